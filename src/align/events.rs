@@ -1,0 +1,131 @@
+//! What a run has to tell the game, and the user.
+
+use bevy::prelude::*;
+
+use crate::{
+    ground::GroundHit,
+    report::Names,
+    settings::{AlignToNormal, InvalidSetting},
+};
+
+/// Triggered on an entity when it first finds ground, and when it finds some again after a miss.
+///
+/// Its `Transform` has already been written.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GroundFound {
+    /// The aligned entity.
+    pub entity: Entity,
+    /// What it found.
+    pub hit: GroundHit,
+}
+
+/// Triggered on an entity that had ground and now has none.
+///
+/// [`GroundContact::miss`](super::GroundContact::miss) says why.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GroundLost {
+    /// The aligned entity.
+    pub entity: Entity,
+}
+
+/// Why an entity is left alone.
+#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    #[error("in its AlignToNormal, {0}. Correct that field.")]
+    Setting(InvalidSetting),
+    #[error("its Transform is not finite, or its rotation is zero. Correct the code that sets it.")]
+    Transform,
+    #[error("its RestRotation is not finite. Set it, or insert `RestRotation::default()`.")]
+    Rest,
+    #[error(
+        "an ancestor's Transform is not finite or has a scale of zero. Give each a finite position \
+         and rotation, and a scale that is not zero."
+    )]
+    Parent,
+    #[error(
+        "the planet in its `AlignUp::AwayFrom` is gone or has no finite position. Name another \
+         entity, or choose another up."
+    )]
+    Centre,
+    #[error(
+        "it is a dynamic rigid body, which a write to its Transform would teleport. Put \
+         AlignToNormal on a visual child of the body."
+    )]
+    DynamicBody,
+}
+
+impl Fault {
+    pub fn bit(self) -> u8 {
+        match self {
+            Self::Setting(_) => 1,
+            Self::Transform => 2,
+            Self::Rest => 4,
+            Self::Parent => 8,
+            Self::Centre => 16,
+            Self::DynamicBody => 32,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum News {
+    Found(GroundHit),
+    Lost,
+    /// An entity with `once` is done.
+    Finished,
+}
+
+/// What happened in part of a run. Parts are joined in a fixed order, whichever thread did them.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub seen: usize,
+    pub awake: usize,
+    pub missing: usize,
+    pub rays: usize,
+    pub news: Vec<(Entity, News)>,
+    pub faults: Vec<(Entity, Fault)>,
+    /// Entities that must wait until their ancestors have been aligned.
+    pub deferred: Vec<Entity>,
+}
+
+impl Tally {
+    pub fn absorb(&mut self, mut other: Self) {
+        self.awake += other.awake;
+        self.missing += other.missing;
+        self.rays += other.rays;
+        self.news.append(&mut other.news);
+        self.faults.append(&mut other.faults);
+        self.deferred.append(&mut other.deferred);
+    }
+
+    pub fn announce(self, commands: &mut Commands, names: &Names) {
+        let Self { mut faults, news, .. } = self;
+        while let Some(&(first, fault)) = faults.first() {
+            let count = faults.extract_if(.., |(_, other)| *other == fault).count();
+            warn!("Not aligning {}: {fault}", names.of_many(first, count));
+        }
+        if !news.is_empty() {
+            commands.queue(move |world: &mut World| {
+                news.into_iter().for_each(|(entity, news)| deliver(world, entity, news));
+            });
+        }
+    }
+}
+
+fn deliver(world: &mut World, entity: Entity, news: News) {
+    // An observer of earlier news may have despawned it, or given it new settings.
+    let Ok(mut target) = world.get_entity_mut(entity) else {
+        return;
+    };
+    match news {
+        News::Found(hit) => drop(target.trigger(|entity| GroundFound { entity, hit })),
+        News::Lost => drop(target.trigger(|entity| GroundLost { entity })),
+        News::Finished if target.get::<AlignToNormal>().is_some_and(|it| it.once) => {
+            target.remove::<AlignToNormal>();
+        }
+        News::Finished => return,
+    }
+    world.flush();
+}

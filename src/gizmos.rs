@@ -1,0 +1,134 @@
+//! Drawing what the plugin sees.
+
+use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
+
+use crate::{AlignToNormal, AlignUp, GroundContact, math::rotation_arc};
+
+/// Draws each aligned entity's ray, hit, normal, up axis and footprint. It needs no panel.
+///
+/// Its look is the [`AlignGizmos`] group in Bevy's `GizmoConfigStore`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AlignGizmosPlugin {}
+
+impl Plugin for AlignGizmosPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_gizmo_group::<AlignGizmos>()
+            .add_systems(PostUpdate, draw_all.after(TransformSystems::Propagate));
+    }
+}
+
+/// The look of the gizmos.
+#[derive(GizmoConfigGroup, Reflect, Clone, Debug)]
+#[reflect(Default)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub struct AlignGizmos {
+    /// The length of the arrows, in the entity's own units. Default: `1.5`.
+    pub length: f32,
+    /// The most entities to draw. Default: `2000`.
+    pub limit: usize,
+    /// The ray, the hit and the footprint. Default: yellow.
+    pub hit_color: Color,
+    /// The ray and the footprint of an entity with no ground. Default: red.
+    pub miss_color: Color,
+    /// The ground's normal. Default: blue.
+    pub normal_color: Color,
+    /// The entity's up axis. Default: white.
+    pub axis_color: Color,
+}
+
+impl Default for AlignGizmos {
+    fn default() -> Self {
+        Self {
+            length: 1.5,
+            limit: 2000,
+            hit_color: tailwind::YELLOW_300.into(),
+            miss_color: tailwind::RED_500.into(),
+            normal_color: tailwind::SKY_400.into(),
+            axis_color: Color::WHITE,
+        }
+    }
+}
+
+fn draw_all(
+    mut gizmos: Gizmos<AlignGizmos>,
+    entities: Query<Entity, With<AlignToNormal>>,
+    poses: Poses,
+) {
+    if gizmos.config.enabled {
+        let look = gizmos.config_ext;
+        for entity in entities.iter().take(look.limit) {
+            poses.draw(entity, look, &mut gizmos);
+        }
+    }
+}
+
+/// The direction against gravity for an entity at `transform`, where `centre` finds its planet.
+pub(crate) fn up_at(
+    settings: &AlignToNormal,
+    transform: &GlobalTransform,
+    contact: &GroundContact,
+    centre: impl FnOnce(Entity) -> Option<Vec3>,
+) -> Vec3 {
+    let up = match settings.up {
+        AlignUp::Fixed(up) => Some(*up),
+        AlignUp::AwayFrom(planet) => centre(planet).map(|centre| transform.translation() - centre),
+        AlignUp::Cling => contact.hit().map(|hit| *hit.normal),
+    };
+    up.and_then(Vec3::try_normalize).unwrap_or_else(|| axis_at(settings, transform))
+}
+
+/// The entity's own up axis, in world space.
+pub(crate) fn axis_at(settings: &AlignToNormal, transform: &GlobalTransform) -> Vec3 {
+    transform.affine().transform_vector3(*settings.model_up).normalize_or(Vec3::Y)
+}
+
+#[derive(SystemParam)]
+pub(crate) struct Poses<'w, 's> {
+    aligned:
+        Query<'w, 's, (&'static AlignToNormal, &'static GroundContact, &'static GlobalTransform)>,
+    places: Query<'w, 's, &'static GlobalTransform>,
+}
+
+impl Poses<'_, '_> {
+    pub fn draw<G: GizmoConfigGroup>(
+        &self,
+        entity: Entity,
+        look: &AlignGizmos,
+        gizmos: &mut Gizmos<G>,
+    ) {
+        let Ok((settings, contact, transform)) = self.aligned.get(entity) else {
+            return;
+        };
+        if !transform.affine().is_finite() {
+            return;
+        }
+        let origin = transform.translation();
+        let length =
+            look.length * transform.affine().transform_vector3(*settings.model_up).length();
+        let centre = |planet| self.places.get(planet).ok().map(GlobalTransform::translation);
+        let up = up_at(settings, transform, contact, centre);
+        gizmos.arrow(origin, origin + axis_at(settings, transform) * length, look.axis_color);
+
+        let (end, color) = match contact.hit() {
+            Some(hit) => {
+                let facing = rotation_arc(Vec3::Z, *hit.normal);
+                gizmos.circle(Isometry3d::new(hit.point, facing), length / 6.0, look.hit_color);
+                gizmos.arrow(hit.point, hit.point + hit.normal * length, look.normal_color);
+                (hit.point, look.hit_color)
+            }
+            None => (origin - up * 2.0 * length, look.miss_color),
+        };
+        gizmos.line(origin + up * length, end, color);
+
+        if settings.footprint != Vec2::ZERO && settings.footprint.is_finite() {
+            let model = rotation_arc(Vec3::Y, *settings.model_up);
+            let Vec2 { x, y: z } = settings.footprint / 2.0;
+            let foot = up * -settings.snap.filter(|it| it.is_finite()).unwrap_or_default();
+            let corners = [(-x, -z), (x, -z), (x, z), (-x, z), (-x, -z)];
+            let in_world = |(x, z)| transform.transform_point(model * Vec3::new(x, 0.0, z)) + foot;
+            gizmos.linestrip(corners.map(in_world), color);
+        }
+    }
+}

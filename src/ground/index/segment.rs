@@ -1,0 +1,43 @@
+//! A thick piece of a line, for testing against boxes.
+
+use bevy::math::{DVec3, Vec3};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Segment {
+    pub origin: DVec3,
+    pub direction: DVec3,
+    /// Its ends, in multiples of `direction`. They may be infinite.
+    pub range: (f64, f64),
+    /// How far it reaches beyond the line, along each axis.
+    pub padding: DVec3,
+}
+
+impl Segment {
+    /// The part of the range that is inside a box.
+    #[inline]
+    pub fn clip(&self, min: Vec3, max: Vec3) -> Option<(f64, f64)> {
+        let low = min.as_dvec3() - self.padding - self.origin;
+        let high = max.as_dvec3() + self.padding - self.origin;
+        let range = clip_to_slab(self.range, low.x, high.x, self.direction.x)?;
+        let range = clip_to_slab(range, low.z, high.z, self.direction.z)?;
+        clip_to_slab(range, low.y, high.y, self.direction.y)
+    }
+}
+
+/// The part of `range` in which `t * speed` lies within `low..=high`.
+#[inline]
+pub(super) fn clip_to_slab(
+    range: (f64, f64),
+    low: f64,
+    high: f64,
+    speed: f64,
+) -> Option<(f64, f64)> {
+    if speed == 0.0 {
+        return (low <= 0.0 && high >= 0.0).then_some(range);
+    }
+    let (enter, leave) = if speed > 0.0 { (low, high) } else { (high, low) };
+    let (enter, leave) = (enter / speed, leave / speed);
+    let enter = if enter > range.0 { enter } else { range.0 };
+    let leave = if leave < range.1 { leave } else { range.1 };
+    (enter <= leave).then_some((enter, leave))
+}

@@ -1,0 +1,14 @@
+//! Height fields: ground with no mesh on the CPU.
+
+mod function;
+mod grid;
+mod grid_shape;
+#[cfg(feature = "image")]
+mod image;
+
+pub use function::HeightFunction;
+pub use grid::HeightGrid;
+#[cfg(feature = "image")]
+pub use image::HeightImage;
+#[cfg(feature = "image")]
+pub(super) use image::add_images;

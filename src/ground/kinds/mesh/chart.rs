@@ -1,0 +1,226 @@
+//! A mesh seen from one direction, in which a whole family of lines are points on a flat map.
+
+use std::sync::OnceLock;
+
+use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
+
+use super::Triangles;
+use crate::ground::{
+    GroundLine,
+    index::{Grid, area, box_around, outline},
+};
+
+/// A line that leaves an axis by less than this, in radians, was meant to run along it.
+const ALONG_AXIS: f64 = 1e-6;
+/// One side of the cube map, and a margin for lines that fall on its edge.
+const SIDE: Rect = Rect { min: Vec2::splat(-1.001), max: Vec2::splat(1.001) };
+
+/// How a mesh is flattened.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum View {
+    /// For lines parallel to this axis of the mesh: most terrain.
+    Along(usize),
+    /// For lines from the mesh's origin through one side of a cube around it: a planet.
+    Outward { axis: usize, negative: bool },
+}
+
+impl View {
+    pub const COUNT: usize = 9;
+
+    /// The view in which `line` is a point, if there is one.
+    #[inline]
+    pub fn of(line: &GroundLine) -> Option<Self> {
+        let direction = line.direction();
+        let size = direction.abs();
+        let axis = size.max_position();
+        if let Some(centre) = line.wants.centre {
+            let centred = line.point_at(centre).abs().cmple(line.segment.padding).all();
+            centred.then_some(Self::Outward { axis, negative: direction[axis] < 0.0 })
+        } else {
+            (size.element_sum() <= size[axis] * (1.0 + ALONG_AXIS)).then_some(Self::Along(axis))
+        }
+    }
+
+    #[inline]
+    pub fn number(self) -> usize {
+        match self {
+            Self::Along(axis) => axis,
+            Self::Outward { axis, negative } => 3 + 2 * axis + usize::from(negative),
+        }
+    }
+
+    #[inline]
+    fn axis(self) -> usize {
+        let (Self::Along(axis) | Self::Outward { axis, .. }) = self;
+        axis
+    }
+
+    /// Where a point is on the map. It is NaN if it is behind an outward view.
+    #[inline]
+    pub fn flatten(self, point: Vec3) -> Vec2 {
+        let (across, along) = split(point.as_dvec3(), self.axis());
+        match self {
+            Self::Along(_) => across.as_vec2(),
+            Self::Outward { negative, .. } if along != 0.0 && (along < 0.0) == negative => {
+                (across / along.abs()).as_vec2()
+            }
+            Self::Outward { .. } => Vec2::NAN,
+        }
+    }
+}
+
+/// A vector's parts across an axis, in right-handed order, and along it.
+#[inline]
+fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
+    match axis {
+        0 => (DVec2::new(v.y, v.z), v.x),
+        1 => (DVec2::new(v.z, v.x), v.y),
+        _ => (DVec2::new(v.x, v.y), v.z),
+    }
+}
+
+pub(super) struct Chart {
+    view: View,
+    grid: Grid,
+    /// In an outward view, no vertex on the map is nearer to the origin than this.
+    nearest: f64,
+    /// For lines along and against the axis: a bit for each triangle, set if the number of upward
+    /// faces over it is the same everywhere on it.
+    even: [OnceLock<Vec<u64>>; 2],
+}
+
+impl Chart {
+    /// `None` if the mesh does not suit a grid.
+    pub fn new(view: View, mesh: &Triangles) -> Option<Self> {
+        /// With these, a chart takes at most 26 bytes for each triangle.
+        const CELLS_PER_TRIANGLE: f32 = 0.5;
+        const ENTRIES_PER_TRIANGLE: usize = 6;
+
+        let points = flatten_all(view, mesh);
+        let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
+        let mut extent = Rect { min: bounds.min.truncate(), max: bounds.max.truncate() };
+        let mut nearest = f32::INFINITY;
+        if let View::Outward { .. } = view {
+            extent = extent.intersect(SIDE);
+            for triangle in mesh.all() {
+                let corners = mesh.corners(triangle);
+                if corners.iter().any(|&corner| corner.abs().max_element() < 4.0 * spread(corners))
+                {
+                    // It is so wide, seen from the origin, that it could cross the map from behind.
+                    return None;
+                }
+                nearest = nearest.min(corners[0].abs().max_element());
+            }
+        }
+        let rects =
+            on_map(view, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
+        Some(Self {
+            view,
+            grid: Grid::new(extent, rects, CELLS_PER_TRIANGLE, ENTRIES_PER_TRIANGLE)?,
+            nearest: f64::from(nearest) / 2.0,
+            even: Default::default(),
+        })
+    }
+
+    /// Where a line is on the map, while it is within the mesh's `bounds`.
+    #[inline]
+    pub fn locate(&self, line: &GroundLine, bounds: [Vec3; 2]) -> Rect {
+        let axis = self.view.axis();
+        let (origin, height) = split(line.origin(), axis);
+        let (sideways, speed) = split(line.direction(), axis);
+        let (at, padding) = match self.view {
+            View::Along(_) => {
+                let depth = bounds.map(|corner| (f64::from(corner[axis]) - height).abs());
+                let stray = sideways.abs() * (depth[0].max(depth[1]) / speed.abs());
+                (origin, split(line.segment.padding, axis).0 + stray)
+            }
+            View::Outward { .. } => {
+                let slack = 4.0 * line.segment.padding.max_element() / self.nearest;
+                (sideways / speed.abs(), DVec2::splat(slack))
+            }
+        };
+        Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() }
+    }
+
+    #[inline]
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Whether every line of this family through `triangle` meets as many upward faces as `line`.
+    #[inline]
+    pub fn is_even(&self, mesh: &Triangles, triangle: u32, line: &GroundLine) -> bool {
+        let negative = line.direction()[self.view.axis()] < 0.0;
+        let even = self.even[usize::from(negative)].get_or_init(|| self.find_even(mesh, negative));
+        even.get(triangle as usize / 64).is_some_and(|bits| bits >> (triangle % 64) & 1 != 0)
+    }
+
+    /// The number of upward faces over a point changes only across the outline of those faces. So a
+    /// triangle is even unless the outline runs through it.
+    fn find_even(&self, mesh: &Triangles, negative: bool) -> Vec<u64> {
+        let points = flatten_all(self.view, mesh);
+        let mut even = vec![0; mesh.indices.len().div_ceil(64)];
+        let upward = on_map(self.view, mesh, &points)
+            .filter(|&(_, [a, b, c])| area(a, b, c) * if negative { -1.0 } else { 1.0 } > 0.0);
+        let edges = outline(upward.map(|(triangle, flat)| {
+            // The map knows nothing of what lies beyond its side.
+            let whole =
+                matches!(self.view, View::Along(_)) || flat.iter().all(|&it| SIDE.contains(it));
+            even[triangle as usize / 64] |= u64::from(whole) << (triangle % 64);
+            flat
+        }));
+        // A mesh that is nearly all outline would take too long, and gain little.
+        let (mut work, most_work) = (0, 16 * mesh.indices.len() + 1024);
+        for edge in edges {
+            let mut tests = 0;
+            work += self.grid.within(Rect::from_corners(edge[0], edge[1]), |triangle| {
+                tests += 1;
+                let flat = mesh.indices[triangle as usize].map(|index| points[index as usize]);
+                even[triangle as usize / 64] &= !(u64::from(cuts(edge, flat)) << (triangle % 64));
+            });
+            work += tests;
+            if work > most_work {
+                return Vec::new();
+            }
+        }
+        even
+    }
+}
+
+fn flatten_all(view: View, mesh: &Triangles) -> Vec<Vec2> {
+    mesh.positions.iter().map(|&point| view.flatten(point)).collect()
+}
+
+/// The triangles that show on the map, with their corners there.
+fn on_map(view: View, mesh: &Triangles, points: &[Vec2]) -> impl Iterator<Item = (u32, [Vec2; 3])> {
+    let all = mesh.all().zip(&mesh.indices).map(|(triangle, &[a, b, c])| {
+        (triangle, [points[a as usize], points[b as usize], points[c as usize]])
+    });
+    all.filter(move |&(_, flat)| {
+        let rect = rect_around(flat);
+        matches!(view, View::Along(_))
+            || (flat[0] + flat[1] + flat[2]).is_finite()
+                && (rect.min.cmple(SIDE.max) & rect.max.cmpge(SIDE.min)).all()
+    })
+}
+
+#[inline]
+fn rect_around([a, b, c]: [Vec2; 3]) -> Rect {
+    Rect { min: a.min(b).min(c), max: a.max(b).max(c) }
+}
+
+#[inline]
+fn spread([a, b, c]: [Vec3; 3]) -> f32 {
+    (a.max(b).max(c) - a.min(b).min(c)).max_element()
+}
+
+/// Whether a segment passes through the inside of a triangle, and does not just touch it.
+fn cuts([from, to]: [Vec2; 2], corners: [Vec2; 3]) -> bool {
+    let winding = area(corners[0], corners[1], corners[2]).signum();
+    let behind_a_side = (0..3).any(|side| {
+        let outside = |end| area(corners[side], corners[(side + 1) % 3], end) * winding <= 0.0;
+        outside(from) && outside(to)
+    });
+    let sides = corners.map(|corner| area(from, to, corner));
+    !behind_a_side && sides.iter().any(|&side| side > 0.0) && sides.iter().any(|&side| side < 0.0)
+}

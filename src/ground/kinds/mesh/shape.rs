@@ -1,0 +1,154 @@
+//! Crossing a triangle mesh.
+
+use std::sync::{Arc, OnceLock};
+
+use bevy::math::{Vec3, bounding::Aabb3d};
+
+use super::{
+    FromTriangles, Triangles,
+    chart::{Chart, View},
+};
+use crate::ground::{
+    GroundLine, GroundShape,
+    index::{Regions, Slab, Tree, box_around},
+    line::Meeting,
+};
+
+/// A mesh and its indexes, each of which is built when a line first needs it.
+pub(crate) struct MeshShape {
+    mesh: Triangles,
+    bounds: Aabb3d,
+    charts: [OnceLock<Option<Arc<Chart>>>; View::COUNT],
+    tree_order: OnceLock<Arc<[u32]>>,
+    tree: OnceLock<Tree>,
+}
+
+impl FromTriangles for MeshShape {
+    fn from_triangles(mesh: Triangles, earlier: Option<&Self>) -> Self {
+        let mut shape = Self {
+            bounds: box_around(mesh.positions.iter().copied()),
+            mesh,
+            charts: Default::default(),
+            tree_order: OnceLock::new(),
+            tree: OnceLock::new(),
+        };
+        if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
+            shape.tree_order = earlier.tree_order.clone();
+            // Sculpting moves vertices along the view, and so leaves the map as it was.
+            for view in (0..3).map(View::Along) {
+                let chart = &earlier.charts[view.number()];
+                let mut pairs = shape.mesh.positions.iter().zip(&earlier.mesh.positions);
+                if chart.get().is_some()
+                    && pairs.all(|(&a, &b)| a == b || view.flatten(a) == view.flatten(b))
+                {
+                    shape.charts[view.number()] = chart.clone();
+                }
+            }
+        }
+        shape
+    }
+}
+
+impl GroundShape for MeshShape {
+    fn bounds(&self) -> Aabb3d {
+        self.bounds
+    }
+
+    fn cross(&self, line: &mut GroundLine) {
+        if !self.cross_by_chart(line) {
+            self.cross_by_tree(line);
+        }
+    }
+
+    fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
+        let earlier = earlier.downcast_ref::<Self>().filter(|it| self.is_joined_like(it))?;
+        let (new, old) = (&self.mesh, &earlier.mesh);
+        let edited: Vec<bool> = (0..new.positions.len())
+            .map(|i| {
+                new.positions[i] != old.positions[i] || new.normals.get(i) != old.normals.get(i)
+            })
+            .collect();
+        let mut regions = Regions::default();
+        for (triangle, &[a, b, c]) in new.all().zip(&new.indices) {
+            if edited[a as usize] | edited[b as usize] | edited[c as usize] {
+                regions.add(box_around([new, old].into_iter().flat_map(|it| it.corners(triangle))));
+            }
+        }
+        Some(regions.0)
+    }
+}
+
+impl MeshShape {
+    fn is_joined_like(&self, other: &Self) -> bool {
+        self.mesh.positions.len() == other.mesh.positions.len()
+            && self.mesh.indices == other.mesh.indices
+    }
+
+    #[inline]
+    fn meet(&self, triangle: u32, line: &mut GroundLine) -> Meeting {
+        line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle))
+    }
+
+    /// Gives `false` if no chart serves this line.
+    #[inline]
+    fn cross_by_chart(&self, line: &mut GroundLine) -> bool {
+        let Some(chart) = View::of(line).and_then(|view| {
+            let build = || Chart::new(view, &self.mesh).map(Arc::new);
+            self.charts[view.number()].get_or_init(build).as_deref()
+        }) else {
+            return false;
+        };
+        let place = chart.locate(line, [self.bounds.min.into(), self.bounds.max.into()]);
+        let (mut upward, mut met) = (None, 0);
+        let complete = chart.grid().near(place, |triangle| match self.meet(triangle, line) {
+            Meeting::Upward => (upward, met) = (Some(triangle), met + 1),
+            Meeting::Edge => met += 1,
+            Meeting::None => {}
+        });
+        if let Some(triangle) = upward
+            && complete
+            && met == 1
+            && line.wants.facet
+            && chart.is_even(&self.mesh, triangle, line)
+        {
+            line.facet = Some(self.mesh.corners(triangle));
+        }
+        complete
+    }
+
+    #[inline(never)]
+    fn cross_by_tree(&self, line: &mut GroundLine) {
+        let tree = self.tree.get_or_init(|| {
+            let box_of = |triangle| box_around(self.mesh.corners(triangle));
+            let order = self.tree_order.get_or_init(|| Tree::sort(self.mesh.indices.len(), box_of));
+            Tree::new(order.clone(), box_of).with_slabs(|triangles| self.slab_around(triangles))
+        });
+        tree.along(line.segment, |triangle| {
+            self.meet(triangle, line);
+            line.segment.range
+        });
+    }
+
+    /// A slab along the triangles, if the middle one is a sliver.
+    fn slab_around(&self, triangles: &[u32]) -> Option<Slab> {
+        /// How many times longer than wide a sliver is.
+        const SLIVER: f64 = 64.0;
+
+        let [a, b, c] =
+            self.mesh.corners(*triangles.get(triangles.len() / 2)?).map(|it| it.as_dvec3());
+        let face = (b - a).cross(c - a);
+        let edges = [b - a, c - b, a - c].into_iter();
+        let longest = edges.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
+        if longest.length_squared() < SLIVER * face.length() {
+            return None;
+        }
+        let normal: Vec3 = face.cross(longest).try_normalize()?.as_vec3();
+        let corners = triangles.iter().flat_map(|&triangle| self.mesh.corners(triangle));
+        let (low, high) = corners
+            .map(|corner| corner.as_dvec3().dot(normal.as_dvec3()) as f32)
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), at| {
+                (low.min(at), high.max(at))
+            });
+        Some(Slab { normal, low: low.next_down(), high: high.next_up() })
+    }
+}

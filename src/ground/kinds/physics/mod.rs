@@ -1,0 +1,48 @@
+//! Colliders as ground.
+//!
+//! The shapes are read from the collider components and placed by their `Transform`, as meshes are.
+//! The engines' own ray casts are not used: they lag a step, and lose which way a triangle faces.
+
+#[cfg(feature = "avian3d")]
+mod avian;
+mod collider;
+#[cfg(feature = "rapier3d")]
+mod rapier;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+use crate::{
+    hierarchy::Body,
+    schedule::{AlignSystems, add_upkeep, with_post_update},
+};
+
+pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
+    for schedule in with_post_update(chosen) {
+        #[cfg(feature = "avian3d")]
+        app.configure_sets(schedule, AlignSystems::Settings.after(avian::LAST_SYSTEMS));
+        #[cfg(feature = "rapier3d")]
+        app.configure_sets(schedule, AlignSystems::Settings.after(rapier::LAST_SYSTEMS));
+    }
+    #[cfg(feature = "avian3d")]
+    avian::build(app);
+    #[cfg(feature = "rapier3d")]
+    rapier::build(app);
+}
+
+/// Keeps a [`Body`] on each entity whose rigid body, of an engine's type `B`, moves.
+fn mirror_bodies<B: Component>(app: &mut App, body_of: fn(&B) -> Option<Body>) {
+    let mirror = move |mut commands: Commands,
+                       bodies: Query<(Entity, &B, Option<&Body>), Changed<B>>| {
+        for (entity, rigid_body, mirrored) in &bodies {
+            match body_of(rigid_body) {
+                body if body.as_ref() == mirrored => {}
+                Some(body) => drop(commands.entity(entity).try_insert(body)),
+                None => drop(commands.entity(entity).try_remove::<Body>()),
+            }
+        }
+    };
+    add_upkeep(app, move || mirror.in_set(AlignSystems::Settings));
+    app.add_observer(|event: On<Remove, B>, mut commands: Commands| {
+        commands.entity(event.entity).try_remove::<Body>();
+    });
+}

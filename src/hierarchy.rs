@@ -1,0 +1,123 @@
+//! Where an entity is in the world now.
+//!
+//! The plugin runs before transform propagation, when `GlobalTransform` is a frame old, so it
+//! composes transforms itself. It does so in `f64`, to stay exact far from the origin.
+
+use bevy::{
+    ecs::{entity_disabling::Disabled, query::QueryFilter, system::SystemParam},
+    math::{DAffine3, DMat3, DVec3},
+    prelude::*,
+};
+use smallvec::SmallVec;
+
+use crate::settings::{AlignSurface, AlignToNormal};
+
+/// A walk up the hierarchy gives up after this many steps, which only a cycle can take.
+pub(crate) const MOST_ANCESTORS: usize = 4096;
+
+/// A rigid body that moves, in whichever physics engine.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(any(feature = "avian3d", feature = "rapier3d")), expect(dead_code))]
+pub(crate) enum Body {
+    Dynamic,
+    Kinematic,
+}
+
+/// What an entity inherits from a chain of ancestors.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lineage {
+    pub to_world: DAffine3,
+    /// The nearest moving body. An entity does not stand on any part of its own.
+    pub body: Option<Entity>,
+    /// Those in the chain that are aligned, nearest first.
+    pub aligned: SmallVec<[Entity; 2]>,
+}
+
+type Node = (
+    Option<Ref<'static, Transform>>,
+    Option<&'static ChildOf>,
+    Option<&'static Body>,
+    Has<AlignToNormal>,
+    Has<AlignSurface>,
+);
+
+/// Reads chains of ancestors. Its methods give `None` if the chain holds an entity that is gone, or
+/// that `F` leaves out.
+#[derive(SystemParam)]
+pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
+    nodes: Query<'w, 's, Node, (Allow<Disabled>, F)>,
+}
+
+impl<F: QueryFilter> Hierarchy<'_, '_, F> {
+    /// The chain from `entity` itself to its root.
+    pub fn lineage(&self, mut entity: Entity) -> Option<Lineage> {
+        let mut lineage = Lineage::default();
+        for _ in 0..MOST_ANCESTORS {
+            let (transform, child_of, body, aligned, marked) = self.nodes.get(entity).ok()?;
+            if let Some(transform) = transform {
+                lineage.to_world = affine(&transform) * lineage.to_world;
+            }
+            // A kinematic body that is itself marked is a platform, and carries its children.
+            if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
+                lineage.body.get_or_insert(entity);
+            }
+            if aligned {
+                lineage.aligned.push(entity);
+            }
+            match child_of {
+                Some(child_of) => entity = child_of.parent(),
+                None => return Some(lineage),
+            }
+        }
+        None
+    }
+
+    /// Whether the `Transform` of `entity` or of an ancestor was written since the system last ran.
+    pub fn has_moved(&self, mut entity: Entity) -> Option<bool> {
+        let mut moved = false;
+        for _ in 0..MOST_ANCESTORS {
+            let (transform, child_of, ..) = self.nodes.get(entity).ok()?;
+            moved |= transform.is_some_and(|transform| transform.is_changed());
+            match child_of {
+                Some(child_of) => entity = child_of.parent(),
+                None => return Some(moved),
+            }
+        }
+        None
+    }
+}
+
+/// Calls `visit` on `root` and on everything below it.
+pub(crate) fn visit_subtree(
+    root: Entity,
+    children: &Query<&Children, Allow<Disabled>>,
+    mut visit: impl FnMut(Entity),
+) {
+    let mut pending: SmallVec<[Entity; 16]> = smallvec::smallvec![root];
+    while let Some(entity) = pending.pop() {
+        visit(entity);
+        // Everything has one parent, so a cycle can only close at the root.
+        let below = children.get(entity).into_iter().flatten();
+        pending.extend(below.copied().filter(|&child| child != root));
+    }
+}
+
+/// The same matrix as Bevy makes, but without the rounding of a quaternion that is not quite unit.
+fn affine(transform: &Transform) -> DAffine3 {
+    let rotation = DMat3::from_quat(transform.rotation.as_dquat().normalize());
+    let matrix = rotation * DMat3::from_diagonal(transform.scale.as_dvec3());
+    DAffine3::from_mat3_translation(matrix, transform.translation.as_dvec3())
+}
+
+/// The inverse of a matrix that is finite and flattens nothing.
+pub(crate) fn try_invert(matrix: DMat3) -> Option<DMat3> {
+    matrix.determinant().is_normal().then(|| matrix.inverse())
+}
+
+/// Gives a Z axis back to a matrix that was scaled by `Vec2::extend(0.0)`, as 2D games do.
+pub(crate) fn with_depth(mut matrix: DMat3) -> DMat3 {
+    if matrix.z_axis == DVec3::ZERO {
+        matrix.z_axis = matrix.x_axis.cross(matrix.y_axis).normalize_or_zero();
+    }
+    matrix
+}

@@ -1,0 +1,157 @@
+//! Writing one field of the selection, and taking it back.
+
+use bevy::prelude::*;
+
+use super::{AlignSelection, selection::Summary};
+use crate::{
+    AlignProfiles, AlignToNormal,
+    profile::fields::{Field, Value},
+};
+
+/// An edit of 100,000 entities remembers a few megabytes, so the history has an end.
+const MOST_EDITS: usize = 50;
+
+/// A new value from a widget.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub field: &'static Field,
+    pub value: Value,
+    /// Which half of a pair was touched. The other keeps what each entity has.
+    pub half: Option<usize>,
+}
+
+impl Change {
+    pub fn new(field: &'static Field, value: Value) -> Self {
+        Self { field, value, half: None }
+    }
+
+    fn apply(self, settings: &mut AlignToNormal) {
+        let value = match (self.half, self.value, (self.field.get)(settings)) {
+            (Some(half), Value::Pair(new), Value::Pair(mut pair)) => {
+                pair[half] = new[half];
+                Value::Pair(pair)
+            }
+            _ => self.value,
+        };
+        (self.field.set)(settings, value);
+    }
+}
+
+/// What was edited, with the values that it had.
+enum Before {
+    Profile(AssetId<AlignProfiles>, String, Value),
+    Entities(Vec<(Entity, Value)>),
+    /// Setting `once` removes the component, so taking that back needs the whole of it.
+    Components(Vec<(Entity, AlignToNormal)>),
+}
+
+struct Edit {
+    selection: Option<AlignSelection>,
+    change: Change,
+    before: Before,
+}
+
+impl Edit {
+    fn apply(&self, world: &mut World) {
+        self.write(world, |_| self.change);
+    }
+
+    fn undo(&self, world: &mut World) {
+        if let Before::Components(all) = &self.before {
+            // Entities that are gone by now have nothing to restore.
+            let _ = world.try_insert_batch(all.iter().copied());
+        }
+        self.write(world, |before| Change::new(self.change.field, before));
+    }
+
+    fn write(&self, world: &mut World, change_from: impl Fn(Value) -> Change) {
+        let mut write_entity = |entity, before| {
+            if let Some(mut settings) = world.get_mut::<AlignToNormal>(entity) {
+                let mut new = *settings;
+                change_from(before).apply(&mut new);
+                settings.set_if_neq(new);
+            }
+        };
+        match &self.before {
+            Before::Entities(all) => {
+                all.iter().for_each(|&(entity, before)| write_entity(entity, before))
+            }
+            Before::Components(all) => {
+                all.iter().for_each(|(entity, before)| {
+                    write_entity(*entity, (self.change.field.get)(before))
+                });
+            }
+            Before::Profile(file, name, before) => {
+                let mut files = world.resource_mut::<Assets<AlignProfiles>>();
+                if let Some(settings) =
+                    files.get_mut(*file).as_mut().and_then(|file| file.get_mut(name))
+                {
+                    change_from(*before).apply(settings);
+                }
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct History {
+    done: Vec<Edit>,
+    undone: Vec<Edit>,
+    /// Whether the last edit is a drag or a typed number that is still going on.
+    open: bool,
+}
+
+impl History {
+    pub fn edit(&mut self, world: &mut World, summary: &Summary, change: Change) {
+        let continues = |last: &&mut Edit| {
+            self.open
+                && last.selection == summary.selection
+                && (last.change.field.key, last.change.half) == (change.field.key, change.half)
+        };
+        if let Some(last) = self.done.last_mut().filter(continues) {
+            last.change = change;
+            return last.apply(world);
+        }
+        let get = change.field.get;
+        let members =
+            summary.members.iter().filter_map(|&it| Some((it, *world.get::<AlignToNormal>(it)?)));
+        let before = match (&summary.selection, summary.file.zip(summary.settings)) {
+            (Some(AlignSelection::Profile(name)), Some((file, settings))) => {
+                Before::Profile(file, name.clone(), get(&settings))
+            }
+            _ if change.field.key == "once" => Before::Components(members.collect()),
+            _ => Before::Entities(
+                members.map(|(entity, settings)| (entity, get(&settings))).collect(),
+            ),
+        };
+        let edit = Edit { selection: summary.selection.clone(), change, before };
+        edit.apply(world);
+        self.done.drain(..self.done.len().saturating_sub(MOST_EDITS - 1));
+        self.done.push(edit);
+        self.undone.clear();
+        self.open = true;
+    }
+
+    /// Makes the next edit a step of its own.
+    pub fn close(&mut self) {
+        self.open = false;
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.done.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    pub fn undo(&mut self, world: &mut World) {
+        self.close();
+        self.undone.extend(self.done.pop().inspect(|edit| edit.undo(world)));
+    }
+
+    pub fn redo(&mut self, world: &mut World) {
+        self.close();
+        self.done.extend(self.undone.pop().inspect(|edit| edit.apply(world)));
+    }
+}

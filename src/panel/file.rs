@@ -1,0 +1,131 @@
+//! Saving and reloading the file of the selected profile.
+
+use std::path::PathBuf;
+
+use bevy::{
+    asset::{AssetLoadError, AssetLoadFailedEvent, io::AssetSourceId},
+    ecs::error::BevyError,
+    platform::collections::HashMap,
+    prelude::*,
+};
+use bevy_egui::egui;
+
+use super::Session;
+use crate::{AlignProfiles, ProfileError};
+
+#[derive(Default)]
+pub(super) struct Files {
+    /// The folder of Bevy's default asset source.
+    root: Option<PathBuf>,
+    /// The last failure to load or save each file, until it next succeeds.
+    failures: HashMap<AssetId<AlignProfiles>, String>,
+}
+
+pub(super) fn build(app: &mut App) {
+    app.add_systems(Update, note_failures.run_if(resource_exists::<Assets<AlignProfiles>>));
+}
+
+pub(super) fn finish(app: &mut App) {
+    #[cfg(not(target_arch = "wasm32"))]
+    let base = Some(bevy::asset::io::file::FileAssetReader::get_base_path());
+    #[cfg(target_arch = "wasm32")]
+    let base = None::<PathBuf>;
+    let folder =
+        app.get_added_plugins::<AssetPlugin>().first().map(|assets| assets.file_path.clone());
+    app.world_mut().resource_mut::<Session>().files.root =
+        base.zip(folder).map(|(base, folder)| base.join(folder));
+}
+
+fn note_failures(
+    mut session: ResMut<Session>,
+    mut failed: MessageReader<AssetLoadFailedEvent<AlignProfiles>>,
+    mut events: MessageReader<AssetEvent<AlignProfiles>>,
+) {
+    for event in events.read() {
+        if let AssetEvent::LoadedWithDependencies { id } | AssetEvent::Unused { id } = event {
+            session.files.failures.remove(id);
+        }
+    }
+    for AssetLoadFailedEvent { id, error, .. } in failed.read() {
+        let ours =
+            |error: &BevyError| error.downcast_ref::<ProfileError>().map(ToString::to_string);
+        let message = match error {
+            AssetLoadError::AssetLoaderError(error) => ours(error.error()),
+            _ => None,
+        };
+        session.files.failures.insert(*id, message.unwrap_or_else(|| error.to_string()));
+    }
+}
+
+impl Files {
+    pub fn show_failures(&self, ui: &mut egui::Ui) {
+        for failure in self.failures.values() {
+            ui.colored_label(ui.visuals().error_fg_color, failure);
+        }
+    }
+
+    pub fn show_buttons(
+        &mut self,
+        ui: &mut egui::Ui,
+        world: &mut World,
+        file: AssetId<AlignProfiles>,
+    ) {
+        let edited = world
+            .resource::<Assets<AlignProfiles>>()
+            .get(file)
+            .is_some_and(AlignProfiles::is_edited);
+        let path = world.resource::<AssetServer>().get_path(file).map(|path| path.into_owned());
+        ui.horizontal(|ui| {
+            let save = ui.add_enabled(edited, egui::Button::new("Save"));
+            if save
+                .on_hover_text("Write the edited values into the file, and keep all else in it.")
+                .clicked()
+            {
+                let in_assets =
+                    path.as_ref().filter(|path| *path.source() == AssetSourceId::Default);
+                let on_disk =
+                    self.root.as_ref().zip(in_assets).map(|(root, path)| root.join(path.path()));
+                match save_to(world, file, on_disk) {
+                    Ok(()) => drop(self.failures.remove(&file)),
+                    Err(failure) => {
+                        warn!("{failure}");
+                        self.failures.insert(file, failure);
+                    }
+                }
+            }
+            if let Some(path) = &path {
+                let reload = ui.button("Reload");
+                if reload
+                    .on_hover_text(
+                        "Read the file again. Edits of keys that it has not changed stay.",
+                    )
+                    .clicked()
+                {
+                    world.resource::<AssetServer>().reload(path);
+                }
+                let state = if edited { "edited" } else { "saved" };
+                ui.add(
+                    egui::Label::new(egui::RichText::new(format!("{path}, {state}")).weak())
+                        .truncate(),
+                );
+            }
+        });
+    }
+}
+
+fn save_to(
+    world: &mut World,
+    file: AssetId<AlignProfiles>,
+    path: Option<PathBuf>,
+) -> Result<(), String> {
+    let mut files = world.resource_mut::<Assets<AlignProfiles>>();
+    match files.get_mut(file).zip(path) {
+        Some((mut profiles, path)) => {
+            profiles.save(&path).map_err(|error| format!("Not saved. {error}"))
+        }
+        None => {
+            Err("Not saved. These profiles did not come from the assets folder: use Copy as Rust."
+                .to_owned())
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The egui panel for tuning in the running game.
+
+mod catalogue;
+mod context;
+mod diagram;
+mod edit;
+mod file;
+mod pick;
+mod readout;
+mod rust;
+mod selection;
+mod view;
+mod widgets;
+
+use bevy::{gizmos::GizmoPlugin, prelude::*};
+use bevy_egui::{
+    EguiContext, EguiPrimaryContextPass, PrimaryEguiContext, egui, input::EguiWantsInput,
+};
+
+pub use selection::AlignSelection;
+
+use self::{catalogue::Catalogue, edit::History, file::Files, selection::Summary};
+use crate::{AlignGizmos, gizmos::Poses};
+
+/// Adds a window for tuning every setting while the game runs. See [`AlignPanel`].
+///
+/// Add `EguiPlugin` before it, after it or not at all. To keep your camera still while a slider is
+/// dragged, have it check `bevy_egui::input::EguiWantsInput`.
+#[derive(Clone, Debug)]
+pub struct AlignPanelPlugin {
+    toggle_key: Option<KeyCode>,
+    visible: bool,
+}
+
+impl Default for AlignPanelPlugin {
+    fn default() -> Self {
+        Self { toggle_key: Some(KeyCode::F2), visible: true }
+    }
+}
+
+impl AlignPanelPlugin {
+    /// Sets the key that shows and hides the panel, or `None` for no key. Default: F2.
+    #[must_use]
+    pub fn with_toggle_key(mut self, key: impl Into<Option<KeyCode>>) -> Self {
+        self.toggle_key = key.into();
+        self
+    }
+
+    /// Starts with the panel hidden. Default: shown.
+    #[must_use]
+    pub fn hidden(mut self) -> Self {
+        self.visible = false;
+        self
+    }
+}
+
+impl Plugin for AlignPanelPlugin {
+    fn build(&self, app: &mut App) {
+        app.insert_resource(AlignPanel {
+            visible: self.visible,
+            toggle_key: self.toggle_key,
+            selection: None,
+        })
+        .init_resource::<Session>()
+        .add_systems(Update, toggle_on_key)
+        .add_systems(EguiPrimaryContextPass, show_window.run_if(is_visible));
+        file::build(app);
+    }
+
+    fn finish(&self, app: &mut App) {
+        context::finish(app);
+        file::finish(app);
+        if app.is_plugin_added::<GizmoPlugin>() {
+            let on_top = GizmoConfig { depth_bias: -1.0, ..default() };
+            app.insert_gizmo_config(SelectionGizmos, on_top).add_systems(
+                PostUpdate,
+                draw_selection.run_if(is_visible).after(TransformSystems::Propagate),
+            );
+        }
+    }
+}
+
+/// The panel's state, which a game may read and set. While it is hidden the panel does no work.
+#[derive(Resource, Clone, Debug)]
+#[non_exhaustive]
+pub struct AlignPanel {
+    /// Whether the window is shown. Default: `true`.
+    pub visible: bool,
+    /// The key that shows and hides it. Default: F2.
+    pub toggle_key: Option<KeyCode>,
+    /// What is being tuned. Default: `None`, which becomes the first thing in the list.
+    pub selection: Option<AlignSelection>,
+}
+
+impl AlignPanel {
+    /// Draws the contents of the panel into `ui`, for a game that has an editor of its own.
+    ///
+    /// Add [`AlignPanelPlugin`] as well, [hidden](AlignPanelPlugin::hidden) and with no key.
+    pub fn ui(world: &mut World, ui: &mut egui::Ui) {
+        let ready = world.contains_resource::<crate::profile::Directory>();
+        let drawn = ready.then(|| {
+            world.try_resource_scope(|world, mut session: Mut<Session>| {
+                view::show(ui, world, &mut session)
+            })
+        });
+        if drawn.flatten().is_none() {
+            ui.label("Add AlignPlugin and AlignPanelPlugin to the app, after Bevy's own plugins.");
+        }
+    }
+}
+
+/// What the panel remembers from frame to frame.
+#[derive(Resource, Default)]
+struct Session {
+    catalogue: Catalogue,
+    summary: Summary,
+    history: History,
+    files: Files,
+    /// Whether to draw gizmos for a whole group. One entity always has them.
+    group_gizmos: bool,
+}
+
+fn is_visible(panel: Res<AlignPanel>) -> bool {
+    panel.visible
+}
+
+fn toggle_on_key(
+    mut panel: ResMut<AlignPanel>,
+    keys: Option<Res<ButtonInput<KeyCode>>>,
+    egui: Option<Res<EguiWantsInput>>,
+) {
+    let pressed = keys.zip(panel.toggle_key).is_some_and(|(keys, key)| keys.just_pressed(key));
+    if pressed && !egui.is_some_and(|egui| egui.wants_keyboard_input()) {
+        panel.visible = !panel.visible;
+    }
+}
+
+fn show_window(
+    world: &mut World,
+    contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
+) {
+    let Ok(context) = contexts.single_mut(world).map(|mut it| it.get_mut().clone()) else {
+        return;
+    };
+    pick::select_on_click(&context, world);
+    let mut open = true;
+    // Without a key, closing it would be for good.
+    let closable = world.resource::<AlignPanel>().toggle_key.is_some();
+    let window = egui::Window::new("Align to normal")
+        .default_pos([12.0, 12.0])
+        .default_size([300.0, context.content_rect().height() - 70.0]);
+    let window = if closable { window.open(&mut open) } else { window };
+    window.show(&context, |ui| AlignPanel::ui(world, ui));
+    if !open {
+        world.resource_mut::<AlignPanel>().visible = false;
+    }
+}
+
+#[derive(GizmoConfigGroup, Reflect, Default)]
+struct SelectionGizmos;
+
+fn draw_selection(
+    mut gizmos: Gizmos<SelectionGizmos>,
+    store: Res<GizmoConfigStore>,
+    session: Res<Session>,
+    poses: Poses,
+) {
+    let look = store.get_config::<AlignGizmos>().map(|(_, look)| look.clone()).unwrap_or_default();
+    let members = &session.summary.members;
+    if session.group_gizmos || members.len() == 1 {
+        for &entity in members.iter().take(look.limit) {
+            poses.draw(entity, &look, &mut gizmos);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! What the selection stands on, and what the plugin is doing.
+
+use bevy::prelude::*;
+use bevy_egui::egui;
+
+use super::selection::Summary;
+use crate::{
+    AlignStats, AlignToNormal, GroundContact,
+    gizmos::{axis_at, up_at},
+    math::angle_between,
+};
+
+/// One entity's ground. Angles are in degrees.
+pub(super) struct Reading {
+    pub slope: f32,
+    pub tilt: f32,
+    surface: Entity,
+}
+
+impl Reading {
+    /// That of the first member with ground, if one comes soon.
+    pub fn take(world: &World, summary: &Summary) -> Option<Self> {
+        summary.members.iter().take(100).find_map(|&entity| {
+            let entity = world.get_entity(entity).ok()?;
+            let (settings, contact) =
+                (entity.get::<AlignToNormal>()?, entity.get::<GroundContact>()?);
+            let (transform, hit) = (entity.get::<GlobalTransform>()?, contact.hit()?);
+            let centre = |planet| world.get(planet).map(GlobalTransform::translation);
+            let tilt = angle_between(
+                up_at(settings, transform, contact, centre),
+                axis_at(settings, transform),
+            );
+            Some(Self {
+                slope: hit.slope.to_degrees(),
+                tilt: tilt.to_degrees(),
+                surface: hit.surface,
+            })
+        })
+    }
+}
+
+pub(super) fn show_ground(
+    ui: &mut egui::Ui,
+    world: &World,
+    summary: &Summary,
+    reading: Option<&Reading>,
+) {
+    let count = summary.members.len();
+    if let Some(Reading { slope, tilt, surface }) = reading {
+        let surface =
+            world.get::<Name>(*surface).map_or_else(|| surface.to_string(), Name::to_string);
+        let whose = if count > 1 { "First: slope" } else { "Slope" };
+        ui.add(
+            egui::Label::new(format!("{whose} {slope:.1}°, tilt {tilt:.1}°, on {surface}"))
+                .truncate(),
+        );
+    }
+    let own_miss = || world.get::<GroundContact>(*summary.members.first()?)?.miss();
+    let warning = match count {
+        1 => own_miss().map(|reason| format!("No ground. {reason}")),
+        _ => summary
+            .missing
+            .map(|(missing, reason)| format!("{missing} of {count} have no ground. {reason}")),
+    };
+    if let Some(warning) = warning {
+        ui.colored_label(ui.visuals().warn_fg_color, warning);
+    }
+}
+
+pub(super) fn show_stats(ui: &mut egui::Ui, stats: &AlignStats) {
+    let AlignStats { awake, asleep, missing, rays, time, .. } = stats;
+    ui.label(format!("{awake} awake, {asleep} asleep, {missing} missing"));
+    ui.label(format!("{rays} rays and {:.2} ms in this frame", time.as_secs_f64() * 1e3));
+}

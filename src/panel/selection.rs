@@ -1,0 +1,98 @@
+//! What is being tuned, and the values that it has.
+
+use bevy::prelude::*;
+
+use super::catalogue::Catalogue;
+use crate::{
+    AlignProfiles, AlignStats, AlignToNormal, GroundContact, GroundMiss,
+    profile::{
+        Directory,
+        fields::{FIELDS, Field},
+    },
+};
+
+/// What the panel is tuning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum AlignSelection {
+    /// The profile of this name, and through it all its followers. These edits can be saved.
+    Profile(String),
+    /// Every aligned entity with this `Name`.
+    Name(String),
+    /// One entity.
+    Entity(Entity),
+}
+
+/// The selection as the panel shows it. It is worked out again only when something has changed.
+#[derive(Default)]
+pub(super) struct Summary {
+    pub selection: Option<AlignSelection>,
+    pub members: Vec<Entity>,
+    /// The profile's, or the first member's. `None` if the selection no longer exists.
+    pub settings: Option<AlignToNormal>,
+    /// The file that has the selected profile.
+    pub file: Option<AssetId<AlignProfiles>>,
+    /// The fields in which the members differ.
+    mixed: Vec<&'static Field>,
+    /// How many members have no ground, and the reason of the first.
+    pub missing: Option<(usize, GroundMiss)>,
+    missing_in_world: usize,
+}
+
+impl Summary {
+    pub fn is_mixed(&self, field: &Field) -> bool {
+        self.mixed.iter().any(|mixed| mixed.key == field.key)
+    }
+
+    pub fn refresh(
+        &mut self,
+        world: &mut World,
+        selection: Option<AlignSelection>,
+        catalogue: &Catalogue,
+        relisted: bool,
+    ) {
+        let regrouped = relisted || selection != self.selection;
+        if regrouped {
+            self.members = selection.as_ref().map(|it| catalogue.members(it)).unwrap_or_default();
+            self.selection = selection;
+        }
+        let any_edited = |edited: Query<(), Changed<AlignToNormal>>| !edited.is_empty();
+        let edited = world.run_system_cached(any_edited).unwrap_or(true) || regrouped;
+
+        if let Some(AlignSelection::Profile(name)) = &self.selection {
+            self.file = world.resource::<Directory>().find(name).map(|(_, file, _)| file);
+            let file =
+                self.file.and_then(|file| world.resource::<Assets<AlignProfiles>>().get(file));
+            (self.settings, self.mixed) =
+                (file.and_then(|file| file.get(name).copied()), Vec::new());
+        } else if edited {
+            self.file = None;
+            self.compare_members(world);
+        }
+
+        let missing_in_world = world.resource::<AlignStats>().missing;
+        if core::mem::replace(&mut self.missing_in_world, missing_in_world) != missing_in_world
+            || edited
+        {
+            let members = self.members.iter().filter(|_| missing_in_world > 0);
+            let mut misses = members.filter_map(|&it| world.get::<GroundContact>(it)?.miss());
+            self.missing = misses.next().map(|first| (1 + misses.count(), first));
+        }
+    }
+
+    fn compare_members(&mut self, world: &mut World) {
+        let mut query = world.query::<&AlignToNormal>();
+        let mut members = query.iter_many(world, &self.members);
+        self.settings = members.next().copied();
+        self.mixed.clear();
+        let Some(first) = self.settings else {
+            return;
+        };
+        for mut other in members.copied() {
+            self.mixed.iter().for_each(|field| field.copy(&first, &mut other));
+            if other != first {
+                self.mixed.extend(FIELDS.iter().filter(|field| !field.agrees(&first, &other)));
+            }
+        }
+    }
+}

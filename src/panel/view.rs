@@ -1,0 +1,150 @@
+//! The panel from top to bottom.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Key, Modifiers, Ui};
+
+use super::{
+    AlignPanel, AlignSelection, Session, diagram,
+    edit::{Change, History},
+    readout::{self, Reading},
+    rust::builder_chain,
+    selection::Summary,
+    widgets,
+};
+use crate::{AlignProfile, AlignStats, AlignToNormal, profile::fields::FIELDS};
+
+pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session) {
+    let Session { catalogue, summary, history, files, group_gizmos } = session;
+    let relisted = catalogue.refresh(world);
+    let mut selection =
+        world.resource::<AlignPanel>().selection.clone().or_else(|| catalogue.first());
+    catalogue.show(ui, &mut selection);
+    summary.refresh(world, selection.clone(), catalogue, relisted);
+    ui.separator();
+
+    let mut change = None;
+    egui::ScrollArea::vertical().id_salt("settings").show(ui, |ui| {
+        files.show_failures(ui);
+        if let Some(settings) = summary.settings {
+            title(ui, world, summary, &mut selection);
+            change = tuning(ui, world, summary, &settings);
+        } else if selection.is_some() {
+            ui.weak("The selection is gone, or is no longer aligned.");
+        }
+        ui.separator();
+        ui.horizontal(|ui| {
+            undo_and_redo(ui, world, history);
+            let copy =
+                ui.add_enabled(summary.settings.is_some(), egui::Button::new("Copy as Rust"));
+            if copy
+                .on_hover_text("Put the builder chain for these settings on the clipboard.")
+                .clicked()
+            {
+                ui.ctx()
+                    .copy_text(summary.settings.as_ref().map(builder_chain).unwrap_or_default());
+            }
+            ui.checkbox(group_gizmos, "Gizmos")
+                .on_hover_text("Draw the rays and normals of a whole group.");
+        });
+        if let Some(file) = summary.file {
+            files.show_buttons(ui, world, file);
+        }
+        ui.separator();
+        readout::show_stats(ui, world.resource::<AlignStats>());
+    });
+
+    // A new press begins a new step of undo. All of a drag, or of a typed number, is one.
+    if ui.input(|input| input.pointer.any_pressed()) {
+        history.close();
+    }
+    if let Some(change) = change {
+        history.edit(world, summary, change);
+    }
+    if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().egui_wants_keyboard_input() {
+        history.close();
+    }
+    let mut panel = world.resource_mut::<AlignPanel>();
+    if panel.selection != selection {
+        panel.selection = selection;
+    }
+}
+
+fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<AlignSelection>) {
+    let title = match &summary.selection {
+        Some(AlignSelection::Profile(name)) => return drop(ui.heading(name)),
+        Some(AlignSelection::Name(name)) => format!("{} × {name}", summary.members.len()),
+        Some(AlignSelection::Entity(entity)) => {
+            world.get::<Name>(*entity).map_or("Entity", Name::as_str).to_owned()
+        }
+        None => return,
+    };
+    ui.heading(title);
+    if let Some(AlignProfile { name }) = summary.members.first().and_then(|&first| world.get(first))
+    {
+        let link = ui.link(format!("Tune its profile, {name}, to keep changes"));
+        if link
+            .on_hover_text("Edits here last until the profile is next edited or loaded.")
+            .clicked()
+        {
+            let found = world.resource::<crate::profile::Directory>().find(name);
+            *selection =
+                Some(AlignSelection::Profile(found.map_or(name.as_str(), |it| it.0).to_owned()));
+        }
+    }
+}
+
+fn tuning(
+    ui: &mut Ui,
+    world: &World,
+    summary: &Summary,
+    settings: &AlignToNormal,
+) -> Option<Change> {
+    let mut change = widgets::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
+    let reading = Reading::take(world, summary);
+    diagram::show(ui, settings, reading.as_ref());
+    readout::show_ground(ui, world, summary, reading.as_ref());
+
+    for group in FIELDS[1..].chunk_by(|a, b| a.group == b.group) {
+        let name = group[0].group;
+        let mixed = group.iter().any(|field| summary.is_mixed(field));
+        let heading = if mixed { format!("{name} (mixed)") } else { name.to_owned() };
+        egui::CollapsingHeader::new(heading)
+            .id_salt(name)
+            .default_open(name == FIELDS[1].group)
+            .show(ui, |ui| {
+                egui::Grid::new(name).min_col_width(18.0).show(ui, |ui| {
+                    for field in group {
+                        change =
+                            widgets::row(ui, field, (field.get)(settings), summary.is_mixed(field))
+                                .or(change);
+                    }
+                });
+            });
+    }
+    change
+}
+
+fn undo_and_redo(ui: &mut Ui, world: &mut World, history: &mut History) {
+    // The game, or a text field, may have its own use for the shortcut.
+    let listening = ui.ctx().is_pointer_over_egui() && !ui.ctx().egui_wants_keyboard_input();
+    let pressed =
+        |modifiers| listening && ui.input_mut(|input| input.consume_key(modifiers, Key::Z));
+    let (redo, undo) =
+        (pressed(Modifiers::COMMAND | Modifiers::SHIFT), pressed(Modifiers::COMMAND));
+    if ui
+        .add_enabled(history.can_undo(), egui::Button::new("Undo"))
+        .on_hover_text("Ctrl+Z")
+        .clicked()
+        || undo
+    {
+        history.undo(world);
+    }
+    if ui
+        .add_enabled(history.can_redo(), egui::Button::new("Redo"))
+        .on_hover_text("Ctrl+Shift+Z")
+        .clicked()
+        || redo
+    {
+        history.redo(world);
+    }
+}

@@ -1,0 +1,207 @@
+//! The editor for each kind of field.
+
+use bevy::math::Dir3;
+use bevy_egui::egui::{self, ComboBox, DragValue, Ui, WidgetInfo, WidgetType};
+
+use super::edit::Change;
+use crate::{
+    AlignToNormal, AlignUp,
+    profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value, in_words},
+};
+
+const PRESETS: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
+
+/// The slider and its presets.
+pub(super) fn percent(ui: &mut Ui, mut percent: f32, mixed: bool) -> Option<Change> {
+    let field = &FIELDS[0];
+    let mut touched = false;
+    ui.horizontal(|ui| {
+        label(ui, field, mixed);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            for preset in PRESETS.into_iter().rev() {
+                let button =
+                    egui::Button::new(format!("{preset} %")).selected(!mixed && percent == preset);
+                if ui.add(button).clicked() {
+                    (percent, touched) = (preset, true);
+                }
+            }
+        });
+    });
+    ui.spacing_mut().slider_width = ui.available_width() - 62.0;
+    let slider = egui::Slider::new(&mut percent, 0.0..=100.0)
+        .clamping(egui::SliderClamping::Edits)
+        .trailing_fill(true)
+        .max_decimals(1)
+        .suffix(" %");
+    touched |= ui.add(slider).on_hover_text(field.help).changed();
+    (touched && percent.is_finite()).then(|| Change::new(field, Value::Number(Some(percent))))
+}
+
+/// One row of a grid: the label, the editor and the reset button.
+pub(super) fn row(ui: &mut Ui, field: &'static Field, value: Value, mixed: bool) -> Option<Change> {
+    let label = label(ui, field, mixed);
+    let mut change = ui.horizontal(|ui| editor(ui, field, value, label)).inner;
+    let default = (field.get)(&AlignToNormal::default());
+    let enabled = mixed || value != default;
+    let reset = ui
+        .add_enabled(enabled, egui::Button::new("⟲").small())
+        .on_hover_text("Reset to the default");
+    reset.widget_info(|| {
+        WidgetInfo::labeled(WidgetType::Button, enabled, format!("Reset {}", field.label))
+    });
+    if reset.clicked() {
+        change = Some(Change::new(field, default));
+    }
+    ui.end_row();
+    change
+}
+
+fn label(ui: &mut Ui, field: &Field, mixed: bool) -> egui::Id {
+    let label = match mixed {
+        true => ui
+            .colored_label(ui.visuals().warn_fg_color, format!("{} (mixed)", field.label))
+            .on_hover_text(
+                "The selection differs here. This is the first one's value; an edit sets all.",
+            ),
+        false => ui.label(field.label),
+    };
+    label.on_hover_text(field.help).id
+}
+
+fn editor(ui: &mut Ui, field: &'static Field, value: Value, label: egui::Id) -> Option<Change> {
+    let checkbox = |ui: &mut Ui, mut on: bool| {
+        let response = ui.add(egui::Checkbox::without_text(&mut on)).labelled_by(label);
+        response.on_hover_text(field.help).changed().then_some(on)
+    };
+    let number = |ui: &mut Ui, unit, value, part| drag(ui, unit, value, part, label, field.help);
+    let new = match (field.kind, value) {
+        (_, Value::Flag(on)) => checkbox(ui, on).map(Value::Flag),
+        (Kind::Number(unit), Value::Number(Some(it))) => {
+            number(ui, unit, it, "").map(|it| Value::Number(Some(it)))
+        }
+        (Kind::Optional(unit, first), Value::Number(it)) => {
+            let switched = checkbox(ui, it.is_some()).map(|on| on.then(|| unit.stored(first)));
+            switched.or(it.and_then(|it| number(ui, unit, it, "")).map(Some)).map(Value::Number)
+        }
+        (Kind::Pair(unit, parts), Value::Pair(mut pair)) => {
+            let edits = [0, 1].map(|half| Some((half, number(ui, unit, pair[half], parts[half])?)));
+            let (half, new) = edits.into_iter().flatten().next()?;
+            pair[half] = new;
+            return Some(Change { field, value: Value::Pair(pair), half: Some(half) });
+        }
+        (Kind::Choice(_, variants), Value::Choice(index)) => {
+            let options = variants
+                .iter()
+                .enumerate()
+                .map(|(index, it)| (in_words(it, ' '), Value::Choice(index)));
+            choose(ui, field, label, value, in_words(variants[index], ' '), options)
+        }
+        (_, Value::Direction(direction)) => {
+            let options = AXES_BY_NAME.map(|axis| (axis.0.to_owned(), Value::Direction(axis.2)));
+            choose(ui, field, label, value, direction_name(direction), options)
+        }
+        (_, Value::Up(up)) => {
+            let shown = match up {
+                AlignUp::Fixed(direction) => direction_name(direction),
+                AlignUp::AwayFrom(planet) => format!("away from {planet}"),
+                AlignUp::Cling => "cling".to_owned(),
+            };
+            let fixed =
+                AXES_BY_NAME.map(|axis| (axis.0.to_owned(), Value::Up(AlignUp::Fixed(axis.2))));
+            let options =
+                fixed.into_iter().chain([("cling".to_owned(), Value::Up(AlignUp::Cling))]);
+            choose(ui, field, label, value, shown, options)
+        }
+        (_, Value::Mask(mask)) => layers(ui, mask).map(Value::Mask),
+        _ => None,
+    };
+    new.map(|value| Change::new(field, value))
+}
+
+fn drag(
+    ui: &mut Ui,
+    unit: Unit,
+    value: f32,
+    part: &str,
+    label: egui::Id,
+    help: &str,
+) -> Option<f32> {
+    let mut shown = unit.shown(value);
+    let (range, speed, suffix) = match unit {
+        Unit::Angle => (0.0..=180.0, 0.25, "°"),
+        Unit::Seconds => (0.0..=f32::MAX, 0.002, " s"),
+        Unit::Percent | Unit::Length => (0.0..=f32::MAX, 0.01, ""),
+        Unit::Offset => (f32::MIN..=f32::MAX, 0.01, ""),
+    };
+    // A world in pixels has lengths in the hundreds.
+    let speed =
+        if suffix.is_empty() { (shown.abs() * speed).clamp(speed, 1.0).max(speed) } else { speed };
+    let prefix = if part.is_empty() { String::new() } else { format!("{part} ") };
+    let widget = DragValue::new(&mut shown)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed)
+        .prefix(prefix)
+        .suffix(suffix);
+    let changed = ui.add(widget).labelled_by(label).on_hover_text(help).changed();
+    (changed && shown.is_finite()).then(|| unit.stored(shown))
+}
+
+fn choose(
+    ui: &mut Ui,
+    field: &Field,
+    label: egui::Id,
+    current: Value,
+    shown: String,
+    options: impl IntoIterator<Item = (String, Value)>,
+) -> Option<Value> {
+    let list = ComboBox::from_id_salt(field.key).selected_text(shown).show_ui(ui, |ui| {
+        let clicked = options
+            .into_iter()
+            .filter(|(name, it)| ui.selectable_label(*it == current, name).clicked());
+        clicked.last().map(|(_, value)| value)
+    });
+    list.response.labelled_by(label).on_hover_text(field.help);
+    list.inner.flatten()
+}
+
+fn direction_name(direction: Dir3) -> String {
+    let named = AXES_BY_NAME.iter().find(|axis| axis.2 == direction);
+    named.map_or_else(|| format!("{:.2}", *direction), |axis| axis.0.to_owned())
+}
+
+fn layers(ui: &mut Ui, mask: u32) -> Option<u32> {
+    let set: Vec<_> =
+        (0..32).filter(|layer| mask >> layer & 1 != 0).map(|layer| layer.to_string()).collect();
+    let shown = match set.len() {
+        0 => "none".to_owned(),
+        1..=4 => set.join(", "),
+        32 => "all".to_owned(),
+        count => format!("{count} layers"),
+    };
+    let mut new = mask;
+    let stay_open = egui::PopupCloseBehavior::CloseOnClickOutside;
+    ComboBox::from_id_salt("layers").selected_text(shown).close_behavior(stay_open).show_ui(
+        ui,
+        |ui| {
+            ui.horizontal(|ui| {
+                for (name, all) in [("All", u32::MAX), ("None", 0)] {
+                    if ui.button(name).clicked() {
+                        new = all;
+                    }
+                }
+            });
+            egui::Grid::new("bits").min_col_width(20.0).spacing([2.0, 2.0]).show(ui, |ui| {
+                for layer in 0..32 {
+                    new ^= u32::from(
+                        ui.selectable_label(mask >> layer & 1 != 0, layer.to_string()).clicked(),
+                    ) << layer;
+                    if layer % 8 == 7 {
+                        ui.end_row();
+                    }
+                }
+            });
+        },
+    );
+    (new != mask).then_some(new)
+}

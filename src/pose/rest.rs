@@ -1,0 +1,101 @@
+//! This frame's rest, from the last one and whatever the game wrote since.
+
+use bevy::math::{Quat, Vec3};
+
+use super::{
+    Space,
+    heading::{steered, tilted},
+};
+use crate::settings::{AlignToNormal, AlignUp, HeadingMode, RestRotation};
+
+/// Axes closer than this, in radians, differ only by rounding.
+const SAME_AXIS: f32 = 1e-6;
+
+/// An entity's rest, in the forms in which it is needed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rest {
+    /// What to remember for the next frame, in the parent's space.
+    pub stored: Quat,
+    /// What the entity gets when it does not tilt, in the parent's space.
+    pub rotation: Quat,
+    /// The same as a stance.
+    pub stance: Quat,
+}
+
+impl Rest {
+    /// `current` is the rotation now in the `Transform`.
+    #[inline]
+    pub fn resolve(
+        settings: &AlignToNormal,
+        memory: &RestRotation,
+        current: Quat,
+        space: Space,
+        up: Vec3,
+    ) -> Self {
+        let fixed = matches!(settings.up, AlignUp::Fixed(_));
+        let upright = settings.upright || !fixed;
+        let mut rest = Self::from_rotation(memory.get().unwrap_or(current), space);
+
+        if let Some(applied) = memory.applied().filter(|&applied| applied != current) {
+            let written = Self::from_rotation(current, space);
+            // At 0 %, only a write that cannot have started from a tilted value is left whole.
+            if settings.percent <= 0.0 && !upright && applied == rest.stored {
+                return written;
+            }
+            // On a planet, a write that only spins the entity is relative to the last frame's up.
+            // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
+            let only_spun = || same_axis(written.stance, space.stance_of(applied) * Vec3::Y);
+            if upright && (fixed || !only_spun()) {
+                rest = rest.stood_along(up, HeadingMode::ShortestArc, space);
+            }
+            let stance = steered(rest.stance, written.stance, up, settings.heading);
+            rest = Self::from_stance(stance, space);
+        }
+
+        match (upright, fixed, memory.get()) {
+            (false, ..) => rest,
+            // The lean is remembered: it is back if `upright` is switched off, and nothing drifts
+            // under a parent that sways.
+            (true, true, _) => {
+                Self { stored: rest.stored, ..rest.stood_along(up, settings.heading, space) }
+            }
+            (true, false, None) => rest.stood_along(up, settings.heading, space),
+            (true, false, Some(_)) => rest.carried_to(up, space),
+        }
+    }
+
+    /// Rest after up has become `up`, with its heading carried along.
+    pub fn carried_to(self, up: Vec3, space: Space) -> Self {
+        self.stood_along(up, HeadingMode::ShortestArc, space)
+    }
+
+    fn stood_along(self, up: Vec3, mode: HeadingMode, space: Space) -> Self {
+        match same_axis(self.stance, up) {
+            true => self,
+            false => Self::from_stance(tilted(self.stance, up, up, mode), space),
+        }
+    }
+
+    #[inline]
+    fn from_rotation(rotation: Quat, space: Space) -> Self {
+        /// A few roundings away from 1. Within it, the game's own bits are kept.
+        const UNIT: f32 = 1e-6;
+
+        let rotation = match (rotation.length_squared() - 1.0).abs() < UNIT {
+            true => rotation,
+            false => rotation.normalize(),
+        };
+        Self { stored: rotation, rotation, stance: space.stance_of(rotation) }
+    }
+
+    /// Goes through the stored form, so that the next frame starts from the very same bits.
+    #[inline]
+    fn from_stance(stance: Quat, space: Space) -> Self {
+        Self::from_rotation(space.rotation_for(stance), space)
+    }
+}
+
+#[inline]
+fn same_axis(stance: Quat, axis: Vec3) -> bool {
+    (stance * Vec3::Y).distance_squared(axis) < SAME_AXIS * SAME_AXIS
+}

@@ -1,0 +1,167 @@
+//! Entities that take their settings from a profile.
+
+use std::collections::BTreeMap;
+
+use bevy::{
+    ecs::{entity_disabling::Disabled, message::MessageCursor},
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
+
+use super::{AlignProfiles, KeptFiles, spelling::nearest};
+use crate::{AlignToNormal, AlignUp, report::Names};
+
+/// Gives this entity the [`AlignToNormal`] of the named profile, once that has loaded and again
+/// whenever it is edited or reloaded.
+///
+/// A file cannot name a planet, so an entity that has [`AlignUp::AwayFrom`] keeps it unless the
+/// profile sets another up.
+#[derive(Component, Reflect, Clone, Debug, Default, PartialEq, Eq)]
+#[reflect(Component, Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[require(Transform)]
+#[non_exhaustive]
+pub struct AlignProfile {
+    /// A table's name in any loaded [`AlignProfiles`]. Letter case matters only between names that
+    /// differ in nothing else. Default: empty.
+    pub name: String,
+}
+
+impl AlignProfile {
+    /// Follows the profile called `name`.
+    #[must_use]
+    pub fn new(name: impl Into<String>) -> Self {
+        Self { name: name.into() }
+    }
+}
+
+/// The profiles of all loaded files, as their followers last got them.
+#[derive(Resource, Default)]
+pub(crate) struct Directory {
+    files: BTreeMap<AssetId<AlignProfiles>, AlignProfiles>,
+    profiles: BTreeMap<String, (AssetId<AlignProfiles>, AlignToNormal)>,
+    by_lowercase: HashMap<String, String>,
+    /// Kept here, not in the system, which may run in two schedules.
+    events: MessageCursor<AssetEvent<AlignProfiles>>,
+    /// Names that were asked for and not found, with a follower and the number of runs since.
+    unknown: HashMap<String, (Entity, u32)>,
+}
+
+impl Directory {
+    /// The profile that `name` stands for: its own name, its file and its settings.
+    pub fn find(&self, name: &str) -> Option<(&str, AssetId<AlignProfiles>, &AlignToNormal)> {
+        let exact = self.profiles.get_key_value(name);
+        let found = exact
+            .or_else(|| self.profiles.get_key_value(self.by_lowercase.get(&name.to_lowercase())?));
+        found.map(|(name, (file, settings))| (name.as_str(), *file, settings))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.profiles.keys().map(String::as_str)
+    }
+
+    /// Gives the names of the profiles that were edited or loaded.
+    fn refresh(&mut self, assets: &mut Assets<AlignProfiles>) -> HashSet<String> {
+        let earlier_files = core::mem::take(&mut self.files);
+        let mut renewed = HashSet::new();
+        for id in assets.ids().collect::<Vec<_>>() {
+            let Some(file) = assets.get_mut_untracked(id) else {
+                continue;
+            };
+            if core::mem::take(&mut file.just_loaded) {
+                renewed.extend(file.current.keys().cloned());
+                earlier_files.get(&id).inspect(|earlier| file.keep_edits_of(earlier));
+            }
+            self.files.insert(id, file.clone());
+        }
+
+        let earlier = core::mem::take(&mut self.profiles);
+        for (&id, file) in &self.files {
+            for (name, &settings) in file.iter() {
+                if !self.profiles.contains_key(name) {
+                    self.profiles.insert(name.to_owned(), (id, settings));
+                } else if !earlier.contains_key(name) || !earlier_files.contains_key(&id) {
+                    warn!(
+                        "Two files have a profile \"{name}\", and only the first is used. Rename one."
+                    );
+                }
+            }
+        }
+        self.by_lowercase =
+            self.names().map(|name| (name.to_lowercase(), name.to_owned())).collect();
+        let edited = self.profiles.iter().filter(|&(name, now)| earlier.get(name) != Some(now));
+        renewed.extend(edited.map(|(name, _)| name.clone()));
+        renewed
+    }
+
+    fn warn_about_unknown(&mut self, names: &Names) {
+        /// A file that is loaded a little after its followers are spawned is no mistake.
+        const PATIENCE: u32 = 60;
+
+        for (name, (follower, runs)) in
+            self.unknown.iter_mut().filter(|(_, (_, runs))| *runs < PATIENCE)
+        {
+            *runs += 1;
+            if *runs == PATIENCE {
+                let remedy = match nearest(name, self.profiles.keys()) {
+                    Some((nearest, _)) => format!(
+                        "Did you mean \"{nearest}\"? If not, add a table [{name}] with a setting in it."
+                    ),
+                    None => "Load a file with `AlignProfilesPlugin::new(path)`.".to_owned(),
+                };
+                warn!(
+                    "There is no profile \"{name}\" for {} to follow. {remedy}",
+                    names.of(*follower)
+                );
+            }
+        }
+    }
+}
+
+pub(crate) fn follow_profiles(
+    mut commands: Commands,
+    mut directory: ResMut<Directory>,
+    mut assets: ResMut<Assets<AlignProfiles>>,
+    events: Res<Messages<AssetEvent<AlignProfiles>>>,
+    mut followers: ParamSet<(
+        Query<Follower, (Changed<AlignProfile>, Allow<Disabled>)>,
+        Query<Follower, Allow<Disabled>>,
+    )>,
+    (server, kept): (Res<AssetServer>, Res<KeptFiles>),
+    names: Names,
+) {
+    let directory = &mut *directory;
+    let any_event = directory.events.read(&events).count() > 0;
+    let renewed = if any_event { directory.refresh(&mut assets) } else { HashSet::new() };
+
+    let mut unknown = core::mem::take(&mut directory.unknown);
+    let follow =
+        |(entity, profile, settings): (Entity, Ref<AlignProfile>, Option<Mut<AlignToNormal>>)| {
+            match (directory.find(&profile.name), settings) {
+                (None, _) => drop(unknown.entry_ref(profile.name.as_str()).or_insert((entity, 0))),
+                (Some((name, ..)), _) if !profile.is_changed() && !renewed.contains(name) => {}
+                (Some((.., &new)), None) => drop(commands.entity(entity).try_insert(new)),
+                (Some((.., &new)), Some(mut settings)) => {
+                    let keeps_planet =
+                        matches!(settings.up, AlignUp::AwayFrom(_)) && new.up == AlignUp::default();
+                    let new = if keeps_planet { new.with_up(settings.up) } else { new };
+                    settings.set_if_neq(new);
+                }
+            }
+        };
+    match any_event {
+        true => followers.p1().iter_mut().for_each(follow),
+        false => followers.p0().iter_mut().for_each(follow),
+    }
+    if any_event {
+        unknown.retain(|name, _| directory.find(name).is_none());
+    }
+    directory.unknown = unknown;
+
+    // A file that is on its way may have the name. One that has failed has said so itself.
+    if !directory.unknown.is_empty() && kept.0.iter().all(|file| server.is_loaded(file)) {
+        directory.warn_about_unknown(&names);
+    }
+}
+
+type Follower = (Entity, Ref<'static, AlignProfile>, Option<&'static mut AlignToNormal>);

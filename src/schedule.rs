@@ -1,0 +1,97 @@
+//! When the plugin's systems run.
+
+use bevy::{
+    app::AnimationSystems,
+    asset::AssetEventSystems,
+    ecs::{
+        schedule::{InternedScheduleLabel, ScheduleConfigs, ScheduleLabel},
+        system::ScheduleSystem,
+    },
+    prelude::*,
+};
+
+/// The plugin's system sets. They run in this order, after animation and before transform
+/// propagation, in `PostUpdate` or the schedule given to [`AlignPlugin::new`](crate::AlignPlugin::new).
+///
+/// `Settings` and `Ground` run in `PostUpdate` in any case, because a mesh that goes to the GPU can
+/// be read only there.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AlignSystems {
+    /// Profiles become settings. A system that moves things, or edits ground, goes before this.
+    Settings,
+    /// The ground is brought up to date. After this, [`GroundQuery`](crate::GroundQuery) sees this
+    /// frame's.
+    Ground,
+    /// `Transform` and [`GroundContact`](crate::GroundContact) are written.
+    Align,
+}
+
+/// The steps of [`AlignSystems::Ground`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum GroundSystems {
+    Cover,
+    Kinds,
+    /// After the other kinds, since a mesh that one of them replaces is not worth indexing.
+    Meshes,
+    Place,
+}
+
+/// Upkeep systems that wait for the schedule to be known. Plugins may be added in any order.
+#[derive(Resource, Default)]
+struct Waiting(Vec<Box<dyn Fn() -> ScheduleConfigs<ScheduleSystem> + Send + Sync>>);
+
+#[derive(Resource)]
+struct Chosen(InternedScheduleLabel);
+
+/// `chosen`, and `PostUpdate` if that is another.
+pub(crate) fn with_post_update(
+    chosen: InternedScheduleLabel,
+) -> impl Iterator<Item = InternedScheduleLabel> {
+    let post_update = PostUpdate.intern();
+    core::iter::once(chosen).chain((chosen != post_update).then_some(post_update))
+}
+
+/// Adds systems to the chosen schedule, and to `PostUpdate` if that is another.
+pub(crate) fn add_upkeep(
+    app: &mut App,
+    systems: impl Fn() -> ScheduleConfigs<ScheduleSystem> + Send + Sync + 'static,
+) {
+    match app.world().get_resource::<Chosen>() {
+        Some(&Chosen(chosen)) => {
+            for schedule in with_post_update(chosen) {
+                app.add_systems(schedule, systems());
+            }
+        }
+        None => {
+            let mut waiting = app.world_mut().get_resource_or_init::<Waiting>();
+            waiting.0.push(Box::new(systems));
+        }
+    }
+}
+
+pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
+    use {AlignSystems::*, GroundSystems::*};
+
+    for schedule in with_post_update(chosen) {
+        app.configure_sets(
+            schedule,
+            (
+                (Settings, Ground, Align)
+                    .chain()
+                    .after(AssetEventSystems)
+                    .after(AnimationSystems)
+                    .before(TransformSystems::Propagate),
+                (Cover, Kinds, Meshes, Place).chain().in_set(Ground),
+                // Each kind touches only its own offer, so their order does not matter.
+                Kinds.ambiguous_with(Kinds),
+                Meshes.ambiguous_with(Meshes),
+            ),
+        );
+    }
+    app.insert_resource(Chosen(chosen));
+    let waiting = app.world_mut().remove_resource::<Waiting>();
+    for systems in waiting.unwrap_or_default().0 {
+        add_upkeep(app, systems);
+    }
+}

@@ -1,0 +1,289 @@
+//! The component that makes an entity lean with the ground.
+
+use bevy::prelude::*;
+
+use super::{AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes};
+
+/// Leans an entity with the ground under it, by a share of the slope.
+///
+/// *Rest* is the rotation that the entity would have without the plugin. *Aligned* is rest, turned
+/// by the shortest arc that takes the entity's up axis onto the ground's normal. The entity gets
+/// `slerp(rest, aligned, percent / 100)`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_align::prelude::*;
+/// let pine = AlignToNormal::from_percent(30.0).with_snap(0.0).with_base_radius(0.3);
+/// let car = AlignToNormal::default()
+///     .with_footprint(Vec2::new(1.8, 4.0))
+///     .with_half_life(0.08);
+/// ```
+///
+/// # Writing to the `Transform`
+///
+/// The plugin owns the tilt, and the height when it snaps. Heading, horizontal position and scale
+/// are the game's to write at any time. What it writes to `rotation` changes the heading of
+/// [rest](RestRotation) and not its lean, except at 0 %, where the write is left whole.
+///
+/// # Which ground
+///
+/// On the line through the entity along up: the highest upward face no more than
+/// [`step_height`](Self::step_height) above the foot, or else the lowest one above that. Downward
+/// faces count, flipped, only when the line meets no upward one.
+///
+/// An entity whose settings fail [`check`](Self::check) is left alone, with one warning.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[require(Transform, RestRotation)]
+#[non_exhaustive]
+pub struct AlignToNormal {
+    /// Share of the slope to follow. Values outside `0..=100` count as the nearer end.
+    ///
+    /// Default: `100.0`.
+    pub percent: f32,
+    /// Whether rest stands along up, and takes only its heading from the entity. Use it for a
+    /// `Transform` that is already tilted: one from a preview, a save file or the network.
+    ///
+    /// Default: `false`.
+    pub upright: bool,
+    /// The entity's own up axis, in its local space. Forward is −Z, turned by the shortest arc from
+    /// +Y to this axis: +Y for a Z-up model.
+    ///
+    /// Default: `Dir3::Y`.
+    pub model_up: Dir3,
+    /// How far above the ground to put the origin, in world units. The entity moves along up only.
+    ///
+    /// Default: `None`, which leaves the height to the game.
+    pub snap: Option<f32>,
+    /// When snapping, sink until the downhill rim of a base of this radius touches the ground.
+    /// World units.
+    ///
+    /// Default: `0.0`.
+    pub base_radius: f32,
+    /// The most tilt away from rest, in radians, applied after the percentage.
+    ///
+    /// Default: `None`.
+    pub max_tilt: Option<f32>,
+    /// How far above the foot ground is still preferred to ground below, in world units. The foot
+    /// is the origin less the snap offset.
+    ///
+    /// Default: `1.0`.
+    pub step_height: f32,
+    /// Ground farther than this from the foot, above or below, is a miss. World units.
+    ///
+    /// Default: `None`, which is unlimited.
+    pub reach: Option<f32>,
+    /// Which normal of the ground to follow.
+    ///
+    /// Default: [`NormalMode::Face`].
+    pub normals: NormalMode,
+    /// Bit mask. Only [surfaces](super::AlignSurface) that share a bit with it are ground.
+    ///
+    /// Default: all bits.
+    pub layers: u32,
+    /// Seconds in which half of the remaining tilt is made up, at any frame rate. The first
+    /// alignment is immediate, and heading and height are never eased.
+    ///
+    /// Default: `0.0`, which follows the ground at once.
+    pub half_life: f32,
+    /// Width (X) and length (Z) in the entity's own units, so its scale applies. Normal and height
+    /// come from a plane fitted to the ground at the four corners, probed from the rest pose.
+    ///
+    /// Default: `Vec2::ZERO`, a point.
+    pub footprint: Vec2,
+    /// What tilting does to the forward direction.
+    ///
+    /// Default: [`HeadingMode::ShortestArc`].
+    pub heading: HeadingMode,
+    /// The axes about which the entity may tilt.
+    ///
+    /// Default: [`TiltAxes::Both`].
+    pub axes: TiltAxes,
+    /// The most nose-down and nose-up, applied after the percentage.
+    ///
+    /// Default: [`PitchLimits::NONE`].
+    pub pitch_limits: PitchLimits,
+    /// Ground steeper than this, in radians from level, is a miss.
+    ///
+    /// Default: `None`.
+    pub max_slope: Option<f32>,
+    /// The direction against gravity.
+    ///
+    /// Default: world +Y.
+    #[entities]
+    pub up: AlignUp,
+    /// What the entity does while it has no ground.
+    ///
+    /// Default: [`OnMiss::Hold`].
+    pub on_miss: OnMiss,
+    /// Whether to remove this component as soon as the entity has been aligned to ground.
+    ///
+    /// Default: `false`.
+    pub once: bool,
+}
+
+impl Default for AlignToNormal {
+    fn default() -> Self {
+        Self::from_percent(100.0)
+    }
+}
+
+impl AlignToNormal {
+    /// Follows this share of the slope, clamped to `0..=100`. All else has its default.
+    #[must_use]
+    pub const fn from_percent(percent: f32) -> Self {
+        Self {
+            // Infinity is a fault in the caller's arithmetic: keep it, so that it gets reported.
+            percent: if percent.is_finite() { percent.clamp(0.0, 100.0) } else { percent },
+            upright: false,
+            model_up: Dir3::Y,
+            snap: None,
+            base_radius: 0.0,
+            max_tilt: None,
+            step_height: 1.0,
+            reach: None,
+            normals: NormalMode::Face,
+            layers: u32::MAX,
+            half_life: 0.0,
+            footprint: Vec2::ZERO,
+            heading: HeadingMode::ShortestArc,
+            axes: TiltAxes::Both,
+            pitch_limits: PitchLimits::NONE,
+            max_slope: None,
+            up: AlignUp::Fixed(Dir3::Y),
+            on_miss: OnMiss::Hold,
+            once: false,
+        }
+    }
+
+    /// Stands rest along up. See [`upright`](field@Self::upright).
+    #[must_use]
+    pub const fn upright(mut self) -> Self {
+        self.upright = true;
+        self
+    }
+
+    /// Names the entity's own up axis. See [`model_up`](Self::model_up).
+    #[must_use]
+    pub const fn with_model_up(mut self, axis: Dir3) -> Self {
+        self.model_up = axis;
+        self
+    }
+
+    /// Also puts the origin this many world units above the ground. See [`snap`](Self::snap).
+    #[must_use]
+    pub const fn with_snap(mut self, offset: f32) -> Self {
+        self.snap = Some(offset);
+        self
+    }
+
+    /// Sinks a base of this radius, in world units, until no gap shows. See
+    /// [`base_radius`](Self::base_radius).
+    #[must_use]
+    pub const fn with_base_radius(mut self, radius: f32) -> Self {
+        self.base_radius = radius;
+        self
+    }
+
+    /// Caps the tilt. See [`max_tilt`](Self::max_tilt).
+    #[must_use]
+    pub const fn with_max_tilt(mut self, radians: f32) -> Self {
+        self.max_tilt = Some(radians);
+        self
+    }
+
+    /// Prefers ground up to this many world units above the foot. See
+    /// [`step_height`](Self::step_height).
+    #[must_use]
+    pub const fn with_step_height(mut self, height: f32) -> Self {
+        self.step_height = height;
+        self
+    }
+
+    /// Misses ground more than this many world units from the foot. See [`reach`](Self::reach).
+    #[must_use]
+    pub const fn with_reach(mut self, distance: f32) -> Self {
+        self.reach = Some(distance);
+        self
+    }
+
+    /// Chooses face or smooth normals. See [`normals`](Self::normals).
+    #[must_use]
+    pub const fn with_normals(mut self, normals: NormalMode) -> Self {
+        self.normals = normals;
+        self
+    }
+
+    /// Stands only on the layers in this bit mask. See [`layers`](Self::layers).
+    #[must_use]
+    pub const fn with_layers(mut self, layers: u32) -> Self {
+        self.layers = layers;
+        self
+    }
+
+    /// Eases the tilt. See [`half_life`](Self::half_life).
+    #[must_use]
+    pub const fn with_half_life(mut self, seconds: f32) -> Self {
+        self.half_life = seconds;
+        self
+    }
+
+    /// Stands on four corners, this wide and long in the entity's own units. See
+    /// [`footprint`](Self::footprint).
+    #[must_use]
+    pub const fn with_footprint(mut self, size: Vec2) -> Self {
+        self.footprint = size;
+        self
+    }
+
+    /// Chooses what tilting does to forward. See [`heading`](Self::heading).
+    #[must_use]
+    pub const fn with_heading(mut self, heading: HeadingMode) -> Self {
+        self.heading = heading;
+        self
+    }
+
+    /// Allows only pitch or only roll. See [`axes`](Self::axes).
+    #[must_use]
+    pub const fn with_axes(mut self, axes: TiltAxes) -> Self {
+        self.axes = axes;
+        self
+    }
+
+    /// Limits the pitch, both ways in positive radians. See [`pitch_limits`](Self::pitch_limits).
+    #[must_use]
+    pub const fn with_pitch_limits(mut self, nose_down: f32, nose_up: f32) -> Self {
+        self.pitch_limits = PitchLimits::new(nose_down, nose_up);
+        self
+    }
+
+    /// Misses ground that is steeper than this. See [`max_slope`](Self::max_slope).
+    #[must_use]
+    pub const fn with_max_slope(mut self, radians: f32) -> Self {
+        self.max_slope = Some(radians);
+        self
+    }
+
+    /// Chooses the direction against gravity. See [`up`](Self::up).
+    #[must_use]
+    pub const fn with_up(mut self, up: AlignUp) -> Self {
+        self.up = up;
+        self
+    }
+
+    /// Chooses what happens with no ground. See [`on_miss`](Self::on_miss).
+    #[must_use]
+    pub const fn with_on_miss(mut self, on_miss: OnMiss) -> Self {
+        self.on_miss = on_miss;
+        self
+    }
+
+    /// Aligns when ground is first found, then removes this component. See
+    /// [`once`](field@Self::once).
+    #[must_use]
+    pub const fn once(mut self) -> Self {
+        self.once = true;
+        self
+    }
+}

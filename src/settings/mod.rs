@@ -1,0 +1,13 @@
+//! What the user asks for: the components that a game inserts, and their options.
+
+mod align_to_normal;
+mod check;
+mod options;
+mod rest;
+mod surface;
+
+pub use align_to_normal::AlignToNormal;
+pub use check::InvalidSetting;
+pub use options::{AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, TiltAxes};
+pub use rest::RestRotation;
+pub use surface::AlignSurface;

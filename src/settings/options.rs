@@ -1,0 +1,116 @@
+//! The choices within [`AlignToNormal`](super::AlignToNormal).
+
+use core::f32::consts::FRAC_PI_2;
+
+use bevy::{ecs::entity::MapEntities, prelude::*};
+
+/// Which normal of the ground to follow.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum NormalMode {
+    /// That of the triangle underfoot. The default, and the fastest.
+    #[default]
+    Face,
+    /// The blend of its vertex normals, which does not jump at edges. Ground without vertex normals
+    /// gives the face's.
+    Smooth,
+}
+
+/// What happens to the forward direction when the entity tilts.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum HeadingMode {
+    /// Turn as little as possible. Seen from above, forward shifts by a few degrees when the entity
+    /// crosses a slope diagonally. The default.
+    #[default]
+    ShortestArc,
+    /// Keep the compass bearing of forward exactly, for things that drive where they point.
+    KeepBearing,
+}
+
+/// The axes about which the entity may tilt.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum TiltAxes {
+    /// Any. The default.
+    #[default]
+    Both,
+    /// Nose up and down only, as a bicycle or a horse.
+    Pitch,
+    /// Side to side only.
+    Roll,
+}
+
+/// What an entity does while it has no ground.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum OnMiss {
+    /// Nothing is written. The default.
+    #[default]
+    Hold,
+    /// It returns to rest, at the pace of its half-life.
+    Upright,
+}
+
+/// The direction against gravity.
+#[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum AlignUp {
+    /// One direction, in world space. The default is `Fixed(Dir3::Y)`.
+    Fixed(Dir3),
+    /// Away from this entity's origin, for planets. Ground beyond that centre does not count.
+    ///
+    /// Implies [`upright`](super::AlignToNormal::upright), and carries the heading along.
+    AwayFrom(#[entities] Entity),
+    /// The last normal that was found, and at first the entity's own up axis: for loops, walls and
+    /// ceilings.
+    ///
+    /// Implies [`upright`](super::AlignToNormal::upright), carries the heading along and ignores
+    /// the percentage. A snapped entity pivots about its foot.
+    Cling,
+}
+
+impl Default for AlignUp {
+    fn default() -> Self {
+        Self::Fixed(Dir3::Y)
+    }
+}
+
+/// How far the nose may dip and rise from rest.
+#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub struct PitchLimits {
+    /// Radians, positive. Default: π/2. That or more is no limit.
+    pub nose_down: f32,
+    /// Radians, positive. Default: π/2. That or more is no limit.
+    pub nose_up: f32,
+}
+
+impl PitchLimits {
+    /// No limit either way. The default.
+    pub const NONE: Self = Self::new(FRAC_PI_2, FRAC_PI_2);
+
+    /// Both limits, as positive radians.
+    #[must_use]
+    pub const fn new(nose_down: f32, nose_up: f32) -> Self {
+        Self { nose_down, nose_up }
+    }
+}
+
+impl Default for PitchLimits {
+    fn default() -> Self {
+        Self::NONE
+    }
+}

@@ -1,0 +1,36 @@
+//! The mark that makes an entity ground.
+
+use bevy::prelude::*;
+
+/// Makes this entity and its descendants ground, including descendants that appear later.
+///
+/// The mark does not reach into a descendant that has [`AlignToNormal`](super::AlignToNormal),
+/// unless that one is marked too. The nearest mark above an entity gives it its layers.
+///
+/// Each entity gives one shape: its height field, polyline or [custom kind](crate::GroundKind) if
+/// it has one, otherwise its mesh, otherwise its collider.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[reflect(Component, Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[require(Transform)]
+#[non_exhaustive]
+pub struct AlignSurface {
+    /// Bit mask. This is ground to the entities whose `layers` share a bit with it.
+    ///
+    /// Default: `1`, which is bit 0.
+    pub layers: u32,
+}
+
+impl AlignSurface {
+    /// Ground on the layers whose bits are set in `layers`.
+    #[must_use]
+    pub const fn on_layers(layers: u32) -> Self {
+        Self { layers }
+    }
+}
+
+impl Default for AlignSurface {
+    fn default() -> Self {
+        Self::on_layers(1)
+    }
+}
