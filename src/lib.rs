@@ -1,4 +1,46 @@
-//! Front page.
+//! Leans trees, rocks and vehicles with the ground under them, by the share that you choose.
+//!
+//! Add [`AlignPlugin`], mark the terrain with [`AlignSurface`], and give things an
+//! [`AlignToNormal`]. They are right in the first frame in which they are drawn, follow when they
+//! or the ground change, and otherwise sleep.
+//!
+//! ```
+//! use bevy::{mesh::MeshPlugin, prelude::*};
+//! use bevy_align::prelude::*;
+//!
+//! let mut app = App::new();
+//! app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, MeshPlugin));
+//! app.add_plugins(AlignPlugin::default());
+//!
+//! let slope = Transform::from_rotation(Quat::from_rotation_z(30f32.to_radians()));
+//! let mesh = app.world_mut().add_asset(Plane3d::default());
+//! app.world_mut().spawn((Mesh3d(mesh), slope, AlignSurface::default()));
+//! let pine = app.world_mut().spawn(AlignToNormal::from_percent(30.0)).id();
+//! app.update();
+//!
+//! let tilt = app.world().get::<Transform>(pine).unwrap().up().angle_between(Vec3::Y);
+//! assert_eq!(tilt.to_degrees().round(), 9.0);
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Snap, ease, limit, drive, or live on a planet | The builders of [`AlignToNormal`] |
+//! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
+//! | Cast your own rays | [`GroundQuery`] |
+//! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundPolyline`], [`GroundKind`] |
+//! | Order your systems | [`AlignSystems`] |
+//! | Use only the rotations | [`math`] |
+//!
+//! | Feature | Gives |
+//! |---|---|
+//! | `panel` (default) | `AlignPanelPlugin`, for tuning in the running game. It alone needs the renderer |
+//! | `image` (default) | `HeightImage`: a heightmap as ground |
+//! | `gizmos` | `AlignGizmosPlugin` |
+//! | `profiles` | `AlignProfile`: named settings in TOML files |
+//! | `gltf` | `AlignExtrasPlugin`: Blender's custom properties as components |
+//! | `avian3d`, `rapier3d` | Colliders as ground |
+//!
+//! The guide by task is in the crate's `docs` folder.
 
 mod align;
 #[cfg(feature = "gltf")]
@@ -102,3 +144,12 @@ impl Plugin for AlignPlugin {
         profile::build(app);
     }
 }
+
+/// Compiles the code in the README and the manual.
+#[cfg(all(doctest, feature = "panel", feature = "image", feature = "avian3d"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/guide.md")]
+#[doc = include_str!("../docs/profiles.md")]
+#[doc = include_str!("../docs/custom-ground.md")]
+#[doc = include_str!("../docs/maths.md")]
+struct Manual;

@@ -1,1 +1,45 @@
-fn main() {}
+//! Times the plugin beside its peers, in one run, and prints the tables of `docs/performance.md`.
+//!
+//! `cargo bench -p bevy_align_bench` runs every section. Name some after `--` to run only those.
+
+mod awkward;
+mod frames;
+mod maths;
+mod measure;
+mod memory;
+mod peer;
+mod scene;
+mod terrain;
+
+use std::process::ExitCode;
+
+const SECTIONS: &[(&str, fn())] = &[
+    ("moving", frames::moving),
+    ("picking", frames::picking),
+    ("idle", frames::idle),
+    ("cold", frames::cold),
+    ("brush", frames::brush),
+    ("surfaces", frames::many_surfaces),
+    ("planet", frames::planet),
+    ("options", frames::options),
+    ("threads", frames::threads),
+    ("maths", maths::arcs),
+    ("memory", memory::sizes),
+    ("tenfold", memory::tenfold),
+    ("awkward", awkward::meshes),
+];
+
+fn main() -> ExitCode {
+    let names: Vec<_> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).collect();
+    if let Some(unknown) = names.iter().find(|name| !known.contains(&name.as_str())) {
+        eprintln!("There is no section `{unknown}`. Choose from: {}.", known.join(", "));
+        return ExitCode::FAILURE;
+    }
+    for (name, section) in SECTIONS {
+        if names.is_empty() || names.iter().any(|it| it == name) {
+            section();
+        }
+    }
+    ExitCode::SUCCESS
+}

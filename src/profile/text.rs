@@ -1,5 +1,7 @@
 //! Between a file's bytes and its text, keeping the way in which it was saved.
 
+use std::collections::BTreeSet;
+
 use super::ProfileError;
 
 /// The largest file that is read, in bytes.
@@ -17,11 +19,13 @@ enum Encoding {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Text {
-    /// With no byte-order mark, and lines that end in `\n`.
+    /// With no byte-order mark, lines that end in `\n`, and quotes round the names that need them.
     pub content: String,
     encoding: Encoding,
     marked: bool,
     crlf: bool,
+    /// The names, with their quotes, that the file has without.
+    quoted: BTreeSet<String>,
 }
 
 impl Text {
@@ -47,8 +51,16 @@ impl Text {
             let problem = "this is not UTF-8 or UTF-16 text. Save the file as UTF-8.".to_owned();
             return Err(ProfileError::at(file, &text, offset, None, problem));
         }
+        let mut quoted = BTreeSet::new();
+        let content = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
+        let content = rename_tables(&content, |name| {
+            let name = needs_quotes(name).then(|| format!("\"{name}\""))?;
+            quoted.insert(name.clone());
+            Some(name)
+        });
         Ok(Self {
-            content: text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n"),
+            content,
+            quoted,
             encoding,
             marked: text.starts_with(BYTE_ORDER_MARK),
             crlf: text.contains("\r\n"),
@@ -56,7 +68,9 @@ impl Text {
     }
 
     pub fn encode(&self) -> Vec<u8> {
-        let mut text = self.content.replace('\n', if self.crlf { "\r\n" } else { "\n" });
+        let unquote = |name: &str| self.quoted.contains(name).then(|| name.replace('"', ""));
+        let mut text = rename_tables(&self.content, unquote)
+            .replace('\n', if self.crlf { "\r\n" } else { "\n" });
         if self.marked {
             text.insert(0, BYTE_ORDER_MARK);
         }
@@ -66,6 +80,22 @@ impl Text {
             Encoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         }
     }
+}
+
+/// TOML wants `["ёлка"]` and `["old oak"]`, but people write them as they would `[pine]`.
+fn needs_quotes(name: &str) -> bool {
+    let is_bare = |letter: char| letter.is_ascii_alphanumeric() || matches!(letter, '_' | '-');
+    let mut others = name.chars().filter(|&letter| !is_bare(letter)).peekable();
+    others.peek().is_some() && others.all(|letter| letter == ' ' || !letter.is_ascii())
+}
+
+/// Replaces the name in each line `[name]` for which `rename` has another, and keeps all else.
+fn rename_tables(text: &str, mut rename: impl FnMut(&str) -> Option<String>) -> String {
+    let mut renamed = |line: &str| {
+        let name = line.trim_start().strip_prefix('[')?.split_once(']')?.0.trim();
+        Some(line.replacen(name, &rename(name)?, 1))
+    };
+    text.split_inclusive('\n').map(|line| renamed(line).unwrap_or_else(|| line.into())).collect()
 }
 
 /// The text up to the first fault, and whether there was none.

@@ -1,0 +1,113 @@
+//! Pines at 30 %, boulders at 60 % and a row from 0 to 100 %, with the panel to tune them.
+
+mod heightmap;
+mod level;
+mod planting;
+mod report;
+#[path = "../shared/mod.rs"]
+mod shared;
+
+use std::path::PathBuf;
+
+use bevy::{
+    gltf::GltfPlugin, mesh::MeshPlugin, prelude::*, world_serialization::WorldSerializationPlugin,
+};
+use bevy_align::prelude::*;
+use clap::Parser;
+use shared::screenshot::Loading;
+
+const PROFILES: &str = "demo.align.toml";
+
+/// Leans pines and boulders with a hillside, or with a terrain of your own.
+#[derive(Parser)]
+#[command(name = "demo")]
+struct Arguments {
+    /// A .glb, a .gltf or a greyscale heightmap .png, of any scale
+    file: Option<PathBuf>,
+    /// Open no window: print how each group was aligned, and exit
+    #[arg(long, conflicts_with = "screenshot")]
+    headless: bool,
+    #[command(flatten)]
+    options: shared::Options,
+}
+
+/// What the demo does next.
+#[derive(Resource, Clone, Copy, PartialEq)]
+enum Step {
+    Load,
+    Fit,
+    Plant,
+    AwaitProfiles,
+    Show,
+}
+
+/// A step that may fail, with a message for the user.
+type Outcome = Result<(), String>;
+
+fn main() -> AppExit {
+    let Arguments { file, headless, options } = Arguments::parse();
+    let source = match level::Source::open(file) {
+        Ok(source) => source,
+        Err(message) => return fail(&message),
+    };
+    let mut app = if !headless && (options.screenshot.is_some() || shared::has_display()) {
+        let help = "Drag to orbit, scroll to zoom, click a prop to tune it. F2 hides the panel.";
+        let mut app = shared::app_with(options, "demo", help);
+        app.add_plugins(AlignPanelPlugin::default()).add_systems(Update, planting::caption_row);
+        app.world_mut().resource_mut::<AlignPanel>().selection =
+            Some(AlignSelection::Profile("pine".into()));
+        app
+    } else {
+        if !headless {
+            eprintln!("There is no display, so this runs as with --headless.");
+        }
+        without_window()
+    };
+    let at = resource_equals::<Step>;
+    // Last step first, so that each has a frame to itself and sees the ground that the last one left.
+    let steps = (
+        await_profiles.run_if(at(Step::AwaitProfiles)),
+        planting::plant.pipe(exit_on_error).run_if(at(Step::Plant)),
+        level::fit.pipe(exit_on_error).run_if(at(Step::Fit)),
+        level::load.pipe(exit_on_error).run_if(at(Step::Load)),
+    );
+    app.add_plugins((AlignPlugin::default(), AlignProfilesPlugin::new(PROFILES)))
+        .insert_resource(source)
+        .insert_resource(Step::Load)
+        .insert_resource(Loading)
+        .add_systems(Update, steps.chain())
+        .run()
+}
+
+fn without_window() -> App {
+    let mut app = App::new();
+    app.add_plugins((MinimalPlugins, shared::log(), shared::assets(), TransformPlugin, MeshPlugin))
+        .add_plugins((ImagePlugin::default(), WorldSerializationPlugin, GltfPlugin::default()))
+        .insert_resource(bevy::image::CompressedImageFormatSupport(
+            bevy::image::CompressedImageFormats::NONE,
+        ))
+        .init_asset::<StandardMaterial>()
+        .add_plugins(shared::props::plugin)
+        .add_systems(First, report::print.pipe(exit_on_error).run_if(resource_equals(Step::Show)));
+    app
+}
+
+/// A file with a mistake has said so itself, and is picked up when it has been mended.
+fn await_profiles(mut commands: Commands, server: Res<AssetServer>) {
+    let file = server.get_handle::<AlignProfiles>(PROFILES);
+    if !file.is_some_and(|file| server.load_state(&file).is_loading()) {
+        commands.insert_resource(Step::Show);
+        commands.remove_resource::<Loading>();
+    }
+}
+
+fn exit_on_error(In(outcome): In<Outcome>, mut exit: MessageWriter<AppExit>) {
+    if let Err(message) = outcome {
+        exit.write(fail(&message));
+    }
+}
+
+fn fail(message: &str) -> AppExit {
+    eprintln!("{message}");
+    AppExit::error()
+}

@@ -1,0 +1,140 @@
+//! Putting the props, the labelled row and the camera on the terrain.
+
+use bevy::prelude::*;
+use bevy_align::{math::angle_between, prelude::*};
+
+use crate::{
+    Outcome, Step,
+    level::{Extent, SIZE, Source},
+    shared::{
+        self,
+        captions::Caption,
+        land,
+        orbit::Orbit,
+        props::{self, Models},
+    },
+};
+
+const ROW: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
+/// Between the props of the row, seen from above.
+const SPACING: f32 = 3.4;
+
+/// Where the row stands. It runs uphill, so that its tilts are seen from the side.
+#[derive(Clone, Copy)]
+struct Site {
+    middle: Vec3,
+    uphill: Vec3,
+}
+
+impl Site {
+    fn place(self, index: usize) -> Vec3 {
+        self.middle + self.uphill * SPACING * (index as f32 - 1.5)
+    }
+
+    /// Lower is better: one even slope of about 30°.
+    fn flaw(self, top: &impl Fn(Vec3) -> Option<GroundHit>) -> Option<f32> {
+        let middle = top(self.middle)?;
+        let unevenness = |index| {
+            let hit = top(self.place(index))?;
+            let off_plane = (hit.point - middle.point).dot(*middle.normal).abs();
+            Some(angle_between(*hit.normal, *middle.normal) + off_plane / SPACING)
+        };
+        let unevenness = (0..ROW.len()).map(unevenness).sum::<Option<f32>>()?;
+        let off_centre = self.middle.xz().length() / SIZE;
+        Some(unevenness + 4.0 * (middle.slope - 30f32.to_radians()).abs() + off_centre)
+    }
+}
+
+pub fn plant(
+    mut commands: Commands,
+    mut models: Models,
+    ground: GroundQuery,
+    extent: Res<Extent>,
+    source: Res<Source>,
+) -> Outcome {
+    let Extent(min, max) = *extent;
+    let top =
+        |at: Vec3| ground.cast(Ray3d::new(at.with_y(max.y + 1.0), Dir3::NEG_Y), f32::INFINITY);
+    let spots = |seed, count| {
+        let within = move |spot: Transform| spot.with_translation(spot.translation * (max - min));
+        land::scatter(seed, count, 0.98).map(within).filter_map(|spot| {
+            top(spot.translation).map(|hit| (spot.with_translation(hit.point), hit))
+        })
+    };
+    let sites = spots(1, 4000).map(|(_, hit)| {
+        let site =
+            Site { middle: hit.point, uphill: (-hit.normal.with_y(0.0)).normalize_or(Vec3::X) };
+        (site.flaw(&top).unwrap_or(f32::INFINITY), site)
+    });
+    let site = match *source {
+        Source::Hillside => Site { middle: Vec3::ZERO, uphill: Vec3::X },
+        _ => sites
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|best| best.1)
+            .ok_or("Seen from above, the file has nothing to stand on. Export it with +Y up.")?,
+    };
+
+    let beacon = models.add(props::beacon());
+    for (index, percent) in ROW.into_iter().enumerate() {
+        commands.spawn((
+            Name::new(format!("row at {percent}")),
+            beacon.clone(),
+            Transform::from_translation(
+                top(site.place(index)).map_or(site.middle, |hit| hit.point),
+            ),
+            AlignToNormal::from_percent(percent).with_snap(0.0).with_base_radius(0.7),
+            Caption(String::new(), -1.3),
+        ));
+    }
+
+    let view = view_of(site, &ground, matches!(*source, Source::Hillside));
+    let hides_row = |at: Vec3| {
+        let sight = Segment2d::new(site.middle.xz(), view.transform().translation.xz());
+        sight.closest_point(at.xz()).distance(at.xz()) < 7.5
+    };
+    for (profile, mesh, seed, count) in
+        [("pine", props::pine(), 2, 1100), ("boulder", props::boulder(), 3, 330)]
+    {
+        let model = models.add(mesh);
+        let suits = |(spot, hit): &(Transform, GroundHit)| {
+            let wooded = land::noise(spot.translation.with_y(0.0) / 13.0) > -0.15;
+            hit.slope < 0.85 && !hides_row(spot.translation) && (wooded || profile != "pine")
+        };
+        for (spot, _) in spots(seed, count).filter(suits) {
+            commands.spawn((Name::new(profile), AlignProfile::new(profile), model.clone(), spot));
+        }
+    }
+    let haze = FogFalloff::Linear { start: 35.0, end: 260.0 };
+    commands.spawn((
+        shared::camera(view),
+        DistanceFog { color: shared::SKY, falloff: haze, ..default() },
+    ));
+    commands.spawn(shared::sun());
+    commands.insert_resource(Step::AwaitProfiles);
+    Ok(())
+}
+
+/// From the side, and from no higher than it takes to see the whole row.
+fn view_of(site: Site, ground: &GroundQuery, close: bool) -> Orbit {
+    let (lowest, distance) = if close { (0.16, 25.0) } else { (0.35, 38.0) };
+    // To the left of the middle, because the panel covers that side.
+    let focus = site.middle + Vec3::Y * 2.2 - site.uphill * distance * 0.13;
+    let yaw = -site.uphill.xz().to_angle();
+    let view = |step: u8| Orbit::new(focus, yaw, lowest + 0.1 * f32::from(step), distance);
+    let is_clear = |view: &Orbit| {
+        (0..ROW.len()).all(|index| {
+            let from = site.place(index) + Vec3::Y * 3.0;
+            let sight = Dir3::new_and_length(view.transform().translation - from);
+            sight.is_ok_and(|(toward, length)| {
+                ground.cast(Ray3d::new(from, toward), length).is_none()
+            })
+        })
+    };
+    (0..9).map(view).find(is_clear).unwrap_or(view(9))
+}
+
+pub fn caption_row(mut row: Query<(&AlignToNormal, &mut Caption), Changed<AlignToNormal>>) {
+    for (settings, mut caption) in &mut row {
+        caption.0 = format!("{:.0} %", settings.percent);
+    }
+}

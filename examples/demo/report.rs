@@ -1,0 +1,48 @@
+//! What `--headless` prints.
+
+use std::collections::BTreeMap;
+
+use bevy::prelude::*;
+use bevy_align::{math::angle_between, prelude::*};
+
+use crate::{Outcome, PROFILES};
+
+#[derive(Default)]
+struct Group {
+    count: usize,
+    misses: usize,
+    /// Sums over those with ground, in radians.
+    slope: f32,
+    tilt: f32,
+}
+
+pub fn print(
+    props: Query<(&Name, &GroundContact, &GlobalTransform)>,
+    waiting: Query<(), (With<AlignProfile>, Without<AlignToNormal>)>,
+    mut exit: MessageWriter<AppExit>,
+) -> Outcome {
+    if !waiting.is_empty() {
+        return Err(format!("assets/{PROFILES} gave no [pine] and [boulder]. Mend that file."));
+    }
+    let mut groups = BTreeMap::<_, Group>::new();
+    for (name, contact, transform) in &props {
+        // Shorter names first puts the row in order.
+        let group = groups.entry((name.len(), name.as_str())).or_default();
+        group.count += 1;
+        match contact.hit() {
+            Some(hit) => {
+                group.slope += hit.slope;
+                group.tilt += angle_between(*transform.up(), Vec3::Y);
+            }
+            None => group.misses += 1,
+        }
+    }
+    println!("group       count  misses  mean slope  mean tilt");
+    for ((_, name), Group { count, misses, slope, tilt }) in groups {
+        let [slope, tilt] =
+            [slope, tilt].map(|sum| sum.to_degrees() / (count - misses).max(1) as f32);
+        println!("{name:<10} {count:>6} {misses:>7} {slope:>10.2}° {tilt:>9.2}°");
+    }
+    exit.write(AppExit::Success);
+    Ok(())
+}

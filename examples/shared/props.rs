@@ -1,0 +1,138 @@
+//! Models, each one mesh with its colours in its vertices. Y is up, −Z forward, and the origin is
+//! on the ground.
+
+use std::f32::consts::FRAC_PI_2;
+
+use bevy::{color::palettes::tailwind::*, ecs::system::SystemParam, prelude::*};
+
+use super::land::{bend, noise};
+
+pub type Model = (Mesh3d, MeshMaterial3d<StandardMaterial>);
+
+#[derive(Resource)]
+struct Matte(Handle<StandardMaterial>);
+
+pub fn plugin(app: &mut App) {
+    let matte = StandardMaterial { perceptual_roughness: 1.0, reflectance: 0.1, ..default() };
+    let matte = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(matte);
+    app.insert_resource(Matte(matte));
+}
+
+#[derive(SystemParam)]
+pub struct Models<'w> {
+    meshes: ResMut<'w, Assets<Mesh>>,
+    matte: Res<'w, Matte>,
+}
+
+impl Models<'_> {
+    pub fn add(&mut self, mesh: Mesh) -> Model {
+        (Mesh3d(self.meshes.add(mesh)), MeshMaterial3d(self.matte.0.clone()))
+    }
+}
+
+/// A faceted shape of one colour, with its middle at `at`.
+pub fn part(shape: impl Into<Mesh>, color: Srgba, at: Vec3) -> Mesh {
+    let mesh =
+        shape.into().translated_by(at).with_duplicated_vertices().with_computed_flat_normals();
+    let colors = vec![LinearRgba::from(color).to_f32_array(); mesh.count_vertices()];
+    mesh.with_inserted_attribute(Mesh::ATTRIBUTE_COLOR, colors)
+}
+
+pub fn joined(parts: impl IntoIterator<Item = Mesh>) -> Mesh {
+    let join = |mut all: Mesh, part| all.merge(&part).map(|()| all).expect("parts are alike");
+    parts.into_iter().reduce(join).expect("there is a part")
+}
+
+pub fn block(size: [f32; 3], color: Srgba, at: [f32; 3]) -> Mesh {
+    part(Cuboid::from_size(size.into()), color, at.into())
+}
+
+fn wheel(radius: f32, width: f32, x: f32, z: f32) -> Mesh {
+    let disc = |radius, width, color| {
+        let disc = Cylinder::new(radius, width).mesh().resolution(14).build();
+        part(disc.rotated_by(Quat::from_rotation_z(FRAC_PI_2)), color, Vec3::ZERO)
+    };
+    joined([disc(radius, width, ZINC_800), disc(radius * 0.55, width + 0.04, ZINC_300)])
+        .translated_by(vec3(x, radius, z))
+}
+
+/// 3.3 high.
+pub fn pine() -> Mesh {
+    let tier = |(radius, y, color): (f32, f32, Srgba)| {
+        part(Cone::new(radius, 1.5).mesh().resolution(7), color, Vec3::Y * y)
+    };
+    let green = |light: f32| Srgba::rgb(0.13 + light, 0.38 + 1.5 * light, 0.24 + light / 2.0);
+    let tiers = [(1.0, 1.3, green(0.0)), (0.78, 1.95, green(0.03)), (0.54, 2.55, green(0.06))];
+    let trunk = part(Cylinder::new(0.16, 0.8).mesh().resolution(6), YELLOW_900, Vec3::Y * 0.4);
+    joined(tiers.map(tier).into_iter().chain([trunk]))
+}
+
+pub fn boulder() -> Mesh {
+    let mut ball = Sphere::new(1.0).mesh().ico(1).expect("it is coarse");
+    bend(&mut ball, |at| at * (1.0 + 0.3 * noise(at * 1.7)) * vec3(0.95, 0.5, 0.7));
+    part(ball, STONE_400, Vec3::Y * 0.15)
+}
+
+/// A striped tower 3.4 high, on a base that shows how it sits.
+pub fn beacon() -> Mesh {
+    let band = |level: usize| {
+        let radius = |level| 0.5 - 0.04 * level as f32;
+        let band = ConicalFrustum {
+            radius_bottom: radius(level),
+            radius_top: radius(level + 1),
+            height: 0.55,
+        };
+        part(
+            band.mesh().resolution(12),
+            [RED_500, STONE_50][level % 2],
+            Vec3::Y * (0.45 + 0.55 * level as f32),
+        )
+    };
+    let base = part(Cylinder::new(0.7, 0.2).mesh().resolution(12), STONE_200, Vec3::Y * 0.1);
+    let roof = part(Cone::new(0.45, 0.5).mesh().resolution(12), SLATE_700, Vec3::Y * 3.15);
+    joined((0..5).map(band).chain([base, roof]))
+}
+
+/// Between the rover's wheels, across and along.
+pub const WHEELBASE: Vec2 = vec2(1.7, 2.2);
+
+pub fn rover() -> Mesh {
+    let Vec2 { x, y: z } = WHEELBASE / 2.0;
+    let body = [
+        block([1.4, 0.5, 3.0], ORANGE_500, [0.0, 0.8, 0.0]),
+        block([1.25, 0.5, 1.4], SKY_800, [0.0, 1.3, 0.3]),
+        block([1.35, 0.08, 1.55], STONE_50, [0.0, 1.59, 0.3]),
+        block([1.1, 0.16, 0.06], YELLOW_100, [0.0, 0.85, -1.51]),
+    ];
+    joined(
+        [(x, z), (-x, z), (x, -z), (-x, -z)]
+            .map(|(x, z)| wheel(0.45, 0.34, x, z))
+            .into_iter()
+            .chain(body),
+    )
+}
+
+/// Its wheels are 1.3 apart.
+pub fn bicycle() -> Mesh {
+    joined([
+        wheel(0.42, 0.07, 0.0, -0.65),
+        wheel(0.42, 0.07, 0.0, 0.65),
+        block([0.1, 0.1, 1.3], RED_600, [0.0, 0.9, 0.0]),
+        block([0.16, 0.8, 0.08], RED_600, [0.0, 0.8, -0.65]),
+        block([0.16, 0.5, 0.08], RED_600, [0.0, 0.66, 0.65]),
+        block([0.7, 0.07, 0.07], ZINC_800, [0.0, 1.2, -0.65]),
+        walker().scaled_by(Vec3::splat(0.85)).translated_by(vec3(0.0, 0.55, 0.1)),
+    ])
+}
+
+/// 1.7 high.
+pub fn walker() -> Mesh {
+    joined([
+        block([0.2, 0.6, 0.24], SLATE_700, [-0.14, 0.3, 0.0]),
+        block([0.2, 0.6, 0.24], SLATE_700, [0.14, 0.3, 0.0]),
+        block([0.6, 0.65, 0.36], AMBER_400, [0.0, 0.92, 0.0]),
+        block([0.42, 0.48, 0.22], RED_500, [0.0, 0.98, 0.28]),
+        block([0.42, 0.42, 0.42], STONE_50, [0.0, 1.48, 0.0]),
+        block([0.34, 0.18, 0.04], SKY_800, [0.0, 1.5, -0.22]),
+    ])
+}

@@ -1,0 +1,80 @@
+//! Blender's custom properties.
+
+use bevy::{gltf::GltfExtras, prelude::*};
+use bevy_align::prelude::*;
+use serde_json::json;
+
+use crate::{profiles::forest, shapes, stage::*};
+
+pub fn extras(json: impl ToString) -> GltfExtras {
+    GltfExtras { value: json.to_string() }
+}
+
+#[test]
+fn the_nodes_of_a_file_lean_in_the_frame_in_which_they_appear() {
+    let (mut stage, folder, _) = forest(|app| _ = app.add_plugins(AlignExtrasPlugin::default()));
+    let corners = [[0.0, 0.0, -9.0], [0.0, 0.0, 9.0], [9.0, 9.0, 0.0f32]];
+    let bytes: Vec<_> = corners.as_flattened().iter().flat_map(|it| it.to_le_bytes()).collect();
+    let file = json!({
+        "asset": { "version": "2.0" },
+        "scenes": [{ "nodes": [0, 1, 2] }],
+        "nodes": [
+            { "mesh": 0, "extras": { "align_surface": true } },
+            { "name": "Rock", "translation": [2, 2, 0], "extras": { "align": 60.0 } },
+            { "name": "Tree", "translation": [2, 2, 0], "extras": { "align": "pine" } },
+        ],
+        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 } }] }],
+        "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, -9], "max": [9, 9, 9] }],
+        "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
+        "buffers": [{ "uri": "level.bin", "byteLength": 36 }],
+    });
+    std::fs::write(folder.path().join("level.bin"), bytes).unwrap();
+    std::fs::write(folder.path().join("level.gltf"), file.to_string()).unwrap();
+    stage.spawn_gltf("level.gltf", Transform::from_xyz(100.0, 0.0, 0.0));
+    for (name, tilt) in [("Rock", 27.0), ("Tree", 13.5)] {
+        let node = stage.named(name);
+        stage.assert_pose(node, 2.0, tilt);
+    }
+}
+
+#[test]
+fn numbers_booleans_and_strings_all_count() {
+    let mut stage = Stage::with(|app| _ = app.add_plugins(AlignExtrasPlugin::default()));
+    for (value, percent, layers) in [
+        (json!(3), Some(3.0), Some(3)),
+        (json!(1.0), Some(1.0), Some(1)),
+        (json!(0), Some(0.0), None),
+        (json!("2"), Some(2.0), Some(2)),
+        (json!(true), Some(100.0), Some(1)),
+        (json!("True"), Some(100.0), Some(1)),
+        (json!(false), None, None),
+    ] {
+        let node =
+            stage.spawn(extras(json!({ "align": value, "Align_Surface": value, "health": [] })));
+        stage.step(1);
+        assert_eq!(
+            stage.world().get::<AlignToNormal>(node).map(|it| it.percent),
+            percent,
+            "{value}"
+        );
+        assert_eq!(stage.world().get::<AlignSurface>(node).map(|it| it.layers), layers, "{value}");
+    }
+    assert_eq!(stage.warnings(), [""; 0]);
+}
+
+#[test]
+fn a_value_of_no_use_gets_one_warning() {
+    let mut stage = Stage::with(|app| _ = app.add_plugins(AlignExtrasPlugin::default()));
+    stage.spawn((Name::new("Stump"), extras(json!({ "align": [1, 2] }))));
+    stage.step(3);
+    stage.assert_warned_once(&["Stump", "`align`", "a percentage or a profile's name"]);
+}
+
+#[test]
+fn extras_are_opt_in() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::slope(30.0), default());
+    let node = stage.spawn(extras(json!({ "align": 30 })));
+    stage.step(1);
+    assert!(!stage.has::<AlignToNormal>(node));
+}

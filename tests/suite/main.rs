@@ -1,0 +1,35 @@
+//! The tests, in one binary because linking Bevy is slow. They use only the public API.
+
+mod bad_input;
+mod brute_force;
+mod changing_ground;
+mod every_kind;
+#[cfg(feature = "gltf")]
+mod extras;
+#[cfg(feature = "gltf")]
+mod garbage;
+#[cfg(feature = "gizmos")]
+mod gizmos;
+mod heights;
+mod histories;
+mod maths;
+mod memory;
+mod meshes;
+mod movers;
+#[cfg(feature = "panel")]
+mod panel;
+#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+mod physics;
+mod planar;
+mod planets;
+#[cfg(feature = "profiles")]
+mod profile_files;
+#[cfg(feature = "profiles")]
+mod profiles;
+mod random_settings;
+mod real_terrain;
+mod rest;
+mod scenes;
+mod schedules;
+mod shapes;
+mod stage;

@@ -1,0 +1,240 @@
+//! The panel, driven as a user would drive it.
+
+use std::fs;
+
+use bevy::{
+    camera::{RenderTarget, Viewport},
+    input::{ButtonState, keyboard::KeyboardInput},
+    prelude::*,
+};
+use bevy_align::prelude::*;
+use bevy_egui::{
+    EguiContext, EguiPlugin, PrimaryEguiContext,
+    egui::{self, accesskit::Role},
+};
+use egui_kittest::{Harness, kittest::Queryable};
+
+use crate::{profiles, schedules::game, shapes, stage::*};
+
+struct Desk(Harness<'static, Stage>);
+
+fn with_panel(app: &mut App) {
+    app.add_plugins(AlignPanelPlugin::default());
+}
+
+impl Desk {
+    fn new(stage: Stage) -> Self {
+        let frame = |ui: &mut egui::Ui, stage: &mut Stage| {
+            AlignPanel::ui(stage.world(), ui);
+            stage.step(1);
+        };
+        let mut desk =
+            Self(Harness::builder().with_size([340.0, 1100.0]).build_ui_state(frame, stage));
+        desk.0.run_steps(3);
+        desk
+    }
+
+    /// A 30° slope with these on it, each named "Rock".
+    fn with_rocks<const N: usize>(rocks: [AlignToNormal; N]) -> (Self, [Entity; N]) {
+        let mut stage = Stage::with(with_panel);
+        let ground = stage.ground(shapes::slope(30.0), default());
+        stage.insert(ground, Name::new("Hill"));
+        let rocks = rocks.map(|settings| stage.spawn((settings, Name::new("Rock"))));
+        (Self::new(stage), rocks)
+    }
+
+    fn stage(&mut self) -> &mut Stage {
+        self.0.state_mut()
+    }
+
+    fn click(&mut self, label: &str) {
+        self.0.get_by_label(label).click();
+        self.0.run_steps(4);
+    }
+
+    fn type_into(&mut self, role: Role, label: Option<&str>, text: &str) {
+        let find = |harness: &Harness<Stage>, action: &dyn Fn(egui_kittest::Node)| match label {
+            Some(label) => action(harness.get_by_role_and_label(role, label)),
+            None => action(harness.get_by_role(role)),
+        };
+        find(&self.0, &|node| node.focus());
+        self.0.run_steps(2);
+        self.0.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+        self.0.event(egui::Event::Text(text.to_owned()));
+        self.0.key_press(egui::Key::Enter);
+        self.0.run_steps(4);
+    }
+
+    #[track_caller]
+    fn assert_shows(&mut self, text: &str) {
+        self.0.run_steps(3);
+        assert!(
+            self.0.query_all_by_label_contains(text).next().is_some(),
+            "no {text:?} in {:#?}",
+            self.0.root()
+        );
+    }
+}
+
+#[test]
+fn presets_move_the_scene_and_can_be_undone() {
+    let (mut desk, [rock]) = Desk::with_rocks([snapped(100.0)]);
+    for (label, tilt) in
+        [("30 %", 9.0), ("60 %", 18.0), ("0 %", 0.0), ("Undo", 18.0), ("Undo", 9.0), ("Redo", 18.0)]
+    {
+        desk.click(label);
+        desk.stage().assert_pose(rock, 0.0, tilt);
+    }
+    desk.assert_shows("Slope 30.0°, tilt 18.0°, on Hill");
+    desk.assert_shows("0 awake, 1 asleep, 0 missing");
+}
+
+#[test]
+fn a_drag_is_live_and_is_one_step_of_undo() {
+    let (mut desk, [rock]) = Desk::with_rocks([snapped(0.0)]);
+    let track = desk.0.get_by_role(Role::Slider).rect();
+    desk.0.drag_at(track.left_center() + egui::vec2(5.0, 0.0));
+    let tilts = [0.25, 0.5, 0.75].map(|share| {
+        desk.0.hover_at(track.lerp_inside([share, 0.5]));
+        desk.0.run_steps(2);
+        desk.stage().tilt_degrees(rock)
+    });
+    assert!(tilts[0] > 5.0 && tilts[0] < tilts[1] && tilts[1] < tilts[2], "{tilts:?}");
+    desk.0.drop_at(track.lerp_inside([0.75, 0.5]));
+    desk.click("Undo");
+    desk.stage().assert_pose(rock, 0.0, 0.0);
+}
+
+#[test]
+fn a_mixed_selection_says_so_and_only_the_touched_field_is_written() {
+    let (mut desk, rocks) = Desk::with_rocks([snapped(30.0), snapped(100.0).with_snap(2.0)]);
+    let mut expect = |action: &dyn Fn(&mut Desk), tilts: [f32; 2]| {
+        action(&mut desk);
+        desk.stage().assert_pose(rocks[0], 0.0, tilts[0]);
+        desk.stage().assert_pose(rocks[1], 2.0, tilts[1]);
+    };
+    expect(&|desk| desk.assert_shows("Percent (mixed)"), [9.0, 30.0]);
+    expect(&|desk| desk.0.get_by_role_and_label(Role::CheckBox, "Max tilt").click(), [9.0, 30.0]);
+    expect(&|desk| desk.assert_shows("Height (mixed)"), [9.0, 25.0]);
+    expect(&|desk| desk.type_into(Role::SpinButton, Some("Max tilt"), "12"), [9.0, 12.0]);
+    expect(&|desk| desk.click("Reset Max tilt"), [9.0, 30.0]);
+    expect(&|desk| desk.click("60 %"), [18.0, 18.0]);
+    expect(&|desk| desk.click("Undo"), [9.0, 30.0]);
+}
+
+#[test]
+fn one_of_100_000_is_found_by_searching_and_few_rows_are_laid_out() {
+    let mut stage = Stage::with(with_panel);
+    stage.ground(shapes::slope(30.0), default());
+    let crowd: Vec<_> =
+        stage.world().spawn_batch(vec![(snapped(100.0), Name::new("Pine")); 100_000]).collect();
+    let rover = stage.spawn((snapped(100.0), Name::new("Rover")));
+    let mut desk = Desk::new(stage);
+    desk.assert_shows("All named Pine (100000)");
+    assert!(desk.0.query_all_by_label_contains("Pine ").count() < 20);
+    desk.type_into(Role::TextInput, None, "rOV");
+    desk.click(&format!("Rover {rover}"));
+    desk.click("30 %");
+    desk.stage().assert_pose(rover, 0.0, 9.0);
+    desk.stage().assert_pose(crowd[0], 0.0, 30.0);
+    desk.stage().world().despawn(rover);
+    desk.assert_shows("The selection is gone");
+}
+
+#[test]
+fn an_entity_with_no_ground_says_why() {
+    let (mut desk, [rock]) = Desk::with_rocks([default()]);
+    let free = AlignToNormal::default();
+    for (settings, x, reason) in [
+        (free.with_layers(2), 0.0, "another layer"),
+        (free.with_reach(1.0), 8.0, "out of reach"),
+        (free.with_max_slope(0.1), 0.0, "too steep"),
+        (free, 99.0, "nothing below"),
+    ] {
+        desk.stage().insert(rock, (settings, Transform::from_xyz(x, 0.0, 0.0)));
+        desk.assert_shows(reason);
+    }
+    let hill = desk.stage().named("Hill");
+    desk.stage().world().despawn(hill);
+    desk.assert_shows("No surface is marked");
+}
+
+/// `every_builder` is that same text, compiled.
+#[test]
+fn copy_as_rust_gives_text_that_compiles_to_the_same_settings() {
+    let (mut desk, _) = Desk::with_rocks([every_builder()]);
+    desk.0.get_by_label("Copy as Rust").click();
+    desk.0.step();
+    let text = include_str!("../fixtures/every_builder.rs").replace('\r', "");
+    assert_eq!(
+        desk.0.output().platform_output.commands,
+        [egui::OutputCommand::CopyText(text.trim().to_owned())]
+    );
+}
+
+#[test]
+fn a_profile_is_tuned_and_saved_but_not_over_a_change_on_disk() {
+    let (stage, folder, pine) = profiles::forest(with_panel);
+    let (mut desk, path) = (Desk::new(stage), folder.path().join(profiles::FILE));
+    desk.click("Profile pine (1)");
+    desk.click("60 %");
+    desk.stage().assert_pose(pine, 0.0, 18.0);
+    desk.click("Save");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "[pine]\npercent = 60 # by eye\n");
+
+    fs::write(&path, "[pine]\npercent = 5\n").unwrap();
+    desk.click("100 %");
+    desk.click("Save");
+    desk.assert_shows("Not saved");
+    desk.stage().assert_pose(pine, 0.0, 30.0);
+    assert_eq!(fs::read_to_string(&path).unwrap(), "[pine]\npercent = 5\n");
+}
+
+/// The camera on which egui has a window.
+fn shown_on(app: &mut App) -> Option<Entity> {
+    (0..4).for_each(|_| app.update());
+    let mut contexts =
+        app.world_mut().query_filtered::<(Entity, &mut EguiContext), With<PrimaryEguiContext>>();
+    let (camera, mut context) = contexts.single_mut(app.world_mut()).unwrap();
+    let layers = context.get_mut().memory(|memory| memory.areas().visible_layer_ids());
+    layers.iter().any(|layer| layer.order == egui::Order::Middle).then_some(camera)
+}
+
+#[test]
+fn it_shows_on_the_main_camera_however_egui_was_added() {
+    for egui_comes in ["before", "after", "never"] {
+        let mut app = game();
+        for step in ["before", "ours", "after"] {
+            if step == "ours" {
+                app.add_plugins((
+                    AlignPanelPlugin::default().with_toggle_key(KeyCode::F9),
+                    AlignPlugin::default(),
+                ));
+            } else if step == egui_comes {
+                app.add_plugins(EguiPlugin::default());
+            }
+        }
+        app.finish();
+        app.cleanup();
+        let world = app.world_mut();
+        let corner = Some(Viewport { physical_size: UVec2::splat(99), ..default() });
+        world.spawn((Camera3d::default(), RenderTarget::None { size: UVec2::splat(9) }));
+        world.spawn((Camera3d::default(), Camera { viewport: corner, order: 1, ..default() }));
+        let first = world.spawn(Camera3d::default()).id();
+        assert_eq!(shown_on(&mut app), Some(first), "{egui_comes}");
+
+        app.world_mut().despawn(first);
+        let second = app.world_mut().spawn(Camera3d::default()).id();
+        assert_eq!(shown_on(&mut app), Some(second), "{egui_comes}");
+
+        app.world_mut().write_message(KeyboardInput {
+            key_code: KeyCode::F9,
+            logical_key: bevy::input::keyboard::Key::F9,
+            state: ButtonState::Pressed,
+            text: None,
+            repeat: false,
+            window: Entity::PLACEHOLDER,
+        });
+        assert_eq!(shown_on(&mut app), None, "{egui_comes}");
+    }
+}

@@ -1,0 +1,89 @@
+//! Files that other people made, read from the folder that `BEVY_ALIGN_DATA` names.
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use bevy_align::prelude::*;
+
+use crate::{
+    brute_force::{Soup, cross_examine},
+    shapes,
+    stage::*,
+};
+
+fn folder() -> PathBuf {
+    let folder =
+        std::env::var_os("BEVY_ALIGN_DATA").expect("set BEVY_ALIGN_DATA to the data folder");
+    std::path::absolute(folder).unwrap()
+}
+
+fn examine(file: &str, transform: Transform) {
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    stage.spawn_gltf(file, (AlignSurface::default(), transform));
+    let bounds = Soup::of(stage.world()).bounds();
+    cross_examine(&mut stage, bounds, 300, 8, default());
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn levels_agree_with_brute_force() {
+    for file in [
+        "terrain/Mountains.gltf",
+        "terrain/nav_test.glb",
+        "terrain/character_controller_demo.glb",
+        "khronos/BoxInterleaved.glb",
+    ] {
+        examine(file, Transform::IDENTITY);
+        examine(
+            file,
+            Transform::from_rotation(yaw(40.0) * roll(5.0)).with_scale(vec3(-90.0, 60.0, 120.0)),
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn odd_files_agree_with_brute_force() {
+    let laid_flat = Transform::from_rotation(Quat::from_rotation_x(-1.3));
+    for file in [
+        "TriangleWithoutIndices.gltf",
+        "MeshPrimitiveModes-bevy-subset.gltf",
+        "NegativeScaleTest.glb",
+    ] {
+        examine(&format!("khronos/{file}"), laid_flat);
+    }
+}
+
+#[cfg(feature = "image")]
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn the_elevation_model_gives_the_answers_of_its_mesh_in_all_16_bits() {
+    const FILE: &str = "terrain/jacksboro_fault_dem_u16.png";
+
+    let metres = image::open(folder().join(FILE)).unwrap().into_luma16();
+    let heights = metres.iter().map(|&it| f32::from(it)).collect();
+    let grid = HeightGrid::new(metres.width() as usize, heights, vec2(74.57, 92.47));
+
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    let image: Handle<Image> = stage.world().resource::<AssetServer>().load(FILE);
+    let field = stage
+        .spawn((HeightImage::new(image.clone(), grid.cell_size, 65535.0), AlignSurface::default()));
+    stage.step_until(|stage| stage.world().resource::<Assets<Image>>().contains(&image));
+    crate::heights::assert_same_as_mesh(&mut stage, field, &grid, vec3(14_000.0, 1000.0, 15_000.0));
+
+    let mut stage = Stage::new();
+    stage.ground(grid.to_mesh(), default());
+    let bounds = Soup::of(stage.world()).bounds();
+    cross_examine(&mut stage, bounds, 100, 4, default());
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn a_truck_inside_the_level_does_not_stand_on_its_own_parts() {
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    let level = stage.ground(shapes::slope(30.0), default());
+    let truck = stage.spawn_gltf("props/vehicle-truck-red.glb", (snapped(100.0), ChildOf(level)));
+    stage.step(20);
+    stage.assert_pose(truck, 0.0, 30.0);
+    assert_eq!(stage.warnings(), [""; 0]);
+}

@@ -1,0 +1,105 @@
+//! Saved scenes, which every later release must open.
+
+use bevy::{
+    ecs::entity::EntityHashMap,
+    prelude::*,
+    reflect::TypePath,
+    world_serialization::{DynamicWorldBuilder, serde::WorldDeserializer},
+};
+use bevy_align::prelude::*;
+use serde::de::DeserializeSeed;
+
+use crate::stage::*;
+
+fn save(stage: &mut Stage, entities: &[Entity]) -> String {
+    let registry = stage.world().resource::<AppTypeRegistry>().clone();
+    let registry = registry.read();
+    let builder = DynamicWorldBuilder::from_world(stage.app.world(), &registry);
+    builder.extract_entities(entities.iter().copied()).build().serialize(&registry).unwrap()
+}
+
+fn load(stage: &mut Stage, text: &str) {
+    let registry = stage.world().resource::<AppTypeRegistry>().clone();
+    let mut server = stage.world().resource::<AssetServer>().clone();
+    let reader = WorldDeserializer { type_registry: &registry.read(), load_from_path: &mut server };
+    let scene = reader.deserialize(&mut ron::Deserializer::from_str(text).unwrap()).unwrap();
+    scene.write_to_world(stage.world(), &mut EntityHashMap::new()).unwrap();
+}
+
+#[test]
+fn tilt_does_not_add_up_through_saving_and_loading() {
+    let mut stage = Stage::with_slope(30.0);
+    let mut pine = stage.spawn((snapped(30.0), Name::new("Pine")));
+    for _ in 0..3 {
+        stage.step(1);
+        stage.assert_pose(pine, 0.0, 9.0);
+        let text = save(&mut stage, &[pine]);
+        stage.world().despawn(pine);
+        load(&mut stage, &text);
+        pine = stage.named("Pine");
+    }
+    stage.settings(pine).percent = 0.0;
+    stage.step(1);
+    stage.assert_pose(pine, 0.0, 0.0);
+}
+
+#[cfg(all(feature = "profiles", feature = "image"))]
+#[test]
+fn format_version_1_opens_whole() {
+    let mut stage = Stage::new();
+    load(&mut stage, include_str!("../fixtures/v1/every_component.scn.ron"));
+    let [ramp, line, pine, everything, walker, sparse, picture] =
+        ["Ramp", "Line", "Pine", "Everything", "Walker", "Sparse", "Picture"]
+            .map(|name| stage.named(name));
+    assert_eq!(
+        stage.get::<HeightGrid>(ramp),
+        &HeightGrid::new(2, vec![-2.0, 2.0, -2.0, 2.0], vec2(4.0, 6.0))
+    );
+    assert_eq!(stage.get::<AlignSurface>(ramp), &AlignSurface::on_layers(5));
+    assert_eq!(stage.get::<GroundPolyline>(line).points, [vec2(0.0, 1.0), vec2(2.0, 3.0)]);
+    assert_eq!(
+        stage.get::<HeightImage>(picture),
+        &HeightImage::new(default(), vec2(2.0, 3.0), 40.0)
+    );
+    assert_eq!(stage.get::<AlignToNormal>(everything), &every_builder());
+    assert_eq!(stage.get::<AlignProfile>(everything).name, "pine");
+    assert_eq!(stage.get::<AlignToNormal>(walker).up, AlignUp::AwayFrom(line));
+    assert_eq!(stage.get::<AlignToNormal>(sparse), &AlignToNormal::from_percent(60.0));
+    stage.step(1);
+    stage.assert_pose(pine, 0.0, 13.5);
+    stage.assert_pose(sparse, 0.0, 27.0);
+}
+
+#[test]
+fn type_paths_name_no_module() {
+    let stage = Stage::new();
+    let registry = stage.app.world().resource::<AppTypeRegistry>().read();
+    let paths = registry.iter().map(|it| it.type_info().type_path());
+    let ours: Vec<_> = paths.filter_map(|path| path.strip_prefix("bevy_align::")).collect();
+    assert!(ours.len() >= 11 && ours.iter().all(|name| !name.contains("::")), "{ours:?}");
+    assert_eq!(AlignToNormal::type_path(), "bevy_align::AlignToNormal");
+}
+
+#[test]
+#[ignore]
+fn make_fixture() {
+    let mut stage = Stage::new();
+    let n = Name::new;
+    let ramp = stage.spawn((
+        n("Ramp"),
+        HeightGrid::new(2, vec![-2.0, 2.0, -2.0, 2.0], vec2(4.0, 6.0)),
+        AlignSurface::on_layers(5),
+    ));
+    let pine = stage.spawn((n("Pine"), snapped(30.0)));
+    stage.step(1);
+    let line = stage.spawn((
+        n("Line"),
+        GroundPolyline::new([vec2(0.0, 1.0), vec2(2.0, 3.0)]),
+        Transform::from_xyz(0.0, -50.0, 0.0),
+    ));
+    let a = stage.spawn((n("Everything"), every_builder(), AlignProfile::new("pine")));
+    let b = stage.spawn((n("Walker"), AlignToNormal::default().with_up(AlignUp::AwayFrom(line))));
+    let c = stage.spawn((n("Sparse"), AlignToNormal::from_percent(60.0)));
+    let d = stage.spawn((n("Picture"), HeightImage::new(default(), vec2(2.0, 3.0), 40.0)));
+    std::fs::write("/tmp/fixture.ron", save(&mut stage, &[ramp, pine, line, a, b, c, d])).unwrap();
+}
