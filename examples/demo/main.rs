@@ -10,7 +10,11 @@ mod shared;
 use std::path::PathBuf;
 
 use bevy::{
-    gltf::GltfPlugin, mesh::MeshPlugin, prelude::*, world_serialization::WorldSerializationPlugin,
+    gltf::GltfPlugin,
+    image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
+    mesh::MeshPlugin,
+    prelude::*,
+    world_serialization::WorldSerializationPlugin,
 };
 use bevy_align::prelude::*;
 use clap::Parser;
@@ -83,9 +87,8 @@ fn without_window() -> App {
     let mut app = App::new();
     app.add_plugins((MinimalPlugins, shared::log(), shared::assets(), TransformPlugin, MeshPlugin))
         .add_plugins((ImagePlugin::default(), WorldSerializationPlugin, GltfPlugin::default()))
-        .insert_resource(bevy::image::CompressedImageFormatSupport(
-            bevy::image::CompressedImageFormats::NONE,
-        ))
+        .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE))
+        .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE))
         .init_asset::<StandardMaterial>()
         .add_plugins(shared::props::plugin)
         .add_systems(First, report::print.pipe(exit_on_error).run_if(resource_equals(Step::Show)));

@@ -1,4 +1,4 @@
-//! The ground under a footprint.
+//! The ground under an entity that needs more than one probe.
 
 use bevy::{math::DVec3, prelude::*};
 use smallvec::SmallVec;
@@ -51,4 +51,28 @@ pub(super) fn stand_on_corners(
     let surface = first?.surface;
     let (height, normal) = fit_plane(&samples, probe.up);
     Ok(Found { surface, height, normal, facet: default() })
+}
+
+/// The ground under a clinger that is not on it. `probe` is left as the one that found it.
+///
+/// Over a ridge, the normal of each face points the probe at the other. The clinger keeps the face
+/// that it has until it is clear of the ridge.
+pub(super) fn hover(
+    probe: &mut Probe,
+    mut find: impl FnMut(&Probe) -> Result<Found, GroundMiss>,
+) -> Result<Found, GroundMiss> {
+    /// Radians that up may be from the normal that it was made from.
+    const ROUNDING: f32 = 1e-5;
+
+    let up = probe.up.as_vec3();
+    let is_current = |found: &Found| found.normal.distance(up) < ROUNDING;
+    let next = find(probe)?;
+    let turned = Probe { up: next.normal.as_dvec3(), ..*probe };
+    if !is_current(&next)
+        && let Some(current) = find(&turned).ok().filter(is_current)
+    {
+        *probe = turned;
+        return Ok(current);
+    }
+    Ok(next)
 }

@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::{
     contact::{GroundContact, Status},
     events::{Fault, News, Tally},
-    footing::stand_on_corners,
+    footing::{hover, stand_on_corners},
     locate::Place,
     wake::Cause,
 };
@@ -120,13 +120,27 @@ impl Subject<'_> {
         let space = Space::new(place.space(), settings.model_up);
         let origin = place.point_in_world(self.transform.translation);
         let up = place.up(settings, origin, self.transform, self.rest);
-        let probe = Probe::under(settings, origin, up, self.sunk(&place, up));
+        let mut probe = Probe::under(settings, origin, up, self.sunk(&place, up));
         let up = up.direction.as_vec3();
         let mut rest = Rest::resolve(settings, self.rest, self.transform.rotation, space, up);
 
-        let found = if settings.footprint == Vec2::ZERO {
-            tally.rays += 1;
-            self.stand_on_point(cause, &probe, &place, ground, scope)
+        let clings = settings.up == AlignUp::Cling;
+        let coasts = clings && cause == Cause::Easing && self.contact.status == Status::Hit;
+        let found = if coasts {
+            // Its up is its own last answer, so to look again could send it to and fro for ever.
+            let GroundContact { surface, point, normal, facet, .. } = *self.contact;
+            scope.stood_on(surface);
+            probe.foot = point.as_dvec3();
+            Ok(Found { surface, height: 0.0, normal, facet })
+        } else if settings.footprint == Vec2::ZERO {
+            let mut find = |probe: &Probe| {
+                tally.rays += 1;
+                self.stand_on_point(cause, probe, &place, ground, scope)
+            };
+            match clings && settings.snap.is_none() {
+                true => hover(&mut probe, find),
+                false => find(&probe),
+            }
         } else {
             tally.rays += 5;
             let scale = self.transform.scale;
@@ -150,12 +164,12 @@ impl Subject<'_> {
 
         let point = probe.point_at(found.map_or(0.0, |found| found.height));
         let mut rise = probe.up;
-        if let (AlignUp::Cling, Ok(found)) = (settings.up, found) {
+        if let (true, Ok(found)) = (clings, found) {
             // Pivoting about the foot leaves the next probe, along the new up, on the same point.
             rest = rest.carried_to(found.normal, space);
             rise = found.normal.as_dvec3();
         }
-        let snap = settings.snap.zip(found.ok()).map(|(offset, found)| {
+        let snap = settings.snap.filter(|_| !coasts).zip(found.ok()).map(|(offset, found)| {
             let shift = probe.up * found.height + (rise - probe.up) * f64::from(offset);
             (place.vector_in_parent(shift), place.vector_in_parent(-rise))
         });

@@ -71,7 +71,9 @@ impl Watch {
 /// Why an entity is awake, from the least upsetting reason to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cause {
-    /// The ground near it changed, or it is still easing.
+    /// Nothing changed, but its tilt has not yet arrived.
+    Easing,
+    /// The ground near it changed.
     Nudged,
     /// Its own `Transform` was written.
     Moved,
@@ -123,9 +125,10 @@ pub(super) fn cause<F: QueryFilter>(
         Some(Cause::Carried)
     } else if touched.transform {
         Some(Cause::Moved)
+    } else if is_near_change(subject, watch, locator, changes) {
+        Some(Cause::Nudged)
     } else {
-        (watch.0 & Watch::UNFINISHED != 0 || is_near_change(subject, watch, locator, changes))
-            .then_some(Cause::Nudged)
+        (watch.0 & Watch::UNFINISHED != 0).then_some(Cause::Easing)
     })
 }
 

@@ -157,6 +157,7 @@ fn show_window(
 }
 
 #[derive(GizmoConfigGroup, Reflect, Default)]
+#[type_path = "bevy_align"]
 struct SelectionGizmos;
 
 fn draw_selection(

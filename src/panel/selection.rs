@@ -57,7 +57,11 @@ impl Summary {
             self.selection = selection;
         }
         let any_edited = |edited: Query<(), Changed<AlignToNormal>>| !edited.is_empty();
-        let edited = world.run_system_cached(any_edited).unwrap_or(true) || regrouped;
+        // In a large world, the catalogue takes some frames to notice.
+        let is_gone = |&first: &Entity| world.get::<AlignToNormal>(first).is_none();
+        let edited = regrouped
+            | self.members.first().is_some_and(is_gone)
+            | world.run_system_cached(any_edited).unwrap_or(true);
 
         if let Some(AlignSelection::Profile(name)) = &self.selection {
             self.file = world.resource::<Directory>().find(name).map(|(_, file, _)| file);

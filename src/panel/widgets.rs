@@ -70,7 +70,8 @@ fn label(ui: &mut Ui, field: &Field, mixed: bool) -> egui::Id {
 
 fn editor(ui: &mut Ui, field: &'static Field, value: Value, label: egui::Id) -> Option<Change> {
     let checkbox = |ui: &mut Ui, mut on: bool| {
-        let response = ui.add(egui::Checkbox::without_text(&mut on)).labelled_by(label);
+        let response = ui.add(egui::Checkbox::without_text(&mut on));
+        response.widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, true, on, field.label));
         response.on_hover_text(field.help).changed().then_some(on)
     };
     let number = |ui: &mut Ui, unit, value, part| drag(ui, unit, value, part, label, field.help);

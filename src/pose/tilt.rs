@@ -70,7 +70,8 @@ impl Lean {
     ) -> Tilt {
         let free = arc * self.from;
         let mut goal = free;
-        if settings.pitch_limits != PitchLimits::NONE {
+        // A roll past 90° would read as a pitch of 180°.
+        if settings.pitch_limits != PitchLimits::NONE && settings.axes != TiltAxes::Roll {
             goal = within_pitch(goal, rest.stance, settings.pitch_limits);
         }
         if let Some(most) = settings.max_tilt.filter(|&most| most < PI) {

@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use bevy::{
     ecs::entity_disabling::Disabled,
     math::{DAffine3, DVec3},
+    mesh::Indices,
     prelude::*,
 };
 use bevy_align::prelude::*;
@@ -59,8 +60,12 @@ impl Soup {
             else {
                 continue;
             };
-            let to_world = to_world(world, entity);
-            faces.extend(mesh.triangles().unwrap().filter_map(|triangle| {
+            let (to_world, mut mesh) = (to_world(world, entity), mesh.clone());
+            if mesh.indices().is_none() {
+                mesh.insert_indices(Indices::U32((0..mesh.count_vertices() as u32).collect()));
+            }
+            // Points and lines have no triangles.
+            faces.extend(mesh.triangles().into_iter().flatten().filter_map(|triangle| {
                 let corners @ [a, b, c] =
                     triangle.vertices.map(|it| to_world.transform_point3(it.as_dvec3()));
                 let normal =
@@ -223,12 +228,6 @@ fn roofs_ramps_and_overlaps_agree_under_any_transform() {
     );
     let z_up = Quat::from_rotation_x(TAU / 4.0);
     for mesh in [roofed.clone(), roofed.clone().with_duplicated_vertices(), shapes::spiral()] {
-        let mut mesh = mesh;
-        if mesh.indices().is_none() {
-            mesh.insert_indices(bevy::mesh::Indices::U32(
-                (0..mesh.count_vertices() as u32).collect(),
-            ));
-        }
         examine(mesh.clone(), default(), |_| default());
         examine(mesh.clone().rotated_by(z_up), Transform::from_rotation(z_up.inverse()), |_| {
             default()

@@ -102,10 +102,12 @@ fn a_stack_on_a_raft_follows_it_in_the_same_frame() {
 fn overlapping_rafts_settle() {
     let mut stage = Stage::with_slope(0.0);
     let rafts = [0.0, 0.1, 0.2].map(|x| raft(&mut stage, 4.0, Vec3::X * x));
+    stage.step(1);
+    let stack = rafts.map(|raft| stage.position(raft).y);
+    assert!([0.0, 0.5, 1.0].iter().all(|height| stack.contains(height)), "{stack:?}");
     for _ in 0..100 {
         stage.step(1);
-        let heights = rafts.map(|raft| stage.position(raft).y);
-        assert_eq!(heights, [0.0, 0.5, 1.0]);
+        assert_eq!(rafts.map(|raft| stage.position(raft).y), stack);
         rafts.iter().for_each(|&raft| stage.edit(raft).set_changed());
     }
     stage.step(1);

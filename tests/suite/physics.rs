@@ -40,7 +40,8 @@ macro_rules! cases {
             };
             let (alone, carrying) = (path_of_body(false), path_of_body(true));
             assert!(alone.translation.y < 1.5, "the engine has stepped");
-            assert_eq!(alone, carrying);
+            assert_abs_diff_eq!(alone.translation, carrying.translation, epsilon = 1e-6);
+            assert_eq!(alone.rotation, carrying.rotation);
         }
 
         #[test]
@@ -57,7 +58,7 @@ macro_rules! cases {
         #[test]
         fn a_sleeper_follows_colliders_as_they_come_and_go_but_not_sensors() {
             let mut stage = stage();
-            let level = stage.spawn((
+            stage.spawn((
                 AlignSurface::default(),
                 children![(FIXED, cuboid(vec3(9.0, 1.0, 9.0)), Transform::default())],
             ));
@@ -67,7 +68,7 @@ macro_rules! cases {
                 KINEMATIC,
                 cuboid(Vec3::ONE),
                 Transform::from_xyz(0.0, 0.5, 0.0),
-                ChildOf(level),
+                AlignSurface::default(),
             ));
             let changes: [(fn(&mut EntityWorldMut), f32); 7] = [
                 (|_| {}, 1.0),

@@ -114,6 +114,22 @@ fn a_clinger_drives_round_a_loop() {
 }
 
 #[test]
+fn a_hovering_clinger_turns_once_over_a_ridge() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::field(|x, _| -x.abs() * TAN30), default());
+    let skimmer = stage.spawn_at(AlignToNormal::default().with_up(AlignUp::Cling), -2.0, 1.0, 0.3);
+    let mut sides = Vec::new();
+    for _ in 0..100 {
+        stage.step(1);
+        stage.assert_pose(skimmer, 1.0, 30.0);
+        sides.push(stage.up(skimmer).x.signum());
+        stage.edit(skimmer).translation.x += 0.04;
+    }
+    sides.dedup();
+    assert_eq!(sides, [-1.0, 1.0]);
+}
+
+#[test]
 fn a_planet_that_is_despawned_leaves_its_walkers_be_with_one_warning() {
     let mut stage = Stage::new();
     let planet = stage.ground(shapes::planet(10.0, 0.0), default());

@@ -79,27 +79,3 @@ fn type_paths_name_no_module() {
     assert!(ours.len() >= 11 && ours.iter().all(|name| !name.contains("::")), "{ours:?}");
     assert_eq!(AlignToNormal::type_path(), "bevy_align::AlignToNormal");
 }
-
-#[test]
-#[ignore]
-fn make_fixture() {
-    let mut stage = Stage::new();
-    let n = Name::new;
-    let ramp = stage.spawn((
-        n("Ramp"),
-        HeightGrid::new(2, vec![-2.0, 2.0, -2.0, 2.0], vec2(4.0, 6.0)),
-        AlignSurface::on_layers(5),
-    ));
-    let pine = stage.spawn((n("Pine"), snapped(30.0)));
-    stage.step(1);
-    let line = stage.spawn((
-        n("Line"),
-        GroundPolyline::new([vec2(0.0, 1.0), vec2(2.0, 3.0)]),
-        Transform::from_xyz(0.0, -50.0, 0.0),
-    ));
-    let a = stage.spawn((n("Everything"), every_builder(), AlignProfile::new("pine")));
-    let b = stage.spawn((n("Walker"), AlignToNormal::default().with_up(AlignUp::AwayFrom(line))));
-    let c = stage.spawn((n("Sparse"), AlignToNormal::from_percent(60.0)));
-    let d = stage.spawn((n("Picture"), HeightImage::new(default(), vec2(2.0, 3.0), 40.0)));
-    std::fs::write("/tmp/fixture.ron", save(&mut stage, &[ramp, pine, line, a, b, c, d])).unwrap();
-}

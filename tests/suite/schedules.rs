@@ -5,7 +5,7 @@ use bevy::{
     ecs::schedule::{ScheduleBuildSettings, ScheduleLabel},
     log::LogPlugin,
     prelude::*,
-    render::{RenderPlugin, settings::WgpuSettings},
+    render::{RenderPlugin, settings::WgpuSettings, sync_world::SyncWorldPlugin},
     winit::WinitPlugin,
 };
 use bevy_align::prelude::*;
@@ -28,6 +28,8 @@ pub fn game() -> App {
             .disable::<WinitPlugin>()
             .disable::<LogPlugin>(),
     );
+    // With no GPU Bevy leaves this out, and yet needs it to despawn a camera.
+    app.add_plugins(SyncWorldPlugin);
     app
 }
 

@@ -10,6 +10,7 @@ use std::{
 use bevy::{
     ecs::{schedule::SingleThreadedExecutor, system::RunSystemOnce},
     gltf::GltfPlugin,
+    image::{CompressedImageFormats, ImageLoader},
     log::{tracing, tracing_subscriber},
     math::DVec3,
     mesh::MeshPlugin,
@@ -99,6 +100,7 @@ impl Stage {
                 WorldSerializationPlugin,
                 GltfPlugin::default(),
             ));
+            app.register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
             extend(app);
         })
     }
