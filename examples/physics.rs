@@ -34,7 +34,7 @@ fn main() -> AppExit {
 
 fn height(x: f32, z: f32) -> f32 {
     let rim = land::smoothstep(32.0, SIZE / 2.0, x.abs().max(z.abs()));
-    1.5 * (x / 3.7).sin() + 1.3 * (z / 4.3).cos() + 1.5 * land::rolling(x, z, 11.0) + 14.0 * rim
+    1.5 * (x / 3.7).sin() + 1.3 * (z / 4.3).cos() + 1.5 * land::rolling(x, z, 11.0) + 6.0 * rim
 }
 
 fn spawn(mut commands: Commands, mut models: Models) {

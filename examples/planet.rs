@@ -58,7 +58,7 @@ fn spawn(mut commands: Commands, mut models: Models) {
     ));
     // The sun goes with the camera, so that the walker is never in the dark.
     commands
-        .spawn((shared::camera(Orbit::new(Vec3::ZERO, 0.7, 0.75, 26.0)), children![shared::sun()]));
+        .spawn((shared::camera(Orbit::new(Vec3::ZERO, 0.7, 1.0, 34.0)), children![shared::sun()]));
 }
 
 /// About the axis that the walker goes round, so that the path stays underfoot.

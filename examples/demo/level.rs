@@ -1,6 +1,6 @@
 //! Loading the terrain, and bringing it to the size of the props.
 
-use std::path::PathBuf;
+use std::{fmt::Display, path::PathBuf};
 
 use bevy::{
     asset::{AssetPath, RecursiveDependencyLoadState},
@@ -36,11 +36,16 @@ impl Source {
         match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("glb" | "gltf") => Ok(Self::Gltf(path)),
             Some("png") => heightmap::read(&path).map(Self::Heightmap).map_err(|error| {
-                format!("Cannot read {name}: {error}. Save it as an 8- or 16-bit greyscale PNG.")
+                unreadable(&name, error, "Save it as an 8- or 16-bit greyscale PNG.")
             }),
             _ => Err(format!("Cannot use {name}. Give a .glb, a .gltf or a heightmap .png.")),
         }
     }
+}
+
+fn unreadable(file: impl Display, error: impl Display, remedy: &str) -> String {
+    let cause = error.to_string();
+    format!("Cannot read {file}: {}. {remedy}", cause.trim().trim_end_matches('.'))
 }
 
 pub fn load(
@@ -68,7 +73,7 @@ pub fn load(
         .get_or_insert_with(|| server.load_builder().with_settings(only_meshes).load(&path));
     match (server.recursive_dependency_load_state(file), files.get(file)) {
         (RecursiveDependencyLoadState::Failed(error), _) => {
-            return Err(format!("Cannot read {path}: {error}. Export it again as glTF 2.0."));
+            return Err(unreadable(path, error, "Export it again as glTF 2.0."));
         }
         (RecursiveDependencyLoadState::Loaded, Some(file)) => {
             let scene = file.default_scene.as_ref().or(file.scenes.first());

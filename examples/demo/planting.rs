@@ -41,7 +41,7 @@ impl Site {
         };
         let unevenness = (0..ROW.len()).map(unevenness).sum::<Option<f32>>()?;
         let off_centre = self.middle.xz().length() / SIZE;
-        Some(unevenness + 4.0 * (middle.slope - 30f32.to_radians()).abs() + off_centre)
+        Some(3.0 * unevenness + 4.0 * (middle.slope - 30f32.to_radians()).abs() + off_centre)
     }
 }
 
@@ -61,16 +61,14 @@ pub fn plant(
             top(spot.translation).map(|hit| (spot.with_translation(hit.point), hit))
         })
     };
-    let sites = spots(1, 4000).map(|(_, hit)| {
+    let sites = spots(1, 20_000).map(|(_, hit)| {
         let site =
             Site { middle: hit.point, uphill: (-hit.normal.with_y(0.0)).normalize_or(Vec3::X) };
         (site.flaw(&top).unwrap_or(f32::INFINITY), site)
     });
     let site = match *source {
         Source::Hillside => Site { middle: Vec3::ZERO, uphill: Vec3::X },
-        _ => sites
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|best| best.1)
+        _ => best_in_view(sites.collect(), &ground)
             .ok_or("Seen from above, the file has nothing to stand on. Export it with +Y up.")?,
     };
 
@@ -88,13 +86,14 @@ pub fn plant(
     }
 
     let view = view_of(site, &ground, matches!(*source, Source::Hillside));
-    let hides_row = |at: Vec3| {
-        let sight = Segment2d::new(site.middle.xz(), view.transform().translation.xz());
-        sight.closest_point(at.xz()).distance(at.xz()) < 7.5
-    };
-    for (profile, mesh, seed, count) in
-        [("pine", props::pine(), 2, 1100), ("boulder", props::boulder(), 3, 330)]
-    {
+    // Pines keep out of the line of sight. Boulders are low, and keep only out of the row.
+    let sight = Segment2d::new(site.middle.xz(), view.transform().translation.xz());
+    let row = Segment2d::new(site.place(0).xz(), site.place(3).xz());
+    for (profile, mesh, seed, count, clearing, margin) in [
+        ("pine", props::pine(), 2, 1100, sight, 7.5),
+        ("boulder", props::boulder(), 5, 420, row, 4.0),
+    ] {
+        let hides_row = |at: Vec3| clearing.closest_point(at.xz()).distance(at.xz()) < margin;
         let model = models.add(mesh);
         let suits = |(spot, hit): &(Transform, GroundHit)| {
             let wooded = land::noise(spot.translation.with_y(0.0) / 13.0) > -0.15;
@@ -112,6 +111,14 @@ pub fn plant(
     commands.spawn(shared::sun());
     commands.insert_resource(Step::AwaitProfiles);
     Ok(())
+}
+
+/// Among the sites with the least flaw, one that no hill hides.
+fn best_in_view(mut sites: Vec<(f32, Site)>, ground: &GroundQuery) -> Option<Site> {
+    sites.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let with_view =
+        |&(flaw, site): &(f32, Site)| (flaw + 3.0 * view_of(site, ground, false).pitch, site);
+    sites.iter().take(200).map(with_view).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
 /// From the side, and from no higher than it takes to see the whole row.

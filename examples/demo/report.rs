@@ -37,12 +37,13 @@ pub fn print(
             None => group.misses += 1,
         }
     }
-    println!("group       count  misses  mean slope  mean tilt");
+    let mut table = "group       count  misses  mean slope  mean tilt\n".to_owned();
     for ((_, name), Group { count, misses, slope, tilt }) in groups {
         let [slope, tilt] =
             [slope, tilt].map(|sum| sum.to_degrees() / (count - misses).max(1) as f32);
-        println!("{name:<10} {count:>6} {misses:>7} {slope:>10.2}° {tilt:>9.2}°");
+        table += &format!("{name:<10} {count:>6} {misses:>7} {slope:>10.2}° {tilt:>9.2}°\n");
     }
+    print!("{table}");
     exit.write(AppExit::Success);
     Ok(())
 }

@@ -35,7 +35,7 @@ fn draw(
         painter.rect_filled(
             rect.expand2(egui::vec2(8.0, 4.0)),
             5.0,
-            Color32::from_black_alpha(170),
+            Color32::from_black_alpha(205),
         );
         painter.galley(rect.min, text, Color32::WHITE);
     };
