@@ -7,9 +7,9 @@ use bevy_align::math::{partial_arc, partial_arcs};
 
 use crate::measure::{Target::*, *};
 
-/// The plugin solves this many at a time.
-const BATCH: usize = 128;
-const ARCS: usize = 800 * BATCH;
+/// The plugin solves up to this many at a time.
+const BATCH: usize = 256;
+const ARCS: usize = 400 * BATCH;
 
 pub fn arcs() {
     let mut dice = fastrand::Rng::with_seed(2);

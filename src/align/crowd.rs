@@ -7,20 +7,20 @@ use super::{
     events::Tally,
     locate::Locator,
     rows::{Rows, Table},
-    solve::{Anywhere, Plan},
+    solve::{Anywhere, Plan, Subject},
     wake::{self, Cause, Watch},
 };
 use crate::{
-    ground::{Changes, Ground},
+    ground::{Changes, Ground, Prefetch},
     hierarchy::Hierarchy,
     math::partial_arcs,
     settings::AlignToNormal,
 };
 
 /// Entities that are checked for sleep together, and whose arcs are solved together.
-const BATCH: usize = 128;
+const BATCH: usize = 256;
 /// Fewer entities than this are not worth a task.
-const SMALLEST_TASK: usize = 8 * BATCH;
+const SMALLEST_TASK: usize = 4 * BATCH;
 
 type Ancestors<'w, 's> = Hierarchy<'w, 's, Without<AlignToNormal>>;
 
@@ -48,7 +48,17 @@ pub(super) fn align(
     let mut tables: Vec<_> = tables.map(Table::new).collect();
     let work = |rows: Rows| {
         let locator = Locator::new(ancestors, ground, run);
-        Worker { ground, changes, run, locator, tally: default(), plans: Vec::new() }.align(rows)
+        Worker {
+            ground,
+            changes,
+            run,
+            locator,
+            tally: default(),
+            awake: Vec::new(),
+            prefetch: default(),
+            plans: Vec::new(),
+        }
+        .align(rows)
     };
     let rows = tables.iter_mut().map(Table::rows);
     match ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && total > SMALLEST_TASK) {
@@ -74,6 +84,9 @@ struct Worker<'a> {
     run: Run<'a>,
     locator: Locator<'a, Without<AlignToNormal>>,
     tally: Tally,
+    /// The rows of the batch that need a plan.
+    awake: Vec<(usize, Cause)>,
+    prefetch: Prefetch<'a>,
     plans: Vec<(usize, Plan)>,
 }
 
@@ -85,7 +98,11 @@ impl Worker<'_> {
                 batch.watches.iter_mut().for_each(|watch| *watch = watch.slept_through(run));
             } else {
                 (0..batch.entities.len()).for_each(|row| self.begin(&mut batch, row));
-                self.finish(&mut batch);
+                if !self.awake.is_empty() {
+                    self.prefetch(&mut batch);
+                    self.plan(&mut batch);
+                    self.finish(&mut batch);
+                }
             }
             // The carriers are counted here too, and the deferred in their own pass.
             let is_missing = |watch: &Watch| u32::from(watch.was_seen_in(run) & watch.is_missing());
@@ -98,7 +115,7 @@ impl Worker<'_> {
         batch.parents.iter().any(|it| self.locator.parent_moved(it.parent()) != Some(false))
     }
 
-    /// Lets an entity sleep, slide or wait, or else adds its plan to the batch.
+    /// Lets an entity sleep, slide or wait, or else lists it as awake.
     #[inline(always)]
     fn begin(&mut self, batch: &mut Rows, row: usize) {
         let (run, watch, touched) = (self.run.number, batch.watches[row], batch.touched(row));
@@ -121,33 +138,41 @@ impl Worker<'_> {
             batch.mark(row, outcome);
             batch.watches[row] = watch.slept_through(run);
         } else {
-            self.plan(batch, row, cause);
+            self.awake.push((row, cause));
         }
     }
 
     #[inline(never)]
-    fn plan(&mut self, batch: &mut Rows, row: usize, cause: Cause) {
-        let mut subject = batch.subject(row);
-        let place = self.locator.place(subject.parent, subject.settings.up);
-        match subject.plan(
-            cause,
-            place,
-            self.ground,
-            &mut Anywhere,
-            self.run.seconds,
-            &mut self.tally,
-        ) {
-            Ok(plan) => self.plans.push((row, plan)),
-            Err(outcome) => batch.record(row, outcome, self.run.number),
+    fn prefetch(&mut self, batch: &mut Rows) {
+        for &(row, _) in &self.awake {
+            let Subject { parent, settings, transform, rest, contact, .. } = batch.subject(row);
+            if let Ok(place) = self.locator.place(parent, settings.up) {
+                let origin = place.point_in_world(transform.translation);
+                let up = place.up(settings, origin, transform, rest);
+                if !contact.facet.is_on_line(origin, up.direction) {
+                    self.prefetch.add(self.ground, origin, up);
+                }
+            }
+        }
+        self.prefetch.run();
+    }
+
+    #[inline(never)]
+    fn plan(&mut self, batch: &mut Rows) {
+        let Self { ground, run, locator, tally, .. } = self;
+        for (row, cause) in self.awake.drain(..) {
+            let mut subject = batch.subject(row);
+            let place = locator.place(subject.parent, subject.settings.up);
+            match subject.plan(cause, place, ground, &mut Anywhere, run.seconds, tally) {
+                Ok(plan) => self.plans.push((row, plan)),
+                Err(outcome) => batch.record(row, outcome, run.number),
+            }
         }
     }
 
     #[inline(never)]
     fn finish(&mut self, batch: &mut Rows) {
         let count = self.plans.len();
-        if count == 0 {
-            return;
-        }
         let (mut from, mut to) = ([Vec3::Y; BATCH], [Vec3::Y; BATCH]);
         let (mut fractions, mut arcs) = ([0.0; BATCH], [Quat::IDENTITY; BATCH]);
         for (lane, (_, Plan { lean, .. })) in self.plans.iter().enumerate() {

@@ -138,8 +138,15 @@ impl<'a, F: QueryFilter> Locator<'a, F> {
         *self.centre_moved.get(centre, || self.hierarchy.has_moved(centre))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn place(&mut self, parent: Option<Entity>, up: AlignUp) -> Result<Place<'_>, Fault> {
+        match (parent, up) {
+            (None, AlignUp::Fixed(_) | AlignUp::Cling) => Ok(Place::FREE),
+            _ => self.look_up(parent, up),
+        }
+    }
+
+    fn look_up(&mut self, parent: Option<Entity>, up: AlignUp) -> Result<Place<'_>, Fault> {
         let mut place = Place::FREE;
         if let AlignUp::AwayFrom(centre) = up {
             let found = self.centre.get(centre, || {

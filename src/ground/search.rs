@@ -33,11 +33,10 @@ pub(crate) struct Facet {
 }
 
 impl Facet {
-    /// The height of the triangle, which has this `normal`, if the probe passes through its inside.
+    /// Whether the line through `point` along `up` passes through the inside of the triangle.
     #[inline(always)]
-    fn height(&self, normal: Vec3, probe: &Probe) -> Option<f64> {
-        let (up, normal) = (probe.up, normal.as_dvec3());
-        let offset = |corner: usize| self.corners[corner].as_dvec3() - probe.foot;
+    pub fn is_on_line(&self, point: DVec3, up: DVec3) -> bool {
+        let offset = |corner: usize| self.corners[corner].as_dvec3() - point;
         let (a, b, c) = (offset(0), offset(1), offset(2));
         let edges = if up.x == 0.0 && up.z == 0.0 {
             DVec3::new(a.xz().perp_dot(b.xz()), b.xz().perp_dot(c.xz()), c.xz().perp_dot(a.xz()))
@@ -46,8 +45,14 @@ impl Facet {
             DVec3::new(across_a.dot(b), across_b.dot(c), -across_a.dot(c))
         };
         // Either winding, since the surface may be mirrored.
-        let inside = (edges.x * edges.y > 0.0) & (edges.y * edges.z > 0.0);
-        inside.then(|| normal.dot(a) / normal.dot(up))
+        (edges.x * edges.y > 0.0) & (edges.y * edges.z > 0.0)
+    }
+
+    /// The height of the triangle, which has this `normal`, if the probe passes through its inside.
+    #[inline(always)]
+    fn height(&self, normal: Vec3, probe: &Probe) -> Option<f64> {
+        let (normal, corner) = (normal.as_dvec3(), self.corners[0].as_dvec3() - probe.foot);
+        self.is_on_line(probe.foot, probe.up).then(|| normal.dot(corner) / normal.dot(probe.up))
     }
 }
 

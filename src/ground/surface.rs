@@ -77,6 +77,12 @@ impl Surface {
         Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
     }
 
+    /// A line's origin and direction as the shape sees them.
+    #[inline]
+    pub(super) fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
+        (self.to_local * (origin - self.to_world().translation), self.to_local * direction)
+    }
+
     /// Lets the shape report its crossings of a line in world space.
     #[inline]
     pub(super) fn cross(
@@ -90,10 +96,11 @@ impl Surface {
         let slack = slack_at(origin - up * origin.dot(up)).max(slack_at(to_world.translation));
         let (east, north) = up.any_orthonormal_pair();
         let pull_back = to_world.matrix3.transpose();
+        let (origin, direction) = self.in_local_space(origin, up);
         let mut line = GroundLine {
             segment: Segment {
-                origin: self.to_local * (origin - to_world.translation),
-                direction: self.to_local * up,
+                origin,
+                direction,
                 range: choice.range,
                 padding: self.stretch * slack,
             },

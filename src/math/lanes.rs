@@ -3,11 +3,11 @@
 use core::array::from_fn;
 
 use bevy::math::{Quat, Vec3};
-use wide::f32x4;
+use wide::f32x8 as Lanes;
 
 use super::arc::{partial_arc, sine_ratio};
 
-const LANES: usize = 4;
+const LANES: usize = 8;
 /// Beyond about 168°, an `f32` cross product no longer fixes the axis to the promised accuracy.
 const LOWEST_COS: f32 = -0.98;
 /// Squared lengths between this and its inverse multiply without leaving the range of `f32`.
@@ -46,11 +46,11 @@ fn fill_lanes(
     arcs: &mut [Quat; LANES],
 ) {
     let spread =
-        |v: &[Vec3; LANES]| from_fn(|axis| f32x4::from_array(from_fn(|lane| v[lane][axis])));
-    let dot = |a: [f32x4; 3], b: [f32x4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    let [zero, half, one, two] = [0.0, 0.5, 1.0, 2.0].map(f32x4::splat);
+        |v: &[Vec3; LANES]| from_fn(|axis| Lanes::from_array(from_fn(|lane| v[lane][axis])));
+    let dot = |a: [Lanes; 3], b: [Lanes; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    let [zero, half, one, two] = [0.0, 0.5, 1.0, 2.0].map(Lanes::splat);
     let (a, b) = (spread(from), spread(to));
-    let t = f32x4::from_array(*fractions);
+    let t = Lanes::from_array(*fractions);
 
     let (aa, bb) = (dot(a, a), dot(b, b));
     let scale = one / (aa * bb).sqrt();
@@ -61,17 +61,17 @@ fn fill_lanes(
     // From here on as in `partial_arc`: `w` belongs to the arc, and `half_cos` to half of it.
     let w = (half * one_plus_cos).sqrt();
     let half_cos = (half + half * w).sqrt();
-    let to_half = sine_ratio(t, half_cos) / (f32x4::splat(4.0) * w * half_cos);
+    let to_half = sine_ratio(t, half_cos) / (Lanes::splat(4.0) * w * half_cos);
     let sin_squared = dot(cross, cross) * to_half * to_half;
     let to_whole = two * (one - sin_squared).sqrt() * to_half;
     let [x, y, z] = cross.map(|part| part * to_whole);
-    *arcs = f32x4::transpose([x, y, z, one - two * sin_squared])
-        .map(|quat| Quat::from_array(quat.to_array()));
+    let [x, y, z, w] = [x, y, z, one - two * sin_squared].map(Lanes::to_array);
+    *arcs = from_fn(|lane| Quat::from_xyzw(x[lane], y[lane], z[lane], w[lane]));
 
     // NaN fails these comparisons, so bad input takes the careful route as well.
-    let accurate = cos.simd_gt(f32x4::splat(LOWEST_COS))
-        & aa.fast_min(bb).simd_gt(f32x4::splat(SHORTEST_SQUARED))
-        & (aa + bb).simd_lt(f32x4::splat(1.0 / SHORTEST_SQUARED))
+    let accurate = cos.simd_gt(Lanes::splat(LOWEST_COS))
+        & aa.fast_min(bb).simd_gt(Lanes::splat(SHORTEST_SQUARED))
+        & (aa + bb).simd_lt(Lanes::splat(1.0 / SHORTEST_SQUARED))
         & t.simd_ge(zero)
         & t.simd_le(one);
     if !accurate.all() {

@@ -83,6 +83,6 @@ impl<T> BoxIndex<T> {
         let finite = |corner: Vec2| Vec2::select(corner.is_finite_mask(), corner, Vec2::ZERO);
         let corners = rects.clone().flat_map(|rect| [rect.min, rect.max]);
         let extent = corners.map(finite).fold(Rect::EMPTY, |all, corner| all.union_point(corner));
-        Grid::new(extent, (0..).zip(rects), 16.0, 64)
+        Grid::new(extent, (0..).zip(rects), 16.0, 16)
     }
 }

@@ -1,20 +1,19 @@
-//! A flat grid of cells, each listing the rectangles that touch it.
+//! A flat grid of cells that finds the rectangles at a place.
+//!
+//! A cell lists the rectangles that begin in it, and answers for the next cell each way too. So most
+//! rectangles are listed once, which makes the grid small and quick to build. A longer one is listed
+//! again in every second cell.
 
 use core::ops::Range;
 
 use bevy::math::{Rect, UVec2, Vec2};
+use wide::f32x4;
 
-/// An entry is an item's number, under eight bits that say which quarters of the cell it spans.
-const ITEM_BITS: u32 = 24;
-/// Items are numbered below this.
-pub(crate) const MOST_ITEMS: usize = 1 << ITEM_BITS;
-/// Positions are rounded to this many bits across the grid.
-const POSITION_BITS: u32 = 16;
-/// A cell with more entries than this is slower to read than a tree is to descend.
-const CROWDED: usize = 96;
-
-/// A rectangle, in steps across the grid: low x, low y, high x, high y.
-type Steps = [u16; 4];
+/// Positions are rounded to this many bits across the grid. A 16th is left for [`Steps::touches`].
+const STEP_BITS: u32 = 15;
+const LAST_STEP: u32 = (1 << STEP_BITS) - 1;
+/// Cells with more entries than this are slower to read than a tree is to descend.
+const CROWDED: usize = 64;
 
 pub(crate) struct Grid {
     origin: Vec2,
@@ -22,7 +21,14 @@ pub(crate) struct Grid {
     size: UVec2,
     /// Cell `i` has `entries[starts[i]..starts[i + 1]]`.
     starts: Vec<u32>,
-    entries: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+/// An item and its rectangle, in 12 bytes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Entry {
+    steps: Steps,
+    item: u32,
 }
 
 impl Grid {
@@ -39,21 +45,21 @@ impl Grid {
         let sides = extent.size().max(Vec2::splat(1e-20));
         let mut grid = Self {
             origin: extent.min,
-            steps_per_unit: f32::from(u16::MAX) / sides,
+            steps_per_unit: LAST_STEP as f32 / sides,
             size: UVec2::ONE,
             starts: Vec::new(),
             entries: Vec::new(),
         };
         let mut listed = Vec::with_capacity(items.size_hint().1.unwrap_or_default());
-        listed.extend(items.map(|(item, rect)| (item, grid.steps(rect))));
+        items.for_each(|(item, rect)| listed.push(Entry { steps: grid.steps(rect), item }));
 
         let mut cells = listed.len() as f32 * cells_per_item;
         loop {
-            let most = cells.clamp(1.0, (1 << (POSITION_BITS - 2)) as f32);
+            let most = cells.clamp(1.0, LAST_STEP as f32);
             let columns = (cells * sides.x / sides.y).sqrt().max(1.0).min(most);
             grid.size = Vec2::new(columns, (cells / columns).clamp(1.0, most)).as_uvec2();
-            let touched = listed.iter().map(|&(_, steps)| grid.quarters(steps).cell_count());
-            let entries: usize = touched.sum();
+            let homes = listed.iter().map(|entry| grid.homes(entry.steps).1.element_product());
+            let entries: usize = homes.map(|count| count as usize).sum();
             if entries > CROWDED * grid.size.element_product() as usize {
                 return None;
             } else if entries <= listed.len() * entries_per_item {
@@ -65,116 +71,156 @@ impl Grid {
     }
 
     /// A counting sort by cell.
-    fn fill(&mut self, items: &[(u32, Steps)], entry_count: usize) {
+    fn fill(&mut self, listed: &[Entry], entry_count: usize) {
         let mut ends = vec![0u32; self.size.element_product() as usize + 1];
-        for &(_, steps) in items {
-            self.quarters(steps).each_cell(self.size.x, |cell, _| ends[cell] += 1);
-        }
+        listed.iter().for_each(|entry| self.each_home(entry.steps, |cell| ends[cell] += 1));
         let mut total = 0;
         for end in &mut ends {
             total += *end;
             *end = total;
         }
         // Filling each cell from its end leaves `ends` holding the starts.
-        let mut entries = vec![0; entry_count];
-        for &(item, steps) in items.iter().rev() {
-            self.quarters(steps).each_cell(self.size.x, |cell, mask| {
+        let mut entries = vec![Entry::default(); entry_count];
+        for &entry in listed.iter().rev() {
+            self.each_home(entry.steps, |cell| {
                 ends[cell] -= 1;
-                entries[ends[cell] as usize] = mask << ITEM_BITS | item;
+                entries[ends[cell] as usize] = entry;
             });
         }
         (self.starts, self.entries) = (ends, entries);
+    }
+
+    /// The first cell that lists a rectangle, and how many do, each way.
+    #[inline(always)]
+    fn homes(&self, steps: Steps) -> (UVec2, UVec2) {
+        let [first, last] = self.cells(steps);
+        (first, (last - first) / 2 + 1)
+    }
+
+    #[inline(always)]
+    fn each_home(&self, steps: Steps, mut visit: impl FnMut(usize)) {
+        let (first, count) = self.homes(steps);
+        let first = first.y * self.size.x + first.x;
+        if count == UVec2::ONE {
+            return visit(first as usize);
+        }
+        for row in 0..count.y {
+            (0..count.x)
+                .for_each(|column| visit((first + 2 * (row * self.size.x + column)) as usize));
+        }
     }
 
     /// Calls `visit` on every item that may touch a small `rect`, some perhaps twice.
     ///
     /// Gives `false`, perhaps part of the way through, if a tree would be quicker.
     #[inline]
-    pub fn near(&self, rect: Rect, visit: impl FnMut(u32)) -> bool {
-        let quarters = self.quarters(self.steps(rect));
-        quarters.cell_count() <= 4 && self.visit(quarters, CROWDED, visit)
+    pub fn near(&self, rect: Rect, mut visit: impl FnMut(u32)) -> bool {
+        let window = self.window(rect);
+        window.is_small()
+            && window.rows().all(|entries| {
+                let is_short = entries.len() <= 2 * CROWDED;
+                if is_short {
+                    window.among(entries, &mut visit);
+                }
+                is_short
+            })
     }
 
-    /// The same for a `rect` of any size. Gives the number of cells that it read.
-    pub fn within(&self, rect: Rect, visit: impl FnMut(u32)) -> usize {
-        let quarters = self.quarters(self.steps(rect));
-        self.visit(quarters, usize::MAX, visit);
-        quarters.cell_count()
+    /// The same for a `rect` of any size. Gives the number of rows and entries that it read.
+    pub fn within(&self, rect: Rect, mut visit: impl FnMut(u32)) -> usize {
+        let window = self.window(rect);
+        let read = window.rows().inspect(|entries| window.among(entries, &mut visit));
+        read.map(|entries| 1 + entries.len()).sum()
     }
 
     #[inline(always)]
-    fn visit(&self, quarters: Quarters, most: usize, mut visit: impl FnMut(u32)) -> bool {
-        let mut complete = true;
-        quarters.each_cell(self.size.x, |cell, mask| {
-            let entries = self.entries_of(cell);
-            complete &= entries.len() <= most;
-            if complete {
-                for &entry in &self.entries[entries] {
-                    let shared = entry >> ITEM_BITS & mask;
-                    if (shared & 0x0f != 0) & (shared & 0xf0 != 0) {
-                        visit(entry & (MOST_ITEMS as u32 - 1));
-                    }
-                }
-            }
-        });
-        complete
-    }
-
-    #[inline]
-    fn entries_of(&self, cell: usize) -> Range<usize> {
-        self.starts[cell] as usize..self.starts[cell + 1] as usize
+    pub fn window(&self, rect: Rect) -> Window<'_> {
+        let steps = self.steps(rect);
+        let [first, last] = self.cells(steps);
+        Window { grid: self, steps, first: first.saturating_sub(UVec2::ONE), last }
     }
 
     /// Never decreases as the rectangle moves on, so rectangles that touch get steps that touch.
-    #[inline]
-    fn steps(&self, rect: Rect) -> Steps {
-        let low = (rect.min - self.origin) * self.steps_per_unit;
-        let high = (rect.max - self.origin) * self.steps_per_unit;
-        [low.x as u16, low.y as u16, high.x as u16, high.y as u16]
-    }
-
-    #[inline]
-    fn quarters(&self, [x0, y0, x1, y1]: Steps) -> Quarters {
-        let quarter = |step: u16, cells: u32| (u32::from(step) * cells) >> (POSITION_BITS - 2);
-        Quarters {
-            x: [quarter(x0, self.size.x), quarter(x1.max(x0), self.size.x)],
-            y: [quarter(y0, self.size.y), quarter(y1.max(y0), self.size.y)],
-        }
-    }
-}
-
-/// The first and last quarter of a cell that a rectangle spans, each way.
-#[derive(Clone, Copy)]
-struct Quarters {
-    x: [u32; 2],
-    y: [u32; 2],
-}
-
-impl Quarters {
-    #[inline]
-    fn cell_count(self) -> usize {
-        let count = |span| cells(span).len();
-        count(self.x) * count(self.y)
-    }
-
-    /// Calls `visit` with each cell's number and the mask of the quarters spanned in it.
     #[inline(always)]
-    fn each_cell(self, columns: u32, mut visit: impl FnMut(usize, u32)) {
-        let mask = |[first, last]: [u32; 2], cell: u32| {
-            let skipped_below = first.saturating_sub(cell * 4);
-            let skipped_above = (cell * 4 + 3).saturating_sub(last);
-            0xf << skipped_below & 0xf >> skipped_above
-        };
-        for row in cells(self.y) {
-            let row_mask = mask(self.y, row) << 4;
-            for column in cells(self.x) {
-                visit((row * columns + column) as usize, row_mask | mask(self.x, column));
+    fn steps(&self, rect: Rect) -> Steps {
+        let lanes = |low: Vec2, high: Vec2| f32x4::from_array([low.x, low.y, high.x, high.y]);
+        let steps = (lanes(rect.min, rect.max) - lanes(self.origin, self.origin))
+            * lanes(self.steps_per_unit, self.steps_per_unit);
+        let steps = steps.max(f32x4::ZERO).fast_min(f32x4::splat(LAST_STEP as f32));
+        let [x0, y0, x1, y1] = steps.fast_trunc_int().to_array().map(|step| step as u16);
+        Steps([x0, y0, x1.max(x0), y1.max(y0)])
+    }
+
+    /// The first and the last cell that a rectangle covers.
+    #[inline(always)]
+    fn cells(&self, Steps([x0, y0, x1, y1]): Steps) -> [UVec2; 2] {
+        let cell = |x: u16, y: u16| (UVec2::new(x.into(), y.into()) * self.size) >> STEP_BITS;
+        [cell(x0, y0), cell(x1, y1)]
+    }
+}
+
+/// The cells that answer for a rectangle.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<'a> {
+    grid: &'a Grid,
+    steps: Steps,
+    first: UVec2,
+    last: UVec2,
+}
+
+impl<'a> Window<'a> {
+    #[inline]
+    pub fn is_small(self) -> bool {
+        (self.last - self.first).max_element() <= 2
+    }
+
+    /// For each row, where the entries of its first cell begin, up to where those of its last end.
+    #[inline(always)]
+    pub fn starts(self) -> impl Iterator<Item = &'a [u32]> {
+        let Self { grid, first, last, .. } = self;
+        Range { start: first.y, end: last.y + 1 }.map(move |row| {
+            let cell = |column: u32| (row * grid.size.x + column) as usize;
+            &grid.starts[cell(first.x)..cell(last.x) + 2]
+        })
+    }
+
+    #[inline(always)]
+    pub fn rows(self) -> impl Iterator<Item = &'a [Entry]> {
+        let entries = &self.grid.entries;
+        self.starts().map(|starts| &entries[starts[0] as usize..starts[starts.len() - 1] as usize])
+    }
+
+    /// Calls `visit` on the items of those `entries` that touch the rectangle.
+    #[inline(always)]
+    pub fn among(self, entries: &[Entry], mut visit: impl FnMut(u32)) {
+        // Gathering bits first spares the processor a guess at each entry.
+        for entries in entries.chunks(u32::BITS as usize) {
+            let touches = |entry: &Entry| u32::from(entry.steps.touches(self.steps));
+            let mut bits = entries.iter().rev().fold(0, |bits, entry| bits << 1 | touches(entry));
+            while bits != 0 {
+                visit(entries[bits.trailing_zeros() as usize].item);
+                bits &= bits - 1;
             }
         }
     }
 }
 
-#[inline(always)]
-fn cells([first, last]: [u32; 2]) -> Range<u32> {
-    first / 4..last / 4 + 1
+/// A rectangle, in steps across the grid: low x, low y, high x, high y.
+#[derive(Clone, Copy, Default)]
+struct Steps([u16; 4]);
+
+impl Steps {
+    /// Four comparisons in one subtraction: a lane keeps its top bit unless it had to borrow.
+    #[inline(always)]
+    fn touches(self, other: Self) -> bool {
+        const TOP_BITS: u64 = 0x8000_8000_8000_8000;
+        /// Counting the last two lanes backward turns their comparisons round.
+        const BACKWARD: u64 = 0x7fff_7fff_0000_0000;
+
+        let pack = |Self([a, b, c, d]): Self| {
+            u64::from(a) | u64::from(b) << 16 | u64::from(c) << 32 | u64::from(d) << 48
+        };
+        let limits = pack(other).rotate_left(32) ^ BACKWARD | TOP_BITS;
+        (limits - (pack(self) ^ BACKWARD)) & TOP_BITS == TOP_BITS
+    }
 }

@@ -8,7 +8,7 @@ mod segment;
 mod tree;
 
 pub(super) use boxes::BoxIndex;
-pub(super) use grid::{Grid, MOST_ITEMS};
+pub(super) use grid::{Grid, Window};
 pub(super) use outline::{area, outline};
 pub(super) use regions::{EMPTY, EVERYWHERE, Regions, box_around};
 pub(super) use segment::Segment;

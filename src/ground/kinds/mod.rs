@@ -14,6 +14,7 @@ pub use described::GroundKindPlugin;
 pub use height::HeightImage;
 pub use height::{HeightFunction, HeightGrid};
 pub use mesh::MAX_TRIANGLES;
+pub(super) use mesh::{Chart, MeshShape, View};
 pub use planar::GroundPolyline;
 
 pub(super) fn build(app: &mut App) {

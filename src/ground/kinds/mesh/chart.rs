@@ -7,7 +7,7 @@ use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
 use super::Triangles;
 use crate::ground::{
     GroundLine,
-    index::{Grid, area, box_around, outline},
+    index::{Grid, Window, area, box_around, outline},
 };
 
 /// A line that leaves an axis by less than this, in radians, was meant to run along it.
@@ -17,7 +17,7 @@ const SIDE: Rect = Rect { min: Vec2::splat(-1.001), max: Vec2::splat(1.001) };
 
 /// How a mesh is flattened.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum View {
+pub(crate) enum View {
     /// For lines parallel to this axis of the mesh: most terrain.
     Along(usize),
     /// For lines from the mesh's origin through one side of a cube around it: a planet.
@@ -30,14 +30,21 @@ impl View {
     /// The view in which `line` is a point, if there is one.
     #[inline]
     pub fn of(line: &GroundLine) -> Option<Self> {
-        let direction = line.direction();
-        let size = direction.abs();
-        let axis = size.max_position();
-        if let Some(centre) = line.wants.centre {
-            let centred = line.point_at(centre).abs().cmple(line.segment.padding).all();
-            centred.then_some(Self::Outward { axis, negative: direction[axis] < 0.0 })
-        } else {
-            (size.element_sum() <= size[axis] * (1.0 + ALONG_AXIS)).then_some(Self::Along(axis))
+        let size = line.direction().abs();
+        let fits = match line.wants.centre {
+            Some(centre) => line.point_at(centre).abs().cmple(line.segment.padding).all(),
+            None => size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS),
+        };
+        fits.then(|| Self::facing(line.direction(), line.wants.centre.is_some()))
+    }
+
+    /// The view that comes nearest to lines in this `direction`.
+    #[inline]
+    pub fn facing(direction: DVec3, outward: bool) -> Self {
+        let axis = direction.abs().max_position();
+        match outward {
+            true => Self::Outward { axis, negative: direction[axis] < 0.0 },
+            false => Self::Along(axis),
         }
     }
 
@@ -79,7 +86,7 @@ fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
     }
 }
 
-pub(super) struct Chart {
+pub(crate) struct Chart {
     view: View,
     grid: Grid,
     /// In an outward view, no vertex on the map is nearer to the origin than this.
@@ -92,9 +99,9 @@ pub(super) struct Chart {
 impl Chart {
     /// `None` if the mesh does not suit a grid.
     pub fn new(view: View, mesh: &Triangles) -> Option<Self> {
-        /// With these, a chart takes at most 26 bytes for each triangle.
-        const CELLS_PER_TRIANGLE: f32 = 0.5;
-        const ENTRIES_PER_TRIANGLE: usize = 6;
+        /// With these, a chart takes at most 25 bytes for each triangle.
+        const CELLS_PER_TRIANGLE: f32 = 0.25;
+        const ENTRIES_PER_TRIANGLE: usize = 2;
 
         let points = flatten_all(view, mesh);
         let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
@@ -142,6 +149,13 @@ impl Chart {
         Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() }
     }
 
+    /// The cells for the line through a `point` of the mesh's space.
+    #[inline]
+    pub fn window_at(&self, point: Vec3) -> Window<'_> {
+        let at = self.view.flatten(point);
+        self.grid.window(Rect { min: at, max: at })
+    }
+
     #[inline]
     pub fn grid(&self) -> &Grid {
         &self.grid
@@ -170,7 +184,7 @@ impl Chart {
             flat
         }));
         // A mesh that is nearly all outline would take too long, and gain little.
-        let (mut work, most_work) = (0, 16 * mesh.indices.len() + 1024);
+        let (mut work, most_work) = (0, 32 * mesh.indices.len() + 4096);
         for edge in edges {
             let mut tests = 0;
             work += self.grid.within(Rect::from_corners(edge[0], edge[1]), |triangle| {

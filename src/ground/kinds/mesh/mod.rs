@@ -6,6 +6,7 @@ mod read;
 mod shape;
 
 pub(super) use cache::{FromTriangles, add_kind};
+pub(crate) use chart::{Chart, View};
 pub use read::MAX_TRIANGLES;
 pub(super) use read::Triangles;
-pub(super) use shape::MeshShape;
+pub(crate) use shape::MeshShape;

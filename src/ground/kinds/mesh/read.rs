@@ -5,10 +5,8 @@ use bevy::{
     prelude::*,
 };
 
-use crate::ground::index::MOST_ITEMS;
-
 /// The most triangles that one mesh may have: 16,777,216. A larger one is refused with a warning.
-pub const MAX_TRIANGLES: usize = MOST_ITEMS;
+pub const MAX_TRIANGLES: usize = 1 << 24;
 
 /// Why a mesh cannot be ground.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq)]

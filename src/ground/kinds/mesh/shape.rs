@@ -79,6 +79,16 @@ impl GroundShape for MeshShape {
 }
 
 impl MeshShape {
+    #[inline]
+    pub fn triangles(&self) -> &Triangles {
+        &self.mesh
+    }
+
+    #[inline]
+    pub fn built_chart(&self, view: View) -> Option<&Chart> {
+        self.charts[view.number()].get()?.as_deref()
+    }
+
     fn is_joined_like(&self, other: &Self) -> bool {
         self.mesh.positions.len() == other.mesh.positions.len()
             && self.mesh.indices == other.mesh.indices
