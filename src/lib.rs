@@ -43,6 +43,7 @@
 //! The guide by task is in the crate's `docs` folder.
 
 mod align;
+mod cache;
 #[cfg(feature = "gltf")]
 mod extras;
 #[cfg(feature = "gizmos")]

@@ -7,9 +7,10 @@ use bevy_align::math::{partial_arc, partial_arcs};
 
 use crate::measure::{Target::*, *};
 
-/// The plugin solves up to this many at a time.
-const BATCH: usize = 256;
-const ARCS: usize = 400 * BATCH;
+/// The plugin solves this many at a time.
+const BATCH: usize = 64;
+/// So few stay in the cache, as the plugin's do.
+const ARCS: usize = 64 * BATCH;
 
 pub fn arcs() {
     let mut dice = fastrand::Rng::with_seed(2);
@@ -21,7 +22,7 @@ pub fn arcs() {
     let shares: Vec<_> = (0..ARCS).map(|_| dice.f32()).collect();
     let mut results = [(); 4].map(|()| vec![Quat::IDENTITY; ARCS]);
 
-    let [lanes, scalar, acos, glam] = race(9, |method| {
+    let [lanes, scalar, acos, glam] = race(150, |method| {
         let (input, arcs) = (black_box((&from[..], &to[..], &shares[..])), &mut results[method]);
         time(|| match method {
             0 => {

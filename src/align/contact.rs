@@ -19,7 +19,7 @@ pub struct GroundContact {
     pub(super) chord_squared: f32,
     /// The memory of the plugin shares this component, to keep an entity within 256 bytes.
     pub(super) facet: Facet,
-    /// Whether moving within the facet changes nothing but the height.
+    /// Whether up is +Y, and moving within the facet changes nothing but the height.
     pub(super) slides: bool,
     /// Whether it has ever stood on ground, after which tilt is eased.
     pub(super) has_landed: bool,
@@ -69,6 +69,11 @@ impl GroundContact {
             Status::Miss(reason) => Some(reason),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn footing(&self) -> (&Facet, Entity, Vec3) {
+        (&self.facet, self.surface, self.normal)
     }
 
     /// Whether a user could tell the two apart.

@@ -132,6 +132,12 @@ impl<'a, F: QueryFilter> Locator<'a, F> {
         *self.parent_moved.get(parent, || self.hierarchy.has_moved(parent))
     }
 
+    /// The place of a child of `parent`, if that is in sight, usable and has not moved.
+    #[inline]
+    pub fn still_parent(&mut self, parent: Entity) -> Option<Place<'_>> {
+        (!self.parent_moved(parent)?).then(|| self.look_up(Some(parent), default()).ok())?
+    }
+
     /// As [`parent_moved`](Self::parent_moved).
     #[inline]
     pub fn centre_moved(&mut self, centre: Entity) -> Option<bool> {

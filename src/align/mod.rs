@@ -15,6 +15,7 @@ mod single;
 mod solve;
 mod stats;
 mod wake;
+mod worker;
 
 use bevy::{
     ecs::{entity_disabling::Disabled, query::QueryData, schedule::InternedScheduleLabel},

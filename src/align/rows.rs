@@ -2,6 +2,8 @@
 //!
 //! Bevy's own slices mark every element as changed at the first write, which would wake them all.
 
+use core::ops::Range;
+
 use bevy::{
     ecs::change_detection::{ContiguousComponentTicksMut, ContiguousMut, ContiguousRef, Tick},
     prelude::*,
@@ -14,6 +16,7 @@ use super::{
     wake::{Touched, Watch},
 };
 use crate::{
+    cache::fetch_ahead,
     hierarchy::Body,
     settings::{AlignToNormal, RestRotation},
 };
@@ -75,6 +78,11 @@ impl<'a, T> Column<'a, T> {
         Self { values, ticks: ticks.changed_mut() }
     }
 
+    #[inline(always)]
+    fn part(&mut self, rows: Range<usize>) -> Column<'_, T> {
+        Column { values: &mut self.values[rows.clone()], ticks: &mut self.ticks[rows] }
+    }
+
     fn split_off_front(&mut self, count: usize) -> Option<Self> {
         Some(Self {
             values: self.values.split_off_mut(..count)?,
@@ -118,6 +126,24 @@ impl Rows<'_> {
         })
     }
 
+    /// The compiler sees that the columns of a part are of one length, and checks no index.
+    #[inline(always)]
+    pub fn part(&mut self, rows: Range<usize>) -> Rows<'_> {
+        Rows {
+            entities: &self.entities[rows.clone()],
+            settings: &self.settings[rows.clone()],
+            settings_changed: &self.settings_changed[rows.clone()],
+            settings_added: &self.settings_added[rows.clone()],
+            parents: self.parents.get(rows.clone()).unwrap_or_default(),
+            bodies: self.bodies.get(rows.clone()).unwrap_or_default(),
+            transforms: self.transforms.part(rows.clone()),
+            rests: self.rests.part(rows.clone()),
+            contacts: self.contacts.part(rows.clone()),
+            watches: &mut self.watches[rows],
+            ..*self
+        }
+    }
+
     /// As `Tick::is_newer_than`, in a form that the compiler can vectorise.
     #[inline(always)]
     fn is_new(&self, tick: Tick) -> bool {
@@ -134,6 +160,24 @@ impl Rows<'_> {
             || any_new(self.settings_changed)
             || any_new(self.rests.ticks))
             && self.watches.iter().fold(true, |all, watch| all & watch.is_quiet_before(run))
+    }
+
+    /// Whether its `Transform` is all that has changed since it last settled.
+    #[inline(always)]
+    pub fn has_only_moved(&self, row: usize, run: u32) -> bool {
+        self.is_new(self.transforms.ticks[row])
+            && !self.is_new(self.settings_changed[row])
+            && !self.is_new(self.rests.ticks[row])
+            && self.watches[row].is_quiet_before(run)
+    }
+
+    /// There are more columns than the processor follows by itself.
+    #[inline(always)]
+    pub fn fetch_ahead_of(&self, row: usize) {
+        fetch_ahead(&self.settings[row]);
+        fetch_ahead(&self.contacts.values[row]);
+        fetch_ahead(&self.transforms.values[row]);
+        fetch_ahead(&self.rests.values[row]);
     }
 
     #[inline(always)]

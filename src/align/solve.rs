@@ -71,25 +71,27 @@ impl Subject<'_> {
     #[inline(always)]
     pub fn slide(&mut self, place: &Place, ground: &Ground) -> Option<Outcome> {
         let Transform { translation, rotation, scale } = *self.transform;
-        let AlignUp::Fixed(up) = self.settings.up else {
-            return None;
-        };
         if !(self.contact.slides
-            && self.rest.applied() == Some(rotation)
-            && (translation + scale).is_finite())
+            && self.rest.was_applied(rotation)
+            && (translation + scale).element_sum().is_finite())
         {
             return None;
         }
-        let up = Up::fixed(*up);
-        let sunk = self.sunk(place, up);
-        let probe = Probe::under(self.settings, place.point_in_world(translation), up, sunk);
-        let allowed = |surface: &Surface| is_apart(surface, place.body());
-        let height = ground.still_on(&self.contact.facet, self.contact.normal, &probe, &allowed)?;
-        if self.settings.snap.is_some() {
-            let shift = place.vector_in_parent(up.direction * (height - f64::from(sunk)));
-            self.transform.translation = shifted(translation, shift);
+        let GroundContact { ref facet, surface, normal, .. } = *self.contact;
+        let origin = place.point_in_world(translation);
+        let point = facet.point_under(origin.as_vec3(), normal)?;
+        let sunk = self.sunk(place, Up::fixed(Vec3::Y));
+        let is_sure = self.settings.reach.is_none() && ground.is_plainly_on(facet, surface, point);
+        if !(is_sure
+            || is_still_on(self.settings, self.contact, (origin, sunk), place.body(), ground))
+        {
+            return None;
         }
-        let point = probe.point_at(height).as_vec3();
+        if let Some(offset) = self.settings.snap {
+            let shift = DVec3::ZERO.with_y(f64::from(point.y + (offset - sunk)) - origin.y);
+            let snapped = shifted(translation, place.vector_in_parent(shift));
+            self.transform.translation = Some(snapped).filter(|it| it.y.is_finite())?;
+        }
         Some(Outcome {
             transform: self.transform.translation != translation,
             contact: core::mem::replace(&mut self.contact.point, point) != point,
@@ -242,7 +244,7 @@ impl Subject<'_> {
     ) -> Result<Found, GroundMiss> {
         let GroundContact { surface, normal, facet, status, .. } = *self.contact;
         let allowed = |surface: &Surface| is_apart(surface, place.body()) && scope.allows(surface);
-        let found = match ground.still_on(&facet, normal, probe, &allowed) {
+        let found = match ground.still_on(self.contact.footing(), probe, &allowed) {
             Some(height) => Found { surface, height, normal, facet },
             None => {
                 // Only something that travels gains from a facet, and a clinger's up keeps changing.
@@ -296,7 +298,7 @@ impl Subject<'_> {
             normal: found.normal,
             chord_squared: found.normal.distance_squared(plan.up),
             facet: found.facet,
-            slides: settled,
+            slides: settled && self.settings.up == AlignUp::default(),
             has_landed: true,
             warned: self.contact.warned,
         };
@@ -327,6 +329,19 @@ impl Subject<'_> {
         }
         self.miss(GroundMiss::Invalid, tally)
     }
+}
+
+/// The whole check of a sliding entity's facet.
+#[inline(never)]
+fn is_still_on(
+    settings: &AlignToNormal,
+    contact: &GroundContact,
+    (origin, sunk): (DVec3, f32),
+    body: Option<Entity>,
+    ground: &Ground,
+) -> bool {
+    let probe = Probe::under(settings, origin, Up::fixed(Vec3::Y), sunk);
+    ground.still_on(contact.footing(), &probe, &|surface| is_apart(surface, body)).is_some()
 }
 
 /// Whether `surface` is no part of the moving `body` that an entity hangs from.

@@ -142,7 +142,7 @@ impl GroundLine {
         self.meet_triangle(corners, || normals);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet_triangle(
         &mut self,
         corners: [Vec3; 3],
@@ -205,7 +205,7 @@ impl GroundLine {
 ///
 /// An edge gives the two triangles that share it exactly opposite values, which makes the test
 /// watertight without the slack.
-#[inline]
+#[inline(always)]
 fn weigh_corners([a, b, c]: [DVec2; 3], slack: f64) -> Option<(DVec3, bool)> {
     let edges = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
     let area = edges.element_sum();

@@ -5,6 +5,7 @@
 //! the one [`Ground`] resource, which [`search`] and [`GroundQuery`] read.
 
 mod cover;
+mod facet;
 mod hit;
 mod index;
 mod kinds;
@@ -19,13 +20,14 @@ mod surface;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
+pub(crate) use facet::Facet;
 pub use hit::{GroundHit, GroundMiss};
 pub use kinds::*;
 pub use line::GroundLine;
 pub(crate) use prefetch::Prefetch;
 pub use query::GroundQuery;
 pub(crate) use scene::{Changes, Ground};
-pub(crate) use search::{Facet, Found};
+pub(crate) use search::Found;
 pub use shape::{GroundKind, GroundShape};
 pub(crate) use surface::Surface;
 

@@ -1,99 +1,84 @@
-//! Fetching into the cache what a batch of searches is about to read.
+//! Fetching into the cache what searches are about to read.
 //!
 //! A search in a large mesh misses the cache several times in a row, and each miss waits for the one
-//! before. Taking a whole batch through each step together lets the misses overlap. Nothing here
-//! affects an answer.
+//! before. So coming searches are taken through those reads one step at a time, while earlier ones
+//! are being done. Nothing here affects an answer.
 
 use bevy::math::DVec3;
+use smallvec::SmallVec;
 
 use super::{
     Ground, Surface,
-    index::Window,
+    index::{Segment, Window},
     kinds::{Chart, MeshShape, View},
 };
-use crate::probe::Up;
+use crate::{cache::fetch, probe::Up};
 
-/// The searches in one batch, at each step. It keeps its memory from one batch to the next.
+/// The search that is at each step, named for what has just been fetched for it.
 #[derive(Default)]
 pub(crate) struct Prefetch<'a> {
-    surfaces: Vec<(&'a Surface, DVec3, Up)>,
-    charts: Vec<(&'a MeshShape, &'a Chart, DVec3)>,
-    windows: Vec<(&'a MeshShape, Window<'a>)>,
-    triangles: Vec<(&'a MeshShape, u32)>,
+    surface: Option<(&'a Surface, DVec3, Up)>,
+    shape: Option<(&'a Surface, DVec3, Up)>,
+    chart: Option<(&'a MeshShape, &'a Chart, DVec3)>,
+    starts: Option<(&'a MeshShape, &'a Chart, Window<'a>)>,
+    entries: Option<(&'a MeshShape, &'a Chart, Window<'a>)>,
+    indices: Option<&'a MeshShape>,
+    triangles: SmallVec<[u32; 8]>,
 }
 
 impl<'a> Prefetch<'a> {
-    /// Adds the line through `origin` along `up`.
-    #[inline]
-    pub fn add(&mut self, ground: &'a Ground, origin: DVec3, up: Up) {
-        ground.along(origin, up.direction, (-up.depth, f64::INFINITY), |listing| {
-            let surface = ground.listed(listing).inspect(|surface| fetch(*surface));
-            self.surfaces.extend(surface.map(|surface| (surface, origin, up)));
-        });
-    }
+    /// How many more calls of [`advance`](Self::advance) it takes for a line's search to be ready.
+    pub const STEPS: usize = 7;
 
-    pub fn run(&mut self) {
-        for (surface, ..) in &self.surfaces {
-            fetch(&*surface.shape);
+    /// Takes every search a step on, and starts one for the line through a point along up.
+    #[inline]
+    pub fn advance(&mut self, ground: &'a Ground, line: Option<(DVec3, Up)>) {
+        if let Some(mesh) = self.indices.take().map(MeshShape::triangles) {
+            for &triangle in &self.triangles {
+                for &index in &mesh.indices[triangle as usize] {
+                    fetch::<2, _>(&mesh.positions[index as usize]);
+                }
+            }
         }
-        self.charts.extend(self.surfaces.drain(..).filter_map(|(surface, origin, up)| {
+        if let Some((mesh, chart, window)) = self.entries.take() {
+            self.indices = Some(mesh);
+            self.triangles.clear();
+            window.visit(|triangle| {
+                fetch::<2, _>(&mesh.triangles().indices[triangle as usize]);
+                self.triangles.push(triangle);
+            });
+            for &triangle in self.triangles.first().into_iter().chain(self.triangles.last()) {
+                chart.even_bits(triangle).inspect(|bits| fetch::<1, _>(*bits));
+            }
+        }
+        self.entries =
+            self.starts.take().inspect(|(.., window)| window.rows().for_each(fetch::<3, _>));
+        self.starts = self.chart.take().map(|(mesh, chart, point)| {
+            let window = chart.window_at(point.as_vec3());
+            window.starts().for_each(|starts| fetch::<2, _>(starts));
+            (mesh, chart, window)
+        });
+        self.chart = self.shape.take().and_then(|(surface, origin, up)| {
             let mesh = surface.shape.downcast_ref::<MeshShape>()?;
             let (origin, direction) = surface.in_local_space(origin, up.direction);
             let chart = mesh.built_chart(View::facing(direction, up.depth.is_finite()))?;
-            fetch(chart);
+            fetch::<4, _>(chart);
             Some((mesh, chart, origin))
-        }));
-        self.windows.extend(self.charts.drain(..).map(|(mesh, chart, origin)| {
-            let window = chart.window_at(origin.as_vec3());
-            window.starts().for_each(|starts| fetch_line(&starts[0]));
-            (mesh, window)
-        }));
-        for (_, window) in &self.windows {
-            window.rows().for_each(fetch);
-        }
-        for (mesh, window) in self.windows.drain(..) {
-            for entries in window.rows().filter(|entries| size_of_val(*entries) <= MOST_BYTES) {
-                window.among(entries, |triangle| {
-                    fetch_line(&mesh.triangles().indices[triangle as usize]);
-                    self.triangles.push((mesh, triangle));
-                });
-            }
-        }
-        for (mesh, triangle) in self.triangles.drain(..) {
-            let mesh = mesh.triangles();
-            for index in mesh.indices[triangle as usize] {
-                fetch_line(&mesh.positions[index as usize]);
-            }
+        });
+        self.shape = self.surface.take().inspect(|(surface, ..)| fetch::<7, _>(&*surface.shape));
+        if let Some((origin, up)) = line {
+            ground.along(
+                Segment::thin(origin, up.direction, (-up.depth, f64::INFINITY)),
+                |listing| {
+                    // Among several, the oldest is most likely the terrain, and the others small.
+                    if self.surface.is_none()
+                        && let Some(surface) = ground.listed(listing)
+                    {
+                        fetch::<6, _>(surface);
+                        self.surface = Some((surface, origin, up));
+                    }
+                },
+            );
         }
     }
-}
-
-/// Anything longer is read in order, which the processor foresees by itself.
-const MOST_BYTES: usize = 512;
-
-#[inline(always)]
-fn fetch<T: ?Sized>(value: &T) {
-    const CACHE_LINE: usize = 64;
-
-    let (start, size) = (core::ptr::from_ref(value).cast::<u8>(), size_of_val(value));
-    let lines = (start.addr() % CACHE_LINE + size.min(MOST_BYTES)).div_ceil(CACHE_LINE);
-    (0..lines).for_each(|line| fetch_at(start.wrapping_add(line * CACHE_LINE)));
-}
-
-#[inline(always)]
-fn fetch_line<T>(value: &T) {
-    fetch_at(core::ptr::from_ref(value).cast());
-}
-
-#[inline(always)]
-fn fetch_at(address: *const u8) {
-    #[cfg(target_arch = "x86_64")]
-    #[expect(unsafe_code, reason = "docs/performance.md has the gain")]
-    // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address. Every
-    // x86-64 processor has the instruction.
-    unsafe {
-        use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
-    }
-    let _ = address;
 }

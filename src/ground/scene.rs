@@ -15,15 +15,28 @@ use super::{
 };
 use crate::{hierarchy::Lineage, probe::Up};
 
-/// Names one state of one surface. Any change to the surface gives it a new one. Never 0.
-pub(super) type Stamp = u32;
+/// Names one state of the ground. Every change makes a new one, and a surface has that of its last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Stamp(u32);
+
+impl Stamp {
+    /// Stamps are even, which leaves room for [`just_after`](Self::just_after). They wrap round.
+    fn next(self) -> Self {
+        Self(self.0.wrapping_add(2))
+    }
+
+    /// Equals no state of the ground, and is not after the next.
+    pub fn just_after(self) -> Self {
+        Self(self.0 | 1)
+    }
+}
 
 /// A surface as an index lists it. The listing is void once the slot has another stamp.
 #[derive(Clone, Copy)]
 pub(super) struct Listing {
     pub slot: u32,
     pub stamp: Stamp,
-    pub layers: u32,
+    pub entity: Entity,
 }
 
 /// Every surface, as of the last time that the plugin's systems ran.
@@ -31,7 +44,7 @@ pub(super) struct Listing {
 pub(crate) struct Ground {
     slots: Vec<Option<Surface>>,
     stamps: Vec<Stamp>,
-    last_stamp: Stamp,
+    now: Stamp,
     free_slots: Vec<u32>,
     slot_of: EntityHashMap<u32>,
     /// The index is in two parts, so that a few moving platforms do not rebuild that of a city.
@@ -102,14 +115,14 @@ impl Ground {
         let slot = *self.slot_of.entry(entity).or_insert_with(|| {
             self.free_slots.pop().unwrap_or_else(|| {
                 self.slots.push(None);
-                self.stamps.push(0);
+                self.stamps.push(default());
                 self.slots.len() as u32 - 1
             })
         });
-        self.last_stamp = self.last_stamp.checked_add(1).unwrap_or(1);
-        let stamp = self.last_stamp;
+        self.now = self.now.next();
+        let stamp = self.now;
         (self.slots[slot as usize], self.stamps[slot as usize]) = (Some(new), stamp);
-        self.unlisted.push((bounds, Listing { slot, stamp, layers }));
+        self.unlisted.push((bounds, Listing { slot, stamp, entity }));
         self.index_is_stale = true;
     }
 
@@ -125,7 +138,8 @@ impl Ground {
     pub(super) fn remove(&mut self, entity: Entity) {
         self.note_whole(entity);
         if let Some(slot) = self.slot_of.remove(&entity) {
-            (self.slots[slot as usize], self.stamps[slot as usize]) = (None, 0);
+            self.now = self.now.next();
+            (self.slots[slot as usize], self.stamps[slot as usize]) = (None, self.now);
             self.free_slots.push(slot);
             self.carried.remove(&entity);
             self.planar.remove(&entity);
@@ -167,26 +181,19 @@ impl Ground {
         let void = self.settled.items().len() - still_settled;
         // One index is quicker to search than two, so merge them unless most has stayed as it was.
         if 4 * (recent.len() + void) >= still_settled {
-            recent.extend(self.settled.items().iter().copied().filter(holds));
-            self.settled = BoxIndex::new(core::mem::take(&mut recent));
+            let older = self.settled.items().iter().copied().filter(holds);
+            self.settled = BoxIndex::new(older.chain(recent.drain(..)).collect());
         }
         self.restless = BoxIndex::new(recent);
     }
 
-    /// Calls `visit` on each surface whose box the line passes through, some perhaps twice.
+    /// Calls `visit` on each surface whose box the segment touches, some perhaps twice.
     #[inline(always)]
-    pub(super) fn along(
-        &self,
-        origin: DVec3,
-        direction: DVec3,
-        range: (f64, f64),
-        mut visit: impl FnMut(Listing),
-    ) {
-        let segment = Segment { origin, direction, range, padding: DVec3::ZERO };
+    pub(super) fn along(&self, segment: Segment, mut visit: impl FnMut(Listing)) {
         for index in [&self.settled, &self.restless] {
             if !index.items().is_empty() {
                 index.along(&segment, |&listing| {
-                    if self.stamps[listing.slot as usize] == listing.stamp {
+                    if self.holds(listing) {
                         visit(listing);
                     }
                 });
@@ -194,10 +201,30 @@ impl Ground {
         }
     }
 
-    /// Whether the world has just this one surface, in this state.
+    /// The surface whose box is over these x and z, if it is quick to tell that no other's is.
     #[inline]
-    pub(super) fn is_only(&self, stamp: Stamp) -> bool {
-        self.len() == 1 && self.settled.items().first().is_some_and(|only| only.1.stamp == stamp)
+    pub(super) fn only_one_at(&self, at: Vec2) -> Option<Listing> {
+        match (self.settled.at_most_one(at)?, self.restless.at_most_one(at)?) {
+            (Some(&only), None) | (None, Some(&only)) => Some(only).filter(|&it| self.holds(it)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn holds(&self, listing: Listing) -> bool {
+        self.stamps[listing.slot as usize] == listing.stamp
+    }
+
+    #[inline]
+    pub(super) fn now(&self) -> Stamp {
+        self.now
+    }
+
+    /// Whether a surface was as it is now when the ground had this `stamp`.
+    #[inline]
+    pub(super) fn is_unchanged_since(&self, listing: Listing, stamp: Stamp) -> bool {
+        let age = |stamp: Stamp| self.now.just_after().0.wrapping_sub(stamp.0);
+        age(listing.stamp) >= age(stamp)
     }
 
     #[inline]

@@ -28,25 +28,25 @@ pub fn partial_arc(from: Vec3, to: Vec3, fraction: f32) -> Quat {
     let arc = pair.arc();
     // The series converges quickly on half of the arc, so take the share of that and double it.
     let half_cos = (0.5 + 0.5 * arc.w).sqrt();
-    let ratio = sine_ratio(f64::from(fraction.min(1.0)), half_cos);
+    let ratio = sine_ratio(f64::from(fraction.min(1.0)), half_cos, 8);
     let half = arc.xyz() * (0.5 * ratio / half_cos);
     let sin_squared = half.length_squared();
     let whole = half * (2.0 * (1.0 - sin_squared).sqrt());
     Quat::from_vec4(whole.extend(1.0 - 2.0 * sin_squared).as_vec4())
 }
 
-/// `sin(t·x) / sin(x)` for `x` up to 45°, as a series in `cos(x) − 1`.
+/// `sin(t·x) / sin(x)`, as so many `terms` of a series in `cos(x) − 1`.
 ///
-/// Each term is at most 0.15 of the one before, so eight reach the precision of `f32`.
+/// Each term is at most 0.15 of the one before for `x` up to 45°.
 #[inline(always)]
-pub(super) fn sine_ratio<T>(t: T, cos: T) -> T
+pub(super) fn sine_ratio<T>(t: T, cos: T, terms: u8) -> T
 where
     T: Copy + From<f32> + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
     let one = T::from(1.0);
     let (step, t_squared) = (cos - one, t * t);
     let mut sum = one;
-    for i in [7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0] {
+    for i in (1..terms).rev().map(f32::from) {
         let factor = (t_squared - T::from(i * i)) * T::from(1.0 / (i * (2.0 * i + 1.0)));
         sum = one + factor * step * sum;
     }

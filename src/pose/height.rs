@@ -21,6 +21,11 @@ pub(crate) fn shifted(translation: Vec3, shift: DVec3) -> Vec3 {
     /// A coordinate that takes less than this share of the shift is not one that it changes.
     const NEGLIGIBLE: f64 = 1e-4;
 
+    if shift.x == 0.0 && shift.z == 0.0 {
+        let from = f64::from(translation.y);
+        let is_rounding = shift.y.abs() <= from.abs() * f64::from(f32::EPSILON);
+        return translation.with_y(if is_rounding { from } else { from + shift.y } as f32);
+    }
     let (from, size) = (translation.as_dvec3(), shift.abs());
     let distance = size.element_sum();
     let changed =

@@ -244,6 +244,19 @@ fn roofs_ramps_and_overlaps_agree_under_any_transform() {
 }
 
 #[test]
+fn ragged_chunks_with_things_over_them_agree() {
+    let (mut stage, mut dice) = (Stage::new(), Dice::new(5));
+    for (x, z) in (0..36).map(|chunk| ((chunk % 6 * 4) as f32, (chunk / 6 * 4) as f32)) {
+        stage.ground(shapes::rough(4, &mut dice), Transform::from_xyz(x, 0.0, z));
+        let over = Transform::from_translation(vec3(x, 0.5, z) + dice.within(Vec3::ONE));
+        let over = over.with_rotation(yaw(x * z) * roll(dice.pick(&[0.0, 10.0])));
+        stage.ground(shapes::deck(dice.between(0.2, 1.5)), over);
+    }
+    let bounds = Soup::of(stage.world()).bounds();
+    cross_examine(&mut stage, bounds, 400, 60, default());
+}
+
+#[test]
 fn planets_with_caves_agree() {
     let shell = Sphere::new(2.0).mesh().ico(9).unwrap().translated_by(vec3(9.0, 3.0, 2.0));
     let caves = shapes::merged(shapes::planet(10.0, 0.05), shell);

@@ -4,14 +4,19 @@ use std::sync::OnceLock;
 
 use bevy::math::{Rect, Vec2, Vec3Swizzles, bounding::Aabb3d};
 
-use super::{Grid, Segment, Tree};
+use super::{
+    Grid, Segment, Tree,
+    owners::{Owner, Owners},
+};
 
 /// So few boxes are quicker to test one by one.
 const FEW: usize = 3;
 
-/// Boxes, each with a value. Lines along Y use a grid and others a tree, each built on first use.
+/// Boxes, each with a value. Lines along Y use a map and then a grid, and others a tree. Each is
+/// built on first use.
 pub(crate) struct BoxIndex<T> {
     items: Vec<(Aabb3d, T)>,
+    owners: OnceLock<Option<Owners>>,
     grid: OnceLock<Option<Grid>>,
     tree: OnceLock<Tree>,
 }
@@ -24,7 +29,7 @@ impl<T> Default for BoxIndex<T> {
 
 impl<T> BoxIndex<T> {
     pub fn new(items: Vec<(Aabb3d, T)>) -> Self {
-        Self { items, grid: OnceLock::new(), tree: OnceLock::new() }
+        Self { items, owners: OnceLock::new(), grid: OnceLock::new(), tree: OnceLock::new() }
     }
 
     #[inline]
@@ -33,11 +38,11 @@ impl<T> BoxIndex<T> {
     }
 
     /// Calls `visit` on the value of each box that the segment touches, some perhaps twice.
-    #[inline]
+    #[inline(always)]
     pub fn along(&self, segment: &Segment, mut visit: impl FnMut(&T)) {
         let vertical = segment.direction.x == 0.0 && segment.direction.z == 0.0;
         if !vertical {
-            return self.along_any(segment, &mut visit);
+            return self.along_any(*segment, &mut visit);
         }
         // Height is ignored: nearly all vertical lines are endless.
         let (at, padding) = (segment.origin.xz(), segment.padding.xz());
@@ -50,14 +55,40 @@ impl<T> BoxIndex<T> {
         if self.items.len() <= FEW {
             return self.items.iter().for_each(test);
         }
-        let grid = self.grid.get_or_init(|| self.build_grid()).as_ref();
-        if !grid.is_some_and(|grid| grid.near(rect, |item| test(&self.items[item as usize]))) {
-            self.along_any(segment, &mut visit);
+        match self.owners().map_or(Owner::SEVERAL, |owners| owners.of(rect)) {
+            Owner::NONE => {}
+            Owner::SEVERAL if self.by_grid(rect, &mut test) => {}
+            Owner::SEVERAL => self.along_any(*segment, &mut visit),
+            owner => test(&self.items[owner.item()]),
         }
     }
 
+    /// The only box that may be over these x and z, if any. `None` if there may be several.
+    #[inline(always)]
+    pub fn at_most_one(&self, at: Vec2) -> Option<Option<&T>> {
+        if self.items.is_empty() {
+            return Some(None);
+        }
+        let owner = self.owners()?.at(at);
+        (owner != Owner::SEVERAL).then(|| self.items.get(owner.item()).map(|(_, value)| value))
+    }
+
+    #[inline(always)]
+    fn owners(&self) -> Option<&Owners> {
+        self.owners.get_or_init(|| Owners::new(self.extent(), self.rects())).as_ref()
+    }
+
+    /// Gives `false` if the grid does not serve.
     #[inline(never)]
-    fn along_any(&self, segment: &Segment, visit: &mut dyn FnMut(&T)) {
+    fn by_grid(&self, rect: Rect, test: &mut impl FnMut(&(Aabb3d, T))) -> bool {
+        let grid =
+            self.grid.get_or_init(|| Grid::new(self.extent(), (0..).zip(self.rects()), 1.0, 4));
+        grid.as_ref()
+            .is_some_and(|grid| grid.window(rect).visit(|item| test(&self.items[item as usize])))
+    }
+
+    #[inline(never)]
+    fn along_any(&self, segment: Segment, visit: &mut dyn FnMut(&T)) {
         let mut test = |(bounds, value): &(Aabb3d, T)| {
             if segment.clip(bounds.min.into(), bounds.max.into()).is_some() {
                 visit(value);
@@ -69,20 +100,19 @@ impl<T> BoxIndex<T> {
         let box_of = |item: u32| self.items[item as usize].0;
         let tree =
             self.tree.get_or_init(|| Tree::new(Tree::sort(self.items.len(), box_of), box_of));
-        tree.along(*segment, |item| {
+        tree.along(segment, |item| {
             test(&self.items[item as usize]);
             segment.range
         });
     }
 
-    fn build_grid(&self) -> Option<Grid> {
-        let rects = self
-            .items
-            .iter()
-            .map(|(bounds, _)| Rect { min: bounds.min.xz(), max: bounds.max.xz() });
+    fn rects(&self) -> impl ExactSizeIterator<Item = Rect> {
+        self.items.iter().map(|(bounds, _)| Rect { min: bounds.min.xz(), max: bounds.max.xz() })
+    }
+
+    fn extent(&self) -> Rect {
         let finite = |corner: Vec2| Vec2::select(corner.is_finite_mask(), corner, Vec2::ZERO);
-        let corners = rects.clone().flat_map(|rect| [rect.min, rect.max]);
-        let extent = corners.map(finite).fold(Rect::EMPTY, |all, corner| all.union_point(corner));
-        Grid::new(extent, (0..).zip(rects), 16.0, 16)
+        let corners = self.rects().flat_map(|rect| [rect.min, rect.max]);
+        corners.map(finite).fold(Rect::EMPTY, |all, corner| all.union_point(corner))
     }
 }

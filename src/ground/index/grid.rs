@@ -12,8 +12,8 @@ use wide::f32x4;
 /// Positions are rounded to this many bits across the grid. A 16th is left for [`Steps::touches`].
 const STEP_BITS: u32 = 15;
 const LAST_STEP: u32 = (1 << STEP_BITS) - 1;
-/// Cells with more entries than this are slower to read than a tree is to descend.
-const CROWDED: usize = 64;
+/// A row with more entries than this is slower to read than a tree is to descend.
+const CROWDED: usize = u64::BITS as usize;
 
 pub(crate) struct Grid {
     origin: Vec2,
@@ -60,7 +60,7 @@ impl Grid {
             grid.size = Vec2::new(columns, (cells / columns).clamp(1.0, most)).as_uvec2();
             let homes = listed.iter().map(|entry| grid.homes(entry.steps).1.element_product());
             let entries: usize = homes.map(|count| count as usize).sum();
-            if entries > CROWDED * grid.size.element_product() as usize {
+            if 2 * entries > CROWDED * grid.size.element_product() as usize {
                 return None;
             } else if entries <= listed.len() * entries_per_item {
                 grid.fill(&listed, entries);
@@ -110,29 +110,6 @@ impl Grid {
         }
     }
 
-    /// Calls `visit` on every item that may touch a small `rect`, some perhaps twice.
-    ///
-    /// Gives `false`, perhaps part of the way through, if a tree would be quicker.
-    #[inline]
-    pub fn near(&self, rect: Rect, mut visit: impl FnMut(u32)) -> bool {
-        let window = self.window(rect);
-        window.is_small()
-            && window.rows().all(|entries| {
-                let is_short = entries.len() <= 2 * CROWDED;
-                if is_short {
-                    window.among(entries, &mut visit);
-                }
-                is_short
-            })
-    }
-
-    /// The same for a `rect` of any size. Gives the number of rows and entries that it read.
-    pub fn within(&self, rect: Rect, mut visit: impl FnMut(u32)) -> usize {
-        let window = self.window(rect);
-        let read = window.rows().inspect(|entries| window.among(entries, &mut visit));
-        read.map(|entries| 1 + entries.len()).sum()
-    }
-
     #[inline(always)]
     pub fn window(&self, rect: Rect) -> Window<'_> {
         let steps = self.steps(rect);
@@ -146,8 +123,7 @@ impl Grid {
         let lanes = |low: Vec2, high: Vec2| f32x4::from_array([low.x, low.y, high.x, high.y]);
         let steps = (lanes(rect.min, rect.max) - lanes(self.origin, self.origin))
             * lanes(self.steps_per_unit, self.steps_per_unit);
-        let steps = steps.max(f32x4::ZERO).fast_min(f32x4::splat(LAST_STEP as f32));
-        let [x0, y0, x1, y1] = steps.fast_trunc_int().to_array().map(|step| step as u16);
+        let [x0, y0, x1, y1] = whole_within(steps.to_array(), LAST_STEP).map(|step| step as u16);
         Steps([x0, y0, x1.max(x0), y1.max(y0)])
     }
 
@@ -157,6 +133,13 @@ impl Grid {
         let cell = |x: u16, y: u16| (UVec2::new(x.into(), y.into()) * self.size) >> STEP_BITS;
         [cell(x0, y0), cell(x1, y1)]
     }
+}
+
+/// Each value rounded down into `0..=most`, and NaN to 0. It takes far fewer steps than `as` does.
+#[inline(always)]
+pub(super) fn whole_within(values: [f32; 4], most: u32) -> [u32; 4] {
+    let within = f32x4::from_array(values).max(f32x4::ZERO).fast_min(f32x4::splat(most as f32));
+    within.fast_trunc_int().to_array().map(|whole| whole as u32)
 }
 
 /// The cells that answer for a rectangle.
@@ -169,9 +152,28 @@ pub(crate) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    #[inline]
-    pub fn is_small(self) -> bool {
-        (self.last - self.first).max_element() <= 2
+    /// Calls `visit` on every item that may touch a small rectangle, some perhaps twice.
+    ///
+    /// Gives `false`, perhaps part of the way through, if a tree would be quicker.
+    #[inline(always)]
+    pub fn visit(self, mut visit: impl FnMut(u32)) -> bool {
+        if (self.last - self.first).max_element() > 2 {
+            return false;
+        }
+        for entries in self.rows() {
+            if entries.len() > CROWDED {
+                return false;
+            }
+            self.among(entries, &mut visit);
+        }
+        true
+    }
+
+    /// The same for a rectangle of any size. Gives the number of rows and entries that it read.
+    pub fn visit_all(self, mut visit: impl FnMut(u32)) -> usize {
+        let chunks = self.rows().flat_map(|entries| entries.chunks(CROWDED));
+        chunks.for_each(|entries| self.among(entries, &mut visit));
+        self.rows().map(|entries| 1 + entries.len()).sum()
     }
 
     /// For each row, where the entries of its first cell begin, up to where those of its last end.
@@ -190,17 +192,15 @@ impl<'a> Window<'a> {
         self.starts().map(|starts| &entries[starts[0] as usize..starts[starts.len() - 1] as usize])
     }
 
-    /// Calls `visit` on the items of those `entries` that touch the rectangle.
+    /// Calls `visit` on the items of those `entries`, at most [`CROWDED`], that touch the rectangle.
     #[inline(always)]
-    pub fn among(self, entries: &[Entry], mut visit: impl FnMut(u32)) {
+    fn among(self, entries: &[Entry], mut visit: impl FnMut(u32)) {
         // Gathering bits first spares the processor a guess at each entry.
-        for entries in entries.chunks(u32::BITS as usize) {
-            let touches = |entry: &Entry| u32::from(entry.steps.touches(self.steps));
-            let mut bits = entries.iter().rev().fold(0, |bits, entry| bits << 1 | touches(entry));
-            while bits != 0 {
-                visit(entries[bits.trailing_zeros() as usize].item);
-                bits &= bits - 1;
-            }
+        let touches = |entry: &Entry| u64::from(entry.steps.touches(self.steps));
+        let mut bits = entries.iter().rev().fold(0, |bits, entry| bits << 1 | touches(entry));
+        while bits != 0 {
+            visit(entries[bits.trailing_zeros() as usize].item);
+            bits &= bits - 1;
         }
     }
 }

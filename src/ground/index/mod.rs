@@ -3,6 +3,7 @@
 mod boxes;
 mod grid;
 mod outline;
+mod owners;
 mod regions;
 mod segment;
 mod tree;

@@ -13,6 +13,12 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    /// One with no padding.
+    #[inline]
+    pub fn thin(origin: DVec3, direction: DVec3, range: (f64, f64)) -> Self {
+        Self { origin, direction, range, padding: DVec3::ZERO }
+    }
+
     /// The part of the range that is inside a box.
     #[inline]
     pub fn clip(&self, min: Vec3, max: Vec3) -> Option<(f64, f64)> {

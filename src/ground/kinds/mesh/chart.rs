@@ -30,12 +30,19 @@ impl View {
     /// The view in which `line` is a point, if there is one.
     #[inline]
     pub fn of(line: &GroundLine) -> Option<Self> {
-        let size = line.direction().abs();
-        let fits = match line.wants.centre {
-            Some(centre) => line.point_at(centre).abs().cmple(line.segment.padding).all(),
-            None => size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS),
+        let Some(centre) = line.wants.centre else {
+            return Self::along(line.direction());
         };
-        fits.then(|| Self::facing(line.direction(), line.wants.centre.is_some()))
+        let centred = line.point_at(centre).abs().cmple(line.segment.padding).all();
+        centred.then(|| Self::facing(line.direction(), true))
+    }
+
+    /// The view for parallel lines in this `direction`, if there is one.
+    #[inline]
+    pub fn along(direction: DVec3) -> Option<Self> {
+        let size = direction.abs();
+        let fits = size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS);
+        fits.then(|| Self::facing(direction, false))
     }
 
     /// The view that comes nearest to lines in this `direction`.
@@ -161,12 +168,29 @@ impl Chart {
         &self.grid
     }
 
+    /// Whether it is certain that no part of the mesh is on the map where a small triangle is.
+    pub fn is_clear_of(&self, mesh: &Triangles, corners: [Vec3; 3]) -> bool {
+        let flatten = |corners: [Vec3; 3]| corners.map(|corner| self.view.flatten(corner));
+        let (ours, mut clear) = (flatten(corners), true);
+        let complete = self.grid.window(rect_around(ours)).visit(|triangle| {
+            let theirs = flatten(mesh.corners(triangle));
+            clear &= is_behind_a_side(&theirs, ours) || is_behind_a_side(&ours, theirs);
+        });
+        complete && clear
+    }
+
     /// Whether every line of this family through `triangle` meets as many upward faces as `line`.
     #[inline]
     pub fn is_even(&self, mesh: &Triangles, triangle: u32, line: &GroundLine) -> bool {
         let negative = line.direction()[self.view.axis()] < 0.0;
         let even = self.even[usize::from(negative)].get_or_init(|| self.find_even(mesh, negative));
         even.get(triangle as usize / 64).is_some_and(|bits| bits >> (triangle % 64) & 1 != 0)
+    }
+
+    /// What [`is_even`](Self::is_even) reads, if it has been worked out.
+    #[inline]
+    pub fn even_bits(&self, triangle: u32) -> Option<&u64> {
+        self.even.iter().find_map(OnceLock::get)?.get(triangle as usize / 64)
     }
 
     /// The number of upward faces over a point changes only across the outline of those faces. So a
@@ -187,7 +211,7 @@ impl Chart {
         let (mut work, most_work) = (0, 32 * mesh.indices.len() + 4096);
         for edge in edges {
             let mut tests = 0;
-            work += self.grid.within(Rect::from_corners(edge[0], edge[1]), |triangle| {
+            work += self.grid.window(Rect::from_corners(edge[0], edge[1])).visit_all(|triangle| {
                 tests += 1;
                 let flat = mesh.indices[triangle as usize].map(|index| points[index as usize]);
                 even[triangle as usize / 64] &= !(u64::from(cuts(edge, flat)) << (triangle % 64));
@@ -230,11 +254,15 @@ fn spread([a, b, c]: [Vec3; 3]) -> f32 {
 
 /// Whether a segment passes through the inside of a triangle, and does not just touch it.
 fn cuts([from, to]: [Vec2; 2], corners: [Vec2; 3]) -> bool {
-    let winding = area(corners[0], corners[1], corners[2]).signum();
-    let behind_a_side = (0..3).any(|side| {
-        let outside = |end| area(corners[side], corners[(side + 1) % 3], end) * winding <= 0.0;
-        outside(from) && outside(to)
-    });
     let sides = corners.map(|corner| area(from, to, corner));
-    !behind_a_side && sides.iter().any(|&side| side > 0.0) && sides.iter().any(|&side| side < 0.0)
+    !is_behind_a_side(&[from, to], corners)
+        && sides.iter().any(|&side| side > 0.0)
+        && sides.iter().any(|&side| side < 0.0)
+}
+
+/// Whether one side of a triangle has all `points` on it or outside it.
+fn is_behind_a_side(points: &[Vec2], [a, b, c]: [Vec2; 3]) -> bool {
+    let winding = area(a, b, c).signum();
+    let is_behind = |(from, to)| points.iter().all(|&it| area(from, to, it) * winding <= 0.0);
+    [(a, b), (b, c), (c, a)].into_iter().any(is_behind)
 }

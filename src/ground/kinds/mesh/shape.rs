@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bevy::math::{Vec3, bounding::Aabb3d};
+use bevy::math::{DVec3, Vec3, bounding::Aabb3d};
 
 use super::{
     FromTriangles, Triangles,
@@ -89,6 +89,18 @@ impl MeshShape {
         self.charts[view.number()].get()?.as_deref()
     }
 
+    /// Whether it is certain that no line in this `direction` through a triangle meets the mesh.
+    pub fn is_clear_of(&self, corners: [Vec3; 3], direction: DVec3) -> bool {
+        let chart = View::along(direction).and_then(|view| self.chart(view));
+        chart.is_some_and(|chart| chart.is_clear_of(&self.mesh, corners))
+    }
+
+    #[inline]
+    fn chart(&self, view: View) -> Option<&Chart> {
+        let build = || Chart::new(view, &self.mesh).map(Arc::new);
+        self.charts[view.number()].get_or_init(build).as_deref()
+    }
+
     fn is_joined_like(&self, other: &Self) -> bool {
         self.mesh.positions.len() == other.mesh.positions.len()
             && self.mesh.indices == other.mesh.indices
@@ -102,19 +114,17 @@ impl MeshShape {
     /// Gives `false` if no chart serves this line.
     #[inline]
     fn cross_by_chart(&self, line: &mut GroundLine) -> bool {
-        let Some(chart) = View::of(line).and_then(|view| {
-            let build = || Chart::new(view, &self.mesh).map(Arc::new);
-            self.charts[view.number()].get_or_init(build).as_deref()
-        }) else {
+        let Some(chart) = View::of(line).and_then(|view| self.chart(view)) else {
             return false;
         };
         let place = chart.locate(line, [self.bounds.min.into(), self.bounds.max.into()]);
         let (mut upward, mut met) = (None, 0);
-        let complete = chart.grid().near(place, |triangle| match self.meet(triangle, line) {
-            Meeting::Upward => (upward, met) = (Some(triangle), met + 1),
-            Meeting::Edge => met += 1,
-            Meeting::None => {}
-        });
+        let complete =
+            chart.grid().window(place).visit(|triangle| match self.meet(triangle, line) {
+                Meeting::Upward => (upward, met) = (Some(triangle), met + 1),
+                Meeting::Edge => met += 1,
+                Meeting::None => {}
+            });
         if let Some(triangle) = upward
             && complete
             && met == 1
