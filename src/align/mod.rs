@@ -2,7 +2,8 @@
 //!
 //! It works in three passes. [`carriers`] aligns the few entities that move ground, [`crowd`] aligns
 //! nearly all others in parallel, and [`single`] finishes those that hang below something aligned.
-//! Each pass asks [`wake`] who has anything to do, and has [`solve`] do it.
+//! Each pass asks [`wake`] who has anything to do, and has [`solve`] do it. The crowd tries
+//! [`slide`] first.
 
 mod carriers;
 mod contact;
@@ -12,6 +13,7 @@ mod footing;
 mod locate;
 mod rows;
 mod single;
+mod slide;
 mod solve;
 mod stats;
 mod wake;

@@ -66,39 +66,6 @@ pub(super) struct Plan {
 }
 
 impl Subject<'_> {
-    /// The short cut for an entity that has only moved, and is still on the same facet: its rotation
-    /// stands, and its height comes from a plane that it has with it.
-    #[inline(always)]
-    pub fn slide(&mut self, place: &Place, ground: &Ground) -> Option<Outcome> {
-        let Transform { translation, rotation, scale } = *self.transform;
-        if !(self.contact.slides
-            && self.rest.was_applied(rotation)
-            && (translation + scale).element_sum().is_finite())
-        {
-            return None;
-        }
-        let GroundContact { ref facet, surface, normal, .. } = *self.contact;
-        let origin = place.point_in_world(translation);
-        let point = facet.point_under(origin.as_vec3(), normal)?;
-        let sunk = self.sunk(place, Up::fixed(Vec3::Y));
-        let is_sure = self.settings.reach.is_none() && ground.is_plainly_on(facet, surface, point);
-        if !(is_sure
-            || is_still_on(self.settings, self.contact, (origin, sunk), place.body(), ground))
-        {
-            return None;
-        }
-        if let Some(offset) = self.settings.snap {
-            let shift = DVec3::ZERO.with_y(f64::from(point.y + (offset - sunk)) - origin.y);
-            let snapped = shifted(translation, place.vector_in_parent(shift));
-            self.transform.translation = Some(snapped).filter(|it| it.y.is_finite())?;
-        }
-        Some(Outcome {
-            transform: self.transform.translation != translation,
-            contact: core::mem::replace(&mut self.contact.point, point) != point,
-            ..default()
-        })
-    }
-
     /// Finds rest and the ground. `Err` is the outcome when there is nothing more to do.
     #[inline]
     pub fn plan(
@@ -259,7 +226,7 @@ impl Subject<'_> {
 
     /// How far the base radius lowered the entity when it was last aligned.
     #[inline(always)]
-    fn sunk(&self, place: &Place, up: Up) -> f32 {
+    pub fn sunk(&self, place: &Place, up: Up) -> f32 {
         match (self.settings.snap, self.contact.status, self.rest.applied()) {
             (Some(_), Status::Hit, Some(applied)) => {
                 let axis = || {
@@ -331,22 +298,9 @@ impl Subject<'_> {
     }
 }
 
-/// The whole check of a sliding entity's facet.
-#[inline(never)]
-fn is_still_on(
-    settings: &AlignToNormal,
-    contact: &GroundContact,
-    (origin, sunk): (DVec3, f32),
-    body: Option<Entity>,
-    ground: &Ground,
-) -> bool {
-    let probe = Probe::under(settings, origin, Up::fixed(Vec3::Y), sunk);
-    ground.still_on(contact.footing(), &probe, &|surface| is_apart(surface, body)).is_some()
-}
-
 /// Whether `surface` is no part of the moving `body` that an entity hangs from.
 #[inline]
-fn is_apart(surface: &Surface, body: Option<Entity>) -> bool {
+pub(super) fn is_apart(surface: &Surface, body: Option<Entity>) -> bool {
     body.is_none() || surface.lineage.body != body
 }
 

@@ -2,7 +2,8 @@
 //!
 //! [`cover`] finds the entities under an [`AlignSurface`](crate::AlignSurface). Each of the
 //! [`kinds`] offers a [`GroundShape`] for those that it understands. [`place`] puts the shapes into
-//! the one [`Ground`] resource, which [`search`] and [`GroundQuery`] read.
+//! the one [`Ground`] resource, which [`search`] and [`GroundQuery`] read. [`facet`] and
+//! [`prefetch`] only make searching rarer and quicker.
 
 mod cover;
 mod facet;

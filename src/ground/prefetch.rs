@@ -55,7 +55,7 @@ impl<'a> Prefetch<'a> {
             self.starts.take().inspect(|(.., window)| window.rows().for_each(fetch::<3, _>));
         self.starts = self.chart.take().map(|(mesh, chart, point)| {
             let window = chart.window_at(point.as_vec3());
-            window.starts().for_each(|starts| fetch::<2, _>(starts));
+            window.starts().for_each(fetch::<2, _>);
             (mesh, chart, window)
         });
         self.chart = self.shape.take().and_then(|(surface, origin, up)| {

@@ -7,6 +7,7 @@ use wide::f32x16 as Lanes;
 
 use super::arc::{partial_arc, sine_ratio};
 
+/// Several registers at once, so that one has work while another waits for a square root.
 const LANES: usize = 16;
 /// Up to 90°, this many terms leave an error of 3e-7 rad, and nothing cancels in `f32`.
 const TERMS: u8 = 7;
