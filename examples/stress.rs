@@ -2,6 +2,8 @@
 
 mod shared;
 
+use std::time::Instant;
+
 use bevy::{color::palettes::tailwind::*, prelude::*};
 use bevy_align::prelude::*;
 use shared::{
@@ -82,12 +84,14 @@ fn walk(mut members: Query<(&mut Transform, &Stride)>, crowd: Res<Crowd>, time: 
 
 fn show_figures(
     stats: Res<AlignStats>,
-    time: Res<Time<Real>>,
+    mut last_frame: Local<Option<Instant>>,
     mut help: ResMut<Help>,
     mut smoothed: Local<Vec2>,
 ) {
-    let now = vec2(time.delta_secs(), stats.time.as_secs_f32()) * 1e3;
-    *smoothed = smoothed.lerp(now, (4.0 * time.delta_secs()).min(1.0));
+    // Not from `Time`, which `--screenshot` steps by hand.
+    let seconds = last_frame.replace(Instant::now()).map_or(0.0, |it| it.elapsed().as_secs_f32());
+    let now = vec2(seconds, stats.time.as_secs_f32()) * 1e3;
+    *smoothed = smoothed.lerp(now, (4.0 * seconds).min(1.0));
     let Vec2 { x: frame, y: aligning } = *smoothed;
     let (count, awake) = (stats.awake + stats.asleep, stats.awake);
     help.status = format!(

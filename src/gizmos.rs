@@ -24,7 +24,7 @@ impl Plugin for AlignGizmosPlugin {
 #[type_path = "bevy_align"]
 #[non_exhaustive]
 pub struct AlignGizmos {
-    /// The length of the arrows, in the entity's own units. Default: `1.5`.
+    /// The length of the arrows, in the entity's own units. Default: `3.0`.
     pub length: f32,
     /// The most entities to draw. Default: `2000`.
     pub limit: usize,
@@ -41,7 +41,7 @@ pub struct AlignGizmos {
 impl Default for AlignGizmos {
     fn default() -> Self {
         Self {
-            length: 1.5,
+            length: 3.0,
             limit: 2000,
             hit_color: tailwind::YELLOW_300.into(),
             miss_color: tailwind::RED_500.into(),

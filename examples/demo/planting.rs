@@ -41,7 +41,7 @@ impl Site {
         };
         let unevenness = (0..ROW.len()).map(unevenness).sum::<Option<f32>>()?;
         let off_centre = self.middle.xz().length() / SIZE;
-        Some(3.0 * unevenness + 4.0 * (middle.slope - 30f32.to_radians()).abs() + off_centre)
+        Some(2.0 * unevenness + 8.0 * (middle.slope - 30f32.to_radians()).abs() + off_centre)
     }
 }
 

@@ -41,10 +41,16 @@ fn syntax_error(error: &TomlError, text: &str, file: &str) -> ProfileError {
     let offset = text.floor_char_boundary(error.span().map_or(0, |span| span.start));
     let line = text[text[..offset].rfind('\n').map_or(0, |end| end + 1)..].lines().next();
     let key = line.and_then(|line| line.split_once('=')).map(|(key, _)| key.trim());
-    let problem = format!(
-        "{}. Write `key = value`, with words in straight quotes and a point in decimals.",
-        error.message().trim().replace('\n', "; ")
-    );
+    let odd_space = line.and_then(|it| it.chars().find(|it| it.is_whitespace() && !it.is_ascii()));
+    let problem = match odd_space {
+        Some(space) => {
+            format!("it has the special space U+{:04X}. Use a plain one.", u32::from(space))
+        }
+        None => format!(
+            "{}. Write `key = value`, with words in straight quotes and a point in decimals.",
+            error.message().trim().replace('\n', "; ")
+        ),
+    };
     ProfileError::at(file, text, offset, key.filter(|key| !key.is_empty()), problem)
 }
 

@@ -63,7 +63,8 @@ pub(super) fn read(kind: Kind, toml: &Toml) -> Result<Value, String> {
             Kind::Mask => vec!["all".to_owned()],
             _ => Vec::new(),
         };
-        let hint = toml.as_str().and_then(|word| nearest(word, &words));
+        let has_letters = |word: &&str| word.contains(|it: char| it.is_ascii_alphabetic());
+        let hint = toml.as_str().filter(has_letters).and_then(|word| nearest(word, &words));
         let hint = hint.map(|(word, _)| format!(" Did you mean \"{word}\"?")).unwrap_or_default();
         format!(
             "expected {}, not {:.40}.{hint}",

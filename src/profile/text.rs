@@ -23,7 +23,8 @@ pub(super) struct Text {
     pub content: String,
     encoding: Encoding,
     marked: bool,
-    crlf: bool,
+    /// What ends a line, if not `\n`.
+    ending: Option<&'static str>,
     /// The names, with their quotes, that the file has without.
     quoted: BTreeSet<String>,
 }
@@ -52,25 +53,21 @@ impl Text {
             return Err(ProfileError::at(file, &text, offset, None, problem));
         }
         let mut quoted = BTreeSet::new();
-        let content = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
+        let ending = ["\r\n", "\r"].into_iter().find(|&ending| text.contains(ending));
+        let content =
+            text.trim_start_matches(BYTE_ORDER_MARK).replace(ending.unwrap_or("\n"), "\n");
         let content = rename_tables(&content, |name| {
             let name = needs_quotes(name).then(|| format!("\"{name}\""))?;
             quoted.insert(name.clone());
             Some(name)
         });
-        Ok(Self {
-            content,
-            quoted,
-            encoding,
-            marked: text.starts_with(BYTE_ORDER_MARK),
-            crlf: text.contains("\r\n"),
-        })
+        Ok(Self { content, quoted, encoding, marked: text.starts_with(BYTE_ORDER_MARK), ending })
     }
 
     pub fn encode(&self) -> Vec<u8> {
         let unquote = |name: &str| self.quoted.contains(name).then(|| name.replace('"', ""));
-        let mut text = rename_tables(&self.content, unquote)
-            .replace('\n', if self.crlf { "\r\n" } else { "\n" });
+        let mut text =
+            rename_tables(&self.content, unquote).replace('\n', self.ending.unwrap_or("\n"));
         if self.marked {
             text.insert(0, BYTE_ORDER_MARK);
         }

@@ -16,7 +16,7 @@ fn parse(text: impl AsRef<[u8]>) -> Result<AlignProfiles, ProfileError> {
 
 /// The ways in which editors save text.
 fn encodings(text: &str) -> Vec<Vec<u8>> {
-    let texts = [text.to_owned(), text.replace('\n', "\r\n")];
+    let texts = [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r")];
     let marked = texts.into_iter().flat_map(|text| [format!("\u{feff}{text}"), text]);
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
@@ -68,6 +68,7 @@ fn a_mistake_names_the_file_the_line_the_key_and_the_remedy() {
         ("[pine]\npercent = 30,5", &["line 2", "`percent`", "point in decimals"]),
         ("[pine]\npercent = 3\nPERCENT = 4", &["line 3", "twice"]),
         ("[pine]\n\nnormals = \"smoth\"", &["line 3", "`normals`", "Did you mean \"smooth\""]),
+        ("[pine]\nsnap =\u{a0}1", &["line 2", "`snap`", "U+00A0"]),
         ("[pine]\nreach = -1", &["line 2", "`reach`"]),
         ("[pine]\nhalf_life = nan", &["line 2", "`half_life`"]),
         ("[pine]\nlayers = [32]", &["line 2", "0 to 31"]),
