@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::GroundContact;
 use crate::{
     ground::GroundHit,
     report::Names,
@@ -22,7 +23,7 @@ pub struct GroundFound {
 
 /// Triggered on an entity that had ground and now has none.
 ///
-/// [`GroundContact::miss`](super::GroundContact::miss) says why.
+/// [`GroundContact::miss`] says why.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GroundLost {
@@ -71,7 +72,7 @@ impl Fault {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum News {
-    Found(GroundHit),
+    Found,
     Lost,
     /// An entity with `once` is done.
     Finished,
@@ -101,13 +102,18 @@ impl Tally {
     }
 
     pub fn announce(self, commands: &mut Commands, names: &Names) {
-        let Self { mut faults, news, .. } = self;
+        let Self { mut faults, mut news, .. } = self;
         while let Some(&(first, fault)) = faults.first() {
             let count = faults.extract_if(.., |(_, other)| *other == fault).count();
             warn!("Not aligning {}: {fault}", names.of_many(first, count));
         }
         if !news.is_empty() {
             commands.queue(move |world: &mut World| {
+                // A new forest is 100,000 events, and most games have no observer for them.
+                let key = world.event_key::<GroundFound>();
+                if key.and_then(|key| world.observers().try_get_observers(key)).is_none() {
+                    news.retain(|(_, news)| !matches!(news, News::Found));
+                }
                 news.into_iter().for_each(|(entity, news)| deliver(world, entity, news));
             });
         }
@@ -120,7 +126,11 @@ fn deliver(world: &mut World, entity: Entity, news: News) {
         return;
     };
     match news {
-        News::Found(hit) => drop(target.trigger(|entity| GroundFound { entity, hit })),
+        News::Found => {
+            if let Some(hit) = target.get::<GroundContact>().and_then(GroundContact::hit) {
+                target.trigger(|entity| GroundFound { entity, hit });
+            }
+        }
         News::Lost => drop(target.trigger(|entity| GroundLost { entity })),
         News::Finished if target.get::<AlignToNormal>().is_some_and(|it| it.once) => {
             target.remove::<AlignToNormal>();

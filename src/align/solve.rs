@@ -271,7 +271,7 @@ impl Subject<'_> {
         };
         let before = core::mem::replace(self.contact, contact);
         if before.status != Status::Hit {
-            tally.news.extend(contact.hit().map(|hit| (self.entity, News::Found(hit))));
+            tally.news.push((self.entity, News::Found));
         }
         if self.settings.once && settled {
             tally.news.push((self.entity, News::Finished));

@@ -124,6 +124,7 @@ impl<'a> Worker<'a> {
 
     #[inline(never)]
     fn enqueue(&mut self, rows: &mut Rows, row: usize, cause: Cause) {
+        rows.fetch_ahead_of(row);
         let Subject { parent, settings, transform, rest, contact, .. } = rows.subject(row);
         let line = self.locator.place(parent, settings.up).ok().map(|place| {
             let origin = place.point_in_world(transform.translation);

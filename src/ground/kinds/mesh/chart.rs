@@ -231,14 +231,14 @@ fn flatten_all(view: View, mesh: &Triangles) -> Vec<Vec2> {
 
 /// The triangles that show on the map, with their corners there.
 fn on_map(view: View, mesh: &Triangles, points: &[Vec2]) -> impl Iterator<Item = (u32, [Vec2; 3])> {
-    let all = mesh.all().zip(&mesh.indices).map(|(triangle, &[a, b, c])| {
-        (triangle, [points[a as usize], points[b as usize], points[c as usize]])
-    });
-    all.filter(move |&(_, flat)| {
+    let is_on_side = |flat: [Vec2; 3]| {
         let rect = rect_around(flat);
-        matches!(view, View::Along(_))
-            || (flat[0] + flat[1] + flat[2]).is_finite()
-                && (rect.min.cmple(SIDE.max) & rect.max.cmpge(SIDE.min)).all()
+        (flat[0] + flat[1] + flat[2]).is_finite()
+            && (rect.min.cmple(SIDE.max) & rect.max.cmpge(SIDE.min)).all()
+    };
+    mesh.all().zip(&mesh.indices).filter_map(move |(triangle, &[a, b, c])| {
+        let flat = [points[a as usize], points[b as usize], points[c as usize]];
+        (matches!(view, View::Along(_)) || is_on_side(flat)).then_some((triangle, flat))
     })
 }
 
