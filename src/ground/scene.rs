@@ -172,9 +172,8 @@ impl Ground {
         if self.changes.len() > MOST_CHANGES {
             self.changes = vec![(EVERYWHERE, u32::MAX)];
         }
-        let holds =
-            |(_, listing): &(Aabb3d, Listing)| self.stamps[listing.slot as usize] == listing.stamp;
         let mut recent = core::mem::take(&mut self.unlisted);
+        let holds = |&(_, listing): &(Aabb3d, Listing)| self.holds(listing);
         recent.extend_from_slice(self.restless.items());
         recent.retain(holds);
         let still_settled = self.slot_of.len() - recent.len();
