@@ -43,7 +43,7 @@
 //! The guide by task is in the crate's `docs` folder.
 
 mod align;
-mod cache;
+
 #[cfg(feature = "gltf")]
 mod extras;
 #[cfg(feature = "gizmos")]
@@ -54,6 +54,7 @@ pub mod math;
 #[cfg(feature = "panel")]
 mod panel;
 mod pose;
+mod prefetch;
 mod probe;
 #[cfg(feature = "profiles")]
 mod profile;

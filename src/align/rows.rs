@@ -16,8 +16,8 @@ use super::{
     wake::{Touched, Watch},
 };
 use crate::{
-    cache::fetch_ahead,
     hierarchy::Body,
+    prefetch::fetch_ahead,
     settings::{AlignToNormal, RestRotation},
 };
 

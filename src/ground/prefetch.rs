@@ -12,7 +12,7 @@ use super::{
     index::{Segment, Window},
     kinds::{Chart, MeshShape, View},
 };
-use crate::{cache::fetch, probe::Up};
+use crate::{prefetch::fetch, probe::Up};
 
 /// The search that is at each step, named for what has just been fetched for it.
 #[derive(Default)]

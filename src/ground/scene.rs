@@ -10,7 +10,7 @@ use bevy::{
 
 use super::{
     Surface,
-    index::{BoxIndex, EVERYWHERE, Segment},
+    index::{AabbIndex, EVERYWHERE, Segment},
     surface::slack_at,
 };
 use crate::{hierarchy::Lineage, probe::Up};
@@ -48,8 +48,8 @@ pub(crate) struct Ground {
     free_slots: Vec<u32>,
     slot_of: EntityHashMap<u32>,
     /// The index is in two parts, so that a few moving platforms do not rebuild that of a city.
-    settled: BoxIndex<Listing>,
-    restless: BoxIndex<Listing>,
+    settled: AabbIndex<Listing>,
+    restless: AabbIndex<Listing>,
     unlisted: Vec<(Aabb3d, Listing)>,
     index_is_stale: bool,
     /// The surfaces that are aligned, or are below something aligned.
@@ -181,9 +181,9 @@ impl Ground {
         // One index is quicker to search than two, so merge them unless most has stayed as it was.
         if 4 * (recent.len() + void) >= still_settled {
             let older = self.settled.items().iter().copied().filter(holds);
-            self.settled = BoxIndex::new(older.chain(recent.drain(..)).collect());
+            self.settled = AabbIndex::new(older.chain(recent.drain(..)).collect());
         }
-        self.restless = BoxIndex::new(recent);
+        self.restless = AabbIndex::new(recent);
     }
 
     /// Calls `visit` on each surface whose box the segment touches, some perhaps twice.
@@ -239,7 +239,7 @@ impl Ground {
     /// The changes after the first `count`.
     pub fn changes_after(&self, count: usize) -> Changes {
         let recent = self.changes.get(count..).unwrap_or(&self.changes);
-        Changes(BoxIndex::new(recent.to_vec()))
+        Changes(AabbIndex::new(recent.to_vec()))
     }
 
     pub fn forget_changes(&mut self) {
@@ -255,7 +255,7 @@ fn set_membership(set: &mut EntityHashSet, entity: Entity, member: bool) {
 }
 
 /// Places where the ground has changed.
-pub(crate) struct Changes(BoxIndex<u32>);
+pub(crate) struct Changes(AabbIndex<u32>);
 
 impl Changes {
     #[inline]

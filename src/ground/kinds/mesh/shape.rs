@@ -10,7 +10,7 @@ use super::{
 };
 use crate::ground::{
     GroundLine, GroundShape,
-    index::{Regions, Slab, Tree, box_around},
+    index::{Bvh, Regions, Slab, box_around},
     line::Meeting,
 };
 
@@ -19,8 +19,8 @@ pub(crate) struct MeshShape {
     mesh: Triangles,
     bounds: Aabb3d,
     charts: [OnceLock<Option<Arc<Chart>>>; View::COUNT],
-    tree_order: OnceLock<Arc<[u32]>>,
-    tree: OnceLock<Tree>,
+    bvh_order: OnceLock<Arc<[u32]>>,
+    bvh: OnceLock<Bvh>,
 }
 
 impl FromTriangles for MeshShape {
@@ -29,11 +29,11 @@ impl FromTriangles for MeshShape {
             bounds: box_around(mesh.positions.iter().copied()),
             mesh,
             charts: Default::default(),
-            tree_order: OnceLock::new(),
-            tree: OnceLock::new(),
+            bvh_order: OnceLock::new(),
+            bvh: OnceLock::new(),
         };
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
-            shape.tree_order = earlier.tree_order.clone();
+            shape.bvh_order = earlier.bvh_order.clone();
             // Sculpting moves vertices along the view, and so leaves the map as it was.
             for view in (0..3).map(View::Along) {
                 let chart = &earlier.charts[view.number()];
@@ -56,7 +56,7 @@ impl GroundShape for MeshShape {
 
     fn cross(&self, line: &mut GroundLine) {
         if !self.cross_by_chart(line) {
-            self.cross_by_tree(line);
+            self.cross_by_bvh(line);
         }
     }
 
@@ -137,13 +137,13 @@ impl MeshShape {
     }
 
     #[inline(never)]
-    fn cross_by_tree(&self, line: &mut GroundLine) {
-        let tree = self.tree.get_or_init(|| {
+    fn cross_by_bvh(&self, line: &mut GroundLine) {
+        let bvh = self.bvh.get_or_init(|| {
             let box_of = |triangle| box_around(self.mesh.corners(triangle));
-            let order = self.tree_order.get_or_init(|| Tree::sort(self.mesh.indices.len(), box_of));
-            Tree::new(order.clone(), box_of).with_slabs(|triangles| self.slab_around(triangles))
+            let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));
+            Bvh::new(order.clone(), box_of).with_slabs(|triangles| self.slab_around(triangles))
         });
-        tree.along(line.segment, |triangle| {
+        bvh.along(line.segment, |triangle| {
             self.meet(triangle, line);
             line.segment.range
         });

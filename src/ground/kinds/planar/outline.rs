@@ -7,13 +7,13 @@ use bevy::math::{
 
 use crate::ground::{
     GroundLine, GroundShape,
-    index::{BoxIndex, Regions, area, outline},
+    index::{AabbIndex, Regions, area, outline},
     kinds::mesh::{FromTriangles, Triangles},
 };
 
 /// Edges whose outside is on their right, as it is going counter-clockwise round a solid.
 pub(crate) struct Outline {
-    edges: BoxIndex<[Vec2; 2]>,
+    edges: AabbIndex<[Vec2; 2]>,
     bounds: Aabb3d,
 }
 
@@ -26,7 +26,7 @@ impl Outline {
         let edges: Vec<_> = edges.into_iter().map(with_box).collect();
         let bounds = edges.iter().map(|edge| edge.0).reduce(|all, other| all.merge(&other));
         let nothing = Aabb3d::new(Vec3::ZERO, Vec3::ZERO);
-        Self { bounds: bounds.unwrap_or(nothing), edges: BoxIndex::new(edges) }
+        Self { bounds: bounds.unwrap_or(nothing), edges: AabbIndex::new(edges) }
     }
 }
 

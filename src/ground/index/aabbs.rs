@@ -5,31 +5,31 @@ use std::sync::OnceLock;
 use bevy::math::{Rect, Vec2, Vec3Swizzles, bounding::Aabb3d};
 
 use super::{
-    Grid, Segment, Tree,
+    Bvh, Grid, Segment,
     owners::{Owner, Owners},
 };
 
 /// So few boxes are quicker to test one by one.
 const FEW: usize = 3;
 
-/// Boxes, each with a value. Lines along Y use a map and then a grid, and others a tree. Each is
+/// Boxes, each with a value. Lines along Y use a map and then a grid, and others a BVH. Each is
 /// built on first use.
-pub(crate) struct BoxIndex<T> {
+pub(crate) struct AabbIndex<T> {
     items: Vec<(Aabb3d, T)>,
     owners: OnceLock<Option<Owners>>,
     grid: OnceLock<Option<Grid>>,
-    tree: OnceLock<Tree>,
+    bvh: OnceLock<Bvh>,
 }
 
-impl<T> Default for BoxIndex<T> {
+impl<T> Default for AabbIndex<T> {
     fn default() -> Self {
         Self::new(Vec::new())
     }
 }
 
-impl<T> BoxIndex<T> {
+impl<T> AabbIndex<T> {
     pub fn new(items: Vec<(Aabb3d, T)>) -> Self {
-        Self { items, owners: OnceLock::new(), grid: OnceLock::new(), tree: OnceLock::new() }
+        Self { items, owners: OnceLock::new(), grid: OnceLock::new(), bvh: OnceLock::new() }
     }
 
     #[inline]
@@ -98,9 +98,8 @@ impl<T> BoxIndex<T> {
             return self.items.iter().for_each(test);
         }
         let box_of = |item: u32| self.items[item as usize].0;
-        let tree =
-            self.tree.get_or_init(|| Tree::new(Tree::sort(self.items.len(), box_of), box_of));
-        tree.along(segment, |item| {
+        let bvh = self.bvh.get_or_init(|| Bvh::new(Bvh::sort(self.items.len(), box_of), box_of));
+        bvh.along(segment, |item| {
             test(&self.items[item as usize]);
             segment.range
         });

@@ -18,7 +18,7 @@ const LEAF: usize = 8;
 
 /// A complete binary tree with no pointers: the root is node 1, and node `n` has the children `2n`
 /// and `2n + 1`, which each take half of its items.
-pub(crate) struct Tree {
+pub(crate) struct Bvh {
     order: Arc<[u32]>,
     boxes: Vec<[Vec3; 2]>,
     /// Empty, or one for each node.
@@ -37,7 +37,7 @@ impl Slab {
     const EVERYWHERE: Self = Self { normal: Vec3::ZERO, low: 0.0, high: 0.0 };
 }
 
-impl Tree {
+impl Bvh {
     /// The order in which neighbours come together. It stays good enough when items move a little.
     pub fn sort(count: usize, box_of: impl Fn(u32) -> Aabb3d) -> Arc<[u32]> {
         let centre = |item| {
