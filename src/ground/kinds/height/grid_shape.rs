@@ -2,30 +2,28 @@
 
 use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles, bounding::Aabb3d};
 
-use super::{HeightGrid, grid::GridError};
+use super::lattice::Lattice;
 use crate::ground::{
     GroundLine, GroundShape,
     index::{Regions, box_around},
-    line::Meeting,
 };
 
 pub(super) struct GridShape {
-    grid: HeightGrid,
+    grid: Lattice,
     bounds: Aabb3d,
 }
 
 impl GridShape {
-    pub fn new(grid: HeightGrid) -> Result<Self, GridError> {
-        grid.check()?;
+    pub fn new(grid: Lattice) -> Self {
         // The zero keeps the box a box when every height is a hole.
         let heights =
             box_around(grid.heights.iter().map(|&height| Vec3::splat(height)).chain([Vec3::ZERO]));
         let corner = |at, height| Vec3A::from(grid.position(at).with_y(height));
         let bounds = Aabb3d {
             min: corner(UVec2::ZERO, heights.min.y),
-            max: corner(grid.size() - 1, heights.max.y),
+            max: corner(grid.size - 1, heights.max.y),
         };
-        Ok(Self { grid, bounds })
+        Self { grid, bounds }
     }
 
     /// The first and last cell that the line passes over between two distances.
@@ -36,22 +34,16 @@ impl GridShape {
             line.segment.padding.xz() + self.bounds.max.xz().as_dvec2() * f64::from(f32::EPSILON);
         let cell = |point: DVec2| {
             let cells = (point - self.bounds.min.xz().as_dvec2()) / self.grid.cell_size.as_dvec2();
-            cells.as_uvec2().min(self.grid.size() - 2)
+            cells.as_uvec2().min(self.grid.size - 2)
         };
         [cell(a.min(b) - padding), cell(a.max(b) + padding)]
     }
 
     fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {
-        let vertical = line.direction().xz() == DVec2::ZERO && line.wants.centre.is_none();
-        for triangle in HeightGrid::triangles(cell) {
-            let corners = triangle.map(|at| self.grid.position(at));
-            if corners.iter().all(|corner| corner.is_finite())
-                && line.meet_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))))
-                    == Meeting::Upward
-                && vertical
-                && line.wants.facet
-            {
-                line.facet = Some(corners);
+        for triangle @ [a, b, c] in Lattice::triangles(cell) {
+            let corners = [self.grid.position(a), self.grid.position(b), self.grid.position(c)];
+            if corners.iter().all(|corner| corner.y.is_finite()) {
+                line.meet_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
             }
         }
     }
@@ -86,7 +78,7 @@ impl GroundShape for GridShape {
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
         let earlier = earlier.downcast_ref::<Self>()?;
         let (new, old) = (&self.grid, &earlier.grid);
-        if (new.size(), new.cell_size) != (old.size(), old.cell_size) {
+        if (new.size, new.cell_size) != (old.size, old.cell_size) {
             return None;
         }
         // A height shapes its own cells, and the smooth normals of the ring beyond them.
@@ -97,7 +89,7 @@ impl GroundShape for GridShape {
         for (i, (a, b)) in new.heights.iter().zip(&old.heights).enumerate() {
             if a.to_bits() != b.to_bits() {
                 let at = Vec3A::from(
-                    new.position(UVec2::new((i % new.columns) as u32, (i / new.columns) as u32)),
+                    new.position(UVec2::new(i as u32 % new.size.x, i as u32 / new.size.x)),
                 );
                 regions
                     .add(Aabb3d { min: at.with_y(low.y) - reach, max: at.with_y(high.y) + reach });

@@ -3,14 +3,17 @@
 use bevy::{image::TextureFormatPixelInfo, platform::collections::HashSet, prelude::*};
 use wgpu_types::TextureFormat;
 
-use super::{HeightGrid, grid::GridError, grid_shape::GridShape};
+use super::{
+    grid_shape::GridShape,
+    lattice::{GridError, Lattice},
+};
 use crate::{
     ground::{cover::Covered, kinds::described::offer_or_warn},
     report::Names,
     schedule::{GroundSystems, add_upkeep},
 };
 
-/// Ground from a greyscale image, as a [`HeightGrid`] with one height for each pixel. Put it under an
+/// Ground from a greyscale image, as a [`HeightGrid`](super::HeightGrid) with one height for each pixel. Put it under an
 /// [`AlignSurface`](crate::AlignSurface).
 ///
 /// It follows the image as that loads, reloads or is edited. The first channel is read as stored,
@@ -78,7 +81,7 @@ impl HeightImage {
         let pixels = image.data.as_deref().ok_or(ImageError::OnGpu)?.chunks_exact(pixel_size);
         let height = |pixel| (level(pixel) * f64::from(self.height) / white) as f32;
         let heights = pixels.take(columns * rows).map(height).collect();
-        Ok(GridShape::new(HeightGrid::new(columns, heights, self.cell_size))?)
+        Ok(GridShape::new(Lattice::new(columns, heights, self.cell_size)?))
     }
 }
 

@@ -5,6 +5,7 @@ mod grid;
 mod grid_shape;
 #[cfg(feature = "image")]
 mod image;
+mod lattice;
 
 pub use function::HeightFunction;
 pub use grid::HeightGrid;
