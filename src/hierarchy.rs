@@ -24,9 +24,11 @@ pub(crate) enum Body {
 }
 
 /// What an entity inherits from a chain of ancestors.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Lineage {
     pub to_world: DAffine3,
+    /// The second in the chain.
+    pub parent: Option<Entity>,
     /// The nearest moving body. An entity does not stand on any part of its own.
     pub body: Option<Entity>,
     /// Those in the chain that are aligned, nearest first.
@@ -65,7 +67,10 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                 lineage.aligned.push(entity);
             }
             match child_of {
-                Some(child_of) => entity = child_of.parent(),
+                Some(child_of) => {
+                    entity = child_of.parent();
+                    lineage.parent.get_or_insert(entity);
+                }
                 None => return Some(lineage),
             }
         }

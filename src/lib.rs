@@ -26,7 +26,7 @@
 //! |---|---|
 //! | Snap, ease, limit, drive, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
-//! | Cast your own rays | [`GroundQuery`] |
+//! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundPolyline`], [`GroundKind`] |
 //! | Order your systems | [`AlignSystems`] |
 //! | Use only the rotations | [`math`] |
@@ -53,11 +53,10 @@ mod hierarchy;
 pub mod math;
 #[cfg(feature = "panel")]
 mod panel;
-mod pose;
 mod prefetch;
-mod probe;
 #[cfg(feature = "profiles")]
 mod profile;
+mod query;
 mod report;
 mod schedule;
 mod settings;
@@ -75,13 +74,14 @@ pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 #[cfg(feature = "image")]
 pub use ground::HeightImage;
 pub use ground::{
-    GroundHit, GroundKind, GroundKindPlugin, GroundLine, GroundMiss, GroundPolyline, GroundQuery,
-    GroundShape, HeightFunction, HeightGrid, MAX_TRIANGLES,
+    GroundHit, GroundKind, GroundKindPlugin, GroundLine, GroundMiss, GroundPolyline, GroundShape,
+    HeightFunction, HeightGrid, MAX_TRIANGLES,
 };
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 #[cfg(feature = "profiles")]
 pub use profile::{AlignProfile, AlignProfiles, AlignProfilesPlugin, ProfileError};
+pub use query::GroundQuery;
 pub use schedule::AlignSystems;
 pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, HeadingMode, InvalidSetting, NormalMode, OnMiss,

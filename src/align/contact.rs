@@ -2,7 +2,8 @@
 
 use bevy::{math::ops, prelude::*};
 
-use crate::ground::{Facet, GroundHit, GroundMiss};
+use super::support::Plane;
+use crate::ground::{GroundHit, GroundMiss, Hint};
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
@@ -11,24 +12,31 @@ use crate::ground::{Facet, GroundHit, GroundMiss};
 #[derive(Component, Clone, Copy, Debug)]
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
-    pub(super) status: Status,
-    pub(super) surface: Entity,
-    pub(super) point: Vec3,
-    pub(super) normal: Vec3,
+    status: Status,
+    surface: Entity,
+    point: Vec3,
+    normal: Vec3,
     /// The squared distance from up to the normal. The slope is worked out only when asked for.
-    pub(super) chord_squared: f32,
-    /// The memory of the plugin shares this component, to keep an entity within 256 bytes.
-    pub(super) facet: Facet,
-    /// Whether up is +Y, and moving within the facet changes nothing but the height.
-    pub(super) slides: bool,
-    /// Whether it has ever stood on ground, after which tilt is eased.
-    pub(super) has_landed: bool,
+    chord_squared: f32,
+    /// It shares this component to save a column and its change ticks.
+    pub(super) memory: Memory,
+}
+
+/// What one alignment of an entity leaves for the next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Memory {
+    /// For the line through the foot, and those at the corners.
+    pub hints: [Hint; 5],
+    /// How far below the ground the snap left the foot, in world units.
+    pub sunk: f32,
+    /// Whether it has ever stood on ground, after which it is eased.
+    pub has_landed: bool,
     /// A bit for each kind of fault that the user has been told about.
-    pub(super) warned: u8,
+    pub warned: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Status {
+enum Status {
     Unknown,
     Hit,
     Miss(GroundMiss),
@@ -42,10 +50,7 @@ impl Default for GroundContact {
             point: Vec3::ZERO,
             normal: Vec3::Y,
             chord_squared: 0.0,
-            facet: Facet::default(),
-            slides: false,
-            has_landed: false,
-            warned: 0,
+            memory: default(),
         }
     }
 }
@@ -54,7 +59,7 @@ impl GroundContact {
     /// The ground that the entity stands on, if it has any.
     #[must_use]
     pub fn hit(&self) -> Option<GroundHit> {
-        (self.status == Status::Hit).then(|| GroundHit {
+        self.is_hit().then(|| GroundHit {
             surface: self.surface,
             point: self.point,
             normal: Dir3::new_unchecked(self.normal),
@@ -64,6 +69,7 @@ impl GroundContact {
 
     /// Why the entity has no ground. `None` if it has some, or has not yet looked.
     #[must_use]
+    #[inline]
     pub fn miss(&self) -> Option<GroundMiss> {
         match self.status {
             Status::Miss(reason) => Some(reason),
@@ -71,9 +77,33 @@ impl GroundContact {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn footing(&self) -> (&Facet, Entity, Vec3) {
-        (&self.facet, self.surface, self.normal)
+    #[inline]
+    pub(super) fn is_hit(&self) -> bool {
+        matches!(self.status, Status::Hit)
+    }
+
+    /// The last ground that it stood on.
+    #[inline]
+    pub(super) fn plane(&self) -> Plane {
+        Plane { surface: self.surface, point: self.point.as_dvec3(), normal: self.normal }
+    }
+
+    #[inline]
+    pub(super) fn land(&mut self, plane: &Plane, up: Vec3) {
+        (self.status, self.surface) = (Status::Hit, plane.surface);
+        (self.point, self.normal) = (plane.point.as_vec3(), plane.normal);
+        self.chord_squared = plane.normal.distance_squared(up);
+        self.memory.has_landed = true;
+    }
+
+    #[inline]
+    pub(super) fn lose(&mut self, reason: GroundMiss) {
+        self.status = Status::Miss(reason);
+    }
+
+    /// Forgets all but the warnings.
+    pub(super) fn reset(&mut self) {
+        *self = Self { memory: Memory { warned: self.memory.warned, ..default() }, ..default() };
     }
 
     /// Whether a user could tell the two apart.

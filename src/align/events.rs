@@ -78,10 +78,9 @@ pub(super) enum News {
     Finished,
 }
 
-/// What happened in part of a run. Parts are joined in a fixed order, whichever thread did them.
+/// What happened in a run, or in part of one.
 #[derive(Default)]
-pub(super) struct Tally {
-    pub seen: usize,
+pub(super) struct Report {
     pub awake: usize,
     pub missing: usize,
     pub rays: usize,
@@ -89,20 +88,25 @@ pub(super) struct Tally {
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
     pub deferred: Vec<Entity>,
+    /// What was stood on, if the pass asked.
+    pub surfaces: Vec<Entity>,
 }
 
-impl Tally {
-    pub fn absorb(&mut self, mut other: Self) {
+impl Report {
+    pub fn merge(&mut self, mut other: Self) {
         self.awake += other.awake;
         self.missing += other.missing;
         self.rays += other.rays;
         self.news.append(&mut other.news);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);
+        self.surfaces.append(&mut other.surfaces);
     }
 
+    /// Entities are told in the order of their index, whichever thread finished first.
     pub fn announce(self, commands: &mut Commands, names: &Names) {
         let Self { mut faults, mut news, .. } = self;
+        faults.sort_by_key(|(entity, _)| entity.index_u32());
         while let Some(&(first, fault)) = faults.first() {
             let count = faults.extract_if(.., |(_, other)| *other == fault).count();
             warn!("Not aligning {}: {fault}", names.of_many(first, count));
@@ -114,6 +118,7 @@ impl Tally {
                 if key.and_then(|key| world.observers().try_get_observers(key)).is_none() {
                     news.retain(|(_, news)| !matches!(news, News::Found));
                 }
+                news.sort_by_key(|(entity, _)| entity.index_u32());
                 news.into_iter().for_each(|(entity, news)| deliver(world, entity, news));
             });
         }

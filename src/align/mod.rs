@@ -1,36 +1,60 @@
-//! Writing the `Transform`: the one system that joins probe, ground and pose.
+//! Aligning entities.
 //!
-//! It works in three passes. [`carriers`] aligns the few entities that move ground, [`crowd`] aligns
-//! nearly all others in parallel, and [`single`] finishes those that hang below something aligned.
-//! Each pass asks [`wake`] who has anything to do, and has [`solve`] do it. The crowd tries
-//! [`slide`] first.
+//! All of them go through the same stages, a batch at a time. Each stage is the module of its name.
+//!
+//! ```text
+//! wake → gather → rest → probe → raycast → support → pose → write
+//! └─── ECS ───┘   └──────────────── pipeline ───────────┘   ECS
+//! ```
+//!
+//! A [`worker`] makes the batches. This module only sets the order: [`carriers`], which move ground,
+//! then nearly all others in parallel, then those that hang below something aligned.
 
+mod ancestry;
 mod carriers;
 mod contact;
-mod crowd;
 mod events;
-mod footing;
-mod locate;
-mod rows;
-mod single;
-mod slide;
-mod solve;
+mod gather;
+mod heading;
+mod pipeline;
+mod plane;
+mod pose;
+mod probe;
+mod raycast;
+mod rest;
+mod space;
 mod stats;
+mod support;
 mod wake;
 mod worker;
+mod write;
+
+use std::sync::Mutex;
 
 use bevy::{
-    ecs::{entity_disabling::Disabled, query::QueryData, schedule::InternedScheduleLabel},
+    ecs::{
+        batching::BatchingStrategy, entity::EntityHashSet, query::QueryData,
+        schedule::InternedScheduleLabel, system::SystemChangeTick,
+    },
     prelude::*,
+    tasks::ComputeTaskPool,
 };
 
 pub use contact::GroundContact;
 pub use events::{GroundFound, GroundLost};
+pub(crate) use pipeline::pose_transforms;
 pub use stats::AlignStats;
+pub(crate) use wake::Sleep;
 
-use self::{carriers::Supports, events::Tally, wake::Watch};
+use self::{
+    ancestry::{Ancestors, Known},
+    carriers::Stacks,
+    events::Report,
+    wake::Run,
+    worker::{Context, Worker},
+};
 use crate::{
-    ground::Ground,
+    ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
     report::Names,
     schedule::AlignSystems,
@@ -38,15 +62,13 @@ use crate::{
 };
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
-    app.register_required_components::<AlignToNormal, GroundContact>()
-        .register_required_components::<AlignToNormal, Watch>()
-        .add_systems(schedule, align_entities.in_set(AlignSystems::Align));
-    wake::watch_hierarchy(app);
+    app.add_systems(schedule, align_entities.in_set(AlignSystems::Align));
+    wake::observe_hierarchy(app);
     stats::build(app, schedule);
 }
 
 #[derive(QueryData)]
-#[query_data(mutable, contiguous(mutable))]
+#[query_data(mutable)]
 struct Aligned {
     entity: Entity,
     settings: Ref<'static, AlignToNormal>,
@@ -55,53 +77,78 @@ struct Aligned {
     transform: &'static mut Transform,
     rest: &'static mut RestRotation,
     contact: &'static mut GroundContact,
-    watch: &'static mut Watch,
+    sleep: &'static mut Sleep,
 }
 
 /// Either every entity's ancestors, or the aligned entities and those ancestors that are not.
 type Access<'w, 's> = ParamSet<
     'w,
     's,
-    (
-        Hierarchy<'static, 'static>,
-        (Query<'static, 'static, Aligned>, Hierarchy<'static, 'static, Without<AlignToNormal>>),
-    ),
+    (Hierarchy<'static, 'static>, (Query<'static, 'static, Aligned>, Ancestors<'static, 'static>)),
 >;
-
-/// What is the same for every entity in one run of the system.
-#[derive(Clone, Copy)]
-struct Run<'a> {
-    number: u32,
-    seconds: f32,
-    children: &'a Query<'a, 'a, &'static Children, Allow<Disabled>>,
-}
 
 fn align_entities(
     mut access: Access,
     mut ground: ResMut<Ground>,
     mut stats: ResMut<AlignStats>,
     mut commands: Commands,
-    children: Query<&'static Children, Allow<Disabled>>,
     time: Option<Res<Time>>,
+    ticks: SystemChangeTick,
     names: Names,
-    mut supports: Local<Supports>,
-    mut runs: Local<u32>,
+    mut stacks: Local<Stacks>,
+    mut last: Local<Run>,
 ) {
-    *runs = Watch::run_after(*runs);
-    let run = Run {
-        number: *runs,
-        seconds: time.map_or(0.0, |time| time.delta_secs()),
-        children: &children,
-    };
-    let mut tally = Tally::default();
-    carriers::align(&mut access, &mut ground, &mut supports, run, &mut tally);
+    let run = last.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
+    let mut report = carriers::align(&mut access, &mut ground, &mut stacks, run);
+    let dirty = ground.changes.regions_after(0);
+    report.merge(align_crowd(&mut access, &ground, &dirty, run));
+    align_descendants(&mut access, &ground, &dirty, run, &mut report);
 
-    let changes = ground.changes_after(0);
+    ground.changes.clear();
+    stats.count(access.p1().0.count(), &report);
+    report.announce(&mut commands, &names);
+}
+
+/// Aligns all but the carriers, which are done, and those that the report lists as deferred.
+fn align_crowd(access: &mut Access, ground: &Ground, dirty: &DirtyRegions, run: Run) -> Report {
+    /// Fewer entities than this are not worth a task.
+    const SMALLEST_TASK: usize = 1024;
+
     let (mut aligned, ancestors) = access.p1();
-    crowd::align(&mut aligned, &ancestors, &ground, &changes, run, &mut tally);
-    single::align_deferred(&mut access, &ground, &changes, run, &mut tally);
+    let (known, report) = (Known::default(), Mutex::default());
+    let context = Context::new(ground, &ancestors, &known, run, &report);
+    if ComputeTaskPool::try_get().is_some_and(|pool| pool.thread_num() > 1) {
+        let tasks = BatchingStrategy::new().min_batch_size(SMALLEST_TASK).batches_per_thread(2);
+        (aligned.par_iter_mut().batching_strategy(tasks))
+            .for_each_init(|| Box::new(Worker::new(&context)), |it, item| it.visit(item, dirty));
+    } else {
+        let mut worker = Worker::new(&context);
+        aligned.iter_mut().for_each(|item| worker.visit(item, dirty));
+    }
+    report.into_inner().unwrap_or_default()
+}
 
-    ground.forget_changes();
-    stats.count(&tally);
-    tally.announce(&mut commands, &names);
+/// Aligns the deferred: first those with the fewest aligned ancestors.
+fn align_descendants(
+    access: &mut Access,
+    ground: &Ground,
+    dirty: &DirtyRegions,
+    run: Run,
+    report: &mut Report,
+) {
+    let hierarchy = access.p0();
+    let depth = |entity| hierarchy.lineage(entity).map_or(0, |lineage| lineage.aligned.len());
+    let mut deferred: Vec<_> = report.deferred.drain(..).map(|it| (depth(it), it)).collect();
+    deferred.sort_unstable();
+    for generation in deferred.chunk_by(|a, b| a.0 == b.0) {
+        let entities: EntityHashSet = generation.iter().map(|&(_, entity)| entity).collect();
+        let known = Known::for_entities(entities.iter().copied(), access);
+        let ((mut aligned, ancestors), part) = (access.p1(), Mutex::default());
+        {
+            let context = Context::new(ground, &ancestors, &known, run, &part);
+            let mut worker = Worker::new(&context);
+            aligned.iter_many_unique_mut(entities).for_each(|item| worker.visit(item, dirty));
+        }
+        report.merge(part.into_inner().unwrap_or_default());
+    }
 }

@@ -9,7 +9,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{align_entities, events::Tally};
+use super::{align_entities, events::Report};
 use crate::schedule::{AlignSystems, GroundSystems};
 
 /// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
@@ -41,12 +41,12 @@ impl AlignStats {
     /// The diagnostic for [`time`](Self::time), in milliseconds.
     pub const TIME: DiagnosticPath = DiagnosticPath::const_new("align/time");
 
-    pub(super) fn count(&mut self, tally: &Tally) {
+    pub(super) fn count(&mut self, total: usize, report: &Report) {
         *self = Self {
-            awake: tally.awake,
-            asleep: tally.seen - tally.awake,
-            missing: tally.missing,
-            rays: tally.rays,
+            awake: report.awake,
+            asleep: total - report.awake,
+            missing: report.missing,
+            rays: report.rays,
             time: self.started.map(|started| started.elapsed()).unwrap_or_default(),
             started: None,
         };

@@ -1,16 +1,50 @@
-//! Who has anything to do.
+//! Stage 1: who needs work in this frame.
 
 use bevy::{
-    ecs::{entity_disabling::Disabled, query::QueryFilter},
+    ecs::{change_detection::Tick, entity_disabling::Disabled, system::SystemChangeTick},
     prelude::*,
 };
 
-use super::{footing, locate::Locator, solve::Subject};
-use crate::{
-    ground::Changes,
-    hierarchy::{Body, visit_subtree},
-    settings::AlignUp,
+use super::{
+    AlignedItem, GroundContact,
+    ancestry::{Ancestry, Hidden, Motion},
+    gather::Input,
+    probe,
 };
+use crate::{
+    ground::{DirtyRegions, GroundMiss},
+    hierarchy::{Body, visit_subtree},
+    settings::{AlignToNormal, AlignUp},
+};
+
+/// One run of the system.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Run {
+    /// Goes up in steps that leave room for the flags of [`Sleep`].
+    number: u32,
+    pub seconds: f32,
+    tick: u32,
+    ticks_since_last: u32,
+}
+
+impl Run {
+    const STEP: u32 = Sleep::FLAGS + 1;
+
+    pub fn advance(&mut self, ticks: &SystemChangeTick, seconds: f32) -> Self {
+        // The first number is far from the 0 of a new entity.
+        let number = self.number.checked_add(Self::STEP).unwrap_or_default().max(2 * Self::STEP);
+        let tick = ticks.this_run().get();
+        let ticks_since_last = tick.wrapping_sub(ticks.last_run().get());
+        *self = Self { number, seconds, tick, ticks_since_last };
+        *self
+    }
+
+    /// As `is_changed`, in a third of the instructions. This is most of what a forest costs.
+    #[inline(always)]
+    fn is_new(self, changed: Tick) -> bool {
+        self.tick.wrapping_sub(changed.get()) < self.ticks_since_last
+    }
+}
 
 /// All that is read of a sleeping entity besides its change ticks: the number of the last run that
 /// left it right, and three flags.
@@ -18,52 +52,35 @@ use crate::{
 /// An entity that missed a run, being new or disabled, has missed the changes in it, and wakes.
 #[derive(Component, Clone, Copy, Default)]
 #[component(clone_behavior = Ignore)]
-pub(super) struct Watch(u32);
+pub(crate) struct Sleep(u32);
 
-impl Watch {
+impl Sleep {
     const MISSING: u32 = 1;
     const ON_PLANET: u32 = 2;
     const UNFINISHED: u32 = 4;
     const FLAGS: u32 = 7;
 
-    /// Run numbers leave room for the flags. The first is far from the 0 of a new entity.
-    pub fn run_after(run: u32) -> u32 {
-        run.checked_add(Self::FLAGS + 1).unwrap_or_default().max(2 * (Self::FLAGS + 1))
-    }
-
     #[inline]
-    pub fn new(run: u32, subject: &Subject, easing: bool) -> Self {
+    pub(super) fn after(run: Run, settings: &AlignToNormal, contact: &GroundContact) -> Self {
         let flag = |set: bool, flag: u32| if set { flag } else { 0 };
-        Self(
-            run | flag(subject.contact.miss().is_some(), Self::MISSING)
-                | flag(matches!(subject.settings.up, AlignUp::AwayFrom(_)), Self::ON_PLANET)
-                | flag(easing, Self::UNFINISHED),
-        )
+        let on_planet = matches!(settings.up, AlignUp::AwayFrom(_));
+        let missing = contact.miss().is_some();
+        Self(run.number | flag(missing, Self::MISSING) | flag(on_planet, Self::ON_PLANET))
     }
 
     #[inline]
-    pub fn slept_through(self, run: u32) -> Self {
-        Self(run | self.0 & Self::FLAGS)
+    pub(super) fn sleep_through(&mut self, run: Run) {
+        self.0 = run.number | self.0 & Self::FLAGS;
     }
 
     /// Has the entity wake again in the next run.
-    pub fn unfinished(self) -> Self {
-        Self(self.0 | Self::UNFINISHED)
+    #[inline]
+    pub(super) fn stay_awake(&mut self) {
+        self.0 |= Self::UNFINISHED;
     }
 
     #[inline]
-    pub fn was_seen_in(self, run: u32) -> bool {
-        self.0 & !Self::FLAGS == run
-    }
-
-    /// Whether only a change to its own components, its ancestors or the ground can wake it.
-    #[inline]
-    pub fn is_quiet_before(self, run: u32) -> bool {
-        self.0 & !Self::MISSING == run - (Self::FLAGS + 1)
-    }
-
-    #[inline]
-    pub fn is_missing(self) -> bool {
+    pub(super) fn is_missing(self) -> bool {
         self.0 & Self::MISSING != 0
     }
 }
@@ -71,95 +88,78 @@ impl Watch {
 /// Why an entity is awake, from the least upsetting reason to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cause {
-    /// Nothing changed, but its tilt has not yet arrived.
+    /// Nothing changed, but its easing has not yet arrived.
     Easing,
     /// The ground near it changed.
-    Nudged,
-    /// Its own `Transform` was written.
+    Ground,
+    /// Its `Transform`, an ancestor's or its rest was written.
     Moved,
-    /// An ancestor's was, or its rest.
-    Carried,
-    /// Its settings or planet changed, or it missed a run. Nothing that it remembers holds.
-    Unsettled,
+    /// Its settings or planet changed, or it missed a run.
+    Reset,
     /// It has just been given `AlignToNormal`.
     Added,
 }
 
-/// Which of an entity's own components were written since the last run.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Touched {
-    pub transform: bool,
-    pub rest: bool,
-    pub settings: bool,
-    pub added: bool,
-}
-
-/// The answer depends on an entity that the [`Locator`] cannot see.
-pub(super) struct OutOfSight;
-
 /// Why the entity must be aligned, if it must.
 #[inline(always)]
-pub(super) fn cause<F: QueryFilter>(
-    subject: &Subject,
-    touched: Touched,
-    watch: Watch,
-    run: u32,
-    locator: &mut Locator<F>,
-    changes: &Changes,
-) -> Result<Option<Cause>, OutOfSight> {
-    let carried = match subject.parent {
-        Some(parent) => locator.parent_moved(parent).ok_or(OutOfSight)?,
-        None => false,
-    };
+pub(super) fn cause(
+    item: &AlignedItem,
+    run: Run,
+    ancestry: &mut Ancestry,
+    dirty: &DirtyRegions,
+) -> Result<Option<Cause>, Hidden> {
+    let Sleep(state) = *item.sleep;
+    let written = run.is_new(item.transform.last_changed()) | run.is_new(item.rest.last_changed());
+    let edited = run.is_new(item.settings.last_changed());
     // A sleeper's settings are not read unless they may matter.
-    let planet_moved = (touched.settings || !watch.is_quiet_before(run))
-        && match subject.settings.up {
-            AlignUp::AwayFrom(centre) => locator.centre_moved(centre).ok_or(OutOfSight)?,
-            _ => false,
-        };
-    Ok(if touched.added {
+    let is_routine = !edited & (state & !Sleep::MISSING == run.number - Run::STEP);
+    if is_routine && item.child_of.is_none() && (written || dirty.is_empty()) {
+        return Ok(written.then_some(Cause::Moved));
+    } else if state & !Sleep::FLAGS == run.number {
+        return Ok(None);
+    }
+
+    let planet = if is_routine { None } else { item.settings.up.planet() };
+    let parent = item.child_of.map_or(Ok(Motion::Still), |it| ancestry.motion(it.parent()))?;
+    let planet = planet.map_or(Ok(Motion::Still), |planet| ancestry.motion(planet))?;
+    let missed_a_run = state & !Sleep::FLAGS != run.number - Run::STEP;
+    Ok(if edited && item.settings.is_added() {
         Some(Cause::Added)
-    } else if touched.settings || planet_moved || !watch.was_seen_in(run - (Watch::FLAGS + 1)) {
-        Some(Cause::Unsettled)
-    } else if carried || touched.rest {
-        Some(Cause::Carried)
-    } else if touched.transform {
+    } else if parent == Motion::Gone || planet == Motion::Gone {
+        // That is news only once.
+        (edited || item.contact.miss() != Some(GroundMiss::Invalid)).then_some(Cause::Reset)
+    } else if edited || missed_a_run || planet == Motion::Moved {
+        Some(Cause::Reset)
+    } else if written || parent == Motion::Moved {
         Some(Cause::Moved)
-    } else if is_near_change(subject, watch, locator, changes) {
-        Some(Cause::Nudged)
+    } else if !dirty.is_empty() && is_near(item, ancestry, dirty) {
+        Some(Cause::Ground)
     } else {
-        (watch.0 & Watch::UNFINISHED != 0).then_some(Cause::Easing)
+        (state & Sleep::UNFINISHED != 0).then_some(Cause::Easing)
     })
 }
 
+/// Whether the ground changed near any of the entity's lines.
 #[inline(always)]
-pub(super) fn is_near_change<F: QueryFilter>(
-    subject: &Subject,
-    watch: Watch,
-    locator: &mut Locator<F>,
-    changes: &Changes,
-) -> bool {
-    let Subject { settings, transform, rest, .. } = subject;
-    !changes.is_empty()
-        && locator.place(subject.parent, settings.up).is_ok_and(|place| {
-            let origin = place.point_in_world(transform.translation);
-            let up = place.up(settings, origin, transform, rest);
-            // Ground on any layer can change the reason for a miss.
-            let layers = if watch.is_missing() { u32::MAX } else { settings.layers };
-            changes.are_near(origin, up, footing::radius(settings, transform, &place), layers)
-        })
+pub(super) fn is_near(item: &AlignedItem, ancestry: &mut Ancestry, dirty: &DirtyRegions) -> bool {
+    let Some(input) = Input::locate(item, ancestry) else {
+        return false;
+    };
+    // Ground on any layer can change the reason for a miss.
+    let layers = if item.sleep.is_missing() { u32::MAX } else { item.settings.layers };
+    dirty.are_near(input.origin, input.up.direction, input.up.depth, probe::radius(&input), layers)
 }
 
 /// A change of parent, or of body, writes no `Transform` and yet changes everything below it.
-pub(super) fn watch_hierarchy(app: &mut App) {
+pub(super) fn observe_hierarchy(app: &mut App) {
     fn wake_below<E: EntityEvent>(
         event: On<E, (ChildOf, Body)>,
         children: Query<&Children, Allow<Disabled>>,
-        mut watches: Query<&mut Watch>,
+        mut sleepers: Query<&mut Sleep>,
     ) {
         visit_subtree(event.event_target(), &children, |entity| {
-            if let Ok(mut watch) = watches.get_mut(entity) {
-                *watch = Watch::default();
+            if let Ok(mut sleep) = sleepers.get_mut(entity) {
+                *sleep = Sleep::default();
             }
         });
     }

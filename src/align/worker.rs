@@ -1,173 +1,117 @@
-//! One task's share of the [crowd](super::crowd), as a production line.
-//!
-//! Most entities sleep or slide at once. The others wait a few turns while their ground is fetched,
-//! are planned, and wait again until there are enough of them to solve their arcs in SIMD lanes.
+//! Collecting awake entities into batches, and taking each batch through the stages.
 
-use core::ops::Range;
-use std::collections::VecDeque;
+use std::sync::Mutex;
 
 use bevy::prelude::*;
 
 use super::{
-    Run,
-    events::Tally,
-    locate::{Locator, Place},
-    rows::Rows,
-    solve::{Anywhere, Plan, Subject},
-    wake::{self, Cause, Watch},
+    AlignedItem,
+    ancestry::{Ancestors, Ancestry, Hidden, Known},
+    events::Report,
+    gather::{self, Parents},
+    pipeline,
+    raycast::Raycaster,
+    wake::{self, Cause, Run},
+    write,
 };
 use crate::{
-    ground::{Changes, Ground, Prefetch},
-    hierarchy::Hierarchy,
-    math::partial_arcs,
-    settings::AlignToNormal,
+    ground::{BATCH, Batch, DirtyRegions, Filter, Ground, Surface},
+    prefetch::prefetch,
 };
 
-/// Entities that are checked for sleep together.
-const BLOCK: usize = 128;
-/// Entities whose arcs are solved together.
-const BATCH: usize = 64;
-
-pub(super) type Ancestors<'w, 's> = Hierarchy<'w, 's, Without<AlignToNormal>>;
-
-pub(super) struct Worker<'a> {
+/// What the workers of one pass share.
+pub(super) struct Context<'a> {
     ground: &'a Ground,
-    changes: &'a Changes,
-    run: Run<'a>,
-    locator: Locator<'a, Without<AlignToNormal>>,
-    tally: Tally,
-    prefetch: Prefetch<'a>,
-    waiting: VecDeque<(usize, Cause)>,
-    plans: Vec<(usize, Plan)>,
+    ancestors: &'a Ancestors<'a, 'a>,
+    known: &'a Known,
+    run: Run,
+    report: &'a Mutex<Report>,
+    /// Which surfaces that an aligned entity carries are ground. Default: all.
+    pub filter: Filter<'a>,
+    /// Whether to report the surfaces that were stood on. Default: `false`.
+    pub lists_surfaces: bool,
 }
 
-impl<'a> Worker<'a> {
+impl<'a> Context<'a> {
     pub fn new(
-        ancestors: &'a Ancestors,
         ground: &'a Ground,
-        changes: &'a Changes,
-        run: Run<'a>,
+        ancestors: &'a Ancestors,
+        known: &'a Known,
+        run: Run,
+        report: &'a Mutex<Report>,
     ) -> Self {
-        let locator = Locator::new(ancestors, ground, run);
-        let (tally, prefetch, waiting, plans) = default();
-        Self { ground, changes, run, locator, tally, prefetch, waiting, plans }
+        let filter = &|_: &Surface| true;
+        Self { ground, ancestors, known, run, report, filter, lists_surfaces: false }
+    }
+}
+
+/// One task's share of a pass. When dropped, it finishes its last batch and hands in its report.
+pub(super) struct Worker<'a, 'w, 's> {
+    context: &'a Context<'a>,
+    run: Run,
+    ancestry: Ancestry<'a>,
+    batch: Vec<(AlignedItem<'w, 's>, Cause)>,
+    report: Report,
+}
+
+impl<'a, 'w, 's> Worker<'a, 'w, 's> {
+    pub fn new(context: &'a Context) -> Self {
+        let (batch, report) = default();
+        let ancestry = Ancestry::new(context.ancestors, context.known, context.ground);
+        Self { context, run: context.run, ancestry, batch, report }
     }
 
-    pub fn align(mut self, mut rows: Rows) -> Tally {
-        let (run, count) = (self.run.number, rows.entities.len());
-        for block in (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK)) {
-            let part = rows.part(block.clone());
-            if self.changes.is_empty() && part.are_quiet(run) && !self.any_moved(part.parents) {
-                part.watches.iter_mut().for_each(|watch| *watch = watch.slept_through(run));
-                continue;
-            }
-            match part.parents.is_empty() {
-                true => self.slide_all::<false>(&mut rows, block.clone()),
-                false => self.slide_all::<true>(&mut rows, block.clone()),
-            }
-            for row in block {
-                if !rows.watches[row].was_seen_in(run) {
-                    self.rouse(&mut rows, row);
-                }
-            }
-        }
-        while !self.waiting.is_empty() {
-            self.prefetch.advance(self.ground, None);
-            self.plan_next(&mut rows);
-        }
-        self.finish(&mut rows);
-
-        // The carriers are counted here too, and the deferred in their own pass.
-        let is_missing = |watch: &Watch| u32::from(watch.was_seen_in(run) & watch.is_missing());
-        self.tally.missing += rows.watches.iter().map(is_missing).sum::<u32>() as usize;
-        self.tally
-    }
-
-    fn any_moved(&mut self, parents: &[ChildOf]) -> bool {
-        parents.iter().any(|it| self.locator.parent_moved(it.parent()) != Some(false))
-    }
-
-    /// Finishes those that have only moved, and not far.
-    #[inline(never)]
-    fn slide_all<const HAVE_PARENTS: bool>(&mut self, rows: &mut Rows, block: Range<usize>) {
-        let (mut rows, run, mut count) = (rows.part(block), self.run.number, 0);
-        for row in 0..rows.entities.len() {
-            if !rows.has_only_moved(row, run) {
-                continue;
-            }
-            rows.fetch_ahead_of(row);
-            let place = match HAVE_PARENTS {
-                true => self.locator.still_parent(rows.parents[row].parent()),
-                false => Some(Place::FREE),
-            };
-            if let Some(outcome) = place.and_then(|it| rows.subject(row).slide(&it, self.ground)) {
-                rows.mark(row, outcome);
-                rows.watches[row] = rows.watches[row].slept_through(run);
-                count += 1;
-            }
-        }
-        self.tally.awake += count;
-        self.tally.rays += count;
-    }
-
-    /// Lets an entity sleep, or else puts it in line.
+    /// Lets an entity sleep, or else puts it in the batch.
     #[inline(always)]
-    fn rouse(&mut self, rows: &mut Rows, row: usize) {
-        let (run, watch, touched) = (self.run.number, rows.watches[row], rows.touched(row));
-        let subject = rows.subject(row);
-        match wake::cause(&subject, touched, watch, run, &mut self.locator, self.changes) {
-            Err(wake::OutOfSight) => self.tally.deferred.push(subject.entity),
-            Ok(None) => rows.watches[row] = watch.slept_through(run),
-            Ok(Some(cause)) => self.enqueue(rows, row, cause),
+    pub fn visit(&mut self, mut item: AlignedItem<'w, 's>, dirty: &DirtyRegions) {
+        match wake::cause(&item, self.run, &mut self.ancestry, dirty) {
+            Ok(None) => {
+                item.sleep.bypass_change_detection().sleep_through(self.run);
+                self.report.missing += usize::from(item.sleep.is_missing());
+            }
+            Ok(Some(cause)) => self.push(item, cause),
+            Err(Hidden) => self.report.deferred.push(item.entity),
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: AlignedItem<'w, 's>, cause: Cause) {
+        // There are more columns than the processor follows by itself.
+        prefetch::<2, _>(&*item.settings);
+        prefetch::<2, _>(&*item.contact);
+        prefetch::<1, _>(&*item.transform);
+        prefetch::<1, _>(&*item.rest);
+        self.batch.push((item, cause));
+        if self.batch.len() == BATCH {
+            self.flush();
         }
     }
 
     #[inline(never)]
-    fn enqueue(&mut self, rows: &mut Rows, row: usize, cause: Cause) {
-        rows.fetch_ahead_of(row);
-        let Subject { parent, settings, transform, rest, contact, .. } = rows.subject(row);
-        let line = self.locator.place(parent, settings.up).ok().map(|place| {
-            let origin = place.point_in_world(transform.translation);
-            (origin, place.up(settings, origin, transform, rest))
-        });
-        let line = line.filter(|(origin, up)| !contact.facet.is_on_line(*origin, up.direction));
-        self.prefetch.advance(self.ground, line);
-        self.waiting.push_back((row, cause));
-        self.tally.awake += 1;
-        if self.waiting.len() > Prefetch::STEPS {
-            self.plan_next(rows);
+    fn flush(&mut self) {
+        let Self { context, run, ancestry, batch, report } = self;
+        let mut raycaster = Raycaster::new(context.ground, context.filter);
+        raycaster.surfaces = context.lists_surfaces.then_some(&mut report.surfaces);
+        let (mut faults, mut poses) = (Batch::new(), Batch::new());
+        {
+            let (mut parents, mut inputs) = (Parents::default(), Batch::new());
+            gather::gather(batch, ancestry, &mut parents, &mut inputs, &mut faults);
+            pipeline::run(&inputs, &mut raycaster, run.seconds, &mut poses);
         }
+        report.rays += raycaster.rays;
+        write::write(batch, &faults, &poses, *run, report);
+        batch.clear();
     }
+}
 
-    #[inline(never)]
-    fn plan_next(&mut self, rows: &mut Rows) {
-        let Self { ground, run, locator, tally, .. } = self;
-        let Some((row, cause)) = self.waiting.pop_front() else {
-            return;
-        };
-        let mut subject = rows.subject(row);
-        let place = locator.place(subject.parent, subject.settings.up);
-        match subject.plan(cause, place, ground, &mut Anywhere, run.seconds, tally) {
-            Ok(plan) => self.plans.push((row, plan)),
-            Err(outcome) => rows.record(row, outcome, run.number),
+impl Drop for Worker<'_, '_, '_> {
+    fn drop(&mut self) {
+        // A custom shape that has panicked must not be asked again.
+        if !self.batch.is_empty() && !std::thread::panicking() {
+            self.flush();
         }
-        if self.plans.len() == BATCH {
-            self.finish(rows);
+        if let Ok(mut report) = self.context.report.lock() {
+            report.merge(core::mem::take(&mut self.report));
         }
-    }
-
-    #[inline(never)]
-    fn finish(&mut self, rows: &mut Rows) {
-        let (mut from, mut to) = ([Vec3::Y; BATCH], [Vec3::Y; BATCH]);
-        let (mut fractions, mut arcs) = ([0.0; BATCH], [Quat::IDENTITY; BATCH]);
-        for (lane, (_, Plan { lean, .. })) in self.plans.iter().enumerate() {
-            (from[lane], to[lane], fractions[lane]) = (lean.from, lean.to, lean.fraction);
-        }
-        partial_arcs(&from, &to, &fractions, &mut arcs[..self.plans.len()]);
-        for ((row, plan), &arc) in self.plans.iter().zip(&arcs) {
-            let outcome = rows.subject(*row).finish(plan, arc, &mut self.tally);
-            rows.record(*row, outcome, self.run.number);
-        }
-        self.plans.clear();
     }
 }

@@ -12,7 +12,7 @@ pub struct GroundHit {
     pub point: Vec3,
     /// In world space, on the side that faces up, or that faces the ray.
     pub normal: Dir3,
-    /// Radians between the normal and up. For a [`GroundQuery`](super::GroundQuery), up is world +Y.
+    /// Radians between the normal and up. For a [`GroundQuery`](crate::GroundQuery), up is world +Y.
     pub slope: f32,
 }
 

@@ -23,21 +23,13 @@ pub struct GroundLine {
     /// World units by which the line may miss a triangle and still count, so that rounding opens no
     /// crack between two meshes.
     pub(super) slack: f64,
-    pub(super) wants: Wants,
+    /// Whether the caller wants the blend of vertex normals.
+    pub(super) smooth: bool,
+    /// The distance of the point that lines like this one spread from, if they are not parallel.
+    pub(super) centre: Option<f64>,
     pub(super) choice: Choice,
     /// The best crossing, if it is in this shape.
     pub(super) best: Option<Crossing>,
-    pub(super) facet: Option<[Vec3; 3]>,
-}
-
-/// What the caller will use.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Wants {
-    pub smooth_normal: bool,
-    /// See [`Facet`](super::Facet).
-    pub facet: bool,
-    /// The distance of the point that lines like this one spread from, if they are not parallel.
-    pub centre: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +70,7 @@ impl Choice {
 
     /// Whether this crossing is the best so far.
     #[inline]
-    fn consider(&mut self, distance: f64, upward: bool, handicap: f64) -> bool {
+    pub fn consider(&mut self, distance: f64, upward: bool, handicap: f64) -> bool {
         let downward = !upward && !self.two_sided;
         let beyond = distance > self.step;
         let rank = (downward, beyond, handicap + if beyond { distance } else { -distance });
@@ -179,26 +171,57 @@ impl GroundLine {
         smooth_normal: impl FnOnce() -> Option<DVec3>,
     ) {
         let direction = self.direction();
-        let facing = |normal: DVec3| {
-            let along = normal.dot(direction);
-            let least = WALL * WALL * normal.length_squared() * direction.length_squared();
-            (along * along > least).then(|| along.signum())
-        };
-        let Some(side) = facing(normal).filter(|_| distance.is_finite()) else {
+        let Some(side) = side_of(normal, direction).filter(|_| distance.is_finite()) else {
             return;
         };
         let handicap = if grazed { GRAZE_HANDICAP * self.slack } else { 0.0 };
         if self.choice.consider(distance, side > 0.0, handicap) {
             self.segment.range = self.choice.range;
-            let smooth = self.wants.smooth_normal.then(smooth_normal).flatten();
-            // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
-            let normal = smooth
-                .map(|smooth| smooth * (smooth.dot(normal) * side).signum())
-                .filter(|&smooth| facing(smooth) == Some(1.0))
-                .unwrap_or(normal * side);
+            let smooth = self.smooth.then(smooth_normal).flatten();
+            let normal = shading_normal(normal * side, smooth, direction);
             self.best = Some(Crossing { distance, normal });
         }
     }
+}
+
+/// 1 for a face that looks along `direction`, −1 for one that looks against it, and `None` for a wall.
+#[inline(always)]
+fn side_of(normal: DVec3, direction: DVec3) -> Option<f64> {
+    let along = normal.dot(direction);
+    let least = WALL * WALL * normal.length_squared() * direction.length_squared();
+    (along * along > least).then(|| 1f64.copysign(along))
+}
+
+/// A reversed sheet may keep its vertex normals or not. Those that point away are no use.
+#[inline(always)]
+fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3 {
+    smooth
+        .map(|smooth| smooth * 1f64.copysign(smooth.dot(face)))
+        .filter(|&smooth| side_of(smooth, direction) == Some(1.0))
+        .unwrap_or(face)
+}
+
+/// The crossing of a line that goes through the inside of a triangle's upward side.
+///
+/// It does half the work of [`GroundLine::report_triangle`], by leaving edges and undersides to that.
+#[inline(always)]
+pub(super) fn pierce(
+    [a, b, c]: [Vec3; 3],
+    normals: impl FnOnce() -> Option<[Vec3; 3]>,
+    origin: DVec3,
+    direction: DVec3,
+) -> Option<Crossing> {
+    let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
+    let (to_b, to_c, from_a) = (b - a, c - a, origin - a);
+    let (face, across) = (to_b.cross(to_c), from_a.cross(direction));
+    let (area, at_b, at_c) = (face.dot(direction), -across.dot(to_c), across.dot(to_b));
+    let at_a = area - at_b - at_c;
+    ((at_a > 0.0) & (at_b > 0.0) & (at_c > 0.0)).then(|| {
+        let smooth = normals()
+            .map(|[a, b, c]| a.as_dvec3() * at_a + b.as_dvec3() * at_b + c.as_dvec3() * at_c);
+        let normal = shading_normal(face, smooth, direction);
+        Crossing { distance: -face.dot(from_a) / area, normal }
+    })
 }
 
 /// The barycentric weights of the origin in a triangle, and whether it only grazes the triangle.

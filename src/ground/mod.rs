@@ -2,18 +2,17 @@
 //!
 //! [`cover`] finds the entities under an [`AlignSurface`](crate::AlignSurface). Each of the
 //! [`kinds`] offers a [`GroundShape`] for those that it understands. [`place`] puts the shapes into
-//! the one [`Ground`] resource, which [`search`] and [`GroundQuery`] read. [`facet`] and
-//! [`prefetch`] only make searching rarer and quicker.
+//! the one [`Ground`] resource, which notes the [`changes`]. [`search`] and [`batch`] read it.
 
+mod batch;
+mod broad_phase;
+mod changes;
 mod cover;
-mod facet;
 mod hit;
 mod index;
 mod kinds;
 mod line;
 mod place;
-mod prefetch;
-mod query;
 mod scene;
 mod search;
 mod shape;
@@ -21,14 +20,13 @@ mod surface;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-pub(crate) use facet::Facet;
+pub(crate) use batch::{BATCH, Batch};
+pub(crate) use changes::{Changes, DirtyRegions};
 pub use hit::{GroundHit, GroundMiss};
 pub use kinds::*;
 pub use line::GroundLine;
-pub(crate) use prefetch::Prefetch;
-pub use query::GroundQuery;
-pub(crate) use scene::{Changes, Ground};
-pub(crate) use search::Found;
+pub(crate) use scene::Ground;
+pub(crate) use search::{Filter, Hit, Probe};
 pub use shape::{GroundKind, GroundShape};
 pub(crate) use surface::Surface;
 
@@ -38,7 +36,9 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Ground>();
     cover::watch_hierarchy(app);
     add_upkeep(app, || cover::cover_marked.in_set(GroundSystems::Cover));
-    add_upkeep(app, || place::place_surfaces.in_set(GroundSystems::Place));
+    add_upkeep(app, || {
+        (place::place_surfaces, place::place_roots).chain().in_set(GroundSystems::Place)
+    });
     app.add_systems(schedule, cover::warn_if_nothing_is_marked.in_set(AlignSystems::Ground));
     kinds::build(app);
     #[cfg(any(feature = "avian3d", feature = "rapier3d"))]

@@ -1,9 +1,9 @@
 //! Keeping [`Ground`] in step with the entities that have a shape.
 
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 
 use super::{Ground, Surface, cover::Covered};
-use crate::{hierarchy::Hierarchy, report::Names};
+use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
 
 pub(super) fn place_surfaces(
     mut ground: ResMut<Ground>,
@@ -61,5 +61,18 @@ pub(super) fn place_surfaces(
              of zero. Give each a finite position and rotation, and a scale that is not zero.",
             names.of_many(first, unusable.len())
         );
+    }
+}
+
+/// Notes where the marked entities are, for [`Ground::origin_of`].
+pub(super) fn place_roots(
+    mut ground: ResMut<Ground>,
+    marks: Query<(Entity, &Covered), With<AlignSurface>>,
+    hierarchy: Hierarchy,
+) {
+    ground.roots.retain(|&entity, _| marks.contains(entity));
+    for (entity, _) in marks.iter().filter(|(_, cover)| cover.best().is_none()) {
+        let origin = hierarchy.lineage(entity).map(|lineage| lineage.to_world.translation);
+        ground.roots.insert(entity, origin.unwrap_or(DVec3::NAN));
     }
 }

@@ -1,107 +1,163 @@
-//! Finding the ground for a probe or a ray.
+//! Finding the ground on one line.
 
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    Facet, Ground, GroundMiss, Surface,
-    index::Segment,
-    line::{Choice, Wants},
-    surface::slack_at,
+    Ground, GroundLine, GroundMiss, Surface, index::Segment, line::Choice, surface::slack_at,
 };
-use crate::{probe::Probe, settings::NormalMode};
+
+/// Says which surfaces count as ground, beyond what a probe itself says.
+pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
+
+/// One line along which to look for ground. Heights on it are world units along `up` from `foot`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Probe {
+    pub foot: DVec3,
+    pub up: DVec3,
+    /// The height at which the line ends, below the foot.
+    pub lowest: f64,
+    /// Ground up to this height is preferred to ground above it.
+    pub step: f32,
+    /// Ground farther than this from the foot is a miss.
+    pub reach: f32,
+    pub layers: u32,
+    /// A moving body, of which no part is ground.
+    pub body: Option<Entity>,
+    pub smooth: bool,
+    /// Whether the line ends at the centre of a planet.
+    pub radial: bool,
+}
 
 /// The ground on a line.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Found {
+pub(crate) struct Hit {
     pub surface: Entity,
-    /// World units along the line from its origin.
+    /// World units along the line from its foot.
     pub height: f64,
     /// Of unit length, in world space.
     pub normal: Vec3,
-    pub facet: Facet,
 }
 
 impl Probe {
+    /// An endless line that prefers the ground below its foot, and sees every layer.
+    pub fn new(foot: DVec3, up: DVec3) -> Self {
+        Self {
+            foot,
+            up,
+            lowest: f64::NEG_INFINITY,
+            step: 0.0,
+            reach: f32::INFINITY,
+            layers: u32::MAX,
+            body: None,
+            smooth: false,
+            radial: false,
+        }
+    }
+
     #[inline]
-    pub(super) fn centre(&self) -> Option<f64> {
-        self.radial.then_some(self.lowest)
+    pub fn point_at(&self, height: f64) -> DVec3 {
+        self.foot + self.up * height
+    }
+
+    /// The height within which rounding hides whether the foot is over or under something.
+    #[inline]
+    pub fn rounding(&self) -> f64 {
+        4.0 * slack_at(self.foot)
     }
 
     #[inline]
     pub(super) fn choice(&self) -> Choice {
         // Ground that an entity was put on must not fall out of a step height of 0 by rounding.
-        let step = self.step + 4.0 * slack_at(self.foot);
-        Choice::new((self.lowest, f64::INFINITY), step, false)
+        Choice::new((self.lowest, f64::INFINITY), f64::from(self.step) + self.rounding(), false)
     }
 
     #[inline]
-    pub(super) fn reaches(&self, height: f64) -> bool {
-        height.abs() <= self.reach || height.abs() <= self.reach + 4.0 * slack_at(self.foot)
+    pub(super) fn accepts(&self, surface: &Surface) -> bool {
+        surface.layers & self.layers != 0
+            && (self.body.is_none() || surface.lineage.body != self.body)
+    }
+}
+
+/// The choice among a line's crossings, as it stands after some of the surfaces.
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    pub choice: Choice,
+    pub best: Option<Hit>,
+}
+
+impl Search {
+    #[inline]
+    pub fn new(choice: Choice) -> Self {
+        Self { choice, best: None }
+    }
+
+    #[inline(never)]
+    pub fn cross(&mut self, surface: &Surface, probe: &Probe) {
+        let mut line = surface.line(probe, self.choice);
+        surface.shape.cross(&mut line);
+        self.take(surface, &line);
+    }
+
+    /// Takes over what `surface` reported to a line that began with this choice.
+    #[inline]
+    pub fn take(&mut self, surface: &Surface, line: &GroundLine) {
+        if let Some(crossing) = line.best {
+            (self.choice, self.best) = (line.choice, Some(surface.hit(crossing)));
+        }
     }
 }
 
 impl Ground {
-    /// The ground for a probe, among the surfaces that `allowed` accepts.
-    ///
-    /// Asking for a `facet` makes the mesh work out, once, which of its triangles qualify.
-    pub(crate) fn find(
+    /// The ground for a probe.
+    pub(crate) fn find(&self, probe: &Probe, filter: Filter) -> Result<Hit, GroundMiss> {
+        self.judge(probe, self.best(probe, probe.choice(), filter), filter)
+    }
+
+    /// The first face, of either side, within `distance` down the line from its foot.
+    pub(crate) fn first_hit(&self, probe: &Probe, distance: f64, filter: Filter) -> Option<Hit> {
+        // A ray that starts on the ground hits it, whichever way its origin was rounded.
+        let start = slack_at(probe.foot);
+        self.best(probe, Choice::new((-distance, start), start, true), filter)
+    }
+
+    fn best(&self, probe: &Probe, choice: Choice, filter: Filter) -> Option<Hit> {
+        let mut search = Search::new(choice);
+        self.along(Segment::thin(probe.foot, probe.up, choice.range), |surface| {
+            if probe.accepts(surface) && filter(surface) {
+                search.cross(surface, probe);
+            }
+        });
+        search.best
+    }
+
+    /// The best crossing if it is within reach, or else the reason for the miss.
+    #[inline]
+    pub(super) fn judge(
         &self,
         probe: &Probe,
-        facet: bool,
-        allowed: &impl Fn(&Surface) -> bool,
-    ) -> Result<Found, GroundMiss> {
-        let smooth_normal = probe.normals == NormalMode::Smooth;
-        let wants = Wants { smooth_normal, facet: facet && !smooth_normal, centre: probe.centre() };
-        let search =
-            |layers| self.best(probe.foot, probe.up, probe.choice(), wants, layers, allowed);
-        match search(probe.layers) {
-            Some(found) if probe.reaches(found.height) => Ok(found),
-            Some(_) => Err(GroundMiss::OutOfReach),
-            None if self.len() == 0 => Err(GroundMiss::NoSurface),
-            None if probe.layers != u32::MAX && search(!probe.layers).is_some() => {
-                Err(GroundMiss::OtherLayer)
-            }
-            None => Err(GroundMiss::NothingBelow),
+        best: Option<Hit>,
+        filter: Filter,
+    ) -> Result<Hit, GroundMiss> {
+        let Some(hit) = best else {
+            return Err(self.why_nothing(probe, filter));
+        };
+        let beyond = hit.height.abs() - f64::from(probe.reach);
+        if beyond <= 0.0 || beyond <= probe.rounding() {
+            Ok(hit)
+        } else {
+            Err(GroundMiss::OutOfReach)
         }
     }
 
-    /// The first face, of either side, that a ray meets. Its height is minus its distance.
-    pub(super) fn first_hit(&self, ray: Ray3d, max_distance: f32, layers: u32) -> Option<Found> {
-        let origin = ray.origin.as_dvec3();
-        // A ray that starts on the ground hits it, whichever way its origin was rounded.
-        let start = slack_at(origin);
-        let choice = Choice::new((-f64::from(max_distance), start), start, true);
-        let back = -ray.direction.as_dvec3();
-        self.best(origin, back, choice, Wants::default(), layers, &|_| true)
-    }
-
-    pub(super) fn best(
-        &self,
-        origin: DVec3,
-        up: DVec3,
-        mut choice: Choice,
-        wants: Wants,
-        layers: u32,
-        allowed: &impl Fn(&Surface) -> bool,
-    ) -> Option<Found> {
-        let mut found = None;
-        self.along(Segment::thin(origin, up, choice.range), |listing| {
-            let Some(surface) =
-                self.listed(listing).filter(|it| it.layers & layers != 0 && allowed(it))
-            else {
-                return;
-            };
-            let line = surface.cross(origin, up, choice, wants);
-            choice = line.choice;
-            if let Some(crossing) = line.best {
-                found = Some(Found {
-                    surface: surface.entity,
-                    height: crossing.distance,
-                    normal: surface.normal_in_world(crossing.normal),
-                    facet: line.facet.map(|it| self.facet(surface, it, up)).unwrap_or_default(),
-                });
-            }
-        });
-        found
+    #[inline(never)]
+    fn why_nothing(&self, probe: &Probe, filter: Filter) -> GroundMiss {
+        let others = Probe { layers: !probe.layers, ..*probe };
+        if self.len() == 0 {
+            GroundMiss::NoSurface
+        } else if others.layers != 0 && self.best(&others, others.choice(), filter).is_some() {
+            GroundMiss::OtherLayer
+        } else {
+            GroundMiss::NothingBelow
+        }
     }
 }

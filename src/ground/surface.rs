@@ -1,5 +1,6 @@
 //! One shape, placed in the world.
 
+use core::any::Any;
 use std::sync::Arc;
 
 use bevy::{
@@ -8,9 +9,10 @@ use bevy::{
 };
 
 use super::{
-    GroundLine, GroundShape,
+    GroundLine, GroundShape, Hit, Probe,
     index::Segment,
-    line::{Choice, Wants},
+    kinds::MeshShape,
+    line::{Choice, Crossing},
 };
 use crate::hierarchy::{Lineage, try_invert, with_depth};
 
@@ -30,6 +32,8 @@ pub(crate) struct Surface {
     /// The chain from `entity` itself to its root.
     pub lineage: Lineage,
     pub(super) shape: Arc<dyn GroundShape>,
+    /// The same shape, if it is a mesh.
+    pub(super) mesh: Option<Arc<MeshShape>>,
     to_local: DMat3,
     /// Local units along each axis that one world unit can amount to.
     stretch: DVec3,
@@ -49,12 +53,28 @@ impl Surface {
         }
         let to_local = try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
         let stretch = DVec3::from_array([0, 1, 2].map(|axis| to_local.row(axis).length()));
-        Some(Self { entity, layers, lineage, shape, to_local, stretch })
+        let mesh = (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok();
+        Some(Self { entity, layers, lineage, shape, mesh, to_local, stretch })
     }
 
     #[inline]
     pub(super) fn to_world(&self) -> &DAffine3 {
         &self.lineage.to_world
+    }
+
+    /// Whether the two differ in nothing but their shapes.
+    pub(super) fn is_placed_like(&self, other: &Self) -> bool {
+        self.layers == other.layers && self.lineage == other.lineage
+    }
+
+    #[inline]
+    pub(super) fn triangle_count(&self) -> usize {
+        self.mesh.as_ref().map_or(0, |mesh| mesh.triangles().indices.len())
+    }
+
+    /// The AABB in world space.
+    pub(super) fn bounds(&self) -> Aabb3d {
+        self.box_in_world(self.shape.bounds())
     }
 
     /// The box in world space around a local one, and around all that can graze it.
@@ -83,41 +103,45 @@ impl Surface {
         (self.to_local * (origin - self.to_world().translation), self.to_local * direction)
     }
 
-    /// Lets the shape report its crossings of a line in world space.
+    /// World units by which a probe may miss an edge and still count.
     #[inline]
-    pub(super) fn cross(
-        &self,
-        origin: DVec3,
-        up: DVec3,
-        choice: Choice,
-        wants: Wants,
-    ) -> GroundLine {
-        let to_world = self.to_world();
-        let slack = slack_at(origin - up * origin.dot(up)).max(slack_at(to_world.translation));
-        let (east, north) = up.any_orthonormal_pair();
-        let pull_back = to_world.matrix3.transpose();
-        let (origin, direction) = self.in_local_space(origin, up);
-        let mut line = GroundLine {
+    fn slack(&self, probe: &Probe) -> f64 {
+        let sideways = probe.foot - probe.up * probe.foot.dot(probe.up);
+        slack_at(sideways.abs().max(self.to_world().translation.abs()))
+    }
+
+    /// The same along each local axis.
+    #[inline]
+    pub(super) fn padding(&self, probe: &Probe) -> DVec3 {
+        self.stretch * self.slack(probe)
+    }
+
+    /// The line to which the shape reports its crossings of a probe.
+    #[inline]
+    pub(super) fn line(&self, probe: &Probe, choice: Choice) -> GroundLine {
+        let (origin, direction) = self.in_local_space(probe.foot, probe.up);
+        let (east, north) = probe.up.any_orthonormal_pair();
+        let pull_back = self.to_world().matrix3.transpose();
+        GroundLine {
             segment: Segment {
                 origin,
                 direction,
                 range: choice.range,
-                padding: self.stretch * slack,
+                padding: self.padding(probe),
             },
             across: [pull_back * east, pull_back * north],
-            slack,
-            wants,
+            slack: self.slack(probe),
+            smooth: probe.smooth,
+            centre: probe.radial.then_some(probe.lowest),
             choice,
             best: None,
-            facet: None,
-        };
-        self.shape.cross(&mut line);
-        line
+        }
     }
 
     /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
     #[inline]
-    pub(super) fn normal_in_world(&self, normal: DVec3) -> Vec3 {
-        (self.to_local.transpose() * normal).normalize_or(DVec3::Y).as_vec3()
+    pub(super) fn hit(&self, crossing: Crossing) -> Hit {
+        let normal = (self.to_local.transpose() * crossing.normal).normalize_or(DVec3::Y);
+        Hit { surface: self.entity, height: crossing.distance, normal: normal.as_vec3() }
     }
 }

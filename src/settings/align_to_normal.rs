@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::{AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes};
+use crate::align::{GroundContact, Sleep};
 
 /// Leans an entity with the ground under it, by a share of the slope.
 ///
@@ -35,7 +36,7 @@ use super::{AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation,
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[require(Transform, RestRotation)]
+#[require(Transform, RestRotation, GroundContact, Sleep)]
 #[non_exhaustive]
 pub struct AlignToNormal {
     /// Share of the slope to follow. Values outside `0..=100` count as the nearer end.

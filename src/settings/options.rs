@@ -80,6 +80,16 @@ pub enum AlignUp {
     Cling,
 }
 
+impl AlignUp {
+    #[inline]
+    pub(crate) fn planet(self) -> Option<Entity> {
+        match self {
+            Self::AwayFrom(planet) => Some(planet),
+            _ => None,
+        }
+    }
+}
+
 impl Default for AlignUp {
     fn default() -> Self {
         Self::Fixed(Dir3::Y)

@@ -46,11 +46,6 @@ impl RestRotation {
     }
 
     #[inline]
-    pub(crate) fn was_applied(&self, rotation: Quat) -> bool {
-        self.applied == rotation
-    }
-
-    #[inline]
     pub(crate) fn applied(&self) -> Option<Quat> {
         (self.applied != UNSET).then_some(self.applied)
     }

@@ -63,16 +63,6 @@ impl<T> AabbIndex<T> {
         }
     }
 
-    /// The only box that may be over these x and z, if any. `None` if there may be several.
-    #[inline(always)]
-    pub fn at_most_one(&self, at: Vec2) -> Option<Option<&T>> {
-        if self.items.is_empty() {
-            return Some(None);
-        }
-        let owner = self.owners()?.at(at);
-        (owner != Owner::SEVERAL).then(|| self.items.get(owner.item()).map(|(_, value)| value))
-    }
-
     #[inline(always)]
     fn owners(&self) -> Option<&Owners> {
         self.owners.get_or_init(|| Owners::new(self.extent(), self.rects())).as_ref()

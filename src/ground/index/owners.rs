@@ -59,7 +59,7 @@ impl Owners {
     }
 
     #[inline(always)]
-    pub fn at(&self, point: Vec2) -> Owner {
+    fn at(&self, point: Vec2) -> Owner {
         let cell = self.cell(point);
         self.cells[(cell.y * self.side + cell.x) as usize]
     }

@@ -13,6 +13,7 @@ pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
 pub use height::HeightImage;
 pub use height::{HeightFunction, HeightGrid};
+pub(crate) use mesh::Hint;
 pub use mesh::MAX_TRIANGLES;
 pub(super) use mesh::{Chart, MeshShape, View};
 pub use planar::GroundPolyline;

@@ -1,5 +1,6 @@
 //! A mesh seen from one direction, in which a whole family of lines are points on a flat map.
 
+use core::sync::atomic::{AtomicU32, Ordering};
 use std::sync::OnceLock;
 
 use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
@@ -30,11 +31,18 @@ impl View {
     /// The view in which `line` is a point, if there is one.
     #[inline]
     pub fn of(line: &GroundLine) -> Option<Self> {
-        let Some(centre) = line.wants.centre else {
-            return Self::along(line.direction());
-        };
-        let centred = line.point_at(centre).abs().cmple(line.segment.padding).all();
-        centred.then(|| Self::facing(line.direction(), true))
+        match line.centre {
+            Some(at) => Self::outward(line.point_at(at), line.direction(), line.segment.padding),
+            None => Self::along(line.direction()),
+        }
+    }
+
+    /// The view for lines from `centre`, if that is within `padding` of the mesh's origin.
+    #[inline]
+    pub fn outward(centre: DVec3, direction: DVec3, padding: DVec3) -> Option<Self> {
+        let axis = direction.abs().max_position();
+        let centred = centre.abs().cmple(padding).all();
+        centred.then_some(Self::Outward { axis, negative: direction[axis] < 0.0 })
     }
 
     /// The view for parallel lines in this `direction`, if there is one.
@@ -42,17 +50,7 @@ impl View {
     pub fn along(direction: DVec3) -> Option<Self> {
         let size = direction.abs();
         let fits = size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS);
-        fits.then(|| Self::facing(direction, false))
-    }
-
-    /// The view that comes nearest to lines in this `direction`.
-    #[inline]
-    pub fn facing(direction: DVec3, outward: bool) -> Self {
-        let axis = direction.abs().max_position();
-        match outward {
-            true => Self::Outward { axis, negative: direction[axis] < 0.0 },
-            false => Self::Along(axis),
-        }
+        fits.then(|| Self::Along(size.max_position()))
     }
 
     #[inline]
@@ -93,7 +91,30 @@ fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
     }
 }
 
+/// The triangle that a line last passed through, if no other upward face of the mesh lies over or
+/// under it. While the line stays on that, it needs no lookup.
+///
+/// Working out which triangles qualify costs a mesh as much as its chart, and only lines that move
+/// gain from it. So the default is not renewed, until a line asks to [`follow`](Self::follow).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Hint {
+    /// Names a chart, and the side from which it is seen.
+    chart: u32,
+    triangle: u32,
+}
+
+impl Hint {
+    const WANTED: Self = Self { chart: 1, triangle: 0 };
+
+    #[inline]
+    pub fn follow(self) -> Self {
+        if self.chart == 0 { Self::WANTED } else { self }
+    }
+}
+
 pub(crate) struct Chart {
+    /// Even, and that of no other chart.
+    id: u32,
     view: View,
     grid: Grid,
     /// In an outward view, no vertex on the map is nearer to the origin than this.
@@ -109,6 +130,8 @@ impl Chart {
         /// With these, a chart takes at most 25 bytes for each triangle.
         const CELLS_PER_TRIANGLE: f32 = 0.25;
         const ENTRIES_PER_TRIANGLE: usize = 2;
+
+        static NEXT_ID: AtomicU32 = AtomicU32::new(2);
 
         let points = flatten_all(view, mesh);
         let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
@@ -129,6 +152,7 @@ impl Chart {
         let rects =
             on_map(view, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
         Some(Self {
+            id: NEXT_ID.fetch_add(2, Ordering::Relaxed).max(2),
             view,
             grid: Grid::new(extent, rects, CELLS_PER_TRIANGLE, ENTRIES_PER_TRIANGLE)?,
             nearest: f64::from(nearest) / 2.0,
@@ -136,9 +160,9 @@ impl Chart {
         })
     }
 
-    /// Where a line is on the map, while it is within the mesh's `bounds`.
+    /// The cells that a line passes over while it is within the mesh's `bounds`.
     #[inline]
-    pub fn locate(&self, line: &GroundLine, bounds: [Vec3; 2]) -> Rect {
+    pub fn window(&self, line: &GroundLine, bounds: [Vec3; 2]) -> Window<'_> {
         let axis = self.view.axis();
         let (origin, height) = split(line.origin(), axis);
         let (sideways, speed) = split(line.direction(), axis);
@@ -153,44 +177,34 @@ impl Chart {
                 (sideways / speed.abs(), DVec2::splat(slack))
             }
         };
-        Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() }
+        self.grid.window(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
     }
 
-    /// The cells for the line through a `point` of the mesh's space.
+    /// The triangle of a hint that this chart gave to a line in this `direction`.
+    #[inline(always)]
+    pub fn triangle_of(&self, hint: Hint, direction: DVec3) -> Option<u32> {
+        (hint.chart == self.id + u32::from(self.is_against(direction))).then_some(hint.triangle)
+    }
+
+    /// The next hint for a line that met `only` this upward triangle, if so.
     #[inline]
-    pub fn window_at(&self, point: Vec3) -> Window<'_> {
-        let at = self.view.flatten(point);
-        self.grid.window(Rect { min: at, max: at })
+    pub fn renew(&self, hint: Hint, mesh: &Triangles, only: Option<u32>, direction: DVec3) -> Hint {
+        if hint == Hint::default() {
+            return hint;
+        }
+        let negative = self.is_against(direction);
+        let is_even = |&triangle: &u32| {
+            let even =
+                self.even[usize::from(negative)].get_or_init(|| self.find_even(mesh, negative));
+            even.get(triangle as usize / 64).is_some_and(|bits| bits >> (triangle % 64) & 1 != 0)
+        };
+        let chart = self.id + u32::from(negative);
+        only.filter(is_even).map_or(Hint::WANTED, |triangle| Hint { chart, triangle })
     }
 
-    #[inline]
-    pub fn grid(&self) -> &Grid {
-        &self.grid
-    }
-
-    /// Whether it is certain that no part of the mesh is on the map where a small triangle is.
-    pub fn is_clear_of(&self, mesh: &Triangles, corners: [Vec3; 3]) -> bool {
-        let flatten = |corners: [Vec3; 3]| corners.map(|corner| self.view.flatten(corner));
-        let (ours, mut clear) = (flatten(corners), true);
-        let complete = self.grid.window(rect_around(ours)).visit(|triangle| {
-            let theirs = flatten(mesh.corners(triangle));
-            clear &= is_behind_a_side(&theirs, ours) || is_behind_a_side(&ours, theirs);
-        });
-        complete && clear
-    }
-
-    /// Whether every line of this family through `triangle` meets as many upward faces as `line`.
-    #[inline]
-    pub fn is_even(&self, mesh: &Triangles, triangle: u32, line: &GroundLine) -> bool {
-        let negative = line.direction()[self.view.axis()] < 0.0;
-        let even = self.even[usize::from(negative)].get_or_init(|| self.find_even(mesh, negative));
-        even.get(triangle as usize / 64).is_some_and(|bits| bits >> (triangle % 64) & 1 != 0)
-    }
-
-    /// What [`is_even`](Self::is_even) reads, if it has been worked out.
-    #[inline]
-    pub fn even_bits(&self, triangle: u32) -> Option<&u64> {
-        self.even.iter().find_map(OnceLock::get)?.get(triangle as usize / 64)
+    #[inline(always)]
+    fn is_against(&self, direction: DVec3) -> bool {
+        direction.to_array()[self.view.axis()] < 0.0
     }
 
     /// The number of upward faces over a point changes only across the outline of those faces. So a

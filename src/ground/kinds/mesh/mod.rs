@@ -6,7 +6,7 @@ mod read;
 mod shape;
 
 pub(super) use cache::{FromTriangles, add_kind};
-pub(crate) use chart::{Chart, View};
+pub(crate) use chart::{Chart, Hint, View};
 pub use read::MAX_TRIANGLES;
 pub(super) use read::Triangles;
 pub(crate) use shape::MeshShape;

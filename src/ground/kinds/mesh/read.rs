@@ -5,6 +5,8 @@ use bevy::{
     prelude::*,
 };
 
+use crate::prefetch::prefetch;
+
 /// The most triangles that one mesh may have: 16,777,216. A larger one is refused with a warning.
 pub const MAX_TRIANGLES: usize = 1 << 24;
 
@@ -64,10 +66,11 @@ impl Triangles {
             None => assemble(topology, positions.len(), |i| i as u32, u32::MAX),
         }?;
         let normals = vectors(Mesh::ATTRIBUTE_NORMAL).ok();
-        Ok(Self {
+        let triangles = Self {
             normals: normals.filter(|it| it.len() == positions.len()).map(copy).unwrap_or_default(),
             ..Self::new(copy(positions), indices)?
-        })
+        };
+        Ok(triangles)
     }
 
     #[inline]
@@ -76,9 +79,26 @@ impl Triangles {
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
+    #[inline]
     pub fn corner_normals(&self, triangle: u32) -> Option<[Vec3; 3]> {
-        let indices = self.indices[triangle as usize];
-        (!self.normals.is_empty()).then(|| indices.map(|index| self.normals[index as usize]))
+        let [a, b, c] = self.indices[triangle as usize];
+        let normal = |index: u32| self.normals.get(index as usize).copied();
+        Some([normal(a)?, normal(b)?, normal(c)?])
+    }
+
+    #[inline(always)]
+    pub fn prefetch_indices(&self, triangle: u32) {
+        prefetch::<2, _>(&self.indices[triangle as usize]);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_corners(&self, triangle: u32, with_normals: bool) {
+        for index in self.indices[triangle as usize] {
+            prefetch::<2, _>(&self.positions[index as usize]);
+            if with_normals && let Some(normal) = self.normals.get(index as usize) {
+                prefetch::<2, _>(normal);
+            }
+        }
     }
 
     /// The numbers of all triangles.

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bevy::math::{DVec3, Vec3, bounding::Aabb3d};
+use bevy::math::{Vec3, bounding::Aabb3d};
 
 use super::{
     FromTriangles, Triangles,
@@ -10,7 +10,7 @@ use super::{
 };
 use crate::ground::{
     GroundLine, GroundShape,
-    index::{Bvh, Regions, Slab, box_around},
+    index::{Bvh, Regions, Slab, Window, box_around},
     line::Meeting,
 };
 
@@ -55,7 +55,9 @@ impl GroundShape for MeshShape {
     }
 
     fn cross(&self, line: &mut GroundLine) {
-        if !self.cross_by_chart(line) {
+        let chart = View::of(line).and_then(|view| self.chart(view));
+        let window = chart.map(|chart| self.window(chart, line));
+        if !window.is_some_and(|window| window.visit(|triangle| _ = self.meet(triangle, line))) {
             self.cross_by_bvh(line);
         }
     }
@@ -85,18 +87,7 @@ impl MeshShape {
     }
 
     #[inline]
-    pub fn built_chart(&self, view: View) -> Option<&Chart> {
-        self.charts[view.number()].get()?.as_deref()
-    }
-
-    /// Whether it is certain that no line in this `direction` through a triangle meets the mesh.
-    pub fn is_clear_of(&self, corners: [Vec3; 3], direction: DVec3) -> bool {
-        let chart = View::along(direction).and_then(|view| self.chart(view));
-        chart.is_some_and(|chart| chart.is_clear_of(&self.mesh, corners))
-    }
-
-    #[inline]
-    fn chart(&self, view: View) -> Option<&Chart> {
+    pub fn chart(&self, view: View) -> Option<&Chart> {
         let build = || Chart::new(view, &self.mesh).map(Arc::new);
         self.charts[view.number()].get_or_init(build).as_deref()
     }
@@ -111,33 +102,27 @@ impl MeshShape {
         line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle))
     }
 
-    /// Gives `false` if no chart serves this line.
     #[inline]
-    fn cross_by_chart(&self, line: &mut GroundLine) -> bool {
-        let Some(chart) = View::of(line).and_then(|view| self.chart(view)) else {
-            return false;
-        };
-        let place = chart.locate(line, [self.bounds.min.into(), self.bounds.max.into()]);
+    pub fn window<'a>(&self, chart: &'a Chart, line: &GroundLine) -> Window<'a> {
+        chart.window(line, [self.bounds.min.into(), self.bounds.max.into()])
+    }
+
+    /// Reports the crossings of some triangles. Gives the upward one, if the line met just one.
+    #[inline]
+    pub fn cross_among(&self, triangles: &[u32], line: &mut GroundLine) -> Option<u32> {
         let (mut upward, mut met) = (None, 0);
-        let complete =
-            chart.grid().window(place).visit(|triangle| match self.meet(triangle, line) {
+        for &triangle in triangles {
+            match self.meet(triangle, line) {
                 Meeting::Upward => (upward, met) = (Some(triangle), met + 1),
                 Meeting::Edge => met += 1,
                 Meeting::None => {}
-            });
-        if let Some(triangle) = upward
-            && complete
-            && met == 1
-            && line.wants.facet
-            && chart.is_even(&self.mesh, triangle, line)
-        {
-            line.facet = Some(self.mesh.corners(triangle));
+            }
         }
-        complete
+        upward.filter(|_| met == 1)
     }
 
     #[inline(never)]
-    fn cross_by_bvh(&self, line: &mut GroundLine) {
+    pub fn cross_by_bvh(&self, line: &mut GroundLine) {
         let bvh = self.bvh.get_or_init(|| {
             let box_of = |triangle| box_around(self.mesh.corners(triangle));
             let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));

@@ -150,12 +150,10 @@ impl GroundShape for ColliderShape {
         }
         for part in &self.curved {
             part.cross(line);
-            line.facet = None;
         }
         for &(point, normal) in &self.planes {
             let along = |v: bevy::math::DVec3| v.dot(normal.as_dvec3());
             line.report(along(point.as_dvec3() - line.origin()) / along(line.direction()), normal);
-            line.facet = None;
         }
     }
 

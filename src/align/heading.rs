@@ -30,7 +30,7 @@ pub(super) fn tilted(from: Quat, axis: Vec3, up: Vec3, mode: HeadingMode) -> Qua
 }
 
 /// `rest`, turned about its own up axis to the heading of `written`: the inverse of [`tilted`].
-#[inline]
+#[inline(always)]
 pub(super) fn steered(rest: Quat, written: Quat, up: Vec3, mode: HeadingMode) -> Quat {
     match mode {
         HeadingMode::KeepBearing => on_bearing(written, rest * Vec3::Y, up),

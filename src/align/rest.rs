@@ -1,19 +1,30 @@
-//! This frame's rest, from the last one and whatever the game wrote since.
+//! Stage 3: which heading the game wants, from the last rest and whatever the game wrote since.
 
-use bevy::math::{Quat, Vec3};
+use bevy::math::{DVec3, Quat, Vec3};
 
 use super::{
-    Space,
+    gather::Input,
     heading::{steered, tilted},
+    space::Space,
 };
-use crate::settings::{AlignToNormal, AlignUp, HeadingMode, RestRotation};
+use crate::{
+    ground::Batch,
+    settings::{AlignUp, HeadingMode},
+};
 
 /// Axes closer than this, in radians, differ only by rounding.
 const SAME_AXIS: f32 = 1e-6;
 
-/// An entity's rest, in the forms in which it is needed.
+/// An entity as it would be without the plugin.
+pub(super) struct Rest {
+    pub attitude: Attitude,
+    /// The point that a snap puts on the ground, in world space.
+    pub foot: DVec3,
+}
+
+/// A rest rotation, in the forms in which it is needed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Rest {
+pub(super) struct Attitude {
     /// What to remember for the next frame, in the parent's space.
     pub stored: Quat,
     /// What the entity gets when it does not tilt, in the parent's space.
@@ -22,16 +33,19 @@ pub(crate) struct Rest {
     pub stance: Quat,
 }
 
-impl Rest {
-    /// `current` is the rotation now in the `Transform`.
-    #[inline]
-    pub fn resolve(
-        settings: &AlignToNormal,
-        memory: &RestRotation,
-        current: Quat,
-        space: Space,
-        up: Vec3,
-    ) -> Self {
+pub(super) fn resolve(inputs: &[Input], rests: &mut Batch<Rest>) {
+    for input in inputs {
+        let offset = f64::from(input.settings.snap.unwrap_or_default());
+        let foot = input.origin - input.up.direction * offset;
+        rests.push(Rest { attitude: Attitude::of(input), foot });
+    }
+}
+
+impl Attitude {
+    #[inline(always)]
+    fn of(input: &Input) -> Self {
+        let Input { settings, rest: memory, space, .. } = input;
+        let (current, up) = (input.transform.rotation, input.up.direction.as_vec3());
         let fixed = matches!(settings.up, AlignUp::Fixed(_));
         let upright = settings.upright || !fixed;
         let mut rest = Self::from_rotation(memory.get().unwrap_or(current), space);
@@ -65,19 +79,19 @@ impl Rest {
     }
 
     /// Rest after up has become `up`, with its heading carried along.
-    pub fn carried_to(self, up: Vec3, space: Space) -> Self {
+    pub fn carried_to(self, up: Vec3, space: &Space) -> Self {
         self.stood_along(up, HeadingMode::ShortestArc, space)
     }
 
-    fn stood_along(self, up: Vec3, mode: HeadingMode, space: Space) -> Self {
+    fn stood_along(self, up: Vec3, mode: HeadingMode, space: &Space) -> Self {
         match same_axis(self.stance, up) {
             true => self,
             false => Self::from_stance(tilted(self.stance, up, up, mode), space),
         }
     }
 
-    #[inline]
-    fn from_rotation(rotation: Quat, space: Space) -> Self {
+    #[inline(always)]
+    fn from_rotation(rotation: Quat, space: &Space) -> Self {
         /// A few roundings away from 1. Within it, the game's own bits are kept.
         const UNIT: f32 = 1e-6;
 
@@ -89,8 +103,8 @@ impl Rest {
     }
 
     /// Goes through the stored form, so that the next frame starts from the very same bits.
-    #[inline]
-    fn from_stance(stance: Quat, space: Space) -> Self {
+    #[inline(always)]
+    fn from_stance(stance: Quat, space: &Space) -> Self {
         Self::from_rotation(space.rotation_for(stance), space)
     }
 }

@@ -4,7 +4,7 @@ use bevy::math::{DMat2, DVec2, DVec3, Vec3};
 
 /// The ground under one point of a footprint.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Sample {
+pub(super) struct Sample {
     /// From the middle of the footprint, across up.
     pub offset: DVec3,
     /// Along up.
@@ -16,7 +16,7 @@ pub(crate) struct Sample {
 ///
 /// In a direction in which the samples do not spread, the slope is that of their normals. So one
 /// corner gives its own face, and two give the line between them.
-pub(crate) fn fit_plane(samples: &[Sample], up: DVec3) -> (f64, Vec3) {
+pub(super) fn fit_plane(samples: &[Sample], up: DVec3) -> (f64, Vec3) {
     /// Samples whose spread is thinner than this, squared and relative to its length, are a line.
     const THINNEST: f64 = 1e-8;
     /// One corner on a cliff face must not throw the middle far up or down: at most 60°.
@@ -24,12 +24,13 @@ pub(crate) fn fit_plane(samples: &[Sample], up: DVec3) -> (f64, Vec3) {
 
     let (east, north) = up.any_orthonormal_pair();
     let flat = |v: DVec3| DVec2::new(v.dot(east), v.dot(north));
-    let mean = |part: &dyn Fn(&Sample) -> DVec3| {
-        samples.iter().map(part).sum::<DVec3>() / samples.len() as f64
-    };
-    let normal = mean(&|sample| sample.normal.as_dvec3());
+    let (mut normal, mut centre) = (DVec3::ZERO, DVec3::ZERO);
+    for sample in samples {
+        normal += sample.normal.as_dvec3();
+        centre += flat(sample.offset).extend(sample.height);
+    }
+    let centre = centre / samples.len() as f64;
     let guess = (-flat(normal) / normal.dot(up)).clamp_length_max(STEEPEST_GUESS);
-    let centre = mean(&|sample| flat(sample.offset).extend(sample.height));
 
     let (mut spread, mut pull) = (DMat2::ZERO, DVec2::ZERO);
     for sample in samples {

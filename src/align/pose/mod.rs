@@ -1,0 +1,55 @@
+//! Stage 7: the rotation and the height.
+
+mod height;
+mod tilt;
+
+use bevy::prelude::*;
+
+use super::{GroundContact, gather::Input, rest::Rest, support::Plane};
+use crate::{
+    ground::{Batch, GroundMiss},
+    settings::{OnMiss, RestRotation},
+};
+
+/// What an entity's components are to become.
+pub(super) struct Pose {
+    pub transform: Transform,
+    pub rest: RestRotation,
+    pub contact: GroundContact,
+    /// Whether its easing has arrived.
+    pub settled: bool,
+}
+
+pub(super) fn solve(
+    inputs: &[Input],
+    rests: &[Rest],
+    planes: &[Result<Plane, GroundMiss>],
+    seconds: f32,
+    poses: &mut Batch<Pose>,
+) {
+    let mut tilts = Batch::new();
+    tilt::solve(inputs, rests, planes, seconds, &mut tilts);
+    for (((input, rest), plane), tilt) in inputs.iter().zip(rests).zip(planes).zip(&tilts) {
+        let (transform, contact) = (*input.transform, *input.last);
+        poses.push(Pose { transform, rest: *input.rest, contact, settled: true });
+        let Some(pose) = poses.last_mut() else { continue };
+        match plane {
+            Ok(plane) => {
+                pose.contact.land(plane, input.up.direction.as_vec3());
+                height::snap(input, rest, plane, tilt, pose);
+            }
+            Err(reason) => pose.contact.lose(*reason),
+        }
+        if plane.is_ok() || input.settings.on_miss == OnMiss::Upright {
+            pose.transform.rotation = tilt.rotation;
+            pose.rest = RestRotation::with_applied(tilt.rest, tilt.rotation);
+            pose.settled &= tilt.settled;
+        }
+        // Finite input can still overflow.
+        if !(Vec3A::from(pose.transform.translation).is_finite()
+            & Vec4::from(tilt.rotation).is_finite())
+        {
+            pose.contact.lose(GroundMiss::Invalid);
+        }
+    }
+}

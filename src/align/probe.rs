@@ -1,0 +1,129 @@
+//! Stage 4: which lines each entity looks along.
+
+use core::ops::Range;
+
+use arrayvec::ArrayVec;
+use bevy::{math::DVec3, prelude::*};
+
+use super::{gather::Input, pose::Pose, rest::Rest, wake::Cause};
+use crate::{
+    ground::{BATCH, Batch, GroundMiss, Hint, Hit, Probe},
+    settings::NormalMode,
+};
+
+/// The most lines on the rim of a footprint.
+pub(super) const RIM: usize = 4;
+
+/// Lines, each with its hint, and what each met once it is cast.
+pub(super) struct Lines<const N: usize> {
+    pub probes: ArrayVec<Probe, N>,
+    pub hints: ArrayVec<Hint, N>,
+    pub hits: ArrayVec<Result<Hit, GroundMiss>, N>,
+    /// Which lines are each entity's, where the number varies.
+    pub spans: Batch<Range<usize>>,
+}
+
+/// The line through each entity's foot.
+pub(super) type Centres = Lines<BATCH>;
+/// The lines round each entity's footprint: none, if it has none.
+pub(super) type Rims = Lines<{ RIM * BATCH }>;
+
+impl<const N: usize> Lines<N> {
+    #[inline(always)]
+    pub fn new() -> Self {
+        let (probes, hints, hits) = (ArrayVec::new(), ArrayVec::new(), ArrayVec::new());
+        Self { probes, hints, hits, spans: Batch::new() }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, probe: Probe, input: &Input, line: usize) {
+        // Only something that travels gains from a hint, and a clinger's up keeps changing.
+        let travels = input.cause == Cause::Moved && input.last.is_hit() && !input.clings();
+        let hint = input.last.memory.hints.get(line).copied().unwrap_or_default();
+        self.hints.push(if travels { hint.follow() } else { hint });
+        self.probes.push(probe);
+    }
+}
+
+pub(super) fn centres(inputs: &[Input], rests: &[Rest], centres: &mut Centres) {
+    for (input, rest) in inputs.iter().zip(rests) {
+        let Input { settings, up, .. } = input;
+        // Without this allowance, a wide base would sink out of its own step height.
+        let sunk = input.last.memory.sunk;
+        let probe = Probe {
+            foot: rest.foot,
+            up: up.direction,
+            lowest: f64::from(settings.snap.unwrap_or_default()) - up.depth,
+            step: settings.step_height + sunk.max(0.0),
+            reach: settings.reach.unwrap_or(f32::INFINITY) + sunk.abs(),
+            layers: settings.layers,
+            body: input.space.body(),
+            smooth: settings.normals == NormalMode::Smooth,
+            radial: up.depth < f64::INFINITY,
+        };
+        centres.push(probe, input, 0);
+    }
+}
+
+pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &mut Rims) {
+    for (index, (input, rest)) in inputs.iter().zip(rests).enumerate() {
+        let (first, footprint) = (rims.probes.len(), input.settings.footprint);
+        if footprint != Vec2::ZERO {
+            let centre = &centres.probes[index];
+            let normal = centres.hits[index].as_ref().ok().map(|hit| hit.normal.as_dvec3());
+            let [right, back] = [Vec3::X * footprint.x, Vec3::Z * footprint.y].map(|side| {
+                let offset =
+                    input.offset(input.space.vector_in_model(side / 2.0), rest.attitude.rotation);
+                offset.reject_from_normalized(centre.up)
+            });
+            let corners = [-right - back, right - back, right + back, back - right];
+            for (line, offset) in (1..).zip(corners) {
+                rims.push(beside(centre, offset, normal), input, line);
+            }
+        }
+        rims.spans.push(first..rims.probes.len());
+    }
+}
+
+/// The parallel probe at `offset`, which is square to up.
+///
+/// Step height and reach allow for the rise that ground with this `normal` predicts, up to 45°.
+/// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
+#[inline(always)]
+fn beside(probe: &Probe, offset: DVec3, normal: Option<DVec3>) -> Probe {
+    let rise = normal.map_or(0.0, |normal| {
+        let (rise, run_squared) =
+            (-offset.dot(normal) / probe.up.dot(normal), offset.length_squared());
+        if rise * rise <= run_squared { rise } else { run_squared.sqrt().copysign(rise) }
+    }) as f32;
+    Probe {
+        foot: probe.foot + offset,
+        step: probe.step + rise.max(0.0),
+        reach: probe.reach + rise.abs(),
+        radial: false,
+        ..*probe
+    }
+}
+
+/// Leaves each line's hint for the next frame.
+pub(super) fn keep_hints(centres: &Centres, rims: &Rims, poses: &mut [Pose]) {
+    for ((pose, &centre), span) in poses.iter_mut().zip(&centres.hints).zip(&rims.spans) {
+        let [first, corners @ ..] = &mut pose.contact.memory.hints;
+        *first = centre;
+        if let Some(hints) = rims.hints[span.clone()].first_chunk() {
+            *corners = *hints;
+        }
+    }
+}
+
+/// The most that any of an entity's lines can lie from its origin, in world units.
+#[inline(always)]
+pub(super) fn radius(input: &Input) -> f64 {
+    if input.settings.footprint == Vec2::ZERO {
+        return 0.0;
+    }
+    let half_diagonal = input.settings.footprint.as_dvec2().length() / 2.0;
+    let stretch = |axis| input.space.vector_in_world(axis).length_squared();
+    let stretch: f64 = DVec3::AXES.into_iter().map(stretch).sum();
+    half_diagonal * f64::from(input.transform.scale.abs().max_element()) * stretch.sqrt()
+}

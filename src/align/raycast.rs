@@ -1,0 +1,74 @@
+//! Stage 5: what each line meets. No other stage touches the ground's memory.
+
+use bevy::prelude::*;
+
+use super::{
+    gather::Input,
+    probe::{Centres, Lines},
+};
+use crate::ground::{BATCH, Filter, Ground, GroundMiss, Hit, Probe};
+
+pub(super) struct Raycaster<'a> {
+    ground: &'a Ground,
+    filter: Filter<'a>,
+    /// How many lines it has cast.
+    pub rays: usize,
+    /// Where to list the surfaces that they met, if anywhere.
+    pub surfaces: Option<&'a mut Vec<Entity>>,
+}
+
+impl<'a> Raycaster<'a> {
+    pub fn new(ground: &'a Ground, filter: Filter<'a>) -> Self {
+        Self { ground, filter, rays: 0, surfaces: None }
+    }
+
+    pub fn cast<const N: usize>(&mut self, lines: &mut Lines<N>) {
+        for (probes, hints) in lines.probes.chunks(BATCH).zip(lines.hints.chunks_mut(BATCH)) {
+            self.ground.find_all(probes, hints, self.filter, &mut lines.hits);
+        }
+        self.rays += lines.probes.len();
+        self.list(&lines.hits);
+    }
+
+    /// Casts the line through each foot. A line that is looked along again ends up as the last.
+    pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Centres) {
+        self.cast(centres);
+        for ((input, probe), hit) in inputs.iter().zip(&mut centres.probes).zip(&mut centres.hits) {
+            if input.clings()
+                && input.settings.snap.is_none()
+                && input.settings.footprint == Vec2::ZERO
+            {
+                self.hover(probe, hit);
+            }
+        }
+    }
+
+    fn cast_one(&mut self, probe: &Probe) -> Result<Hit, GroundMiss> {
+        let hit = self.ground.find(probe, self.filter);
+        self.rays += 1;
+        self.list(&[hit]);
+        hit
+    }
+
+    fn list(&mut self, hits: &[Result<Hit, GroundMiss>]) {
+        if let Some(surfaces) = &mut self.surfaces {
+            surfaces.extend(hits.iter().flatten().map(|hit| hit.surface));
+        }
+    }
+
+    /// Over a ridge, the normal of each face points a hovering clinger's line at the other. It keeps
+    /// the face that it has until it is clear of the ridge.
+    fn hover(&mut self, probe: &mut Probe, hit: &mut Result<Hit, GroundMiss>) {
+        /// Radians that up may be from the normal that it was made from.
+        const ROUNDING: f32 = 1e-5;
+
+        let up = probe.up.as_vec3();
+        let is_current = |hit: &Hit| hit.normal.distance(up) < ROUNDING;
+        if let Some(next) = hit.ok().filter(|next| !is_current(next)) {
+            let turned = Probe { up: next.normal.as_dvec3(), ..*probe };
+            if let Some(current) = self.cast_one(&turned).ok().filter(is_current) {
+                (*probe, *hit) = (turned, Ok(current));
+            }
+        }
+    }
+}

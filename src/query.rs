@@ -1,0 +1,113 @@
+//! The ground, for the user's own rays and poses.
+
+use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
+
+use crate::{
+    AlignToNormal,
+    align::pose_transforms,
+    ground::{Ground, GroundHit, GroundMiss, Probe},
+    math::angle_between,
+};
+
+/// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses
+/// things on it that are not entities.
+///
+/// It sees the ground as of the last [`AlignSystems::Ground`](crate::AlignSystems::Ground): in
+/// `Update`, as it was last drawn. It reads no component, so it conflicts with no query.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_align::prelude::*;
+/// fn find_landing_site(ground: GroundQuery) {
+///     let ray = Ray3d::new(Vec3::new(4.0, 100.0, 2.0), Dir3::NEG_Y);
+///     if let Some(hit) = ground.cast(ray, f32::INFINITY) {
+///         info!("{}° at {}", hit.slope.to_degrees(), hit.point);
+///     }
+/// }
+/// # bevy::ecs::system::assert_is_system(find_landing_site);
+/// ```
+#[derive(SystemParam)]
+pub struct GroundQuery<'w> {
+    ground: Res<'w, Ground>,
+}
+
+impl GroundQuery<'_> {
+    /// The first face, seen from either side, within `max_distance` world units along `ray`.
+    ///
+    /// The normal is the face's, turned toward the ray's origin. A ray that is not finite hits nothing.
+    #[must_use]
+    pub fn cast(&self, ray: Ray3d, max_distance: f32) -> Option<GroundHit> {
+        self.cast_on_layers(ray, max_distance, u32::MAX)
+    }
+
+    /// As [`cast`](Self::cast), at only the surfaces that share a bit with `layers`.
+    #[must_use]
+    pub fn cast_on_layers(&self, ray: Ray3d, max_distance: f32, layers: u32) -> Option<GroundHit> {
+        let usable = ray.origin.is_finite() && ray.direction.is_normalized() && max_distance >= 0.0;
+        let probe =
+            Probe { layers, ..Probe::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3()) };
+        let hit =
+            usable.then(|| self.ground.first_hit(&probe, max_distance.into(), &|_| true))??;
+        Some(GroundHit {
+            surface: hit.surface,
+            point: probe.point_at(hit.height).as_vec3(),
+            normal: Dir3::new(hit.normal).ok()?,
+            slope: angle_between(hit.normal, Vec3::Y),
+        })
+    }
+
+    /// What an entity with these `settings`, this `transform` and no parent would get in its first
+    /// frame, and the ground that it would stand on. Both transforms are in world space.
+    ///
+    /// The planet of [`AlignUp::AwayFrom`](crate::AlignUp::AwayFrom) must have
+    /// [`AlignSurface`](crate::AlignSurface) or be ground, since no other entity's place is known here.
+    ///
+    /// # Errors
+    ///
+    /// The reason why it would have no ground. That is [`GroundMiss::Invalid`], with no warning, if the
+    /// settings fail [`check`](AlignToNormal::check), the transform is not finite or the planet is unknown.
+    pub fn pose(
+        &self,
+        settings: &AlignToNormal,
+        transform: Transform,
+    ) -> Result<(Transform, GroundHit), GroundMiss> {
+        let mut pose = Err(GroundMiss::Invalid);
+        pose_transforms(&self.ground, settings, &[transform], |found| {
+            pose = found
+                .and_then(|(&it, contact)| Ok((it, contact.hit().ok_or(GroundMiss::Invalid)?)));
+        });
+        pose
+    }
+
+    /// The [`pose`](Self::pose) of each transform, in order, worked out on all compute threads.
+    #[must_use]
+    pub fn pose_many(
+        &self,
+        settings: &AlignToNormal,
+        transforms: &[Transform],
+    ) -> Vec<Result<Transform, GroundMiss>> {
+        /// Fewer than this are not worth a task.
+        const TASK: usize = 2048;
+
+        let ground = &*self.ground;
+        let fill = |transforms: &[Transform], poses: &mut [Result<Transform, GroundMiss>]| {
+            let mut poses = poses.iter_mut();
+            pose_transforms(ground, settings, transforms, |found| {
+                if let Some(pose) = poses.next() {
+                    *pose = found.map(|(&transform, _)| transform);
+                }
+            });
+        };
+        let mut poses = vec![Err(GroundMiss::Invalid); transforms.len()];
+        match ComputeTaskPool::try_get().filter(|it| it.thread_num() > 1 && transforms.len() > TASK)
+        {
+            None => fill(transforms, &mut poses),
+            Some(pool) => drop(pool.scope(|scope| {
+                for (transforms, poses) in transforms.chunks(TASK).zip(poses.chunks_mut(TASK)) {
+                    scope.spawn(async move { fill(transforms, poses) });
+                }
+            })),
+        }
+        poses
+    }
+}
