@@ -4,6 +4,7 @@ mod cache;
 mod chart;
 mod read;
 mod shape;
+mod weld;
 
 pub(super) use cache::{FromTriangles, add_kind};
 pub(crate) use chart::{Chart, Hint, View};

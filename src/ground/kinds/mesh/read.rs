@@ -70,7 +70,7 @@ impl Triangles {
             normals: normals.filter(|it| it.len() == positions.len()).map(copy).unwrap_or_default(),
             ..Self::new(copy(positions), indices)?
         };
-        Ok(triangles)
+        Ok(triangles.welded())
     }
 
     #[inline]
