@@ -1,4 +1,4 @@
-//! Whole frames.
+//! Whole frames of other work than a plain crowd.
 
 use std::{env, process::Command};
 
@@ -7,25 +7,16 @@ use bevy_align::prelude::*;
 
 use crate::{
     measure::{Target::*, *},
-    peer::{self, Leans},
-    scene::{ENTITIES, Method::*, *},
+    peer,
+    scene::{Crowd::*, ENTITIES, Method::*, *},
     terrain,
 };
-
-pub fn moving() {
-    let plan = Plan::default();
-    let mut scenes = [Plugin, Peer, Unaligned].map(|method| plan.build(method).after(3));
-    let [ours, peer, none] = race_frames(&mut scenes, 12);
-    scenes[0].assert_agrees(&scenes[1]);
-    report_speed("All moving, against the peer", ours, peer, AtLeast(12.0));
-    report_cost("All moving, against no alignment", ours, none, AtMost(2.0));
-}
 
 /// Bevy's own ray cast is timed on a sample, and scaled up to all entities.
 pub fn picking() {
     const SAMPLE: usize = 50;
 
-    let plan = Plan::default();
+    let plan = Plan { crowd: Straight, ..default() };
     let mut scenes = [plan.build(Plugin).after(3)];
     let [ours] = race_frames(&mut scenes, 12);
     let [mut scene] = scenes;
@@ -36,35 +27,34 @@ pub fn picking() {
     scene.app.world_mut().entity_mut(scene.grounds[0]).insert((bounds, visible));
     let cast = move |mut caster: MeshRayCast| {
         let settings = MeshRayCastSettings::default().with_visibility(RayCastVisibility::Any);
-        for (&(ours, start), share) in sample.iter().zip([0.3, 0.6, 1.0].into_iter().cycle()) {
+        for &(ours, start) in &sample {
             let ray = Ray3d::new(ours.translation.with_y(peer::SKY), Dir3::NEG_Y);
             let (hit, mut theirs) = (&caster.cast_ray(ray, &settings)[0].1, start);
-            let leans = Leans { rest: start.rotation, share };
-            peer::pose(&mut theirs, &leans, Vec3::Y, (hit.point, hit.normal.normalize()));
+            peer::pose(&mut theirs, start.rotation, Vec3::Y, (hit.point, hit.normal.normalize()));
             assert!(agree(&ours, &theirs));
         }
     };
     let theirs = time(|| scene.app.world_mut().run_system_once(cast).unwrap());
     let theirs = theirs * (ENTITIES / SAMPLE) as f64;
-    report_speed("All moving, against `MeshRayCast`", ours, theirs, Open);
+    report_speed("Movers that never turn, against `MeshRayCast`", ours, theirs, Open);
 }
 
 pub fn idle() {
-    let plan = Plan { moving: false, ..default() };
+    let plan = Plan { crowd: Still, ..default() };
     let [ours, none] = race_frames(&mut [Plugin, Unaligned].map(|it| plan.build(it).after(3)), 300);
-    report_cost("Nothing moving, against no alignment", ours, none, AtMost(2.0));
+    report_cost("Nothing moving, against no alignment", ours, none, AtMost(1.5));
 }
 
 pub fn cold() {
-    let plan = Plan { moving: false, ..default() };
+    let plan = Plan { crowd: Still, ..default() };
     let [ours, peer] = race(2, |it| plan.build([Plugin, Peer][it]).frame());
     plan.build(Plugin).after(1).assert_agrees(&plan.build(Peer).after(1));
-    report_speed("Cold start, against the peer", ours, peer, AtLeast(4.0));
+    report_speed("Cold start", ours, peer, AtLeast(4.0));
 }
 
 /// The brush has a radius of 8 cells, which takes in about 200 vertices.
 pub fn brush() {
-    let plan = Plan { moving: false, ..default() };
+    let plan = Plan { crowd: Still, ..default() };
     let mut scenes = [Plugin, Peer].map(|method| (plan.build(method).after(3), 0.0));
     let [ours, peer] = race(3, |it| {
         let (scene, strokes) = &mut scenes[it];
@@ -80,7 +70,7 @@ pub fn brush() {
         scene.frame()
     });
     scenes[0].0.assert_agrees(&scenes[1].0);
-    report_speed("A brush edit, against the peer", ours, peer, AtLeast(20.0));
+    report_speed("A brush edit", ours, peer, AtLeast(20.0));
 }
 
 pub fn many_surfaces() {
@@ -97,28 +87,12 @@ pub fn many_surfaces() {
 }
 
 pub fn planet() {
-    let plan = Plan { meshes: vec![terrain::planet()], planet: true, ..default() };
+    let plan = Plan { meshes: vec![terrain::planet()], crowd: OnPlanet, ..default() };
     let mut scenes = [Plugin, Peer].map(|method| plan.build(method).after(3));
     // The peer's rest lags, since glam takes an arc of under 0.03° for none. So compare at the start.
     scenes[0].assert_agrees(&scenes[1]);
     let [ours, peer] = race_frames(&mut scenes, 6);
-    report_speed("A planet, all moving, against the peer", ours, peer, AtLeast(4.0));
-}
-
-/// What the dearer options cost those who use them.
-pub fn options() {
-    let options: [(_, fn(AlignToNormal) -> _); 4] = [
-        ("", |it| it),
-        ("Smooth normals", |it| it.with_normals(NormalMode::Smooth)),
-        ("A half-life", |it| it.with_half_life(0.1)),
-        ("A footprint", |it| it.with_footprint(vec2(1.0, 2.0))),
-    ];
-    let mut scenes =
-        options.map(|(_, options)| Plan { options, ..default() }.build(Plugin).after(3));
-    let times = race_frames(&mut scenes, 3);
-    for ((name, _), time) in options.iter().zip(times).skip(1) {
-        report_cost(&format!("{name} on all, against the defaults"), time, times[0], Open);
-    }
+    report_speed("Movers on a planet", ours, peer, AtLeast(5.0));
 }
 
 /// A process has one task pool, so each number of threads is timed in a child.
@@ -132,5 +106,5 @@ pub fn threads() {
         let output = child.arg("threads").env(THREADS, (1 + extra).to_string()).output().unwrap();
         String::from_utf8(output.stdout).unwrap().parse().unwrap()
     });
-    report_speed("All moving, two compute threads against one", two, one, Open);
+    report_speed("Walkers, two compute threads against one", two, one, Open);
 }

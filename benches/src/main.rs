@@ -3,7 +3,9 @@
 //! `cargo bench -p bevy_align_bench` runs every section. Name some after `--` to run only those.
 
 mod awkward;
+mod crowds;
 mod frames;
+mod game;
 mod maths;
 mod measure;
 mod memory;
@@ -14,18 +16,19 @@ mod terrain;
 use std::process::ExitCode;
 
 const SECTIONS: &[(&str, fn())] = &[
-    ("moving", frames::moving),
+    ("crowds", crowds::crowds),
+    ("poses", crowds::pose_many),
     ("picking", frames::picking),
     ("idle", frames::idle),
     ("cold", frames::cold),
     ("brush", frames::brush),
     ("surfaces", frames::many_surfaces),
     ("planet", frames::planet),
-    ("options", frames::options),
     ("threads", frames::threads),
     ("maths", maths::arcs),
     ("memory", memory::sizes),
-    ("tenfold", memory::tenfold),
+    ("few", crowds::few),
+    ("tenfold", crowds::tenfold),
     ("awkward", awkward::meshes),
 ];
 

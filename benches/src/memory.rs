@@ -1,4 +1,4 @@
-//! What the plugin adds to the heap, and how that and its time grow.
+//! What the plugin adds to the heap.
 
 use bevy::{ecs::system::RunSystemOnce, prelude::*};
 use bevy_align::prelude::*;
@@ -7,7 +7,6 @@ use crate::{
     measure::{Target::*, *},
     peer,
     scene::{ENTITIES, Method::*, *},
-    terrain,
 };
 
 /// A scene after a few frames, and the bytes that it holds beyond one with no alignment.
@@ -25,20 +24,30 @@ pub fn triangle_count(mesh: &Mesh) -> f64 {
     (mesh.indices().unwrap().len() / 3) as f64
 }
 
+/// Builds the BVH, which vertical lines have no use for.
+fn cast_slanted(scene: &mut Scene) {
+    let slanted = Ray3d::new(vec3(9.0, 50.0, 9.0), Dir3::from_xyz(1.0, -1.0, 1.0).unwrap());
+    let cast = move |ground: GroundQuery| assert!(ground.cast(slanted, f32::INFINITY).is_some());
+    scene.app.world_mut().run_system_once(cast).unwrap();
+}
+
 pub fn sizes() {
     let plan = Plan { entities: 100, ..default() };
     let triangles = triangle_count(&plan.meshes[0]);
     let report_index = |work, bytes: f64, target| {
         report(work, format!("{:.1} MB", bytes / 1e6), bytes / triangles, "B a triangle", target);
     };
-    let (mut scene, index) = weigh(&plan);
-    report_index("The index, with its copy of the mesh", index, AtMost(64.0));
-
-    let before = heap();
-    let slanted = Ray3d::new(vec3(9.0, 50.0, 9.0), Dir3::from_xyz(1.0, -1.0, 1.0).unwrap());
-    let cast = move |ground: GroundQuery| assert!(ground.cast(slanted, f32::INFINITY).is_some());
-    scene.app.world_mut().run_system_once(cast).unwrap();
-    report_index("The same, after a slanted ray", index + heap() - before, AtMost(64.0));
+    let flat = plan.meshes[0].clone().with_duplicated_vertices().with_computed_flat_normals();
+    let smooth = plan.meshes[0].clone().with_computed_smooth_normals();
+    for (work, mesh) in
+        [("The index of a mesh with normals", smooth), ("The same, flat-shaded", flat)]
+    {
+        let (mut scene, index) = weigh(&Plan { meshes: vec![mesh], ..plan.clone() });
+        let ready = heap();
+        cast_slanted(&mut scene);
+        report_index(work, index + heap() - ready, AtMost(64.0));
+    }
+    let (_, index) = weigh(&plan);
 
     let before = heap();
     let _kept = peer::index(&plan.meshes[0]);
@@ -46,7 +55,7 @@ pub fn sizes() {
 
     let (mut crowd, all) = weigh(&Plan::default());
     let each = (all - index) / (ENTITIES - plan.entities) as f64;
-    report("Entities", format!("{:.1} MB", (all - index) / 1e6), each, "B each", AtMost(256.0));
+    report("Entities", format!("{:.1} MB", (all - index) / 1e6), each, "B each", AtMost(320.0));
 
     let count = |scene: &mut Scene| {
         let before = allocations();
@@ -55,20 +64,5 @@ pub fn sizes() {
     };
     let (ours, none) = (count(&mut crowd), count(&mut Plan::default().build(Unaligned).after(4)));
     let measured = format!("{ours} against {none} with no alignment");
-    report("Allocations in a frame, all moving", measured, ours - none, "more", Open);
-}
-
-pub fn tenfold() {
-    let cells = 1619;
-    let plan =
-        Plan { meshes: vec![terrain::hills(cells)], cells, entities: 10 * ENTITIES, ..default() };
-    let ((small, small_bytes), (large, large_bytes)) = (weigh(&Plan::default()), weigh(&plan));
-    let unaligned = [Plan::default(), plan].map(|plan| plan.build(Unaligned).after(3));
-    let [small_none, large_none] = unaligned;
-    let [small, large, small_none, large_none] =
-        race_frames(&mut [small, large, small_none, large_none], 6);
-    report_cost("Ten times the entities and triangles", large, small, AtMost(13.0));
-    report_cost("The same, with no alignment", large_none, small_none, Open);
-    let measured = format!("{:.0} MB against {:.0} MB", large_bytes / 1e6, small_bytes / 1e6);
-    report("The same, in memory", measured, large_bytes / small_bytes, "× as much", AtMost(11.0));
+    report("Allocations in a frame of walkers", measured, ours - none, "more", Open);
 }

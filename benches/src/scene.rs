@@ -2,19 +2,26 @@
 
 use std::{f32::consts::TAU, time::Duration};
 
-use bevy::{asset::AssetEventSystems, mesh::MeshPlugin, prelude::*, time::TimeUpdateStrategy};
+use bevy::{
+    asset::AssetEventSystems, ecs::bundle::NoBundleEffect, mesh::MeshPlugin, prelude::*,
+    time::TimeUpdateStrategy,
+};
 use bevy_align::{math::angle_between, prelude::*};
 use fastrand::Rng;
 
 use crate::{
+    game::{self, Course, MARGIN, Movers, SPEED},
     measure::{race, time},
-    peer::{self, Leans},
+    peer::{self, Rest},
     terrain::{self, CELLS, PLANET_RADIUS},
 };
 
 pub const ENTITIES: usize = 100_000;
-/// Cells a frame.
-const SPEED: f32 = 0.06;
+/// Of the slope, that all but cars follow.
+pub const SHARE: f32 = 0.6;
+/// The guide's four-wheeler.
+pub const CAR: Vec2 = vec2(1.8, 4.0);
+pub const CAR_HALF_LIFE: f32 = 0.06;
 /// The environment variable that sets the number of compute threads. Default: 1.
 pub const THREADS: &str = "ALIGN_BENCH_THREADS";
 
@@ -25,14 +32,41 @@ pub enum Method {
     Unaligned,
 }
 
+/// What the entities are, and how they move.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Crowd {
+    Walkers,
+    SmoothWalkers,
+    Cars,
+    /// Each is the child of a body that steers.
+    Riders,
+    Straight,
+    Still,
+    OnPlanet,
+}
+
+impl Crowd {
+    pub fn settings(self) -> AlignToNormal {
+        let walker = AlignToNormal::from_percent(100.0 * SHARE).with_snap(0.0);
+        match self {
+            Self::SmoothWalkers => walker.with_normals(NormalMode::Smooth),
+            Self::Cars => AlignToNormal::default()
+                .with_snap(0.0)
+                .with_footprint(CAR)
+                .with_half_life(CAR_HALF_LIFE)
+                .with_heading(HeadingMode::KeepBearing),
+            _ => walker,
+        }
+    }
+}
+
 /// What a scene holds. It is the same for every method, down to each entity's place.
 #[derive(Clone)]
 pub struct Plan {
     pub meshes: Vec<Mesh>,
     pub cells: u32,
     pub entities: usize,
-    pub moving: bool,
-    pub planet: bool,
+    pub crowd: Crowd,
     pub platforms: usize,
     pub options: fn(AlignToNormal) -> AlignToNormal,
 }
@@ -43,17 +77,12 @@ impl Default for Plan {
             meshes: vec![terrain::hills(CELLS)],
             cells: CELLS,
             entities: ENTITIES,
-            moving: true,
-            planet: false,
+            crowd: Crowd::Walkers,
             platforms: 0,
             options: |settings| settings,
         }
     }
 }
-
-/// On hills, a step. On a planet, the axis to go round, as long as the angle of a step.
-#[derive(Component)]
-struct Velocity(Vec3);
 
 pub struct Scene {
     pub app: App,
@@ -67,7 +96,10 @@ impl Plan {
         let mut app = self.app(method);
         let world = app.world_mut();
         let mut dice = Rng::with_seed(1);
-        let ground = |world: &mut World, mesh: Mesh| {
+        let ground = |world: &mut World, mut mesh: Mesh| {
+            if self.crowd == Crowd::SmoothWalkers {
+                mesh.compute_smooth_normals();
+            }
             let mesh = Mesh3d(world.resource_mut::<Assets<Mesh>>().add(mesh));
             world.spawn((mesh, AlignSurface::default())).id()
         };
@@ -76,20 +108,15 @@ impl Plan {
             (0..self.platforms).map(|_| ground(world, Cuboid::new(6.0, 0.5, 6.0).into())).collect();
 
         let starts: Vec<_> = (0..self.entities).map(|_| self.start(&mut dice)).collect();
-        let percents = [30.0, 60.0, 100.0].into_iter().cycle();
-        let starts = starts.into_iter().zip(percents);
-        let up = if self.planet { AlignUp::AwayFrom(grounds[0]) } else { default() };
-        let settings = |percent| {
-            (self.options)(AlignToNormal::from_percent(percent).with_snap(0.0).with_up(up))
-        };
-        let leans =
-            |start: &Transform, percent| Leans { rest: start.rotation, share: percent / 100.0 };
-        let props = match method {
-            Method::Plugin => world.spawn_batch(starts.map(|(it, p)| (it, settings(p)))).collect(),
-            Method::Peer => {
-                world.spawn_batch(starts.map(|(it, p)| (leans(&it.0, p), it))).collect()
-            }
-            Method::Unaligned => world.spawn_batch(starts.map(|(it, _)| it)).collect(),
+        let up =
+            if self.crowd == Crowd::OnPlanet { AlignUp::AwayFrom(grounds[0]) } else { default() };
+        let settings = (self.options)(self.crowd.settings().with_up(up));
+        let props = if self.crowd == Crowd::Riders {
+            let bodies: Vec<_> = world.spawn_batch(starts).collect();
+            let riders = bodies.into_iter().map(|body| (Transform::IDENTITY, ChildOf(body)));
+            spawn(world, method, settings, riders)
+        } else {
+            spawn(world, method, settings, starts.into_iter())
         };
         for platform in platforms {
             world.entity_mut(platform).insert(self.start(&mut dice));
@@ -107,17 +134,24 @@ impl Plan {
             .add_plugins((AssetPlugin::default(), TransformPlugin, MeshPlugin))
             .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 60));
         let side = self.cells as f32;
-        match (self.moving, self.planet) {
-            (true, true) => app.add_systems(Update, orbit),
-            (true, false) => app.add_systems(Update, move |movers: Movers| walk(movers, side)),
-            (false, _) => &mut app,
+        match self.crowd {
+            Crowd::Still => &mut app,
+            Crowd::OnPlanet => app.add_systems(Update, game::orbit),
+            Crowd::Straight => {
+                app.add_systems(Update, move |it: Movers| game::go_straight(it, side))
+            }
+            _ => app.add_systems(Update, move |it: Movers| game::steer(it, side)),
         };
         if method == Method::Plugin {
             app.add_plugins(AlignPlugin::default());
         } else if method == Method::Peer {
-            let align = match self.planet {
-                true => peer::align_on_planet.into_configs(),
-                false => peer::align_on_hills.into_configs(),
+            let align = match self.crowd {
+                Crowd::Walkers => peer::align_walkers.into_configs(),
+                Crowd::SmoothWalkers => peer::align_smoothly.into_configs(),
+                Crowd::Cars => peer::align_cars.into_configs(),
+                Crowd::Riders => peer::align_riders.into_configs(),
+                Crowd::Straight | Crowd::Still => peer::align_props.into_configs(),
+                Crowd::OnPlanet => peer::align_on_planet.into_configs(),
             };
             let systems = (peer::rebuild.run_if(resource_changed::<Assets<Mesh>>), align).chain();
             app.init_resource::<peer::Terrain>().add_systems(
@@ -131,37 +165,32 @@ impl Plan {
     }
 
     /// Anywhere on the ground, so neighbours in memory are not neighbours there.
-    fn start(&self, dice: &mut Rng) -> (Transform, Velocity) {
-        let heading = Quat::from_rotation_y(dice.f32() * TAU);
-        if self.planet {
+    pub fn start(&self, dice: &mut Rng) -> (Transform, Course) {
+        let (yaw, turn) = (dice.f32() * TAU, (dice.f32() - 0.5) * 0.04);
+        let heading = Quat::from_rotation_y(yaw);
+        let (translation, rotation, velocity) = if self.crowd == Crowd::OnPlanet {
             let y = 2.0 * dice.f32() - 1.0;
             let up = Quat::from_rotation_y(dice.f32() * TAU) * vec3((1.0 - y * y).sqrt(), y, 0.0);
             let rotation = Quat::from_rotation_arc(Vec3::Y, up) * heading;
-            let start = Transform::from_translation(up * PLANET_RADIUS).with_rotation(rotation);
-            (start, Velocity(rotation * Vec3::NEG_X * SPEED / PLANET_RADIUS))
+            (up * PLANET_RADIUS, rotation, rotation * Vec3::NEG_X * SPEED / PLANET_RADIUS)
         } else {
-            let at = 1.0 + vec2(dice.f32(), dice.f32()) * (self.cells as f32 - 2.0);
-            let start = Transform::from_xyz(at.x, 0.0, at.y).with_rotation(heading);
-            (start, Velocity(heading * Vec3::NEG_Z * SPEED))
-        }
+            let at = MARGIN + vec2(dice.f32(), dice.f32()) * (self.cells as f32 - 2.0 * MARGIN);
+            (vec3(at.x, 0.0, at.y), heading, heading * Vec3::NEG_Z * SPEED)
+        };
+        (Transform { translation, rotation, ..default() }, Course { yaw, turn, velocity })
     }
 }
 
-type Movers<'w, 's> = Query<'w, 's, (&'static mut Transform, &'static mut Velocity)>;
-
-fn walk(mut movers: Movers, side: f32) {
-    for (mut transform, mut velocity) in &mut movers {
-        transform.translation += velocity.0;
-        if (transform.translation.xz() - side / 2.0).abs().max_element() > side / 2.0 - 0.5 {
-            velocity.0 = -velocity.0;
-        }
-    }
-}
-
-fn orbit(mut movers: Movers) {
-    for (mut transform, velocity) in &mut movers {
-        let step = velocity.0.cross(transform.translation);
-        transform.translation += step;
+fn spawn<B: Bundle<Effect: NoBundleEffect>>(
+    world: &mut World,
+    method: Method,
+    settings: AlignToNormal,
+    props: impl Iterator<Item = (Transform, B)>,
+) -> Vec<Entity> {
+    match method {
+        Method::Plugin => world.spawn_batch(props.map(|it| (it, settings))).collect(),
+        Method::Peer => world.spawn_batch(props.map(|it| (Rest(it.0.rotation), it))).collect(),
+        Method::Unaligned => world.spawn_batch(props).collect(),
     }
 }
 
@@ -180,16 +209,19 @@ impl Scene {
         *self.app.world().get(self.props[prop]).unwrap()
     }
 
-    /// Panics unless the poses are those of `other`, within 0.01 units and 0.2°.
-    ///
-    /// One in 200 may differ: on an edge, rounding chooses the triangle.
     pub fn assert_agrees(&self, other: &Self) {
-        let differing = (0..self.props.len())
-            .filter(|&prop| !agree(&self.transform(prop), &other.transform(prop)))
-            .count();
-        assert!(differing <= self.props.len() / 200, "{differing} poses differ from the peer's");
+        assert_agree((0..self.props.len()).map(|it| (self.transform(it), other.transform(it))));
         assert_eq!(self.app.world().resource::<AlignStats>().missing, 0);
     }
+}
+
+/// Panics unless the poses of each pair are the same, within 0.01 units and 0.2°.
+///
+/// One in 200 may differ: on an edge, rounding chooses the triangle.
+pub fn assert_agree(pairs: impl ExactSizeIterator<Item = (Transform, Transform)>) {
+    let allowed = pairs.len() / 200;
+    let differing = pairs.filter(|(a, b)| !agree(a, b)).count();
+    assert!(differing <= allowed, "{differing} poses differ from the peer's");
 }
 
 pub fn agree(a: &Transform, b: &Transform) -> bool {
