@@ -1,4 +1,4 @@
-//! 100,000 entities, with a live count and frame time. Run it with `--release`.
+//! 100,000 entities that steer, with a live count and frame time. Run it with `--release`.
 
 mod shared;
 
@@ -22,9 +22,12 @@ struct Crowd {
     moving: bool,
 }
 
-/// The way that it walks.
+/// Its yaw, in radians, and what it turns by in a second.
 #[derive(Component)]
-struct Stride(Vec3);
+struct Course {
+    yaw: f32,
+    turn: f32,
+}
 
 fn main() -> AppExit {
     shared::app("stress", "Space: stop and go. Up and down: twice or half as many. F2: the panel.")
@@ -60,21 +63,25 @@ fn read_keys(mut crowd: ResMut<Crowd>, keys: Res<ButtonInput<KeyCode>>) {
     }
 }
 
-fn fill(mut commands: Commands, crowd: Res<Crowd>, members: Query<Entity, With<Stride>>) {
+fn fill(mut commands: Commands, crowd: Res<Crowd>, members: Query<Entity, With<Course>>) {
     members.iter().skip(crowd.count).for_each(|extra| commands.entity(extra).despawn());
     let (model, settings) = (crowd.model.clone(), AlignToNormal::default().with_snap(0.0));
     let places = land::scatter(1, crowd.count, SIZE - 2.0).skip(members.count());
-    commands.spawn_batch(
-        places.map(move |place| (model.clone(), place, Stride(*place.forward()), settings)),
-    );
+    commands.spawn_batch(places.map(move |place| {
+        let yaw = place.rotation.to_euler(EulerRot::YXZ).0;
+        (model.clone(), place, Course { yaw, turn: (yaw * 50.0).sin() }, settings)
+    }));
 }
 
-fn walk(mut members: Query<(&mut Transform, &Stride)>, crowd: Res<Crowd>, time: Res<Time>) {
+fn walk(mut members: Query<(&mut Transform, &mut Course)>, crowd: Res<Crowd>, time: Res<Time>) {
     if !crowd.moving {
         return;
     }
-    members.par_iter_mut().for_each(|(mut transform, stride)| {
-        transform.translation += stride.0 * 2.0 * time.delta_secs();
+    members.par_iter_mut().for_each(|(mut transform, mut course)| {
+        course.yaw += course.turn * time.delta_secs();
+        transform.rotation = Quat::from_rotation_y(course.yaw);
+        let step = transform.forward() * 2.0 * time.delta_secs();
+        transform.translation += step;
         if transform.translation.xz().abs().max_element() > SIZE / 2.0 - 1.0 {
             // Come back in at the far side.
             transform.translation *= vec3(-0.995, 1.0, -0.995);
