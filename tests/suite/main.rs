@@ -22,6 +22,7 @@ mod panel;
 mod physics;
 mod planar;
 mod planets;
+mod poses;
 #[cfg(feature = "profiles")]
 mod profile_files;
 #[cfg(feature = "profiles")]
