@@ -2,7 +2,7 @@
 
 use bevy::{math::ops, prelude::*};
 
-use super::support::Plane;
+use super::{home::Homes, support::Plane};
 use crate::ground::{GroundHit, GroundMiss, Hint};
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
@@ -29,6 +29,9 @@ pub(super) struct Memory {
     pub hints: [Hint; 5],
     /// How far below the ground the snap left the foot, in world units.
     pub sunk: f32,
+    /// Where it left the entity, in world space.
+    pub origin: Option<Vec3>,
+    pub homes: Homes,
     /// Whether it has ever stood on ground, after which it is eased.
     pub has_landed: bool,
     /// A bit for each kind of fault that the user has been told about.

@@ -7,6 +7,7 @@ use super::{
     ancestry::{Ancestry, Centre},
     events::Fault,
     space::{Parent, Space},
+    support::Plane,
     wake::Cause,
 };
 use crate::{
@@ -27,6 +28,12 @@ pub(super) struct Input<'a> {
     /// In world space.
     pub origin: DVec3,
     pub up: Up,
+    /// How far the game has moved it since its last alignment, if it had one. In world space.
+    pub stride: Option<Vec3A>,
+    /// How far the ground that it is snapped to has moved since then, in world space.
+    pub drift: Vec3A,
+    /// Whether it was put somewhere else altogether, so that its last ground says nothing.
+    pub teleported: bool,
 }
 
 /// The direction against gravity at one place, in world space.
@@ -64,7 +71,23 @@ impl<'a> Input<'a> {
                 fixed((space.stance_of(rotation) * Vec3::Y).normalize_or(Vec3::Y))
             }),
         };
-        Self { settings, transform, rest, last, cause, space, origin, up }
+        let stride = last.memory.origin.map(|from| origin.as_vec3a() - Vec3A::from(from));
+        let teleported =
+            stride.is_none_or(|stride| is_teleport(stride, up.direction.as_vec3a(), settings));
+        let drift = Vec3A::ZERO;
+        Self {
+            settings,
+            transform,
+            rest,
+            last,
+            cause,
+            space,
+            origin,
+            up,
+            stride,
+            drift,
+            teleported,
+        }
     }
 
     /// Where an entity is, whether or not it can be aligned.
@@ -96,6 +119,30 @@ impl<'a> Input<'a> {
         self.space.vector_in_world((rotation * (self.transform.scale * point)).as_dvec3())
     }
 
+    /// The distance within which two places near it cannot be told apart.
+    #[inline(always)]
+    pub fn rounding(&self) -> f32 {
+        8.0 * f32::EPSILON * self.origin.as_vec3a().abs().max_element().max(1.0)
+    }
+
+    /// Whether the game has put it anywhere since its last alignment.
+    #[inline(always)]
+    pub fn was_moved(&self) -> bool {
+        self.stride.is_none_or(|stride| stride.abs().max_element() > self.rounding())
+    }
+
+    /// Whether it had ground, and has at most walked since.
+    #[inline(always)]
+    pub fn is_standing(&self) -> bool {
+        self.last.is_hit() && !self.teleported
+    }
+
+    /// How far above its foot the level is that it was last put on.
+    #[inline(always)]
+    pub fn sunk(&self) -> f32 {
+        if self.teleported || self.settings.snap.is_none() { 0.0 } else { self.last.memory.sunk }
+    }
+
     #[inline]
     pub fn clings(&self) -> bool {
         matches!(self.settings.up, AlignUp::Cling)
@@ -107,6 +154,15 @@ impl<'a> Input<'a> {
     pub fn coasts(&self) -> bool {
         self.clings() && self.cause == Cause::Easing && self.last.is_hit()
     }
+}
+
+#[inline(always)]
+fn is_teleport(stride: Vec3A, up: Vec3A, settings: &AlignToNormal) -> bool {
+    /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
+    const LONGEST_STRIDE: f32 = 4.0;
+
+    let (step, rise) = (settings.step_height.max(1.0), stride.dot(up));
+    stride.length_squared() - rise * rise > (LONGEST_STRIDE * step).powi(2) || rise.abs() > step
 }
 
 /// Room for the parents that a batch's inputs refer to.
@@ -141,6 +197,12 @@ pub(super) fn gather<'a>(
                 faults.push((index, Fault::Parent))
             }
             Ok(centre) => inputs.push(Input::of(item, parent, centre, *cause)),
+        }
+    }
+    if ancestry.ground.changes.any_replaced() {
+        for input in inputs.iter_mut().filter(|it| it.is_standing() && it.settings.snap.is_some()) {
+            let Plane { surface, point, .. } = input.last.plane();
+            input.drift = ancestry.ground.drift(surface, point, input.up.direction).as_vec3a();
         }
     }
 }

@@ -16,6 +16,7 @@ mod contact;
 mod events;
 mod gather;
 mod heading;
+mod home;
 mod pipeline;
 mod plane;
 mod pose;

@@ -48,21 +48,31 @@ impl<const N: usize> Lines<N> {
 pub(super) fn centres(inputs: &[Input], rests: &[Rest], centres: &mut Centres) {
     for (input, rest) in inputs.iter().zip(rests) {
         let Input { settings, up, .. } = input;
-        // Without this allowance, a wide base would sink out of its own step height.
-        let sunk = input.last.memory.sunk;
-        let probe = Probe {
+        let mut probe = Probe {
             foot: rest.foot,
             up: up.direction,
             lowest: f64::from(settings.snap.unwrap_or_default()) - up.depth,
-            step: settings.step_height + sunk.max(0.0),
-            reach: settings.reach.unwrap_or(f32::INFINITY) + sunk.abs(),
+            step: settings.step_height,
+            reach: settings.reach.unwrap_or(f32::INFINITY),
             layers: settings.layers,
             body: input.space.body(),
             smooth: settings.normals == NormalMode::Smooth,
             radial: up.depth < f64::INFINITY,
         };
+        probe.raise((input.sunk() + carried(input, probe.reach)).into());
         centres.push(probe, input, 0);
     }
+}
+
+/// How far rising ground has lifted the entity, beyond what the game or its parent already has.
+#[inline(always)]
+fn carried(input: &Input, reach: f32) -> f32 {
+    if input.drift == Vec3A::ZERO {
+        return 0.0;
+    }
+    let up = input.up.direction.as_vec3a();
+    let rise = input.drift.dot(up) - input.stride.unwrap_or_default().dot(up).max(0.0);
+    if rise <= reach { rise.max(0.0) } else { 0.0 }
 }
 
 pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &mut Rims) {

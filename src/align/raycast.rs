@@ -6,7 +6,7 @@ use super::{
     gather::Input,
     probe::{Centres, Lines},
 };
-use crate::ground::{BATCH, Filter, Ground, GroundMiss, Hit, Probe};
+use crate::ground::{BATCH, Filter, Ground, GroundMiss, Hit, Probe, Surface};
 
 pub(super) struct Raycaster<'a> {
     ground: &'a Ground,
@@ -32,6 +32,12 @@ impl<'a> Raycaster<'a> {
 
     /// Casts the line through each foot. A line that is looked along again ends up as the last.
     pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Centres) {
+        if self.ground.changes.any_added() {
+            inputs
+                .iter()
+                .zip(&mut centres.probes)
+                .for_each(|(input, probe)| self.go_home(input, probe));
+        }
         self.cast(centres);
         for ((input, probe), hit) in inputs.iter().zip(&mut centres.probes).zip(&mut centres.hits) {
             if input.clings()
@@ -53,6 +59,22 @@ impl<'a> Raycaster<'a> {
     fn list(&mut self, hits: &[Result<Hit, GroundMiss>]) {
         if let Some(surfaces) = &mut self.surfaces {
             surfaces.extend(hits.iter().flatten().map(|hit| hit.surface));
+        }
+    }
+
+    /// Moves a line to ground that has just been added near a height that the entity remembers.
+    fn go_home(&mut self, input: &Input, probe: &mut Probe) {
+        if input.was_moved() {
+            return;
+        }
+        let is_new = |it: &Surface| self.ground.changes.was_added(it.entity) && (self.filter)(it);
+        for height in input.last.memory.homes.heights() {
+            let mut home = Probe { reach: probe.step, ..*probe };
+            home.raise(height.into());
+            self.rays += 1;
+            if let Ok(hit) = self.ground.find(&home, &is_new) {
+                return probe.raise(f64::from(height) + hit.height);
+            }
         }
     }
 

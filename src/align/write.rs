@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use super::{
     AlignedItem,
+    contact::Memory,
     events::{Fault, News, Report},
     pose::Pose,
     wake::{Cause, Run, Sleep},
@@ -62,7 +63,8 @@ fn fail(item: &mut AlignedItem, fault: Fault, report: &mut Report) {
     if item.contact.miss() != Some(GroundMiss::Invalid) {
         item.contact.lose(GroundMiss::Invalid);
     }
-    let warned = &mut item.contact.bypass_change_detection().memory.warned;
+    let Memory { warned, origin, .. } = &mut item.contact.bypass_change_detection().memory;
+    *origin = None;
     if *warned & fault.bit() == 0 {
         *warned |= fault.bit();
         report.faults.push((item.entity, fault));

@@ -68,6 +68,11 @@ impl Choice {
         Self { step, two_sided, range, rank }
     }
 
+    /// Whether the best so far faces up.
+    pub fn is_upward(&self) -> bool {
+        !self.rank.0
+    }
+
     /// Whether this crossing is the best so far.
     #[inline]
     pub fn consider(&mut self, distance: f64, upward: bool, handicap: f64) -> bool {

@@ -59,6 +59,12 @@ impl Probe {
         self.foot + self.up * height
     }
 
+    /// Moves the foot along the line.
+    #[inline]
+    pub fn raise(&mut self, height: f64) {
+        (self.foot, self.lowest) = (self.point_at(height), self.lowest - height);
+    }
+
     /// The height within which rounding hides whether the foot is over or under something.
     #[inline]
     pub fn rounding(&self) -> f64 {

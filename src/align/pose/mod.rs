@@ -5,7 +5,7 @@ mod tilt;
 
 use bevy::prelude::*;
 
-use super::{GroundContact, gather::Input, rest::Rest, support::Plane};
+use super::{GroundContact, gather::Input, home::Homes, rest::Rest, support::Plane};
 use crate::{
     ground::{Batch, GroundMiss},
     settings::{OnMiss, RestRotation},
@@ -45,11 +45,25 @@ pub(super) fn solve(
             pose.rest = RestRotation::with_applied(tilt.rest, tilt.rotation);
             pose.settled &= tilt.settled;
         }
+        remember(input, rest, plane.as_ref().ok(), pose);
         // Finite input can still overflow.
         if !(Vec3A::from(pose.transform.translation).is_finite()
             & Vec4::from(tilt.rotation).is_finite())
         {
             pose.contact.lose(GroundMiss::Invalid);
         }
+    }
+}
+
+#[inline(always)]
+fn remember(input: &Input, rest: &Rest, plane: Option<&Plane>, pose: &mut Pose) {
+    let memory = &mut pose.contact.memory;
+    memory.origin = Some(input.space.point_in_world(pose.transform.translation).as_vec3());
+    if input.settings.snap.is_some() {
+        let rise =
+            |plane: &Plane| (plane.point - rest.foot).dot(input.up.direction) as f32 - input.sunk();
+        memory.homes = Homes::after(input, plane, plane.map_or(0.0, rise));
+    } else {
+        (memory.homes, memory.sunk) = default();
     }
 }
