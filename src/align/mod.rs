@@ -17,6 +17,7 @@ mod events;
 mod gather;
 mod heading;
 mod home;
+mod level;
 mod pipeline;
 mod plane;
 mod pose;

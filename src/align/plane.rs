@@ -1,6 +1,9 @@
 //! The plane under a footprint.
 
-use bevy::math::{DMat2, DVec2, DVec3, Vec3};
+use bevy::{
+    ecs::entity::Entity,
+    math::{DMat2, DVec2, DVec3, Vec3},
+};
 
 /// The ground under one point of a footprint.
 #[derive(Clone, Copy, Debug)]
@@ -10,6 +13,23 @@ pub(super) struct Sample {
     /// Along up.
     pub height: f64,
     pub normal: Vec3,
+    pub surface: Entity,
+    /// Whether it is at a corner, and not at the centre or on a side.
+    pub is_corner: bool,
+}
+
+/// How much ground with this `normal` rises along `up` over a `run`.
+#[inline(always)]
+pub(super) fn rise(normal: Vec3, run: DVec3, up: DVec3) -> f64 {
+    -run.dot(normal.as_dvec3()) / up.dot(normal.as_dvec3())
+}
+
+/// The part of a change of `height` that no slope between two `rises` accounts for: a step.
+///
+/// Ground with one crease in it rises by something between what its two faces would.
+#[inline(always)]
+pub(super) fn step_in(height: f64, [a, b]: [f64; 2]) -> f64 {
+    height - height.max(a.min(b)).min(a.max(b))
 }
 
 /// The least-squares plane through one or more samples: its height at the middle, and its normal.

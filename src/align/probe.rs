@@ -5,7 +5,7 @@ use core::ops::Range;
 use arrayvec::ArrayVec;
 use bevy::{math::DVec3, prelude::*};
 
-use super::{gather::Input, pose::Pose, rest::Rest, wake::Cause};
+use super::{gather::Input, plane::rise, pose::Pose, rest::Rest, wake::Cause};
 use crate::{
     ground::{BATCH, Batch, GroundMiss, Hint, Hit, Probe},
     settings::NormalMode,
@@ -80,7 +80,7 @@ pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &m
         let (first, footprint) = (rims.probes.len(), input.settings.footprint);
         if footprint != Vec2::ZERO {
             let centre = &centres.probes[index];
-            let normal = centres.hits[index].as_ref().ok().map(|hit| hit.normal.as_dvec3());
+            let normal = centres.hits[index].as_ref().ok().map(|hit| hit.normal);
             let [right, back] = [Vec3::X * footprint.x, Vec3::Z * footprint.y].map(|side| {
                 let offset =
                     input.offset(input.space.vector_in_model(side / 2.0), rest.attitude.rotation);
@@ -100,10 +100,9 @@ pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &m
 /// Step height and reach allow for the rise that ground with this `normal` predicts, up to 45°.
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
 #[inline(always)]
-fn beside(probe: &Probe, offset: DVec3, normal: Option<DVec3>) -> Probe {
+fn beside(probe: &Probe, offset: DVec3, normal: Option<Vec3>) -> Probe {
     let rise = normal.map_or(0.0, |normal| {
-        let (rise, run_squared) =
-            (-offset.dot(normal) / probe.up.dot(normal), offset.length_squared());
+        let (rise, run_squared) = (rise(normal, offset, probe.up), offset.length_squared());
         if rise * rise <= run_squared { rise } else { run_squared.sqrt().copysign(rise) }
     }) as f32;
     Probe {

@@ -49,7 +49,7 @@ impl<'a> Raycaster<'a> {
         }
     }
 
-    fn cast_one(&mut self, probe: &Probe) -> Result<Hit, GroundMiss> {
+    pub fn cast_one(&mut self, probe: &Probe) -> Result<Hit, GroundMiss> {
         let hit = self.ground.find(probe, self.filter);
         self.rays += 1;
         self.list(&[hit]);

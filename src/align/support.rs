@@ -1,10 +1,10 @@
 //! Stage 6: the one plane that an entity's hits amount to, or why there is none.
 
-use arrayvec::ArrayVec;
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
     gather::Input,
+    level::{Levels, Samples},
     plane::{Sample, fit_plane},
     probe::{Centres, Rims},
     raycast::Raycaster,
@@ -27,19 +27,24 @@ pub(super) fn find(
     inputs: &[Input],
     centres: &Centres,
     rims: &Rims,
-    _: &mut Raycaster,
+    ground: &mut Raycaster,
     planes: &mut Batch<Result<Plane, GroundMiss>>,
 ) {
     for (index, input) in inputs.iter().enumerate() {
         let (probe, span) = (&centres.probes[index], rims.spans[index].clone());
         let hit = match span.is_empty() {
             true => centres.hits[index],
-            false => fit_footprint(
-                probe,
-                centres.hits[index],
-                &rims.probes[span.clone()],
-                &rims.hits[span],
-            ),
+            false => {
+                let mut samples = Samples::new();
+                collect(
+                    probe,
+                    &centres.hits[index],
+                    &rims.probes[span.clone()],
+                    &rims.hits[span],
+                    &mut samples,
+                );
+                fit_footprint(input, probe, &mut samples, ground).map_or(centres.hits[index], Ok)
+            }
         };
         planes.push(match hit {
             _ if input.coasts() => Ok(input.last.plane()),
@@ -52,31 +57,45 @@ pub(super) fn find(
     }
 }
 
-#[inline(never)]
-fn fit_footprint(
+#[inline(always)]
+fn collect(
     probe: &Probe,
-    centre: Result<Hit, GroundMiss>,
+    centre: &Result<Hit, GroundMiss>,
     probes: &[Probe],
     hits: &[Result<Hit, GroundMiss>],
-) -> Result<Hit, GroundMiss> {
-    let sample = |at: &Probe, hit: &Hit| Sample {
-        offset: at.foot - probe.foot,
-        height: hit.height,
-        normal: hit.normal,
+    samples: &mut Samples,
+) {
+    let mut add = |at: &Probe, hit: &Result<Hit, GroundMiss>, is_corner| {
+        if let &Ok(Hit { surface, height, normal }) = hit {
+            samples.push(Sample {
+                offset: at.foot - probe.foot,
+                height,
+                normal,
+                surface,
+                is_corner,
+            });
+        }
     };
-    let mut samples: ArrayVec<_, 4> = probes
-        .iter()
-        .zip(hits)
-        .filter_map(|(at, hit)| Some(sample(at, hit.as_ref().ok()?)))
-        .collect();
-    // With a plane's worth of corners the centre is left out: on a crest it would only add a wobble.
-    if let (0..3, Ok(hit)) = (samples.len(), &centre) {
-        samples.push(sample(probe, hit));
+    add(probe, centre, false);
+    probes.iter().zip(hits).enumerate().for_each(|(line, (at, hit))| add(at, hit, line < 4));
+}
+
+#[inline(never)]
+fn fit_footprint(
+    input: &Input,
+    probe: &Probe,
+    samples: &mut Samples,
+    ground: &mut Raycaster,
+) -> Option<Hit> {
+    let step = f64::from(input.settings.step_height) + probe.rounding();
+    Levels { probe, step, drove: input.is_standing() }.keep_one(samples, ground);
+    let surface = samples.first()?.surface;
+    // With a plane's worth of corners the rest is left out: on a crest it would only add a wobble.
+    if samples.iter().filter(|it| it.is_corner).count() >= 3 {
+        samples.retain(|it| it.is_corner);
     }
-    let surface =
-        centre.or_else(|reason| hits.iter().flatten().next().copied().ok_or(reason))?.surface;
-    let (height, normal) = fit_plane(&samples, probe.up);
-    Ok(Hit { surface, height, normal })
+    let (height, normal) = fit_plane(samples, probe.up);
+    Some(Hit { surface, height, normal })
 }
 
 #[inline]

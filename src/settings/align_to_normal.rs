@@ -91,6 +91,9 @@ pub struct AlignToNormal {
     /// Width (X) and length (Z) in the entity's own units, so its scale applies. Normal and height
     /// come from a plane fitted to the ground at the four corners, probed from the rest pose.
     ///
+    /// It stands on one level: a corner that is across a sheer drop or rise of more than the
+    /// [step height](Self::step_height) counts as over a void.
+    ///
     /// Default: `Vec2::ZERO`, a point.
     pub footprint: Vec2,
     /// What tilting does to the forward direction.
