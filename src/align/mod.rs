@@ -12,6 +12,7 @@
 
 mod ancestry;
 mod carriers;
+mod cling;
 mod contact;
 mod events;
 mod gather;

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::{
+    cling,
     gather::Input,
     probe::{Centres, Lines},
 };
@@ -40,11 +41,8 @@ impl<'a> Raycaster<'a> {
         }
         self.cast(centres);
         for ((input, probe), hit) in inputs.iter().zip(&mut centres.probes).zip(&mut centres.hits) {
-            if input.clings()
-                && input.settings.snap.is_none()
-                && input.settings.footprint == Vec2::ZERO
-            {
-                self.hover(probe, hit);
+            if input.clings() && !input.coasts() {
+                cling::look_round(input, probe, hit, self);
             }
         }
     }
@@ -53,6 +51,15 @@ impl<'a> Raycaster<'a> {
         let hit = self.ground.find(probe, self.filter);
         self.rays += 1;
         self.list(&[hit]);
+        hit
+    }
+
+    /// The first face, of either side, within `distance` down a line. It may have to be a 2D one.
+    pub fn sweep(&mut self, probe: &Probe, distance: f64, only_planar: bool) -> Option<Hit> {
+        let filter = |it: &Surface| (!only_planar || it.is_planar()) && (self.filter)(it);
+        let hit = self.ground.first_hit(probe, distance, &filter);
+        self.rays += 1;
+        self.list(hit.map(Ok).as_slice());
         hit
     }
 
@@ -74,22 +81,6 @@ impl<'a> Raycaster<'a> {
             self.rays += 1;
             if let Ok(hit) = self.ground.find(&home, &is_new) {
                 return probe.raise(f64::from(height) + hit.height);
-            }
-        }
-    }
-
-    /// Over a ridge, the normal of each face points a hovering clinger's line at the other. It keeps
-    /// the face that it has until it is clear of the ridge.
-    fn hover(&mut self, probe: &mut Probe, hit: &mut Result<Hit, GroundMiss>) {
-        /// Radians that up may be from the normal that it was made from.
-        const ROUNDING: f32 = 1e-5;
-
-        let up = probe.up.as_vec3();
-        let is_current = |hit: &Hit| hit.normal.distance(up) < ROUNDING;
-        if let Some(next) = hit.ok().filter(|next| !is_current(next)) {
-            let turned = Probe { up: next.normal.as_dvec3(), ..*probe };
-            if let Some(current) = self.cast_one(&turned).ok().filter(is_current) {
-                (*probe, *hit) = (turned, Ok(current));
             }
         }
     }

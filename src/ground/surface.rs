@@ -62,6 +62,10 @@ impl Surface {
         &self.lineage.to_world
     }
 
+    pub fn is_planar(&self) -> bool {
+        self.shape.is_planar()
+    }
+
     /// Whether the two differ in nothing but their shapes.
     pub(super) fn is_placed_like(&self, other: &Self) -> bool {
         self.layers == other.layers && self.lineage == other.lineage

@@ -76,7 +76,8 @@ pub enum AlignUp {
     /// ceilings.
     ///
     /// Implies [`upright`](super::AlignToNormal::upright), carries the heading along and ignores
-    /// the percentage. A snapped entity pivots about its foot.
+    /// the percentage. A snapped entity pivots about its foot, and goes round corners: over an edge,
+    /// up a wall that is higher than its step height, and round the inside of a closed 2D outline.
     Cling,
 }
 
