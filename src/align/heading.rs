@@ -1,6 +1,6 @@
 //! Moving a stance's up axis while its heading stays, and the reverse.
 
-use bevy::math::{Mat3, Quat, Vec3};
+use bevy::math::{Mat3, Quat, Vec3, Vec3A};
 
 use crate::{math::rotation_arc, settings::HeadingMode};
 
@@ -45,4 +45,16 @@ pub(super) fn steered(rest: Quat, written: Quat, up: Vec3, mode: HeadingMode) ->
             false => rest,
         }
     })
+}
+
+/// Whether two stances point the same way, seen from above, but for the rounding of reading a yaw
+/// from one and making the other from it.
+#[inline(always)]
+pub(super) fn same_bearing(a: Quat, b: Quat, up: Vec3) -> bool {
+    /// Radians.
+    const ROUNDING: f32 = 4e-6;
+
+    let (a, b, up) = (a * Vec3A::Z, b * Vec3A::Z, Vec3A::from(up));
+    let (sin, cos) = (a.cross(b).dot(up), a.dot(b) - a.dot(up) * b.dot(up));
+    sin.abs() < ROUNDING * cos
 }

@@ -4,7 +4,7 @@ use bevy::math::{DVec3, Quat, Vec3};
 
 use super::{
     gather::Input,
-    heading::{steered, tilted},
+    heading::{same_bearing, steered, tilted},
     space::Space,
 };
 use crate::{
@@ -56,14 +56,17 @@ impl Attitude {
             if settings.percent <= 0.0 && !upright && applied == rest.stored {
                 return written;
             }
-            // On a planet, a write that only spins the entity is relative to the last frame's up.
-            // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
-            let only_spun = || same_axis(written.stance, space.stance_of(applied) * Vec3::Y);
-            if upright && (fixed || !only_spun()) {
-                rest = rest.stood_along(up, HeadingMode::ShortestArc, space);
+            // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
+            let applied = space.stance_of(applied);
+            if !same_bearing(written.stance, applied, up) {
+                // On a planet, a write that only spins the entity is relative to the last frame's up.
+                // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
+                if upright && (fixed || !same_axis(written.stance, applied * Vec3::Y)) {
+                    rest = rest.stood_along(up, HeadingMode::ShortestArc, space);
+                }
+                let stance = steered(rest.stance, written.stance, up, settings.heading);
+                rest = Self::from_stance(stance, space);
             }
-            let stance = steered(rest.stance, written.stance, up, settings.heading);
-            rest = Self::from_stance(stance, space);
         }
 
         match (upright, fixed, memory.get()) {
