@@ -2,9 +2,9 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
-use crate::{AlignToNormal, AlignUp, GroundContact, math::rotation_arc};
+use crate::{AlignToNormal, AlignUp, GroundContact, math::rotation_arc, model::ModelFoot};
 
-/// Draws each aligned entity's ray, hit, normal, up axis and footprint. It needs no panel.
+/// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///
 /// Its look is the [`AlignGizmos`] group in Bevy's `GizmoConfigStore`.
 #[derive(Clone, Debug, Default)]
@@ -86,8 +86,16 @@ pub(crate) fn axis_at(settings: &AlignToNormal, transform: &GlobalTransform) -> 
 
 #[derive(SystemParam)]
 pub(crate) struct Poses<'w, 's> {
-    aligned:
-        Query<'w, 's, (&'static AlignToNormal, &'static GroundContact, &'static GlobalTransform)>,
+    aligned: Query<
+        'w,
+        's,
+        (
+            &'static AlignToNormal,
+            &'static GroundContact,
+            &'static GlobalTransform,
+            Option<&'static ModelFoot>,
+        ),
+    >,
     places: Query<'w, 's, &'static GlobalTransform>,
 }
 
@@ -98,7 +106,7 @@ impl Poses<'_, '_> {
         look: &AlignGizmos,
         gizmos: &mut Gizmos<G>,
     ) {
-        let Ok((settings, contact, transform)) = self.aligned.get(entity) else {
+        let Ok((settings, contact, transform, model)) = self.aligned.get(entity) else {
             return;
         };
         if !transform.affine().is_finite() {
@@ -120,12 +128,19 @@ impl Poses<'_, '_> {
             }
             None => (origin - up * 2.0 * length, look.miss_color),
         };
-        gizmos.line(origin + up * length, end, color);
+        let point = settings.foot_point(model).filter(|it| it.is_finite());
+        let foot = transform.transform_point(point.unwrap_or_default());
+        gizmos.line(foot + up * length, end, color);
+        if point.is_some() {
+            gizmos.cross(Isometry3d::from_translation(foot), length / 8.0, look.axis_color);
+            gizmos.line(origin, foot, look.axis_color);
+        }
 
         if settings.footprint != Vec2::ZERO && settings.footprint.is_finite() {
             let model = rotation_arc(Vec3::Y, *settings.model_up);
             let Vec2 { x, y: z } = settings.footprint / 2.0;
-            let foot = up * -settings.snap.filter(|it| it.is_finite()).unwrap_or_default();
+            let foot =
+                foot - origin - up * settings.snap.filter(|it| it.is_finite()).unwrap_or_default();
             let corners = [(-x, -z), (x, -z), (x, z), (-x, z), (-x, -z)];
             let in_world = |(x, z)| transform.transform_point(model * Vec3::new(x, 0.0, z)) + foot;
             gizmos.linestrip(corners.map(in_world), color);

@@ -51,6 +51,7 @@ mod gizmos;
 mod ground;
 mod hierarchy;
 pub mod math;
+mod model;
 #[cfg(feature = "panel")]
 mod panel;
 mod prefetch;
@@ -84,7 +85,7 @@ pub use profile::{AlignProfile, AlignProfiles, AlignProfilesPlugin, ProfileError
 pub use query::GroundQuery;
 pub use schedule::AlignSystems;
 pub use settings::{
-    AlignSurface, AlignToNormal, AlignUp, HeadingMode, InvalidSetting, NormalMode, OnMiss,
+    AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
     PitchLimits, RestRotation, TiltAxes,
 };
 
@@ -99,9 +100,10 @@ pub mod prelude {
     #[cfg(feature = "panel")]
     pub use crate::{AlignPanel, AlignPanelPlugin, AlignSelection};
     pub use crate::{
-        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, GroundContact,
-        GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery, HeadingMode,
-        HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes,
+        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
+        GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
+        HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits, RestRotation,
+        TiltAxes,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
@@ -136,6 +138,7 @@ impl Plugin for AlignPlugin {
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule);
         ground::build(app, self.schedule);
+        model::build(app);
         align::build(app, self.schedule);
         #[cfg(feature = "profiles")]
         profile::build(app);

@@ -59,7 +59,8 @@ impl GroundQuery<'_> {
     /// What an entity with these `settings`, this `transform` and no parent would get in its first
     /// frame, and the ground that it would stand on. Both transforms are in world space.
     ///
-    /// The planet of [`AlignUp::AwayFrom`](crate::AlignUp::AwayFrom) must have
+    /// There are no meshes here, so [`Foot::Model`](crate::Foot::Model) counts as the origin: use
+    /// `Foot::At`. The planet of [`AlignUp::AwayFrom`](crate::AlignUp::AwayFrom) must have
     /// [`AlignSurface`](crate::AlignSurface) or be ground, since no other entity's place is known here.
     ///
     /// # Errors

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     ground::{BATCH, Batch, GroundMiss},
     hierarchy::Body,
+    model::ModelFoot,
     settings::{AlignToNormal, AlignUp, RestRotation},
 };
 
@@ -24,6 +25,8 @@ pub(super) struct Input<'a> {
     /// What its last alignment left.
     pub last: &'a GroundContact,
     pub cause: Cause,
+    /// In its own space. `None` is the origin.
+    pub foot: Option<Vec3>,
     pub space: Space<'a>,
     /// In world space.
     pub origin: DVec3,
@@ -49,6 +52,7 @@ impl<'a> Input<'a> {
     #[inline(always)]
     pub fn new(
         own: (&'a AlignToNormal, &'a Transform, &'a RestRotation, &'a GroundContact),
+        model: Option<&ModelFoot>,
         parent: Option<&'a Parent>,
         centre: Option<Centre>,
         cause: Cause,
@@ -74,13 +78,14 @@ impl<'a> Input<'a> {
         let stride = last.memory.origin.map(|from| origin.as_vec3a() - Vec3A::from(from));
         let teleported =
             stride.is_none_or(|stride| is_teleport(stride, up.direction.as_vec3a(), settings));
-        let drift = Vec3A::ZERO;
+        let (foot, drift) = (settings.foot_point(model), Vec3A::ZERO);
         Self {
             settings,
             transform,
             rest,
             last,
             cause,
+            foot,
             space,
             origin,
             up,
@@ -107,6 +112,7 @@ impl<'a> Input<'a> {
     ) -> Self {
         Self::new(
             (&item.settings, &item.transform, &item.rest, &item.contact),
+            item.model,
             parent,
             centre,
             cause,

@@ -59,6 +59,7 @@ use self::{
 use crate::{
     ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
+    model::ModelFoot,
     report::Names,
     schedule::AlignSystems,
     settings::{AlignToNormal, RestRotation},
@@ -77,6 +78,7 @@ struct Aligned {
     settings: Ref<'static, AlignToNormal>,
     child_of: Option<&'static ChildOf>,
     body: Option<&'static Body>,
+    model: Option<&'static ModelFoot>,
     transform: &'static mut Transform,
     rest: &'static mut RestRotation,
     contact: &'static mut GroundContact,

@@ -54,7 +54,7 @@ pub(crate) fn pose_transforms(
         let (mut inputs, mut poses) = (Batch::new(), Batch::new());
         for transform in transforms.iter().filter(|it| gather::is_usable(it)) {
             let own = (settings, transform, &rest, &contact);
-            inputs.push(Input::new(own, None, centre, Cause::Added));
+            inputs.push(Input::new(own, None, None, centre, Cause::Added));
         }
         run(&inputs, &mut Raycaster::new(ground, &|_| true), 0.0, &mut poses);
         let mut poses = poses.iter();

@@ -60,7 +60,22 @@ pub(super) fn centres(inputs: &[Input], rests: &[Rest], centres: &mut Centres) {
             radial: up.depth < f64::INFINITY,
         };
         probe.raise((input.sunk() + carried(input, probe.reach)).into());
+        if input.foot.is_some() && (input.teleported || input.cause >= Cause::Reset) {
+            allow_for_foot(input, &mut probe);
+        }
         centres.push(probe, input, 0);
+    }
+}
+
+/// A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
+/// is meant is the one that the entity stood on, or else the one at its origin.
+fn allow_for_foot(input: &Input, probe: &mut Probe) {
+    let (from, up) = (probe.foot, probe.up);
+    if !input.is_standing() {
+        let depth = (input.origin - from).dot(up).max(0.0) as f32;
+        (probe.step, probe.reach) = (probe.step + depth, probe.reach + depth);
+    } else if !input.was_moved() {
+        probe.raise((input.last.plane().point + input.drift.as_dvec3() - from).dot(up));
     }
 }
 
@@ -128,11 +143,12 @@ pub(super) fn keep_hints(centres: &Centres, rims: &Rims, poses: &mut [Pose]) {
 /// The most that any of an entity's lines can lie from its origin, in world units.
 #[inline(always)]
 pub(super) fn radius(input: &Input) -> f64 {
-    if input.settings.footprint == Vec2::ZERO {
+    if input.settings.footprint == Vec2::ZERO && input.foot.is_none() {
         return 0.0;
     }
-    let half_diagonal = input.settings.footprint.as_dvec2().length() / 2.0;
+    let own = input.settings.footprint.as_dvec2().length() / 2.0
+        + input.foot.unwrap_or_default().as_dvec3().length();
     let stretch = |axis| input.space.vector_in_world(axis).length_squared();
     let stretch: f64 = DVec3::AXES.into_iter().map(stretch).sum();
-    half_diagonal * f64::from(input.transform.scale.abs().max_element()) * stretch.sqrt()
+    own * f64::from(input.transform.scale.abs().max_element()) * stretch.sqrt()
 }

@@ -36,8 +36,12 @@ pub(super) struct Attitude {
 pub(super) fn resolve(inputs: &[Input], rests: &mut Batch<Rest>) {
     for input in inputs {
         let offset = f64::from(input.settings.snap.unwrap_or_default());
-        let foot = input.origin - input.up.direction * offset;
-        rests.push(Rest { attitude: Attitude::of(input), foot });
+        let (attitude, mut foot) =
+            (Attitude::of(input), input.origin - input.up.direction * offset);
+        if let Some(point) = input.foot {
+            foot += input.offset(point, attitude.rotation);
+        }
+        rests.push(Rest { attitude, foot });
     }
 }
 

@@ -1,9 +1,9 @@
 //! Settings as the Rust that builds them.
 
-use bevy::math::Dir3;
+use bevy::math::{Dir3, Vec3};
 
 use crate::{
-    AlignToNormal, AlignUp,
+    AlignToNormal, AlignUp, Foot,
     profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value},
 };
 
@@ -34,6 +34,8 @@ fn call(field: &Field, value: Value) -> String {
             "AlignUp::AwayFrom(Entity::PLACEHOLDER /* the planet */)".to_owned()
         }
         (_, Value::Up(AlignUp::Cling)) => "AlignUp::Cling".to_owned(),
+        (_, Value::Foot(Foot::At(point))) => format!("Foot::At({})", vector(point)),
+        (_, Value::Foot(foot)) => format!("Foot::{foot:?}"),
         _ => return format!("{}()", field.key),
     };
     format!("with_{}({arguments})", field.key)
@@ -54,9 +56,10 @@ fn number(unit: Unit, value: f32) -> String {
 fn direction(direction: Dir3) -> String {
     match AXES_BY_NAME.iter().find(|axis| axis.2 == direction) {
         Some(axis) => format!("Dir3::{}", axis.1),
-        None => {
-            let parts = direction.to_array().map(|part| number(Unit::Offset, part));
-            format!("Dir3::new_unchecked(Vec3::new({}))", parts.join(", "))
-        }
+        None => format!("Dir3::new_unchecked({})", vector(*direction)),
     }
+}
+
+fn vector(vector: Vec3) -> String {
+    format!("Vec3::new({})", vector.to_array().map(|part| number(Unit::Offset, part)).join(", "))
 }

@@ -1,11 +1,11 @@
 //! The editor for each kind of field.
 
-use bevy::math::Dir3;
+use bevy::math::{Dir3, Vec3};
 use bevy_egui::egui::{self, ComboBox, DragValue, Ui, WidgetInfo, WidgetType};
 
 use super::edit::Change;
 use crate::{
-    AlignToNormal, AlignUp,
+    AlignToNormal, AlignUp, Foot,
     profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value, in_words},
 };
 
@@ -113,6 +113,7 @@ fn editor(ui: &mut Ui, field: &'static Field, value: Value, label: egui::Id) -> 
                 fixed.into_iter().chain([("cling".to_owned(), Value::Up(AlignUp::Cling))]);
             choose(ui, field, label, value, shown, options)
         }
+        (_, Value::Foot(it)) => ui.vertical(|ui| foot(ui, field, label, it)).inner,
         (_, Value::Mask(mask)) => layers(ui, mask).map(Value::Mask),
         _ => None,
     };
@@ -164,6 +165,28 @@ fn choose(
     });
     list.response.labelled_by(label).on_hover_text(field.help);
     list.inner.flatten()
+}
+
+fn foot(ui: &mut Ui, field: &Field, label: egui::Id, foot: Foot) -> Option<Value> {
+    let (shown, mut point) = match foot {
+        Foot::Origin => ("origin", Vec3::ZERO),
+        Foot::Model => ("model", Vec3::ZERO),
+        Foot::At(point) => ("a point", point),
+    };
+    let options = [("origin", Foot::Origin), ("model", Foot::Model), ("a point", Foot::At(point))];
+    let options = options.map(|(name, it)| (name.to_owned(), Value::Foot(it)));
+    let mut new = choose(ui, field, label, Value::Foot(foot), shown.to_owned(), options);
+    if let Foot::At(_) = foot {
+        ui.horizontal(|ui| {
+            for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+                if let Some(part) = drag(ui, Unit::Offset, point[axis], name, label, field.help) {
+                    point[axis] = part;
+                    new = Some(Value::Foot(Foot::At(point)));
+                }
+            }
+        });
+    }
+    new
 }
 
 fn direction_name(direction: Dir3) -> String {

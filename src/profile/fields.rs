@@ -7,7 +7,7 @@
 
 use bevy::prelude::*;
 
-use crate::{AlignToNormal, AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, TiltAxes};
+use crate::{AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, TiltAxes};
 
 /// A setting's value, in the units of the code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,7 @@ pub(crate) enum Value {
     Mask(u32),
     Choice(usize),
     Up(AlignUp),
+    Foot(Foot),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +63,7 @@ pub(crate) enum Kind {
     /// The enum's name, and those of its variants.
     Choice(&'static str, &'static [&'static str]),
     Up,
+    Foot,
 }
 
 pub(crate) struct Field {
@@ -123,6 +125,7 @@ held! {
     Dir3: |it| Value::Direction(it), Value::Direction(it) => it;
     u32: |it| Value::Mask(it), Value::Mask(it) => it;
     AlignUp: |it| Value::Up(it), Value::Up(it) => it;
+    Foot: |it| Value::Foot(it), Value::Foot(it) => it;
 }
 
 /// Variants are listed in the order in which they are declared.
@@ -176,7 +179,9 @@ fields! {
         heading, "Heading", HEADING, "Turn as little as possible, or keep the compass bearing exactly.";
     }
     "Height" {
-        snap, "Snap", Kind::Optional(Unit::Offset, 0.0), "Put the origin this far above the ground.";
+        snap, "Snap", Kind::Optional(Unit::Offset, 0.0), "Put the foot this far above the ground.";
+        foot, "Foot", Kind::Foot,
+            "The point that a snap puts on the ground: the origin, the bottom of the model, or one that you give.";
         base_radius, "Base radius", Kind::Number(Unit::Length),
             "When snapping, sink until the downhill rim of a base of this radius touches the ground.";
     }

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{AlignUp, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes};
+use super::{AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes};
 use crate::align::{GroundContact, Sleep};
 
 /// Leans an entity with the ground under it, by a share of the slope.
@@ -53,7 +53,7 @@ pub struct AlignToNormal {
     ///
     /// Default: `Dir3::Y`.
     pub model_up: Dir3,
-    /// How far above the ground to put the origin, in world units. The entity moves along up only.
+    /// How far above the ground to put the [foot](Self::foot), in world units. The entity moves along up only.
     ///
     /// Default: `None`, which leaves the height to the game.
     pub snap: Option<f32>,
@@ -66,8 +66,8 @@ pub struct AlignToNormal {
     ///
     /// Default: `None`.
     pub max_tilt: Option<f32>,
-    /// How far above the foot ground is still preferred to ground below, in world units. The foot
-    /// is the origin less the snap offset.
+    /// How far above the foot ground is still preferred to ground below, in world units. The snap
+    /// offset does not count toward that.
     ///
     /// Default: `1.0`.
     pub step_height: f32,
@@ -125,6 +125,10 @@ pub struct AlignToNormal {
     ///
     /// Default: `false`.
     pub once: bool,
+    /// The point that a [snap](Self::snap) puts on the ground.
+    ///
+    /// Default: [`Foot::Origin`].
+    pub foot: Foot,
 }
 
 impl Default for AlignToNormal {
@@ -158,6 +162,7 @@ impl AlignToNormal {
             up: AlignUp::Fixed(Dir3::Y),
             on_miss: OnMiss::Hold,
             once: false,
+            foot: Foot::Origin,
         }
     }
 
@@ -175,10 +180,17 @@ impl AlignToNormal {
         self
     }
 
-    /// Also puts the origin this many world units above the ground. See [`snap`](Self::snap).
+    /// Also puts the foot this many world units above the ground. See [`snap`](Self::snap).
     #[must_use]
     pub const fn with_snap(mut self, offset: f32) -> Self {
         self.snap = Some(offset);
+        self
+    }
+
+    /// Chooses the point that a snap puts on the ground. See [`foot`](Self::foot).
+    #[must_use]
+    pub const fn with_foot(mut self, foot: Foot) -> Self {
+        self.foot = foot;
         self
     }
 

@@ -2,7 +2,7 @@
 
 use bevy::math::Dir3;
 
-use super::{AlignToNormal, AlignUp};
+use super::{AlignToNormal, AlignUp, Foot};
 
 /// A field of [`AlignToNormal`] that holds a value with no meaning.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,9 @@ impl AlignToNormal {
         require("pitch_limits", limit(self.pitch_limits.nose_down))?;
         require("pitch_limits", limit(self.pitch_limits.nose_up))?;
         require("max_slope", limit(self.max_slope.unwrap_or_default()))?;
+        if let Foot::At(point) = self.foot {
+            require("foot", (point.is_finite(), "a finite point"))?;
+        }
         match self.up {
             AlignUp::Fixed(up) => require("up", direction(up)),
             _ => Ok(()),

@@ -60,6 +60,24 @@ pub enum OnMiss {
     Upright,
 }
 
+/// The point of an entity that a snap puts on the ground, after tilt and scale.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum Foot {
+    /// Its origin. The default.
+    #[default]
+    Origin,
+    /// This point of its own space.
+    At(Vec3),
+    /// The middle of the bottom of the bounds of its `Mesh3d` or `Mesh2d` and its descendants', short
+    /// of those that are aligned themselves. With no mesh, it is the origin.
+    ///
+    /// It is measured again when a mesh loads, is edited, comes or goes, but not when a part moves.
+    Model,
+}
+
 /// The direction against gravity.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Putting an entity on the ground.
 
-use bevy::math::{DVec3, Vec3, Vec3A};
+use bevy::math::{DVec3, Quat, Vec3, Vec3A};
 
 use super::{Pose, tilt::Tilt};
 use crate::align::{gather::Input, rest::Rest, support::Plane};
@@ -13,17 +13,34 @@ pub(super) fn snap(input: &Input, rest: &Rest, plane: &Plane, tilt: &Tilt, pose:
     let Some(offset) = input.settings.snap.filter(|_| !input.coasts()) else {
         return;
     };
-    let mut up = input.up.direction;
-    let sunk = sink(input.settings.base_radius, tilt.goal, plane.normal, up.as_vec3());
-    let mut shift = plane.point - rest.foot;
+    let (mut up, mut shift) = (input.up.direction, plane.point - rest.foot);
     if input.clings() {
         // Pivoting about the foot leaves the next line, along the new up, on the same point.
         shift += (plane.normal.as_dvec3() - up) * f64::from(offset);
+        shift += swing(input, rest.attitude.rotation, tilt.rest.rotation);
         up = plane.normal.as_dvec3();
     }
-    let shift = input.space.vector_in_parent(shift - up * f64::from(sunk));
+    let lift = lift(input, plane, tilt, up.as_vec3());
+    let shift = input.space.vector_in_parent(shift + up * f64::from(lift));
     pose.transform.translation = shifted(input.transform.translation, shift);
-    pose.contact.memory.sunk = sunk;
+    pose.contact.memory.sunk = -lift;
+}
+
+/// How far above the plane the foot has to be at rest, for the tilted entity to stand as it should.
+#[inline(always)]
+fn lift(input: &Input, plane: &Plane, tilt: &Tilt, up: Vec3) -> f32 {
+    let mut lift = -sink(input.settings.base_radius, tilt.goal, plane.normal, up);
+    if input.foot.is_some() {
+        let swing = swing(input, tilt.rest.rotation, tilt.rotation).as_vec3();
+        lift += swing.dot(plane.normal) / up.dot(plane.normal).max(STEEPEST);
+    }
+    lift
+}
+
+/// The move that keeps the foot in its place while the entity turns from one rotation to another.
+#[inline(always)]
+fn swing(input: &Input, from: Quat, to: Quat) -> DVec3 {
+    input.foot.map_or(DVec3::ZERO, |foot| input.offset(foot, from) - input.offset(foot, to))
 }
 
 /// How far along `up` to lower a base of `radius`, square to `axis`, for its rim to touch the ground.

@@ -42,7 +42,7 @@ pub(super) fn solve(
         }
         if plane.is_ok() || input.settings.on_miss == OnMiss::Upright {
             pose.transform.rotation = tilt.rotation;
-            pose.rest = RestRotation::with_applied(tilt.rest, tilt.rotation);
+            pose.rest = RestRotation::with_applied(tilt.rest.stored, tilt.rotation);
             pose.settled &= tilt.settled;
         }
         remember(input, rest, plane.as_ref().ok(), pose);

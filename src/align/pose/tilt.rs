@@ -25,8 +25,8 @@ const SMALLEST_STEP: f32 = 1e-6;
 pub(super) struct Tilt {
     /// In the parent's space.
     pub rotation: Quat,
-    /// The rest to remember, in the parent's space.
-    pub rest: Quat,
+    /// Rest, which for a clinger stands on its new ground.
+    pub rest: Attitude,
     /// The up axis that easing is heading for, in world space.
     pub goal: Vec3,
     pub settled: bool,
@@ -97,7 +97,7 @@ pub(super) fn solve(
             }
             None => rotation_to(goal, input, rest),
         };
-        tilts.push(Tilt { rotation, rest: rest.stored, goal, settled: step.is_none() });
+        tilts.push(Tilt { rotation, rest: *rest, goal, settled: step.is_none() });
     }
     steps.solve();
 
