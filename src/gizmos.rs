@@ -2,7 +2,7 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
-use crate::{AlignToNormal, AlignUp, GroundContact, math::rotation_arc, model::ModelFoot};
+use crate::{AlignToNormal, AlignUp, GroundContact, Support, math::rotation_arc, model::ModelFoot};
 
 /// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///
@@ -144,6 +144,16 @@ impl Poses<'_, '_> {
             let corners = [(-x, -z), (x, -z), (x, z), (-x, z), (-x, -z)];
             let in_world = |(x, z)| transform.transform_point(model * Vec3::new(x, 0.0, z)) + foot;
             gizmos.linestrip(corners.map(in_world), color);
+            if settings.support != Support::Mean {
+                // A tick at each point that is judged, toward the side that the ground must keep to.
+                let tick =
+                    up * length / if settings.support == Support::Above { -8.0 } else { 8.0 };
+                for point in
+                    [-x, 0.0, x].into_iter().flat_map(|x| [-z, 0.0, z].map(|z| in_world((x, z))))
+                {
+                    gizmos.line(point, point + tick, color);
+                }
+            }
         }
     }
 }

@@ -29,7 +29,7 @@ pub(super) fn run(inputs: &[Input], ground: &mut Raycaster, seconds: f32, poses:
     probe::rims(inputs, &rests, &centres, &mut rims);
     ground.cast(&mut rims);
     support::find(inputs, &centres, &rims, ground, &mut planes);
-    pose::solve(inputs, &rests, &planes, seconds, poses);
+    pose::solve(inputs, &rests, &planes, (&centres, &rims), seconds, poses);
     probe::keep_hints(&centres, &rims, poses);
 }
 

@@ -8,11 +8,11 @@ use bevy::{math::DVec3, prelude::*};
 use super::{gather::Input, plane::rise, pose::Pose, rest::Rest, wake::Cause};
 use crate::{
     ground::{BATCH, Batch, GroundMiss, Hint, Hit, Probe},
-    settings::NormalMode,
+    settings::{NormalMode, Support},
 };
 
-/// The most lines on the rim of a footprint.
-pub(super) const RIM: usize = 4;
+/// The most lines on the rim of a footprint: its corners, then the middles of its sides.
+pub(super) const RIM: usize = 8;
 
 /// Lines, each with its hint, and what each met once it is cast.
 pub(super) struct Lines<const N: usize> {
@@ -33,6 +33,11 @@ impl<const N: usize> Lines<N> {
     pub fn new() -> Self {
         let (probes, hints, hits) = (ArrayVec::new(), ArrayVec::new(), ArrayVec::new());
         Self { probes, hints, hits, spans: Batch::new() }
+    }
+
+    /// Where those of some lines that met the ground did so, in world space.
+    pub fn points(&self, lines: Range<usize>) -> impl Iterator<Item = DVec3> {
+        lines.filter_map(|line| Some(self.probes[line].point_at(self.hits[line].ok()?.height)))
     }
 
     #[inline(always)]
@@ -104,6 +109,11 @@ pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &m
             let corners = [-right - back, right - back, right + back, back - right];
             for (line, offset) in (1..).zip(corners) {
                 rims.push(beside(centre, offset, normal), input, line);
+            }
+            if input.settings.support != Support::Mean {
+                for (line, offset) in (5..).zip([-back, right, back, -right]) {
+                    rims.push(beside(centre, offset, normal), input, line);
+                }
             }
         }
         rims.spans.push(first..rims.probes.len());

@@ -22,7 +22,7 @@ pub struct AlignStats {
     pub asleep: usize,
     /// Entities, awake or asleep, that have no ground.
     pub missing: usize,
-    /// Lines that were tested against the ground. A footprint takes five.
+    /// Lines that were tested against the ground. A footprint takes five, or nine with a `Support`.
     pub rays: usize,
     /// From the start of [`AlignSystems::Ground`] to the end of [`AlignSystems::Align`].
     pub time: Duration,

@@ -7,7 +7,9 @@
 
 use bevy::prelude::*;
 
-use crate::{AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, TiltAxes};
+use crate::{
+    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, Support, TiltAxes,
+};
 
 /// A setting's value, in the units of the code.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -142,6 +144,7 @@ choices! {
     NORMALS = NormalMode: Face, Smooth;
     HEADING = HeadingMode: ShortestArc, KeepBearing;
     AXES = TiltAxes: Both, Pitch, Roll;
+    SUPPORT = Support: Mean, Above, Below;
     ON_MISS = OnMiss: Hold, Upright;
 }
 
@@ -182,6 +185,8 @@ fields! {
         snap, "Snap", Kind::Optional(Unit::Offset, 0.0), "Put the foot this far above the ground.";
         foot, "Foot", Kind::Foot,
             "The point that a snap puts on the ground: the origin, the bottom of the model, or one that you give.";
+        support, "Support", SUPPORT,
+            "How high a footprint stands: on the mean of its corners, with no part buried, or with no part hovering.";
         base_radius, "Base radius", Kind::Number(Unit::Length),
             "When snapping, sink until the downhill rim of a base of this radius touches the ground.";
     }

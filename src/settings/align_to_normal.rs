@@ -2,7 +2,9 @@
 
 use bevy::prelude::*;
 
-use super::{AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, TiltAxes};
+use super::{
+    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, Support, TiltAxes,
+};
 use crate::align::{GroundContact, Sleep};
 
 /// Leans an entity with the ground under it, by a share of the slope.
@@ -129,6 +131,10 @@ pub struct AlignToNormal {
     ///
     /// Default: [`Foot::Origin`].
     pub foot: Foot,
+    /// How high a snapped [footprint](Self::footprint) stands on uneven ground.
+    ///
+    /// Default: [`Support::Mean`].
+    pub support: Support,
 }
 
 impl Default for AlignToNormal {
@@ -162,6 +168,7 @@ impl AlignToNormal {
             up: AlignUp::Fixed(Dir3::Y),
             on_miss: OnMiss::Hold,
             once: false,
+            support: Support::Mean,
             foot: Foot::Origin,
         }
     }
@@ -191,6 +198,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn with_foot(mut self, foot: Foot) -> Self {
         self.foot = foot;
+        self
+    }
+
+    /// Chooses how high a footprint stands. See [`support`](Self::support).
+    #[must_use]
+    pub const fn with_support(mut self, support: Support) -> Self {
+        self.support = support;
         self
     }
 

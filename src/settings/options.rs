@@ -78,6 +78,24 @@ pub enum Foot {
     Model,
 }
 
+/// How high a snapped [footprint](super::AlignToNormal::footprint) stands on uneven ground.
+///
+/// It is judged at the corners, the middles of the sides and the centre.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum Support {
+    /// On the plane that fits the corners best. The default.
+    #[default]
+    Mean,
+    /// So high that none of them is under the ground, as for a selection ring. It follows a corner up
+    /// onto a wall.
+    Above,
+    /// So low that none of them hovers, as for a building. It follows a corner down over a ledge.
+    Below,
+}
+
 /// The direction against gravity.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug, PartialEq)]

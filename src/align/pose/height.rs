@@ -1,15 +1,26 @@
 //! Putting an entity on the ground.
 
-use bevy::math::{DVec3, Quat, Vec3, Vec3A};
+use bevy::math::{DVec3, Quat, Vec2, Vec3, Vec3A};
 
 use super::{Pose, tilt::Tilt};
-use crate::align::{gather::Input, rest::Rest, support::Plane};
+use crate::{
+    align::{gather::Input, rest::Rest, support::Plane},
+    settings::Support,
+};
 
 /// The cosine of 84°. On steeper ground, what is divided by it would grow without bound.
 const STEEPEST: f32 = 0.1;
 
+/// `points` gives the ground on each of the entity's lines.
 #[inline(always)]
-pub(super) fn snap(input: &Input, rest: &Rest, plane: &Plane, tilt: &Tilt, pose: &mut Pose) {
+pub(super) fn snap<P: Iterator<Item = DVec3>>(
+    input: &Input,
+    rest: &Rest,
+    plane: &Plane,
+    tilt: &Tilt,
+    points: impl FnOnce() -> P,
+    pose: &mut Pose,
+) {
     let Some(offset) = input.settings.snap.filter(|_| !input.coasts()) else {
         return;
     };
@@ -20,7 +31,12 @@ pub(super) fn snap(input: &Input, rest: &Rest, plane: &Plane, tilt: &Tilt, pose:
         shift += swing(input, rest.attitude.rotation, tilt.rest.rotation);
         up = plane.normal.as_dvec3();
     }
-    let lift = lift(input, plane, tilt, up.as_vec3());
+    let lift = match input.settings.support {
+        Support::Above | Support::Below if input.settings.footprint != Vec2::ZERO => {
+            supported_lift(input, plane, tilt, up.as_vec3(), points())
+        }
+        _ => lift(input, plane.normal, tilt, up.as_vec3()),
+    };
     let shift = input.space.vector_in_parent(shift + up * f64::from(lift));
     pose.transform.translation = shifted(input.transform.translation, shift);
     pose.contact.memory.sunk = -lift;
@@ -28,13 +44,30 @@ pub(super) fn snap(input: &Input, rest: &Rest, plane: &Plane, tilt: &Tilt, pose:
 
 /// How far above the plane the foot has to be at rest, for the tilted entity to stand as it should.
 #[inline(always)]
-fn lift(input: &Input, plane: &Plane, tilt: &Tilt, up: Vec3) -> f32 {
-    let mut lift = -sink(input.settings.base_radius, tilt.goal, plane.normal, up);
+fn lift(input: &Input, normal: Vec3, tilt: &Tilt, up: Vec3) -> f32 {
+    let mut lift = -sink(input.settings.base_radius, tilt.goal, normal, up);
     if input.foot.is_some() {
         let swing = swing(input, tilt.rest.rotation, tilt.rotation).as_vec3();
-        lift += swing.dot(plane.normal) / up.dot(plane.normal).max(STEEPEST);
+        lift += swing.dot(normal) / up.dot(normal).max(STEEPEST);
     }
     lift
+}
+
+/// The same for a base that has to clear all `points`, or to reach down to all.
+#[inline(never)]
+fn supported_lift(
+    input: &Input,
+    plane: &Plane,
+    tilt: &Tilt,
+    up: Vec3,
+    points: impl Iterator<Item = DVec3>,
+) -> f32 {
+    let axis = input.space.stance_of(tilt.rotation) * Vec3::Y;
+    let lifts =
+        points.map(|it| (it - plane.point).as_vec3().dot(axis) / up.dot(axis).max(STEEPEST));
+    let extreme =
+        lifts.reduce(if input.settings.support == Support::Above { f32::max } else { f32::min });
+    extreme.unwrap_or_default() + lift(input, axis, tilt, up)
 }
 
 /// The move that keeps the foot in its place while the entity turns from one rotation to another.

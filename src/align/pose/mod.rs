@@ -5,7 +5,14 @@ mod tilt;
 
 use bevy::prelude::*;
 
-use super::{GroundContact, gather::Input, home::Homes, rest::Rest, support::Plane};
+use super::{
+    GroundContact,
+    gather::Input,
+    home::Homes,
+    probe::{Centres, Rims},
+    rest::Rest,
+    support::Plane,
+};
 use crate::{
     ground::{Batch, GroundMiss},
     settings::{OnMiss, RestRotation},
@@ -24,19 +31,25 @@ pub(super) fn solve(
     inputs: &[Input],
     rests: &[Rest],
     planes: &[Result<Plane, GroundMiss>],
+    (centres, rims): (&Centres, &Rims),
     seconds: f32,
     poses: &mut Batch<Pose>,
 ) {
     let mut tilts = Batch::new();
     tilt::solve(inputs, rests, planes, seconds, &mut tilts);
-    for (((input, rest), plane), tilt) in inputs.iter().zip(rests).zip(planes).zip(&tilts) {
+    for (index, (((input, rest), plane), tilt)) in
+        inputs.iter().zip(rests).zip(planes).zip(&tilts).enumerate()
+    {
         let (transform, contact) = (*input.transform, *input.last);
         poses.push(Pose { transform, rest: *input.rest, contact, settled: true });
         let Some(pose) = poses.last_mut() else { continue };
         match plane {
             Ok(plane) => {
                 pose.contact.land(plane, input.up.direction.as_vec3());
-                height::snap(input, rest, plane, tilt, pose);
+                let points = || {
+                    centres.points(index..index + 1).chain(rims.points(rims.spans[index].clone()))
+                };
+                height::snap(input, rest, plane, tilt, points, pose);
             }
             Err(reason) => pose.contact.lose(*reason),
         }
