@@ -86,7 +86,7 @@ pub use query::GroundQuery;
 pub use schedule::AlignSystems;
 pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
-    PitchLimits, RestRotation, Support, TiltAxes,
+    PitchLimits, RestRotation, SnapMode, Support, TiltAxes,
 };
 
 /// What a game needs. Nothing in it clashes with `bevy::prelude`.
@@ -103,7 +103,7 @@ pub mod prelude {
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
         GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
         HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits, RestRotation,
-        Support, TiltAxes,
+        SnapMode, Support, TiltAxes,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};

@@ -88,12 +88,19 @@ impl GroundContact {
     /// The last ground that it stood on.
     #[inline]
     pub(super) fn plane(&self) -> Plane {
-        Plane { surface: self.surface, point: self.point.as_dvec3(), normal: self.normal }
+        Plane {
+            surface: self.surface,
+            point: self.point.as_dvec3(),
+            normal: self.normal,
+            too_steep: false,
+        }
     }
 
     #[inline]
     pub(super) fn land(&mut self, plane: &Plane, up: Vec3) {
-        (self.status, self.surface) = (Status::Hit, plane.surface);
+        self.status =
+            if plane.too_steep { Status::Miss(GroundMiss::TooSteep) } else { Status::Hit };
+        self.surface = plane.surface;
         (self.point, self.normal) = (plane.point.as_vec3(), plane.normal);
         self.chord_squared = plane.normal.distance_squared(up);
         self.memory.has_landed = true;

@@ -168,7 +168,8 @@ fn is_teleport(stride: Vec3A, up: Vec3A, settings: &AlignToNormal) -> bool {
     const LONGEST_STRIDE: f32 = 4.0;
 
     let (step, rise) = (settings.step_height.max(1.0), stride.dot(up));
-    stride.length_squared() - rise * rise > (LONGEST_STRIDE * step).powi(2) || rise.abs() > step
+    stride.length_squared() - rise * rise > (LONGEST_STRIDE * step).powi(2)
+        || rise.abs() > step && !settings.can_fall()
 }
 
 /// Room for the parents that a batch's inputs refer to.

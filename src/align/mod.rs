@@ -15,6 +15,7 @@ mod carriers;
 mod cling;
 mod contact;
 mod events;
+mod floor;
 mod gather;
 mod heading;
 mod home;

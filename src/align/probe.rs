@@ -5,7 +5,7 @@ use core::ops::Range;
 use arrayvec::ArrayVec;
 use bevy::{math::DVec3, prelude::*};
 
-use super::{gather::Input, plane::rise, pose::Pose, rest::Rest, wake::Cause};
+use super::{floor, gather::Input, plane::rise, pose::Pose, rest::Rest, wake::Cause};
 use crate::{
     ground::{BATCH, Batch, GroundMiss, Hint, Hit, Probe},
     settings::{NormalMode, Support},
@@ -67,6 +67,9 @@ pub(super) fn centres(inputs: &[Input], rests: &[Rest], centres: &mut Centres) {
         probe.raise((input.sunk() + carried(input, probe.reach)).into());
         if input.foot.is_some() && (input.teleported || input.cause >= Cause::Reset) {
             allow_for_foot(input, &mut probe);
+        }
+        if settings.can_fall() {
+            floor::extend(input, &mut probe);
         }
         centres.push(probe, input, 0);
     }

@@ -3,6 +3,7 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
+    floor,
     gather::Input,
     level::{Levels, Samples},
     plane::{Sample, fit_plane},
@@ -21,6 +22,8 @@ pub(super) struct Plane {
     /// Where the line through its foot meets the plane.
     pub point: DVec3,
     pub normal: Vec3,
+    /// Whether it is too steep to stand on, and only keeps the entity from falling through.
+    pub too_steep: bool,
 }
 
 pub(super) fn find(
@@ -46,14 +49,17 @@ pub(super) fn find(
                 fit_footprint(input, probe, &mut samples, ground).map_or(centres.hits[index], Ok)
             }
         };
-        planes.push(match hit {
-            _ if input.coasts() => Ok(input.last.plane()),
-            Ok(hit) if is_too_steep(hit.normal, input) => Err(GroundMiss::TooSteep),
-            Ok(Hit { surface, height, normal }) => {
-                Ok(Plane { surface, point: probe.point_at(height), normal })
-            }
-            Err(reason) => Err(reason),
-        });
+        planes.push(if input.coasts() { Ok(input.last.plane()) } else { judge(input, probe, hit) });
+    }
+}
+
+#[inline(always)]
+fn judge(input: &Input, probe: &Probe, hit: Result<Hit, GroundMiss>) -> Result<Plane, GroundMiss> {
+    let can_fall = input.settings.can_fall();
+    let Hit { surface, height, normal } = if can_fall { floor::judge(input, hit?)? } else { hit? };
+    match is_too_steep(normal, input) {
+        true if !can_fall => Err(GroundMiss::TooSteep),
+        too_steep => Ok(Plane { surface, point: probe.point_at(height), normal, too_steep }),
     }
 }
 

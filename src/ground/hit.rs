@@ -38,4 +38,7 @@ pub enum GroundMiss {
     /// Its settings, transform or planet cannot be used. A warning in the log says which.
     #[error("Its settings or transform cannot be used. The warning in the log says why.")]
     Invalid,
+    /// It is above the ground, and [`SnapMode::Floor`](crate::SnapMode::Floor) leaves it there.
+    #[error("It is in the air. It lands when the game moves it down to the ground.")]
+    Airborne,
 }

@@ -8,7 +8,8 @@
 use bevy::prelude::*;
 
 use crate::{
-    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, Support, TiltAxes,
+    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support,
+    TiltAxes,
 };
 
 /// A setting's value, in the units of the code.
@@ -145,6 +146,7 @@ choices! {
     HEADING = HeadingMode: ShortestArc, KeepBearing;
     AXES = TiltAxes: Both, Pitch, Roll;
     SUPPORT = Support: Mean, Above, Below;
+    SNAP_MODE = SnapMode: Always, Floor;
     ON_MISS = OnMiss: Hold, Upright;
 }
 
@@ -183,6 +185,8 @@ fields! {
     }
     "Height" {
         snap, "Snap", Kind::Optional(Unit::Offset, 0.0), "Put the foot this far above the ground.";
+        snap_mode, "Snap mode", SNAP_MODE,
+            "Hold it to the ground, or only keep it from going below, so that it can jump and fall.";
         foot, "Foot", Kind::Foot,
             "The point that a snap puts on the ground: the origin, the bottom of the model, or one that you give.";
         support, "Support", SUPPORT,

@@ -3,7 +3,8 @@
 use bevy::prelude::*;
 
 use super::{
-    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, Support, TiltAxes,
+    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, SnapMode, Support,
+    TiltAxes,
 };
 use crate::align::{GroundContact, Sleep};
 
@@ -135,6 +136,10 @@ pub struct AlignToNormal {
     ///
     /// Default: [`Support::Mean`].
     pub support: Support,
+    /// When a [snap](Self::snap) holds the entity to the ground.
+    ///
+    /// Default: [`SnapMode::Always`].
+    pub snap_mode: SnapMode,
 }
 
 impl Default for AlignToNormal {
@@ -168,6 +173,7 @@ impl AlignToNormal {
             up: AlignUp::Fixed(Dir3::Y),
             on_miss: OnMiss::Hold,
             once: false,
+            snap_mode: SnapMode::Always,
             support: Support::Mean,
             foot: Foot::Origin,
         }
@@ -205,6 +211,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn with_support(mut self, support: Support) -> Self {
         self.support = support;
+        self
+    }
+
+    /// Chooses whether a snapped entity can leave the ground. See [`snap_mode`](Self::snap_mode).
+    #[must_use]
+    pub const fn with_snap_mode(mut self, mode: SnapMode) -> Self {
+        self.snap_mode = mode;
         self
     }
 

@@ -8,6 +8,8 @@ mod surface;
 
 pub use align_to_normal::AlignToNormal;
 pub use check::InvalidSetting;
-pub use options::{AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, Support, TiltAxes};
+pub use options::{
+    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
+};
 pub use rest::RestRotation;
 pub use surface::AlignSurface;

@@ -96,6 +96,24 @@ pub enum Support {
     Below,
 }
 
+/// When a [snap](super::AlignToNormal::snap) holds an entity to the ground.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[reflect(Default, Clone, Debug, PartialEq)]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub enum SnapMode {
+    /// Whenever the ground is within reach. The default.
+    #[default]
+    Always,
+    /// It is never below the ground, and is free above it. The game supplies gravity.
+    ///
+    /// An entity that starts above the ground, or that the game lifts off it, is
+    /// [airborne](crate::GroundMiss::Airborne). It lands on the first ground that it falls to, however
+    /// far it falls in one frame. One that is not lifted stays on the ground, down any drop up to the
+    /// step height.
+    Floor,
+}
+
 /// The direction against gravity.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug, PartialEq)]

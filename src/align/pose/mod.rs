@@ -53,7 +53,7 @@ pub(super) fn solve(
             }
             Err(reason) => pose.contact.lose(*reason),
         }
-        if plane.is_ok() || input.settings.on_miss == OnMiss::Upright {
+        if pose.contact.is_hit() || input.settings.on_miss == OnMiss::Upright {
             pose.transform.rotation = tilt.rotation;
             pose.rest = RestRotation::with_applied(tilt.rest.stored, tilt.rotation);
             pose.settled &= tilt.settled;
@@ -72,7 +72,9 @@ pub(super) fn solve(
 fn remember(input: &Input, rest: &Rest, plane: Option<&Plane>, pose: &mut Pose) {
     let memory = &mut pose.contact.memory;
     memory.origin = Some(input.space.point_in_world(pose.transform.translation).as_vec3());
-    if input.settings.snap.is_some() {
+    if input.settings.can_fall() {
+        memory.homes = default();
+    } else if input.settings.snap.is_some() {
         let rise =
             |plane: &Plane| (plane.point - rest.foot).dot(input.up.direction) as f32 - input.sunk();
         memory.homes = Homes::after(input, plane, plane.map_or(0.0, rise));

@@ -66,12 +66,12 @@ pub(super) fn solve(
     for ((input, rest), plane) in inputs.iter().zip(rests).zip(planes) {
         let (mut rest, mut to, mut fraction) = (rest.attitude, Vec3::Y, 0.0);
         match plane {
+            Ok(Plane { too_steep: true, .. }) | Err(_) => {}
             Ok(plane) if input.clings() => rest = rest.carried_to(plane.normal, &input.space),
             Ok(plane) => {
                 to = within_axes(plane.normal, rest.stance, input.settings.axes);
                 fraction = (input.settings.percent / 100.0).clamp(0.0, 1.0);
             }
-            Err(_) => {}
         }
         let from = rest.stance * Vec3::Y;
         leans.push(from, if fraction > 0.0 { to } else { from }, fraction);
