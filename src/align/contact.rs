@@ -29,6 +29,8 @@ pub(super) struct Memory {
     pub hints: [Hint; 5],
     /// How far below the ground the snap left the foot, in world units.
     pub sunk: f32,
+    /// How much of its height, in world units, is a step that it has yet to make up.
+    pub lag: f32,
     /// Where it left the entity, in world space.
     pub origin: Option<Vec3>,
     pub homes: Homes,

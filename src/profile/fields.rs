@@ -191,6 +191,8 @@ fields! {
             "The point that a snap puts on the ground: the origin, the bottom of the model, or one that you give.";
         support, "Support", SUPPORT,
             "How high a footprint stands: on the mean of its corners, with no part buried, or with no part hovering.";
+        step_easing, "Step easing", Kind::Number(Unit::Seconds),
+            "The time in which half of a sudden change of height, such as a stair, is made up.";
         base_radius, "Base radius", Kind::Number(Unit::Length),
             "When snapping, sink until the downhill rim of a base of this radius touches the ground.";
     }

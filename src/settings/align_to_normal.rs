@@ -87,7 +87,7 @@ pub struct AlignToNormal {
     /// Default: all bits.
     pub layers: u32,
     /// Seconds in which half of the remaining tilt is made up, at any frame rate. The first
-    /// alignment is immediate, and heading and height are never eased.
+    /// alignment is immediate, and heading is never eased.
     ///
     /// Default: `0.0`, which follows the ground at once.
     pub half_life: f32,
@@ -140,6 +140,11 @@ pub struct AlignToNormal {
     ///
     /// Default: [`SnapMode::Always`].
     pub snap_mode: SnapMode,
+    /// Seconds in which half of a sudden change of height, such as a stair, is made up when
+    /// [snapping](Self::snap). Slopes and lifts are followed with no lag, and a teleport is immediate.
+    ///
+    /// Default: `0.0`, which takes a step at once.
+    pub step_easing: f32,
 }
 
 impl Default for AlignToNormal {
@@ -173,6 +178,7 @@ impl AlignToNormal {
             up: AlignUp::Fixed(Dir3::Y),
             on_miss: OnMiss::Hold,
             once: false,
+            step_easing: 0.0,
             snap_mode: SnapMode::Always,
             support: Support::Mean,
             foot: Foot::Origin,
@@ -218,6 +224,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn with_snap_mode(mut self, mode: SnapMode) -> Self {
         self.snap_mode = mode;
+        self
+    }
+
+    /// Eases stairs, with this half-life in seconds. See [`step_easing`](Self::step_easing).
+    #[must_use]
+    pub const fn with_step_easing(mut self, seconds: f32) -> Self {
+        self.step_easing = seconds;
         self
     }
 

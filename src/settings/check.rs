@@ -60,6 +60,7 @@ impl AlignToNormal {
         require("step_height", limit(self.step_height))?;
         require("reach", limit(self.reach.unwrap_or_default()))?;
         require("half_life", size(self.half_life))?;
+        require("step_easing", size(self.step_easing))?;
         require("footprint", size(self.footprint.x))?;
         require("footprint", size(self.footprint.y))?;
         require("pitch_limits", limit(self.pitch_limits.nose_down))?;

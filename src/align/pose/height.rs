@@ -1,10 +1,16 @@
 //! Putting an entity on the ground.
 
-use bevy::math::{DVec3, Quat, Vec2, Vec3, Vec3A};
+use bevy::math::{DVec3, Quat, Vec2, Vec3, Vec3A, ops};
 
 use super::{Pose, tilt::Tilt};
 use crate::{
-    align::{gather::Input, rest::Rest, support::Plane},
+    align::{
+        contact::Memory,
+        gather::Input,
+        plane::{rise, step_in},
+        rest::Rest,
+        support::Plane,
+    },
     settings::Support,
 };
 
@@ -19,9 +25,10 @@ pub(super) fn snap<P: Iterator<Item = DVec3>>(
     plane: &Plane,
     tilt: &Tilt,
     points: impl FnOnce() -> P,
+    seconds: f32,
     pose: &mut Pose,
 ) {
-    let Some(offset) = input.settings.snap.filter(|_| !input.coasts()) else {
+    let Some(offset) = input.settings.snap else {
         return;
     };
     let (mut up, mut shift) = (input.up.direction, plane.point - rest.foot);
@@ -37,9 +44,42 @@ pub(super) fn snap<P: Iterator<Item = DVec3>>(
         }
         _ => lift(input, plane.normal, tilt, up.as_vec3()),
     };
-    let shift = input.space.vector_in_parent(shift + up * f64::from(lift));
+    let Memory { sunk, lag: lagged, .. } = input.last.memory;
+    let (shift, lift) = match input.coasts() {
+        true => (up * f64::from(sunk), -sunk - lagged),
+        false => (shift, lift),
+    };
+    let lag =
+        if input.settings.step_easing > 0.0 { lag(input, plane, lift, up, seconds) } else { 0.0 };
+    let shift = input.space.vector_in_parent(shift + up * f64::from(lift + lag));
     pose.transform.translation = shifted(input.transform.translation, shift);
-    pose.contact.memory.sunk = -lift;
+    (pose.contact.memory.sunk, pose.contact.memory.lag) = (-lift - lag, lag);
+    pose.settled = lag == 0.0;
+}
+
+/// How far above its true height the entity is to be shown, after any step that it has just taken.
+#[inline(always)]
+fn lag(input: &Input, plane: &Plane, lift: f32, up: DVec3, seconds: f32) -> f32 {
+    /// World units: far less than a pixel on anything in view.
+    const SETTLED: f32 = 1e-4;
+
+    if input.teleported {
+        return 0.0;
+    }
+    let (Memory { sunk, mut lag, .. }, least) = (input.last.memory, SETTLED + input.rounding());
+    if input.last.is_hit() {
+        let last = input.last.plane();
+        let way = plane.point - last.point - input.drift.as_dvec3();
+        let (height, run) =
+            (way.dot(up) + f64::from(lift + sunk + lag), way.reject_from_normalized(up));
+        let step =
+            step_in(height, [rise(last.normal, run, up), rise(plane.normal, run, up)]) as f32;
+        lag -= if step.abs() > least { step } else { 0.0 };
+    }
+    if lag != 0.0 {
+        lag *= ops::exp2(-seconds / input.settings.step_easing);
+    }
+    if lag.abs() > least { lag } else { 0.0 }
 }
 
 /// How far above the plane the foot has to be at rest, for the tilted entity to stand as it should.

@@ -49,7 +49,7 @@ pub(super) fn solve(
                 let points = || {
                     centres.points(index..index + 1).chain(rims.points(rims.spans[index].clone()))
                 };
-                height::snap(input, rest, plane, tilt, points, pose);
+                height::snap(input, rest, plane, tilt, points, seconds, pose);
             }
             Err(reason) => pose.contact.lose(*reason),
         }
@@ -79,6 +79,6 @@ fn remember(input: &Input, rest: &Rest, plane: Option<&Plane>, pose: &mut Pose) 
             |plane: &Plane| (plane.point - rest.foot).dot(input.up.direction) as f32 - input.sunk();
         memory.homes = Homes::after(input, plane, plane.map_or(0.0, rise));
     } else {
-        (memory.homes, memory.sunk) = default();
+        (memory.homes, memory.sunk, memory.lag) = default();
     }
 }
