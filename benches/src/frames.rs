@@ -95,6 +95,33 @@ pub fn planet() {
     report_speed("Movers on a planet", ours, peer, AtLeast(5.0));
 }
 
+/// What the settings for standing cost those who use them.
+pub fn options() {
+    let floor = |it: AlignToNormal| it.with_snap_mode(SnapMode::Floor).with_step_easing(0.1);
+    let options: [fn(AlignToNormal) -> _; 3] =
+        [|it| it, |it| AlignToNormal::prop(it.percent), floor];
+    // Each has a model, since Bevy's own systems take time over that. Those that can fall start buried.
+    let mut scenes = options.map(|options| {
+        let mut scene = Plan { options, ..default() }.build(Plugin);
+        let world = scene.app.world_mut();
+        let model = Mesh3d(world.resource_mut::<Assets<Mesh>>().add(Cuboid::default()));
+        for &prop in &scene.props {
+            world
+                .entity_mut(prop)
+                .insert(model.clone())
+                .get_mut::<Transform>()
+                .unwrap()
+                .translation
+                .y = -20.0;
+        }
+        scene.after(3)
+    });
+    let [plain, props, floor] = race_frames(&mut scenes, 9);
+    assert!(scenes.iter().all(|it| it.app.world().resource::<AlignStats>().missing == 0));
+    report_cost("Walkers that are `prop`s, against plain ones", props, plain, AtMost(1.3));
+    report_cost("`Floor` walkers with step easing, against plain ones", floor, plain, AtMost(1.3));
+}
+
 /// A process has one task pool, so each number of threads is timed in a child.
 pub fn threads() {
     if env::var(THREADS).is_ok() {

@@ -24,6 +24,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("brush", frames::brush),
     ("surfaces", frames::many_surfaces),
     ("planet", frames::planet),
+    ("options", frames::options),
     ("threads", frames::threads),
     ("maths", maths::arcs),
     ("memory", memory::sizes),

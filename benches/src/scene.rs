@@ -19,7 +19,7 @@ use crate::{
 pub const ENTITIES: usize = 100_000;
 /// Of the slope, that all but cars follow.
 pub const SHARE: f32 = 0.6;
-/// The guide's four-wheeler.
+/// The size of a `vehicle`, and the half-life that the preset gives it.
 pub const CAR: Vec2 = vec2(1.8, 4.0);
 pub const CAR_HALF_LIFE: f32 = 0.06;
 /// The environment variable that sets the number of compute threads. Default: 1.
@@ -50,11 +50,7 @@ impl Crowd {
         let walker = AlignToNormal::from_percent(100.0 * SHARE).with_snap(0.0);
         match self {
             Self::SmoothWalkers => walker.with_normals(NormalMode::Smooth),
-            Self::Cars => AlignToNormal::default()
-                .with_snap(0.0)
-                .with_footprint(CAR)
-                .with_half_life(CAR_HALF_LIFE)
-                .with_heading(HeadingMode::KeepBearing),
+            Self::Cars => AlignToNormal::vehicle(CAR),
             _ => walker,
         }
     }

@@ -17,10 +17,10 @@ use crate::align::{GroundContact, Sleep};
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_align::prelude::*;
-/// let pine = AlignToNormal::from_percent(30.0).with_snap(0.0).with_base_radius(0.3);
-/// let car = AlignToNormal::default()
-///     .with_footprint(Vec2::new(1.8, 4.0))
-///     .with_half_life(0.08);
+/// let pine = AlignToNormal::prop(30.0).with_base_radius(0.3);
+/// let car = AlignToNormal::vehicle(Vec2::new(1.8, 4.0));
+/// let house = AlignToNormal::building(Vec2::new(10.0, 8.0));
+/// let only_tilted = AlignToNormal::from_percent(60.0);
 /// ```
 ///
 /// # Writing to the `Transform`
@@ -183,6 +183,13 @@ impl AlignToNormal {
             support: Support::Mean,
             foot: Foot::Origin,
         }
+    }
+
+    /// Follows this share of the slope instead, clamped to `0..=100`. See [`percent`](Self::percent).
+    #[must_use]
+    pub const fn with_percent(mut self, percent: f32) -> Self {
+        self.percent = Self::from_percent(percent).percent;
+        self
     }
 
     /// Stands rest along up. See [`upright`](field@Self::upright).

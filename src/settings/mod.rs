@@ -3,6 +3,7 @@
 mod align_to_normal;
 mod check;
 mod options;
+mod presets;
 mod rest;
 mod surface;
 
