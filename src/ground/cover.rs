@@ -126,11 +126,12 @@ pub(super) fn cover_marked(
     }
 }
 
-/// The layers of the nearest mark at or above `entity`, unless something aligned comes first.
+/// The layers of the nearest mark at or above `entity`, unless it has none or something aligned
+/// comes first.
 fn layers_of(mut entity: Entity, links: &Query<Link, Allow<Disabled>>) -> Option<u32> {
     for _ in 0..MOST_ANCESTORS {
         match links.get(entity).ok()? {
-            (Some(mark), ..) => return Some(mark.layers),
+            (Some(mark), ..) => return Some(mark.layers).filter(|&layers| layers != 0),
             (None, true, _) => return None,
             (None, false, child_of) => entity = child_of?.parent(),
         }

@@ -9,6 +9,9 @@ use bevy::prelude::*;
 ///
 /// Each entity gives one shape: its height field, polyline or [custom kind](crate::GroundKind) if
 /// it has one, otherwise its mesh, otherwise its collider.
+///
+/// Of several levels of detail only the nearest is ground: a mesh whose `VisibilityRange` starts beyond
+/// the camera is not. Being hidden or off screen changes nothing.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
@@ -22,6 +25,9 @@ pub struct AlignSurface {
 }
 
 impl AlignSurface {
+    /// No ground. It takes an entity and its descendants out of a marked level: water, foliage, a sky dome.
+    pub const NONE: Self = Self::on_layers(0);
+
     /// Ground on the layers whose bits are set in `layers`.
     #[must_use]
     pub const fn on_layers(layers: u32) -> Self {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
-    asset::AsAssetId, ecs::message::MessageCursor,
+    asset::AsAssetId, camera::visibility::VisibilityRange, ecs::message::MessageCursor,
     mesh::mark_3d_meshes_as_changed_if_their_assets_changed, platform::collections::HashMap,
     prelude::*,
 };
@@ -51,7 +51,7 @@ struct Entry<S> {
 
 fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     mut cache: ResMut<Cache<S>>,
-    mut covered: Query<(Entity, Option<Ref<M>>, &mut Covered)>,
+    mut covered: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Covered)>,
     meshes: Option<Res<Assets<Mesh>>>,
     events: Option<Res<Messages<AssetEvent<Mesh>>>>,
     names: Names,
@@ -60,9 +60,10 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         return;
     };
     let any_edited = cache.note_events(&events);
-    for (entity, mesh, mut cover) in &mut covered {
+    for (entity, mesh, range, mut cover) in &mut covered {
         let rival = cover.best().map(|(precedence, _)| precedence);
-        let Some(mesh) = mesh.filter(|_| rival <= Some(Precedence::Mesh)) else {
+        let is_nearest = !range.is_some_and(|range| range.start_margin.start > 0.0);
+        let Some(mesh) = mesh.filter(|_| is_nearest && rival <= Some(Precedence::Mesh)) else {
             Covered::withdraw::<M>(&mut cover);
             continue;
         };
