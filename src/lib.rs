@@ -113,6 +113,7 @@ pub mod prelude {
 #[derive(Clone, Debug)]
 pub struct AlignPlugin {
     schedule: InternedScheduleLabel,
+    after_asset_events: bool,
 }
 
 impl AlignPlugin {
@@ -121,7 +122,19 @@ impl AlignPlugin {
     /// Easing follows that schedule's clock.
     #[must_use]
     pub fn new(schedule: impl ScheduleLabel) -> Self {
-        Self { schedule: schedule.intern() }
+        Self { schedule: schedule.intern(), after_asset_events: true }
+    }
+
+    /// Does not wait for Bevy's `AssetEventSystems`. Default: it waits.
+    ///
+    /// Use it if adding the plugin panics with a cycle in `PostUpdate`, which happens when a system of
+    /// the game runs after transform propagation and before that set. An edited mesh or image, or a
+    /// model that loads, may then be seen a frame late, and an edit of one that is only for
+    /// `RENDER_WORLD` not at all.
+    #[must_use]
+    pub fn without_asset_ordering(mut self) -> Self {
+        self.after_asset_events = false;
+        self
     }
 }
 
@@ -136,7 +149,7 @@ impl Plugin for AlignPlugin {
         app.register_type::<AlignToNormal>()
             .register_type::<AlignSurface>()
             .register_type::<RestRotation>();
-        schedule::build(app, self.schedule);
+        schedule::build(app, self.schedule, self.after_asset_events);
         ground::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule);

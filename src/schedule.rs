@@ -70,7 +70,7 @@ pub(crate) fn add_upkeep(
     }
 }
 
-pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
+pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_events: bool) {
     use {AlignSystems::*, GroundSystems::*};
 
     for schedule in with_post_update(chosen) {
@@ -79,7 +79,6 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
             (
                 (Settings, Ground, Align)
                     .chain()
-                    .after(AssetEventSystems)
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
                 (Cover, Kinds, Meshes, Place).chain().in_set(Ground),
@@ -88,6 +87,12 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
                 Meshes.ambiguous_with(Meshes),
             ),
         );
+        match after_asset_events {
+            true => app.configure_sets(schedule, Settings.after(AssetEventSystems)),
+            false => {
+                app.configure_sets(schedule, (Settings, Ground).ambiguous_with(AssetEventSystems))
+            }
+        };
     }
     app.insert_resource(Chosen(chosen));
     let waiting = app.world_mut().remove_resource::<Waiting>();
