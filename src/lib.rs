@@ -148,6 +148,7 @@ impl Plugin for AlignPlugin {
     fn build(&self, app: &mut App) {
         app.register_type::<AlignToNormal>()
             .register_type::<AlignSurface>()
+            .register_type::<GroundContact>()
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule, self.after_asset_events);
         ground::build(app, self.schedule);

@@ -8,8 +8,12 @@ use crate::ground::{GroundHit, GroundMiss, Hint};
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
 ///
-/// It is marked as changed only when its answer changes, and is neither cloned nor saved.
-#[derive(Component, Clone, Copy, Debug)]
+/// It is marked as changed only when its answer changes, and is neither cloned nor saved. An
+/// inspector can read it through `World::get_reflect`. It has no `ReflectComponent`, which would put it
+/// in every scene.
+#[derive(Component, Reflect, Clone, Copy, Debug)]
+#[reflect(Default, Clone, Debug)]
+#[type_path = "bevy_align"]
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
     status: Status,
@@ -17,8 +21,10 @@ pub struct GroundContact {
     point: Vec3,
     normal: Vec3,
     /// The squared distance from up to the normal. The slope is worked out only when asked for.
+    #[reflect(ignore)]
     chord_squared: f32,
     /// It shares this component to save a column and its change ticks.
+    #[reflect(ignore)]
     pub(super) memory: Memory,
 }
 
@@ -40,7 +46,8 @@ pub(super) struct Memory {
     pub warned: u8,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[type_path = "bevy_align"]
 enum Status {
     Unknown,
     Hit,

@@ -17,7 +17,8 @@ pub struct GroundHit {
 }
 
 /// Why an entity has no ground. `Display` gives the cause and the remedy.
-#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(thiserror::Error, Reflect, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[type_path = "bevy_align"]
 #[non_exhaustive]
 pub enum GroundMiss {
     /// There is no ground anywhere.
