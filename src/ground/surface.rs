@@ -1,6 +1,5 @@
 //! One shape, placed in the world.
 
-use core::any::Any;
 use std::sync::Arc;
 
 use bevy::{
@@ -11,7 +10,7 @@ use bevy::{
 use super::{
     GroundLine, GroundShape, Hit, Probe,
     index::Segment,
-    kinds::MeshShape,
+    kinds::{MeshShape, as_mesh},
     line::{Choice, Crossing},
 };
 use crate::hierarchy::{Lineage, try_invert, with_depth};
@@ -53,7 +52,7 @@ impl Surface {
         }
         let to_local = try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
         let stretch = DVec3::from_array([0, 1, 2].map(|axis| to_local.row(axis).length()));
-        let mesh = (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok();
+        let mesh = as_mesh(&shape);
         Some(Self { entity, layers, lineage, shape, mesh, to_local, stretch })
     }
 

@@ -1,4 +1,4 @@
-//! The kinds of ground. Each turns a component into a [`GroundShape`](super::GroundShape).
+//! The kinds of ground. Each turns a component into a [`GroundShape`].
 
 mod described;
 mod height;
@@ -7,8 +7,12 @@ mod mesh;
 mod physics;
 mod planar;
 
+use core::any::Any;
+use std::sync::Arc;
+
 use bevy::prelude::*;
 
+use super::GroundShape;
 pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
 pub use height::HeightImage;
@@ -32,3 +36,12 @@ pub(super) fn build(app: &mut App) {
 
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 pub(crate) use physics::build as build_physics;
+
+/// The mesh that a shape is, if it is nothing else.
+pub(super) fn as_mesh(shape: &Arc<dyn GroundShape>) -> Option<Arc<MeshShape>> {
+    #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+    if let Some(collider) = shape.downcast_ref::<physics::ColliderShape>() {
+        return collider.only_mesh().cloned();
+    }
+    (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+}

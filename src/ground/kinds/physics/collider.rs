@@ -1,6 +1,7 @@
 //! Crossing a collider, from either engine.
 
 use core::any::Any;
+use std::sync::Arc;
 
 use bevy::{
     math::{
@@ -10,6 +11,7 @@ use bevy::{
     prelude::*,
 };
 
+use super::scaling::Scaling;
 use crate::ground::{
     GroundLine, GroundShape,
     index::{EVERYWHERE, box_around},
@@ -22,6 +24,8 @@ type Cast = Box<dyn Fn(Vec3, Vec3) -> Option<(f32, Vec3)> + Send + Sync>;
 /// The parts of a collider, as they are gathered.
 #[derive(Default)]
 pub(super) struct Parts {
+    /// Whether the engine has mirrored the shape, which leaves its triangles inside out.
+    pub mirrored: bool,
     positions: Vec<Vec3>,
     indices: Vec<[u32; 3]>,
     curved: Vec<Curved>,
@@ -43,7 +47,7 @@ impl Parts {
         (positions, indices): (Vec<Vec3>, Vec<[u32; 3]>),
     ) {
         let first = self.positions.len() as u32;
-        let mirrored = pose.matrix3.determinant() < 0.0;
+        let mirrored = self.mirrored != (pose.matrix3.determinant() < 0.0);
         self.positions.extend(positions.iter().map(|&point| pose.transform_point3(point)));
         self.indices.extend(indices.iter().map(|&[a, b, c]| {
             if mirrored { [a, c, b] } else { [a, b, c] }.map(|index| index + first)
@@ -63,18 +67,23 @@ impl Parts {
     }
 
     /// `source` is whatever tells that the collider is still the same one.
-    pub fn into_shape(self, source: impl Any + Send + Sync) -> Option<ColliderShape> {
+    pub fn into_shape(
+        self,
+        source: impl Any + Send + Sync,
+        scaling: Scaling,
+    ) -> Option<ColliderShape> {
         let triangles = Triangles::new(self.positions, self.indices)
             .inspect_err(|error| warn!("Not using a collider as ground: {error}"))
             .ok()?;
-        let mesh =
-            (!triangles.indices.is_empty()).then(|| MeshShape::from_triangles(triangles, None));
+        let mesh = (!triangles.indices.is_empty())
+            .then(|| Arc::new(MeshShape::from_triangles(triangles, None)));
         let boxes = (self.curved.iter().map(|part| part.bounds))
-            .chain(mesh.iter().map(MeshShape::bounds))
+            .chain(mesh.iter().map(|mesh| mesh.bounds()))
             .chain(self.planes.iter().map(|_| EVERYWHERE));
         Some(ColliderShape {
             bounds: boxes.reduce(|all, other| all.merge(&other))?,
             source: Box::new(source),
+            scaling,
             mesh,
             curved: self.curved,
             planes: self.planes,
@@ -82,10 +91,25 @@ impl Parts {
     }
 }
 
-/// Defines `gather`, which adds a shape of the given version of parry to [`Parts`]. The engines use
+/// Defines `parts_of`, which takes apart a shape of the given version of parry. The engines use
 /// two versions, whose types are spelled alike and are not the same.
 macro_rules! define_gather {
     ($($parry:ident)::+) => {
+        /// The parts of a collider that the engine has `scaled`.
+        ///
+        /// For a round shape that it scales unevenly, it makes do with a coarse polyhedron. We keep the
+        /// true shape.
+        fn parts_of(unscaled: &$($parry)::+::shape::SharedShape, scaled: &$($parry)::+::shape::SharedShape, scaling: Scaling) -> Parts {
+            let mut parts = Parts::default();
+            if scaled.shape_type() == unscaled.shape_type() || unscaled.as_round_cylinder().is_some() || unscaled.as_round_cone().is_some() {
+                parts.mirrored = scaling.scale.element_product() < 0.0;
+                gather(scaled, scaling.to_entity, &mut parts);
+            } else {
+                gather(unscaled, scaling.to_entity * bevy::math::Affine3A::from_scale(scaling.scale), &mut parts);
+            }
+            parts
+        }
+
         fn gather(shape: &$($parry)::+::shape::SharedShape, pose: bevy::math::Affine3A, parts: &mut Parts) {
             use $($parry)::+::{query::Ray, shape::TypedShape};
 
@@ -123,19 +147,29 @@ macro_rules! define_gather {
 }
 pub(super) use define_gather;
 
-pub(super) struct ColliderShape {
+pub(crate) struct ColliderShape {
     source: Box<dyn Any + Send + Sync>,
+    scaling: Scaling,
     bounds: Aabb3d,
-    mesh: Option<MeshShape>,
+    mesh: Option<Arc<MeshShape>>,
     curved: Vec<Curved>,
     planes: Vec<(Vec3, Vec3)>,
 }
 
 impl ColliderShape {
-    /// The `source` of a shape, if it is one of these. The engines mark colliders as changed for
-    /// other reasons too.
-    pub fn source_of<S: Any>(shape: &dyn GroundShape) -> Option<&S> {
-        shape.downcast_ref::<Self>()?.source.downcast_ref()
+    /// The `source` of a shape, if it is one of these and was made with this `scaling`. The engines
+    /// mark colliders as changed for other reasons too.
+    pub(super) fn source_of<S: Any>(shape: &dyn GroundShape, scaling: Scaling) -> Option<&S> {
+        shape
+            .downcast_ref::<Self>()
+            .filter(|it| it.scaling.is_like(&scaling))?
+            .source
+            .downcast_ref()
+    }
+
+    /// Its mesh, if it has nothing else.
+    pub fn only_mesh(&self) -> Option<&Arc<MeshShape>> {
+        self.mesh.as_ref().filter(|_| self.curved.is_empty() && self.planes.is_empty())
     }
 }
 
@@ -158,10 +192,7 @@ impl GroundShape for ColliderShape {
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
-        let earlier = earlier.downcast_ref::<Self>()?;
-        let only_triangles =
-            [self, earlier].iter().all(|it| it.curved.is_empty() && it.planes.is_empty());
-        self.mesh.as_ref().filter(|_| only_triangles)?.changes_since(earlier.mesh.as_ref()?)
+        self.only_mesh()?.changes_since(&**earlier.downcast_ref::<Self>()?.only_mesh()?)
     }
 }
 

@@ -2,16 +2,21 @@
 
 use std::sync::Arc;
 
-use bevy::{math::Affine3A, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use bevy_rapier3d::{
     parry::shape::SharedShape,
-    prelude::{Collider, ColliderDisabled, ColliderScale, PhysicsSet, RigidBody, Sensor},
+    prelude::{
+        Collider, ColliderDisabled, ColliderScale, PhysicsSet, RigidBody, RigidBodyDisabled, Sensor,
+    },
 };
 
-use super::collider::{ColliderShape, Parts, define_gather};
+use super::{
+    collider::{ColliderShape, Parts, define_gather},
+    scaling::Scaling,
+};
 use crate::{
     ground::cover::{Covered, Precedence},
-    hierarchy::{Body, Hierarchy},
+    hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
     schedule::{GroundSystems, add_upkeep},
 };
 
@@ -34,44 +39,56 @@ fn offer_colliders(
     mut covered: Query<(
         Entity,
         Option<Ref<Collider>>,
-        Option<&ColliderScale>,
+        Option<Ref<ColliderScale>>,
         Has<Sensor>,
         Has<ColliderDisabled>,
         &mut Covered,
     )>,
     hierarchy: Hierarchy,
+    disabled_bodies: Query<(), With<RigidBodyDisabled>>,
+    links: Query<(Option<&ChildOf>, Has<RigidBody>), Allow<Disabled>>,
 ) {
-    for (entity, collider, scale, sensor, disabled, mut cover) in &mut covered {
+    /// Rapier's default for dividing a round shape that it scales unevenly.
+    const SUBDIVISIONS: u32 = 10;
+
+    let body_of = |entity| {
+        let chain =
+            core::iter::successors(Some(entity), |&it| Some(links.get(it).ok()?.0?.parent()));
+        chain.take(MOST_ANCESTORS).find(|&it| links.get(it).is_ok_and(|(_, is_body)| is_body))
+    };
+    let any_disabled = !disabled_bodies.is_empty();
+    for (entity, collider, own_scale, sensor, disabled, mut cover) in &mut covered {
+        let disabled = disabled
+            || any_disabled && body_of(entity).is_some_and(|it| disabled_bodies.contains(it));
         let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
             Covered::withdraw::<Collider>(&mut cover);
             continue;
         };
-        // What the collider is scaled by on top of its entity's transform.
-        let scale = match scale {
-            None => Vec3::ONE,
-            Some(&ColliderScale::Relative(scale)) => scale,
-            Some(&ColliderScale::Absolute(scale)) => {
-                let matrix = hierarchy.lineage(entity).unwrap_or_default().to_world.matrix3;
-                scale / Vec3::from_array([0, 1, 2].map(|axis| matrix.col(axis).length() as f32))
-            }
-        };
-        let unscaled = || {
-            let mut copy = Collider::clone(&collider);
-            copy.set_scale(Vec3::ONE, 0);
-            copy.raw
-        };
-        let is_current = cover.offer_of::<Collider>().is_some_and(|offered| {
-            match offered.and_then(|it| ColliderShape::source_of::<(SharedShape, Vec3)>(&**it)) {
-                Some((shape, by)) => {
-                    *by == scale && (!collider.is_changed() || Arc::ptr_eq(&shape.0, &unscaled().0))
-                }
-                None => !collider.is_changed(),
-            }
-        });
-        if !is_current {
-            let (mut parts, unscaled) = (Parts::default(), unscaled());
-            gather(&unscaled, Affine3A::from_scale(scale), &mut parts);
-            let shape = parts.into_shape((unscaled, scale));
+        let offered = cover.offer_of::<Collider>();
+        let is_touched = collider.is_changed()
+            || cover.is_changed()
+            || own_scale.as_ref().is_some_and(Ref::is_changed);
+        if offered.is_some() && !is_touched && hierarchy.has_moved(entity) == Some(false) {
+            continue;
+        }
+        let scaling =
+            Scaling::of(entity, &hierarchy, |scale, rotation| match own_scale.as_deref() {
+                None => (scale, rotation),
+                Some(&ColliderScale::Relative(own)) => (scale * own, rotation),
+                Some(&ColliderScale::Absolute(own)) => (own, rotation),
+            });
+        // An edit in place changes only the scaled shape, so that is the one to watch.
+        let source = offered
+            .flatten()
+            .and_then(|it| ColliderShape::source_of::<SharedShape>(&**it, scaling));
+        if !source.is_some_and(|it| Arc::ptr_eq(&it.0, &collider.raw.0)) {
+            let [unscaled, scaled] = [Vec3::ONE, scaling.scale].map(|scale| {
+                let mut copy = Collider::clone(&collider);
+                copy.set_scale(scale, SUBDIVISIONS);
+                copy.raw
+            });
+            let shape =
+                parts_of(&unscaled, &scaled, scaling).into_shape(collider.raw.clone(), scaling);
             cover.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
         }
     }
