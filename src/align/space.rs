@@ -54,6 +54,11 @@ impl<'a> Space<'a> {
         Self { parent, model: (model_up != Dir3::Y).then(|| rotation_arc(Vec3::Y, *model_up)) }
     }
 
+    #[inline]
+    pub fn has_parent(&self) -> bool {
+        self.parent.is_some()
+    }
+
     /// The moving body that the entity hangs from.
     #[inline]
     pub fn body(&self) -> Option<Entity> {

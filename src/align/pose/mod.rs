@@ -12,6 +12,7 @@ use super::{
     probe::{Centres, Rims},
     rest::Rest,
     support::Plane,
+    wake::Cause,
 };
 use crate::{
     ground::{Batch, GroundMiss},
@@ -55,7 +56,10 @@ pub(super) fn solve(
         }
         if pose.contact.is_hit() || input.settings.on_miss == OnMiss::Upright {
             pose.transform.rotation = tilt.rotation;
-            pose.rest = RestRotation::with_applied(tilt.rest.stored, tilt.rotation);
+            if is_echo(input, &pose.transform) {
+                pose.transform = *input.transform;
+            }
+            pose.rest = RestRotation::with_applied(tilt.rest.stored, pose.transform.rotation);
             pose.settled &= tilt.settled;
         }
         remember(input, rest, plane.as_ref().ok(), pose);
@@ -66,6 +70,26 @@ pub(super) fn solve(
             pose.contact.lose(GroundMiss::Invalid);
         }
     }
+}
+
+/// Whether something has only written the entity's pose back with other rounding, as Rapier does. To
+/// correct that would have the two take turns for ever.
+#[inline(always)]
+fn is_echo(input: &Input, new: &Transform) -> bool {
+    /// Of a quaternion's parts, after a trip through a matrix.
+    const ROUNDING: f32 = 1e-6;
+
+    let (old, rotation) = (input.transform, new.rotation);
+    input.cause == Cause::Moved
+        && (old.rotation.abs_diff_eq(rotation, ROUNDING)
+            || old.rotation.abs_diff_eq(-rotation, ROUNDING))
+        && !input.was_moved()
+        && match input.space.has_parent() {
+            true => old.translation.abs_diff_eq(new.translation, input.rounding()),
+            false => {
+                old.translation == new.translation && input.rest.applied() != Some(old.rotation)
+            }
+        }
 }
 
 #[inline(always)]
