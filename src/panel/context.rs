@@ -2,7 +2,8 @@
 
 use bevy::{camera::RenderTarget, prelude::*, window::WindowRef};
 use bevy_egui::{
-    EguiContext, EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiSchedule, PrimaryEguiContext,
+    EguiContext, EguiGlobalSettings, EguiManagedTextures, EguiPlugin, EguiPreUpdateSet,
+    EguiSchedule, PrimaryEguiContext,
 };
 
 /// Only now, with every plugin built, is it known whether the game brings `EguiPlugin` itself.
@@ -28,10 +29,17 @@ pub(super) fn finish(app: &mut App) {
 /// bevy_egui gives its context to the first camera, once. That one may draw to a texture, be a
 /// corner map, be drawn over, be switched off or be despawned. A game that places the context itself
 /// switches `auto_create_primary_context` off, and is left to it.
+///
+/// The context itself moves, with its textures, so that the game's own windows keep their state.
 fn keep_context_on_top(
     mut commands: Commands,
-    cameras: Query<(Entity, &Camera, &RenderTarget)>,
-    holders: Query<Entity, With<PrimaryEguiContext>>,
+    // A camera with a second context is the game's own business.
+    cameras: Query<
+        (Entity, &Camera, &RenderTarget),
+        Or<(With<PrimaryEguiContext>, Without<EguiContext>)>,
+    >,
+    holders: Query<(Entity, &EguiContext), With<PrimaryEguiContext>>,
+    mut textures: Option<ResMut<EguiManagedTextures>>,
     mut placed_before: Local<bool>,
 ) {
     let on_screen = cameras.iter().filter(|(_, camera, target)| {
@@ -43,10 +51,17 @@ fn keep_context_on_top(
     let Some((best, ..)) = best.filter(|_| *placed_before) else {
         return;
     };
-    for holder in holders.iter().filter(|&holder| holder != best) {
+    let (mut moved, is_placed) = (None, holders.contains(best));
+    for (holder, context) in holders.iter().filter(|&(holder, _)| holder != best) {
         commands.entity(holder).try_remove::<(PrimaryEguiContext, EguiContext, EguiSchedule)>();
+        moved = Some((holder, context.clone())).filter(|_| !is_placed);
     }
-    if !holders.contains(best) {
-        commands.entity(best).try_insert(PrimaryEguiContext);
+    if let (Some((holder, _)), Some(textures)) = (&moved, &mut textures) {
+        let own: Vec<_> = textures.extract_if(|(owner, _), _| owner == holder).collect();
+        textures.extend(own.into_iter().map(|((_, id), texture)| ((best, id), texture)));
+    }
+    if !is_placed {
+        let context = moved.map(|(_, context)| context).unwrap_or_default();
+        commands.entity(best).try_insert((PrimaryEguiContext, context));
     }
 }
