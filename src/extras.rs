@@ -1,6 +1,10 @@
 //! From Blender's custom properties to components.
 
-use bevy::{gltf::GltfExtras, prelude::*};
+use bevy::{
+    ecs::entity_disabling::Disabled,
+    gltf::{GltfExtras, GltfMaterialExtras, GltfMeshExtras},
+    prelude::*,
+};
 use serde_json::{Map, Value};
 
 use crate::{
@@ -16,9 +20,11 @@ use crate::{
 /// | `align` | `true` | `AlignToNormal::default()` |
 /// | `align` | `"pine"` | `AlignProfile::new("pine")` |
 /// | `align_surface` | `true` | `AlignSurface::default()` |
-/// | `align_surface` | a whole number | `AlignSurface::on_layers` with that mask; `0` gives nothing |
+/// | `align_surface` | a whole number | `AlignSurface::on_layers` with that mask |
+/// | `align_surface` | `false` or `0` | `AlignSurface::NONE`, if the node has a parent |
 ///
-/// `false` gives nothing, and `"yes"` and `"no"` count as `true` and `false`. A component that the
+/// `align` with `false` gives nothing, and `"yes"` and `"no"` count as `true` and `false`. A property of
+/// the mesh data counts for each object that has that mesh and not that property. A component that the
 /// node already has is left as it is.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -56,33 +62,85 @@ impl<'a> Property<'a> {
     }
 }
 
+type New<T> = (Changed<T>, Allow<Disabled>);
+
+/// Our properties among some extras, with their keys in lower case.
+fn properties(json: &str) -> impl Iterator<Item = (String, Value)> + use<> {
+    // Extras that are not an object belong to some other tool.
+    let all = serde_json::from_str::<Map<String, Value>>(json).unwrap_or_default();
+    let all = all.into_iter().map(|(key, value)| (key.trim().to_ascii_lowercase(), value));
+    all.filter(|(key, _)| matches!(key.as_str(), "align" | "align_surface"))
+}
+
 fn read_extras(
     mut commands: Commands,
-    nodes: Query<(Entity, &GltfExtras), Changed<GltfExtras>>,
+    objects: Query<(Entity, &GltfExtras), New<GltfExtras>>,
+    meshes: Query<(Entity, &GltfMeshExtras), New<GltfMeshExtras>>,
+    materials: Query<(Entity, &GltfMaterialExtras), New<GltfMaterialExtras>>,
+    nodes: Query<(Option<&ChildOf>, Option<&GltfExtras>), Allow<Disabled>>,
     names: Names,
 ) {
-    for (entity, extras) in &nodes {
-        // Extras that are not an object belong to some other tool.
-        let properties =
-            serde_json::from_str::<Map<String, Value>>(&extras.value).unwrap_or_default();
-        for (key, value) in &properties {
-            let key = key.trim().to_ascii_lowercase();
-            if let Err(remedy) = insert(&mut commands.entity(entity), &key, Property::new(value)) {
-                let name = names.of(entity);
-                warn!(
-                    "Ignoring the property `{key}` of {name}: it is {:.60}. Make it {remedy}.",
-                    value.to_string()
-                );
-            }
+    let parent_of = |entity| Some(nodes.get(entity).ok()?.0?.parent());
+    let mut found: Vec<_> = (objects.iter())
+        .flat_map(|(node, extras)| properties(&extras.value).map(move |it| (node, it)))
+        .collect();
+    for (primitive, extras) in &meshes {
+        let node = parent_of(primitive).unwrap_or(primitive);
+        let own = nodes.get(node).ok().and_then(|it| it.1).map_or("", |it| &it.value);
+        let inherited =
+            properties(&extras.value).filter(|(key, _)| properties(own).all(|it| it.0 != *key));
+        found.extend(inherited.map(|it| (node, it)));
+    }
+    // Each primitive of a mesh has a copy.
+    found.sort_by(|a, b| (a.0.index_u32(), &a.1.0).cmp(&(b.0.index_u32(), &b.1.0)));
+    found.dedup();
+
+    let mut capped = Vec::new();
+    for (node, (key, value)) in found {
+        if key == "align"
+            && value.is_f64()
+            && value.as_f64().is_some_and(|it| it > 0.0 && it <= 1.0)
+        {
+            capped.push(node);
         }
+        let has_parent = parent_of(node).is_some();
+        if let Err(remedy) =
+            insert(&mut commands.entity(node), &key, Property::new(&value), has_parent)
+        {
+            let (name, value) = (names.of(node), value.to_string());
+            warn!("Ignoring the property `{key}` of {name}: it is {value:.60}. Make it {remedy}.");
+        }
+    }
+    if let Some(&first) = capped.first() {
+        warn!(
+            "Leaning {} by 1 % or less, as the property `align` says. Blender caps a new property at 1: \
+             raise its Max, or make it text such as \"30%\". Text such as \"0.5%\" gets no warning.",
+            names.of_many(first, capped.len())
+        );
+    }
+    let mut misplaced =
+        materials.iter().filter(|(_, extras)| properties(&extras.value).next().is_some());
+    if let Some((first, _)) = misplaced.next() {
+        warn!(
+            "Ignoring `align` or `align_surface` on the material of {}. Put it under Object Properties.",
+            names.of_many(first, 1 + misplaced.count())
+        );
     }
 }
 
 /// An error says what the value should be.
-fn insert(node: &mut EntityCommands, key: &str, value: Property) -> Result<(), &'static str> {
+fn insert(
+    node: &mut EntityCommands,
+    key: &str,
+    value: Property,
+    has_parent: bool,
+) -> Result<(), &'static str> {
     use Property::*;
 
     match (key, value) {
+        ("align_surface", Flag(false) | Number(0.0)) if has_parent => {
+            node.try_insert_if_new(AlignSurface::NONE)
+        }
         ("align" | "align_surface", Flag(false)) | ("align_surface", Number(0.0)) => node,
         ("align", Flag(true)) => node.try_insert_if_new(AlignToNormal::default()),
         ("align", Number(percent)) => {

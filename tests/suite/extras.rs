@@ -59,7 +59,7 @@ fn numbers_booleans_and_strings_all_count() {
         );
         assert_eq!(stage.world().get::<AlignSurface>(node).map(|it| it.layers), layers, "{value}");
     }
-    assert_eq!(stage.warnings(), [""; 0]);
+    stage.assert_warned_once(&["1 % or less", "Blender caps"]);
 }
 
 #[test]
