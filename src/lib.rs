@@ -72,12 +72,12 @@ pub use align::{AlignStats, GroundContact, GroundFound, GroundLost};
 pub use extras::AlignExtrasPlugin;
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
-#[cfg(feature = "image")]
-pub use ground::HeightImage;
 pub use ground::{
     GroundHit, GroundKind, GroundKindPlugin, GroundLine, GroundMiss, GroundPolyline, GroundShape,
     HeightFunction, HeightGrid, MAX_TRIANGLES,
 };
+#[cfg(feature = "image")]
+pub use ground::{HeightEncoding, HeightImage};
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 #[cfg(feature = "profiles")]
@@ -93,8 +93,6 @@ pub use settings::{
 pub mod prelude {
     #[cfg(feature = "gltf")]
     pub use crate::AlignExtrasPlugin;
-    #[cfg(feature = "image")]
-    pub use crate::HeightImage;
     #[cfg(feature = "gizmos")]
     pub use crate::{AlignGizmos, AlignGizmosPlugin};
     #[cfg(feature = "panel")]
@@ -107,6 +105,8 @@ pub mod prelude {
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
+    #[cfg(feature = "image")]
+    pub use crate::{HeightEncoding, HeightImage};
 }
 
 /// Aligns every entity that has [`AlignToNormal`] to the ground under an [`AlignSurface`].

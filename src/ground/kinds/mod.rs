@@ -15,7 +15,7 @@ use bevy::prelude::*;
 use super::GroundShape;
 pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
-pub use height::HeightImage;
+pub use height::{HeightEncoding, HeightImage};
 pub use height::{HeightFunction, HeightGrid};
 pub(crate) use mesh::Hint;
 pub use mesh::MAX_TRIANGLES;

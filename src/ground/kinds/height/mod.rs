@@ -10,6 +10,6 @@ mod lattice;
 pub use function::HeightFunction;
 pub use grid::HeightGrid;
 #[cfg(feature = "image")]
-pub use image::HeightImage;
-#[cfg(feature = "image")]
 pub(super) use image::add_images;
+#[cfg(feature = "image")]
+pub use image::{HeightEncoding, HeightImage};
