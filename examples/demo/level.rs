@@ -1,6 +1,9 @@
 //! Loading the terrain, and bringing it to the size of the props.
 
-use std::{fmt::Display, path::PathBuf};
+use std::{
+    fmt::Display,
+    path::{Path, PathBuf},
+};
 
 use bevy::{
     asset::{AssetPath, RecursiveDependencyLoadState},
@@ -34,13 +37,34 @@ impl Source {
             .and_then(|_| std::path::absolute(&file))
             .map_err(|error| format!("Cannot open {name}: {error}. Check the path."))?;
         match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("glb" | "gltf") => Ok(Self::Gltf(path)),
+            Some("glb" | "gltf") => match compression_of(&path) {
+                Some(kind) => Err(format!(
+                    "Cannot read {name}: it has {kind} compression. Export it without."
+                )),
+                None => Ok(Self::Gltf(path)),
+            },
             Some("png") => heightmap::read(&path).map(Self::Heightmap).map_err(|error| {
                 unreadable(&name, error, "Save it as an 8- or 16-bit greyscale PNG.")
             }),
             _ => Err(format!("Cannot use {name}. Give a .glb, a .gltf or a heightmap .png.")),
         }
     }
+}
+
+/// The compression of meshes that a glTF file requires, if any. Bevy reads none.
+fn compression_of(path: &Path) -> Option<&'static str> {
+    /// In a .glb, the JSON follows two headers.
+    const GLB_HEADERS: usize = 20;
+
+    let bytes = std::fs::read(path).ok()?;
+    let json = if bytes.starts_with(b"glTF") { bytes.get(GLB_HEADERS..)? } else { &bytes };
+    let file: serde_json::Value =
+        serde_json::Deserializer::from_slice(json).into_iter().next()?.ok()?;
+    file["extensionsRequired"].as_array()?.iter().find_map(|name| match name.as_str()? {
+        "KHR_draco_mesh_compression" => Some("Draco"),
+        "EXT_meshopt_compression" | "KHR_meshopt_compression" => Some("meshopt"),
+        _ => None,
+    })
 }
 
 fn unreadable(file: impl Display, error: impl Display, remedy: &str) -> String {

@@ -53,9 +53,9 @@ impl Text {
             return Err(ProfileError::at(file, &text, offset, None, problem));
         }
         let mut quoted = BTreeSet::new();
-        let ending = ["\r\n", "\r"].into_iter().find(|&ending| text.contains(ending));
+        let ending = usual_ending(&text);
         let content =
-            text.trim_start_matches(BYTE_ORDER_MARK).replace(ending.unwrap_or("\n"), "\n");
+            text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n").replace('\r', "\n");
         let content = rename_tables(&content, |name| {
             let name = needs_quotes(name).then(|| format!("\"{name}\""))?;
             quoted.insert(name.clone());
@@ -77,6 +77,15 @@ impl Text {
             Encoding::Utf16Be => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         }
     }
+}
+
+/// What ends most lines, if not `\n`.
+fn usual_ending(text: &str) -> Option<&'static str> {
+    let both = text.matches("\r\n").count();
+    let alone = |letter| text.matches(letter).count() - both;
+    let counts = [(alone('\r'), Some("\r")), (both, Some("\r\n")), (alone('\n'), None)];
+    // Of equals, the last is taken.
+    counts.into_iter().max_by_key(|&(count, _)| count)?.1
 }
 
 /// TOML wants `["ёлка"]` and `["old oak"]`, but people write them as they would `[pine]`.

@@ -115,7 +115,10 @@ impl<S: FromTriangles> Cache<S> {
         if core::mem::take(&mut entry.stale) {
             let triangles = Triangles::read(mesh);
             let (faulty, kept) = match &triangles {
-                Ok(triangles) => (triangles.skipped > 0, false),
+                Ok(triangles) => (
+                    triangles.broken || triangles.skipped > 0 && triangles.indices.is_empty(),
+                    false,
+                ),
                 // What is on the GPU cannot have been edited, so an earlier shape still holds.
                 Err(MeshError::OnGpu) => (entry.shape.is_none() && !has_stand_in, true),
                 Err(_) => (true, false),

@@ -34,21 +34,27 @@ pub(crate) struct Triangles {
     pub indices: Vec<[u32; 3]>,
     /// How many were left out for failing those conditions.
     pub skipped: usize,
+    /// Whether any of those had worse than no area, which exporters leave and which does no harm.
+    pub broken: bool,
 }
 
 impl Triangles {
     pub fn new(positions: Vec<Vec3>, mut indices: Vec<[u32; 3]>) -> Result<Self, MeshError> {
         let listed = within_limit(indices.len())?;
+        let mut broken = false;
         indices.retain(|&[a, b, c]| {
             let corner = |index: u32| positions.get(index as usize).map(|it| it.as_dvec3());
             let (Some(a), Some(b), Some(c)) = (corner(a), corner(b), corner(c)) else {
+                broken = true;
                 return false;
             };
-            (b - a).cross(c - a).length_squared().is_normal()
+            let area = (b - a).cross(c - a).length_squared();
+            broken |= !area.is_finite();
+            area.is_normal()
         });
         indices.shrink_to_fit();
         let skipped = listed - indices.len();
-        Ok(Self { positions, normals: Vec::new(), indices, skipped })
+        Ok(Self { positions, normals: Vec::new(), indices, skipped, broken })
     }
 
     pub fn read(mesh: &Mesh) -> Result<Self, MeshError> {
