@@ -89,17 +89,25 @@ impl Catalogue {
         let by_number = search.starts_with(|letter: char| letter.is_ascii_digit());
         let is_sought = |entity: &Entity| by_number && entity.to_string().starts_with(&search);
 
-        let profiles = self.profiles.iter().enumerate().filter(|(_, it)| matches(&it.name));
-        self.rows = profiles.map(|(index, _)| Row::Profile(index)).collect();
+        let mut listed: Vec<_> = self.profiles.iter().map(|it| matches(&it.name)).collect();
+        // A name that means just the followers of a profile is found under the profile.
+        let profile_of: HashMap<_, _> =
+            (self.profiles.iter().enumerate()).map(|(index, it)| (&it.members, index)).collect();
+        let mut names = Vec::new();
         let mut entities = Vec::new();
         for (index, group) in self.names.iter().enumerate() {
             let named = matches(&group.name);
             if named && group.members.len() > 1 {
-                self.rows.push(Row::Name(index));
+                match profile_of.get(&group.members) {
+                    Some(&profile) => listed[profile] = true,
+                    None => names.push(Row::Name(index)),
+                }
             }
             let members = group.members.iter().filter(|it| named || is_sought(it));
             entities.extend(members.map(|&entity| Row::Entity(entity, Some(index))));
         }
+        let profiles = (0..listed.len()).filter(|&index| listed[index]).map(Row::Profile);
+        self.rows = profiles.chain(names).collect();
         let unnamed = self.unnamed.iter().filter(|it| search.is_empty() || is_sought(it));
         self.rows
             .extend(entities.into_iter().chain(unnamed.map(|&entity| Row::Entity(entity, None))));
@@ -146,7 +154,8 @@ impl Catalogue {
 
     /// Lays out only the rows that are in view.
     pub fn show(&mut self, ui: &mut egui::Ui, selection: &mut Option<AlignSelection>) {
-        const ROWS_IN_VIEW: f32 = 4.5;
+        /// Of the panel's height. The half row at the end shows that there are more.
+        const SHARE: f32 = 0.28;
 
         let search = egui::TextEdit::singleline(&mut self.search)
             .hint_text("Search, or click something in the scene")
@@ -155,9 +164,11 @@ impl Catalogue {
             self.filter();
         }
         let height = ui.spacing().interact_size.y;
+        let pitch = height + ui.spacing().item_spacing.y;
+        let rows_in_view = (SHARE * ui.available_height() / pitch).floor().clamp(4.0, 14.0) + 0.5;
         egui::ScrollArea::vertical()
             .id_salt("catalogue")
-            .max_height(ROWS_IN_VIEW * (height + ui.spacing().item_spacing.y))
+            .max_height(rows_in_view * pitch)
             .auto_shrink([false, true])
             .show_rows(ui, height, self.rows.len(), |ui, in_view| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);

@@ -22,35 +22,23 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session) {
     summary.refresh(world, selection.clone(), catalogue, relisted);
     ui.separator();
 
-    let mut change = None;
-    egui::ScrollArea::vertical().id_salt("settings").show(ui, |ui| {
+    let footer = egui::Frame::NONE.inner_margin(egui::Margin { top: 6, ..default() });
+    egui::Panel::bottom(ui.id().with("footer")).frame(footer).resizable(false).show(ui, |ui| {
         files.show_failures(ui);
+        buttons(ui, world, summary, history, group_gizmos);
+        if let Some(file) = summary.file {
+            files.show_buttons(ui, world, file);
+        }
+        readout::show_stats(ui, world.resource::<AlignStats>());
+    });
+    let mut change = None;
+    egui::ScrollArea::vertical().id_salt("settings").auto_shrink(false).show(ui, |ui| {
         if let Some(settings) = summary.settings {
             title(ui, world, summary, &mut selection);
             change = tuning(ui, world, summary, &settings);
         } else if selection.is_some() {
             ui.weak("The selection is gone, or is no longer aligned.");
         }
-        ui.separator();
-        ui.horizontal(|ui| {
-            undo_and_redo(ui, world, history);
-            let copy =
-                ui.add_enabled(summary.settings.is_some(), egui::Button::new("Copy as Rust"));
-            if copy
-                .on_hover_text("Put the builder chain for these settings on the clipboard.")
-                .clicked()
-            {
-                ui.ctx()
-                    .copy_text(summary.settings.as_ref().map(builder_chain).unwrap_or_default());
-            }
-            ui.checkbox(group_gizmos, "Gizmos")
-                .on_hover_text("Draw the rays and normals of a whole group.");
-        });
-        if let Some(file) = summary.file {
-            files.show_buttons(ui, world, file);
-        }
-        ui.separator();
-        readout::show_stats(ui, world.resource::<AlignStats>());
     });
 
     // A new press begins a new step of undo. All of a drag, or of a typed number, is one.
@@ -67,6 +55,27 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session) {
     if panel.selection != selection {
         panel.selection = selection;
     }
+}
+
+fn buttons(
+    ui: &mut Ui,
+    world: &mut World,
+    summary: &Summary,
+    history: &mut History,
+    group_gizmos: &mut bool,
+) {
+    ui.horizontal(|ui| {
+        undo_and_redo(ui, world, history);
+        let copy = ui.add_enabled(summary.settings.is_some(), egui::Button::new("Copy as Rust"));
+        if copy
+            .on_hover_text("Put the builder chain for these settings on the clipboard.")
+            .clicked()
+        {
+            ui.ctx().copy_text(summary.settings.as_ref().map(builder_chain).unwrap_or_default());
+        }
+        ui.checkbox(group_gizmos, "Gizmos")
+            .on_hover_text("Draw the rays and normals of a whole group.");
+    });
 }
 
 fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<AlignSelection>) {
