@@ -29,6 +29,8 @@ mod rest;
 mod space;
 mod stats;
 mod support;
+#[cfg(test)]
+mod tests;
 mod wake;
 mod worker;
 mod write;

@@ -22,7 +22,9 @@ pub(super) fn finish(app: &mut App) {
         keep_context_on_top
             .run_if(super::is_visible)
             .run_if(|egui: Res<EguiGlobalSettings>| egui.auto_create_primary_context)
-            .before(EguiPreUpdateSet::InitContexts),
+            // With several cameras at start-up, bevy_egui can make two contexts there. This leaves one.
+            .after(EguiPreUpdateSet::InitContexts)
+            .before(EguiPreUpdateSet::ProcessInput),
     );
 }
 
