@@ -9,7 +9,7 @@ use bevy_align::{GroundKind, GroundKindPlugin, GroundLine, GroundShape, prelude:
 use crate::{shapes, stage::*};
 
 /// Makes an entity the plane `y = x * rise`, for x and z within ±10.
-type Shaper = fn(&mut Stage, Entity, f32);
+pub type Shaper = fn(&mut Stage, Entity, f32);
 
 struct Trial {
     stage: Stage,
@@ -68,6 +68,13 @@ fn uneven_scale_and_mirrors_move_normals_as_normals(mut trial: Trial) {
     props.iter().for_each(|&prop| stage.assert_pose(prop, 0.5, 26.565));
     stage.edit(plane).scale = vec3(-1.0, TAN30, 1.0);
     stage.step(1);
+    // Avian does not mirror a collider.
+    #[cfg(feature = "avian3d")]
+    if stage.has::<avian3d::prelude::Collider>(plane) {
+        return props
+            .iter()
+            .for_each(|&prop| assert_abs_diff_eq!(stage.up(prop), N30, epsilon = 1e-4));
+    }
     props.iter().for_each(|&prop| {
         assert_abs_diff_eq!(stage.up(prop), vec3(0.5, 0.86603, 0.0), epsilon = 1e-4)
     });
@@ -286,6 +293,27 @@ macro_rules! kinds {
                 any_direction_can_be_up
                 a_users_ray_finds_it
             );
+            kinds!(@sites $stage, $shaper;
+                standing::a_footprint_stays_on_a_ledge_until_it_is_right_off
+                standing::a_footprint_that_is_dropped_takes_the_level_of_most_of_it
+                standing::a_footprint_bridges_a_trench
+                standing::steep_slopes_crests_and_stairs_are_one_level
+                standing::a_foot_is_put_on_the_ground_after_tilt_and_scale
+                standing::a_building_reaches_down_and_a_ring_clears_all
+                standing::stairs_are_eased_and_slopes_are_not
+                standing::a_floor_lets_it_jump
+                standing::a_floor_catches_a_fall_and_holds_a_run
+                standing::writing_back_the_bearing_changes_nothing
+                streaming::a_prop_goes_back_when_its_ground_comes_back
+                streaming::a_prop_is_not_taken_by_other_new_ground
+                streaming::ground_that_rises_carries_what_stands_on_it
+            );
+        }
+    )*};
+    (@sites $stage:expr, $shaper:expr; $($module:ident::$case:ident)*) => {$(
+        #[test]
+        fn $case() {
+            crate::site::in_every_frame(|| $stage, $shaper, crate::$module::$case);
         }
     )*};
     (@cases $stage:expr, $shaper:expr; $($case:ident)*) => {$(

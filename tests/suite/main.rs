@@ -3,6 +3,9 @@
 mod bad_input;
 mod brute_force;
 mod changing_ground;
+#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+mod colliders;
+mod corners;
 mod every_kind;
 #[cfg(feature = "gltf")]
 mod extras;
@@ -15,7 +18,9 @@ mod histories;
 mod maths;
 mod memory;
 mod meshes;
+mod models;
 mod movers;
+mod neighbours;
 #[cfg(feature = "panel")]
 mod panel;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
@@ -33,4 +38,7 @@ mod rest;
 mod scenes;
 mod schedules;
 mod shapes;
+mod site;
 mod stage;
+mod standing;
+mod streaming;

@@ -12,7 +12,7 @@ use crate::{brute_force::to_world, shapes, stage::*};
 
 pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
     let mut settings = AlignToNormal::from_percent(dice.between(-20.0, 120.0));
-    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 18] = [
+    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 22] = [
         |it, _| it.upright(),
         |it, dice| it.with_model_up(if dice.one_in(2) { Dir3::Z } else { dice.direction() }),
         |it, _| it.with_snap(0.0),
@@ -30,6 +30,16 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
         |it, dice| it.with_pitch_limits(dice.between(0.0, 0.5), dice.between(0.0, 0.5)),
         |it, dice| it.with_max_slope(dice.between(0.2, 1.5)),
         |it, _| it.with_on_miss(OnMiss::Upright),
+        |it, dice| {
+            it.with_foot(if dice.one_in(3) {
+                Foot::Model
+            } else {
+                Foot::At(dice.within(Vec3::splat(0.5)))
+            })
+        },
+        |it, dice| it.with_support(dice.pick(&[Support::Above, Support::Below])),
+        |it, _| it.with_snap_mode(SnapMode::Floor),
+        |it, dice| it.with_step_easing(dice.between(0.0, 0.05)),
         |it, dice| if dice.one_in(4) { it.once() } else { it },
     ];
     for option in options {

@@ -322,7 +322,12 @@ impl Dice {
     }
 }
 
-/// Settings in which no field has its default.
+/// Settings in which no field that format 1 began with has its default.
 pub fn every_builder() -> AlignToNormal {
     include!("../fixtures/every_builder.rs")
+}
+
+/// The settings for standing, which format 1 began without.
+pub fn standing_builders() -> AlignToNormal {
+    include!("../fixtures/standing_builders.rs")
 }
