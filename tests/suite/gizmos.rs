@@ -39,3 +39,17 @@ fn a_hit_and_a_miss_are_drawn_in_their_colours() {
     stage.step(2);
     assert!(drawn(&stage, look.hit_color).is_empty() && !drawn(&stage, look.miss_color).is_empty());
 }
+
+#[test]
+fn a_foot_and_the_points_of_a_support_are_drawn() {
+    let mut stage =
+        Stage::with(|app| _ = app.add_plugins((GizmoPlugin, AlignGizmosPlugin::default())));
+    stage.ground(shapes::slope(0.0), default());
+    stage.spawn(AlignToNormal::building(vec2(2.0, 4.0)).with_foot(Foot::At(vec3(1.0, -2.0, 0.0))));
+    stage.step(2);
+    let look = AlignGizmos::default();
+    let has = |color, point: Vec3| drawn(&stage, color).iter().any(|it| it.distance(point) < 1e-3);
+    assert!(
+        has(look.axis_color, Vec3::X) && has(look.hit_color, vec3(1.0, look.length / 8.0, 2.0))
+    );
+}

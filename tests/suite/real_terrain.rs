@@ -87,3 +87,49 @@ fn a_truck_inside_the_level_does_not_stand_on_its_own_parts() {
     stage.assert_pose(truck, 0.0, 30.0);
     assert_eq!(stage.warnings(), [""; 0]);
 }
+
+/// Between the truck's wheels, across and along.
+const TRUCK: Vec2 = vec2(1.1, 1.5);
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn trucks_that_are_dropped_over_a_level_stand_believably() {
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    stage.spawn_gltf("terrain/character_controller_demo.glb", AlignSurface::default());
+    let ((min, max), mut dice) = (Soup::of(stage.world()).bounds(), Dice::new(2));
+    for place in (0..25).map(|it| (vec3((it % 5) as f32, 0.0, (it / 5) as f32) + 0.5) / 5.0) {
+        let start = Transform::from_translation((min + place * (max - min)).with_y(max.y + 5.0));
+        let start = start.with_rotation(yaw(dice.between(0.0, 360.0)));
+        let truck =
+            stage.spawn_gltf("props/vehicle-truck-red.glb", (AlignToNormal::vehicle(TRUCK), start));
+        stage.step(1);
+        let (pose, tilt) = (*stage.get::<Transform>(truck), stage.tilt_degrees(truck));
+        assert!(stage.hit(truck).is_some() && tilt < 40.0, "{tilt}° at {}", pose.translation);
+        let gaps = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(|(x, z)| {
+            let wheel = pose.transform_point(vec3(x * TRUCK.x, 0.0, z * TRUCK.y) / 2.0);
+            let floor = stage.cast(Ray3d::new(wheel + Vec3::Y, Dir3::NEG_Y), f32::INFINITY);
+            floor.map_or(f32::INFINITY, |floor| wheel.y - floor.point.y)
+        });
+        let touching = gaps.iter().filter(|gap| gap.abs() < 0.3).count();
+        assert!(
+            gaps.iter().all(|&gap| gap > -0.3) && touching >= 2,
+            "{gaps:?} at {}",
+            pose.translation
+        );
+    }
+    assert_eq!(stage.warnings(), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn a_prop_is_on_its_base_in_the_frame_in_which_its_scene_arrives() {
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    stage.ground(shapes::slope(30.0), default());
+    let prop = stage.spawn(AlignToNormal::prop(30.0));
+    stage.step(10);
+    let place = Transform::from_xyz(2.0, -1.0, 0.0).with_scale(Vec3::splat(3.0));
+    stage.spawn_gltf("khronos/BoxInterleaved.glb", (place, ChildOf(prop)));
+    let base = stage.get::<Transform>(prop).transform_point(vec3(2.0, -2.5, 0.0));
+    assert!(base.dot(N30).abs() < 1e-4, "{base}");
+    stage.assert_all_sleep();
+}
