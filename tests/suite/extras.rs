@@ -1,6 +1,10 @@
 //! Blender's custom properties.
 
-use bevy::{gltf::GltfExtras, prelude::*};
+use bevy::{
+    ecs::entity_disabling::Disabled,
+    gltf::{GltfExtras, GltfMaterialExtras, GltfMeshExtras},
+    prelude::*,
+};
 use bevy_align::prelude::*;
 use serde_json::json;
 
@@ -77,4 +81,60 @@ fn extras_are_opt_in() {
     let node = stage.spawn(extras(json!({ "align": 30 })));
     stage.step(1);
     assert!(!stage.has::<AlignToNormal>(node));
+}
+
+fn stage() -> Stage {
+    Stage::with(|app| _ = app.add_plugins(AlignExtrasPlugin::default()))
+}
+
+#[test]
+fn a_capped_float_keeps_its_meaning_and_a_forest_of_them_gets_one_warning() {
+    let mut stage = stage();
+    let nodes = [json!(1.0), json!(0.5), json!(1), json!("0.5%"), json!("30%")];
+    let nodes = nodes.map(|value| stage.spawn(extras(json!({ "align": value }))));
+    stage.step(3);
+    assert_eq!(nodes.map(|it| stage.get::<AlignToNormal>(it).percent), [1.0, 0.5, 1.0, 0.5, 30.0]);
+    stage.assert_warned_once(&["and 1 more", "caps", "30%"]);
+}
+
+#[test]
+fn a_property_of_the_mesh_counts_for_its_object_and_one_of_the_material_gets_a_warning() {
+    let mut stage = stage();
+    let value = json!({ "align": 30 }).to_string();
+    let nodes = [json!({}), json!({ "align": 60 }), json!({ "align": false })].map(|own| {
+        let primitive = GltfMeshExtras { value: value.clone() };
+        stage.spawn((extras(own), children![primitive.clone(), primitive]))
+    });
+    stage.spawn((GltfMaterialExtras { value }, Name::new("Bark")));
+    stage.step(2);
+    let percents = nodes.map(|it| stage.world().get::<AlignToNormal>(it).map(|it| it.percent));
+    assert_eq!(percents, [Some(30.0), Some(60.0), None]);
+    stage.assert_warned_once(&["Bark", "Object Properties"]);
+}
+
+#[test]
+fn false_takes_an_object_out_of_a_marked_level() {
+    let mut stage = stage();
+    let level = stage.ground(shapes::deck(9.0), default());
+    let water = (Mesh3d(stage.add_mesh(shapes::deck(9.0))), Transform::from_xyz(0.0, 0.5, 0.0));
+    stage.spawn((
+        extras(json!({ "align_surface": false })),
+        ChildOf(level),
+        Transform::default(),
+        children![water],
+    ));
+    let prop = stage.spawn(snapped(100.0));
+    stage.step(1);
+    stage.assert_pose(prop, 0.0, 0.0);
+}
+
+#[test]
+fn a_node_that_starts_disabled_is_aligned_when_it_is_enabled() {
+    let mut stage = stage();
+    stage.ground(shapes::slope(30.0), default());
+    let node = stage.spawn((extras(json!({ "align": 30 })), Transform::default(), Disabled));
+    stage.step(3);
+    stage.world().entity_mut(node).remove::<Disabled>();
+    stage.step(1);
+    stage.assert_pose(node, 0.0, 9.0);
 }

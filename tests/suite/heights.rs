@@ -105,3 +105,45 @@ fn an_image_is_read_as_stored_and_follows_edits() {
     stage.step(3);
     stage.assert_warned_once(&["R16Float", "16-bit integers"]);
 }
+
+/// A stage with a prop on a heightmap whose four pixels are all this one.
+#[cfg(feature = "image")]
+fn on_pixel(pixel: [u8; 4], encoding: HeightEncoding) -> (Stage, Entity, AssetId<Image>) {
+    let mut stage = Stage::with(|app| _ = app.init_asset::<Image>());
+    let image = image(2, pixel.repeat(4), TextureFormat::Rgba8UnormSrgb);
+    let image = stage.world().resource_mut::<Assets<Image>>().add(image);
+    let field = HeightImage::new(image.clone(), Vec2::ONE, 1.0).with_encoding(encoding);
+    stage.spawn((field, AlignSurface::default(), Name::new("Tile")));
+    let prop = stage.spawn(snapped(100.0));
+    stage.step(3);
+    (stage, prop, image.id())
+}
+
+#[cfg(feature = "image")]
+#[test]
+fn a_map_tile_is_decoded_or_gets_one_warning() {
+    for (pixel, encoding, height) in [
+        ([1, 150, 136, 255], HeightEncoding::TerrainRgb, 407.2),
+        ([137, 219, 68, 255], HeightEncoding::Terrarium, 2523.2656),
+        ([51, 9, 9, 255], HeightEncoding::FirstChannel, 0.2),
+        ([51, 51, 51, 9], HeightEncoding::Grey, 0.2),
+    ] {
+        let (stage, prop, _) = on_pixel(pixel, encoding);
+        stage.assert_pose(prop, height, 0.0);
+        assert_eq!(stage.warnings(), [""; 0]);
+    }
+    let (stage, prop, _) = on_pixel([51, 51, 9, 255], HeightEncoding::Grey);
+    stage.assert_pose(prop, 0.2, 0.0);
+    stage.assert_warned_once(&["Tile", "red", "TerrainRgb"]);
+}
+
+#[cfg(feature = "image")]
+#[test]
+fn an_image_that_is_removed_and_inserted_in_one_frame_is_read_again() {
+    let (mut stage, prop, id) = on_pixel([0; 4], HeightEncoding::Grey);
+    let mut images = stage.world().resource_mut::<Assets<Image>>();
+    images.remove(id);
+    images.insert(id, image(2, vec![51; 4], TextureFormat::R8Unorm)).unwrap();
+    stage.step(1);
+    stage.assert_pose(prop, 0.2, 0.0);
+}

@@ -159,17 +159,22 @@ fn an_entity_with_no_ground_says_why() {
     desk.assert_shows("No surface is marked");
 }
 
-/// `every_builder` is that same text, compiled.
+/// Each of the settings is that same text, compiled.
 #[test]
 fn copy_as_rust_gives_text_that_compiles_to_the_same_settings() {
-    let (mut desk, _) = Desk::with_rocks([every_builder()]);
-    desk.0.get_by_label("Copy as Rust").click();
-    desk.0.step();
-    let text = include_str!("../fixtures/every_builder.rs").replace('\r', "");
-    assert_eq!(
-        desk.0.output().platform_output.commands,
-        [egui::OutputCommand::CopyText(text.trim().to_owned())]
-    );
+    for (settings, text) in [
+        (every_builder(), include_str!("../fixtures/every_builder.rs")),
+        (standing_builders(), include_str!("../fixtures/standing_builders.rs")),
+    ] {
+        let (mut desk, _) = Desk::with_rocks([settings]);
+        desk.0.get_by_label("Copy as Rust").click();
+        desk.0.step();
+        let text = text.replace('\r', "");
+        assert_eq!(
+            desk.0.output().platform_output.commands,
+            [egui::OutputCommand::CopyText(text.trim().to_owned())]
+        );
+    }
 }
 
 #[test]
@@ -237,4 +242,49 @@ fn it_shows_on_the_main_camera_however_egui_was_added() {
         });
         assert_eq!(shown_on(&mut app), None, "{egui_comes}");
     }
+}
+
+#[test]
+fn the_games_windows_keep_their_state_under_a_new_camera() {
+    let mut app = game();
+    app.add_plugins((EguiPlugin::default(), AlignPanelPlugin::default(), AlignPlugin::default()));
+    app.finish();
+    app.cleanup();
+    let context = |app: &mut App| {
+        let camera = shown_on(app).unwrap();
+        (camera, app.world_mut().get_mut::<EguiContext>(camera).unwrap().get_mut().clone())
+    };
+    app.world_mut().spawn(Camera3d::default());
+    context(&mut app).1.data_mut(|it| it.insert_temp(egui::Id::NULL, 7));
+    let overlay =
+        app.world_mut().spawn((Camera3d::default(), Camera { order: 1, ..default() })).id();
+    let (camera, context) = context(&mut app);
+    assert_eq!((camera, context.data(|it| it.get_temp(egui::Id::NULL))), (overlay, Some(7)));
+}
+
+#[test]
+fn a_name_that_means_a_profiles_followers_shares_its_row() {
+    let (mut stage, _folder, pine) = profiles::forest(with_panel);
+    stage.insert(pine, Name::new("Tree"));
+    stage.spawn((AlignProfile::new("pine"), Name::new("Tree")));
+    let mut desk = Desk::new(stage);
+    desk.type_into(Role::TextInput, None, "tree");
+    desk.assert_shows("Profile pine (2)");
+    assert!(desk.0.query_by_label_contains("All named").is_none());
+    desk.stage().spawn((snapped(100.0), Name::new("Tree")));
+    desk.assert_shows("All named Tree (3)");
+}
+
+#[test]
+fn the_buttons_and_counts_stay_in_sight_with_every_section_open() {
+    let (mut stage, _folder, _) = profiles::forest(with_panel);
+    (0..300).for_each(|it| _ = stage.spawn((snapped(100.0), Name::new(format!("Rock {it}")))));
+    let mut desk = Desk::new(stage);
+    ["Orientation", "Ground", "Height"].into_iter().for_each(|section| desk.click(section));
+    desk.0.set_size(egui::vec2(340.0, 650.0));
+    desk.0.run_steps(4);
+    for label in ["Undo", "Save", "asleep"] {
+        assert!(desk.0.get_by_label_contains(label).rect().bottom() <= 650.0, "{label}");
+    }
+    assert!(desk.0.query_all_by_label_contains("Rock ").count() >= 7);
 }

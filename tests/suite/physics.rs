@@ -154,18 +154,18 @@ pub mod avian {
 
     use super::*;
 
-    const FIXED: RigidBody = RigidBody::Static;
+    pub const FIXED: RigidBody = RigidBody::Static;
     const KINEMATIC: RigidBody = RigidBody::Kinematic;
 
     pub fn stage() -> Stage {
         Stage::with(|app| _ = app.add_plugins(PhysicsPlugins::default()))
     }
 
-    fn ball(radius: f32) -> Collider {
+    pub fn ball(radius: f32) -> Collider {
         Collider::sphere(radius)
     }
 
-    fn cuboid(size: Vec3) -> Collider {
+    pub fn cuboid(size: Vec3) -> Collider {
         Collider::cuboid(size.x, size.y, size.z)
     }
 
@@ -186,18 +186,18 @@ pub mod rapier {
 
     use super::*;
 
-    const FIXED: RigidBody = RigidBody::Fixed;
+    pub const FIXED: RigidBody = RigidBody::Fixed;
     const KINEMATIC: RigidBody = RigidBody::KinematicPositionBased;
 
     pub fn stage() -> Stage {
         Stage::with(|app| _ = app.add_plugins(RapierPhysicsPlugin::<NoUserData>::default()))
     }
 
-    fn ball(radius: f32) -> Collider {
+    pub fn ball(radius: f32) -> Collider {
         Collider::ball(radius)
     }
 
-    fn cuboid(size: Vec3) -> Collider {
+    pub fn cuboid(size: Vec3) -> Collider {
         Collider::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)
     }
 

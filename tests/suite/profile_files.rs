@@ -149,3 +149,41 @@ fn a_failed_save_loses_nothing() {
     assert_eq!(fs::read_to_string(&path).unwrap(), "[pine]\n");
     assert!(profiles.is_edited());
 }
+
+#[test]
+fn the_keys_for_standing_load_however_they_are_saved() {
+    for text in [
+        "[hero]\nsnap = 0\nsnap_mode = \"floor\"\nfoot = [0, -0.5, 0.25]\nsupport = \"below\"\nstep_easing = 0.1\n",
+        "[hero]\nSnap = true\nSnapMode = 'Floor'\nFOOT = [0.0, -5e-1, 0.25,]\nSupport = 'BELOW'\nstep-easing = 0.1",
+    ] {
+        for bytes in encodings(text) {
+            assert_eq!(parse(bytes).unwrap().get("hero"), Some(&standing_builders()), "{text}");
+        }
+    }
+    assert_eq!(
+        parse("[pine]\npercent = 30\nsnap = 0\nfoot = 'Model'").unwrap().get("pine"),
+        Some(&AlignToNormal::prop(30.0))
+    );
+    for (text, remedy) in [
+        ("foot = 'modle'", "Did you mean \"model\""),
+        ("foot = [0, nan, 0]", "finite"),
+        ("step_easing = -1", "zero or more"),
+    ] {
+        let message = parse(format!("[pine]\nsnap = 0\n{text}")).unwrap_err().to_string();
+        assert!(message.contains("line 3") && message.contains(remedy), "{message}");
+    }
+}
+
+#[test]
+fn a_stray_line_ending_does_not_change_the_others() {
+    for (before, after) in [
+        ("# Trees\n\r[pine]\npercent = 30\n", "# Trees\n\n[pine]\npercent = 40\n"),
+        ("# Trees\r\n[pine]\npercent = 30\n", "# Trees\n[pine]\npercent = 40\n"),
+        ("# Trees\r\n[pine]\npercent = 30\r\n", "# Trees\r\n[pine]\r\npercent = 40\r\n"),
+    ] {
+        let (_folder, path, mut profiles) = on_disk(before);
+        profiles.get_mut("pine").unwrap().percent = 40.0;
+        profiles.save(&path).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), after);
+    }
+}

@@ -11,7 +11,7 @@ use serde::de::DeserializeSeed;
 
 use crate::stage::*;
 
-fn save(stage: &mut Stage, entities: &[Entity]) -> String {
+pub fn save(stage: &mut Stage, entities: &[Entity]) -> String {
     let registry = stage.world().resource::<AppTypeRegistry>().clone();
     let registry = registry.read();
     let builder = DynamicWorldBuilder::from_world(stage.app.world(), &registry);
