@@ -1,8 +1,8 @@
-//! A walk right round a lumpy planet that turns.
+//! A walk right round a lumpy planet that turns, and a clinger that walks round a cube.
 
 mod shared;
 
-use bevy::prelude::*;
+use bevy::{color::palettes::tailwind::*, prelude::*};
 use bevy_align::{math::rotation_arc, prelude::*};
 use shared::{
     Stick, land,
@@ -12,12 +12,18 @@ use shared::{
 
 const RADIUS: f32 = 11.0;
 
+#[derive(Component)]
+struct Planet;
+
+#[derive(Component)]
+struct Clinger;
+
 fn main() -> AppExit {
     shared::app("planet", "WASD or arrows: walk. Drag to orbit. F2: the panel.")
         .insert_resource(ClearColor(Color::srgb(0.06, 0.08, 0.16)))
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
-        .add_systems(Startup, spawn)
-        .add_systems(Update, (turn_planet, walk, roll_camera).chain())
+        .add_systems(Startup, (spawn, spawn_cube))
+        .add_systems(Update, (turn_planet, walk, cling, roll_camera).chain())
         .run()
 }
 
@@ -27,8 +33,9 @@ fn spawn(mut commands: Commands, mut models: Models) {
         at * (1.0 + 0.13 * land::noise(at / 5.5) + 0.03 * land::noise(at / 2.0))
     });
     let ball = land::painted(ball.with_computed_smooth_normals(), Vec3::normalize);
-    let planet =
-        commands.spawn((Name::new("Planet"), models.add(ball), AlignSurface::default())).id();
+    let planet = commands
+        .spawn((Name::new("Planet"), Planet, models.add(ball), AlignSurface::default()))
+        .id();
 
     let on_planet =
         |percent| AlignToNormal::from_percent(percent).with_up(AlignUp::AwayFrom(planet));
@@ -61,8 +68,30 @@ fn spawn(mut commands: Commands, mut models: Models) {
         .spawn((shared::camera(Orbit::new(Vec3::ZERO, 0.7, 1.0, 34.0)), children![shared::sun()]));
 }
 
+/// It hangs beside the path, on the axis that the walker goes round, and so is always in view.
+fn spawn_cube(mut commands: Commands, mut models: Models) {
+    const LAYER: u32 = 0b10;
+
+    let place =
+        Transform::from_xyz(-RADIUS - 9.0, 0.0, 0.0).with_rotation(Quat::from_rotation_y(0.5));
+    let clinger =
+        AlignToNormal::prop(100.0).with_up(AlignUp::Cling).with_layers(LAYER).with_half_life(0.06);
+    let start = Transform::from_xyz(0.0, 3.0, 0.0).with_rotation(Quat::from_rotation_y(3.4));
+    commands.spawn((
+        (Name::new("Cube"), models.add(props::block([6.0; 3], VIOLET_400, [0.0; 3]))),
+        (place, AlignSurface::on_layers(LAYER)),
+        children![(Name::new("Clinger"), Clinger, models.add(props::walker()), start, clinger)],
+    ));
+}
+
+/// It only walks forward. The plugin takes it over each edge.
+fn cling(mut clinger: Single<&mut Transform, With<Clinger>>, time: Res<Time>) {
+    let step = clinger.forward() * 3.5 * time.delta_secs();
+    clinger.translation += step;
+}
+
 /// About the axis that the walker goes round, so that the path stays underfoot.
-fn turn_planet(mut planet: Single<&mut Transform, With<AlignSurface>>, time: Res<Time>) {
+fn turn_planet(mut planet: Single<&mut Transform, With<Planet>>, time: Res<Time>) {
     planet.rotate_x(0.02 * time.delta_secs());
 }
 

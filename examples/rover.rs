@@ -1,4 +1,5 @@
-//! A rover that stands on its four wheels, beside a bicycle that only pitches.
+//! A rover that stands on its four wheels, over a trench and along a ledge, beside a bicycle that
+//! only pitches.
 
 mod shared;
 
@@ -15,6 +16,9 @@ use shared::{
 const SIZE: f32 = 120.0;
 /// The radius of the circle that they drive by themselves. The bridge crosses it.
 const TRACK: f32 = 20.0;
+/// In x and z. The trench crosses the track, and the rover's inner wheels pass over the rim of the pit.
+const TRENCH: Rect = Rect { min: vec2(12.0, 7.5), max: vec2(27.0, 8.1) };
+const PIT: Rect = Rect { min: vec2(-4.0, 14.0), max: vec2(4.0, 19.3) };
 
 #[derive(Component)]
 struct Vehicle {
@@ -30,22 +34,18 @@ fn main() -> AppExit {
 }
 
 fn spawn_vehicles(mut commands: Commands, mut models: Models) {
-    let wheeled = AlignToNormal::default()
-        .with_snap(0.0)
-        .with_half_life(0.05)
-        .with_heading(HeadingMode::KeepBearing);
     let start = |track: f32| {
         let place = Transform::from_xyz(track, 0.0, 0.0).looking_to(Vec3::Z, Vec3::Y);
         (Vehicle { track }, Transform::from_rotation(Quat::from_rotation_y(0.06)) * place)
     };
     commands.spawn((
         (Name::new("Rover"), models.add(props::rover()), start(TRACK), Followed),
-        wheeled.with_footprint(props::WHEELBASE),
+        AlignToNormal::vehicle(props::WHEELBASE),
         Caption("Four wheels".into(), 2.5),
     ));
     commands.spawn((
         (Name::new("Bicycle"), models.add(props::bicycle()), start(TRACK + 3.5)),
-        wheeled.with_footprint(vec2(0.0, 1.3)).with_axes(TiltAxes::Pitch),
+        AlignToNormal::vehicle(vec2(0.0, 1.3)).with_axes(TiltAxes::Pitch),
         Caption("Pitch only".into(), 2.6),
     ));
 }
@@ -72,9 +72,15 @@ fn spawn_land(mut commands: Commands, mut models: Models) {
         let across = vec2(x, z).length() - TRACK + 1.5;
         let by_bridge = land::smoothstep(9.0, 3.0, z.abs()) * land::smoothstep(0.0, 5.0, x);
         let bumps = 0.9 * land::rolling(x, z, 4.5) + 1.5 * land::rolling(x, z, 19.0);
+        let is_dug = TRENCH.contains(vec2(x, z)) || PIT.contains(vec2(x, z));
         4.5 * land::smoothstep(0.0, 13.0, across.abs()) + bumps * (1.0 - 0.9 * by_bridge)
+            - 3.5 * f32::from(is_dug)
     };
-    commands.spawn((models.add(land::terrain(SIZE, 200, height)), AlignSurface::default()));
+    commands.spawn((models.add(land::terrain(SIZE, 300, height)), AlignSurface::default()));
+    for (text, Vec2 { x, y: z }) in [("Trench", vec2(14.0, TRENCH.min.y)), ("Ledge", PIT.center())]
+    {
+        commands.spawn((Caption(text.into(), 1.5), Transform::from_xyz(x, 0.0, z)));
+    }
 
     let middle = TRACK - 1.5;
     let deck = props::block([27.0, 0.35, 4.0], AMBER_700, [middle, 4.6, 0.0]);
@@ -101,7 +107,7 @@ fn spawn_land(mut commands: Commands, mut models: Models) {
         (it.translation.length() - TRACK).abs() > 10.0 && it.translation.z.abs() > 4.0
     };
     for place in land::scatter(1, 420, SIZE - 2.0).filter(off_road) {
-        commands.spawn((pine.clone(), place, AlignToNormal::from_percent(30.0).with_snap(-0.1)));
+        commands.spawn((pine.clone(), place, AlignToNormal::prop(30.0).with_snap(-0.1)));
     }
     commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.45, 0.3, 15.0)));
     commands.spawn(shared::sun());

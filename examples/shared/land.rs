@@ -34,6 +34,19 @@ pub fn terrain(size: f32, cells: usize, height: impl Fn(f32, f32) -> f32) -> Mes
     painted(grid.to_mesh(), |_| Vec3::Y)
 }
 
+/// The same for one tile of a larger terrain, whose `middle` is given. Its edges match its neighbours'.
+pub fn tile(middle: Vec3, size: f32, cells: usize, height: impl Fn(f32, f32) -> f32) -> Mesh {
+    let mesh =
+        terrain(size, cells, |x, z| height(middle.x + x, middle.z + z)).translated_by(middle);
+    let normal = |Vec3 { x, z, .. }| {
+        vec3(height(x - 0.5, z) - height(x + 0.5, z), 1.0, height(x, z - 0.5) - height(x, z + 0.5))
+            .normalize()
+    };
+    let normals: Vec<_> = vectors(&mesh, Mesh::ATTRIBUTE_POSITION).map(normal).collect();
+    painted(mesh.with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals), |_| Vec3::Y)
+        .translated_by(-middle)
+}
+
 /// Grass where it is level, and rock where it is steep.
 pub fn painted(mesh: Mesh, up_at: impl Fn(Vec3) -> Vec3) -> Mesh {
     let places =

@@ -93,6 +93,25 @@ pub fn beacon() -> Mesh {
     joined((0..5).map(band).chain([base, roof]))
 }
 
+/// The house's width and length.
+pub const HOUSE: Vec2 = vec2(5.0, 4.0);
+
+/// 6.8 high, on a tall stone base that a slope can bury.
+pub fn house() -> Mesh {
+    let Vec2 { x, y: z } = HOUSE;
+    let gable =
+        Triangle2d::new(vec2(-x / 2.0 - 0.4, 0.0), vec2(x / 2.0 + 0.4, 0.0), vec2(0.0, 1.8));
+    let window = |x| block([0.8, 1.0, 0.1], SKY_800, [x, 3.6, z / 2.0 - 0.1]);
+    joined([
+        block([x, 2.2, z], STONE_500, [0.0, 1.1, 0.0]),
+        block([x - 0.2, 2.8, z - 0.2], AMBER_100, [0.0, 3.6, 0.0]),
+        block([1.0, 1.8, 0.1], AMBER_900, [0.0, 0.9, z / 2.0]),
+        window(-1.3),
+        window(1.3),
+        part(Extrusion::new(gable, z + 0.6), RED_700, Vec3::Y * 5.0),
+    ])
+}
+
 /// Between the rover's wheels, across and along.
 pub const WHEELBASE: Vec2 = vec2(1.7, 2.2);
 

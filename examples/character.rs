@@ -1,0 +1,166 @@
+//! A character that runs and jumps over stairs, a ramp, a ledge and a lift, with a selection ring.
+
+mod shared;
+
+use bevy::{color::palettes::tailwind::*, prelude::*};
+use bevy_align::prelude::*;
+use shared::{
+    Stick,
+    captions::{Caption, Help},
+    land,
+    orbit::{Followed, Orbit},
+    props::{self, Models},
+};
+
+const SPEED: f32 = 4.0;
+const GRAVITY: f32 = 20.0;
+const JUMP: f32 = 8.0;
+const STEP_HEIGHT: f32 = 0.5;
+
+/// Its speed upward.
+#[derive(Component, Default)]
+struct Hero(f32);
+
+#[derive(Component)]
+struct Ring;
+
+#[derive(Component)]
+struct Lift;
+
+fn main() -> AppExit {
+    shared::app("character", "WASD or arrows: run. Space: jump. Drag to orbit. F2: the panel.")
+        .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
+        .add_systems(Startup, (spawn_hero, spawn_level))
+        .add_systems(Update, (run, jump_and_fall, follow_with_ring, move_lift).chain())
+        .run()
+}
+
+fn spawn_hero(mut commands: Commands, mut models: Models) {
+    let hero = AlignToNormal::prop(20.0)
+        .with_snap_mode(SnapMode::Floor)
+        .with_step_height(STEP_HEIGHT)
+        .with_step_easing(0.06)
+        .with_half_life(0.1)
+        .with_on_miss(OnMiss::Upright);
+    let start = Transform::from_xyz(-12.5, 0.0, 0.0).looking_to(Vec3::X, Vec3::Y);
+    commands.spawn((
+        Name::new("Hero"),
+        Hero::default(),
+        Followed,
+        models.add(props::walker()),
+        start,
+        hero,
+    ));
+
+    let ring = AlignToNormal::default()
+        .with_snap(0.05)
+        .with_step_height(STEP_HEIGHT)
+        .with_footprint(Vec2::splat(1.2))
+        .with_support(Support::Above);
+    let hoop = models.add(props::part(Torus::new(0.55, 0.68), CYAN_300, Vec3::ZERO));
+    commands.spawn((Name::new("Ring"), Ring, hoop, ring));
+}
+
+fn run(
+    mut hero: Single<&mut Transform, With<Hero>>,
+    camera: Single<&Orbit>,
+    mut stick: Stick,
+    ground: GroundQuery,
+    time: Res<Time>,
+) {
+    // Until the player takes over, it runs up the stairs and stops at the ledge.
+    let way = match stick.read() {
+        Some(push) => Quat::from_rotation_y(camera.yaw) * vec3(push.x, 0.0, -push.y),
+        None => Vec3::X * f32::from(hero.translation.x < -1.0),
+    };
+    let Ok(way) = Dir3::new(way) else {
+        return;
+    };
+    hero.look_to(way, Vec3::Y);
+    // The plugin stops nothing at a wall. That is the game's to do.
+    let (stride, chest) = (SPEED * time.delta_secs(), hero.translation + Vec3::Y * 1.1);
+    if ground.cast(Ray3d::new(chest, way), stride + 0.3).is_none() {
+        let edge = vec3(30.0, f32::INFINITY, 30.0);
+        hero.translation = (hero.translation + way * stride).clamp(-edge, edge);
+    }
+}
+
+/// The game supplies gravity. The plugin says when there is ground, and keeps the hero out of it.
+fn jump_and_fall(
+    hero: Single<(&mut Transform, &mut Hero, &GroundContact)>,
+    keys: Res<ButtonInput<KeyCode>>,
+    time: Res<Time>,
+    mut help: ResMut<Help>,
+) {
+    let (mut transform, mut hero, contact) = hero.into_inner();
+    (hero.0, help.status) = match contact.hit() {
+        Some(_) if keys.pressed(KeyCode::Space) => (JUMP, "Jumping".into()),
+        Some(_) => (0.0, "On the ground".into()),
+        None => (hero.0 - GRAVITY * time.delta_secs(), "In the air".into()),
+    };
+    if hero.0 != 0.0 {
+        transform.translation.y += hero.0 * time.delta_secs();
+    }
+}
+
+fn follow_with_ring(
+    mut ring: Single<&mut Transform, With<Ring>>,
+    hero: Single<&Transform, (With<Hero>, Without<Ring>)>,
+) {
+    ring.translation = hero.translation;
+}
+
+fn move_lift(mut lift: Single<&mut Transform, With<Lift>>, time: Res<Time>) {
+    lift.translation.y = 2.2 - 2.0 * (0.7 * time.elapsed_secs()).cos();
+}
+
+fn spawn_level(mut commands: Commands, mut models: Models) {
+    let height =
+        |x: f32, z: f32| 7.0 * land::smoothstep(-4.0, -26.0, z + 1.5 * land::rolling(x, z, 9.0));
+    commands.spawn((models.add(land::terrain(64.0, 96, height)), AlignSurface::default()));
+
+    let pillar = |width: f32, top: f32, x: f32, color| {
+        props::block([width, top, 3.0], color, [x, top / 2.0, 0.0])
+    };
+    let stairs = (1..8).map(|it| {
+        pillar(0.5, 0.25 * it as f32, -10.25 + 0.5 * it as f32, [STONE_300, STONE_400][it % 2])
+    });
+    let mut ramp = Mesh::from(Cuboid::new(2.5, 2.0, 5.0));
+    land::bend(&mut ramp, |at| if at.z > 0.0 { at.with_y(at.y.min(-0.99)) } else { at });
+    let ramp = props::part(ramp, AMBER_600, vec3(-3.5, 1.0, 4.0));
+    let masonry =
+        stairs.chain([pillar(6.5, 2.0, -3.25, STONE_300), pillar(3.0, 4.2, 5.0, STONE_400), ramp]);
+    commands.spawn((
+        Name::new("Masonry"),
+        models.add(props::joined(masonry)),
+        AlignSurface::default(),
+    ));
+    let lift = models.add(props::block([2.4, 0.2, 2.6], SKY_500, [0.0, -0.1, 0.0]));
+    commands.spawn((
+        Name::new("Lift"),
+        Lift,
+        lift,
+        Transform::from_xyz(2.2, 0.2, 0.0),
+        AlignSurface::default(),
+    ));
+
+    let house = (Name::new("House"), models.add(props::house()), Caption("Building".into(), 7.4));
+    commands.spawn((
+        house,
+        Transform::from_xyz(-3.0, 0.0, -9.0),
+        AlignToNormal::building(props::HOUSE),
+    ));
+    let pine = models.add(props::pine());
+    let is_clear =
+        |it: &Transform| (it.translation.x + 3.0).abs() > 13.0 || it.translation.z < -14.0;
+    for place in land::scatter(3, 110, 62.0).filter(is_clear) {
+        commands.spawn((
+            Name::new("Pine"),
+            pine.clone(),
+            place,
+            AlignToNormal::prop(30.0).with_base_radius(0.2),
+        ));
+    }
+    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.35, 19.0)));
+    commands.spawn(shared::sun());
+}
