@@ -89,8 +89,8 @@ impl<T> AabbIndex<T> {
         }
         let box_of = |item: u32| self.items[item as usize].0;
         let bvh = self.bvh.get_or_init(|| Bvh::new(Bvh::sort(self.items.len(), box_of), box_of));
-        bvh.along(segment, |item| {
-            test(&self.items[item as usize]);
+        bvh.along(segment, |items| {
+            items.iter().for_each(|&item| test(&self.items[item as usize]));
             segment.range
         });
     }

@@ -5,13 +5,14 @@
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use bevy::math::{
-    Vec3, Vec3A,
+    DVec3, Vec3, Vec3A,
     bounding::{Aabb3d, BoundingVolume},
 };
-use smallvec::SmallVec;
 
 use super::{EMPTY, Segment, segment::clip_to_slab};
+use crate::prefetch::prefetch;
 
 /// The most items in a leaf. At eight, the tree takes at most 16 bytes for each.
 const LEAF: usize = 8;
@@ -84,42 +85,76 @@ impl Bvh {
         self
     }
 
-    /// Calls `visit` on every item that the segment may touch, those nearer to its origin first.
-    /// `visit` returns the range that is still of interest.
-    pub fn along(&self, mut segment: Segment, mut visit: impl FnMut(u32) -> (f64, f64)) {
-        let leaves = self.boxes.len() / 2;
-        let mut pending = SmallVec::<[(usize, (f64, f64)); 32]>::new();
-        pending.extend(self.clip(1, &segment));
-        while let Some((node, (enter, leave))) = pending.pop() {
-            if enter > segment.range.1 || leave < segment.range.0 {
+    /// Calls `visit` on the items of each leaf that the segment may touch, those nearer to its origin
+    /// first. `visit` returns the range that is still of interest.
+    pub fn along(&self, segment: Segment, mut visit: impl FnMut(&[u32]) -> (f64, f64)) {
+        let (mut ray, leaves) = (Ray::new(segment), self.boxes.len() / 2);
+        // One node waits for each level of the BVH.
+        let mut pending = ArrayVec::<_, { u32::BITS as usize }>::new();
+        let mut next = self.clip(1, &ray);
+        while let Some((node, (enter, leave))) = next.take().or_else(|| pending.pop()) {
+            if enter > ray.segment.range.1 || leave < ray.segment.range.0 {
                 continue;
             } else if node >= leaves {
-                for &item in &self.order[items_of(node, self.order.len())] {
-                    segment.range = visit(item);
-                }
+                ray.segment.range = visit(&self.order[items_of(node, self.order.len())]);
                 continue;
             }
-            let gap = |(_, (enter, leave)): (usize, (f64, f64))| enter.max(-leave);
-            match (self.clip(2 * node, &segment), self.clip(2 * node + 1, &segment)) {
-                (Some(a), Some(b)) if gap(a) < gap(b) => pending.extend_from_slice(&[b, a]),
-                (Some(a), Some(b)) => pending.extend_from_slice(&[a, b]),
-                (Some(only), None) | (None, Some(only)) => pending.push(only),
-                (None, None) => {}
+            // With no pointers to follow, what lies three levels down can be asked for now.
+            match self.boxes.get(8 * node..8 * node + 8) {
+                Some(boxes) => prefetch::<4, _>(boxes),
+                None => prefetch::<3, _>(&self.order[items_of(node, self.order.len())]),
             }
+            let gap = |(_, (enter, leave)): (usize, (f64, f64))| enter.max(-leave);
+            next = match (self.clip(2 * node, &ray), self.clip(2 * node + 1, &ray)) {
+                (Some(a), Some(b)) => {
+                    let (near, far) = if gap(a) < gap(b) { (a, b) } else { (b, a) };
+                    pending.push(far);
+                    Some(near)
+                }
+                (a, b) => a.or(b),
+            };
         }
     }
 
-    #[inline]
-    fn clip(&self, node: usize, segment: &Segment) -> Option<(usize, (f64, f64))> {
-        let [min, max] = self.boxes[node];
-        let mut range = segment.clip(min, max)?;
-        if let Some(slab) = self.slabs.get(node) {
+    #[inline(always)]
+    fn clip(&self, node: usize, ray: &Ray) -> Option<(usize, (f64, f64))> {
+        let (mut range, segment) = (ray.clip(self.boxes[node])?, &ray.segment);
+        if let Some(slab) = self.slabs.get(node).filter(|slab| slab.normal != Vec3::ZERO) {
             let normal = slab.normal.as_dvec3();
             let (at, padding) = (normal.dot(segment.origin), normal.abs().dot(segment.padding));
             let (low, high) = (f64::from(slab.low) - padding, f64::from(slab.high) + padding);
             range = clip_to_slab(range, low - at, high - at, normal.dot(segment.direction))?;
         }
         Some((node, range))
+    }
+}
+
+/// A segment, made ready to be clipped by many boxes with no division and no branch.
+struct Ray {
+    segment: Segment,
+    /// Huge but finite along an axis that it does not move on, so that no product is NaN.
+    inverse: DVec3,
+    /// What to take from a box's low and high corner.
+    origins: [DVec3; 2],
+}
+
+impl Ray {
+    fn new(segment: Segment) -> Self {
+        let inverse = segment.direction.recip().clamp(DVec3::splat(-1e200), DVec3::splat(1e200));
+        Self {
+            segment,
+            inverse,
+            origins: [segment.origin + segment.padding, segment.origin - segment.padding],
+        }
+    }
+
+    #[inline(always)]
+    fn clip(&self, [min, max]: [Vec3; 2]) -> Option<(f64, f64)> {
+        let a = (min.as_dvec3() - self.origins[0]) * self.inverse;
+        let b = (max.as_dvec3() - self.origins[1]) * self.inverse;
+        let enter = a.min(b).extend(self.segment.range.0).max_element();
+        let leave = a.max(b).extend(self.segment.range.1).min_element();
+        (enter <= leave).then_some((enter, leave))
     }
 }
 

@@ -128,8 +128,10 @@ impl MeshShape {
             let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));
             Bvh::new(order.clone(), box_of).with_slabs(|triangles| self.slab_around(triangles))
         });
-        bvh.along(line.segment, |triangle| {
-            self.meet(triangle, line);
+        bvh.along(line.segment, |triangles| {
+            triangles.iter().for_each(|&it| self.mesh.prefetch_indices(it));
+            triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it, false));
+            self.cross_among(triangles, line);
             line.segment.range
         });
     }
