@@ -60,6 +60,8 @@ fn main() -> AppExit {
         app.add_plugins(AlignPanelPlugin::default()).add_systems(Update, planting::caption_row);
         app.world_mut().resource_mut::<AlignPanel>().selection =
             Some(AlignSelection::Profile("pine".into()));
+        #[cfg(target_arch = "wasm32")]
+        app.add_systems(First, report::tell_page.map(drop).run_if(resource_equals(Step::Show)));
         app
     } else {
         if !headless {

@@ -11,8 +11,12 @@ pub mod screenshot;
 use std::path::PathBuf;
 
 use bevy::{
-    asset::UnapprovedPathMode, core_pipeline::tonemapping::Tonemapping,
-    light::CascadeShadowConfigBuilder, log::LogPlugin, prelude::*, render::RenderPlugin,
+    asset::{AssetMetaCheck, UnapprovedPathMode},
+    core_pipeline::tonemapping::Tonemapping,
+    light::CascadeShadowConfigBuilder,
+    log::LogPlugin,
+    prelude::*,
+    render::RenderPlugin,
 };
 use bevy_egui::{EguiPlugin, input::EguiWantsInput};
 use clap::Parser;
@@ -38,7 +42,8 @@ pub fn app_with(options: Options, title: &str, help: &'static str) -> App {
         eprintln!("There is no display to draw on. Use a desktop, or put `xvfb-run` in front.");
         std::process::exit(1);
     }
-    let window = Window { title: format!("bevy_align: {title}"), ..default() };
+    let window =
+        Window { title: format!("bevy_align: {title}"), fit_canvas_to_parent: true, ..default() };
     let synchronous_pipeline_compilation = options.screenshot.is_some();
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
@@ -64,8 +69,12 @@ pub fn app_with(options: Options, title: &str, help: &'static str) -> App {
 
 /// The project's `assets` folder wherever the example is started from, and any file outside it.
 pub fn assets() -> AssetPlugin {
+    let folder =
+        option_env!("BEVY_ALIGN_ASSETS").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/assets"));
     AssetPlugin {
-        file_path: concat!(env!("CARGO_MANIFEST_DIR"), "/assets").into(),
+        file_path: if cfg!(target_arch = "wasm32") { "assets" } else { folder }.into(),
+        // A browser would log an error for each `.meta` file that is not there.
+        meta_check: AssetMetaCheck::Never,
         unapproved_path_mode: UnapprovedPathMode::Allow,
         ..default()
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::{
-    asset::{AssetLoadError, AssetLoadFailedEvent, io::AssetSourceId},
+    asset::{AssetLoadError, AssetLoadFailedEvent, AssetPath, io::AssetSourceId},
     ecs::error::BevyError,
     platform::collections::HashMap,
     prelude::*,
@@ -81,11 +81,10 @@ impl Files {
                 .on_hover_text("Write the edited values into the file, and keep all else in it.")
                 .clicked()
             {
-                let in_assets =
-                    path.as_ref().filter(|path| *path.source() == AssetSourceId::Default);
-                let on_disk =
-                    self.root.as_ref().zip(in_assets).map(|(root, path)| root.join(path.path()));
-                match save_to(world, file, on_disk) {
+                let mut files = world.resource_mut::<Assets<AlignProfiles>>();
+                let saved =
+                    files.get_mut(file).map_or(Ok(()), |mut it| self.save(&mut it, path.as_ref()));
+                match saved.map_err(|failure| format!("Not saved. {failure}")) {
                     Ok(()) => drop(self.failures.remove(&file)),
                     Err(failure) => {
                         warn!("{failure}");
@@ -111,21 +110,19 @@ impl Files {
             }
         });
     }
-}
 
-fn save_to(
-    world: &mut World,
-    file: AssetId<AlignProfiles>,
-    path: Option<PathBuf>,
-) -> Result<(), String> {
-    let mut files = world.resource_mut::<Assets<AlignProfiles>>();
-    match files.get_mut(file).zip(path) {
-        Some((mut profiles, path)) => {
-            profiles.save(&path).map_err(|error| format!("Not saved. {error}"))
-        }
-        None => {
-            Err("Not saved. These profiles did not come from the assets folder: use Copy as Rust."
-                .to_owned())
+    fn save(&self, profiles: &mut AlignProfiles, path: Option<&AssetPath>) -> Result<(), String> {
+        let in_assets = path.filter(|path| *path.source() == AssetSourceId::Default);
+        match self.root.as_ref().zip(in_assets) {
+            Some((root, path)) => {
+                profiles.save(&root.join(path.path())).map_err(|error| error.to_string())
+            }
+            #[cfg(target_arch = "wasm32")]
+            None => super::download::download(profiles, path),
+            #[cfg(not(target_arch = "wasm32"))]
+            None => {
+                Err("These profiles did not come from the assets folder: use Copy as Rust.".into())
+            }
         }
     }
 }

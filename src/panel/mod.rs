@@ -3,6 +3,8 @@
 mod catalogue;
 mod context;
 mod diagram;
+#[cfg(target_arch = "wasm32")]
+mod download;
 mod edit;
 mod file;
 mod pick;

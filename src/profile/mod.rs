@@ -1,6 +1,7 @@
 //! Named settings in `*.align.toml` files.
 
 mod asset;
+mod disk;
 mod error;
 pub(crate) mod fields;
 mod follow;

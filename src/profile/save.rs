@@ -1,19 +1,15 @@
 //! Writing edits back into the user's file.
 
-use std::{
-    fs,
-    io::{self, Read, Write},
-    path::Path,
-};
+use std::path::Path;
 
 use toml_edit::{DocumentMut, Item, TableLike, Value as Toml};
 
 use super::{
     AlignProfiles, ProfileError,
+    disk::{read_if_there, write_beside},
     fields::{FIELDS, Field},
     parse::field_named,
     spelling,
-    text::LARGEST_FILE,
 };
 
 impl AlignProfiles {
@@ -26,12 +22,29 @@ impl AlignProfiles {
     ///
     /// Fails if an edited key has been changed on disk too, if the file there is not valid or cannot
     /// be written, or if an edit is not a valid value. Both the file and the edits are then as they
-    /// were.
+    /// were. In a browser, which has no files, it always fails.
     pub fn save(&mut self, path: &Path) -> Result<(), ProfileError> {
         let file = &path.display().to_string();
-        let conflict = |what: String| ProfileError::Conflict { file: file.clone(), what };
         let before = read_if_there(path).map_err(ProfileError::io(file))?;
-        let on_disk = Self::parse(&before.clone().unwrap_or_else(|| self.text.encode()), file)?;
+        let (bytes, saved) = self.written_into(before.as_deref(), file)?;
+        let replacement = write_beside(path, &bytes).map_err(ProfileError::io(file))?;
+        if read_if_there(path).map_err(ProfileError::io(file))? != before {
+            return Err(ProfileError::Conflict { file: file.clone(), what: "the file".into() });
+        }
+        replacement().map_err(ProfileError::io(file))?;
+        *self = saved;
+        Ok(())
+    }
+
+    /// The bytes of a file with the edits written into it, and its profiles. If there is none, the
+    /// file is taken to be as it was loaded.
+    pub(crate) fn written_into(
+        &self,
+        before: Option<&[u8]>,
+        file: &str,
+    ) -> Result<(Vec<u8>, Self), ProfileError> {
+        let conflict = |what: String| ProfileError::Conflict { file: file.to_owned(), what };
+        let on_disk = Self::parse(before.unwrap_or(&self.text.encode()), file)?;
 
         let mut text = on_disk.text;
         let mut document: DocumentMut =
@@ -54,13 +67,7 @@ impl AlignProfiles {
         // Never write what could not be loaded again.
         let saved = Self::parse(&bytes, file)?;
 
-        let replacement = write_beside(path, &bytes).map_err(ProfileError::io(file))?;
-        if read_if_there(path).map_err(ProfileError::io(file))? != before {
-            return Err(conflict("the file".into()));
-        }
-        replacement().map_err(ProfileError::io(file))?;
-        *self = saved;
-        Ok(())
+        Ok((bytes, saved))
     }
 }
 
@@ -75,31 +82,4 @@ fn set_value(table: &mut dyn TableLike, field: &Field, mut value: Toml) {
         }
         None => drop(table.insert(field.key, Item::Value(value))),
     }
-}
-
-fn read_if_there(path: &Path) -> io::Result<Option<Vec<u8>>> {
-    let file = match fs::File::open(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        other => other?,
-    };
-    let mut bytes = Vec::new();
-    file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(Some(bytes))
-}
-
-/// Writes `bytes` to a temporary file, and gives the step that puts it in place of `path`.
-fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<impl FnOnce() -> io::Result<()> + use<>> {
-    // Through a symbolic link, the file that it points to is the one to replace.
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let permissions = fs::metadata(&path).ok().map(|metadata| metadata.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
-    }
-    let mut temporary = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    temporary.write_all(bytes)?;
-    if let Some(permissions) = permissions {
-        temporary.as_file().set_permissions(permissions)?;
-    }
-    temporary.as_file().sync_all()?;
-    Ok(move || temporary.persist(path).map(drop).map_err(|error| error.error))
 }
