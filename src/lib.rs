@@ -43,6 +43,7 @@
 //! The guide by task is in the crate's `docs` folder.
 
 mod align;
+mod compat;
 
 #[cfg(feature = "gltf")]
 mod extras;
@@ -169,6 +170,6 @@ impl Plugin for AlignPlugin {
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/guide.md")]
 #[doc = include_str!("../docs/profiles.md")]
-#[doc = include_str!("../docs/custom-ground.md")]
+#[cfg_attr(not(bevy_0_20), doc = include_str!("../docs/custom-ground.md"))]
 #[doc = include_str!("../docs/maths.md")]
 struct Manual;

@@ -60,6 +60,7 @@ use self::{
     worker::{Context, Worker},
 };
 use crate::{
+    compat::matching,
     ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
     model::ModelFoot,
@@ -155,7 +156,8 @@ fn align_descendants(
         {
             let context = Context::new(ground, &ancestors, &known, run, &part);
             let mut worker = Worker::new(&context);
-            aligned.iter_many_unique_mut(entities).for_each(|item| worker.visit(item, dirty));
+            matching(aligned.iter_many_unique_mut(entities))
+                .for_each(|item| worker.visit(item, dirty));
         }
         report.merge(part.into_inner().unwrap_or_default());
     }

@@ -1,7 +1,11 @@
 //! Stage 1: who needs work in this frame.
 
 use bevy::{
-    ecs::{change_detection::Tick, entity_disabling::Disabled, system::SystemChangeTick},
+    ecs::{
+        change_detection::Tick,
+        entity_disabling::Disabled,
+        system::{SystemChangeTick, SystemParam},
+    },
     prelude::*,
 };
 
@@ -12,6 +16,7 @@ use super::{
     probe,
 };
 use crate::{
+    compat::{OnInsert, OnRemove},
     ground::{DirtyRegions, GroundMiss},
     hierarchy::{Body, visit_subtree},
     settings::{AlignToNormal, AlignUp},
@@ -152,16 +157,24 @@ pub(super) fn is_near(item: &AlignedItem, ancestry: &mut Ancestry, dirty: &Dirty
 
 /// A change of parent, or of body, writes no `Transform` and yet changes everything below it.
 pub(super) fn observe_hierarchy(app: &mut App) {
-    fn wake_below<E: EntityEvent>(
-        event: On<E, (ChildOf, Body)>,
-        children: Query<&Children, Allow<Disabled>>,
-        mut sleepers: Query<&mut Sleep>,
-    ) {
-        visit_subtree(event.event_target(), &children, |entity| {
-            if let Ok(mut sleep) = sleepers.get_mut(entity) {
+    type Links = (ChildOf, Body);
+
+    app.add_observer(|event: OnInsert<Links>, mut all: Subtrees| all.wake(event.entity))
+        .add_observer(|event: OnRemove<Links>, mut all: Subtrees| all.wake(event.entity));
+}
+
+#[derive(SystemParam)]
+struct Subtrees<'w, 's> {
+    children: Query<'w, 's, &'static Children, Allow<Disabled>>,
+    sleepers: Query<'w, 's, &'static mut Sleep>,
+}
+
+impl Subtrees<'_, '_> {
+    fn wake(&mut self, root: Entity) {
+        visit_subtree(root, &self.children, |entity| {
+            if let Ok(mut sleep) = self.sleepers.get_mut(entity) {
                 *sleep = Sleep::default();
             }
         });
     }
-    app.add_observer(wake_below::<Insert>).add_observer(wake_below::<Remove>);
 }

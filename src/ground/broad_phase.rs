@@ -1,8 +1,7 @@
 //! Which surfaces a line may meet.
 
-use bevy::math::bounding::Aabb3d;
-
 use super::index::{AabbIndex, Segment};
+use crate::compat::bounding::Aabb3d;
 
 /// A surface's entry in an index. It is void once the slot has another generation.
 #[derive(Clone, Copy)]

@@ -4,10 +4,7 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::entity::{Entity, EntityHashMap, EntityHashSet},
-    math::{
-        DAffine3, DVec3,
-        bounding::{Aabb3d, BoundingVolume},
-    },
+    math::{DAffine3, DVec3},
 };
 
 use super::{
@@ -17,6 +14,7 @@ use super::{
     search::Search,
     surface::slack_at,
 };
+use crate::compat::bounding::{Aabb3d, BoundingVolume};
 
 #[derive(Default)]
 pub(crate) struct Changes {

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::GroundShape;
 use crate::{
+    compat::{OnInsert, OnRemove},
     hierarchy::{Body, MOST_ANCESTORS, visit_subtree},
     report::Names,
     settings::{AlignSurface, AlignToNormal},
@@ -84,10 +85,10 @@ pub(super) fn watch_hierarchy(app: &mut App) {
     type Watched = (ChildOf, AlignSurface, AlignToNormal, Body, Disabled);
 
     app.init_resource::<Rearranged>()
-        .add_observer(|event: On<Insert, Watched>, mut roots: ResMut<Rearranged>| {
+        .add_observer(|event: OnInsert<Watched>, mut roots: ResMut<Rearranged>| {
             roots.0.push(event.entity);
         })
-        .add_observer(|event: On<Remove, Watched>, mut roots: ResMut<Rearranged>| {
+        .add_observer(|event: OnRemove<Watched>, mut roots: ResMut<Rearranged>| {
             roots.0.push(event.entity);
         });
 }

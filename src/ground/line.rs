@@ -2,9 +2,10 @@
 
 use core::ops::RangeInclusive;
 
-use bevy::math::{DVec2, DVec3, Vec3, bounding::Aabb3d};
+use bevy::math::{DVec2, DVec3, Vec3};
 
 use super::index::Segment;
+use crate::compat::bounding::Aabb3d;
 
 /// A face whose normal is nearer than this cosine to square with the line is a wall, not ground.
 const WALL: f64 = 1e-5;

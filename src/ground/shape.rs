@@ -2,9 +2,10 @@
 
 use core::{any::Any, fmt::Display};
 
-use bevy::{math::bounding::Aabb3d, prelude::*};
+use bevy::prelude::*;
 
 use super::GroundLine;
+use crate::compat::bounding::Aabb3d;
 
 /// Something that a line can cross. Meshes, height fields, outlines and colliders all implement it.
 ///

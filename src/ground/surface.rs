@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
-    math::{DAffine3, DMat3, DVec3, bounding::Aabb3d},
+    math::{DAffine3, DMat3, DVec3},
     prelude::*,
 };
 
@@ -13,7 +13,10 @@ use super::{
     kinds::{MeshShape, as_mesh},
     line::{Choice, Crossing},
 };
-use crate::hierarchy::{Lineage, try_invert, with_depth};
+use crate::{
+    compat::bounding::Aabb3d,
+    hierarchy::{Lineage, try_invert, with_depth},
+};
 
 /// How far apart rounding can put two `f32` positions that were meant to be one, relative to their
 /// distance from the origin.

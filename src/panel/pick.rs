@@ -2,14 +2,16 @@
 
 use bevy::{
     camera::{RenderTarget, primitives::Aabb},
-    math::bounding::{Aabb3d, RayCast3d},
     prelude::*,
     window::{PrimaryWindow, WindowRef},
 };
 use bevy_egui::egui;
 
 use super::{AlignPanel, AlignSelection};
-use crate::{AlignToNormal, GroundQuery};
+use crate::{
+    AlignToNormal, GroundQuery,
+    compat::bounding::{Aabb3d, RayCast3d},
+};
 
 /// A click this near to an entity's origin, in logical pixels, takes it even if it hits no box.
 const NEAR: f32 = 16.0;

@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use super::catalogue::Catalogue;
 use crate::{
     AlignProfiles, AlignStats, AlignToNormal, GroundContact, GroundMiss,
+    compat::matching,
     profile::{
         Directory,
         fields::{FIELDS, Field},
@@ -86,7 +87,7 @@ impl Summary {
 
     fn compare_members(&mut self, world: &mut World) {
         let mut query = world.query::<&AlignToNormal>();
-        let mut members = query.iter_many(world, &self.members);
+        let mut members = matching(query.iter_many(world, &self.members));
         self.settings = members.next().copied();
         self.mixed.clear();
         let Some(first) = self.settings else {

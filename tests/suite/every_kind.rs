@@ -3,7 +3,9 @@
 use std::{convert::Infallible, fmt::Display};
 
 use approx::assert_abs_diff_eq;
-use bevy::{math::bounding::Aabb3d, prelude::*};
+#[cfg(not(bevy_0_20))]
+use bevy::math::bounding::Aabb3d;
+use bevy::prelude::*;
 use bevy_align::{GroundKind, GroundKindPlugin, GroundLine, GroundShape, prelude::*};
 
 use crate::{shapes, stage::*};

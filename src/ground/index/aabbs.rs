@@ -2,12 +2,13 @@
 
 use std::sync::OnceLock;
 
-use bevy::math::{Rect, Vec2, Vec3Swizzles, bounding::Aabb3d};
+use bevy::math::{Rect, Vec2, Vec3Swizzles};
 
 use super::{
     Bvh, Grid, Segment,
     owners::{Owner, Owners},
 };
+use crate::compat::bounding::Aabb3d;
 
 /// So few boxes are quicker to test one by one.
 const FEW: usize = 3;

@@ -6,13 +6,13 @@
 use std::sync::Arc;
 
 use arrayvec::ArrayVec;
-use bevy::math::{
-    DVec3, Vec3, Vec3A,
-    bounding::{Aabb3d, BoundingVolume},
-};
+use bevy::math::{DVec3, Vec3, Vec3A};
 
 use super::{EMPTY, Segment, segment::clip_to_slab};
-use crate::prefetch::prefetch;
+use crate::{
+    compat::bounding::{Aabb3d, BoundingVolume},
+    prefetch::prefetch,
+};
 
 /// The most items in a leaf. At eight, the tree takes at most 16 bytes for each.
 const LEAF: usize = 8;

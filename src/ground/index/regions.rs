@@ -1,9 +1,8 @@
 //! Boxes around points, and around the parts of a shape that were edited.
 
-use bevy::math::{
-    Vec3, Vec3A,
-    bounding::{Aabb3d, BoundingVolume, IntersectsVolume},
-};
+use bevy::math::{Vec3, Vec3A};
+
+use crate::compat::bounding::{Aabb3d, BoundingVolume, IntersectsVolume};
 
 /// Holds nothing, and changes nothing that it is merged with.
 pub(crate) const EMPTY: Aabb3d = Aabb3d { min: Vec3A::INFINITY, max: Vec3A::NEG_INFINITY };

@@ -3,9 +3,12 @@
 use core::fmt::{self, Display};
 use std::sync::Arc;
 
-use bevy::{math::bounding::Aabb3d, prelude::*};
+use bevy::prelude::*;
 
-use crate::ground::{GroundKind, GroundLine, GroundShape};
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{GroundKind, GroundLine, GroundShape},
+};
 
 /// Ground whose local height is a function of local x and z. Put it under an
 /// [`AlignSurface`](crate::AlignSurface).

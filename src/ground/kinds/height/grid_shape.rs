@@ -1,11 +1,14 @@
 //! Crossing a grid of heights.
 
-use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles, bounding::Aabb3d};
+use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles};
 
 use super::lattice::Lattice;
-use crate::ground::{
-    GroundLine, GroundShape,
-    index::{Regions, box_around},
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        GroundLine, GroundShape,
+        index::{Regions, box_around},
+    },
 };
 
 pub(super) struct GridShape {

@@ -2,16 +2,19 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bevy::math::{Vec3, bounding::Aabb3d};
+use bevy::math::Vec3;
 
 use super::{
     FromTriangles, Triangles,
     chart::{Chart, View},
 };
-use crate::ground::{
-    GroundLine, GroundShape,
-    index::{Bvh, Regions, Slab, Window, box_around},
-    line::Meeting,
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        GroundLine, GroundShape,
+        index::{Bvh, Regions, Slab, Window, box_around},
+        line::Meeting,
+    },
 };
 
 /// A mesh and its indexes, each of which is built when a line first needs it.

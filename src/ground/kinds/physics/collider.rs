@@ -3,19 +3,16 @@
 use core::any::Any;
 use std::sync::Arc;
 
-use bevy::{
-    math::{
-        Affine3A,
-        bounding::{Aabb3d, BoundingVolume},
-    },
-    prelude::*,
-};
+use bevy::{math::Affine3A, prelude::*};
 
 use super::scaling::Scaling;
-use crate::ground::{
-    GroundLine, GroundShape,
-    index::{EVERYWHERE, box_around},
-    kinds::mesh::{FromTriangles, MeshShape, Triangles},
+use crate::{
+    compat::bounding::{Aabb3d, BoundingVolume},
+    ground::{
+        GroundLine, GroundShape,
+        index::{EVERYWHERE, box_around},
+        kinds::mesh::{FromTriangles, MeshShape, Triangles},
+    },
 };
 
 /// Gives the multiple of the direction at which a ray from outside enters a shape, and its normal.

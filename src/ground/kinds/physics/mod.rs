@@ -19,6 +19,7 @@ use bevy::{
 };
 
 use crate::{
+    compat::OnRemove,
     hierarchy::Body,
     schedule::{AlignSystems, add_upkeep, with_post_update},
 };
@@ -53,7 +54,7 @@ fn mirror_bodies<B: Component>(app: &mut App, body_of: fn(&B) -> Option<Body>) {
             }
         };
     add_upkeep(app, move || mirror.in_set(AlignSystems::Settings));
-    app.add_observer(|event: On<Remove, B>, mut commands: Commands| {
+    app.add_observer(|event: OnRemove<B>, mut commands: Commands| {
         commands.entity(event.entity).try_remove::<Body>();
     });
 }

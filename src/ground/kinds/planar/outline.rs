@@ -1,14 +1,14 @@
 //! Crossing a set of edges.
 
-use bevy::math::{
-    Vec2, Vec3, Vec3Swizzles,
-    bounding::{Aabb3d, BoundingVolume},
-};
+use bevy::math::{Vec2, Vec3, Vec3Swizzles};
 
-use crate::ground::{
-    GroundLine, GroundShape,
-    index::{AabbIndex, Regions, area, outline},
-    kinds::mesh::{FromTriangles, Triangles},
+use crate::{
+    compat::bounding::{Aabb3d, BoundingVolume},
+    ground::{
+        GroundLine, GroundShape,
+        index::{AabbIndex, Regions, area, outline},
+        kinds::mesh::{FromTriangles, Triangles},
+    },
 };
 
 /// Edges whose outside is on their right, as it is going counter-clockwise round a solid.

@@ -1,0 +1,33 @@
+//! All that differs between the two Bevys. The package in `bevy-0.20/` sets `bevy_0_20`.
+
+pub(crate) use version::*;
+
+#[cfg(not(bevy_0_20))]
+mod version {
+    pub(crate) use bevy::math::bounding;
+    use bevy::prelude::*;
+
+    pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
+    pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
+
+    /// The items of an `iter_many`, without the entities that do not match.
+    pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+        items
+    }
+}
+
+#[cfg(bevy_0_20)]
+mod version {
+    use bevy::prelude::*;
+    pub(crate) use bevy::shape as bounding;
+
+    pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
+    pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
+
+    /// The items of an `iter_many`, without the entities that do not match.
+    pub(crate) fn matching<T, E>(
+        items: impl Iterator<Item = Result<T, E>>,
+    ) -> impl Iterator<Item = T> {
+        items.flatten()
+    }
+}
