@@ -11,6 +11,7 @@ mod version {
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
 
     /// The items of an `iter_many`, without the entities that do not match.
+    #[cfg(feature = "panel")]
     pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
         items
     }
@@ -25,6 +26,7 @@ mod version {
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
 
     /// The items of an `iter_many`, without the entities that do not match.
+    #[cfg(feature = "panel")]
     pub(crate) fn matching<T, E>(
         items: impl Iterator<Item = Result<T, E>>,
     ) -> impl Iterator<Item = T> {

@@ -27,6 +27,8 @@ pub(crate) enum Body {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Lineage {
     pub to_world: DAffine3,
+    /// That of `to_world`, if the chain only turns, moves and scales evenly.
+    pub rotation: Option<Quat>,
     /// The second in the chain.
     pub parent: Option<Entity>,
     /// The nearest moving body. An entity does not stand on any part of its own.
@@ -53,11 +55,22 @@ pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
 impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     /// The chain from `entity` itself to its root.
     pub fn lineage(&self, mut entity: Entity) -> Option<Lineage> {
-        let mut lineage = Lineage::default();
-        for _ in 0..MOST_ANCESTORS {
+        let mut lineage = Lineage { rotation: Some(Quat::IDENTITY), ..default() };
+        for step in 0..MOST_ANCESTORS {
             let (transform, child_of, body, aligned, marked) = self.nodes.get(entity).ok()?;
-            if let Some(transform) = transform {
-                lineage.to_world = affine(&transform) * lineage.to_world;
+            if let Some(Transform { translation, rotation, scale }) = transform.as_deref() {
+                // The same matrix as Bevy makes, but without the rounding of a quaternion that is not
+                // quite unit.
+                let turn = rotation.as_dquat().normalize();
+                let own = DAffine3::from_scale_rotation_translation(
+                    scale.as_dvec3(),
+                    turn,
+                    translation.as_dvec3(),
+                );
+                lineage.to_world = if step == 0 { own } else { own * lineage.to_world };
+                let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
+                lineage.rotation =
+                    lineage.rotation.filter(|_| is_even).map(|below| turn.as_quat() * below);
             }
             // A kinematic body that is itself marked is a platform, and carries its children.
             if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
@@ -105,13 +118,6 @@ pub(crate) fn visit_subtree(
         let below = children.get(entity).into_iter().flatten();
         pending.extend(below.copied().filter(|&child| child != root));
     }
-}
-
-/// The same matrix as Bevy makes, but without the rounding of a quaternion that is not quite unit.
-fn affine(transform: &Transform) -> DAffine3 {
-    let rotation = DMat3::from_quat(transform.rotation.as_dquat().normalize());
-    let matrix = rotation * DMat3::from_diagonal(transform.scale.as_dvec3());
-    DAffine3::from_mat3_translation(matrix, transform.translation.as_dvec3())
 }
 
 /// The inverse of a matrix that is finite and flattens nothing.

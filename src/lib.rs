@@ -24,7 +24,8 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Snap, ease, limit, drive, or live on a planet | The builders of [`AlignToNormal`] |
+//! | Start from a preset | [`AlignToNormal::prop`], [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
+//! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
 //! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundPolyline`], [`GroundKind`] |

@@ -3,8 +3,8 @@
 use bevy::{
     camera::primitives::MeshAabb,
     ecs::{
-        entity::EntityHashSet, entity_disabling::Disabled, message::MessageCursor,
-        system::SystemParam,
+        change_detection::Tick, entity::EntityHashSet, entity_disabling::Disabled,
+        message::MessageCursor, system::SystemParam,
     },
     math::Affine3A,
     mesh::mark_3d_meshes_as_changed_if_their_assets_changed,
@@ -50,6 +50,9 @@ type Part = (
     Option<&'static Children>,
     Has<AlignToNormal>,
 );
+
+/// Naming `Disabled` takes in the entities that have it.
+type Settings<'w, 's> = Query<'w, 's, (Entity, Ref<'static, AlignToNormal>, Has<Disabled>)>;
 
 /// Finds the entities whose models may have changed.
 #[derive(SystemParam)]
@@ -101,7 +104,7 @@ fn measure_models(
     mut commands: Commands,
     mut bounds: ResMut<MeshBounds>,
     (meshes, events): (Res<Assets<Mesh>>, Res<Messages<AssetEvent<Mesh>>>),
-    edited: Query<(Entity, &AlignToNormal), (Changed<AlignToNormal>, Allow<Disabled>)>,
+    settings: Settings,
     mut owners: Query<(&AlignToNormal, Option<&mut ModelFoot>, &mut Sleep), Allow<Disabled>>,
     measured: Query<(), (With<ModelFoot>, Allow<Disabled>)>,
     parts: Query<Part, Allow<Disabled>>,
@@ -115,7 +118,10 @@ fn measure_models(
         _ => None,
     });
     let (stale, mut due) = (stale.collect(), EntityHashSet::new());
-    edited.iter().for_each(|(entity, it)| due.extend((it.foot == Foot::Model).then_some(entity)));
+    if any_changed(&settings) {
+        let edited = settings.iter().filter(|(_, it, _)| it.is_changed() && it.foot == Foot::Model);
+        due.extend(edited.map(|(entity, ..)| entity));
+    }
     if !measured.is_empty() {
         edits.add_owners(&stale, &mut due);
     }
@@ -143,6 +149,17 @@ fn measure_models(
         new.sort_unstable_by_key(|(entity, _)| entity.index_u32());
         commands.queue(|world: &mut World| _ = world.try_insert_batch(new));
     }
+}
+
+/// Far quicker than a `Changed` filter, so that those with no models pay next to nothing.
+fn any_changed(settings: &Settings) -> bool {
+    settings.contiguous_iter().map_or(true, |mut tables| {
+        tables.any(|(_, column, _)| {
+            let age = |tick: Tick| column.this_run_tick().get().wrapping_sub(tick.get());
+            let last = age(column.last_run_tick());
+            column.changed_ticks_slice().iter().fold(false, |any, &tick| any | (age(tick) < last))
+        })
+    })
 }
 
 fn measure(

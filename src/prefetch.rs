@@ -11,6 +11,14 @@ pub(crate) fn prefetch<const LINES: usize, T: ?Sized>(value: &T) {
     (0..LINES).for_each(|line| prefetch_at(start.wrapping_add(last.min(line * LINE))));
 }
 
+/// Prefetches an element of at most a line, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch_element<T>(slice: &[T], index: u32) {
+    let start = slice.as_ptr().wrapping_add(index as usize).cast::<i8>();
+    prefetch_at(start);
+    prefetch_at(start.wrapping_add(size_of::<T>() - 1));
+}
+
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code, reason = "docs/performance.md has the gain")]
 #[inline(always)]

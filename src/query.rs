@@ -51,8 +51,8 @@ impl GroundQuery<'_> {
         Some(GroundHit {
             surface: hit.surface,
             point: probe.point_at(hit.height).as_vec3(),
-            normal: Dir3::new(hit.normal).ok()?,
-            slope: angle_between(hit.normal, Vec3::Y),
+            normal: Dir3::new(hit.normal.into()).ok()?,
+            slope: angle_between(hit.normal.into(), Vec3::Y),
         })
     }
 
@@ -74,8 +74,7 @@ impl GroundQuery<'_> {
     ) -> Result<(Transform, GroundHit), GroundMiss> {
         let mut pose = Err(GroundMiss::Invalid);
         pose_transforms(&self.ground, settings, &[transform], |found| {
-            pose = found
-                .and_then(|(&it, contact)| Ok((it, contact.hit().ok_or(GroundMiss::Invalid)?)));
+            pose = found.and_then(|it| Ok((it.transform, it.hit().ok_or(GroundMiss::Invalid)?)));
         });
         pose
     }
@@ -95,7 +94,7 @@ impl GroundQuery<'_> {
             let mut poses = poses.iter_mut();
             pose_transforms(ground, settings, transforms, |found| {
                 if let Some(pose) = poses.next() {
-                    *pose = found.map(|(&transform, _)| transform);
+                    *pose = found.map(|it| it.transform);
                 }
             });
         };

@@ -1,34 +1,27 @@
 //! Where an entity's parent and planet are.
 
-use bevy::{ecs::entity::EntityHashMap, math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
-use super::{Access, events::Fault, space::Parent};
+use super::{events::Fault, space::Parent};
 use crate::{
     ground::Ground,
     hierarchy::{Hierarchy, Lineage},
     settings::{AlignToNormal, AlignUp},
 };
 
-/// The entities that can be read while aligned ones are written.
-pub(super) type Ancestors<'w, 's> = Hierarchy<'w, 's, Without<AlignToNormal>>;
+/// A [`Hierarchy`] with any filter.
+trait Chains: Sync {
+    fn lineage(&self, entity: Entity) -> Option<Lineage>;
+    fn has_moved(&self, entity: Entity) -> Option<bool>;
+}
 
-/// Parents and planets that are not among the [`Ancestors`], read before the pass began: the lineage
-/// of each that exists, and whether it has moved.
-#[derive(Default)]
-pub(super) struct Known(EntityHashMap<Option<(Lineage, bool)>>);
+impl<F: QueryFilter> Chains for Hierarchy<'_, '_, F> {
+    fn lineage(&self, entity: Entity) -> Option<Lineage> {
+        self.lineage(entity)
+    }
 
-impl Known {
-    pub fn for_entities(entities: impl Iterator<Item = Entity>, access: &mut Access) -> Self {
-        let (aligned, _) = access.p1();
-        let items = entities.filter_map(|entity| aligned.get(entity).ok());
-        let needed =
-            items.flat_map(|it| [it.child_of.map(ChildOf::parent), it.settings.up.planet()]);
-        let mut known = Self(needed.flatten().map(|entity| (entity, None)).collect());
-        let hierarchy = access.p0();
-        for (&entity, found) in &mut known.0 {
-            *found = hierarchy.lineage(entity).zip(hierarchy.has_moved(entity));
-        }
-        known
+    fn has_moved(&self, entity: Entity) -> Option<bool> {
+        self.has_moved(entity)
     }
 }
 
@@ -40,7 +33,7 @@ pub(super) enum Motion {
     Gone,
 }
 
-/// The answer depends on an entity that is neither among the [`Ancestors`] nor [`Known`].
+/// The answer depends on an entity that cannot be read in this pass.
 #[derive(Clone, Copy)]
 pub(super) struct Hidden;
 
@@ -71,42 +64,44 @@ impl<T> Last<T> {
 }
 
 pub(super) struct Ancestry<'a> {
-    ancestors: &'a Ancestors<'a, 'a>,
-    known: &'a Known,
+    chains: &'a dyn Chains,
+    /// What it means for an entity not to be found.
+    absent: Result<Motion, Hidden>,
     pub ground: &'a Ground,
-    motion: Last<Result<Motion, Hidden>>,
+    motion: Last<Option<bool>>,
     parent: Last<Option<Parent>>,
     centre: Last<Option<Centre>>,
 }
 
 impl<'a> Ancestry<'a> {
-    pub fn new(ancestors: &'a Ancestors, known: &'a Known, ground: &'a Ground) -> Self {
-        Self {
-            ancestors,
-            known,
-            ground,
-            motion: Last(None),
-            parent: Last(None),
-            centre: Last(None),
-        }
+    pub fn of_all(chains: &'a Hierarchy, ground: &'a Ground) -> Self {
+        Self::new(chains, Ok(Motion::Gone), ground)
     }
 
-    #[inline(never)]
+    /// For a pass that writes aligned entities where they lie, and so cannot read them as ancestors.
+    pub fn of_unaligned(chains: &'a Hierarchy<Without<AlignToNormal>>, ground: &'a Ground) -> Self {
+        Self::new(chains, Err(Hidden), ground)
+    }
+
+    fn new(chains: &'a dyn Chains, absent: Result<Motion, Hidden>, ground: &'a Ground) -> Self {
+        Self { chains, absent, ground, motion: Last(None), parent: Last(None), centre: Last(None) }
+    }
+
+    #[inline]
     pub fn motion(&mut self, entity: Entity) -> Result<Motion, Hidden> {
-        *self.motion.get(entity, || {
-            let moved = match self.ancestors.has_moved(entity) {
-                None => self.known.0.get(&entity).ok_or(Hidden)?.as_ref().map(|found| found.1),
-                moved => moved,
-            };
-            Ok(moved
-                .map_or(Motion::Gone, |moved| if moved { Motion::Moved } else { Motion::Still }))
-        })
+        let moved = self.motion.get(entity, || self.chains.has_moved(entity));
+        moved.map_or(self.absent, |moved| Ok(if moved { Motion::Moved } else { Motion::Still }))
     }
 
-    #[inline(never)]
-    pub fn parent(&mut self, parent: Entity) -> Result<&Parent, Fault> {
-        let look_up = || Parent::new(&lineage(parent, self.ancestors, self.known)?);
-        self.parent.get(parent, look_up).as_ref().ok_or(Fault::Parent)
+    /// `None` if it is gone, or cannot be used.
+    #[inline]
+    pub fn find_parent(&self, parent: Entity) -> Option<Parent> {
+        Parent::new(&self.chains.lineage(parent)?)
+    }
+
+    /// The same, remembered for the next sibling.
+    pub fn parent(&mut self, parent: Entity) -> Option<&Parent> {
+        self.parent.get(parent, || Parent::new(&self.chains.lineage(parent)?)).as_ref()
     }
 
     /// The centre of the planet, if this up has one.
@@ -115,14 +110,8 @@ impl<'a> Ancestry<'a> {
         let Some(planet) = up.planet() else {
             return Ok(None);
         };
-        let look_up = || {
-            let position = lineage(planet, self.ancestors, self.known)?.to_world.translation;
-            Centre::new(planet, position, self.ground)
-        };
+        let look_up =
+            || Centre::new(planet, self.chains.lineage(planet)?.to_world.translation, self.ground);
         self.centre.get(planet, look_up).map(Some).ok_or(Fault::Centre)
     }
-}
-
-fn lineage(entity: Entity, ancestors: &Ancestors, known: &Known) -> Option<Lineage> {
-    ancestors.lineage(entity).or_else(|| Some(known.0.get(&entity)?.as_ref()?.0.clone()))
 }

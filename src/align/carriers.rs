@@ -4,8 +4,6 @@
 //! starts from the pose that the frame began with, so nothing is eased twice, and nothing keeps a
 //! pose that it took from ground which had yet to move.
 
-use std::sync::Mutex;
-
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
     prelude::*,
@@ -13,17 +11,15 @@ use bevy::{
 use smallvec::SmallVec;
 
 use super::{
-    Access, AlignedItem, GroundContact,
-    ancestry::{Ancestry, Known},
+    Access,
+    ancestry::Ancestry,
     events::Report,
-    gather::Input,
+    input::Input,
+    rows::Copies,
     wake::{self, Cause, Run},
-    worker::{Context, Worker},
+    worker::Worker,
 };
-use crate::{
-    ground::{Filter, Ground, Surface},
-    settings::RestRotation,
-};
+use crate::ground::{Filter, Ground, Surface};
 
 /// A stack this high settles within the frame. A higher one goes on in the next.
 const MOST_ROUNDS: usize = 16;
@@ -55,7 +51,7 @@ struct Carrier {
     entity: Entity,
     /// This carrier and those above it in the hierarchy.
     chain: Carriers,
-    start: (Transform, RestRotation, GroundContact),
+    start: Copies,
     /// How high it starts out, along its own up.
     height: f64,
     is_new: bool,
@@ -84,8 +80,9 @@ pub(super) fn align(
             let entity = carrier.entity;
             let is_off_limits = |&it: &Entity| waiting.contains(&it) || stacks.rests_on(it, entity);
             let filter = |surface: &Surface| !surface.lineage.aligned.iter().any(is_off_limits);
-            moved.extend(carrier.align(access, ground, &filter, run).then_some(entity));
-            let surfaces = carrier.report.surfaces.drain(..).filter_map(|it| ground.surface(it));
+            let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
+            moved.extend(has_moved.then_some(entity));
+            let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
             stacks.0.insert(entity, surfaces.flat_map(|it| it.lineage.aligned.clone()).collect());
             waiting.remove(&entity);
         }
@@ -95,11 +92,15 @@ pub(super) fn align(
         let known = ground.changes.count();
         move_ground(&moved, access, ground);
         let dirty = ground.changes.regions_after(known);
-        for Carrier { entity, chain, is_new, due, .. } in &mut carriers {
-            let is_near =
-                |item: AlignedItem, ancestry: &mut Ancestry| wake::is_near(&item, ancestry, &dirty);
+        let hierarchy = access.p0();
+        for Carrier { start, chain, is_new, due, .. } in &mut carriers {
             if chain.iter().skip(1).any(|it| moved.contains(it))
-                || inspect(*entity, access, ground, is_near) == Some(true)
+                || wake::is_near(
+                    &mut start.rows(),
+                    0,
+                    &mut Ancestry::of_all(&hierarchy, ground),
+                    &dirty,
+                )
             {
                 *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
             }
@@ -111,43 +112,31 @@ pub(super) fn align(
         if let (Some(_), Ok(mut item)) = (carrier.due, aligned.get_mut(carrier.entity)) {
             item.sleep.stay_awake();
         }
-        // The next pass counts them among the sleepers that are missing.
-        report.merge(Report { missing: 0, ..carrier.report });
+        report.merge(carrier.report);
     }
     report
 }
 
 impl Carrier {
-    /// Aligns it from its start, in a batch of its own. Gives whether that changed its `Transform`.
-    fn align(&mut self, access: &mut Access, ground: &Ground, filter: Filter, run: Run) -> bool {
-        let known = Known::for_entities([self.entity].into_iter(), access);
-        let (mut aligned, ancestors) = access.p1();
-        let (Some(cause), Ok(mut item)) = (self.due.take(), aligned.get_mut(self.entity)) else {
-            return false;
-        };
-        let before = core::mem::replace(item.transform.bypass_change_detection(), self.start.0);
-        *item.rest.bypass_change_detection() = self.start.1;
-        *item.contact.bypass_change_detection() = self.start.2;
-        let report = Mutex::new(Report { rays: self.report.rays, ..default() });
-        let mut context = Context::new(ground, &ancestors, &known, run, &report);
-        (context.filter, context.lists_surfaces) = (filter, true);
-        Worker::new(&context).push(item, cause);
-        self.report = report.into_inner().unwrap_or_default();
-        // A NaN that the game wrote equals nothing, and is no move.
-        aligned.get(self.entity).is_ok_and(|it| *it.transform != before && before.is_finite())
+    /// Aligns it from its start, in a batch of its own. Gives whether that changed its `Transform`, and
+    /// the surfaces that it met.
+    fn align(
+        &mut self,
+        access: &mut Access,
+        ground: &Ground,
+        filter: Filter,
+        run: Run,
+    ) -> (bool, Vec<Entity>) {
+        let (mut copy, hierarchy) = (self.start.clone(), access.p0());
+        let mut worker = Worker::new(Ancestry::of_all(&hierarchy, ground), run);
+        let raycaster = &mut worker.raycaster;
+        (raycaster.filter, raycaster.surfaces, raycaster.rays) =
+            (filter, Some(Vec::new()), self.report.rays);
+        worker.align(&mut copy.rows(), self.due.take().map(|cause| (0, cause)).as_slice());
+        let stood_on = worker.raycaster.surfaces.take().unwrap_or_default();
+        self.report = worker.finish();
+        (copy.write_back(&mut access.p1().0), stood_on)
     }
-}
-
-/// Calls `look` on an entity, with its parent and planet in sight.
-fn inspect<T>(
-    entity: Entity,
-    access: &mut Access,
-    ground: &Ground,
-    look: impl FnOnce(AlignedItem, &mut Ancestry) -> T,
-) -> Option<T> {
-    let known = Known::for_entities([entity].into_iter(), access);
-    let (mut aligned, ancestors) = access.p1();
-    Some(look(aligned.get_mut(entity).ok()?, &mut Ancestry::new(&ancestors, &known, ground)))
 }
 
 /// The carriers as this run finds them. They are left asleep, unless they are aligned later in it.
@@ -163,18 +152,20 @@ fn lowest_first(
     let dirty = ground.changes.regions_after(0);
     let mut carriers: Vec<_> = (entities.iter())
         .filter_map(|&entity| {
-            let chain = access.p0().lineage(entity)?.aligned;
-            inspect(entity, access, ground, |mut item, ancestry| {
-                let due = wake::cause(&item, run, ancestry, &dirty).ok().flatten();
-                item.sleep.sleep_through(run);
-                let height =
-                    Input::locate(&item, ancestry).map_or(0.0, |Input { origin, up, .. }| {
-                        if up.depth.is_finite() { up.depth } else { origin.dot(up.direction) }
-                    });
-                let start = (*item.transform, *item.rest, *item.contact);
-                let is_new = due == Some(Cause::Added);
-                Carrier { entity, chain, start, height, is_new, due, report: default() }
-            })
+            let (mut aligned, _) = access.p1();
+            let mut start = Copies::of([entity], &mut aligned);
+            aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
+            let (hierarchy, mut rows) = (access.p0(), start.rows());
+            let mut ancestry = Ancestry::of_all(&hierarchy, ground);
+            let due = wake::cause(&mut rows, 0, run, &mut ancestry, &dirty).ok().flatten();
+            let height = Input::locate(&mut rows, 0, &mut ancestry).map_or(
+                0.0,
+                |Input { origin, up, .. }| {
+                    if up.depth.is_finite() { up.depth } else { origin.dot(up.direction) }
+                },
+            );
+            let (chain, is_new) = (hierarchy.lineage(entity)?.aligned, due == Some(Cause::Added));
+            Some(Carrier { entity, chain, start, height, is_new, due, report: default() })
         })
         .collect();
     carriers.sort_by(|a, b| {

@@ -2,13 +2,11 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{gather::Input, raycast::Raycaster};
+use super::{input::Input, raycast::Raycaster};
 use crate::{
-    ground::{GroundMiss, Hit, Probe},
+    ground::{Found, Hit, Probe},
     math::rotation_arc,
 };
-
-type Found = Result<Hit, GroundMiss>;
 
 /// The cosine of 60°. A line along up finds a face that turns by less.
 const CORNER: f64 = 0.5;
@@ -21,8 +19,8 @@ pub(super) fn look_round(
     hit: &mut Found,
     ground: &mut Raycaster,
 ) {
-    let stride = input.stride.filter(|_| input.last.is_hit()).unwrap_or_default() - input.drift;
-    let stride = stride.as_dvec3();
+    let stride = Vec3::from(input.stride()) - input.drift.unwrap_or_default();
+    let stride = if input.last.is_hit() { stride.as_dvec3() } else { DVec3::ZERO };
     let (ahead, length) = stride.reject_from_normalized(probe.up).normalize_and_length();
     // On a curve, a long stride along the tangent ends farther from the ground than a step.
     let near = f64::from(probe.step).max(length) + probe.rounding();
@@ -38,7 +36,7 @@ pub(super) fn look_round(
         !is_lost && hit.is_ok_and(|hit| hit.height > 0.01 * length + probe.rounding());
     // Nothing tells a long stride from a teleport, except that a teleport arrives somewhere.
     let has_walked =
-        !input.teleported || is_lost && stride.dot(probe.up).abs() <= probe.step.into();
+        !input.was_teleported() || is_lost && stride.dot(probe.up).abs() <= probe.step.into();
     if has_climbed || !has_walked || length <= probe.rounding() {
         return;
     }
@@ -46,7 +44,7 @@ pub(super) fn look_round(
     let path = Path { start: probe.foot - stride, ahead, length, probe };
     let corner = path.wall(ground).or_else(|| is_lost.then(|| path.edge(ground))?);
     if let Some(Corner { point, face, beyond }) = corner {
-        let onward = rotation_arc(probe.up.as_vec3(), face.normal) * ahead.as_vec3();
+        let onward = rotation_arc(probe.up.as_vec3(), face.normal.into()) * ahead.as_vec3();
         let foot = point + onward.as_dvec3() * beyond.max(4.0 * probe.rounding());
         let mut turned = Probe { foot, up: face.normal.as_dvec3().normalize(), ..*probe };
         let mut found = ground.cast_one(&turned);
@@ -76,7 +74,7 @@ fn hover(probe: &mut Probe, hit: &mut Found, is_point: bool, ground: &mut Raycas
     /// Radians that up may be from the normal that it was made from.
     const ROUNDING: f32 = 1e-5;
 
-    let up = probe.up.as_vec3();
+    let up = probe.up.as_vec3a();
     let is_current = |hit: &Hit| hit.normal.distance(up) < ROUNDING;
     if let Some(next) = hit.ok().filter(|next| is_point && !is_current(next)) {
         let turned = Probe { up: next.normal.as_dvec3(), ..*probe };

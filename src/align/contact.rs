@@ -2,7 +2,10 @@
 
 use bevy::{math::ops, prelude::*};
 
-use super::{home::Homes, support::Plane};
+use super::{
+    home::Homes,
+    support::{Footing, Plane},
+};
 use crate::ground::{GroundHit, GroundMiss, Hint};
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
@@ -29,7 +32,7 @@ pub struct GroundContact {
 }
 
 /// What one alignment of an entity leaves for the next.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Memory {
     /// For the line through the foot, and those at the corners.
     pub hints: [Hint; 5],
@@ -37,13 +40,21 @@ pub(super) struct Memory {
     pub sunk: f32,
     /// How much of its height, in world units, is a step that it has yet to make up.
     pub lag: f32,
-    /// Where it left the entity, in world space.
-    pub origin: Option<Vec3>,
+    /// Where it left the entity, in world space, or NaN.
+    pub origin: Vec3,
     pub homes: Homes,
     /// Whether it has ever stood on ground, after which it is eased.
     pub has_landed: bool,
     /// A bit for each kind of fault that the user has been told about.
     pub warned: u8,
+}
+
+impl Default for Memory {
+    #[inline]
+    fn default() -> Self {
+        let (hints, homes) = default();
+        Self { hints, sunk: 0.0, lag: 0.0, origin: Vec3::NAN, homes, has_landed: false, warned: 0 }
+    }
 }
 
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +66,7 @@ enum Status {
 }
 
 impl Default for GroundContact {
+    #[inline]
     fn default() -> Self {
         Self {
             status: Status::Unknown,
@@ -100,24 +112,29 @@ impl GroundContact {
         Plane {
             surface: self.surface,
             point: self.point.as_dvec3(),
-            normal: self.normal,
+            normal: self.normal.into(),
             too_steep: false,
         }
     }
 
-    #[inline]
-    pub(super) fn land(&mut self, plane: &Plane, up: Vec3) {
-        self.status =
-            if plane.too_steep { Status::Miss(GroundMiss::TooSteep) } else { Status::Hit };
-        self.surface = plane.surface;
-        (self.point, self.normal) = (plane.point.as_vec3(), plane.normal);
-        self.chord_squared = plane.normal.distance_squared(up);
-        self.memory.has_landed = true;
-    }
-
-    #[inline]
-    pub(super) fn lose(&mut self, reason: GroundMiss) {
-        self.status = Status::Miss(reason);
+    /// Takes a new answer, and gives whether a user could tell it from the last.
+    #[inline(always)]
+    pub(super) fn answer(&mut self, footing: &Footing, chord_squared: f32) -> bool {
+        let reason = match footing {
+            Ok(plane) if !plane.too_steep => {
+                let (point, normal) = (plane.point.as_vec3(), Vec3::from(plane.normal));
+                let is_same = self.point == point
+                    && (self.status, self.surface, self.normal, self.chord_squared)
+                        == (Status::Hit, plane.surface, normal, chord_squared);
+                (self.status, self.surface, self.point, self.normal) =
+                    (Status::Hit, plane.surface, point, normal);
+                (self.chord_squared, self.memory.has_landed) = (chord_squared, true);
+                return !is_same;
+            }
+            Ok(_) => GroundMiss::TooSteep,
+            Err(reason) => *reason,
+        };
+        core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
     /// Forgets all but the warnings.

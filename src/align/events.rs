@@ -88,8 +88,6 @@ pub(super) struct Report {
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
     pub deferred: Vec<Entity>,
-    /// What was stood on, if the pass asked.
-    pub surfaces: Vec<Entity>,
 }
 
 impl Report {
@@ -100,7 +98,6 @@ impl Report {
         self.news.append(&mut other.news);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);
-        self.surfaces.append(&mut other.surfaces);
     }
 
     /// Entities are told in the order of their index, whichever thread finished first.

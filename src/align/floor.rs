@@ -2,41 +2,48 @@
 
 use bevy::prelude::*;
 
-use super::gather::Input;
-use crate::ground::{GroundMiss, Hit, Probe};
+use super::input::Input;
+use crate::ground::{GroundMiss, Probe};
 
 /// Makes a line take in all the ground that the entity fell past in this frame.
+#[inline]
 pub(super) fn extend(input: &Input, probe: &mut Probe) {
     probe.step += fall(input);
     probe.reach = f32::INFINITY;
 }
 
-/// The hit, unless the entity is free of it.
-pub(super) fn judge(input: &Input, hit: Hit) -> Result<Hit, GroundMiss> {
-    let (height, rounding) = (hit.height as f32, input.rounding());
-    let reach = input.settings.reach.unwrap_or(f32::INFINITY);
-    let sticks = input.is_standing() && !is_lifted(input);
-    let drop = if sticks { input.settings.step_height.min(reach) } else { 0.0 };
-    if height < -drop - rounding {
+/// Fails if the entity is free of ground at this `height` on its line.
+#[inline]
+pub(super) fn judge(input: &Input, height: f32) -> Result<(), GroundMiss> {
+    let (reach, rounding) = (input.settings.reach.unwrap_or(f32::INFINITY), input.rounding());
+    let sticks = || {
+        -height <= input.settings.step_height.min(reach) + rounding
+            && input.is_standing()
+            && !is_lifted(input)
+    };
+    if height < -rounding && !sticks() {
         Err(GroundMiss::Airborne)
-    } else if height > reach + fall(input) + rounding {
+    } else if height > reach && height > reach + fall(input) + rounding {
         Err(GroundMiss::OutOfReach)
     } else {
-        Ok(hit)
+        Ok(())
     }
 }
 
+#[inline]
 fn fall(input: &Input) -> f32 {
-    let stride = input.stride.filter(|_| !input.teleported).unwrap_or_default();
-    -stride.dot(input.up.direction.as_vec3a()).min(0.0)
+    let fall = -input.stride().dot(input.up.axis);
+    if fall > 0.0 && !input.was_teleported() { fall } else { 0.0 }
 }
 
 /// Whether the game moved it up and away from its ground. Walking uphill does only the first, walking
 /// downhill only the second, and riding a lift neither.
+#[inline]
 fn is_lifted(input: &Input) -> bool {
-    let stride = input.stride.unwrap_or_default();
-    let (up, normal) = (input.up.direction.as_vec3a(), Vec3A::from(input.last.plane().normal));
+    let (stride, drift) = (input.stride(), Vec3A::from(input.drift.unwrap_or_default()));
     // A level stride ends above the curve of a planet.
     let least = input.rounding() + 2.0 * stride.length_squared() / input.up.depth as f32;
-    [stride, stride - input.drift].iter().all(|it| it.dot(up).min(it.dot(normal)) > least)
+    let is_away =
+        |it: Vec3A| it.dot(input.up.axis) > least && it.dot(input.last.plane().normal) > least;
+    is_away(stride) && is_away(stride - drift)
 }

@@ -1,6 +1,6 @@
 //! The heights that an entity goes back to when ground is added there.
 
-use super::{gather::Input, support::Plane};
+use super::{input::Input, support::Plane};
 
 /// Where the game put it, and where it stood when its ground was taken away.
 ///
@@ -27,7 +27,10 @@ impl Homes {
     /// The memory after an alignment that found this `plane`, and changed level by `rise` for it.
     #[inline(always)]
     pub fn after(input: &Input, plane: Option<&Plane>, rise: f32) -> Self {
-        let mut homes = input.last.memory.homes;
+        let (mut homes, step) = (input.last.memory.homes, input.settings.step_height);
+        if plane.is_some() && rise.abs() <= step && homes.put == NONE && homes.stood == NONE {
+            return homes;
+        }
         if input.was_moved() {
             homes = Self { put: 0.0, stood: NONE };
         } else if input.last.is_hit()
@@ -37,7 +40,7 @@ impl Homes {
             homes.stood = 0.0;
         }
         let Self { put, stood } = Self { put: homes.put - rise, stood: homes.stood - rise };
-        let is_there = |height: f32| plane.is_some() && height.abs() <= input.settings.step_height;
+        let is_there = |height: f32| plane.is_some() && height.abs() <= step;
         match (is_there(put), is_there(stood)) {
             (true, _) => Self::default(),
             (_, true) => Self { put, stood: NONE },

@@ -1,9 +1,10 @@
 //! Which of a footprint's samples are on the one level that it stands on.
 
 use arrayvec::ArrayVec;
-use bevy::math::DVec3;
+use bevy::math::Vec3A;
 
 use super::{
+    input::Input,
     plane::{Sample, fit_plane, rise, step_in},
     probe::RIM,
     raycast::Raycaster,
@@ -14,23 +15,23 @@ use crate::ground::Probe;
 pub(super) type Samples = ArrayVec<Sample, { RIM + 1 }>;
 
 /// The cosine of 75°. A height field has no upright faces, and makes its walls of faces like these.
-const WALL: f64 = 0.26;
+const WALL: f32 = 0.26;
 /// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
-const STEEP: f64 = 0.71;
+const STEEP: f32 = 0.71;
 /// The rise over run of 70°. A step that is steeper than this is sheer.
-const SHEER: f64 = 2.75;
+const SHEER: f32 = 2.75;
 
 /// Judges the samples of one footprint.
-pub(super) struct Levels<'a> {
+pub(super) struct Levels<'a, 'b> {
+    pub input: &'a Input<'b>,
     /// The line through the footprint's centre, whose foot is on the level that it stood on.
     pub probe: &'a Probe,
-    /// The greatest drop or rise within a level.
-    pub step: f64,
-    /// Whether it came here by driving, and was not dropped.
-    pub drove: bool,
+    pub up: Vec3A,
+    /// The height on that line that the samples' are taken from.
+    pub base: f64,
 }
 
-impl Levels<'_> {
+impl Levels<'_, '_> {
     /// Leaves only the samples of one level.
     ///
     /// It keeps to the level that it is on while any sample does. Otherwise it takes the level with
@@ -40,9 +41,11 @@ impl Levels<'_> {
         let Some(first) = samples.first() else {
             return;
         };
+        let (slope, step) =
+            (first.normal / first.normal.dot(self.up), self.input.settings.step_height);
         let is_in_plane = |it: &Sample| {
-            let expected = rise(first.normal, it.offset - first.offset, self.probe.up);
-            (it.height - first.height - expected).abs() <= self.step && self.uprightness(it) > WALL
+            let expected = first.height - (it.offset - first.offset).dot(slope);
+            (it.height - expected).abs() <= step && self.uprightness(it) > WALL
         };
         if !samples.iter().all(is_in_plane) {
             *samples = self.choose(samples.clone(), ground);
@@ -62,8 +65,8 @@ impl Levels<'_> {
                 });
                 next += 1;
             }
-            let is_near = fit_plane(&level, self.probe.up).0.abs() <= self.step;
-            let rank = (is_near && (self.drove || level.len() > 1), level.len());
+            let is_near = (fit_plane(&level, self.up).0 + self.base as f32).abs() <= self.step();
+            let rank = (is_near && (self.input.is_standing() || level.len() > 1), level.len());
             if rank > best.1 {
                 best = (level, rank);
             }
@@ -84,39 +87,44 @@ impl Levels<'_> {
         }
         for _ in 0..HALVINGS {
             let (misfit, step) = self.compare(&a, &b);
-            if misfit <= self.step {
+            if misfit <= self.step() {
                 break;
-            } else if step > self.step.max(SHEER * a.offset.distance(b.offset)) {
+            } else if step > self.step().max(SHEER * a.offset.distance(b.offset)) {
                 return false;
             }
             match self.between(&a, &b, ground).filter(|it| !is_wall(it)) {
                 Some(half) if self.compare(&a, &half).0 > self.compare(&half, &b).0 => b = half,
                 Some(half) => a = half,
-                None => return step <= self.step,
+                None => return step <= self.step(),
             }
         }
         true
     }
 
     /// The most by which the face of one misses the other, and the step between them.
-    fn compare(&self, a: &Sample, b: &Sample) -> (f64, f64) {
+    fn compare(&self, a: &Sample, b: &Sample) -> (f32, f32) {
         let height = b.height - a.height;
-        let rises = [a, b].map(|it| rise(it.normal, b.offset - a.offset, self.probe.up));
+        let rises = [a, b].map(|it| rise(it.normal, b.offset - a.offset, self.up));
         ((height - rises[0]).abs().max((height - rises[1]).abs()), step_in(height, rises).abs())
     }
 
     fn between(&self, a: &Sample, b: &Sample, ground: &mut Raycaster) -> Option<Sample> {
-        let offset: DVec3 = a.offset.midpoint(b.offset);
-        let step = (a.height.max(b.height) + self.step) as f32;
-        let foot = self.probe.foot + offset;
+        let offset = a.offset.midpoint(b.offset);
+        let step = (a.height.max(b.height) + self.step()) + self.base as f32;
+        let foot = self.probe.foot + offset.as_dvec3();
         let hit = ground
             .cast_one(&Probe { foot, step, reach: f32::INFINITY, radial: false, ..*self.probe })
             .ok()?;
-        Some(Sample { offset, height: hit.height, normal: hit.normal, ..*a })
+        Some(Sample { offset, height: (hit.height - self.base) as f32, normal: hit.normal, ..*a })
+    }
+
+    /// The greatest drop or rise within a level.
+    fn step(&self) -> f32 {
+        self.input.settings.step_height + self.input.rounding()
     }
 
     #[inline(always)]
-    fn uprightness(&self, sample: &Sample) -> f64 {
-        sample.normal.as_dvec3().dot(self.probe.up)
+    fn uprightness(&self, sample: &Sample) -> f32 {
+        sample.normal.dot(self.up)
     }
 }

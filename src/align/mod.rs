@@ -19,6 +19,7 @@ mod floor;
 mod gather;
 mod heading;
 mod home;
+mod input;
 mod level;
 mod pipeline;
 mod plane;
@@ -26,6 +27,7 @@ mod pose;
 mod probe;
 mod raycast;
 mod rest;
+mod rows;
 mod space;
 mod stats;
 mod support;
@@ -35,13 +37,8 @@ mod wake;
 mod worker;
 mod write;
 
-use std::sync::Mutex;
-
 use bevy::{
-    ecs::{
-        batching::BatchingStrategy, entity::EntityHashSet, query::QueryData,
-        schedule::InternedScheduleLabel, system::SystemChangeTick,
-    },
+    ecs::{query::QueryData, schedule::InternedScheduleLabel, system::SystemChangeTick},
     prelude::*,
     tasks::ComputeTaskPool,
 };
@@ -53,14 +50,14 @@ pub use stats::AlignStats;
 pub(crate) use wake::Sleep;
 
 use self::{
-    ancestry::{Ancestors, Known},
+    ancestry::Ancestry,
     carriers::Stacks,
     events::Report,
+    rows::{Copies, Table},
     wake::Run,
-    worker::{Context, Worker},
+    worker::Worker,
 };
 use crate::{
-    compat::matching,
     ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
     model::ModelFoot,
@@ -76,7 +73,7 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
 }
 
 #[derive(QueryData)]
-#[query_data(mutable)]
+#[query_data(mutable, contiguous(mutable))]
 struct Aligned {
     entity: Entity,
     settings: Ref<'static, AlignToNormal>,
@@ -93,7 +90,10 @@ struct Aligned {
 type Access<'w, 's> = ParamSet<
     'w,
     's,
-    (Hierarchy<'static, 'static>, (Query<'static, 'static, Aligned>, Ancestors<'static, 'static>)),
+    (
+        Hierarchy<'static, 'static>,
+        (Query<'static, 'static, Aligned>, Hierarchy<'static, 'static, Without<AlignToNormal>>),
+    ),
 >;
 
 fn align_entities(
@@ -123,18 +123,33 @@ fn align_crowd(access: &mut Access, ground: &Ground, dirty: &DirtyRegions, run: 
     /// Fewer entities than this are not worth a task.
     const SMALLEST_TASK: usize = 1024;
 
-    let (mut aligned, ancestors) = access.p1();
-    let (known, report) = (Known::default(), Mutex::default());
-    let context = Context::new(ground, &ancestors, &known, run, &report);
-    if ComputeTaskPool::try_get().is_some_and(|pool| pool.thread_num() > 1) {
-        let tasks = BatchingStrategy::new().min_batch_size(SMALLEST_TASK).batches_per_thread(2);
-        (aligned.par_iter_mut().batching_strategy(tasks))
-            .for_each_init(|| Box::new(Worker::new(&context)), |it, item| it.visit(item, dirty));
-    } else {
-        let mut worker = Worker::new(&context);
-        aligned.iter_mut().for_each(|item| worker.visit(item, dirty));
+    let ((mut aligned, ancestors), mut report) = (access.p1(), Report::default());
+    let total = aligned.count();
+    let Ok(tables) = aligned.contiguous_iter_mut() else {
+        // A game's own disabling component, stored in a sparse set, rules out slices.
+        report.deferred.extend(aligned.iter().map(|item| item.entity));
+        return report;
+    };
+    let mut tables: Vec<_> = tables.map(Table::new).collect();
+    let work = |rows| {
+        Worker::new(Ancestry::of_unaligned(&ancestors, ground), run).align_awake(rows, dirty)
+    };
+    let rows = tables.iter_mut().map(Table::rows);
+    match ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && total > SMALLEST_TASK) {
+        None => rows.for_each(|rows| report.merge(work(rows))),
+        Some(pool) => {
+            let size = (total / (4 * pool.thread_num())).max(SMALLEST_TASK);
+            let parts = pool.scope(|scope| {
+                for mut rows in rows {
+                    while let Some(part) = rows.split_off_front(size) {
+                        scope.spawn(async move { work(part) });
+                    }
+                }
+            });
+            parts.into_iter().for_each(|part| report.merge(part));
+        }
     }
-    report.into_inner().unwrap_or_default()
+    report
 }
 
 /// Aligns the deferred: first those with the fewest aligned ancestors.
@@ -145,20 +160,24 @@ fn align_descendants(
     run: Run,
     report: &mut Report,
 ) {
-    let hierarchy = access.p0();
-    let depth = |entity| hierarchy.lineage(entity).map_or(0, |lineage| lineage.aligned.len());
-    let mut deferred: Vec<_> = report.deferred.drain(..).map(|it| (depth(it), it)).collect();
-    deferred.sort_unstable();
-    for generation in deferred.chunk_by(|a, b| a.0 == b.0) {
-        let entities: EntityHashSet = generation.iter().map(|&(_, entity)| entity).collect();
-        let known = Known::for_entities(entities.iter().copied(), access);
-        let ((mut aligned, ancestors), part) = (access.p1(), Mutex::default());
-        {
-            let context = Context::new(ground, &ancestors, &known, run, &part);
-            let mut worker = Worker::new(&context);
-            matching(aligned.iter_many_unique_mut(entities))
-                .for_each(|item| worker.visit(item, dirty));
-        }
-        report.merge(part.into_inner().unwrap_or_default());
+    /// So many are copied at a time.
+    const CHUNK: usize = 256;
+
+    let mut deferred: Vec<_> = (report.deferred.drain(..))
+        .filter_map(|entity| {
+            let depth = access.p0().lineage(entity).map_or(0, |lineage| lineage.aligned.len());
+            let (aligned, _) = access.p1();
+            let it = aligned.get(entity).ok()?;
+            Some(((depth, it.child_of.is_some(), it.body.is_some(), it.model.is_some()), entity))
+        })
+        .collect();
+    deferred.sort_by_key(|&(kind, _)| kind);
+    for alike in deferred.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(CHUNK)) {
+        let mut copies = Copies::of(alike.iter().map(|&(_, entity)| entity), &mut access.p1().0);
+        report.merge(
+            Worker::new(Ancestry::of_all(&access.p0(), ground), run)
+                .align_awake(copies.rows(), dirty),
+        );
+        copies.write_back(&mut access.p1().0);
     }
 }

@@ -5,65 +5,94 @@ use bevy::prelude::*;
 use super::{
     GroundContact,
     ancestry::Centre,
-    gather::{self, Input},
+    gather,
+    input::{Input, Own},
     pose::{self, Pose},
-    probe::{self, Centres, Rims},
+    probe::{self, Probes},
     raycast::Raycaster,
-    rest, support,
+    rest,
+    support::{self, Footing},
     wake::Cause,
 };
 use crate::{
-    ground::{BATCH, Batch, Ground, GroundMiss},
-    settings::{AlignToNormal, AlignUp, RestRotation},
+    ground::{BATCH, Batch, Ground, GroundHit, GroundMiss},
+    settings::{AlignToNormal, RestRotation},
 };
 
-/// Gives a pose for each of at most [`BATCH`] inputs. No pose depends on the other inputs.
-pub(super) fn run(inputs: &[Input], ground: &mut Raycaster, seconds: f32, poses: &mut Batch<Pose>) {
-    let (mut rests, mut planes) = (Batch::new(), Batch::new());
-    let (mut centres, mut rims) = (Centres::new(), Rims::new());
-
+/// Gives a plane and a pose for each of at most [`BATCH`] inputs, and renews their memory. No result
+/// depends on the other inputs.
+pub(super) fn run(
+    inputs: &mut [Input],
+    ground: &mut Raycaster,
+    seconds: f32,
+    probes: &mut Probes,
+    planes: &mut Batch<Footing>,
+    poses: &mut Batch<Pose>,
+) {
+    let mut rests = Batch::new();
     rest::resolve(inputs, &mut rests);
-    probe::centres(inputs, &rests, &mut centres);
-    ground.cast_centres(inputs, &mut centres);
+    probe::centres(inputs, &rests, probes);
+    ground.cast_centres(inputs, &mut probes.centres);
     // A footprint's lines allow for the slope that was found at its centre.
-    probe::rims(inputs, &rests, &centres, &mut rims);
-    ground.cast(&mut rims);
-    support::find(inputs, &centres, &rims, ground, &mut planes);
-    pose::solve(inputs, &rests, &planes, (&centres, &rims), seconds, poses);
-    probe::keep_hints(&centres, &rims, poses);
+    probe::rims(inputs, &rests, probes);
+    ground.cast(&mut probes.rims);
+    support::find(inputs, probes, ground, planes);
+    pose::solve(inputs, &mut rests, planes, probes, seconds, poses);
+    probes.keep_hints(inputs);
 }
 
-/// Calls `give` with what each transform would get in its first frame as an entity with no parent.
+/// What an entity with no parent would get in its first frame.
+pub(crate) struct Posed<'a> {
+    pub transform: Transform,
+    plane: &'a Footing,
+    chord_squared: f32,
+}
+
+impl Posed<'_> {
+    pub fn hit(&self) -> Option<GroundHit> {
+        let mut contact = GroundContact::default();
+        contact.answer(self.plane, self.chord_squared);
+        contact.hit()
+    }
+}
+
+/// Calls `give` for each transform, in order.
 pub(crate) fn pose_transforms(
     ground: &Ground,
     settings: &AlignToNormal,
     transforms: &[Transform],
-    mut give: impl FnMut(Result<(&Transform, &GroundContact), GroundMiss>),
+    mut give: impl FnMut(Result<Posed, GroundMiss>),
 ) {
-    let centre = match settings.up {
-        AlignUp::AwayFrom(planet) => {
-            ground.origin_of(planet).and_then(|at| Centre::new(planet, at, ground)).map(Some)
-        }
-        _ => Some(None),
-    };
-    let Some(centre) = centre.filter(|_| settings.check().is_ok()) else {
+    let centre = settings.up.planet().map(|it| Centre::new(it, ground.origin_of(it)?, ground));
+    if settings.check().is_err() || matches!(centre, Some(None)) {
         return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
-    };
-    let (rest, contact) = (RestRotation::default(), GroundContact::default());
+    }
+    let (rest, mut raycaster) = (&RestRotation::default(), Raycaster::new(ground, &|_| true));
+    let mut probes = Probes::default();
     for transforms in transforms.chunks(BATCH) {
-        let (mut inputs, mut poses) = (Batch::new(), Batch::new());
-        for transform in transforms.iter().filter(|it| gather::is_usable(it)) {
-            let own = (settings, transform, &rest, &contact);
-            inputs.push(Input::new(own, None, None, centre, Cause::Added));
+        let mut contacts = [GroundContact::default(); BATCH];
+        let (mut inputs, mut usable) = (Batch::new(), Batch::new());
+        for (transform, last) in transforms.iter().zip(&mut contacts) {
+            let rotation = gather::unit_rotation(transform);
+            if let Some(rotation) = rotation {
+                let own = Own { settings, transform, rotation, rest, last, model: None };
+                inputs.push(Input::new(own, None, centre.flatten(), Cause::Added));
+            }
+            usable.push(rotation.is_some());
         }
-        run(&inputs, &mut Raycaster::new(ground, &|_| true), 0.0, &mut poses);
-        let mut poses = poses.iter();
-        for transform in transforms {
-            give(match gather::is_usable(transform).then(|| poses.next()).flatten() {
-                Some(Pose { transform, contact, .. }) => {
-                    contact.miss().map_or(Ok((transform, contact)), Err)
-                }
+        let (mut planes, mut poses) = (Batch::new(), Batch::new());
+        run(&mut inputs, &mut raycaster, 0.0, &mut probes, &mut planes, &mut poses);
+        let mut results = planes.iter().zip(&poses);
+        for (start, &usable) in transforms.iter().zip(&usable) {
+            give(match usable.then(|| results.next()).flatten() {
                 None => Err(GroundMiss::Invalid),
+                Some((Err(reason), _)) => Err(*reason),
+                Some((Ok(plane), _)) if plane.too_steep => Err(GroundMiss::TooSteep),
+                Some((plane, &Pose { translation, rotation, chord_squared, .. })) => Ok(Posed {
+                    transform: Transform { translation, rotation, ..*start },
+                    plane,
+                    chord_squared,
+                }),
             });
         }
     }

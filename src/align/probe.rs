@@ -2,154 +2,184 @@
 
 use core::ops::Range;
 
-use arrayvec::ArrayVec;
 use bevy::{math::DVec3, prelude::*};
 
-use super::{floor, gather::Input, plane::rise, pose::Pose, rest::Rest, wake::Cause};
+use super::{floor, input::Input, rest::Rest, wake::Cause};
 use crate::{
-    ground::{BATCH, Batch, GroundMiss, Hint, Hit, Probe},
+    ground::{Found, Hint, Probe},
     settings::{NormalMode, Support},
 };
 
 /// The most lines on the rim of a footprint: its corners, then the middles of its sides.
 pub(super) const RIM: usize = 8;
 
-/// Lines, each with its hint, and what each met once it is cast.
-pub(super) struct Lines<const N: usize> {
-    pub probes: ArrayVec<Probe, N>,
-    pub hints: ArrayVec<Hint, N>,
-    pub hits: ArrayVec<Result<Hit, GroundMiss>, N>,
-    /// Which lines are each entity's, where the number varies.
-    pub spans: Batch<Range<usize>>,
+/// Lines, and what each met once it is cast.
+#[derive(Default)]
+pub(super) struct Lines {
+    pub probes: Vec<Probe>,
+    pub hits: Vec<Found>,
 }
 
-/// The line through each entity's foot.
-pub(super) type Centres = Lines<BATCH>;
-/// The lines round each entity's footprint: none, if it has none.
-pub(super) type Rims = Lines<{ RIM * BATCH }>;
+/// The lines of a batch. Its room is used again for the next.
+#[derive(Default)]
+pub(super) struct Probes {
+    /// One through each entity's foot.
+    pub centres: Lines,
+    /// Those round each entity's footprint.
+    pub rims: Lines,
+    /// Where each entity's rim ends. It is empty if none has a footprint.
+    ends: Vec<usize>,
+}
 
-impl<const N: usize> Lines<N> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        let (probes, hints, hits) = (ArrayVec::new(), ArrayVec::new(), ArrayVec::new());
-        Self { probes, hints, hits, spans: Batch::new() }
-    }
-
+impl Lines {
     /// Where those of some lines that met the ground did so, in world space.
-    pub fn points(&self, lines: Range<usize>) -> impl Iterator<Item = DVec3> {
+    fn points(&self, lines: Range<usize>) -> impl Iterator<Item = DVec3> {
         lines.filter_map(|line| Some(self.probes[line].point_at(self.hits[line].ok()?.height)))
     }
+}
 
+impl Probes {
+    /// Which of the rims' lines are one entity's.
     #[inline(always)]
-    fn push(&mut self, probe: Probe, input: &Input, line: usize) {
-        // Only something that travels gains from a hint, and a clinger's up keeps changing.
-        let travels = input.cause == Cause::Moved && input.last.is_hit() && !input.clings();
-        let hint = input.last.memory.hints.get(line).copied().unwrap_or_default();
-        self.hints.push(if travels { hint.follow() } else { hint });
-        self.probes.push(probe);
+    pub fn rim(&self, index: usize) -> Range<usize> {
+        self.ends.get(index + 1).map_or(0..0, |&end| self.ends[index]..end)
+    }
+
+    /// The ground on each of an entity's lines, in world space.
+    pub fn points(&self, index: usize) -> impl Iterator<Item = DVec3> {
+        self.centres.points(index..index + 1).chain(self.rims.points(self.rim(index)))
+    }
+
+    /// Leaves the hints of each entity's centre and corners for the next frame.
+    pub fn keep_hints(&self, inputs: &mut [Input]) {
+        for (input, centre) in inputs.iter_mut().zip(&self.centres.probes) {
+            input.last.memory.hints[0] = centre.hint;
+        }
+        for (input, &[first, end]) in inputs.iter_mut().zip(self.ends.array_windows()) {
+            let corners = input.last.memory.hints[1..].iter_mut();
+            corners.zip(&self.rims.probes[first..end]).for_each(|(hint, it)| *hint = it.hint);
+        }
     }
 }
 
-pub(super) fn centres(inputs: &[Input], rests: &[Rest], centres: &mut Centres) {
-    for (input, rest) in inputs.iter().zip(rests) {
-        let Input { settings, up, .. } = input;
-        let mut probe = Probe {
-            foot: rest.foot,
-            up: up.direction,
-            lowest: f64::from(settings.snap.unwrap_or_default()) - up.depth,
-            step: settings.step_height,
-            reach: settings.reach.unwrap_or(f32::INFINITY),
-            layers: settings.layers,
-            body: input.space.body(),
-            smooth: settings.normals == NormalMode::Smooth,
-            radial: up.depth < f64::INFINITY,
-        };
-        probe.raise((input.sunk() + carried(input, probe.reach)).into());
-        if input.foot.is_some() && (input.teleported || input.cause >= Cause::Reset) {
-            allow_for_foot(input, &mut probe);
-        }
-        if settings.can_fall() {
-            floor::extend(input, &mut probe);
-        }
-        centres.push(probe, input, 0);
+/// Only something that travels gains from a hint, and a clinger's up keeps changing.
+#[inline(always)]
+fn hint(input: &Input, line: usize) -> Hint {
+    let hint = input.last.memory.hints.get(line).copied().unwrap_or_default();
+    let travels = || {
+        input.cause >= Cause::Moved && input.last.is_hit() && !input.clings() && input.was_moved()
+    };
+    if hint == Hint::default() && line < 5 && travels() { Hint::WANTED } else { hint }
+}
+
+pub(super) fn centres(inputs: &[Input], rests: &[Rest], probes: &mut Probes) {
+    probes.centres.probes.clear();
+    probes.centres.probes.extend(inputs.iter().zip(rests).map(|(input, rest)| centre(input, rest)));
+}
+
+#[inline(always)]
+fn centre(input: &Input, rest: &Rest) -> Probe {
+    let Input { settings, up, .. } = input;
+    let radial = up.depth < f64::INFINITY;
+    let mut probe = Probe {
+        foot: rest.foot,
+        up: up.direction,
+        lowest: if radial {
+            (input.origin - rest.foot).dot(up.direction) - up.depth
+        } else {
+            -up.depth
+        },
+        step: settings.step_height,
+        reach: settings.reach.unwrap_or(f32::INFINITY),
+        layers: settings.layers,
+        body: input.space.body(),
+        smooth: settings.normals == NormalMode::Smooth,
+        radial,
+        hint: hint(input, 0),
+    };
+    let level = input.sunk() + input.drift.map_or(0.0, |drift| carried(input, drift, probe.reach));
+    if level != 0.0 {
+        probe.raise(level.into());
     }
+    if input.foot.is_some() && (input.cause >= Cause::Reset || input.was_teleported()) {
+        probe = allow_for_foot(input, probe);
+    }
+    if settings.can_fall() {
+        floor::extend(input, &mut probe);
+    }
+    probe
 }
 
 /// A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
 /// is meant is the one that the entity stood on, or else the one at its origin.
-fn allow_for_foot(input: &Input, probe: &mut Probe) {
+#[cold]
+fn allow_for_foot(input: &Input, mut probe: Probe) -> Probe {
     let (from, up) = (probe.foot, probe.up);
     if !input.is_standing() {
         let depth = (input.origin - from).dot(up).max(0.0) as f32;
         (probe.step, probe.reach) = (probe.step + depth, probe.reach + depth);
     } else if !input.was_moved() {
-        probe.raise((input.last.plane().point + input.drift.as_dvec3() - from).dot(up));
+        probe.raise(
+            (input.last.plane().point + input.drift.unwrap_or_default().as_dvec3() - from).dot(up),
+        );
     }
+    probe
 }
 
 /// How far rising ground has lifted the entity, beyond what the game or its parent already has.
-#[inline(always)]
-fn carried(input: &Input, reach: f32) -> f32 {
-    if input.drift == Vec3A::ZERO {
-        return 0.0;
-    }
-    let up = input.up.direction.as_vec3a();
-    let rise = input.drift.dot(up) - input.stride.unwrap_or_default().dot(up).max(0.0);
+fn carried(input: &Input, drift: Vec3, reach: f32) -> f32 {
+    let rise = Vec3A::from(drift).dot(input.up.axis) - input.stride().dot(input.up.axis).max(0.0);
     if rise <= reach { rise.max(0.0) } else { 0.0 }
 }
 
-pub(super) fn rims(inputs: &[Input], rests: &[Rest], centres: &Centres, rims: &mut Rims) {
-    for (index, (input, rest)) in inputs.iter().zip(rests).enumerate() {
-        let (first, footprint) = (rims.probes.len(), input.settings.footprint);
-        if footprint != Vec2::ZERO {
-            let centre = &centres.probes[index];
-            let normal = centres.hits[index].as_ref().ok().map(|hit| hit.normal);
-            let [right, back] = [Vec3::X * footprint.x, Vec3::Z * footprint.y].map(|side| {
-                let offset =
-                    input.offset(input.space.vector_in_model(side / 2.0), rest.attitude.rotation);
-                offset.reject_from_normalized(centre.up)
-            });
-            let corners = [-right - back, right - back, right + back, back - right];
-            for (line, offset) in (1..).zip(corners) {
-                rims.push(beside(centre, offset, normal), input, line);
+pub(super) fn rims(inputs: &[Input], rests: &[Rest], Probes { centres, rims, ends }: &mut Probes) {
+    let has_rim = |input: &Input| input.settings.footprint != Vec2::ZERO;
+    rims.probes.clear();
+    ends.clear();
+    if inputs.iter().any(has_rim) {
+        ends.push(0);
+        for (index, input) in inputs.iter().enumerate() {
+            if has_rim(input) {
+                rim(
+                    input,
+                    &rests[index],
+                    &centres.probes[index],
+                    &centres.hits[index],
+                    &mut rims.probes,
+                );
             }
-            if input.settings.support != Support::Mean {
-                for (line, offset) in (5..).zip([-back, right, back, -right]) {
-                    rims.push(beside(centre, offset, normal), input, line);
-                }
-            }
+            ends.push(rims.probes.len());
         }
-        rims.spans.push(first..rims.probes.len());
     }
 }
 
-/// The parallel probe at `offset`, which is square to up.
-///
-/// Step height and reach allow for the rise that ground with this `normal` predicts, up to 45°.
+/// Step height and reach allow for the rise that the ground at the centre predicts, up to 45°.
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
-#[inline(always)]
-fn beside(probe: &Probe, offset: DVec3, normal: Option<Vec3>) -> Probe {
-    let rise = normal.map_or(0.0, |normal| {
-        let (rise, run_squared) = (rise(normal, offset, probe.up), offset.length_squared());
-        if rise * rise <= run_squared { rise } else { run_squared.sqrt().copysign(rise) }
-    }) as f32;
-    Probe {
-        foot: probe.foot + offset,
-        step: probe.step + rise.max(0.0),
-        reach: probe.reach + rise.abs(),
-        radial: false,
-        ..*probe
-    }
-}
-
-/// Leaves each line's hint for the next frame.
-pub(super) fn keep_hints(centres: &Centres, rims: &Rims, poses: &mut [Pose]) {
-    for ((pose, &centre), span) in poses.iter_mut().zip(&centres.hints).zip(&rims.spans) {
-        let [first, corners @ ..] = &mut pose.contact.memory.hints;
-        *first = centre;
-        if let Some(hints) = rims.hints[span.clone()].first_chunk() {
-            *corners = *hints;
-        }
+#[inline(never)]
+fn rim(input: &Input, rest: &Rest, centre: &Probe, hit: &Found, probes: &mut Vec<Probe>) {
+    let (half, up) = (input.settings.footprint / 2.0, centre.up.as_vec3a());
+    let side = |side: Vec3| {
+        input
+            .offset(input.space.vector_in_model(side), rest.attitude.rotation)
+            .as_vec3a()
+            .reject_from_normalized(up)
+    };
+    let (right, back) = (side(Vec3::X * half.x), side(Vec3::Z * half.y));
+    let slope = hit.as_ref().map_or(Vec3A::ZERO, |hit| hit.normal / -hit.normal.dot(up));
+    let offsets =
+        [-right - back, right - back, right + back, back - right, -back, right, back, -right];
+    let count = if input.settings.support == Support::Mean { 4 } else { RIM };
+    for (line, offset) in (1..).zip(&offsets[..count]) {
+        let (rise, run) = (offset.dot(slope), offset.length());
+        let allowance = if rise.abs() < run { rise.abs() } else { run };
+        probes.push(Probe {
+            foot: centre.foot + offset.as_dvec3(),
+            step: centre.step + if rise > 0.0 { allowance } else { 0.0 },
+            reach: centre.reach + allowance,
+            radial: false,
+            hint: hint(input, line),
+            ..*centre
+        });
     }
 }
 

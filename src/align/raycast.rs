@@ -2,20 +2,17 @@
 
 use bevy::prelude::*;
 
-use super::{
-    cling,
-    gather::Input,
-    probe::{Centres, Lines},
-};
+use super::{cling, input::Input, probe::Lines};
 use crate::ground::{BATCH, Filter, Ground, GroundMiss, Hit, Probe, Surface};
 
 pub(super) struct Raycaster<'a> {
     ground: &'a Ground,
-    filter: Filter<'a>,
+    /// It may rule out only surfaces that aligned entities carry.
+    pub filter: Filter<'a>,
     /// How many lines it has cast.
     pub rays: usize,
     /// Where to list the surfaces that they met, if anywhere.
-    pub surfaces: Option<&'a mut Vec<Entity>>,
+    pub surfaces: Option<Vec<Entity>>,
 }
 
 impl<'a> Raycaster<'a> {
@@ -23,16 +20,18 @@ impl<'a> Raycaster<'a> {
         Self { ground, filter, rays: 0, surfaces: None }
     }
 
-    pub fn cast<const N: usize>(&mut self, lines: &mut Lines<N>) {
-        for (probes, hints) in lines.probes.chunks(BATCH).zip(lines.hints.chunks_mut(BATCH)) {
-            self.ground.find_all(probes, hints, self.filter, &mut lines.hits);
+    pub fn cast(&mut self, lines: &mut Lines) {
+        lines.hits.clear();
+        lines.hits.resize_with(lines.probes.len(), || Err(GroundMiss::NothingBelow));
+        for (probes, hits) in lines.probes.chunks_mut(BATCH).zip(lines.hits.chunks_mut(BATCH)) {
+            self.ground.find_all(probes, self.filter, hits);
         }
         self.rays += lines.probes.len();
         self.list(&lines.hits);
     }
 
     /// Casts the line through each foot. A line that is looked along again ends up as the last.
-    pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Centres) {
+    pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Lines) {
         if self.ground.changes.any_added() {
             inputs
                 .iter()

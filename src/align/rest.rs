@@ -1,19 +1,18 @@
 //! Stage 3: which heading the game wants, from the last rest and whatever the game wrote since.
 
-use bevy::math::{DVec3, Quat, Vec3};
+use bevy::math::{DVec3, Quat, Vec3A};
 
 use super::{
-    gather::Input,
-    heading::{same_bearing, steered, tilted},
+    gather::unit,
+    heading::{same_bearing, steered, tilted, up_axis},
+    input::Input,
     space::Space,
+    wake::Cause,
 };
 use crate::{
     ground::Batch,
     settings::{AlignUp, HeadingMode},
 };
-
-/// Axes closer than this, in radians, differ only by rounding.
-const SAME_AXIS: f32 = 1e-6;
 
 /// An entity as it would be without the plugin.
 pub(super) struct Rest {
@@ -35,13 +34,30 @@ pub(super) struct Attitude {
 
 pub(super) fn resolve(inputs: &[Input], rests: &mut Batch<Rest>) {
     for input in inputs {
-        let offset = f64::from(input.settings.snap.unwrap_or_default());
-        let (attitude, mut foot) =
-            (Attitude::of(input), input.origin - input.up.direction * offset);
+        rests.push(Rest::new(input, Attitude::of(input), input.up.direction));
+    }
+}
+
+impl Rest {
+    #[inline(always)]
+    fn new(input: &Input, attitude: Attitude, up: DVec3) -> Self {
+        let mut foot = input.origin;
+        if let Some(offset) = input.settings.snap.filter(|&offset| offset != 0.0) {
+            foot -= up * f64::from(offset);
+        }
         if let Some(point) = input.foot {
             foot += input.offset(point, attitude.rotation);
         }
-        rests.push(Rest { attitude, foot });
+        Self { attitude, foot }
+    }
+
+    /// Rest after up has become `up`, with its heading carried along.
+    pub fn carried_to(&self, up: Vec3A, input: &Input) -> Self {
+        Self::new(
+            input,
+            self.attitude.stood_along(up, HeadingMode::ShortestArc, &input.space),
+            up.as_dvec3(),
+        )
     }
 }
 
@@ -49,31 +65,34 @@ impl Attitude {
     #[inline(always)]
     fn of(input: &Input) -> Self {
         let Input { settings, rest: memory, space, .. } = input;
-        let (current, up) = (input.transform.rotation, input.up.direction.as_vec3());
-        let fixed = matches!(settings.up, AlignUp::Fixed(_));
+        let (fixed, up) = (matches!(settings.up, AlignUp::Fixed(_)), input.up.axis);
         let upright = settings.upright || !fixed;
-        let mut rest = Self::from_rotation(memory.get().unwrap_or(current), space);
+        let is_ours = input.cause < Cause::Reset && input.last.is_hit();
+        let stored = memory.get().map(|rest| if is_ours { rest } else { unit(rest) });
+        let mut rest = Self::from_rotation(stored.unwrap_or(input.rotation), space);
 
-        if let Some(applied) = memory.applied().filter(|&applied| applied != current) {
-            let written = Self::from_rotation(current, space);
+        if let Some(applied) = memory.applied().filter(|&it| it != input.transform.rotation) {
+            let written = Self::from_rotation(input.rotation, space);
             // At 0 %, only a write that cannot have started from a tilted value is left whole.
             if settings.percent <= 0.0 && !upright && applied == rest.stored {
                 return written;
             }
             // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
-            let applied = space.stance_of(applied);
+            let applied = space.stance_of(if is_ours { applied } else { unit(applied) });
             if !same_bearing(written.stance, applied, up) {
                 // On a planet, a write that only spins the entity is relative to the last frame's up.
                 // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
-                if upright && (fixed || !same_axis(written.stance, applied * Vec3::Y)) {
+                if upright && (fixed || !same_axis(written.stance, up_axis(applied))) {
                     rest = rest.stood_along(up, HeadingMode::ShortestArc, space);
                 }
-                let stance = steered(rest.stance, written.stance, up, settings.heading);
-                rest = Self::from_stance(stance, space);
+                rest = Self::from_stance(
+                    steered(rest.stance, written.stance, up, settings.heading),
+                    space,
+                );
             }
         }
 
-        match (upright, fixed, memory.get()) {
+        match (upright, fixed, stored) {
             (false, ..) => rest,
             // The lean is remembered: it is back if `upright` is switched off, and nothing drifts
             // under a parent that sways.
@@ -81,31 +100,20 @@ impl Attitude {
                 Self { stored: rest.stored, ..rest.stood_along(up, settings.heading, space) }
             }
             (true, false, None) => rest.stood_along(up, settings.heading, space),
-            (true, false, Some(_)) => rest.carried_to(up, space),
+            (true, false, Some(_)) => rest.stood_along(up, HeadingMode::ShortestArc, space),
         }
     }
 
-    /// Rest after up has become `up`, with its heading carried along.
-    pub fn carried_to(self, up: Vec3, space: &Space) -> Self {
-        self.stood_along(up, HeadingMode::ShortestArc, space)
-    }
-
-    fn stood_along(self, up: Vec3, mode: HeadingMode, space: &Space) -> Self {
+    #[inline(never)]
+    fn stood_along(self, up: Vec3A, mode: HeadingMode, space: &Space) -> Self {
         match same_axis(self.stance, up) {
             true => self,
-            false => Self::from_stance(tilted(self.stance, up, up, mode), space),
+            false => Self::from_stance(tilted(self.stance, up, up, mode).normalize(), space),
         }
     }
 
     #[inline(always)]
     fn from_rotation(rotation: Quat, space: &Space) -> Self {
-        /// A few roundings away from 1. Within it, the game's own bits are kept.
-        const UNIT: f32 = 1e-6;
-
-        let rotation = match (rotation.length_squared() - 1.0).abs() < UNIT {
-            true => rotation,
-            false => rotation.normalize(),
-        };
         Self { stored: rotation, rotation, stance: space.stance_of(rotation) }
     }
 
@@ -117,6 +125,9 @@ impl Attitude {
 }
 
 #[inline]
-fn same_axis(stance: Quat, axis: Vec3) -> bool {
-    (stance * Vec3::Y).distance_squared(axis) < SAME_AXIS * SAME_AXIS
+fn same_axis(stance: Quat, axis: Vec3A) -> bool {
+    /// Axes closer than this, in radians, differ only by rounding.
+    const SAME_AXIS: f32 = 1e-6;
+
+    up_axis(stance).distance_squared(axis) < SAME_AXIS * SAME_AXIS
 }

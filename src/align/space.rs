@@ -26,17 +26,15 @@ pub(super) struct Parent {
 
 impl Parent {
     /// `None` if they are not finite, or flatten it.
+    #[inline]
     pub fn new(lineage: &Lineage) -> Option<Self> {
-        /// Stretch below this is the rounding of an `f32` scale.
-        const EVEN: f64 = 2e-7;
-
-        let (to_world, matrix) = (lineage.to_world, with_depth(lineage.to_world.matrix3));
-        let to_local = try_invert(matrix).filter(|_| to_world.translation.is_finite())?;
-        let unit = matrix * matrix.x_axis.length_recip();
-        let is_rotation = unit.y_axis.cross(unit.z_axis).abs_diff_eq(unit.x_axis, EVEN)
-            && unit.z_axis.cross(unit.x_axis).abs_diff_eq(unit.y_axis, EVEN);
-        let rotation = is_rotation.then(|| Quat::from_mat3(&unit.as_mat3()));
-        Some(Self { to_world, to_local, rotation, body: lineage.body })
+        let Lineage { to_world, rotation, body, .. } = *lineage;
+        let matrix = to_world.matrix3;
+        let to_local = match (rotation, matrix.x_axis.length_squared().recip()) {
+            (Some(_), scale) if scale.is_normal() => matrix.transpose() * scale,
+            _ => try_invert(with_depth(matrix))?,
+        };
+        to_world.translation.is_finite().then_some(Self { to_world, to_local, rotation, body })
     }
 }
 
@@ -44,14 +42,25 @@ impl Parent {
 #[derive(Clone, Copy)]
 pub(super) struct Space<'a> {
     parent: Option<&'a Parent>,
-    /// Takes +Y onto the model's up axis, if that is another.
-    model: Option<Quat>,
+    /// The model's up axis, if that is not +Y.
+    model_up: Option<&'a Dir3>,
 }
 
 impl<'a> Space<'a> {
     #[inline(always)]
-    pub fn new(parent: Option<&'a Parent>, model_up: Dir3) -> Self {
-        Self { parent, model: (model_up != Dir3::Y).then(|| rotation_arc(Vec3::Y, *model_up)) }
+    pub fn new(parent: Option<&'a Parent>, model_up: &'a Dir3) -> Self {
+        Self { parent, model_up: Some(model_up).filter(|&&up| up != Dir3::Y) }
+    }
+
+    /// Takes +Y onto the model's up axis, if that is another.
+    #[inline(always)]
+    fn model(&self) -> Option<Quat> {
+        // The noacos quaternion, which for a unit vector and +Y is this short.
+        let arc = |up: &Dir3| match up.y > 0.0 || *up == Dir3::Z {
+            true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
+            false => rotation_arc(Vec3::Y, **up),
+        };
+        self.model_up.map(arc)
     }
 
     #[inline]
@@ -84,12 +93,15 @@ impl<'a> Space<'a> {
     /// A vector of the frame in which +Y is up, in the entity's own space.
     #[inline(always)]
     pub fn vector_in_model(&self, vector: Vec3) -> Vec3 {
-        self.model.map_or(vector, |model| model * vector)
+        self.model().map_or(vector, |model| model * vector)
     }
 
     #[inline(always)]
     pub fn stance_of(&self, rotation: Quat) -> Quat {
-        let local = self.model.map_or(rotation, |model| rotation * model);
+        if self.parent.is_none() && self.model_up.is_none() {
+            return rotation;
+        }
+        let local = self.model().map_or(rotation, |model| rotation * model);
         match self.parent {
             None => local,
             Some(Parent { rotation: Some(turn), .. }) => *turn * local,
@@ -99,18 +111,21 @@ impl<'a> Space<'a> {
 
     #[inline(always)]
     pub fn rotation_for(&self, stance: Quat) -> Quat {
+        if self.parent.is_none() && self.model_up.is_none() {
+            return stance;
+        }
         let local = match self.parent {
             None => stance,
             Some(Parent { rotation: Some(turn), .. }) => turn.conjugate() * stance,
             Some(parent) => skew(&parent.to_local, stance),
         };
-        self.model.map_or(local, |model| local * model.conjugate()).normalize()
+        self.model().map_or(local, |model| local * model.conjugate()).normalize()
     }
 }
 
 /// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.
 #[inline(never)]
 fn skew(matrix: &DMat3, rotation: Quat) -> Quat {
-    let map = |axis: Vec3| (*matrix * (rotation * axis).as_dvec3()).normalize_or_zero().as_vec3();
-    stance(map(Vec3::Y), map(Vec3::NEG_Z)).unwrap_or(rotation)
+    let map = |axis: Vec3| (*matrix * (rotation * axis).as_dvec3()).normalize_or_zero().as_vec3a();
+    stance(map(Vec3::Y), map(Vec3::NEG_Z)).map_or(rotation, Quat::normalize)
 }

@@ -4,14 +4,14 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::{
     floor,
-    gather::Input,
+    input::Input,
     level::{Levels, Samples},
     plane::{Sample, fit_plane},
-    probe::{Centres, Rims},
+    probe::Probes,
     raycast::Raycaster,
 };
 use crate::{
-    ground::{Batch, GroundMiss, Hit, Probe},
+    ground::{Batch, Found, GroundMiss, Hit, Probe},
     math::angle_between,
 };
 
@@ -21,94 +21,96 @@ pub(super) struct Plane {
     pub surface: Entity,
     /// Where the line through its foot meets the plane.
     pub point: DVec3,
-    pub normal: Vec3,
+    pub normal: Vec3A,
     /// Whether it is too steep to stand on, and only keeps the entity from falling through.
     pub too_steep: bool,
 }
 
+pub(super) type Footing = Result<Plane, GroundMiss>;
+
 pub(super) fn find(
     inputs: &[Input],
-    centres: &Centres,
-    rims: &Rims,
+    probes: &Probes,
     ground: &mut Raycaster,
-    planes: &mut Batch<Result<Plane, GroundMiss>>,
+    planes: &mut Batch<Footing>,
 ) {
-    for (index, input) in inputs.iter().enumerate() {
-        let (probe, span) = (&centres.probes[index], rims.spans[index].clone());
-        let hit = match span.is_empty() {
-            true => centres.hits[index],
-            false => {
-                let mut samples = Samples::new();
-                collect(
-                    probe,
-                    &centres.hits[index],
-                    &rims.probes[span.clone()],
-                    &rims.hits[span],
-                    &mut samples,
-                );
-                fit_footprint(input, probe, &mut samples, ground).map_or(centres.hits[index], Ok)
-            }
+    let Probes { centres, rims, .. } = probes;
+    for (index, ((input, probe), centre)) in
+        inputs.iter().zip(&centres.probes).zip(&centres.hits).enumerate()
+    {
+        let span = probes.rim(index);
+        let fitted;
+        let hit = if span.is_empty() {
+            centre
+        } else {
+            fitted = fit_footprint(
+                input,
+                probe,
+                centre,
+                &rims.probes[span.clone()],
+                &rims.hits[span],
+                ground,
+            );
+            &fitted
         };
-        planes.push(if input.coasts() { Ok(input.last.plane()) } else { judge(input, probe, hit) });
+        planes.push(match hit {
+            _ if input.coasts() => Ok(input.last.plane()),
+            Ok(hit) => judge(input, probe, hit),
+            Err(reason) => Err(*reason),
+        });
     }
 }
 
 #[inline(always)]
-fn judge(input: &Input, probe: &Probe, hit: Result<Hit, GroundMiss>) -> Result<Plane, GroundMiss> {
+fn judge(input: &Input, probe: &Probe, hit: &Hit) -> Footing {
+    /// Radians. Ground of exactly the limit must not be lost to rounding.
+    const ROUNDING: f32 = 1e-6;
+
     let can_fall = input.settings.can_fall();
-    let Hit { surface, height, normal } = if can_fall { floor::judge(input, hit?)? } else { hit? };
-    match is_too_steep(normal, input) {
-        true if !can_fall => Err(GroundMiss::TooSteep),
-        too_steep => Ok(Plane { surface, point: probe.point_at(height), normal, too_steep }),
+    if can_fall {
+        floor::judge(input, hit.height as f32)?;
     }
-}
-
-#[inline(always)]
-fn collect(
-    probe: &Probe,
-    centre: &Result<Hit, GroundMiss>,
-    probes: &[Probe],
-    hits: &[Result<Hit, GroundMiss>],
-    samples: &mut Samples,
-) {
-    let mut add = |at: &Probe, hit: &Result<Hit, GroundMiss>, is_corner| {
-        if let &Ok(Hit { surface, height, normal }) = hit {
-            samples.push(Sample {
-                offset: at.foot - probe.foot,
-                height,
-                normal,
-                surface,
-                is_corner,
-            });
-        }
-    };
-    add(probe, centre, false);
-    probes.iter().zip(hits).enumerate().for_each(|(line, (at, hit))| add(at, hit, line < 4));
+    let slope = || angle_between(hit.normal.into(), input.up.axis.into());
+    match input.settings.max_slope.is_some_and(|most| slope() > most + ROUNDING) {
+        true if !can_fall => Err(GroundMiss::TooSteep),
+        too_steep => Ok(Plane {
+            surface: hit.surface,
+            point: probe.point_at(hit.height),
+            normal: hit.normal,
+            too_steep,
+        }),
+    }
 }
 
 #[inline(never)]
 fn fit_footprint(
     input: &Input,
     probe: &Probe,
-    samples: &mut Samples,
+    centre: &Found,
+    probes: &[Probe],
+    hits: &[Found],
     ground: &mut Raycaster,
-) -> Option<Hit> {
-    let step = f64::from(input.settings.step_height) + probe.rounding();
-    Levels { probe, step, drove: input.is_standing() }.keep_one(samples, ground);
-    let surface = samples.first()?.surface;
-    // With a plane's worth of corners the rest is left out: on a crest it would only add a wobble.
-    if samples.iter().filter(|it| it.is_corner).count() >= 3 {
-        samples.retain(|it| it.is_corner);
-    }
-    let (height, normal) = fit_plane(samples, probe.up);
-    Some(Hit { surface, height, normal })
-}
+) -> Found {
+    // Heights are taken from the first hit, so that `f32` serves however far down the ground is.
+    let first = centre.as_ref().or_else(|reason| hits.iter().flatten().next().ok_or(*reason))?;
+    let mut samples = Samples::new();
+    let mut add = |at: &Probe, hit: &Found, is_corner| {
+        if let &Ok(Hit { surface, height, normal, .. }) = hit {
+            let (offset, height) =
+                ((at.foot - probe.foot).as_vec3a(), (height - first.height) as f32);
+            samples.push(Sample { offset, height, normal, surface, is_corner });
+        }
+    };
+    add(probe, centre, false);
+    probes.iter().zip(hits).enumerate().for_each(|(line, (at, hit))| add(at, hit, line < 4));
 
-#[inline]
-fn is_too_steep(normal: Vec3, input: &Input) -> bool {
-    /// Radians. Ground of exactly the limit must not be lost to rounding.
-    const ROUNDING: f32 = 1e-6;
-
-    let slope = || angle_between(normal, input.up.direction.as_vec3());
-    input.settings.max_slope.is_some_and(|most| slope() > most + ROUNDING)
+    let up = probe.up.as_vec3a();
+    Levels { input, probe, up, base: first.height }.keep_one(&mut samples, ground);
+    let (height, normal) = fit_plane(&samples, up);
+    Ok(Hit {
+        surface: samples[0].surface,
+        height: first.height + f64::from(height),
+        normal,
+        upward: true,
+    })
 }

@@ -1,5 +1,7 @@
 //! Stage 1: who needs work in this frame.
 
+use core::ops::Range;
+
 use bevy::{
     ecs::{
         change_detection::Tick,
@@ -10,10 +12,10 @@ use bevy::{
 };
 
 use super::{
-    AlignedItem, GroundContact,
     ancestry::{Ancestry, Hidden, Motion},
-    gather::Input,
+    input::Input,
     probe,
+    rows::Rows,
 };
 use crate::{
     compat::{OnInsert, OnRemove},
@@ -28,7 +30,7 @@ pub(super) struct Run {
     /// Goes up in steps that leave room for the flags of [`Sleep`].
     number: u32,
     pub seconds: f32,
-    tick: u32,
+    pub tick: Tick,
     ticks_since_last: u32,
 }
 
@@ -38,16 +40,16 @@ impl Run {
     pub fn advance(&mut self, ticks: &SystemChangeTick, seconds: f32) -> Self {
         // The first number is far from the 0 of a new entity.
         let number = self.number.checked_add(Self::STEP).unwrap_or_default().max(2 * Self::STEP);
-        let tick = ticks.this_run().get();
-        let ticks_since_last = tick.wrapping_sub(ticks.last_run().get());
+        let tick = ticks.this_run();
+        let ticks_since_last = tick.get().wrapping_sub(ticks.last_run().get());
         *self = Self { number, seconds, tick, ticks_since_last };
         *self
     }
 
-    /// As `is_changed`, in a third of the instructions. This is most of what a forest costs.
+    /// As `is_changed`, in a form that the compiler can vectorise.
     #[inline(always)]
     fn is_new(self, changed: Tick) -> bool {
-        self.tick.wrapping_sub(changed.get()) < self.ticks_since_last
+        self.tick.get().wrapping_sub(changed.get()) < self.ticks_since_last
     }
 }
 
@@ -66,11 +68,20 @@ impl Sleep {
     const FLAGS: u32 = 7;
 
     #[inline]
-    pub(super) fn after(run: Run, settings: &AlignToNormal, contact: &GroundContact) -> Self {
+    pub(super) fn after(
+        run: Run,
+        settings: &AlignToNormal,
+        has_ground: bool,
+        settled: bool,
+    ) -> Self {
         let flag = |set: bool, flag: u32| if set { flag } else { 0 };
         let on_planet = matches!(settings.up, AlignUp::AwayFrom(_));
-        let missing = contact.miss().is_some();
-        Self(run.number | flag(missing, Self::MISSING) | flag(on_planet, Self::ON_PLANET))
+        Self(
+            run.number
+                | flag(!has_ground, Self::MISSING)
+                | flag(on_planet, Self::ON_PLANET)
+                | flag(!settled, Self::UNFINISHED),
+        )
     }
 
     #[inline]
@@ -84,10 +95,18 @@ impl Sleep {
         self.0 |= Self::UNFINISHED;
     }
 
-    #[inline]
-    pub(super) fn is_missing(self) -> bool {
-        self.0 & Self::MISSING != 0
+    /// Whether only a change to its own components, its ancestors or the ground can wake it.
+    #[inline(always)]
+    fn is_quiet_before(self, run: Run) -> bool {
+        self.0 & !Self::MISSING == run.number - Run::STEP
     }
+}
+
+/// How many of those that this run has seen have no ground.
+pub(super) fn count_missing(sleeps: &[Sleep], run: Run) -> usize {
+    let is_missing =
+        |it: &Sleep| it.0 & (!Sleep::FLAGS | Sleep::MISSING) == run.number | Sleep::MISSING;
+    sleeps.iter().map(|it| u32::from(is_missing(it))).sum::<u32>() as usize
 }
 
 /// Why an entity is awake, from the least upsetting reason to the most.
@@ -97,47 +116,67 @@ pub(super) enum Cause {
     Easing,
     /// The ground near it changed.
     Ground,
-    /// Its `Transform`, an ancestor's or its rest was written.
+    /// Its `Transform` or an ancestor's was written.
     Moved,
-    /// Its settings or planet changed, or it missed a run.
+    /// Its settings, rest or planet changed, or it missed a run.
     Reset,
     /// It has just been given `AlignToNormal`.
     Added,
 }
 
-/// Why the entity must be aligned, if it must.
+/// Whether none of these rows has changed. This is all that a forest costs.
+#[inline(always)]
+pub(super) fn all_sleep(
+    rows: &Rows,
+    block: Range<usize>,
+    run: Run,
+    ancestry: &mut Ancestry,
+) -> bool {
+    let any_new = |ticks: &[Tick]| {
+        ticks[block.clone()].iter().fold(false, |any, &tick| any | run.is_new(tick))
+    };
+    let is_still = |it: &ChildOf| matches!(ancestry.motion(it.parent()), Ok(Motion::Still));
+    !(any_new(rows.transforms.ticks) || any_new(rows.settings_changed) || any_new(rows.rests.ticks))
+        && rows.sleeps[block.clone()].iter().fold(true, |all, it| all & it.is_quiet_before(run))
+        && rows.parents.get(block.clone()).unwrap_or_default().iter().all(is_still)
+}
+
+/// Why the entity in a row must be aligned, if it must.
 #[inline(always)]
 pub(super) fn cause(
-    item: &AlignedItem,
+    rows: &mut Rows,
+    row: usize,
     run: Run,
     ancestry: &mut Ancestry,
     dirty: &DirtyRegions,
 ) -> Result<Option<Cause>, Hidden> {
-    let Sleep(state) = *item.sleep;
-    let written = run.is_new(item.transform.last_changed()) | run.is_new(item.rest.last_changed());
-    let edited = run.is_new(item.settings.last_changed());
-    // A sleeper's settings are not read unless they may matter.
-    let is_routine = !edited & (state & !Sleep::MISSING == run.number - Run::STEP);
-    if is_routine && item.child_of.is_none() && (written || dirty.is_empty()) {
-        return Ok(written.then_some(Cause::Moved));
+    let Sleep(state) = rows.sleeps[row];
+    let written = run.is_new(rows.transforms.ticks[row]);
+    let edited = run.is_new(rows.settings_changed[row]) | run.is_new(rows.rests.ticks[row]);
+    let missed_a_run = state & !Sleep::FLAGS != run.number - Run::STEP;
+    // Its settings are not read unless they may matter.
+    let is_routine = !(edited | missed_a_run) & (state & Sleep::ON_PLANET == 0);
+    if is_routine && written && rows.parents.is_empty() {
+        return Ok(Some(Cause::Moved));
     } else if state & !Sleep::FLAGS == run.number {
         return Ok(None);
     }
 
-    let planet = if is_routine { None } else { item.settings.up.planet() };
-    let parent = item.child_of.map_or(Ok(Motion::Still), |it| ancestry.motion(it.parent()))?;
+    let planet = if is_routine { None } else { rows.settings[row].up.planet() };
+    let parent =
+        rows.parents.get(row).map_or(Ok(Motion::Still), |it| ancestry.motion(it.parent()))?;
     let planet = planet.map_or(Ok(Motion::Still), |planet| ancestry.motion(planet))?;
-    let missed_a_run = state & !Sleep::FLAGS != run.number - Run::STEP;
-    Ok(if edited && item.settings.is_added() {
+    Ok(if edited && run.is_new(rows.settings_added[row]) {
         Some(Cause::Added)
     } else if parent == Motion::Gone || planet == Motion::Gone {
         // That is news only once.
-        (edited || item.contact.miss() != Some(GroundMiss::Invalid)).then_some(Cause::Reset)
+        (edited || rows.contacts.values[row].miss() != Some(GroundMiss::Invalid))
+            .then_some(Cause::Reset)
     } else if edited || missed_a_run || planet == Motion::Moved {
         Some(Cause::Reset)
     } else if written || parent == Motion::Moved {
         Some(Cause::Moved)
-    } else if !dirty.is_empty() && is_near(item, ancestry, dirty) {
+    } else if !dirty.is_empty() && is_near(rows, row, ancestry, dirty) {
         Some(Cause::Ground)
     } else {
         (state & Sleep::UNFINISHED != 0).then_some(Cause::Easing)
@@ -145,14 +184,25 @@ pub(super) fn cause(
 }
 
 /// Whether the ground changed near any of the entity's lines.
-#[inline(always)]
-pub(super) fn is_near(item: &AlignedItem, ancestry: &mut Ancestry, dirty: &DirtyRegions) -> bool {
-    let Some(input) = Input::locate(item, ancestry) else {
-        return false;
-    };
-    // Ground on any layer can change the reason for a miss.
-    let layers = if item.sleep.is_missing() { u32::MAX } else { item.settings.layers };
-    dirty.are_near(input.origin, input.up.direction, input.up.depth, probe::radius(&input), layers)
+#[inline(never)]
+pub(super) fn is_near(
+    rows: &mut Rows,
+    row: usize,
+    ancestry: &mut Ancestry,
+    dirty: &DirtyRegions,
+) -> bool {
+    let is_missing = rows.sleeps[row].0 & Sleep::MISSING != 0;
+    Input::locate(rows, row, ancestry).is_some_and(|input| {
+        // Ground on any layer can change the reason for a miss.
+        let layers = if is_missing { u32::MAX } else { input.settings.layers };
+        dirty.are_near(
+            input.origin,
+            input.up.direction,
+            input.up.depth,
+            probe::radius(&input),
+            layers,
+        )
+    })
 }
 
 /// A change of parent, or of body, writes no `Transform` and yet changes everything below it.

@@ -1,117 +1,94 @@
 //! Collecting awake entities into batches, and taking each batch through the stages.
 
-use std::sync::Mutex;
-
 use bevy::prelude::*;
 
 use super::{
-    AlignedItem,
-    ancestry::{Ancestors, Ancestry, Hidden, Known},
+    ancestry::{Ancestry, Hidden},
     events::Report,
-    gather::{self, Parents},
-    pipeline,
+    gather, pipeline,
+    probe::Probes,
     raycast::Raycaster,
+    rows::Rows,
     wake::{self, Cause, Run},
     write,
 };
 use crate::{
-    ground::{BATCH, Batch, DirtyRegions, Filter, Ground, Surface},
+    ground::{Batch, DirtyRegions},
     prefetch::prefetch,
 };
 
-/// What the workers of one pass share.
-pub(super) struct Context<'a> {
-    ground: &'a Ground,
-    ancestors: &'a Ancestors<'a, 'a>,
-    known: &'a Known,
-    run: Run,
-    report: &'a Mutex<Report>,
-    /// Which surfaces that an aligned entity carries are ground. Default: all.
-    pub filter: Filter<'a>,
-    /// Whether to report the surfaces that were stood on. Default: `false`.
-    pub lists_surfaces: bool,
-}
-
-impl<'a> Context<'a> {
-    pub fn new(
-        ground: &'a Ground,
-        ancestors: &'a Ancestors,
-        known: &'a Known,
-        run: Run,
-        report: &'a Mutex<Report>,
-    ) -> Self {
-        let filter = &|_: &Surface| true;
-        Self { ground, ancestors, known, run, report, filter, lists_surfaces: false }
-    }
-}
-
-/// One task's share of a pass. When dropped, it finishes its last batch and hands in its report.
-pub(super) struct Worker<'a, 'w, 's> {
-    context: &'a Context<'a>,
+/// One task's share of a pass.
+pub(super) struct Worker<'a> {
     run: Run,
     ancestry: Ancestry<'a>,
-    batch: Vec<(AlignedItem<'w, 's>, Cause)>,
+    pub raycaster: Raycaster<'a>,
+    probes: Probes,
     report: Report,
 }
 
-impl<'a, 'w, 's> Worker<'a, 'w, 's> {
-    pub fn new(context: &'a Context) -> Self {
-        let (batch, report) = default();
-        let ancestry = Ancestry::new(context.ancestors, context.known, context.ground);
-        Self { context, run: context.run, ancestry, batch, report }
+impl<'a> Worker<'a> {
+    pub fn new(ancestry: Ancestry<'a>, run: Run) -> Self {
+        let raycaster = Raycaster::new(ancestry.ground, &|_| true);
+        Self { run, ancestry, raycaster, probes: default(), report: default() }
     }
 
-    /// Lets an entity sleep, or else puts it in the batch.
-    #[inline(always)]
-    pub fn visit(&mut self, mut item: AlignedItem<'w, 's>, dirty: &DirtyRegions) {
-        match wake::cause(&item, self.run, &mut self.ancestry, dirty) {
-            Ok(None) => {
-                item.sleep.bypass_change_detection().sleep_through(self.run);
-                self.report.missing += usize::from(item.sleep.is_missing());
+    /// Aligns those of the rows that are awake.
+    pub fn align_awake(mut self, mut rows: Rows, dirty: &DirtyRegions) -> Report {
+        /// So many are checked for sleep together.
+        const BLOCK: usize = 128;
+
+        let (mut batch, count) = (Batch::new(), rows.entities.len());
+        for block in (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK)) {
+            if dirty.is_empty()
+                && wake::all_sleep(&rows, block.clone(), self.run, &mut self.ancestry)
+            {
+                rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(self.run));
+                continue;
             }
-            Ok(Some(cause)) => self.push(item, cause),
-            Err(Hidden) => self.report.deferred.push(item.entity),
+            for row in block {
+                match wake::cause(&mut rows, row, self.run, &mut self.ancestry, dirty) {
+                    Ok(None) => rows.sleeps[row].sleep_through(self.run),
+                    Err(Hidden) => self.report.deferred.push(rows.entities[row]),
+                    Ok(Some(cause)) => {
+                        // There are more columns than the processor follows by itself.
+                        prefetch::<2, _>(&rows.settings[row]);
+                        prefetch::<2, _>(&rows.contacts.values[row]);
+                        prefetch::<1, _>(&rows.transforms.values[row]);
+                        prefetch::<1, _>(&rows.rests.values[row]);
+                        batch.push((row, cause));
+                        if batch.is_full() {
+                            self.align(&mut rows, &batch);
+                            batch.clear();
+                        }
+                    }
+                }
+            }
         }
+        self.align(&mut rows, &batch);
+        self.report.missing = wake::count_missing(rows.sleeps, self.run);
+        self.finish()
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, item: AlignedItem<'w, 's>, cause: Cause) {
-        // There are more columns than the processor follows by itself.
-        prefetch::<2, _>(&*item.settings);
-        prefetch::<2, _>(&*item.contact);
-        prefetch::<1, _>(&*item.transform);
-        prefetch::<1, _>(&*item.rest);
-        self.batch.push((item, cause));
-        if self.batch.len() == BATCH {
-            self.flush();
-        }
-    }
-
+    /// Aligns a batch of rows, which are in order.
     #[inline(never)]
-    fn flush(&mut self) {
-        let Self { context, run, ancestry, batch, report } = self;
-        let mut raycaster = Raycaster::new(context.ground, context.filter);
-        raycaster.surfaces = context.lists_surfaces.then_some(&mut report.surfaces);
-        let (mut faults, mut poses) = (Batch::new(), Batch::new());
+    pub fn align(&mut self, rows: &mut Rows, batch: &[(usize, Cause)]) {
+        let (mut faults, mut planes, mut poses) = (Batch::new(), Batch::new(), Batch::new());
         {
-            let (mut parents, mut inputs) = (Parents::default(), Batch::new());
-            gather::gather(batch, ancestry, &mut parents, &mut inputs, &mut faults);
-            pipeline::run(&inputs, &mut raycaster, run.seconds, &mut poses);
+            let (mut parents, mut inputs) = (Batch::new(), Batch::new());
+            gather::gather(rows, batch, &mut self.ancestry, &mut parents, &mut inputs, &mut faults);
+            pipeline::run(
+                &mut inputs,
+                &mut self.raycaster,
+                self.run.seconds,
+                &mut self.probes,
+                &mut planes,
+                &mut poses,
+            );
         }
-        report.rays += raycaster.rays;
-        write::write(batch, &faults, &poses, *run, report);
-        batch.clear();
+        write::write(rows, batch, &faults, &planes, &poses, self.run, &mut self.report);
     }
-}
 
-impl Drop for Worker<'_, '_, '_> {
-    fn drop(&mut self) {
-        // A custom shape that has panicked must not be asked again.
-        if !self.batch.is_empty() && !std::thread::panicking() {
-            self.flush();
-        }
-        if let Ok(mut report) = self.context.report.lock() {
-            report.merge(core::mem::take(&mut self.report));
-        }
+    pub fn finish(self) -> Report {
+        Report { rays: self.raycaster.rays, ..self.report }
     }
 }

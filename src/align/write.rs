@@ -3,70 +3,79 @@
 use bevy::prelude::*;
 
 use super::{
-    AlignedItem,
-    contact::Memory,
+    GroundContact,
     events::{Fault, News, Report},
     pose::Pose,
+    rows::Rows,
+    support::Footing,
     wake::{Cause, Run, Sleep},
 };
 use crate::ground::GroundMiss;
 
-/// There is a pose for each entity of the batch that has no fault, in order.
+/// There is a plane and a pose for each row of the batch that has no fault, in order.
 pub(super) fn write(
-    batch: &mut [(AlignedItem, Cause)],
-    faults: &[(usize, Fault)],
+    rows: &mut Rows,
+    batch: &[(usize, Cause)],
+    mut faults: &[(usize, Fault)],
+    planes: &[Footing],
     poses: &[Pose],
     run: Run,
     report: &mut Report,
 ) {
-    let (mut faults, mut poses) = (faults.iter().peekable(), poses.iter());
-    for (index, (item, _)) in batch.iter_mut().enumerate() {
-        let had_ground = item.contact.is_hit();
-        let pose = match faults.next_if(|(at, _)| *at == index) {
-            Some(&(_, fault)) => Err(fault),
-            None => (poses.next().filter(|it| it.contact.miss() != Some(GroundMiss::Invalid)))
+    let mut results = planes.iter().zip(poses);
+    for &(row, _) in batch {
+        let (settings, contact) = (&rows.settings[row], &mut rows.contacts.values[row]);
+        let result = match faults {
+            [(at, fault), rest @ ..] if *at == row => {
+                faults = rest;
+                Err(*fault)
+            }
+            _ => results
+                .next()
+                .filter(|it| !matches!(it.0, Err(GroundMiss::Invalid)))
                 .ok_or(Fault::Transform),
         };
-        match pose {
-            Ok(pose) => apply(item, pose),
-            Err(fault) => fail(item, fault, report),
+        let had_ground = contact.is_hit();
+        let (is_new, settled) = match result {
+            Ok((plane, pose)) => {
+                let transform = &mut rows.transforms.values[row];
+                if (transform.rotation != pose.rotation)
+                    | (transform.translation != pose.translation)
+                {
+                    (transform.translation, transform.rotation) = (pose.translation, pose.rotation);
+                    rows.transforms.ticks[row] = run.tick;
+                }
+                if core::mem::replace(&mut rows.rests.values[row], pose.rest) != pose.rest {
+                    rows.rests.ticks[row] = run.tick;
+                }
+                (contact.answer(plane, pose.chord_squared), pose.settled)
+            }
+            Err(fault) => (fail(rows.entities[row], contact, fault, report), true),
+        };
+        if is_new {
+            rows.contacts.ticks[row] = run.tick;
         }
-        let (has_ground, settled) = (item.contact.is_hit(), pose.map_or(true, |it| it.settled));
+        let has_ground = contact.is_hit();
         if has_ground != had_ground {
-            report.news.push((item.entity, if has_ground { News::Found } else { News::Lost }));
+            report
+                .news
+                .push((rows.entities[row], if has_ground { News::Found } else { News::Lost }));
         }
-        if item.settings.once && has_ground && settled {
-            report.news.push((item.entity, News::Finished));
+        if settings.once && has_ground && settled {
+            report.news.push((rows.entities[row], News::Finished));
         }
-        let sleep = item.sleep.bypass_change_detection();
-        *sleep = Sleep::after(run, &item.settings, &item.contact);
-        if !settled {
-            sleep.stay_awake();
-        }
-        report.missing += usize::from(!has_ground);
+        rows.sleeps[row] = Sleep::after(run, settings, has_ground, settled);
     }
     report.awake += batch.len();
 }
 
-#[inline(always)]
-fn apply(item: &mut AlignedItem, pose: &Pose) {
-    item.transform.set_if_neq(pose.transform);
-    item.rest.set_if_neq(pose.rest);
-    if !item.contact.answers_like(&pose.contact) {
-        item.contact.set_changed();
-    }
-    *item.contact.bypass_change_detection() = pose.contact;
-}
-
+/// Gives whether that is a new answer.
 #[cold]
-fn fail(item: &mut AlignedItem, fault: Fault, report: &mut Report) {
-    if item.contact.miss() != Some(GroundMiss::Invalid) {
-        item.contact.lose(GroundMiss::Invalid);
+fn fail(entity: Entity, contact: &mut GroundContact, fault: Fault, report: &mut Report) -> bool {
+    contact.memory.origin = Vec3::NAN;
+    if contact.memory.warned & fault.bit() == 0 {
+        contact.memory.warned |= fault.bit();
+        report.faults.push((entity, fault));
     }
-    let Memory { warned, origin, .. } = &mut item.contact.bypass_change_detection().memory;
-    *origin = None;
-    if *warned & fault.bit() == 0 {
-        *warned |= fault.bit();
-        report.faults.push((item.entity, fault));
-    }
+    contact.answer(&Err(GroundMiss::Invalid), 0.0)
 }

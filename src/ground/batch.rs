@@ -7,13 +7,13 @@
 use core::ops::Range;
 
 use arrayvec::ArrayVec;
-use bevy::math::DVec3;
+use bevy::{ecs::entity::Entity, math::DVec3};
 
 use super::{
-    Filter, Ground, GroundLine, GroundMiss, Hit, Probe, Surface,
+    Filter, Found, Ground, GroundShape, Probe, Surface,
     index::{Segment, Window},
-    kinds::{Chart, Hint, MeshShape, View},
-    line::pierce,
+    kinds::{Chart, MeshShape, View},
+    line::{Passage, pierce},
     search::Search,
 };
 use crate::prefetch::prefetch;
@@ -23,7 +23,7 @@ pub(crate) const BATCH: usize = 32;
 
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
 
-/// A line, and the largest mesh that it may meet.
+/// A line, and a mesh that has a chart for it.
 #[derive(Clone, Copy)]
 struct Pair<'a> {
     line: usize,
@@ -35,147 +35,170 @@ struct Pair<'a> {
     direction: DVec3,
 }
 
-/// A pair that has to look in its chart's grid.
-struct Lookup<'a> {
-    pair: Pair<'a>,
-    line: GroundLine,
-    window: Window<'a>,
-    /// Its share of the batch's candidate triangles.
-    candidates: Range<usize>,
-}
-
 impl Ground {
-    /// Appends what [`find`](Self::find) gives for each of at most [`BATCH`] probes to `hits`.
+    /// Writes what [`find`](Self::find) gives for each of at most [`BATCH`] probes to `hits`, which
+    /// start as misses. Each probe starts from its hint, which it renews.
     ///
-    /// Each probe starts from its hint, which it renews.
-    pub(crate) fn find_all(
-        &self,
-        probes: &[Probe],
-        hints: &mut [Hint],
-        filter: Filter,
-        hits: &mut impl Extend<Result<Hit, GroundMiss>>,
-    ) {
-        let (mut searches, mut hinted, mut lost) = (Batch::new(), Batch::new(), Batch::new());
-        for (line, (probe, hint)) in probes.iter().zip(&*hints).enumerate() {
-            searches.push(Search::new(probe.choice()));
-            if let Some(pair) = self.pair_up(line, probe, &mut searches[line], filter) {
-                match pair.chart.triangle_of(*hint, pair.direction) {
-                    Some(triangle) => {
-                        pair.mesh.triangles().prefetch_indices(triangle);
-                        hinted.push((pair, triangle));
-                    }
-                    None => lost.push(pair),
+    /// The filter may rule out only surfaces that aligned entities carry.
+    pub(crate) fn find_all(&self, probes: &mut [Probe], filter: Filter, hits: &mut [Found]) {
+        let (mut hinted, mut lost, mut shared) = (Batch::new(), Batch::new(), Batch::new());
+        let only = self.only_surface();
+        for (line, probe) in probes.iter().enumerate() {
+            let (surface, is_alone) =
+                only.map_or_else(|| self.largest_on(probe), |only| (Some(only), true));
+            let surface = surface
+                .filter(|it| probe.accepts(it) && (it.lineage.aligned.is_empty() || filter(it)));
+            let pair = surface.and_then(|surface| Pair::new(line, surface, probe));
+            if !is_alone || pair.is_none() {
+                shared.push((line, pair.map(|pair| pair.surface.entity)));
+            }
+            let Some(pair) = pair else { continue };
+            match pair.chart.triangle_of(probe.hint, pair.direction) {
+                Some(triangle) => {
+                    pair.mesh.triangles().prefetch_indices(triangle);
+                    hinted.push((pair, triangle));
                 }
+                None => lost.push(pair),
             }
         }
         for (pair, triangle) in &hinted {
             pair.mesh.triangles().prefetch_corners(*triangle, probes[pair.line].smooth);
         }
         for (pair, triangle) in &hinted {
-            if !pair.try_triangle(*triangle, &probes[pair.line], &mut searches[pair.line]) {
-                lost.push(*pair);
+            let probe = &probes[pair.line];
+            match pair.pierce(*triangle, probe) {
+                Passage::Through(crossing) if crossing.distance >= probe.lowest => {
+                    hits[pair.line] = Ok(pair.surface.hit(crossing, true));
+                }
+                _ => lost.push(*pair),
             }
         }
-        look_up(&lost, probes, hints, &mut searches);
-        hits.extend(
-            probes.iter().zip(&searches).map(|(it, search)| self.judge(it, search.best, filter)),
-        );
+        look_up(&lost, probes, hits);
+        for &(line, done) in &shared {
+            self.search_others(&probes[line], done, filter, &mut hits[line]);
+        }
+        for (probe, hit) in probes.iter().zip(hits) {
+            if !hit.as_ref().is_ok_and(|hit| probe.reaches(hit.height)) {
+                *hit = self.judge(probe, hit.ok(), filter);
+            }
+        }
     }
 
-    /// Searches every surface on the line but the largest mesh that has a chart for it.
-    #[inline(always)]
-    fn pair_up(
-        &self,
-        line: usize,
-        probe: &Probe,
-        search: &mut Search,
-        filter: Filter,
-    ) -> Option<Pair<'_>> {
-        let mut largest: Option<&Surface> = None;
-        self.along(Segment::thin(probe.foot, probe.up, search.choice.range), |surface| {
-            if probe.accepts(surface) && filter(surface) {
-                match largest.replace(surface) {
-                    Some(other) if other.triangle_count() > surface.triangle_count() => {
-                        largest = Some(other);
-                        search.cross(surface, probe);
-                    }
-                    Some(other) if other.entity != surface.entity => search.cross(other, probe),
-                    _ => {}
+    /// The surface with the most triangles among those that a line may meet, and whether it is alone.
+    #[inline(never)]
+    fn largest_on(&self, probe: &Probe) -> (Option<&Surface>, bool) {
+        let (mut largest, mut is_alone) = (None::<&Surface>, true);
+        self.along(Segment::thin(probe.foot, probe.up, (probe.lowest, f64::INFINITY)), |surface| {
+            match largest {
+                _ if !probe.accepts(surface) => {}
+                None => largest = Some(surface),
+                Some(other) => {
+                    is_alone = false;
+                    largest = Some(if other.triangle_count() < surface.triangle_count() {
+                        surface
+                    } else {
+                        other
+                    });
                 }
             }
         });
-        let surface = largest?;
-        let pair = surface.mesh.as_deref().and_then(|mesh| {
-            let (origin, direction) = surface.in_local_space(probe.foot, probe.up);
-            let view = match probe.radial {
-                true => View::outward(
-                    origin + direction * probe.lowest,
-                    direction,
-                    surface.padding(probe),
-                ),
-                false => View::along(direction),
-            };
-            Some(Pair { line, surface, mesh, chart: mesh.chart(view?)?, origin, direction })
+        (largest, is_alone)
+    }
+
+    /// Improves on a hit with the surfaces but for the one that is `done`.
+    #[inline(never)]
+    fn search_others(&self, probe: &Probe, done: Option<Entity>, filter: Filter, hit: &mut Found) {
+        let mut search = Search::new(probe.choice());
+        search.best = hit.ok().filter(|hit| search.choice.consider(hit.height, hit.upward, 0.0));
+        self.along(Segment::thin(probe.foot, probe.up, search.choice.range), |surface| {
+            if Some(surface.entity) != done && probe.accepts(surface) && filter(surface) {
+                search.cross(surface, probe);
+            }
         });
-        if pair.is_none() {
-            search.cross(surface, probe);
-        }
-        pair
+        *hit = search.best.map_or(*hit, Ok);
     }
 }
 
-impl Pair<'_> {
-    /// Gives whether the line still passes through a triangle that no other lies over or under.
+impl<'a> Pair<'a> {
     #[inline(always)]
-    fn try_triangle(&self, triangle: u32, probe: &Probe, search: &mut Search) -> bool {
+    fn new(line: usize, surface: &'a Surface, probe: &Probe) -> Option<Self> {
+        let mesh = surface.mesh.as_deref()?;
+        let (origin, direction) = surface.in_local_space(probe.foot, probe.up);
+        let view = match probe.radial {
+            true => {
+                View::outward(origin + direction * probe.lowest, direction, surface.padding(probe))
+            }
+            false => View::along(direction),
+        };
+        Some(Self { line, surface, mesh, chart: mesh.chart(view?)?, origin, direction })
+    }
+
+    #[inline(always)]
+    fn pierce(&self, triangle: u32, probe: &Probe) -> Passage {
         let mesh = self.mesh.triangles();
         let normals = || probe.smooth.then(|| mesh.corner_normals(triangle))?;
-        let crossing = pierce(mesh.corners(triangle), normals, self.origin, self.direction);
-        let Some(crossing) = crossing.filter(|it| it.distance >= probe.lowest) else {
-            return false;
-        };
-        if search.choice.consider(crossing.distance, true, 0.0) {
-            search.best = Some(self.surface.hit(crossing));
-        }
-        true
+        pierce(mesh.corners(triangle), normals, self.origin, self.direction)
     }
 }
 
+/// Finds the triangles for lines that have no hint, or have left its triangle.
 #[inline(never)]
-fn look_up(pairs: &[Pair], probes: &[Probe], hints: &mut [Hint], searches: &mut [Search]) {
-    let mut lookups = Batch::new();
-    for &pair in pairs {
-        let line = pair.surface.line(&probes[pair.line], searches[pair.line].choice);
-        let window = pair.mesh.window(pair.chart, &line);
-        window.starts().for_each(prefetch::<2, _>);
-        lookups.push(Lookup { pair, line, window, candidates: 0..0 });
+fn look_up(pairs: &[Pair], probes: &mut [Probe], hits: &mut [Found]) {
+    let mut windows = Batch::<Window>::new();
+    for &Pair { line, surface, mesh, chart, origin, direction } in pairs {
+        let segment = Segment {
+            origin,
+            direction,
+            range: (0.0, 0.0),
+            padding: surface.padding(&probes[line]),
+        };
+        let window = chart.window(&segment, mesh.bounds());
+        window.prefetch_starts();
+        windows.push(window);
     }
-    for lookup in &lookups {
-        lookup.window.rows().for_each(prefetch::<3, _>);
-    }
-    let mut candidates = ArrayVec::<u32, { 16 * BATCH }>::new();
-    for Lookup { pair, line, window, candidates: share } in &mut lookups {
+    windows.iter().for_each(|window| window.rows().for_each(prefetch::<2, _>));
+
+    let (mut candidates, mut shares) =
+        (ArrayVec::<u32, { 16 * BATCH }>::new(), Batch::<Range<usize>>::new());
+    for (pair, window) in pairs.iter().zip(&windows) {
         let first = candidates.len();
         let complete = window.visit(|triangle| {
             pair.mesh.triangles().prefetch_indices(triangle);
             _ = candidates.try_push(triangle);
         });
-        match complete && !candidates.is_full() {
-            true => *share = first..candidates.len(),
-            false => {
-                candidates.truncate(first);
-                pair.mesh.cross_by_bvh(line);
+        if !complete || candidates.is_full() {
+            candidates.truncate(first);
+        }
+        shares.push(first..candidates.len());
+    }
+    for (pair, share) in pairs.iter().zip(&shares) {
+        let (mesh, smooth) = (pair.mesh.triangles(), probes[pair.line].smooth);
+        candidates[share.clone()].iter().for_each(|&it| mesh.prefetch_corners(it, smooth));
+    }
+    for (pair, share) in pairs.iter().zip(&shares) {
+        let probe = &mut probes[pair.line];
+        let (mut met, mut last) = (0, None);
+        for &triangle in &candidates[share.clone()] {
+            match pair.pierce(triangle, probe) {
+                Passage::Through(crossing) => (met, last) = (met + 1, Some((triangle, crossing))),
+                Passage::Near => met += 1,
+                Passage::Clear => {}
             }
         }
-    }
-    for Lookup { pair, line, candidates: share, .. } in &lookups {
-        let mesh = pair.mesh.triangles();
-        candidates[share.clone()].iter().for_each(|&it| mesh.prefetch_corners(it, line.smooth));
-    }
-    for Lookup { pair, line, candidates: share, .. } in &mut lookups {
-        let only = pair.mesh.cross_among(&candidates[share.clone()], line);
-        hints[pair.line] =
-            pair.chart.renew(hints[pair.line], pair.mesh.triangles(), only, pair.direction);
-        searches[pair.line].take(pair.surface, line);
+        let only = last.filter(|(_, crossing)| met == 1 && crossing.distance >= probe.lowest);
+        probe.hint = pair.chart.renew(
+            probe.hint,
+            pair.mesh.triangles(),
+            only.map(|it| it.0),
+            pair.direction,
+        );
+        if let Some((_, crossing)) = only {
+            hits[pair.line] = Ok(pair.surface.hit(crossing, true));
+        } else {
+            // Storeys, edges and undersides take the whole rule.
+            let mut search = Search::new(probe.choice());
+            search.cross(pair.surface, probe);
+            hits[pair.line] = search.best.map_or(hits[pair.line], Ok);
+        }
     }
 }

@@ -54,14 +54,14 @@ impl BroadPhase {
     /// Calls `visit` on each slot whose AABB the segment touches, some perhaps twice.
     #[inline(always)]
     pub fn along(&self, segment: &Segment, mut visit: impl FnMut(u32)) {
-        for index in [&self.fixed, &self.moving] {
-            if !index.items().is_empty() {
-                index.along(segment, |&proxy| {
-                    if self.holds(proxy) {
-                        visit(proxy.slot);
-                    }
-                });
+        let mut visit = |&proxy: &Proxy| {
+            if self.holds(proxy) {
+                visit(proxy.slot);
             }
+        };
+        self.fixed.along(segment, &mut visit);
+        if !self.moving.items().is_empty() {
+            self.moving.along(segment, &mut visit);
         }
     }
 

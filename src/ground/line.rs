@@ -40,17 +40,6 @@ pub(super) struct Crossing {
     pub normal: DVec3,
 }
 
-/// How a line met a triangle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meeting {
-    /// Through the inside of its upward side.
-    Upward,
-    /// On or just past the edge of its upward side.
-    Edge,
-    /// Not at all, or on its downward side.
-    None,
-}
-
 /// The state of the choice among crossings, which carries over from one shape to the next.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
@@ -145,14 +134,14 @@ impl GroundLine {
         &mut self,
         corners: [Vec3; 3],
         normals: impl FnOnce() -> Option<[Vec3; 3]>,
-    ) -> Meeting {
+    ) {
         let [a, b, c] = corners;
         let offset = |corner: Vec3| corner.as_dvec3() - self.segment.origin;
         let offsets = [offset(a), offset(b), offset(c)];
         let flatten = |v: DVec3| DVec2::new(v.dot(self.across[0]), v.dot(self.across[1]));
         let flat = [flatten(offsets[0]), flatten(offsets[1]), flatten(offsets[2])];
         let Some((weights, grazed)) = weigh_corners(flat, self.slack) else {
-            return Meeting::None;
+            return;
         };
         let blend = |[a, b, c]: [DVec3; 3]| a * weights.x + b * weights.y + c * weights.z;
         let direction = self.direction();
@@ -161,11 +150,6 @@ impl GroundLine {
         self.offer(distance, normal, grazed, || {
             Some(blend(normals()?.map(|normal| normal.as_dvec3())))
         });
-        match (normal.dot(direction) > 0.0, weights.min_element() > 0.0) {
-            (true, true) => Meeting::Upward,
-            (true, false) => Meeting::Edge,
-            (false, _) => Meeting::None,
-        }
     }
 
     #[inline]
@@ -207,27 +191,50 @@ fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3
         .unwrap_or(face)
 }
 
-/// The crossing of a line that goes through the inside of a triangle's upward side.
-///
-/// It does half the work of [`GroundLine::report_triangle`], by leaving edges and undersides to that.
+/// How a line passes a triangle.
+pub(super) enum Passage {
+    /// Through the inside of its upward side.
+    Through(Crossing),
+    /// So near to the edge of that side that it may count as a graze.
+    Near,
+    /// Clear of it, or through its underside.
+    Clear,
+}
+
+/// Does half the work of [`GroundLine::report_triangle`], by leaving edges and undersides to that.
 #[inline(always)]
 pub(super) fn pierce(
     [a, b, c]: [Vec3; 3],
     normals: impl FnOnce() -> Option<[Vec3; 3]>,
     origin: DVec3,
     direction: DVec3,
-) -> Option<Crossing> {
+) -> Passage {
+    /// As a share of the triangle.
+    const NEAR: f64 = 1e-3;
+    /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
+    const ON_EDGE: f64 = 1e-9;
+
     let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
     let (to_b, to_c, from_a) = (b - a, c - a, origin - a);
     let (face, across) = (to_b.cross(to_c), from_a.cross(direction));
     let (area, at_b, at_c) = (face.dot(direction), -across.dot(to_c), across.dot(to_b));
     let at_a = area - at_b - at_c;
-    ((at_a > 0.0) & (at_b > 0.0) & (at_c > 0.0)).then(|| {
-        let smooth = normals()
-            .map(|[a, b, c]| a.as_dvec3() * at_a + b.as_dvec3() * at_b + c.as_dvec3() * at_c);
-        let normal = shading_normal(face, smooth, direction);
-        Crossing { distance: -face.dot(from_a) / area, normal }
-    })
+    let least = DVec3::new(at_a, at_b, at_c).min_element();
+    if least > ON_EDGE * area.abs() {
+        let normal = match normals() {
+            None => face,
+            Some([a, b, c]) => shading_normal(
+                face,
+                Some(a.as_dvec3() * at_a + b.as_dvec3() * at_b + c.as_dvec3() * at_c),
+                direction,
+            ),
+        };
+        Passage::Through(Crossing { distance: -face.dot(from_a) / area, normal })
+    } else if least > -NEAR * area {
+        Passage::Near
+    } else {
+        Passage::Clear
+    }
 }
 
 /// The barycentric weights of the origin in a triangle, and whether it only grazes the triangle.

@@ -26,7 +26,7 @@ pub use hit::{GroundHit, GroundMiss};
 pub use kinds::*;
 pub use line::GroundLine;
 pub(crate) use scene::Ground;
-pub(crate) use search::{Filter, Hit, Probe};
+pub(crate) use search::{Filter, Found, Hit, Probe};
 pub use shape::{GroundKind, GroundShape};
 pub(crate) use surface::Surface;
 

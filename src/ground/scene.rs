@@ -114,6 +114,12 @@ impl Ground {
         self.broad_phase.rebuild(self.slot_of.len());
     }
 
+    /// The surface, if there is just the one, so that no broad phase is needed.
+    #[inline]
+    pub(super) fn only_surface(&self) -> Option<&Surface> {
+        self.slots[*self.slot_of.values().next().filter(|_| self.len() == 1)? as usize].as_ref()
+    }
+
     /// Calls `visit` on each surface whose AABB the segment touches, some perhaps twice.
     #[inline(always)]
     pub(super) fn along<'a>(&'a self, segment: Segment, mut visit: impl FnMut(&'a Surface)) {

@@ -2,9 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{
-    Ground, GroundLine, GroundMiss, Surface, index::Segment, line::Choice, surface::slack_at,
-};
+use super::{Ground, GroundMiss, Hint, Surface, index::Segment, line::Choice, surface::slack_at};
 
 /// Says which surfaces count as ground, beyond what a probe itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
@@ -26,6 +24,7 @@ pub(crate) struct Probe {
     pub smooth: bool,
     /// Whether the line ends at the centre of a planet.
     pub radial: bool,
+    pub hint: Hint,
 }
 
 /// The ground on a line.
@@ -35,8 +34,12 @@ pub(crate) struct Hit {
     /// World units along the line from its foot.
     pub height: f64,
     /// Of unit length, in world space.
-    pub normal: Vec3,
+    pub normal: Vec3A,
+    /// Whether it is the upper side of a face, and not an underside that was flipped.
+    pub upward: bool,
 }
+
+pub(crate) type Found = Result<Hit, GroundMiss>;
 
 impl Probe {
     /// An endless line that prefers the ground below its foot, and sees every layer.
@@ -51,6 +54,7 @@ impl Probe {
             body: None,
             smooth: false,
             radial: false,
+            hint: default(),
         }
     }
 
@@ -77,7 +81,12 @@ impl Probe {
         Choice::new((self.lowest, f64::INFINITY), f64::from(self.step) + self.rounding(), false)
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(super) fn reaches(&self, height: f64) -> bool {
+        height.abs() <= self.reach.into() || height.abs() <= f64::from(self.reach) + self.rounding()
+    }
+
+    #[inline(always)]
     pub(super) fn accepts(&self, surface: &Surface) -> bool {
         surface.layers & self.layers != 0
             && (self.body.is_none() || surface.lineage.body != self.body)
@@ -101,14 +110,9 @@ impl Search {
     pub fn cross(&mut self, surface: &Surface, probe: &Probe) {
         let mut line = surface.line(probe, self.choice);
         surface.shape.cross(&mut line);
-        self.take(surface, &line);
-    }
-
-    /// Takes over what `surface` reported to a line that began with this choice.
-    #[inline]
-    pub fn take(&mut self, surface: &Surface, line: &GroundLine) {
         if let Some(crossing) = line.best {
-            (self.choice, self.best) = (line.choice, Some(surface.hit(crossing)));
+            (self.choice, self.best) =
+                (line.choice, Some(surface.hit(crossing, line.choice.is_upward())));
         }
     }
 }
@@ -144,14 +148,10 @@ impl Ground {
         best: Option<Hit>,
         filter: Filter,
     ) -> Result<Hit, GroundMiss> {
-        let Some(hit) = best else {
-            return Err(self.why_nothing(probe, filter));
-        };
-        let beyond = hit.height.abs() - f64::from(probe.reach);
-        if beyond <= 0.0 || beyond <= probe.rounding() {
-            Ok(hit)
-        } else {
-            Err(GroundMiss::OutOfReach)
+        match best {
+            Some(hit) if probe.reaches(hit.height) => Ok(hit),
+            Some(_) => Err(GroundMiss::OutOfReach),
+            None => Err(self.why_nothing(probe, filter)),
         }
     }
 

@@ -37,6 +37,8 @@ pub(crate) struct Surface {
     /// The same shape, if it is a mesh.
     pub(super) mesh: Option<Arc<MeshShape>>,
     to_local: DMat3,
+    /// Whether that is the identity, as it is for most terrain.
+    only_moved: bool,
     /// Local units along each axis that one world unit can amount to.
     stretch: DVec3,
 }
@@ -56,7 +58,16 @@ impl Surface {
         let to_local = try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
         let stretch = DVec3::from_array([0, 1, 2].map(|axis| to_local.row(axis).length()));
         let mesh = as_mesh(&shape);
-        Some(Self { entity, layers, lineage, shape, mesh, to_local, stretch })
+        Some(Self {
+            entity,
+            layers,
+            lineage,
+            shape,
+            mesh,
+            to_local,
+            only_moved: to_local == DMat3::IDENTITY,
+            stretch,
+        })
     }
 
     #[inline]
@@ -104,9 +115,14 @@ impl Surface {
     }
 
     /// A line's origin and direction as the shape sees them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
-        (self.to_local * (origin - self.to_world().translation), self.to_local * direction)
+        let origin = origin - self.to_world().translation;
+        if self.only_moved {
+            (origin, direction)
+        } else {
+            (self.to_local * origin, self.to_local * direction)
+        }
     }
 
     /// World units by which a probe may miss an edge and still count.
@@ -145,9 +161,12 @@ impl Surface {
     }
 
     /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
-    #[inline]
-    pub(super) fn hit(&self, crossing: Crossing) -> Hit {
-        let normal = (self.to_local.transpose() * crossing.normal).normalize_or(DVec3::Y);
-        Hit { surface: self.entity, height: crossing.distance, normal: normal.as_vec3() }
+    #[inline(always)]
+    pub(super) fn hit(&self, Crossing { distance, normal }: Crossing, upward: bool) -> Hit {
+        let normal = if self.only_moved { normal } else { self.to_local.transpose() * normal };
+        let length = normal.length();
+        let is_usable = (length > 0.0) & (length < f64::INFINITY);
+        let normal = if is_usable { (normal * length.recip()).as_vec3a() } else { Vec3A::Y };
+        Hit { surface: self.entity, height: distance, normal, upward }
     }
 }

@@ -2,16 +2,16 @@
 
 use core::f32::consts::{FRAC_PI_2, PI};
 
-use bevy::math::{Quat, Vec3, ops};
+use bevy::math::{Quat, Vec3, Vec3A, ops};
 
 use crate::{
     align::{
-        gather::Input,
-        heading::tilted,
+        heading::{tilted, up_axis},
+        input::Input,
         rest::{Attitude, Rest},
-        support::Plane,
+        support::Footing,
     },
-    ground::{Batch, GroundMiss},
+    ground::{BATCH, Batch},
     math::{angle_between, partial_arc, partial_arcs, rotation_arc},
     settings::{AlignToNormal, AlignUp, HeadingMode, OnMiss, PitchLimits, TiltAxes},
 };
@@ -25,134 +25,145 @@ const SMALLEST_STEP: f32 = 1e-6;
 pub(super) struct Tilt {
     /// In the parent's space.
     pub rotation: Quat,
-    /// Rest, which for a clinger stands on its new ground.
-    pub rest: Attitude,
     /// The up axis that easing is heading for, in world space.
-    pub goal: Vec3,
+    pub goal: Vec3A,
     pub settled: bool,
 }
 
 /// Shares of arcs, which are collected so as to be solved together in SIMD lanes.
-#[derive(Default)]
 struct Arcs {
-    from: Batch<Vec3>,
-    to: Batch<Vec3>,
-    fractions: Batch<f32>,
-    solved: Batch<Quat>,
+    from: [Vec3; BATCH],
+    to: [Vec3; BATCH],
+    fractions: [f32; BATCH],
+    solved: [Quat; BATCH],
 }
 
 impl Arcs {
     #[inline(always)]
-    fn push(&mut self, from: Vec3, to: Vec3, fraction: f32) {
-        self.from.push(from);
-        self.to.push(to);
-        self.fractions.push(fraction);
-        self.solved.push(Quat::IDENTITY);
+    fn set(&mut self, lane: usize, from: Vec3A, to: Vec3A, fraction: f32) {
+        (self.from[lane], self.to[lane], self.fractions[lane]) = (from.into(), to.into(), fraction);
     }
 
-    fn solve(&mut self) {
-        partial_arcs(&self.from, &self.to, &self.fractions, &mut self.solved);
+    fn solve(&mut self, count: usize) {
+        partial_arcs(&self.from, &self.to, &self.fractions, &mut self.solved[..count]);
     }
 }
 
+/// A clinger's rest is carried onto its new ground.
 pub(super) fn solve(
     inputs: &[Input],
-    rests: &[Rest],
-    planes: &[Result<Plane, GroundMiss>],
+    rests: &mut [Rest],
+    planes: &[Footing],
     seconds: f32,
     tilts: &mut Batch<Tilt>,
 ) {
-    let (mut attitudes, mut leans, mut steps) = (Batch::new(), Arcs::default(), Arcs::default());
-    for ((input, rest), plane) in inputs.iter().zip(rests).zip(planes) {
-        let (mut rest, mut to, mut fraction) = (rest.attitude, Vec3::Y, 0.0);
-        match plane {
-            Ok(Plane { too_steep: true, .. }) | Err(_) => {}
-            Ok(plane) if input.clings() => rest = rest.carried_to(plane.normal, &input.space),
-            Ok(plane) => {
-                to = within_axes(plane.normal, rest.stance, input.settings.axes);
-                fraction = (input.settings.percent / 100.0).clamp(0.0, 1.0);
-            }
+    let zeros = [Vec3::ZERO; BATCH];
+    let mut arcs =
+        Arcs { from: zeros, to: zeros, fractions: [0.0; BATCH], solved: [Quat::IDENTITY; BATCH] };
+    for (lane, ((input, rest), plane)) in (0..BATCH).zip(inputs.iter().zip(&mut *rests).zip(planes))
+    {
+        let normal = plane.as_ref().ok().filter(|plane| !plane.too_steep).map(|plane| plane.normal);
+        if let Some(normal) = normal.filter(|_| input.clings()) {
+            *rest = rest.carried_to(normal, input);
         }
-        let from = rest.stance * Vec3::Y;
-        leans.push(from, if fraction > 0.0 { to } else { from }, fraction);
-        attitudes.push(rest);
+        let (stance, AlignToNormal { percent, axes, .. }) = (rest.attitude.stance, input.settings);
+        let from = up_axis(stance);
+        match normal.filter(|_| *percent > 0.0 && !input.clings()) {
+            Some(normal) => arcs.set(
+                lane,
+                from,
+                within_axes(normal, stance, *axes),
+                if *percent < 100.0 { percent / 100.0 } else { 1.0 },
+            ),
+            None => arcs.set(lane, from, from, 0.0),
+        }
     }
-    leans.solve();
+    arcs.solve(inputs.len());
 
     let mut easing = Batch::new();
-    for (index, (input, rest)) in inputs.iter().zip(&attitudes).enumerate() {
-        let (settings, from, arc) = (input.settings, leans.from[index], leans.solved[index]);
-        let free = arc * from;
-        let goal = within_limits(free, from, rest, settings);
+    for (lane, (input, Rest { attitude: rest, .. })) in (0..BATCH).zip(inputs.iter().zip(&*rests)) {
+        let (settings, arc) = (input.settings, arcs.solved[lane]);
+        let stance = arc * rest.stance;
+        let limited = within_limits(stance, rest, settings);
+        let goal = limited.unwrap_or_else(|| up_axis(stance));
         let step = easing_step(input, goal, seconds);
-        let rotation = match step {
-            Some((start, share)) => {
-                steps.push(start, goal, share);
-                easing.push(index);
+        let rotation = match (step, limited) {
+            (Some((start, share)), _) => {
+                // No lane that is yet to be read is overwritten.
+                arcs.set(easing.len(), start, goal, share);
+                easing.push(lane);
                 rest.rotation
             }
-            None if goal == from => rest.rotation,
-            None if goal == free && settings.heading == HeadingMode::ShortestArc => {
-                input.space.rotation_for(arc * rest.stance)
+            (None, None) if arc == Quat::IDENTITY => rest.rotation,
+            (None, None) if settings.heading == HeadingMode::ShortestArc => {
+                input.space.rotation_for(stance)
             }
-            None => rotation_to(goal, input, rest),
+            (None, _) => rotation_to(goal, input, rest),
         };
-        tilts.push(Tilt { rotation, rest: *rest, goal, settled: step.is_none() });
+        tilts.push(Tilt { rotation, goal, settled: step.is_none() });
     }
-    steps.solve();
+    arcs.solve(easing.len());
 
-    for ((&index, &start), &step) in easing.iter().zip(&steps.from).zip(&steps.solved) {
-        let (input, rest) = (&inputs[index], &attitudes[index]);
+    for ((&lane, &start), &step) in easing.iter().zip(&arcs.from).zip(&arcs.solved) {
+        let (input, rest) = (&inputs[lane], &rests[lane].attitude);
         // The lagging axis is fixed in the world, so a turn would make a bicycle roll.
         let axes = if input.clings() { TiltAxes::Both } else { input.settings.axes };
-        tilts[index].rotation =
-            rotation_to(within_axes(step * start, rest.stance, axes), input, rest);
+        tilts[lane].rotation =
+            rotation_to(within_axes(step * Vec3A::from(start), rest.stance, axes), input, rest);
     }
 }
 
 /// The rotation that tilts rest until its up axis is `axis`.
-#[inline(always)]
-fn rotation_to(axis: Vec3, input: &Input, rest: &Attitude) -> Quat {
-    let up = input.up.direction.as_vec3();
-    input.space.rotation_for(tilted(rest.stance, axis.normalize(), up, input.settings.heading))
+#[inline(never)]
+fn rotation_to(axis: Vec3A, input: &Input, rest: &Attitude) -> Quat {
+    let stance = tilted(rest.stance, axis.normalize(), input.up.axis, input.settings.heading);
+    input.space.rotation_for(stance.normalize())
 }
 
 /// The up axis that easing starts from and the share of the way that it goes, unless it arrives.
 #[inline(always)]
-fn easing_step(input: &Input, goal: Vec3, seconds: f32) -> Option<(Vec3, f32)> {
+fn easing_step(input: &Input, goal: Vec3A, seconds: f32) -> Option<(Vec3A, f32)> {
     let Input { settings, last, space, .. } = input;
     let applied =
         (settings.half_life > 0.0 && last.memory.has_landed).then(|| input.rest.applied())??;
     // While it was held, the game was free to tumble it.
     let held = !last.is_hit() && settings.on_miss == OnMiss::Hold;
-    let axis_of = |rotation: Quat| space.stance_of(rotation.normalize()) * Vec3::Y;
-    let mut start = axis_of(if held { input.transform.rotation } else { applied });
+    let axis_of = |rotation: Quat| up_axis(space.stance_of(rotation.normalize()));
+    let mut start = axis_of(if held { input.rotation } else { applied });
     if let (AlignUp::AwayFrom(_), Some(rest), false) = (settings.up, input.rest.get(), held) {
         // Tilt lags behind the ground, but not behind gravity.
-        start = rotation_arc(axis_of(rest), input.up.direction.as_vec3()) * start;
+        start = rotation_arc(axis_of(rest).into(), input.up.axis.into()) * start;
     }
     let (remaining, kept) = (start.distance(goal), ops::exp2(-seconds / settings.half_life));
     let least = if seconds > 0.0 { SMALLEST_STEP / remaining } else { 0.0 };
     (remaining * kept >= SETTLED).then_some((start, least.max(1.0 - kept)))
 }
 
+/// The up axis that the limits leave, if that is not the stance's own.
 #[inline(always)]
-fn within_limits(mut axis: Vec3, from: Vec3, rest: &Attitude, settings: &AlignToNormal) -> Vec3 {
+fn within_limits(stance: Quat, rest: &Attitude, settings: &AlignToNormal) -> Option<Vec3A> {
     // A roll past 90° would read as a pitch of 180°.
-    if settings.pitch_limits != PitchLimits::NONE && settings.axes != TiltAxes::Roll {
-        axis = within_pitch(axis, rest.stance, settings.pitch_limits);
+    let limits_pitch =
+        settings.pitch_limits != PitchLimits::NONE && settings.axes != TiltAxes::Roll;
+    let most = settings.max_tilt.filter(|&most| most < PI);
+    if !limits_pitch && most.is_none() {
+        return None;
     }
-    settings.max_tilt.filter(|&most| most < PI).map_or(axis, |most| within_cone(axis, from, most))
+    let free = Vec3::from(up_axis(stance));
+    let axis =
+        if limits_pitch { within_pitch(free, rest.stance, settings.pitch_limits) } else { free };
+    let axis = most.map_or(axis, |most| within_cone(axis, up_axis(rest.stance).into(), most));
+    (axis != free).then(|| axis.into())
 }
 
-#[inline]
-fn within_axes(axis: Vec3, rest: Quat, axes: TiltAxes) -> Vec3 {
+#[inline(always)]
+fn within_axes(axis: Vec3A, rest: Quat, axes: TiltAxes) -> Vec3A {
     let locked = match axes {
         TiltAxes::Both => return axis,
-        TiltAxes::Pitch => rest * Vec3::X,
-        TiltAxes::Roll => rest * Vec3::Z,
+        TiltAxes::Pitch => rest * Vec3A::X,
+        TiltAxes::Roll => rest * Vec3A::Z,
     };
-    (axis - locked * axis.dot(locked)).normalize_or(rest * Vec3::Y)
+    (axis - locked * axis.dot(locked)).normalize_or(up_axis(rest))
 }
 
 fn within_pitch(axis: Vec3, rest: Quat, limits: PitchLimits) -> Vec3 {

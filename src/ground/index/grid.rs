@@ -9,6 +9,8 @@ use core::ops::Range;
 use bevy::math::{Rect, UVec2, Vec2};
 use wide::f32x4;
 
+use crate::prefetch::prefetch_element;
+
 /// Positions are rounded to this many bits across the grid. A 16th is left for [`Steps::touches`].
 const STEP_BITS: u32 = 15;
 const LAST_STEP: u32 = (1 << STEP_BITS) - 1;
@@ -176,9 +178,17 @@ impl<'a> Window<'a> {
         self.rows().map(|entries| 1 + entries.len()).sum()
     }
 
+    /// Asks for the start of its first and last row.
+    #[inline(always)]
+    pub fn prefetch_starts(self) {
+        let Self { grid, first, last, .. } = self;
+        prefetch_element(&grid.starts, first.y * grid.size.x + last.x);
+        prefetch_element(&grid.starts, last.y * grid.size.x + last.x);
+    }
+
     /// For each row, where the entries of its first cell begin, up to where those of its last end.
     #[inline(always)]
-    pub fn starts(self) -> impl Iterator<Item = &'a [u32]> {
+    fn starts(self) -> impl Iterator<Item = &'a [u32]> {
         let Self { grid, first, last, .. } = self;
         Range { start: first.y, end: last.y + 1 }.map(move |row| {
             let cell = |column: u32| (row * grid.size.x + column) as usize;

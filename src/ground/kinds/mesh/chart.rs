@@ -6,9 +6,12 @@ use std::sync::OnceLock;
 use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
 
 use super::Triangles;
-use crate::ground::{
-    GroundLine,
-    index::{Grid, Window, area, box_around, outline},
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        GroundLine,
+        index::{Grid, Segment, Window, area, box_around, outline},
+    },
 };
 
 /// A line that leaves an axis by less than this, in radians, was meant to run along it.
@@ -46,8 +49,11 @@ impl View {
     }
 
     /// The view for parallel lines in this `direction`, if there is one.
-    #[inline]
+    #[inline(always)]
     pub fn along(direction: DVec3) -> Option<Self> {
+        if direction.x == 0.0 && direction.z == 0.0 {
+            return Some(Self::Along(1));
+        }
         let size = direction.abs();
         let fits = size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS);
         fits.then(|| Self::Along(size.max_position()))
@@ -95,7 +101,7 @@ fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
 /// under it. While the line stays on that, it needs no lookup.
 ///
 /// Working out which triangles qualify costs a mesh as much as its chart, and only lines that move
-/// gain from it. So the default is not renewed, until a line asks to [`follow`](Self::follow).
+/// gain from it. So the default is not renewed, unlike [`WANTED`](Self::WANTED).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Hint {
     /// Names a chart, and the side from which it is seen.
@@ -104,12 +110,7 @@ pub(crate) struct Hint {
 }
 
 impl Hint {
-    const WANTED: Self = Self { chart: 1, triangle: 0 };
-
-    #[inline]
-    pub fn follow(self) -> Self {
-        if self.chart == 0 { Self::WANTED } else { self }
-    }
+    pub const WANTED: Self = Self { chart: 1, triangle: 0 };
 }
 
 pub(crate) struct Chart {
@@ -161,19 +162,21 @@ impl Chart {
     }
 
     /// The cells that a line passes over while it is within the mesh's `bounds`.
-    #[inline]
-    pub fn window(&self, line: &GroundLine, bounds: [Vec3; 2]) -> Window<'_> {
+    #[inline(always)]
+    pub fn window(&self, line: &Segment, bounds: Aabb3d) -> Window<'_> {
         let axis = self.view.axis();
-        let (origin, height) = split(line.origin(), axis);
-        let (sideways, speed) = split(line.direction(), axis);
+        let (origin, height) = split(line.origin, axis);
+        let (sideways, speed) = split(line.direction, axis);
         let (at, padding) = match self.view {
+            View::Along(_) if sideways == DVec2::ZERO => (origin, split(line.padding, axis).0),
             View::Along(_) => {
-                let depth = bounds.map(|corner| (f64::from(corner[axis]) - height).abs());
+                let depth =
+                    [bounds.min, bounds.max].map(|corner| (f64::from(corner[axis]) - height).abs());
                 let stray = sideways.abs() * (depth[0].max(depth[1]) / speed.abs());
-                (origin, split(line.segment.padding, axis).0 + stray)
+                (origin, split(line.padding, axis).0 + stray)
             }
             View::Outward { .. } => {
-                let slack = 4.0 * line.segment.padding.max_element() / self.nearest;
+                let slack = 4.0 * line.padding.max_element() / self.nearest;
                 (sideways / speed.abs(), DVec2::splat(slack))
             }
         };

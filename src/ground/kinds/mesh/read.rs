@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 
-use crate::prefetch::prefetch;
+use crate::prefetch::prefetch_element;
 
 /// The most triangles that one mesh may have: 16,777,216. A larger one is refused with a warning.
 pub const MAX_TRIANGLES: usize = 1 << 24;
@@ -79,7 +79,7 @@ impl Triangles {
         Ok(triangles.welded())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
         let [a, b, c] = self.indices[triangle as usize];
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
@@ -94,16 +94,15 @@ impl Triangles {
 
     #[inline(always)]
     pub fn prefetch_indices(&self, triangle: u32) {
-        prefetch::<2, _>(&self.indices[triangle as usize]);
+        prefetch_element(&self.indices, triangle);
     }
 
     #[inline(always)]
     pub fn prefetch_corners(&self, triangle: u32, with_normals: bool) {
-        for index in self.indices[triangle as usize] {
-            prefetch::<2, _>(&self.positions[index as usize]);
-            if with_normals && let Some(normal) = self.normals.get(index as usize) {
-                prefetch::<2, _>(normal);
-            }
+        let indices = self.indices[triangle as usize];
+        indices.into_iter().for_each(|index| prefetch_element(&self.positions, index));
+        if with_normals {
+            indices.into_iter().for_each(|index| prefetch_element(&self.normals, index));
         }
     }
 

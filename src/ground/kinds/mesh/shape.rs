@@ -12,8 +12,7 @@ use crate::{
     compat::bounding::Aabb3d,
     ground::{
         GroundLine, GroundShape,
-        index::{Bvh, Regions, Slab, Window, box_around},
-        line::Meeting,
+        index::{Bvh, Regions, Slab, box_around},
     },
 };
 
@@ -59,8 +58,8 @@ impl GroundShape for MeshShape {
 
     fn cross(&self, line: &mut GroundLine) {
         let chart = View::of(line).and_then(|view| self.chart(view));
-        let window = chart.map(|chart| self.window(chart, line));
-        if !window.is_some_and(|window| window.visit(|triangle| _ = self.meet(triangle, line))) {
+        let window = chart.map(|chart| chart.window(&line.segment, self.bounds));
+        if !window.is_some_and(|window| window.visit(|triangle| self.meet(triangle, line))) {
             self.cross_by_bvh(line);
         }
     }
@@ -89,7 +88,7 @@ impl MeshShape {
         &self.mesh
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn chart(&self, view: View) -> Option<&Chart> {
         let build = || Chart::new(view, &self.mesh).map(Arc::new);
         self.charts[view.number()].get_or_init(build).as_deref()
@@ -101,31 +100,12 @@ impl MeshShape {
     }
 
     #[inline]
-    fn meet(&self, triangle: u32, line: &mut GroundLine) -> Meeting {
-        line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle))
-    }
-
-    #[inline]
-    pub fn window<'a>(&self, chart: &'a Chart, line: &GroundLine) -> Window<'a> {
-        chart.window(line, [self.bounds.min.into(), self.bounds.max.into()])
-    }
-
-    /// Reports the crossings of some triangles. Gives the upward one, if the line met just one.
-    #[inline]
-    pub fn cross_among(&self, triangles: &[u32], line: &mut GroundLine) -> Option<u32> {
-        let (mut upward, mut met) = (None, 0);
-        for &triangle in triangles {
-            match self.meet(triangle, line) {
-                Meeting::Upward => (upward, met) = (Some(triangle), met + 1),
-                Meeting::Edge => met += 1,
-                Meeting::None => {}
-            }
-        }
-        upward.filter(|_| met == 1)
+    fn meet(&self, triangle: u32, line: &mut GroundLine) {
+        line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
     }
 
     #[inline(never)]
-    pub fn cross_by_bvh(&self, line: &mut GroundLine) {
+    fn cross_by_bvh(&self, line: &mut GroundLine) {
         let bvh = self.bvh.get_or_init(|| {
             let box_of = |triangle| box_around(self.mesh.corners(triangle));
             let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));
@@ -134,7 +114,7 @@ impl MeshShape {
         bvh.along(line.segment, |triangles| {
             triangles.iter().for_each(|&it| self.mesh.prefetch_indices(it));
             triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it, false));
-            self.cross_among(triangles, line);
+            triangles.iter().for_each(|&it| self.meet(it, line));
             line.segment.range
         });
     }
