@@ -165,7 +165,13 @@ fn rim(input: &Input, rest: &Rest, centre: &Probe, hit: &Found, probes: &mut Vec
             .reject_from_normalized(up)
     };
     let (right, back) = (side(Vec3::X * half.x), side(Vec3::Z * half.y));
-    let slope = hit.as_ref().map_or(Vec3A::ZERO, |hit| hit.normal / -hit.normal.dot(up));
+    let normal = match hit {
+        Ok(hit) if hit.height.abs() <= centre.step.into() => hit.normal,
+        // Over a trench, the ground at the centre says nothing of that under the wheels.
+        _ if input.is_standing() => input.last.plane().normal,
+        _ => hit.as_ref().map_or(up, |hit| hit.normal),
+    };
+    let slope = normal / -normal.dot(up);
     let offsets =
         [-right - back, right - back, right + back, back - right, -back, right, back, -right];
     let count = if input.settings.support == Support::Mean { 4 } else { RIM };
