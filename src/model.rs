@@ -16,7 +16,7 @@ use crate::{
     align::Sleep,
     hierarchy::MOST_ANCESTORS,
     math::rotation_arc,
-    schedule::{AlignSystems, add_upkeep},
+    schedule::{GroundSystems, add_upkeep},
     settings::{AlignToNormal, Foot},
 };
 
@@ -37,8 +37,7 @@ pub(crate) fn build(app: &mut App) {
     app.init_resource::<MeshBounds>();
     add_upkeep(app, || {
         measure_models
-            .run_if(resource_exists::<Assets<Mesh>>)
-            .in_set(AlignSystems::Ground)
+            .in_set(GroundSystems::Cover)
             .ambiguous_with(mark_3d_meshes_as_changed_if_their_assets_changed)
     });
 }
@@ -103,13 +102,16 @@ fn ids(solid: Option<&Mesh3d>, flat: Option<&Mesh2d>) -> impl Iterator<Item = As
 fn measure_models(
     mut commands: Commands,
     mut bounds: ResMut<MeshBounds>,
-    (meshes, events): (Res<Assets<Mesh>>, Res<Messages<AssetEvent<Mesh>>>),
+    (meshes, events): (Option<Res<Assets<Mesh>>>, Option<Res<Messages<AssetEvent<Mesh>>>>),
     settings: Settings,
     mut owners: Query<(&AlignToNormal, Option<&mut ModelFoot>, &mut Sleep), Allow<Disabled>>,
     measured: Query<(), (With<ModelFoot>, Allow<Disabled>)>,
     parts: Query<Part, Allow<Disabled>>,
     mut edits: Edits,
 ) {
+    let (Some(meshes), Some(events)) = (meshes, events) else {
+        return;
+    };
     let MeshBounds { of, events: cursor } = &mut *bounds;
     let stale = cursor.read(&events).filter_map(|event| match *event {
         AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => {

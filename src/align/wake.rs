@@ -141,6 +141,20 @@ pub(super) fn all_sleep(
         && rows.parents.get(block.clone()).unwrap_or_default().iter().all(is_still)
 }
 
+/// Whether each of these rows has only had its own `Transform` written, as in a crowd.
+#[inline(always)]
+pub(super) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
+    let count_new = |ticks: &[Tick]| {
+        ticks[block.clone()].iter().map(|&it| u32::from(run.is_new(it))).sum::<u32>() as usize
+    };
+    rows.parents.is_empty()
+        && count_new(rows.transforms.ticks) == block.len()
+        && count_new(rows.settings_changed) + count_new(rows.rests.ticks) == 0
+        && rows.sleeps[block.clone()].iter().fold(true, |all, it| {
+            all & (it.0 & !(Sleep::MISSING | Sleep::UNFINISHED) == run.number - Run::STEP)
+        })
+}
+
 /// Why the entity in a row must be aligned, if it must.
 #[inline(always)]
 pub(super) fn cause(

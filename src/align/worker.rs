@@ -13,7 +13,7 @@ use super::{
     write,
 };
 use crate::{
-    ground::{Batch, DirtyRegions},
+    ground::{BATCH, Batch, DirtyRegions},
     prefetch::prefetch,
 };
 
@@ -34,19 +34,21 @@ impl<'a> Worker<'a> {
 
     /// Aligns those of the rows that are awake.
     pub fn align_awake(mut self, mut rows: Rows, dirty: &DirtyRegions) -> Report {
-        /// So many are checked for sleep together.
-        const BLOCK: usize = 128;
-
         let (mut batch, count) = (Batch::new(), rows.entities.len());
-        for block in (0..count).step_by(BLOCK).map(|first| first..count.min(first + BLOCK)) {
+        for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             if dirty.is_empty()
                 && wake::all_sleep(&rows, block.clone(), self.run, &mut self.ancestry)
             {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(self.run));
                 continue;
             }
+            let all_moved = wake::all_moved(&rows, block.clone(), self.run);
             for row in block {
-                match wake::cause(&mut rows, row, self.run, &mut self.ancestry, dirty) {
+                let cause = match all_moved {
+                    true => Ok(Some(Cause::Moved)),
+                    false => wake::cause(&mut rows, row, self.run, &mut self.ancestry, dirty),
+                };
+                match cause {
                     Ok(None) => rows.sleeps[row].sleep_through(self.run),
                     Err(Hidden) => self.report.deferred.push(rows.entities[row]),
                     Ok(Some(cause)) => {

@@ -18,8 +18,9 @@ use super::{
 };
 use crate::prefetch::prefetch;
 
-/// How many go through a loop together. All that they touch stays in the first-level cache.
-pub(crate) const BATCH: usize = 32;
+/// How many go through a loop together. One in eight may need a lookup, and those too must be enough to
+/// overlap their waits for memory.
+pub(crate) const BATCH: usize = 128;
 
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
 
@@ -159,7 +160,7 @@ fn look_up(pairs: &[Pair], probes: &mut [Probe], hits: &mut [Found]) {
     windows.iter().for_each(|window| window.rows().for_each(prefetch::<2, _>));
 
     let (mut candidates, mut shares) =
-        (ArrayVec::<u32, { 16 * BATCH }>::new(), Batch::<Range<usize>>::new());
+        (ArrayVec::<u32, { 8 * BATCH }>::new(), Batch::<Range<usize>>::new());
     for (pair, window) in pairs.iter().zip(&windows) {
         let first = candidates.len();
         let complete = window.visit(|triangle| {

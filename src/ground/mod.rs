@@ -36,9 +36,7 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Ground>();
     cover::watch_hierarchy(app);
     add_upkeep(app, || cover::cover_marked.in_set(GroundSystems::Cover));
-    add_upkeep(app, || {
-        (place::place_surfaces, place::place_roots).chain().in_set(GroundSystems::Place)
-    });
+    add_upkeep(app, || place::place_surfaces.in_set(GroundSystems::Place));
     app.add_systems(schedule, cover::warn_if_nothing_is_marked.in_set(AlignSystems::Ground));
     kinds::build(app);
     #[cfg(any(feature = "avian3d", feature = "rapier3d"))]

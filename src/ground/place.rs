@@ -1,6 +1,6 @@
 //! Keeping [`Ground`] in step with the entities that have a shape.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::prelude::*;
 
 use super::{Ground, Surface, cover::Covered};
 use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
@@ -8,6 +8,7 @@ use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
 pub(super) fn place_surfaces(
     mut ground: ResMut<Ground>,
     mut covered: Query<(Entity, &mut Covered, Option<Ref<Transform>>, Option<&ChildOf>)>,
+    marks: Query<Entity, With<AlignSurface>>,
     hierarchy: Hierarchy,
     names: Names,
 ) {
@@ -54,6 +55,7 @@ pub(super) fn place_surfaces(
         gone.into_iter().for_each(|entity| ground.remove(entity));
     }
     ground.reindex();
+    place_roots(&mut ground, &marks, &hierarchy);
 
     if let Some(&first) = unusable.first() {
         warn!(
@@ -65,14 +67,17 @@ pub(super) fn place_surfaces(
 }
 
 /// Notes where the marked entities are, for [`Ground::origin_of`].
-pub(super) fn place_roots(
-    mut ground: ResMut<Ground>,
-    marks: Query<(Entity, &Covered), With<AlignSurface>>,
-    hierarchy: Hierarchy,
+fn place_roots(
+    ground: &mut Ground,
+    marks: &Query<Entity, With<AlignSurface>>,
+    hierarchy: &Hierarchy,
 ) {
-    ground.roots.retain(|&entity, _| marks.contains(entity));
-    for (entity, _) in marks.iter().filter(|(_, cover)| cover.best().is_none()) {
-        let origin = hierarchy.lineage(entity).map(|lineage| lineage.to_world.translation);
-        ground.roots.insert(entity, origin.unwrap_or(DVec3::NAN));
+    ground.roots.clear();
+    for entity in marks {
+        if ground.surface(entity).is_none()
+            && let Some(lineage) = hierarchy.lineage(entity)
+        {
+            ground.roots.insert(entity, lineage.to_world.translation);
+        }
     }
 }

@@ -207,7 +207,7 @@ impl Chart {
 
     #[inline(always)]
     fn is_against(&self, direction: DVec3) -> bool {
-        direction.to_array()[self.view.axis()] < 0.0
+        split(direction, self.view.axis()).1 < 0.0
     }
 
     /// The number of upward faces over a point changes only across the outline of those faces. So a
