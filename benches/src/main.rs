@@ -11,6 +11,7 @@ mod measure;
 mod memory;
 mod peer;
 mod scene;
+mod streaming;
 mod terrain;
 
 use std::process::ExitCode;
@@ -25,6 +26,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("surfaces", frames::many_surfaces),
     ("planet", frames::planet),
     ("options", frames::options),
+    ("swaps", streaming::swaps),
+    ("intake", streaming::intake),
     ("threads", frames::threads),
     ("maths", maths::arcs),
     ("memory", memory::sizes),
