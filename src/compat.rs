@@ -5,10 +5,18 @@ pub(crate) use version::*;
 #[cfg(not(bevy_0_20))]
 mod version {
     pub(crate) use bevy::math::bounding;
-    use bevy::prelude::*;
+    use bevy::{
+        camera::primitives::{Aabb, MeshAabb},
+        prelude::*,
+    };
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
+
+    /// Also that of a mesh whose vertices have gone to the GPU.
+    pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {
+        mesh.compute_aabb()
+    }
 
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]
@@ -19,11 +27,19 @@ mod version {
 
 #[cfg(bevy_0_20)]
 mod version {
-    use bevy::prelude::*;
     pub(crate) use bevy::shape as bounding;
+    use bevy::{
+        camera::primitives::{Aabb, MeshAabb},
+        prelude::*,
+    };
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
+
+    /// Also that of a mesh whose vertices have gone to the GPU.
+    pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {
+        mesh.get_aabb()
+    }
 
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]

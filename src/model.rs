@@ -1,7 +1,6 @@
 //! Measuring models, for [`Foot::Model`].
 
 use bevy::{
-    camera::primitives::MeshAabb,
     ecs::{
         change_detection::Tick, entity::EntityHashSet, entity_disabling::Disabled,
         message::MessageCursor, system::SystemParam,
@@ -14,6 +13,7 @@ use bevy::{
 
 use crate::{
     align::Sleep,
+    compat::aabb_of,
     hierarchy::MOST_ANCESTORS,
     math::rotation_arc,
     schedule::{GroundSystems, add_upkeep},
@@ -129,7 +129,7 @@ fn measure_models(
     }
 
     let mut bounds_of = |id| {
-        let measure = || meshes.get(id)?.compute_aabb().map(|it| (it.center, it.half_extents));
+        let measure = || aabb_of(meshes.get(id)?).map(|it| (it.center, it.half_extents));
         *of.entry(id).or_insert_with(measure)
     };
     let mut new = Vec::new();

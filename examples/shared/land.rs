@@ -23,7 +23,8 @@ pub fn rolling(x: f32, z: f32, size: f32) -> f32 {
 }
 
 pub fn smoothstep(from: f32, to: f32, at: f32) -> f32 {
-    EaseFunction::SmoothStep.sample_clamped((at - from) / (to - from))
+    let share = ((at - from) / (to - from)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
 }
 
 /// A square of `cells` by `cells`, `size` wide, centred on the origin.

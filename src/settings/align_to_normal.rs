@@ -124,7 +124,8 @@ pub struct AlignToNormal {
     ///
     /// Default: [`OnMiss::Hold`].
     pub on_miss: OnMiss,
-    /// Whether to remove this component as soon as the entity has been aligned to ground.
+    /// Whether to remove this component as soon as the entity has been aligned to ground. It does not
+    /// wait for a [model](Foot::Model) that is still loading.
     ///
     /// Default: `false`.
     pub once: bool,

@@ -161,7 +161,7 @@ mod avian {
     }
 
     fn hull(points: Vec<Vec3>) -> Collider {
-        Collider::convex_hull(points).unwrap()
+        avian3d::parry::shape::SharedShape::convex_hull(&points).unwrap().into()
     }
 
     fn round_cube() -> Collider {

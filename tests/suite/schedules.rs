@@ -5,7 +5,7 @@ use bevy::{
     ecs::schedule::{ScheduleBuildSettings, ScheduleLabel},
     log::LogPlugin,
     prelude::*,
-    render::{RenderPlugin, settings::WgpuSettings, sync_world::SyncWorldPlugin},
+    render::{RenderPlugin, settings::WgpuSettings},
     winit::WinitPlugin,
 };
 use bevy_align::prelude::*;
@@ -29,7 +29,8 @@ pub fn game() -> App {
             .disable::<LogPlugin>(),
     );
     // With no GPU Bevy leaves this out, and yet needs it to despawn a camera.
-    app.add_plugins(SyncWorldPlugin);
+    #[cfg(not(bevy_0_20))]
+    app.add_plugins(bevy::render::sync_world::SyncWorldPlugin);
     app
 }
 
