@@ -138,3 +138,19 @@ fn a_node_that_starts_disabled_is_aligned_when_it_is_enabled() {
     stage.step(1);
     stage.assert_pose(node, 0.0, 9.0);
 }
+
+/// `.ci/check-blender` exports that file again.
+#[test]
+fn a_blender_export_leans_as_the_guide_says() {
+    let folder = tempfile::TempDir::new().unwrap();
+    std::fs::write(folder.path().join("level.glb"), include_bytes!("../blender/level.glb"))
+        .unwrap();
+    let mut stage =
+        Stage::in_folder(folder.path(), |app| _ = app.add_plugins(AlignExtrasPlugin::default()));
+    stage.spawn_gltf("level.glb", ());
+    for (name, tilt) in [("Capped", 0.3), ("Lifted", 9.0), ("Text", 9.0), ("OnData", 18.0)] {
+        let node = stage.named(name);
+        stage.assert_pose(node, 0.0, tilt);
+    }
+    stage.assert_warned_once(&["Capped", "caps"]);
+}
