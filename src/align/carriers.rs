@@ -26,17 +26,22 @@ const MOST_ROUNDS: usize = 16;
 
 type Carriers = SmallVec<[Entity; 2]>;
 
-/// For each carrier, the carriers whose ground it stands on. It never holds a cycle, which is what
-/// keeps two rafts from climbing each other for ever.
+/// What is remembered of the carriers from one run to the next.
 #[derive(Default)]
-pub(super) struct Stacks(EntityHashMap<Carriers>);
+pub(super) struct Stacks {
+    /// For each, the carriers whose ground it stands on. It never holds a cycle, which is what keeps two
+    /// rafts from climbing each other for ever.
+    supports: EntityHashMap<Carriers>,
+    /// Those that were still due after the last round.
+    unfinished: EntityHashSet,
+}
 
 impl Stacks {
     fn rests_on(&self, upper: Entity, lower: Entity) -> bool {
         let mut reached: SmallVec<[Entity; 8]> = smallvec::smallvec![upper];
         let mut next = 0;
         while let Some(&carrier) = reached.get(next) {
-            for &support in self.0.get(&carrier).into_iter().flatten() {
+            for &support in self.supports.get(&carrier).into_iter().flatten() {
                 if !reached.contains(&support) {
                     reached.push(support);
                 }
@@ -68,8 +73,11 @@ pub(super) fn align(
 ) -> Report {
     let entities: EntityHashSet =
         ground.carried().flat_map(|it| it.lineage.aligned.iter().copied()).collect();
-    stacks.0.retain(|entity, _| entities.contains(entity));
+    stacks.supports.retain(|entity, _| entities.contains(entity));
     let mut carriers = lowest_first(&entities, access, ground, run);
+    for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
+        carrier.due = carrier.due.max(Some(Cause::Ground));
+    }
     // New carriers whose turn has not come start out higher, and so are not underneath.
     let mut waiting: EntityHashSet =
         carriers.iter().filter(|it| it.is_new).map(|it| it.entity).collect();
@@ -83,7 +91,9 @@ pub(super) fn align(
             let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
             moved.extend(has_moved.then_some(entity));
             let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
-            stacks.0.insert(entity, surfaces.flat_map(|it| it.lineage.aligned.clone()).collect());
+            stacks
+                .supports
+                .insert(entity, surfaces.flat_map(|it| it.lineage.aligned.clone()).collect());
             waiting.remove(&entity);
         }
         if moved.is_empty() {
@@ -107,13 +117,9 @@ pub(super) fn align(
         }
     }
 
-    let (mut report, (mut aligned, _)) = (Report::default(), access.p1());
-    for carrier in carriers {
-        if let (Some(_), Ok(mut item)) = (carrier.due, aligned.get_mut(carrier.entity)) {
-            item.sleep.stay_awake();
-        }
-        report.merge(carrier.report);
-    }
+    stacks.unfinished = carriers.iter().filter(|it| it.due.is_some()).map(|it| it.entity).collect();
+    let mut report = Report::default();
+    carriers.into_iter().for_each(|carrier| report.merge(carrier.report));
     report
 }
 

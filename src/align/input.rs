@@ -191,10 +191,10 @@ impl<'a> Input<'a> {
         matches!(self.settings.up, AlignUp::Cling)
     }
 
-    /// A clinger's up is its own last answer, so to look again while it only eases could send it to
-    /// and fro for ever. It keeps the ground that it has.
+    /// Where it looks depends on its own last answer, so to look again while it only eases could send it
+    /// to and fro for ever. It keeps the ground that it has.
     #[inline(always)]
     pub fn coasts(&self) -> bool {
-        self.cause == Cause::Easing && self.clings() && self.last.is_hit()
+        self.cause == Cause::Easing && self.last.is_hit()
     }
 }

@@ -54,11 +54,18 @@ pub(super) fn find(
             &fitted
         };
         planes.push(match hit {
-            _ if input.coasts() => Ok(input.last.plane()),
+            _ if input.coasts() => Ok(last_plane(input, probe)),
             Ok(hit) => judge(input, probe, hit),
             Err(reason) => Err(*reason),
         });
     }
+}
+
+/// The plane that it had, with its point back on the line from which rounding has taken it.
+fn last_plane(input: &Input, probe: &Probe) -> Plane {
+    let plane = input.last.plane();
+    let on_line = probe.point_at((plane.point - probe.foot).dot(probe.up));
+    Plane { point: if input.clings() { plane.point } else { on_line }, ..plane }
 }
 
 #[inline(always)]

@@ -89,12 +89,6 @@ impl Sleep {
         self.0 = run.number | self.0 & Self::FLAGS;
     }
 
-    /// Has the entity wake again in the next run.
-    #[inline]
-    pub(super) fn stay_awake(&mut self) {
-        self.0 |= Self::UNFINISHED;
-    }
-
     /// Whether only a change to its own components, its ancestors or the ground can wake it.
     #[inline(always)]
     fn is_quiet_before(self, run: Run) -> bool {

@@ -44,7 +44,7 @@ pub(super) fn snap<P: Iterator<Item = DVec3>>(
     let settings = input.settings;
     settings.snap?;
     let up = if input.clings() { plane.normal } else { input.up.axis };
-    let (mut shift, lift) = if input.coasts() {
+    let (mut shift, lift) = if input.coasts() && input.clings() {
         let Memory { sunk, lag, .. } = input.last.memory;
         ((up * sunk).as_dvec3(), -sunk - lag)
     } else if settings.support != Support::Mean && settings.footprint != Vec2::ZERO {
