@@ -1,6 +1,9 @@
 //! All that differs between the two Bevys. The package in `bevy-0.20/` sets `bevy_0_20`.
 
+use bevy::ecs::{schedule::ScheduleConfigs, system::ScheduleSystem};
 pub(crate) use version::*;
+
+type Systems = ScheduleConfigs<ScheduleSystem>;
 
 #[cfg(not(bevy_0_20))]
 mod version {
@@ -10,8 +13,15 @@ mod version {
         prelude::*,
     };
 
+    use super::Systems;
+
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
+
+    /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
+    pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {
+        system.ambiguous_with(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
+    }
 
     /// Also that of a mesh whose vertices have gone to the GPU.
     pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {
@@ -33,8 +43,17 @@ mod version {
         prelude::*,
     };
 
+    use super::Systems;
+
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
+
+    /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
+    pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {
+        system
+            .ambiguous_with(bevy::mesh::mark_2d_meshes_as_changed_if_their_assets_changed)
+            .ambiguous_with(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
+    }
 
     /// Also that of a mesh whose vertices have gone to the GPU.
     pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {

@@ -6,14 +6,13 @@ use bevy::{
         message::MessageCursor, system::SystemParam,
     },
     math::Affine3A,
-    mesh::mark_3d_meshes_as_changed_if_their_assets_changed,
     platform::collections::{HashMap, HashSet},
     prelude::*,
 };
 
 use crate::{
     align::Sleep,
-    compat::aabb_of,
+    compat::{aabb_of, beside_mesh_marks},
     hierarchy::MOST_ANCESTORS,
     math::rotation_arc,
     schedule::{GroundSystems, add_upkeep},
@@ -35,11 +34,7 @@ struct MeshBounds {
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<MeshBounds>();
-    add_upkeep(app, || {
-        measure_models
-            .in_set(GroundSystems::Cover)
-            .ambiguous_with(mark_3d_meshes_as_changed_if_their_assets_changed)
-    });
+    add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Cover)));
 }
 
 type Part = (

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use bevy::{
     asset::AsAssetId, camera::visibility::VisibilityRange, ecs::message::MessageCursor,
-    mesh::mark_3d_meshes_as_changed_if_their_assets_changed, platform::collections::HashMap,
-    prelude::*,
+    platform::collections::HashMap, prelude::*,
 };
 
 use super::{Triangles, read::MeshError};
 use crate::{
+    compat::beside_mesh_marks,
     ground::{
         GroundShape,
         cover::{Covered, Precedence},
@@ -28,10 +28,8 @@ pub(crate) trait FromTriangles: GroundShape {
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {
     app.insert_resource(Cache::<S> { entries: default(), events: default() });
     add_upkeep(app, || {
-        offer_meshes::<M, S>
-            .in_set(GroundSystems::Meshes)
-            // Bevy marks `Mesh3d` and `Mesh2d` as changed when their asset is. We read the same events.
-            .ambiguous_with(mark_3d_meshes_as_changed_if_their_assets_changed)
+        // It reads the same events as Bevy does to mark them.
+        beside_mesh_marks(offer_meshes::<M, S>.in_set(GroundSystems::Meshes))
     });
 }
 
