@@ -52,6 +52,7 @@ mod extras;
 mod gizmos;
 mod ground;
 mod hierarchy;
+mod lanes;
 pub mod math;
 mod model;
 #[cfg(feature = "panel")]

@@ -25,4 +25,5 @@ mod pair;
 
 pub use angle::{angle_between, axis_angle, signed_angle};
 pub use arc::{partial_arc, rotation_arc, rotation_arc_2d, rotation_matrix};
+pub(crate) use lanes::arcs;
 pub use lanes::partial_arcs;
