@@ -73,7 +73,7 @@ impl GroundQuery<'_> {
         transform: Transform,
     ) -> Result<(Transform, GroundHit), GroundMiss> {
         let mut pose = Err(GroundMiss::Invalid);
-        pose_transforms(&self.ground, settings, &[transform], |found| {
+        pose_transforms(&self.ground, settings, &[transform], false, |found| {
             pose = found.and_then(|it| Ok((it.transform, it.hit().ok_or(GroundMiss::Invalid)?)));
         });
         pose
@@ -90,9 +90,11 @@ impl GroundQuery<'_> {
         const TASK: usize = 2048;
 
         let ground = &*self.ground;
+        // A walk saves a line about what adjacency costs a triangle.
+        let frequent = transforms.len() > TASK && transforms.len() >= ground.triangle_count();
         let fill = |transforms: &[Transform], poses: &mut [Result<Transform, GroundMiss>]| {
             let mut poses = poses.iter_mut();
-            pose_transforms(ground, settings, transforms, |found| {
+            pose_transforms(ground, settings, transforms, frequent, |found| {
                 if let Some(pose) = poses.next() {
                     *pose = found.map(|it| it.transform);
                 }

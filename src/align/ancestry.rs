@@ -48,6 +48,13 @@ impl Centre {
     pub fn new(planet: Entity, position: DVec3, ground: &Ground) -> Option<Self> {
         position.is_finite().then(|| Self { position, planar: ground.is_planar_around(planet) })
     }
+
+    /// The way from it to a point.
+    #[inline(always)]
+    pub fn offset_of(self, point: DVec3) -> DVec3 {
+        let offset = point - self.position;
+        if self.planar { offset.with_z(0.0) } else { offset }
+    }
 }
 
 /// The last answer about an entity. Neighbours in a table mostly share their parent and planet.
@@ -93,13 +100,8 @@ impl<'a> Ancestry<'a> {
         moved.map_or(self.absent, |moved| Ok(if moved { Motion::Moved } else { Motion::Still }))
     }
 
-    /// `None` if it is gone, or cannot be used.
+    /// `None` if it is gone, or cannot be used. It is remembered for the next sibling.
     #[inline]
-    pub fn find_parent(&self, parent: Entity) -> Option<Parent> {
-        Parent::new(&self.chains.lineage(parent)?)
-    }
-
-    /// The same, remembered for the next sibling.
     pub fn parent(&mut self, parent: Entity) -> Option<&Parent> {
         self.parent.get(parent, || Parent::new(&self.chains.lineage(parent)?)).as_ref()
     }

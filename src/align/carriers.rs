@@ -14,9 +14,9 @@ use super::{
     Access,
     ancestry::Ancestry,
     events::Report,
-    input::Input,
+    near::{Place, is_near},
     rows::Copies,
-    wake::{self, Cause, Run},
+    wake::{self, Awake, Cause, Run},
     worker::Worker,
 };
 use crate::ground::{Filter, Ground, Surface};
@@ -105,12 +105,7 @@ pub(super) fn align(
         let hierarchy = access.p0();
         for Carrier { start, chain, is_new, due, .. } in &mut carriers {
             if chain.iter().skip(1).any(|it| moved.contains(it))
-                || wake::is_near(
-                    &mut start.rows(),
-                    0,
-                    &mut Ancestry::of_all(&hierarchy, ground),
-                    &dirty,
-                )
+                || is_near(&start.rows(), 0, &mut Ancestry::of_all(&hierarchy, ground), &dirty)
             {
                 *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
             }
@@ -135,11 +130,14 @@ impl Carrier {
     ) -> (bool, Vec<Entity>) {
         let (mut copy, hierarchy) = (self.start.clone(), access.p0());
         let mut worker = Worker::new(Ancestry::of_all(&hierarchy, ground), run);
-        let raycaster = &mut worker.raycaster;
+        let raycaster = &mut worker.pipeline.ground;
         (raycaster.filter, raycaster.surfaces, raycaster.rays) =
             (filter, Some(Vec::new()), self.report.rays);
-        worker.align(&mut copy.rows(), self.due.take().map(|cause| (0, cause)).as_slice());
-        let stood_on = worker.raycaster.surfaces.take().unwrap_or_default();
+        worker.align(
+            &mut copy.rows(),
+            &mut self.due.take().map(|cause| Awake { row: 0, cause }).into_iter().collect(),
+        );
+        let stood_on = worker.pipeline.ground.surfaces.take().unwrap_or_default();
         self.report = worker.finish();
         (copy.write_back(&mut access.p1().0), stood_on)
     }
@@ -161,15 +159,10 @@ fn lowest_first(
             let (mut aligned, _) = access.p1();
             let mut start = Copies::of([entity], &mut aligned);
             aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
-            let (hierarchy, mut rows) = (access.p0(), start.rows());
+            let (hierarchy, rows) = (access.p0(), start.rows());
             let mut ancestry = Ancestry::of_all(&hierarchy, ground);
-            let due = wake::cause(&mut rows, 0, run, &mut ancestry, &dirty).ok().flatten();
-            let height = Input::locate(&mut rows, 0, &mut ancestry).map_or(
-                0.0,
-                |Input { origin, up, .. }| {
-                    if up.depth.is_finite() { up.depth } else { origin.dot(up.direction) }
-                },
-            );
+            let due = wake::cause(&rows, 0, run, &mut ancestry, &dirty).ok().flatten();
+            let height = Place::of(&rows, 0, &mut ancestry).map_or(0.0, |it| it.height());
             let (chain, is_new) = (hierarchy.lineage(entity)?.aligned, due == Some(Cause::Added));
             Some(Carrier { entity, chain, start, height, is_new, due, report: default() })
         })

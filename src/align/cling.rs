@@ -5,6 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::{input::Input, raycast::Raycaster};
 use crate::{
     ground::{Found, Hit, Probe},
+    lanes::Lanes,
     math::rotation_arc,
 };
 
@@ -15,12 +16,14 @@ const CORNER: f64 = 0.5;
 #[inline(never)]
 pub(super) fn look_round(
     input: &Input,
+    lane: usize,
     probe: &mut Probe,
     hit: &mut Found,
     ground: &mut Raycaster,
 ) {
-    let stride = Vec3::from(input.stride()) - input.drift.unwrap_or_default();
-    let stride = if input.last.is_hit() { stride.as_dvec3() } else { DVec3::ZERO };
+    let (settings, stride) =
+        (input.own.settings[lane], input.stride.at(lane) - input.drift.at(lane));
+    let stride = if input.had_ground.has(lane) { stride.as_dvec3() } else { DVec3::ZERO };
     let (ahead, length) = stride.reject_from_normalized(probe.up).normalize_and_length();
     // On a curve, a long stride along the tangent ends farther from the ground than a step.
     let near = f64::from(probe.step).max(length) + probe.rounding();
@@ -28,15 +31,15 @@ pub(super) fn look_round(
     if !is_near(hit) {
         look_inside(probe, hit, near, ground);
     }
-    if input.settings.snap.is_none() {
-        return hover(probe, hit, input.settings.footprint == Vec2::ZERO, ground);
+    if settings.snap.is_none() {
+        return hover(probe, hit, settings.footprint == Vec2::ZERO, ground);
     }
     let is_lost = !is_near(hit);
     let has_climbed =
         !is_lost && hit.is_ok_and(|hit| hit.height > 0.01 * length + probe.rounding());
     // Nothing tells a long stride from a teleport, except that a teleport arrives somewhere.
-    let has_walked =
-        !input.was_teleported() || is_lost && stride.dot(probe.up).abs() <= probe.step.into();
+    let has_walked = !input.was_teleported.has(lane)
+        || is_lost && stride.dot(probe.up).abs() <= probe.step.into();
     if has_climbed || !has_walked || length <= probe.rounding() {
         return;
     }

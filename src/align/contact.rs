@@ -2,11 +2,8 @@
 
 use bevy::{math::ops, prelude::*};
 
-use super::{
-    home::Homes,
-    support::{Footing, Plane},
-};
-use crate::ground::{GroundHit, GroundMiss, Hint};
+use super::{home::Homes, options::Options, probe::CORNERS};
+use crate::ground::{GroundHit, GroundMiss, Hint, NO_HINT};
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
@@ -20,13 +17,16 @@ use crate::ground::{GroundHit, GroundMiss, Hint};
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
     status: Status,
-    surface: Entity,
-    point: Vec3,
-    normal: Vec3,
+    // These are of the last ground that it stood on.
+    pub(super) surface: Entity,
+    pub(super) point: Vec3,
+    pub(super) normal: Vec3,
     /// The squared distance from up to the normal. The slope is worked out only when asked for.
     #[reflect(ignore)]
     chord_squared: f32,
-    /// It shares this component to save a column and its change ticks.
+    // These share this component to save columns and their change ticks.
+    #[reflect(ignore)]
+    pub(super) options: Options,
     #[reflect(ignore)]
     pub(super) memory: Memory,
 }
@@ -35,7 +35,7 @@ pub struct GroundContact {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Memory {
     /// For the line through the foot, and those at the corners.
-    pub hints: [Hint; 5],
+    pub hints: [Hint; 1 + CORNERS],
     /// How far below the ground the snap left the foot, in world units.
     pub sunk: f32,
     /// How much of its height, in world units, is a step that it has yet to make up.
@@ -50,10 +50,8 @@ pub(super) struct Memory {
 }
 
 impl Default for Memory {
-    #[inline]
     fn default() -> Self {
-        let (hints, homes) = default();
-        Self { hints, sunk: 0.0, lag: 0.0, origin: Vec3::NAN, homes, has_landed: false, warned: 0 }
+        GroundContact::UNKNOWN.memory
     }
 }
 
@@ -68,18 +66,29 @@ enum Status {
 impl Default for GroundContact {
     #[inline]
     fn default() -> Self {
-        Self {
-            status: Status::Unknown,
-            surface: Entity::PLACEHOLDER,
-            point: Vec3::ZERO,
-            normal: Vec3::Y,
-            chord_squared: 0.0,
-            memory: default(),
-        }
+        Self::UNKNOWN
     }
 }
 
 impl GroundContact {
+    pub(super) const UNKNOWN: Self = Self {
+        status: Status::Unknown,
+        surface: Entity::PLACEHOLDER,
+        point: Vec3::ZERO,
+        normal: Vec3::Y,
+        chord_squared: 0.0,
+        options: Options { share: 0.0, step: 0.0, layers: 0, bits: 0 },
+        memory: Memory {
+            hints: [NO_HINT; _],
+            sunk: 0.0,
+            lag: 0.0,
+            origin: Vec3::NAN,
+            homes: Homes::NONE,
+            has_landed: false,
+            warned: 0,
+        },
+    };
+
     /// The ground that the entity stands on, if it has any.
     #[must_use]
     pub fn hit(&self) -> Option<GroundHit> {
@@ -106,40 +115,36 @@ impl GroundContact {
         matches!(self.status, Status::Hit)
     }
 
-    /// The last ground that it stood on.
-    #[inline]
-    pub(super) fn plane(&self) -> Plane {
-        Plane {
-            surface: self.surface,
-            point: self.point.as_dvec3(),
-            normal: self.normal.into(),
-            too_steep: false,
-        }
+    /// Takes new ground, and gives whether a user could tell the answer from the last.
+    #[inline(always)]
+    pub(super) fn stand(
+        &mut self,
+        surface: Entity,
+        point: Vec3,
+        normal: Vec3,
+        chord_squared: f32,
+    ) -> bool {
+        let is_same = self.point == point
+            && (self.status, self.surface, self.normal, self.chord_squared)
+                == (Status::Hit, surface, normal, chord_squared);
+        (self.status, self.surface, self.point, self.normal) =
+            (Status::Hit, surface, point, normal);
+        (self.chord_squared, self.memory.has_landed) = (chord_squared, true);
+        !is_same
     }
 
-    /// Takes a new answer, and gives whether a user could tell it from the last.
+    /// The same for a miss.
     #[inline(always)]
-    pub(super) fn answer(&mut self, footing: &Footing, chord_squared: f32) -> bool {
-        let reason = match footing {
-            Ok(plane) if !plane.too_steep => {
-                let (point, normal) = (plane.point.as_vec3(), Vec3::from(plane.normal));
-                let is_same = self.point == point
-                    && (self.status, self.surface, self.normal, self.chord_squared)
-                        == (Status::Hit, plane.surface, normal, chord_squared);
-                (self.status, self.surface, self.point, self.normal) =
-                    (Status::Hit, plane.surface, point, normal);
-                (self.chord_squared, self.memory.has_landed) = (chord_squared, true);
-                return !is_same;
-            }
-            Ok(_) => GroundMiss::TooSteep,
-            Err(reason) => *reason,
-        };
+    pub(super) fn lose(&mut self, reason: GroundMiss) -> bool {
         core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
     /// Forgets all but the warnings.
     pub(super) fn reset(&mut self) {
-        *self = Self { memory: Memory { warned: self.memory.warned, ..default() }, ..default() };
+        *self = Self {
+            memory: Memory { warned: self.memory.warned, ..Self::UNKNOWN.memory },
+            ..default()
+        };
     }
 
     /// Whether a user could tell the two apart.

@@ -1,49 +1,47 @@
 //! [`SnapMode::Floor`](crate::SnapMode::Floor): how far to look, and when an entity is in the air.
 
-use bevy::prelude::*;
-
-use super::input::Input;
-use crate::ground::{GroundMiss, Probe};
+use super::{input::Input, options::Uses, support::Plane};
+use crate::{
+    ground::{GroundMiss, Probes},
+    lanes::*,
+};
 
 /// Makes a line take in all the ground that the entity fell past in this frame.
-#[inline]
-pub(super) fn extend(input: &Input, probe: &mut Probe) {
-    probe.step += fall(input);
-    probe.reach = f32::INFINITY;
+#[inline(always)]
+pub(super) fn extend(input: &Input, probes: &mut Probes) {
+    let lanes = input.uses(Uses::Floor);
+    probes.step.map_where(lanes, |step| step + fall(input));
+    probes.reach.set_where(lanes, || Floats::INFINITY);
 }
 
-/// Fails if the entity is free of ground at this `height` on its line.
-#[inline]
-pub(super) fn judge(input: &Input, height: f32) -> Result<(), GroundMiss> {
-    let (reach, rounding) = (input.settings.reach.unwrap_or(f32::INFINITY), input.rounding());
+/// Takes the plane from those of some `lanes` that are free of ground at this `height` on their line.
+#[inline(never)]
+pub(super) fn judge(input: &Input, lanes: Mask, height: Floats, plane: &mut Plane) {
+    let (reach, rounding) = (input.reach(), input.rounding);
     let sticks = || {
-        -height <= input.settings.step_height.min(reach) + rounding
-            && input.is_standing()
-            && !is_lifted(input)
+        let is_near = (-height).is_at_most(input.step.fast_min(reach) + rounding);
+        (is_near & input.is_standing()).and(|| !is_lifted(input))
     };
-    if height < -rounding && !sticks() {
-        Err(GroundMiss::Airborne)
-    } else if height > reach && height > reach + fall(input) + rounding {
-        Err(GroundMiss::OutOfReach)
-    } else {
-        Ok(())
-    }
+    plane.lose((lanes & height.is_below(-rounding)).and(|| !sticks()), GroundMiss::Airborne);
+    let is_buried = || height.is_above(reach + fall(input) + rounding);
+    plane.lose((lanes & height.is_above(reach)).and(is_buried), GroundMiss::OutOfReach);
 }
 
-#[inline]
-fn fall(input: &Input) -> f32 {
-    let fall = -input.stride().dot(input.up.axis);
-    if fall > 0.0 && !input.was_teleported() { fall } else { 0.0 }
+#[inline(always)]
+fn fall(input: &Input) -> Floats {
+    let fall = -input.stride.dot(input.up.axis);
+    fall.only(fall.is_above(0.0) & !input.was_teleported, Floats::ZERO)
 }
 
 /// Whether the game moved it up and away from its ground. Walking uphill does only the first, walking
 /// downhill only the second, and riding a lift neither.
-#[inline]
-fn is_lifted(input: &Input) -> bool {
-    let (stride, drift) = (input.stride(), Vec3A::from(input.drift.unwrap_or_default()));
+#[inline(always)]
+fn is_lifted(input: &Input) -> Mask {
+    let Input { stride, drift, up, .. } = input;
     // A level stride ends above the curve of a planet.
-    let least = input.rounding() + 2.0 * stride.length_squared() / input.up.depth as f32;
-    let is_away =
-        |it: Vec3A| it.dot(input.up.axis) > least && it.dot(input.last.plane().normal) > least;
-    is_away(stride) && is_away(stride - drift)
+    let least = input.rounding + 2.0 * stride.length_squared() / narrow(up.depth);
+    let is_away = |it: Vec3s| {
+        it.dot(up.axis).is_above(least).and(|| it.dot(input.last_normal()).is_above(least))
+    };
+    is_away(*stride).and(|| is_away(*stride - *drift))
 }

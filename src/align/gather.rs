@@ -3,110 +3,99 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    GroundContact,
     ancestry::Ancestry,
     events::Fault,
     input::{Input, Own},
+    options::{Options, Uses},
     rows::Rows,
     space::Parent,
-    support::Plane,
-    wake::Cause,
+    wake::{Awake, Cause, Run},
 };
 use crate::{
-    ground::{BATCH, Batch},
+    ground::{Batch, Ground, Packs},
     hierarchy::Body,
-    settings::{AlignToNormal, RestRotation},
+    lanes::*,
 };
 
-/// Makes an input of each row that can be aligned. The others go in `faults`.
-pub(super) fn gather<'a>(
-    rows: &'a mut Rows,
-    batch: &[(usize, Cause)],
-    ancestry: &mut Ancestry,
-    parents: &'a mut Batch<Option<Parent>>,
-    inputs: &mut Batch<Input<'a>>,
-    faults: &mut Batch<(usize, Fault)>,
-) {
-    let (mut places, mut sibling) = ([0; BATCH], None);
-    for (place, child_of) in
-        places.iter_mut().zip(batch.iter().map_while(|it| rows.parents.get(it.0)))
-    {
-        if sibling.replace(child_of) != Some(child_of) {
-            parents.push(ancestry.find_parent(child_of.parent()));
-        }
-        *place = parents.len() as u8 - 1;
-    }
-    let (parents, mut contacts, mut next) = (&*parents, rows.contacts.values.iter_mut(), 0);
-    for (&(row, cause), place) in batch.iter().zip(places) {
-        let Some(last) = contacts.nth(row - core::mem::replace(&mut next, row + 1)) else {
-            break;
-        };
-        if cause == Cause::Added {
-            last.reset();
-        }
-        let (settings, transform, rest) =
-            (&rows.settings[row], &rows.transforms.values[row], &rows.rests.values[row]);
-        let parent = parents.get(usize::from(place)).map(|it| it.as_ref().ok_or(Fault::Parent));
-        let gathered = check(settings, rest, last, cause, rows.bodies.get(row)).and_then(|()| {
-            let rotation = unit_rotation(transform).ok_or(Fault::Transform)?;
-            let (centre, parent) = (ancestry.centre(settings.up)?, parent.transpose()?);
-            let own =
-                Own { settings, transform, rotation, rest, last, model: rows.models.get(row) };
-            inputs.push(Input::new(own, parent, centre, cause));
-            Ok(())
-        });
-        if let Err(fault) = gathered {
-            faults.push((row, fault));
-        }
-    }
-    if ancestry.ground.changes.any_replaced() {
-        for input in inputs.iter_mut().filter(|it| it.settings.snap.is_some() && it.last.is_hit()) {
-            let Plane { surface, point, .. } = input.last.plane();
-            let drift = ancestry.ground.drift(surface, point, input.up.direction);
-            input.drift =
-                (drift != DVec3::ZERO && !input.was_teleported()).then(|| drift.as_vec3());
-        }
-    }
-}
-
+/// Readies a row to be gathered, and lists its parent if it has one. Fails if it cannot be aligned.
 #[inline(always)]
-fn check(
-    settings: &AlignToNormal,
-    rest: &RestRotation,
-    last: &GroundContact,
-    cause: Cause,
-    body: Option<&Body>,
+pub(super) fn admit(
+    rows: &mut Rows,
+    Awake { row, cause }: Awake,
+    run: Run,
+    ancestry: &mut Ancestry,
+    parents: &mut Batch<Parent>,
 ) -> Result<(), Fault> {
     // What gave it ground before, and has not been touched since, is known to be good.
-    if cause >= Cause::Reset || !last.is_hit() {
-        settings.check().map_err(Fault::Setting)?;
-        if !(rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation)) {
-            return Err(Fault::Rest);
+    let is_known = rows.contacts.values[row].is_hit() && !run.is_new(rows.contacts.ticks[row]);
+    if cause >= Cause::Reset || !is_known {
+        renew(rows, row, cause, ancestry)?;
+    }
+    if rows.bodies.get(row) == Some(&Body::Dynamic) {
+        return Err(Fault::DynamicBody);
+    }
+    if let Some(child_of) = rows.parents.get(row) {
+        parents.push(*ancestry.parent(child_of.parent()).ok_or(Fault::Parent)?);
+    }
+    Ok(())
+}
+
+#[inline(never)]
+fn renew(rows: &mut Rows, row: usize, cause: Cause, ancestry: &mut Ancestry) -> Result<(), Fault> {
+    let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
+    let contact = &mut rows.contacts.values[row];
+    if cause == Cause::Added {
+        contact.reset();
+    }
+    contact.options = Options::of(settings);
+    settings.check().map_err(Fault::Setting)?;
+    let is_rotation = |rotation: Quat| rotation.length_squared().is_normal();
+    if !(rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation)) {
+        return Err(Fault::Rest);
+    }
+    ancestry.centre(settings.up).map(drop)
+}
+
+/// Makes the inputs of rows that have been admitted.
+#[inline(never)]
+pub(super) fn gather<'a>(
+    rows: &'a Rows,
+    batch: &[Awake],
+    parents: &'a [Parent],
+    ancestry: &mut Ancestry,
+    inputs: &mut Packs<Input<'a>>,
+) {
+    let mut parents = parents.chunks(LANES);
+    inputs.extend(batch.chunks(LANES).map(|_| Input::EMPTY));
+    for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
+        let awake = padded(pack);
+        let settings = each(|lane| &rows.settings[awake[lane].row]);
+        input.own = Own {
+            settings,
+            transforms: each(|lane| &rows.transforms.values[awake[lane].row]),
+            rests: each(|lane| &rows.rests.values[awake[lane].row]),
+            last: each(|lane| &rows.contacts.values[awake[lane].row]),
+        };
+        parents.next().into_iter().for_each(|parents| input.space.set_parents(padded(parents)));
+        input.read(
+            pack.len(),
+            each(|lane| awake[lane].cause),
+            |lane| rows.models.get(awake[lane].row),
+            |lane| ancestry.centre(settings[lane].up).ok().flatten(),
+        );
+    }
+    if ancestry.ground.changes.any_replaced() {
+        inputs.iter_mut().for_each(|input| add_drift(input, ancestry.ground));
+    }
+}
+
+fn add_drift(input: &mut Input, ground: &Ground) {
+    for lane in input.uses(Uses::Snap) & input.is_standing() {
+        let (last, up) = (input.own.last[lane], input.up.direction.at(lane));
+        let drift = ground.drift(last.surface, last.point.as_dvec3(), up);
+        if drift != DVec3::ZERO {
+            input.drift.set(lane, drift.as_vec3());
+            input.drifts |= Mask::of(lane);
         }
     }
-    if body == Some(&Body::Dynamic) { Err(Fault::DynamicBody) } else { Ok(()) }
-}
-
-/// Its rotation at unit length, unless any part of it cannot be used.
-#[inline(always)]
-pub(super) fn unit_rotation(transform: &Transform) -> Option<Quat> {
-    let Transform { translation, rotation, scale } = *transform;
-    // Zero, unless a part is not finite or is huge.
-    let poison = (translation + scale).element_sum() * 0.0;
-    if (rotation.length_squared() - 1.0 + poison).abs() < UNIT {
-        return Some(rotation);
-    }
-    (translation.is_finite() && scale.is_finite() && is_rotation(rotation)).then(|| unit(rotation))
-}
-
-/// A few roundings away from 1. Within it, the game's own bits are kept.
-const UNIT: f32 = 1e-6;
-
-#[inline]
-pub(super) fn unit(rotation: Quat) -> Quat {
-    if (rotation.length_squared() - 1.0).abs() < UNIT { rotation } else { rotation.normalize() }
-}
-
-fn is_rotation(rotation: Quat) -> bool {
-    rotation.length_squared().is_normal()
 }

@@ -1,6 +1,7 @@
 //! The heights that an entity goes back to when ground is added there.
 
-use super::{input::Input, support::Plane};
+use super::{input::Input, options::Uses, support::Plane};
+use crate::lanes::*;
 
 /// Where the game put it, and where it stood when its ground was taken away.
 ///
@@ -15,34 +16,48 @@ const NONE: f32 = f32::INFINITY;
 
 impl Default for Homes {
     fn default() -> Self {
-        Self { put: NONE, stood: NONE }
+        Self::NONE
     }
 }
 
 impl Homes {
+    pub const NONE: Self = Self { put: NONE, stood: NONE };
+
     pub fn heights(self) -> impl Iterator<Item = f32> {
         [self.put, self.stood].into_iter().filter(|height| height.is_finite())
     }
 
-    /// The memory after an alignment that found this `plane`, and changed level by `rise` for it.
+    /// The memories after an alignment that found this `plane`, and changed level by `rise` for it.
     #[inline(always)]
-    pub fn after(input: &Input, plane: Option<&Plane>, rise: f32) -> Self {
-        let (mut homes, step) = (input.last.memory.homes, input.settings.step_height);
-        if plane.is_some() && rise.abs() <= step && homes.put == NONE && homes.stood == NONE {
-            return homes;
-        }
-        if input.was_moved() {
+    pub fn after(input: &Input, plane: &Plane, rise: &Floats) -> [Self; LANES] {
+        let nearest = input
+            .last::<Floats>(|it| it.memory.homes.put)
+            .fast_min(input.last(|it| it.memory.homes.stood));
+        let is_at_home = plane.found & rise.abs().is_at_most(input.step) & nearest.equals(NONE);
+        let mut homes = [Self::NONE; LANES];
+        homes.set_each(input.uses(Uses::Snap) & !input.uses(Uses::Floor) & !is_at_home, |lane| {
+            Self::away(input, lane, plane, if plane.found.has(lane) { rise.at(lane) } else { 0.0 })
+        });
+        homes
+    }
+
+    #[inline(always)]
+    fn away(input: &Input, lane: usize, plane: &Plane, rise: f32) -> Self {
+        let (last, step, found) =
+            (input.own.last[lane], input.step.at(lane), plane.found.has(lane));
+        let mut homes = last.memory.homes;
+        if input.was_moved.has(lane) {
             homes = Self { put: 0.0, stood: NONE };
-        } else if input.last.is_hit()
+        } else if last.is_hit()
             && homes.stood == NONE
-            && plane.is_none_or(|plane| plane.surface != input.last.plane().surface)
+            && !(found && plane.surface[lane] == last.surface)
         {
             homes.stood = 0.0;
         }
         let Self { put, stood } = Self { put: homes.put - rise, stood: homes.stood - rise };
-        let is_there = |height: f32| plane.is_some() && height.abs() <= step;
+        let is_there = |height: f32| found && height.abs() <= step;
         match (is_there(put), is_there(stood)) {
-            (true, _) => Self::default(),
+            (true, _) => Self::NONE,
             (_, true) => Self { put, stood: NONE },
             _ => Self { put, stood },
         }

@@ -1,200 +1,291 @@
-//! All that the stages from rest to pose know of an entity.
+//! All that the stages from rest to pose know of an entity. Like all their data, it is in lanes.
 
 use bevy::{math::DVec3, prelude::*};
+use wide::u32x8;
 
-use super::{
-    GroundContact,
-    ancestry::{Ancestry, Centre},
-    heading::up_axis,
-    rows::Rows,
-    space::{Parent, Space},
-    wake::Cause,
-};
+use super::{GroundContact, ancestry::Centre, options::Uses, space::Space, wake::Cause};
 use crate::{
+    lanes::*,
     model::ModelFoot,
     settings::{AlignToNormal, AlignUp, RestRotation},
 };
 
-/// An entity's own components.
+/// The entities' own components. A lane that is not in use repeats one that is.
+#[derive(Clone, Copy)]
 pub(super) struct Own<'a> {
-    pub settings: &'a AlignToNormal,
-    pub transform: &'a Transform,
-    /// That of the transform, at unit length.
-    pub rotation: Quat,
-    pub rest: &'a RestRotation,
-    pub last: &'a mut GroundContact,
-    pub model: Option<&'a ModelFoot>,
+    pub settings: [&'a AlignToNormal; LANES],
+    pub transforms: [&'a Transform; LANES],
+    pub rests: [&'a RestRotation; LANES],
+    /// What the last alignment left, and the options.
+    pub last: [&'a GroundContact; LANES],
 }
 
 pub(super) struct Input<'a> {
-    pub settings: &'a AlignToNormal,
-    pub transform: &'a Transform,
+    /// The lanes that hold an entity whose `Transform` can be used. No other is in any mask here.
+    pub used: Mask,
+    pub own: Own<'a>,
+    options: u32x8,
+    /// Those whose [`Cause`] is `Moved`, and those whose is a greater one.
+    pub is_written: Mask,
+    pub is_reset: Mask,
+    pub had_ground: Mask,
+    /// Where they look depends on their own last answer, so to look again while they only ease could send
+    /// them to and fro for ever. They keep the ground that they have.
+    pub coasts: Mask,
+    pub translation: Vec3s,
     /// That of the transform, at unit length.
-    pub rotation: Quat,
-    pub rest: &'a RestRotation,
-    /// What its last alignment left. Only the pose stage writes to it, and only to its memory.
-    pub last: &'a mut GroundContact,
-    pub cause: Cause,
-    /// In its own space. `None` is the origin.
-    pub foot: Option<Vec3>,
+    pub rotation: Quats,
     pub space: Space<'a>,
     /// In world space.
-    pub origin: DVec3,
+    pub origin: DVec3s,
     pub up: Up,
+    pub step: Floats,
+    /// The point that a snap puts on the ground: in its own space, but scaled.
+    pub foot: Vec3s,
+    pub has_foot: Mask,
+    /// How far the game has moved it since its last alignment, in world space. NaN if it had none.
+    pub stride: Vec3s,
+    /// The distance within which two places near it cannot be told apart.
+    pub rounding: Floats,
+    /// Whether the game has put it anywhere since its last alignment.
+    pub was_moved: Mask,
+    /// Whether it was put somewhere else altogether, so that its last ground says nothing.
+    pub was_teleported: Mask,
+    /// How far above its foot the level is that it was last put on.
+    pub sunk: Floats,
     /// How far the ground that it is snapped to has moved since its last alignment, in world space.
-    pub drift: Option<Vec3>,
+    pub drift: Vec3s,
+    pub drifts: Mask,
 }
 
 /// The direction against gravity at one place, in world space.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Up {
     /// Of unit length. It is `f64` so that a line along it passes exactly through a planet's centre.
-    pub direction: DVec3,
+    pub direction: DVec3s,
     /// The same, for the work on rotations.
-    pub axis: Vec3A,
-    /// How far below the entity the centre of gravity lies: infinite, except on a planet.
-    pub depth: f64,
-}
-
-impl Up {
-    #[inline(always)]
-    fn fixed(axis: Vec3) -> Self {
-        Self { direction: axis.as_dvec3(), axis: axis.into(), depth: f64::INFINITY }
-    }
-
-    /// `None` at the centre itself.
-    #[inline]
-    fn outward(origin: DVec3, centre: Centre) -> Option<Self> {
-        let offset = origin - centre.position;
-        let (direction, depth) =
-            if centre.planar { offset.with_z(0.0) } else { offset }.normalize_and_length();
-        depth.is_normal().then(|| Self { direction, axis: direction.as_vec3a(), depth })
-    }
+    pub axis: Vec3s,
+    /// How far below the entity the centre of gravity lies: infinite, except where it is `radial`.
+    pub depth: Doubles,
+    pub radial: Mask,
 }
 
 impl<'a> Input<'a> {
-    #[inline(always)]
-    pub fn new(
-        own: Own<'a>,
-        parent: Option<&'a Parent>,
-        centre: Option<Centre>,
-        cause: Cause,
-    ) -> Self {
-        let Own { settings, transform, rotation, rest, last, model } = own;
-        let space = Space::new(parent, &settings.model_up);
-        let origin = space.point_in_world(transform.translation);
-        let up = match settings.up {
-            AlignUp::Fixed(direction) => Up::fixed(*direction),
-            // A clinger's rest stands on the last normal. At a planet's centre, any up will do.
-            _ => centre.and_then(|centre| Up::outward(origin, centre)).unwrap_or_else(|| {
-                let stance = space.stance_of(rest.get().unwrap_or(rotation).normalize());
-                Up::fixed(up_axis(stance).normalize_or(Vec3A::Y).into())
-            }),
-        };
-        let foot = settings.foot_point(model);
+    /// One that has yet to be [`read`](Self::read). It is too large to be passed around by value.
+    pub const EMPTY: Self = {
+        const SETTINGS: &AlignToNormal = &AlignToNormal::from_percent(0.0);
+        const REST: &RestRotation = &RestRotation::new(RestRotation::UNSET);
+        let (none, zero) = (Mask::NONE, Floats::ZERO);
+        let zeros = Vec3s { x: zero, y: zero, z: zero };
+        let origin = DVec3s { x: Doubles::ZERO, y: Doubles::ZERO, z: Doubles::ZERO };
         Self {
-            settings,
-            transform,
-            rotation,
-            rest,
-            last,
-            cause,
-            foot,
-            space,
+            used: none,
+            own: Own {
+                settings: [SETTINGS; LANES],
+                transforms: [&Transform::IDENTITY; LANES],
+                rests: [REST; LANES],
+                last: [&GroundContact::UNKNOWN; LANES],
+            },
+            options: u32x8::splat(0),
+            is_written: none,
+            is_reset: none,
+            had_ground: none,
+            coasts: none,
+            translation: zeros,
+            rotation: Quats { xyz: zeros, w: zero },
+            space: Space::WORLD,
             origin,
-            up,
-            drift: None,
+            up: Up {
+                direction: DVec3s { y: Doubles::ONE, ..origin },
+                axis: Vec3s { y: Floats::ONE, ..zeros },
+                depth: Doubles::INFINITY,
+                radial: none,
+            },
+            step: zero,
+            foot: zeros,
+            has_foot: none,
+            stride: zeros,
+            rounding: zero,
+            was_moved: none,
+            was_teleported: none,
+            sunk: zero,
+            drift: zeros,
+            drifts: none,
         }
-    }
+    };
 
-    /// Where the entity in a row is, whether or not it can be aligned.
+    /// Fills in the first `count` lanes of one that has only its components and parents.
+    ///
+    /// `model` and `centre` give those of a lane that uses them.
     #[inline(always)]
-    pub fn locate(rows: &'a mut Rows, row: usize, ancestry: &'a mut Ancestry) -> Option<Self> {
-        let (settings, transform) = (&rows.settings[row], &rows.transforms.values[row]);
-        let centre = ancestry.centre(settings.up).ok()?;
-        let parent = match rows.parents.get(row) {
-            Some(child_of) => Some(ancestry.parent(child_of.parent())?),
-            None => None,
-        };
-        let (rest, last) = (&rows.rests.values[row], &mut rows.contacts.values[row]);
-        let own = Own {
-            settings,
-            transform,
-            rotation: transform.rotation,
-            rest,
-            last,
-            model: rows.models.get(row),
-        };
-        Some(Self::new(own, parent, centre, Cause::Ground))
+    pub fn read(
+        &mut self,
+        count: usize,
+        causes: [Cause; LANES],
+        model: impl Fn(usize) -> Option<&'a ModelFoot>,
+        centre: impl FnMut(usize) -> Option<Centre>,
+    ) {
+        self.options = u32x8::from_array(self.last(|it| it.options.bits));
+        self.step = self.last(|it| it.options.step);
+        self.read_transforms(Mask::first(count));
+        let woke_by =
+            |cause: fn(Cause) -> bool| self.used & Mask::from_fn(|lane| cause(causes[lane]));
+        let had_ground = self.used & Mask::from_fn(|lane| self.own.last[lane].is_hit());
+        (self.is_written, self.is_reset, self.coasts, self.had_ground) = (
+            woke_by(|it| it == Cause::Moved),
+            woke_by(|it| it >= Cause::Reset),
+            woke_by(|it| it == Cause::Easing) & had_ground,
+            had_ground,
+        );
+
+        let has_model_up = self.uses(Uses::ModelUp);
+        if has_model_up.any() {
+            self.space.set_model_up(has_model_up, |lane| self.own.settings[lane].model_up);
+        }
+        self.origin = self.space.point_in_world(self.translation);
+        if (self.uses(Uses::OtherUp) | self.uses(Uses::Planet) | self.uses(Uses::Cling)).any() {
+            self.read_up(centre);
+        }
+        for lane in self.uses(Uses::Foot) {
+            let point = self.own.settings[lane].foot_point(model(lane));
+            self.foot.set(lane, self.own.transforms[lane].scale * point.unwrap_or_default());
+            self.has_foot.set(lane, point.is_some());
+        }
+        self.read_stride();
     }
 
-    /// Where a point of the entity's own space lies from its origin in the world, at this `rotation`.
     #[inline(always)]
-    pub fn offset(&self, point: Vec3, rotation: Quat) -> DVec3 {
-        self.space
-            .vector_in_world((rotation * Vec3A::from(self.transform.scale * point)).as_dvec3())
+    fn read_transforms(&mut self, lanes: Mask) {
+        self.translation = Vec3s::from_fn(|lane| self.own.transforms[lane].translation);
+        self.rotation = self.written();
+        let scale = Vec3s::from_fn(|lane| self.own.transforms[lane].scale);
+        let squared = self.rotation.dot(self.rotation);
+        self.used = lanes
+            & (self.translation * Floats::ZERO + scale).is_finite()
+            & squared.is_at_least(f32::MIN_POSITIVE)
+            & squared.is_below(f32::INFINITY);
+        make_unit(&mut self.rotation, self.used);
     }
 
-    /// The distance within which two places near it cannot be told apart.
+    #[inline(never)]
+    fn read_up(&mut self, mut centre: impl FnMut(usize) -> Option<Centre>) {
+        let (mut up, mut offset) = (self.up, DVec3s::default());
+        up.axis.set_each(self.uses(Uses::OtherUp), |lane| match self.own.settings[lane].up {
+            AlignUp::Fixed(direction) => *direction,
+            _ => Vec3::Y,
+        });
+        offset.set_each(self.uses(Uses::Planet), |lane| {
+            centre(lane).map_or(DVec3::ZERO, |centre| centre.offset_of(self.origin.at(lane)))
+        });
+        let depth = offset.length();
+        up.radial = depth.is_at_least(f64::MIN_POSITIVE) & depth.is_below(f64::INFINITY);
+        // A clinger's rest stands on the last normal. At a planet's centre, any up will do.
+        up.axis.set_where(self.uses(Uses::Cling) | self.uses(Uses::Planet) & !up.radial, || {
+            let (stored, has_stored) = self.stored();
+            let rest = stored.only(has_stored, self.rotation).normalize();
+            self.space.stance_of(rest).up().normalize_or(|| Vec3s::all_of(Vec3::Y))
+        });
+        up.direction = up.axis.widen().except(up.radial, || offset * (1.0 / depth));
+        up.axis.set_where(up.radial, || up.direction.narrow());
+        up.depth.set_where(up.radial, || depth);
+        self.up = up;
+    }
+
     #[inline(always)]
-    pub fn rounding(&self) -> f32 {
-        8.0 * f32::EPSILON * self.origin.as_vec3a().abs().max(Vec3A::ONE).max_element()
+    fn read_stride(&mut self) {
+        let place = self.origin.narrow();
+        self.stride = place - self.last::<Vec3s>(|it| it.memory.origin);
+        self.rounding = 8.0 * f32::EPSILON * place.largest().fast_max(Floats::ONE);
+        // The stride is NaN in all its parts or in none.
+        self.was_moved = self.used & !self.stride.largest().is_at_most(self.rounding);
+        self.was_teleported = self.used & !self.is_walk();
+        self.sunk = self.last(|it| it.memory.sunk);
+        self.sunk.set_where(!self.uses(Uses::Snap) | self.was_teleported, || Floats::ZERO);
     }
 
-    /// How far the game has moved it since its last alignment, in world space. NaN if it had none.
     #[inline(always)]
-    pub fn stride(&self) -> Vec3A {
-        self.origin.as_vec3a() - Vec3A::from(self.last.memory.origin)
-    }
-
-    /// Whether the game has put it anywhere since its last alignment.
-    #[inline]
-    pub fn was_moved(&self) -> bool {
-        !self.stride().abs().cmple(Vec3A::splat(self.rounding())).all()
-    }
-
-    /// Whether it was put somewhere else altogether, so that its last ground says nothing.
-    #[inline(always)]
-    pub fn was_teleported(&self) -> bool {
+    fn is_walk(&self) -> Mask {
         /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
         const LONGEST_STRIDE: f32 = 4.0;
 
-        let (stride, step) = (self.stride(), self.settings.step_height.max(1.0));
-        let length_squared = stride.length_squared();
-        let is_walk = length_squared <= step * step || {
-            let (rise, longest) = (stride.dot(self.up.axis), LONGEST_STRIDE * step);
-            length_squared - rise * rise <= longest * longest
-                && (rise.abs() <= step || self.settings.can_fall())
-        };
-        !is_walk
+        let (step, length_squared) =
+            (self.step.fast_max(Floats::ONE), self.stride.length_squared());
+        let is_short = length_squared.is_at_most(step * step);
+        is_short
+            | (!is_short).and(|| {
+                let (rise, longest) = (self.stride.dot(self.up.axis), LONGEST_STRIDE * step);
+                (length_squared - rise * rise).is_at_most(longest * longest)
+                    & (rise.abs().is_at_most(step) | self.uses(Uses::Floor))
+            })
+    }
+
+    #[inline(always)]
+    pub fn uses(&self, option: Uses) -> Mask {
+        self.used & Mask((self.options << (31 - option as u32)).to_bitmask() as u8)
+    }
+
+    /// Reads something from each entity's settings.
+    #[inline(always)]
+    pub fn setting<T: Lanes>(&self, read: impl Fn(&AlignToNormal) -> T::Item) -> T {
+        T::from_fn(|lane| read(self.own.settings[lane]))
+    }
+
+    /// Reads something from what each one's last alignment left.
+    #[inline(always)]
+    pub fn last<T: Lanes>(&self, read: impl Fn(&GroundContact) -> T::Item) -> T {
+        T::from_fn(|lane| read(self.own.last[lane]))
+    }
+
+    /// The rotation in the `Transform`, to the bit.
+    #[inline(always)]
+    pub fn written(&self) -> Quats {
+        Quats::from_fn(|lane| self.own.transforms[lane].rotation)
+    }
+
+    /// The rest that it has stored, and the lanes that have one.
+    #[inline(always)]
+    pub fn stored(&self) -> (Quats, Mask) {
+        self.if_set(Quats::from_fn(|lane| self.own.rests[lane].parts().0))
+    }
+
+    /// The rotation that the plugin last left in its `Transform`, and the lanes that have one.
+    #[inline(always)]
+    pub fn applied(&self) -> (Quats, Mask) {
+        self.if_set(Quats::from_fn(|lane| self.own.rests[lane].parts().1))
+    }
+
+    #[inline(always)]
+    fn if_set(&self, rotation: Quats) -> (Quats, Mask) {
+        (rotation, self.used & !rotation.equals(Quats::all_of(RestRotation::UNSET)))
+    }
+
+    /// Of the last ground that it stood on.
+    #[inline(always)]
+    pub fn last_point(&self) -> DVec3s {
+        self.last::<Vec3s>(|it| it.point).widen()
+    }
+
+    #[inline(always)]
+    pub fn last_normal(&self) -> Vec3s {
+        self.last(|it| it.normal)
+    }
+
+    #[inline(always)]
+    pub fn reach(&self) -> Floats {
+        let reach = || self.setting(|it| it.reach.unwrap_or(f32::INFINITY));
+        Floats::INFINITY.except(self.uses(Uses::Reach), reach)
     }
 
     /// Whether it had ground, and has at most walked since.
     #[inline(always)]
-    pub fn is_standing(&self) -> bool {
-        self.last.is_hit() && !self.was_teleported()
+    pub fn is_standing(&self) -> Mask {
+        self.had_ground & !self.was_teleported
     }
+}
 
-    /// How far above its foot the level is that it was last put on.
-    #[inline(always)]
-    pub fn sunk(&self) -> f32 {
-        let sunk = self.last.memory.sunk;
-        if sunk == 0.0 || self.settings.snap.is_none() || self.was_teleported() {
-            0.0
-        } else {
-            sunk
-        }
-    }
-
-    #[inline(always)]
-    pub fn clings(&self) -> bool {
-        matches!(self.settings.up, AlignUp::Cling)
-    }
-
-    /// Where it looks depends on its own last answer, so to look again while it only eases could send it
-    /// to and fro for ever. It keeps the ground that it has.
-    #[inline(always)]
-    pub fn coasts(&self) -> bool {
-        self.cause == Cause::Easing && self.last.is_hit()
-    }
+/// Normalises some lanes. Within a few roundings of unit length, the game's own bits are kept.
+#[inline(always)]
+pub(super) fn make_unit(rotation: &mut Quats, lanes: Mask) {
+    let is_off = lanes.and(|| (rotation.dot(*rotation) - 1.0).abs().is_at_least(1e-6));
+    rotation.map_where(is_off, Quats::normalize);
 }

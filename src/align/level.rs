@@ -4,7 +4,6 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::{
-    input::Input,
     plane::{Sample, fit_plane, rise, step_in},
     probe::RIM,
     raycast::Raycaster,
@@ -15,34 +14,34 @@ use crate::ground::Probe;
 pub(super) type Samples = ArrayVec<Sample, { RIM + 1 }>;
 
 /// The cosine of 75°. A height field has no upright faces, and makes its walls of faces like these.
-const WALL: f32 = 0.26;
+pub(super) const WALL: f32 = 0.26;
 /// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
 const STEEP: f32 = 0.71;
 /// The rise over run of 70°. A step that is steeper than this is sheer.
 const SHEER: f32 = 2.75;
 
 /// Judges the samples of one footprint.
-pub(super) struct Levels<'a, 'b> {
-    pub input: &'a Input<'b>,
+pub(super) struct Levels<'a> {
     /// The line through the footprint's centre, whose foot is on the level that it stood on.
     pub probe: &'a Probe,
     pub up: Vec3A,
     /// The height on that line that the samples' are taken from.
     pub base: f64,
+    pub step_height: f32,
+    pub rounding: f32,
+    pub is_standing: bool,
 }
 
-impl Levels<'_, '_> {
+impl Levels<'_> {
     /// Leaves only the samples of one level.
     ///
     /// It keeps to the level that it is on while any sample does. Otherwise it takes the level with
     /// the most samples.
-    #[inline(always)]
     pub fn keep_one(&self, samples: &mut Samples, ground: &mut Raycaster) {
         let Some(first) = samples.first() else {
             return;
         };
-        let (slope, step) =
-            (first.normal / first.normal.dot(self.up), self.input.settings.step_height);
+        let (slope, step) = (first.normal / first.normal.dot(self.up), self.step_height);
         let is_in_plane = |it: &Sample| {
             let expected = first.height - (it.offset - first.offset).dot(slope);
             (it.height - expected).abs() <= step && self.uprightness(it) > WALL
@@ -52,7 +51,6 @@ impl Levels<'_, '_> {
         }
     }
 
-    #[inline(never)]
     fn choose(&self, mut others: Samples, ground: &mut Raycaster) -> Samples {
         let mut best = (Samples::new(), (false, 0));
         while let Some(seed) = others.pop_at(0) {
@@ -66,7 +64,7 @@ impl Levels<'_, '_> {
                 next += 1;
             }
             let is_near = (fit_plane(&level, self.up).0 + self.base as f32).abs() <= self.step();
-            let rank = (is_near && (self.input.is_standing() || level.len() > 1), level.len());
+            let rank = (is_near && (self.is_standing || level.len() > 1), level.len());
             if rank > best.1 {
                 best = (level, rank);
             }
@@ -120,10 +118,9 @@ impl Levels<'_, '_> {
 
     /// The greatest drop or rise within a level.
     fn step(&self) -> f32 {
-        self.input.settings.step_height + self.input.rounding()
+        self.step_height + self.rounding
     }
 
-    #[inline(always)]
     fn uprightness(&self, sample: &Sample) -> f32 {
         sample.normal.dot(self.up)
     }

@@ -5,95 +5,136 @@ use bevy::prelude::*;
 use super::{
     GroundContact,
     ancestry::Centre,
-    gather,
-    input::{Input, Own},
+    input::Input,
+    options::Options,
     pose::{self, Pose},
-    probe::{self, Probes},
+    probe::{self, BatchLines, Lines},
     raycast::Raycaster,
-    rest,
-    support::{self, Footing},
+    rest::{self, Rest},
+    support::{self, Plane},
     wake::Cause,
 };
 use crate::{
-    ground::{BATCH, Batch, Ground, GroundHit, GroundMiss},
-    settings::{AlignToNormal, RestRotation},
+    ground::{BATCH, Ground, GroundHit, GroundMiss, Packs},
+    lanes::*,
+    settings::AlignToNormal,
 };
 
-/// Gives a plane and a pose for each of at most [`BATCH`] inputs, and renews their memory. No result
-/// depends on the other inputs.
-pub(super) fn run(
-    inputs: &mut [Input],
-    ground: &mut Raycaster,
+/// The results of each stage for one batch. They are large, so each stage writes over its last.
+pub(super) struct Pipeline<'a> {
+    pub ground: Raycaster<'a>,
+    /// How long the frame is.
     seconds: f32,
-    probes: &mut Probes,
-    planes: &mut Batch<Footing>,
-    poses: &mut Batch<Pose>,
-) {
-    let mut rests = Batch::new();
-    rest::resolve(inputs, &mut rests);
-    probe::centres(inputs, &rests, probes);
-    ground.cast_centres(inputs, &mut probes.centres);
-    // A footprint's lines allow for the slope that was found at its centre.
-    probe::rims(inputs, &rests, probes);
-    ground.cast(&mut probes.rims);
-    support::find(inputs, probes, ground, planes);
-    pose::solve(inputs, &mut rests, planes, probes, seconds, poses);
-    probes.keep_hints(inputs);
+    /// All lanes if there are so many lines that even those which stay put repay a mesh's adjacency.
+    frequent: Mask,
+    rests: Vec<Rest>,
+    lines: BatchLines,
+    planes: Vec<Plane>,
+    poses: Vec<Pose>,
+}
+
+/// Those for one pack of entities.
+#[derive(Clone, Copy)]
+pub(super) struct Results<'a> {
+    pub rest: &'a Rest,
+    pub lines: Lines<'a>,
+    pub plane: &'a Plane,
+    pub pose: &'a Pose,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(ground: &'a Ground, seconds: f32) -> Self {
+        let (ground, (rests, lines, planes, poses)) =
+            (Raycaster::new(ground, &|_| true), default());
+        Self { ground, seconds, frequent: Mask::NONE, rests, lines, planes, poses }
+    }
+
+    /// Takes a batch from rest to pose. No entity's result depends on the others.
+    #[inline(never)]
+    pub fn run(&mut self, inputs: &[Input]) {
+        let Self { ground, seconds, frequent, rests, lines, planes, poses } = self;
+        rests.resize_with(inputs.len(), default);
+        planes.resize_with(inputs.len(), default);
+        poses.resize_with(inputs.len(), default);
+
+        inputs.iter().zip(&mut *rests).for_each(|(input, rest)| rest::resolve(input, rest));
+        probe::centres(inputs, rests, *frequent, lines);
+        ground.cast_centres(inputs, &mut lines.centres);
+        // A footprint's lines allow for the slope that was found at its centre.
+        probe::rims(inputs, rests, lines);
+        ground.cast(&mut lines.rims);
+        for (pack, (input, plane)) in inputs.iter().zip(planes).enumerate() {
+            support::find(input, lines.of(pack), ground, plane);
+            pose::solve(input, &mut rests[pack], plane, lines.of(pack), *seconds, &mut poses[pack]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn results(&self, pack: usize) -> Results<'_> {
+        let Self { rests, lines, planes, poses, .. } = self;
+        Results {
+            rest: &rests[pack],
+            lines: lines.of(pack),
+            plane: &planes[pack],
+            pose: &poses[pack],
+        }
+    }
 }
 
 /// What an entity with no parent would get in its first frame.
 pub(crate) struct Posed<'a> {
     pub transform: Transform,
-    plane: &'a Footing,
-    chord_squared: f32,
+    results: (&'a Plane, &'a Pose),
+    lane: usize,
 }
 
 impl Posed<'_> {
     pub fn hit(&self) -> Option<GroundHit> {
-        let mut contact = GroundContact::default();
-        contact.answer(self.plane, self.chord_squared);
+        let (&Self { results: (plane, pose), lane, .. }, mut contact) =
+            (self, GroundContact::default());
+        let (point, normal) = (plane.point.at(lane).as_vec3(), plane.normal.at(lane));
+        contact.stand(plane.surface[lane], point, normal, pose.chord_squared.at(lane));
         contact.hit()
     }
 }
 
-/// Calls `give` for each transform, in order.
+/// Calls `give` for each transform, in order. They may be a part of so many that their lines are `frequent`.
 pub(crate) fn pose_transforms(
     ground: &Ground,
     settings: &AlignToNormal,
     transforms: &[Transform],
+    frequent: bool,
     mut give: impl FnMut(Result<Posed, GroundMiss>),
 ) {
     let centre = settings.up.planet().map(|it| Centre::new(it, ground.origin_of(it)?, ground));
     if settings.check().is_err() || matches!(centre, Some(None)) {
         return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
     }
-    let (rest, mut raycaster) = (&RestRotation::default(), Raycaster::new(ground, &|_| true));
-    let mut probes = Probes::default();
-    for transforms in transforms.chunks(BATCH) {
-        let mut contacts = [GroundContact::default(); BATCH];
-        let (mut inputs, mut usable) = (Batch::new(), Batch::new());
-        for (transform, last) in transforms.iter().zip(&mut contacts) {
-            let rotation = gather::unit_rotation(transform);
-            if let Some(rotation) = rotation {
-                let own = Own { settings, transform, rotation, rest, last, model: None };
-                inputs.push(Input::new(own, None, centre.flatten(), Cause::Added));
-            }
-            usable.push(rotation.is_some());
+    let mut last = GroundContact::default();
+    last.options = Options::of(settings);
+    let frequent = if frequent { Mask::ALL } else { Mask::NONE };
+    let mut pipeline = Pipeline { frequent, ..Pipeline::new(ground, 0.0) };
+    for batch in transforms.chunks(BATCH) {
+        let mut inputs = Packs::new();
+        inputs.extend(batch.chunks(LANES).map(|_| Input::EMPTY));
+        for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
+            input.own.transforms = padded(pack);
+            (input.own.settings, input.own.last) = ([settings; LANES], [&last; LANES]);
+            input.read(pack.len(), [Cause::Added; LANES], |_| None, |_| centre.flatten());
         }
-        let (mut planes, mut poses) = (Batch::new(), Batch::new());
-        run(&mut inputs, &mut raycaster, 0.0, &mut probes, &mut planes, &mut poses);
-        let mut results = planes.iter().zip(&poses);
-        for (start, &usable) in transforms.iter().zip(&usable) {
-            give(match usable.then(|| results.next()).flatten() {
-                None => Err(GroundMiss::Invalid),
-                Some((Err(reason), _)) => Err(*reason),
-                Some((Ok(plane), _)) if plane.too_steep => Err(GroundMiss::TooSteep),
-                Some((plane, &Pose { translation, rotation, chord_squared, .. })) => Ok(Posed {
-                    transform: Transform { translation, rotation, ..*start },
-                    plane,
-                    chord_squared,
-                }),
-            });
+        pipeline.run(&inputs);
+        for (index, pack) in batch.chunks(LANES).enumerate() {
+            let Results { plane, pose, .. } = pipeline.results(index);
+            for (lane, start) in (0..LANES).zip(pack) {
+                let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
+                let transform = Transform { translation, rotation, ..*start };
+                let posed = plane.holds().has(lane).then_some(Posed {
+                    transform,
+                    results: (plane, pose),
+                    lane,
+                });
+                give(posed.ok_or_else(|| plane.miss(lane)));
+            }
         }
     }
 }

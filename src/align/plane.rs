@@ -19,7 +19,6 @@ pub(super) struct Sample {
 }
 
 /// How much ground with this `normal` rises along `up` over a `run`.
-#[inline(always)]
 pub(super) fn rise(normal: Vec3A, run: Vec3A, up: Vec3A) -> f32 {
     -run.dot(normal) / up.dot(normal)
 }
@@ -27,7 +26,6 @@ pub(super) fn rise(normal: Vec3A, run: Vec3A, up: Vec3A) -> f32 {
 /// The part of a change of `height` that no slope between two `rises` accounts for: a step.
 ///
 /// Ground with one crease in it rises by something between what its two faces would.
-#[inline(always)]
 pub(super) fn step_in(height: f32, [a, b]: [f32; 2]) -> f32 {
     height - height.max(a.min(b)).min(a.max(b))
 }
@@ -35,31 +33,16 @@ pub(super) fn step_in(height: f32, [a, b]: [f32; 2]) -> f32 {
 /// The least-squares plane through one or more samples: its height at the middle, and its normal.
 ///
 /// With a plane's worth of corners the others are left out: on a crest they would only add a wobble.
-#[inline(always)]
 pub(super) fn fit_plane(samples: &[Sample], up: Vec3A) -> (f32, Vec3A) {
-    // For the four corners of a parallelogram, that is the plane along both diagonals.
-    if let [_, a, b, c, d, ..] = samples
-        && a.is_corner & b.is_corner & c.is_corner & d.is_corner
-    {
-        let diagonal =
-            |from: &Sample, to: &Sample| to.offset - from.offset + up * (to.height - from.height);
-        let normal = diagonal(a, c).cross(diagonal(b, d));
-        let area = normal.dot(up);
-        if area.abs() > THINNEST * a.offset.length_squared() && !samples[0].is_corner {
-            let normal = (normal / area).normalize_or(up);
-            return ((a.height + b.height + c.height + d.height) / 4.0, normal);
-        }
-    }
     let only_corners = samples.iter().filter(|it| it.is_corner).count() >= 3;
     fit_any(samples.iter().filter(|it| it.is_corner || !only_corners), up)
 }
 
 /// Samples whose spread is thinner than this, relative to its length, are a line.
-const THINNEST: f32 = 1e-3;
+pub(super) const THINNEST: f32 = 1e-3;
 
 /// In a direction in which the samples do not spread, the slope is that of their normals. So one
 /// corner gives its own face, and two give the line between them.
-#[inline(never)]
 fn fit_any<'a>(samples: impl Iterator<Item = &'a Sample> + Clone, up: Vec3A) -> (f32, Vec3A) {
     /// One corner on a cliff face must not throw the middle far up or down: at most 60°.
     const STEEPEST_GUESS: f64 = 1.732_050_9;

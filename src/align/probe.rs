@@ -1,203 +1,166 @@
 //! Stage 4: which lines each entity looks along.
 
-use core::ops::Range;
+use bevy::prelude::*;
 
-use bevy::{math::DVec3, prelude::*};
-
-use super::{floor, input::Input, rest::Rest, wake::Cause};
+use super::{floor, input::Input, options::Uses, rest::Rest};
 use crate::{
-    ground::{Found, Hint, Probe},
-    settings::{NormalMode, Support},
+    ground::{Hits, NO_HINT, Packs, Probes},
+    lanes::*,
 };
 
-/// The most lines on the rim of a footprint: its corners, then the middles of its sides.
+/// The lines on the rim of a footprint are its corners, then perhaps the middles of its sides.
+pub(super) const CORNERS: usize = 4;
 pub(super) const RIM: usize = 8;
 
 /// Lines, and what each met once it is cast.
 #[derive(Default)]
-pub(super) struct Lines {
-    pub probes: Vec<Probe>,
-    pub hits: Vec<Found>,
+pub(super) struct Cast {
+    pub probes: Vec<Probes>,
+    pub hits: Vec<Hits>,
 }
 
 /// The lines of a batch. Its room is used again for the next.
 #[derive(Default)]
-pub(super) struct Probes {
+pub(super) struct BatchLines {
     /// One through each entity's foot.
-    pub centres: Lines,
+    pub centres: Cast,
     /// Those round each entity's footprint.
-    pub rims: Lines,
-    /// Where each entity's rim ends. It is empty if none has a footprint.
-    ends: Vec<usize>,
+    pub rims: Cast,
+    /// Where the rim of each pack ends.
+    ends: Packs<usize>,
 }
 
-impl Lines {
-    /// Where those of some lines that met the ground did so, in world space.
-    fn points(&self, lines: Range<usize>) -> impl Iterator<Item = DVec3> {
-        lines.filter_map(|line| Some(self.probes[line].point_at(self.hits[line].ok()?.height)))
-    }
+/// The lines of one pack of entities.
+#[derive(Clone, Copy)]
+pub(super) struct Lines<'a> {
+    pub centre: &'a Probes,
+    pub centre_hits: &'a Hits,
+    pub rim: &'a [Probes],
+    pub rim_hits: &'a [Hits],
 }
 
-impl Probes {
-    /// Which of the rims' lines are one entity's.
+impl BatchLines {
     #[inline(always)]
-    pub fn rim(&self, index: usize) -> Range<usize> {
-        self.ends.get(index + 1).map_or(0..0, |&end| self.ends[index]..end)
-    }
-
-    /// The ground on each of an entity's lines, in world space.
-    pub fn points(&self, index: usize) -> impl Iterator<Item = DVec3> {
-        self.centres.points(index..index + 1).chain(self.rims.points(self.rim(index)))
-    }
-
-    /// Leaves the hints of each entity's centre and corners for the next frame.
-    pub fn keep_hints(&self, inputs: &mut [Input]) {
-        for (input, centre) in inputs.iter_mut().zip(&self.centres.probes) {
-            input.last.memory.hints[0] = centre.hint;
-        }
-        for (input, &[first, end]) in inputs.iter_mut().zip(self.ends.array_windows()) {
-            let corners = input.last.memory.hints[1..].iter_mut();
-            corners.zip(&self.rims.probes[first..end]).for_each(|(hint, it)| *hint = it.hint);
+    pub fn of(&self, pack: usize) -> Lines<'_> {
+        let rim = pack.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[pack];
+        Lines {
+            centre: &self.centres.probes[pack],
+            centre_hits: &self.centres.hits[pack],
+            rim: &self.rims.probes[rim.clone()],
+            rim_hits: &self.rims.hits[rim],
         }
     }
 }
 
-/// Only something that travels gains from a hint, and a clinger's up keeps changing.
-#[inline(always)]
-fn hint(input: &Input, line: usize) -> Hint {
-    let hint = input.last.memory.hints.get(line).copied().unwrap_or_default();
-    let travels = || {
-        input.cause >= Cause::Moved && input.last.is_hit() && !input.clings() && input.was_moved()
-    };
-    if hint == Hint::default() && line < 5 && travels() { Hint::WANTED } else { hint }
+impl<'a> Lines<'a> {
+    /// The centre, then the rim.
+    #[inline(always)]
+    pub fn all(self) -> impl Iterator<Item = (&'a Probes, &'a Hits)> {
+        [(self.centre, self.centre_hits)].into_iter().chain(self.rim.iter().zip(self.rim_hits))
+    }
 }
 
-pub(super) fn centres(inputs: &[Input], rests: &[Rest], probes: &mut Probes) {
-    probes.centres.probes.clear();
-    probes.centres.probes.extend(inputs.iter().zip(rests).map(|(input, rest)| centre(input, rest)));
+/// Those that are `frequent` are probed as if they were on the move.
+#[inline(never)]
+pub(super) fn centres(inputs: &[Input], rests: &[Rest], frequent: Mask, lines: &mut BatchLines) {
+    lines.centres.probes.resize_with(inputs.len(), default);
+    for ((input, rest), probes) in inputs.iter().zip(rests).zip(&mut lines.centres.probes) {
+        centre(input, rest, frequent, probes);
+    }
 }
 
 #[inline(always)]
-fn centre(input: &Input, rest: &Rest) -> Probe {
-    let Input { settings, up, .. } = input;
-    let radial = up.depth < f64::INFINITY;
-    let mut probe = Probe {
-        foot: rest.foot,
-        up: up.direction,
-        lowest: if radial {
-            (input.origin - rest.foot).dot(up.direction) - up.depth
-        } else {
-            -up.depth
-        },
-        step: settings.step_height,
-        reach: settings.reach.unwrap_or(f32::INFINITY),
-        layers: settings.layers,
-        body: input.space.body(),
-        smooth: settings.normals == NormalMode::Smooth,
-        radial,
-        hint: hint(input, 0),
-    };
-    let level = input.sunk() + input.drift.map_or(0.0, |drift| carried(input, drift, probe.reach));
-    if level != 0.0 {
-        probe.raise(level.into());
+fn centre(input: &Input, rest: &Rest, frequent: Mask, it: &mut Probes) {
+    let Input { up, .. } = input;
+    (it.used, it.radial, it.smooth) = (input.used, up.radial, input.uses(Uses::SmoothNormals));
+    it.up = up.direction;
+    it.foot = input.origin;
+    rest.move_to_foot(&mut it.foot, input, || up.direction);
+    it.lowest = Doubles::NEG_INFINITY;
+    it.lowest.set_where(up.radial, || (input.origin - it.foot).dot(up.direction) - up.depth);
+    (it.step, it.reach) = (input.step, input.reach());
+    it.layers = input.last(|it| it.options.layers);
+    it.body = input.space.bodies();
+    it.hints = input.last(|it| it.memory.hints[0]);
+
+    // Only something that travels gains from a hint, and a clinger's up keeps changing.
+    let travels = (input.is_written | input.is_reset) & input.had_ground & input.was_moved;
+    let has_travelled = Mask::from_fn(|lane| it.hints[lane] != NO_HINT);
+    it.frequent = (frequent | travels | has_travelled) & !input.uses(Uses::Cling);
+
+    let level = input.sunk.except(input.drifts, || input.sunk + carried(input, it.reach));
+    it.raise(!level.equals(0.0), |_| widen(level));
+    let is_new = input.has_foot & (input.is_reset | input.was_teleported);
+    if is_new.any() {
+        allow_for_foot(input, is_new, it);
     }
-    if input.foot.is_some() && (input.cause >= Cause::Reset || input.was_teleported()) {
-        probe = allow_for_foot(input, probe);
-    }
-    if settings.can_fall() {
-        floor::extend(input, &mut probe);
-    }
-    probe
+    floor::extend(input, it);
 }
 
 /// A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
 /// is meant is the one that the entity stood on, or else the one at its origin.
-#[cold]
-fn allow_for_foot(input: &Input, mut probe: Probe) -> Probe {
-    let (from, up) = (probe.foot, probe.up);
-    if !input.is_standing() {
-        let depth = (input.origin - from).dot(up).max(0.0) as f32;
-        (probe.step, probe.reach) = (probe.step + depth, probe.reach + depth);
-    } else if !input.was_moved() {
-        probe.raise(
-            (input.last.plane().point + input.drift.unwrap_or_default().as_dvec3() - from).dot(up),
-        );
-    }
-    probe
+#[inline(never)]
+fn allow_for_foot(input: &Input, lanes: Mask, probes: &mut Probes) {
+    let depth = narrow((input.origin - probes.foot).dot(probes.up)).max(Floats::ZERO);
+    let depth = depth.only(lanes & !input.is_standing(), Floats::ZERO);
+    (probes.step, probes.reach) = (probes.step + depth, probes.reach + depth);
+    probes.raise(lanes & input.is_standing() & !input.was_moved, |it| {
+        (input.last_point() + input.drift.widen() - it.foot).dot(it.up)
+    });
 }
 
 /// How far rising ground has lifted the entity, beyond what the game or its parent already has.
-fn carried(input: &Input, drift: Vec3, reach: f32) -> f32 {
-    let rise = Vec3A::from(drift).dot(input.up.axis) - input.stride().dot(input.up.axis).max(0.0);
-    if rise <= reach { rise.max(0.0) } else { 0.0 }
+fn carried(input: &Input, reach: Floats) -> Floats {
+    let rise = input.drift.dot(input.up.axis) - input.stride.dot(input.up.axis).max(Floats::ZERO);
+    rise.only(rise.is_above(0.0) & rise.is_at_most(reach), Floats::ZERO)
 }
 
-pub(super) fn rims(inputs: &[Input], rests: &[Rest], Probes { centres, rims, ends }: &mut Probes) {
-    let has_rim = |input: &Input| input.settings.footprint != Vec2::ZERO;
+pub(super) fn rims(inputs: &[Input], rests: &[Rest], lines: &mut BatchLines) {
+    let BatchLines { centres, rims, ends } = lines;
     rims.probes.clear();
     ends.clear();
-    if inputs.iter().any(has_rim) {
-        ends.push(0);
-        for (index, input) in inputs.iter().enumerate() {
-            if has_rim(input) {
-                rim(
-                    input,
-                    &rests[index],
-                    &centres.probes[index],
-                    &centres.hits[index],
-                    &mut rims.probes,
-                );
-            }
-            ends.push(rims.probes.len());
+    for (pack, input) in inputs.iter().enumerate() {
+        if input.uses(Uses::Footprint).any() {
+            rim(input, &rests[pack], &centres.probes[pack], &centres.hits[pack], &mut rims.probes);
         }
+        ends.push(rims.probes.len());
     }
 }
 
 /// Step height and reach allow for the rise that the ground at the centre predicts, up to 45°.
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
 #[inline(never)]
-fn rim(input: &Input, rest: &Rest, centre: &Probe, hit: &Found, probes: &mut Vec<Probe>) {
-    let (half, up) = (input.settings.footprint / 2.0, centre.up.as_vec3a());
-    let side = |side: Vec3| {
-        input
-            .offset(input.space.vector_in_model(side), rest.attitude.rotation)
-            .as_vec3a()
-            .reject_from_normalized(up)
+fn rim(input: &Input, rest: &Rest, centre: &Probes, hits: &Hits, rim: &mut Vec<Probes>) {
+    let (up, zero) = (centre.up.narrow(), Floats::ZERO);
+    let half = input.setting::<Vec3s>(|it| it.footprint.extend(0.0)) * Floats::HALF;
+    let scale = Vec3s::from_fn(|lane| input.own.transforms[lane].scale);
+    let side = |side: Vec3s| {
+        let local = rest.rotation * (scale * input.space.vector_in_model(side));
+        input.space.vector_in_world(local).reject_from_normalized(up)
     };
-    let (right, back) = (side(Vec3::X * half.x), side(Vec3::Z * half.y));
-    let normal = match hit {
-        Ok(hit) if hit.height.abs() <= centre.step.into() => hit.normal,
-        // Over a trench, the ground at the centre says nothing of that under the wheels.
-        _ if input.is_standing() => input.last.plane().normal,
-        _ => hit.as_ref().map_or(up, |hit| hit.normal),
-    };
+    let (right, back) =
+        (side(Vec3s::new(half.x, zero, zero)), side(Vec3s::new(zero, zero, half.y)));
+    // Over a trench, the ground at the centre says nothing of that under the wheels.
+    let is_level = hits.found & narrow(hits.height).abs().is_at_most(centre.step);
+    let normal = hits.normal.except(!hits.found, || up);
+    let normal = normal.except(!is_level & input.is_standing(), || input.last_normal());
     let slope = normal / -normal.dot(up);
-    let offsets =
-        [-right - back, right - back, right + back, back - right, -back, right, back, -right];
-    let count = if input.settings.support == Support::Mean { 4 } else { RIM };
-    for (line, offset) in (1..).zip(&offsets[..count]) {
-        let (rise, run) = (offset.dot(slope), offset.length());
-        let allowance = if rise.abs() < run { rise.abs() } else { run };
-        probes.push(Probe {
-            foot: centre.foot + offset.as_dvec3(),
-            step: centre.step + if rise > 0.0 { allowance } else { 0.0 },
+
+    let corners = [-right - back, right - back, right + back, back - right];
+    let sides = [-back, right, back, -right];
+    let lanes = [input.uses(Uses::Footprint), input.uses(Uses::Support)];
+    for (line, offset) in corners.iter().chain(&sides).enumerate() {
+        let Some(used) = Some(lanes[line / CORNERS]).filter(|lanes| lanes.any()) else { break };
+        let rise = offset.dot(slope);
+        let allowance = rise.abs().min(offset.length());
+        rim.push(Probes {
+            used,
+            foot: centre.foot + offset.widen(),
+            step: centre.step + allowance.only(rise.is_above(0.0), zero),
             reach: centre.reach + allowance,
-            radial: false,
-            hint: hint(input, line),
+            radial: Mask::NONE,
+            hints: input.last(|it| it.memory.hints[1 + line % CORNERS]),
             ..*centre
         });
     }
-}
-
-/// The most that any of an entity's lines can lie from its origin, in world units.
-#[inline(always)]
-pub(super) fn radius(input: &Input) -> f64 {
-    if input.settings.footprint == Vec2::ZERO && input.foot.is_none() {
-        return 0.0;
-    }
-    let own = input.settings.footprint.as_dvec2().length() / 2.0
-        + input.foot.unwrap_or_default().as_dvec3().length();
-    let stretch = |axis| input.space.vector_in_world(axis).length_squared();
-    let stretch: f64 = DVec3::AXES.into_iter().map(stretch).sum();
-    own * f64::from(input.transform.scale.abs().max_element()) * stretch.sqrt()
 }

@@ -2,8 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::{cling, input::Input, probe::Lines};
-use crate::ground::{BATCH, Filter, Ground, GroundMiss, Hit, Probe, Surface};
+use super::{cling, input::Input, options::Uses, probe::Cast};
+use crate::ground::{Filter, Found, Ground, Hit, PACKS, Probe, Surface};
 
 pub(super) struct Raycaster<'a> {
     ground: &'a Ground,
@@ -20,36 +20,42 @@ impl<'a> Raycaster<'a> {
         Self { ground, filter, rays: 0, surfaces: None }
     }
 
-    pub fn cast(&mut self, lines: &mut Lines) {
-        lines.hits.clear();
-        lines.hits.resize_with(lines.probes.len(), || Err(GroundMiss::NothingBelow));
-        for (probes, hits) in lines.probes.chunks_mut(BATCH).zip(lines.hits.chunks_mut(BATCH)) {
+    pub fn cast(&mut self, Cast { probes, hits }: &mut Cast) {
+        hits.clear();
+        hits.resize_with(probes.len(), default);
+        for (probes, hits) in probes.chunks_mut(PACKS).zip(hits.chunks_mut(PACKS)) {
             self.ground.find_all(probes, self.filter, hits);
         }
-        self.rays += lines.probes.len();
-        self.list(&lines.hits);
+        self.rays += probes.iter().map(|it| it.used.count()).sum::<usize>();
+        self.list(hits.iter().flat_map(|hits| hits.found.into_iter().map(|it| hits.surface[it])));
     }
 
     /// Casts the line through each foot. A line that is looked along again ends up as the last.
-    pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Lines) {
+    pub fn cast_centres(&mut self, inputs: &[Input], centres: &mut Cast) {
         if self.ground.changes.any_added() {
-            inputs
-                .iter()
-                .zip(&mut centres.probes)
-                .for_each(|(input, probe)| self.go_home(input, probe));
+            for (input, probes) in inputs.iter().zip(&mut centres.probes) {
+                for lane in input.used & !input.was_moved {
+                    let home = self.home(input, lane, probes.at(lane));
+                    home.into_iter().for_each(|home| probes.move_to(lane, &home));
+                }
+            }
         }
         self.cast(centres);
-        for ((input, probe), hit) in inputs.iter().zip(&mut centres.probes).zip(&mut centres.hits) {
-            if input.clings() && !input.coasts() {
-                cling::look_round(input, probe, hit, self);
+        for ((input, probes), hits) in inputs.iter().zip(&mut centres.probes).zip(&mut centres.hits)
+        {
+            for lane in input.uses(Uses::Cling) & !input.coasts {
+                let (mut probe, mut hit) = (probes.at(lane), hits.at(lane));
+                cling::look_round(input, lane, &mut probe, &mut hit, self);
+                probes.move_to(lane, &probe);
+                hits.set(lane, hit);
             }
         }
     }
 
-    pub fn cast_one(&mut self, probe: &Probe) -> Result<Hit, GroundMiss> {
+    pub fn cast_one(&mut self, probe: &Probe) -> Found {
         let hit = self.ground.find(probe, self.filter);
         self.rays += 1;
-        self.list(&[hit]);
+        self.list(hit.map(|hit| hit.surface));
         hit
     }
 
@@ -58,29 +64,28 @@ impl<'a> Raycaster<'a> {
         let filter = |it: &Surface| (!only_planar || it.is_planar()) && (self.filter)(it);
         let hit = self.ground.first_hit(probe, distance, &filter);
         self.rays += 1;
-        self.list(hit.map(Ok).as_slice());
+        self.list(hit.map(|hit| hit.surface));
         hit
     }
 
-    fn list(&mut self, hits: &[Result<Hit, GroundMiss>]) {
+    fn list(&mut self, met: impl IntoIterator<Item = Entity>) {
         if let Some(surfaces) = &mut self.surfaces {
-            surfaces.extend(hits.iter().flatten().map(|hit| hit.surface));
+            surfaces.extend(met);
         }
     }
 
-    /// Moves a line to ground that has just been added near a height that the entity remembers.
-    fn go_home(&mut self, input: &Input, probe: &mut Probe) {
-        if input.was_moved() {
-            return;
-        }
+    /// The line, moved to ground that has just been added near a height that the entity remembers.
+    fn home(&mut self, input: &Input, lane: usize, mut probe: Probe) -> Option<Probe> {
         let is_new = |it: &Surface| self.ground.changes.was_added(it.entity) && (self.filter)(it);
-        for height in input.last.memory.homes.heights() {
-            let mut home = Probe { reach: probe.step, ..*probe };
+        for height in input.own.last[lane].memory.homes.heights() {
+            let mut home = Probe { reach: probe.step, ..probe };
             home.raise(height.into());
             self.rays += 1;
             if let Ok(hit) = self.ground.find(&home, &is_new) {
-                return probe.raise(f64::from(height) + hit.height);
+                probe.raise(f64::from(height) + hit.height);
+                return Some(probe);
             }
         }
+        None
     }
 }

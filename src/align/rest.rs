@@ -1,133 +1,121 @@
 //! Stage 3: which heading the game wants, from the last rest and whatever the game wrote since.
 
-use bevy::math::{DVec3, Quat, Vec3A};
-
 use super::{
-    gather::unit,
-    heading::{same_bearing, steered, tilted, up_axis},
-    input::Input,
+    heading::{same_bearing, steer, tilted},
+    input::{Input, make_unit},
+    options::Uses,
     space::Space,
-    wake::Cause,
 };
-use crate::{
-    ground::Batch,
-    settings::{AlignUp, HeadingMode},
-};
+use crate::lanes::*;
 
 /// An entity as it would be without the plugin.
+#[derive(Clone, Default)]
 pub(super) struct Rest {
-    pub attitude: Attitude,
-    /// The point that a snap puts on the ground, in world space.
-    pub foot: DVec3,
-}
-
-/// A rest rotation, in the forms in which it is needed.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Attitude {
     /// What to remember for the next frame, in the parent's space.
-    pub stored: Quat,
+    pub stored: Quats,
     /// What the entity gets when it does not tilt, in the parent's space.
-    pub rotation: Quat,
+    pub rotation: Quats,
     /// The same as a stance.
-    pub stance: Quat,
+    pub stance: Quats,
 }
 
-pub(super) fn resolve(inputs: &[Input], rests: &mut Batch<Rest>) {
-    for input in inputs {
-        rests.push(Rest::new(input, Attitude::of(input), input.up.direction));
+#[inline(never)]
+pub(super) fn resolve(input: &Input, rest: &mut Rest) {
+    let fixed = input.used & !(input.uses(Uses::Planet) | input.uses(Uses::Cling));
+    let upright = input.uses(Uses::Upright) | input.used & !fixed;
+    let has_stored;
+    (rest.stored, has_stored) = input.stored();
+    make_unit(&mut rest.stored, has_stored & is_foreign(input));
+    rest.stored.set_where(!has_stored, || input.rotation);
+    rest.rotation = rest.stored;
+    rest.stance = rest.stored;
+    input.space.to_stance(&mut rest.stance);
+    rest.steer(input, upright, fixed);
+    if upright.any() {
+        let keep = input.uses(Uses::KeepBearing) & (fixed | !has_stored);
+        // The lean is remembered: it is back if `upright` is switched off, and nothing drifts under a
+        // parent that sways.
+        let lean = rest.stored;
+        rest.stand_along(&input.up.axis, upright, keep, &input.space);
+        rest.stored.set_where(fixed, || lean);
     }
+}
+
+/// Those whose `RestRotation` may not be as the plugin left it.
+#[inline(always)]
+fn is_foreign(input: &Input) -> Mask {
+    input.is_reset | !input.had_ground
 }
 
 impl Rest {
+    /// Takes the heading from any rotation that the game has written.
     #[inline(always)]
-    fn new(input: &Input, attitude: Attitude, up: DVec3) -> Self {
-        let mut foot = input.origin;
-        if let Some(offset) = input.settings.snap.filter(|&offset| offset != 0.0) {
-            foot -= up * f64::from(offset);
+    fn steer(&mut self, input: &Input, upright: Mask, fixed: Mask) {
+        let ((mut applied, has_applied), space, up) =
+            (input.applied(), &input.space, &input.up.axis);
+        let rewritten = has_applied.and(|| !applied.equals(input.written()));
+        if !rewritten.any() {
+            return;
         }
-        if let Some(point) = input.foot {
-            foot += input.offset(point, attitude.rotation);
+        // At 0 %, only a write that cannot have started from a tilted value is left whole.
+        let is_level = input.last::<Floats>(|it| it.options.share).equals(0.0);
+        let whole = (rewritten & is_level & !upright).and(|| applied.equals(self.stored));
+        let mut written = input.rotation;
+        space.to_stance(&mut written);
+        make_unit(&mut applied, rewritten & is_foreign(input));
+        space.to_stance(&mut applied);
+        // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
+        let turned = rewritten & !whole & !same_bearing(written, applied, *up);
+        if (turned & upright).any() {
+            // On a planet, a write that only spins the entity is relative to the last frame's up.
+            // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
+            let lanes = turned & upright & (fixed | !same_axis(written.up(), applied.up()));
+            self.stand_along(up, lanes, Mask::NONE, space);
         }
-        Self { attitude, foot }
+        if turned.any() {
+            let mut stance = self.stance;
+            steer(&mut stance, &written, up, input.uses(Uses::KeepBearing));
+            self.set_stance(turned, &mut stance, space);
+        }
+        self.stored.set_where(whole, || input.rotation);
+        self.rotation.set_where(whole, || input.rotation);
+        self.stance.set_where(whole, || written);
     }
 
-    /// Rest after up has become `up`, with its heading carried along.
-    pub fn carried_to(&self, up: Vec3A, input: &Input) -> Self {
-        Self::new(
-            input,
-            self.attitude.stood_along(up, HeadingMode::ShortestArc, &input.space),
-            up.as_dvec3(),
-        )
-    }
-}
-
-impl Attitude {
-    #[inline(always)]
-    fn of(input: &Input) -> Self {
-        let Input { settings, rest: memory, space, .. } = input;
-        let (fixed, up) = (matches!(settings.up, AlignUp::Fixed(_)), input.up.axis);
-        let upright = settings.upright || !fixed;
-        let is_ours = input.cause < Cause::Reset && input.last.is_hit();
-        let stored = memory.get().map(|rest| if is_ours { rest } else { unit(rest) });
-        let mut rest = Self::from_rotation(stored.unwrap_or(input.rotation), space);
-
-        if let Some(applied) = memory.applied().filter(|&it| it != input.transform.rotation) {
-            let written = Self::from_rotation(input.rotation, space);
-            // At 0 %, only a write that cannot have started from a tilted value is left whole.
-            if settings.percent <= 0.0 && !upright && applied == rest.stored {
-                return written;
-            }
-            // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
-            let applied = space.stance_of(if is_ours { applied } else { unit(applied) });
-            if !same_bearing(written.stance, applied, up) {
-                // On a planet, a write that only spins the entity is relative to the last frame's up.
-                // One that moves its axis, as `look_to` and `rotate_around` do, is relative to this one's.
-                if upright && (fixed || !same_axis(written.stance, up_axis(applied))) {
-                    rest = rest.stood_along(up, HeadingMode::ShortestArc, space);
-                }
-                rest = Self::from_stance(
-                    steered(rest.stance, written.stance, up, settings.heading),
-                    space,
-                );
-            }
-        }
-
-        match (upright, fixed, stored) {
-            (false, ..) => rest,
-            // The lean is remembered: it is back if `upright` is switched off, and nothing drifts
-            // under a parent that sways.
-            (true, true, _) => {
-                Self { stored: rest.stored, ..rest.stood_along(up, settings.heading, space) }
-            }
-            (true, false, None) => rest.stood_along(up, settings.heading, space),
-            (true, false, Some(_)) => rest.stood_along(up, HeadingMode::ShortestArc, space),
-        }
-    }
-
+    /// Tilts some `lanes` until their up axis is `up`, with the heading carried along.
     #[inline(never)]
-    fn stood_along(self, up: Vec3A, mode: HeadingMode, space: &Space) -> Self {
-        match same_axis(self.stance, up) {
-            true => self,
-            false => Self::from_stance(tilted(self.stance, up, up, mode).normalize(), space),
+    pub fn stand_along(&mut self, up: &Vec3s, lanes: Mask, keep_bearing: Mask, space: &Space) {
+        let lanes = lanes & !same_axis(self.stance.up(), *up);
+        if lanes.any() {
+            self.set_stance(lanes, &mut tilted(&self.stance, up, up, lanes, keep_bearing), space);
         }
-    }
-
-    #[inline(always)]
-    fn from_rotation(rotation: Quat, space: &Space) -> Self {
-        Self { stored: rotation, rotation, stance: space.stance_of(rotation) }
     }
 
     /// Goes through the stored form, so that the next frame starts from the very same bits.
     #[inline(always)]
-    fn from_stance(stance: Quat, space: &Space) -> Self {
-        Self::from_rotation(space.rotation_for(stance), space)
+    fn set_stance(&mut self, lanes: Mask, it: &mut Quats, space: &Space) {
+        space.to_rotation(it);
+        self.stored.set_where(lanes, || *it);
+        self.rotation.set_where(lanes, || *it);
+        space.to_stance(it);
+        self.stance.set_where(lanes, || *it);
+    }
+
+    /// Moves a point from the entity's origin to the one that a snap puts on the ground.
+    #[inline(always)]
+    pub fn move_to_foot(&self, point: &mut DVec3s, input: &Input, up: impl FnOnce() -> DVec3s) {
+        let offset = || widen(input.setting(|it| it.snap.unwrap_or_default()));
+        point.map_where(input.uses(Uses::SnapOffset), |it| it - up() * offset());
+        point.map_where(input.has_foot, |it| {
+            it + input.space.vector_in_world(self.rotation * input.foot).widen()
+        });
     }
 }
 
-#[inline]
-fn same_axis(stance: Quat, axis: Vec3A) -> bool {
+#[inline(always)]
+fn same_axis(a: Vec3s, b: Vec3s) -> Mask {
     /// Axes closer than this, in radians, differ only by rounding.
     const SAME_AXIS: f32 = 1e-6;
 
-    up_axis(stance).distance_squared(axis) < SAME_AXIS * SAME_AXIS
+    (a - b).length_squared().is_below(SAME_AXIS * SAME_AXIS)
 }

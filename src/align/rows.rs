@@ -38,6 +38,16 @@ pub(super) struct Column<'a, T> {
 }
 
 impl<T> Column<'_, T> {
+    #[inline(always)]
+    fn first(&mut self, count: usize) -> Column<'_, T> {
+        Column { values: &mut self.values[..count], ticks: &mut self.ticks[..count] }
+    }
+
+    #[inline(always)]
+    fn row(&mut self, row: usize) -> (&mut T, &mut Tick) {
+        (&mut self.values[row], &mut self.ticks[row])
+    }
+
     fn split_off_front(&mut self, count: usize) -> Option<Self> {
         Some(Self {
             values: self.values.split_off_mut(..count)?,
@@ -46,7 +56,50 @@ impl<T> Column<'_, T> {
     }
 }
 
+/// The columns that are written. They are visibly of one length, so a row takes one bounds check.
+pub(super) struct Written<'a> {
+    entities: &'a [Entity],
+    transforms: Column<'a, Transform>,
+    rests: Column<'a, RestRotation>,
+    contacts: Column<'a, GroundContact>,
+    sleeps: &'a mut [Sleep],
+}
+
+/// One entity's part of those.
+pub(super) struct Row<'a> {
+    pub entity: &'a Entity,
+    pub transform: (&'a mut Transform, &'a mut Tick),
+    pub rest: (&'a mut RestRotation, &'a mut Tick),
+    pub contact: (&'a mut GroundContact, &'a mut Tick),
+    pub sleep: &'a mut Sleep,
+}
+
+impl Written<'_> {
+    #[inline(always)]
+    pub fn row(&mut self, row: usize) -> Row<'_> {
+        Row {
+            entity: &self.entities[row],
+            transform: self.transforms.row(row),
+            rest: self.rests.row(row),
+            contact: self.contacts.row(row),
+            sleep: &mut self.sleeps[row],
+        }
+    }
+}
+
 impl Rows<'_> {
+    #[inline(always)]
+    pub fn written(&mut self) -> Written<'_> {
+        let count = self.entities.len();
+        Written {
+            entities: self.entities,
+            transforms: self.transforms.first(count),
+            rests: self.rests.first(count),
+            contacts: self.contacts.first(count),
+            sleeps: &mut self.sleeps[..count],
+        }
+    }
+
     pub fn split_off_front(&mut self, most: usize) -> Option<Self> {
         let count = Some(most.min(self.entities.len())).filter(|&count| count > 0)?;
         Some(Self {

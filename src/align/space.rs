@@ -4,20 +4,21 @@
 //! is its forward.
 
 use bevy::{
-    math::{DAffine3, DMat3, DVec3},
+    math::{DAffine3, DMat3},
     prelude::*,
 };
 
 use super::heading::stance;
 use crate::{
     hierarchy::{Lineage, try_invert, with_depth},
+    lanes::*,
     math::rotation_arc,
 };
 
 /// What an entity's ancestors do to it.
 #[derive(Clone, Copy)]
 pub(super) struct Parent {
-    to_world: DAffine3,
+    pub to_world: DAffine3,
     to_local: DMat3,
     /// `None` if they stretch, shear or mirror it, which no quaternion expresses.
     rotation: Option<Quat>,
@@ -38,94 +39,142 @@ impl Parent {
     }
 }
 
-/// The conversions for one entity.
+/// The conversions for the entity in each lane. Either all have a parent or none has.
 #[derive(Clone, Copy)]
 pub(super) struct Space<'a> {
-    parent: Option<&'a Parent>,
-    /// The model's up axis, if that is not +Y.
-    model_up: Option<&'a Dir3>,
+    parents: Option<Parents<'a>>,
+    /// Those whose model's up axis is not +Y, and what takes +Y onto it.
+    model: Option<(Mask, Quats)>,
+}
+
+#[derive(Clone, Copy)]
+struct Parents<'a> {
+    each: [&'a Parent; LANES],
+    rotation: Quats,
+    /// Those that have no rotation.
+    skewed: Mask,
 }
 
 impl<'a> Space<'a> {
+    pub const WORLD: Self = Self { parents: None, model: None };
+
     #[inline(always)]
-    pub fn new(parent: Option<&'a Parent>, model_up: &'a Dir3) -> Self {
-        Self { parent, model_up: Some(model_up).filter(|&&up| up != Dir3::Y) }
+    pub fn set_parents(&mut self, each: [&'a Parent; LANES]) {
+        self.parents = Some(Parents {
+            each,
+            rotation: Quats::from_fn(|lane| each[lane].rotation.unwrap_or_default()),
+            skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
+        });
     }
 
-    /// Takes +Y onto the model's up axis, if that is another.
-    #[inline(always)]
-    fn model(&self) -> Option<Quat> {
+    #[inline(never)]
+    pub fn set_model_up(&mut self, lanes: Mask, model_up: impl Fn(usize) -> Dir3) {
         // The noacos quaternion, which for a unit vector and +Y is this short.
-        let arc = |up: &Dir3| match up.y > 0.0 || *up == Dir3::Z {
+        let arc = |up: Dir3| match up.y > 0.0 || up == Dir3::Z {
             true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
-            false => rotation_arc(Vec3::Y, **up),
+            false => rotation_arc(Vec3::Y, *up),
         };
-        self.model_up.map(arc)
+        let mut arcs = Quats::default();
+        arcs.set_each(lanes, |lane| arc(model_up(lane)));
+        self.model = Some((lanes, arcs));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn has_parent(&self) -> bool {
-        self.parent.is_some()
+        self.parents.is_some()
     }
 
-    /// The moving body that the entity hangs from.
-    #[inline]
-    pub fn body(&self) -> Option<Entity> {
-        self.parent?.body
+    /// The moving body that each entity hangs from.
+    #[inline(always)]
+    pub fn bodies(&self) -> [Option<Entity>; LANES] {
+        self.parents.as_ref().map_or([None; LANES], |it| each(|lane| it.each[lane].body))
     }
 
     #[inline(always)]
-    pub fn point_in_world(&self, point: Vec3) -> DVec3 {
-        let point = point.as_dvec3();
-        self.parent.map_or(point, |parent| parent.to_world.transform_point3(point))
+    pub fn point_in_world(&self, point: Vec3s) -> DVec3s {
+        let Some(parents) = &self.parents else { return point.widen() };
+        parents.apply(|it| &it.to_world.matrix3, &point.widen())
+            + DVec3s::from_fn(|lane| parents.each[lane].to_world.translation)
+    }
+
+    /// The same, rounded.
+    #[inline(always)]
+    pub fn place(&self, point: Vec3s) -> Vec3s {
+        if self.has_parent() { self.point_in_world(point).narrow() } else { point }
     }
 
     #[inline(always)]
-    pub fn vector_in_world(&self, vector: DVec3) -> DVec3 {
-        self.parent.map_or(vector, |parent| parent.to_world.matrix3 * vector)
+    pub fn vector_in_world(&self, vector: Vec3s) -> Vec3s {
+        let Some(parents) = &self.parents else { return vector };
+        parents.apply(|it| &it.to_world.matrix3, &vector.widen()).narrow()
     }
 
+    /// Takes a vector from the world into the parent's space.
     #[inline(always)]
-    pub fn vector_in_parent(&self, vector: DVec3) -> DVec3 {
-        self.parent.map_or(vector, |parent| parent.to_local * vector)
+    pub fn to_parent(&self, vector: &mut DVec3s) {
+        if let Some(parents) = &self.parents {
+            *vector = parents.apply(|it| &it.to_local, vector);
+        }
     }
 
     /// A vector of the frame in which +Y is up, in the entity's own space.
     #[inline(always)]
-    pub fn vector_in_model(&self, vector: Vec3) -> Vec3 {
-        self.model().map_or(vector, |model| model * vector)
+    pub fn vector_in_model(&self, vector: Vec3s) -> Vec3s {
+        let Some((lanes, model)) = &self.model else { return vector };
+        (*model * vector).only(*lanes, vector)
     }
 
     #[inline(always)]
-    pub fn stance_of(&self, rotation: Quat) -> Quat {
-        if self.parent.is_none() && self.model_up.is_none() {
-            return rotation;
+    pub fn stance_of(&self, mut rotation: Quats) -> Quats {
+        self.to_stance(&mut rotation);
+        rotation
+    }
+
+    /// Makes a rotation into a stance.
+    #[inline(always)]
+    pub fn to_stance(&self, it: &mut Quats) {
+        if let Some((lanes, model)) = &self.model {
+            it.map_where(*lanes, |it| it * *model);
         }
-        let local = self.model().map_or(rotation, |model| rotation * model);
-        match self.parent {
-            None => local,
-            Some(Parent { rotation: Some(turn), .. }) => *turn * local,
-            Some(parent) => skew(&with_depth(parent.to_world.matrix3), local),
+        if let Some(parents) = &self.parents {
+            it.map_where(!parents.skewed, |it| parents.rotation * it);
+            it.map_where(parents.skewed, |it| {
+                parents.skew(|of| with_depth(of.to_world.matrix3), it)
+            });
         }
     }
 
+    /// Makes a stance into a rotation.
     #[inline(always)]
-    pub fn rotation_for(&self, stance: Quat) -> Quat {
-        if self.parent.is_none() && self.model_up.is_none() {
-            return stance;
+    pub fn to_rotation(&self, it: &mut Quats) {
+        if let Some(parents) = &self.parents {
+            it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
+            it.map_where(parents.skewed, |it| parents.skew(|of| of.to_local, it));
         }
-        let local = match self.parent {
-            None => stance,
-            Some(Parent { rotation: Some(turn), .. }) => turn.conjugate() * stance,
-            Some(parent) => skew(&parent.to_local, stance),
-        };
-        self.model().map_or(local, |model| local * model.conjugate()).normalize()
+        if let Some((lanes, model)) = &self.model {
+            it.map_where(*lanes, |it| (it * model.conjugate()).normalize());
+        }
     }
 }
 
-/// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.
-#[inline(never)]
-fn skew(matrix: &DMat3, rotation: Quat) -> Quat {
-    let map = |axis: Vec3| (*matrix * (rotation * axis).as_dvec3()).normalize_or_zero().as_vec3a();
-    stance(map(Vec3::Y), map(Vec3::NEG_Z)).map_or(rotation, Quat::normalize)
+impl Parents<'_> {
+    #[inline(never)]
+    fn apply(&self, matrix: impl Fn(&Parent) -> &DMat3, vector: &DVec3s) -> DVec3s {
+        let column = |axis: usize| DVec3s::from_fn(|lane| matrix(self.each[lane]).col(axis));
+        column(0) * vector.x + column(1) * vector.y + column(2) * vector.z
+    }
+
+    /// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.
+    #[inline(never)]
+    fn skew(&self, matrix: fn(&Parent) -> DMat3, rotation: Quats) -> Quats {
+        let map = |mut axis: Vec3s| {
+            for lane in self.skewed {
+                let mapped = matrix(self.each[lane]) * axis.at(lane).as_dvec3();
+                axis.set(lane, mapped.normalize_or_zero().as_vec3());
+            }
+            axis
+        };
+        let (stance, exists) = stance(map(rotation.up()), map(rotation.forward()));
+        stance.only(exists, rotation)
+    }
 }

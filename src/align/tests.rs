@@ -3,64 +3,59 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    input::{Input, Own},
-    probe::Probes,
-    raycast::Raycaster,
-    wake::Cause,
-    *,
+    input::Input, options::Options, probe::BatchLines, raycast::Raycaster, wake::Cause, *,
 };
-use crate::ground::{Batch, GroundMiss, Hit};
+use crate::{
+    ground::{GroundMiss, Hit, Hits, Probes},
+    lanes::*,
+};
+
+/// On the plane y = x.
+fn hits_on_slope(probes: &Probes) -> Hits {
+    let (mut hits, normal) = (Hits::default(), vec3a(-1.0, 1.0, 0.0).normalize());
+    let height = probes.foot.x.at(0) - probes.foot.y.at(0);
+    hits.set(0, Ok(Hit { surface: Entity::PLACEHOLDER, height, normal, upward: true }));
+    hits
+}
 
 #[test]
 fn each_stage_answers_its_question() {
     let settings = AlignToNormal::from_percent(50.0).with_snap(0.5).with_footprint(vec2(2.0, 4.0));
     let start =
         Transform::from_xyz(1.0, 0.5, 0.0).with_rotation(Quat::from_rotation_y(90f32.to_radians()));
-    let (rest, last) = (&default(), &mut default());
-    let own = Own {
-        settings: &settings,
-        transform: &start,
-        rotation: start.rotation,
-        rest,
-        last,
-        model: None,
-    };
-    let mut inputs = [Input::new(own, None, None, Cause::Added)];
-    let (mut rests, mut planes, mut poses) = (Batch::new(), Batch::new(), Batch::new());
-    let (mut lines, ground) = (Probes::default(), Ground::default());
-    // The plane y = x.
-    let normal = vec3a(-1.0, 1.0, 0.0).normalize();
-    let hit = |foot: DVec3| {
-        Ok(Hit { surface: Entity::PLACEHOLDER, height: foot.x - foot.y, normal, upward: true })
-    };
+    let mut last = GroundContact::default();
+    last.options = Options::of(&settings);
+    let mut inputs = [Input::EMPTY];
+    let own = &mut inputs[0].own;
+    (own.settings[0], own.transforms[0], own.last[0]) = (&settings, &start, &last);
+    inputs[0].read(1, [Cause::Added; LANES], |_| None, |_| None);
+    let (mut rests, mut plane, mut pose) = ([default()], default(), default());
+    let (mut lines, ground) = (BatchLines::default(), Ground::default());
 
-    rest::resolve(&inputs, &mut rests);
-    assert_eq!((rests[0].attitude.rotation, rests[0].foot), (start.rotation, DVec3::X));
+    rest::resolve(&inputs[0], &mut rests[0]);
+    assert_eq!(rests[0].rotation.at(0), start.rotation);
 
-    probe::centres(&inputs, &rests, &mut lines);
-    lines.centres.hits.push(hit(lines.centres.probes[0].foot));
+    probe::centres(&inputs, &rests, Mask::NONE, &mut lines);
+    assert_eq!(lines.centres.probes[0].foot.at(0), DVec3::X);
+    lines.centres.hits = lines.centres.probes.iter().map(hits_on_slope).collect();
     probe::rims(&inputs, &rests, &mut lines);
-    let feet: Vec<_> = lines.rims.probes.iter().map(|it| it.foot.xz().round().as_ivec2()).collect();
-    assert_eq!(feet, [ivec2(-1, 1), ivec2(-1, -1), ivec2(3, -1), ivec2(3, 1)]);
+    let feet = lines.rims.probes.iter().map(|it| it.foot.at(0).xz().round().as_ivec2());
+    assert!(feet.eq([ivec2(-1, 1), ivec2(-1, -1), ivec2(3, -1), ivec2(3, 1)]));
 
     let mut raycaster = Raycaster::new(&ground, &|_| true);
     raycaster.cast(&mut lines.rims);
-    assert!(lines.rims.hits.iter().all(|hit| matches!(hit, Err(GroundMiss::NoSurface))));
+    assert!(lines.rims.hits.iter().all(|hits| matches!(hits.at(0), Err(GroundMiss::NoSurface))));
 
-    lines.rims.hits = lines.rims.probes.iter().map(|probe| hit(probe.foot)).collect();
-    support::find(&inputs, &lines, &mut raycaster, &mut planes);
-    let plane = planes[0].unwrap();
-    assert!(
-        plane.point.abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6)
-            && plane.normal.abs_diff_eq(normal, 1e-6)
-    );
+    lines.rims.hits = lines.rims.probes.iter().map(hits_on_slope).collect();
+    support::find(&inputs[0], lines.of(0), &mut raycaster, &mut plane);
+    assert_eq!(plane.holds(), Mask::of(0));
+    assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));
+    assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
-    pose::solve(&mut inputs, &mut rests, &mut planes, &lines, 0.0, &mut poses);
-    let pose::Pose { translation, rotation, .. } = poses[0];
-    assert!(translation.abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
-    assert!(
-        rotation.abs_diff_eq(Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation, 1e-6)
-    );
+    pose::solve(&inputs[0], &mut rests[0], &mut plane, lines.of(0), 0.0, &mut pose);
+    assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
+    let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
+    assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));
 }
 
 #[test]
@@ -68,10 +63,4 @@ fn a_crease_is_no_step() {
     for (height, step) in [(0.5, 0.0), (-1.0, 0.0), (2.5, 1.5), (-4.0, -3.0)] {
         assert_eq!(plane::step_in(height, [1.0, -1.0]), step);
     }
-}
-
-#[test]
-fn the_up_axis_is_that_of_the_rotation() {
-    let stance = Quat::from_euler(EulerRot::YXZ, 0.7, -2.1, 0.4);
-    assert!(heading::up_axis(stance).abs_diff_eq(stance * Vec3A::Y, 1e-6));
 }

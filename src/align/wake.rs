@@ -13,15 +13,13 @@ use bevy::{
 
 use super::{
     ancestry::{Ancestry, Hidden, Motion},
-    input::Input,
-    probe,
+    near::is_near,
     rows::Rows,
 };
 use crate::{
     compat::{OnInsert, OnRemove},
     ground::{DirtyRegions, GroundMiss},
     hierarchy::{Body, visit_subtree},
-    settings::{AlignToNormal, AlignUp},
 };
 
 /// One run of the system.
@@ -48,7 +46,7 @@ impl Run {
 
     /// As `is_changed`, in a form that the compiler can vectorise.
     #[inline(always)]
-    fn is_new(self, changed: Tick) -> bool {
+    pub fn is_new(self, changed: Tick) -> bool {
         self.tick.get().wrapping_sub(changed.get()) < self.ticks_since_last
     }
 }
@@ -68,20 +66,19 @@ impl Sleep {
     const FLAGS: u32 = 7;
 
     #[inline]
-    pub(super) fn after(
-        run: Run,
-        settings: &AlignToNormal,
-        has_ground: bool,
-        settled: bool,
-    ) -> Self {
+    pub(super) fn after(run: Run, on_planet: bool, has_ground: bool, settled: bool) -> Self {
         let flag = |set: bool, flag: u32| if set { flag } else { 0 };
-        let on_planet = matches!(settings.up, AlignUp::AwayFrom(_));
         Self(
             run.number
                 | flag(!has_ground, Self::MISSING)
                 | flag(on_planet, Self::ON_PLANET)
                 | flag(!settled, Self::UNFINISHED),
         )
+    }
+
+    #[inline]
+    pub(super) fn is_missing(self) -> bool {
+        self.0 & Self::MISSING != 0
     }
 
     #[inline]
@@ -118,6 +115,13 @@ pub(super) enum Cause {
     Added,
 }
 
+/// A row that needs work.
+#[derive(Clone, Copy)]
+pub(super) struct Awake {
+    pub row: usize,
+    pub cause: Cause,
+}
+
 /// Whether none of these rows has changed. This is all that a forest costs.
 #[inline(always)]
 pub(super) fn all_sleep(
@@ -152,7 +156,7 @@ pub(super) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
 /// Why the entity in a row must be aligned, if it must.
 #[inline(always)]
 pub(super) fn cause(
-    rows: &mut Rows,
+    rows: &Rows,
     row: usize,
     run: Run,
     ancestry: &mut Ancestry,
@@ -188,28 +192,6 @@ pub(super) fn cause(
         Some(Cause::Ground)
     } else {
         (state & Sleep::UNFINISHED != 0).then_some(Cause::Easing)
-    })
-}
-
-/// Whether the ground changed near any of the entity's lines.
-#[inline(never)]
-pub(super) fn is_near(
-    rows: &mut Rows,
-    row: usize,
-    ancestry: &mut Ancestry,
-    dirty: &DirtyRegions,
-) -> bool {
-    let is_missing = rows.sleeps[row].0 & Sleep::MISSING != 0;
-    Input::locate(rows, row, ancestry).is_some_and(|input| {
-        // Ground on any layer can change the reason for a miss.
-        let layers = if is_missing { u32::MAX } else { input.settings.layers };
-        dirty.are_near(
-            input.origin,
-            input.up.direction,
-            input.up.depth,
-            probe::radius(&input),
-            layers,
-        )
     })
 }
 

@@ -5,15 +5,15 @@ use bevy::prelude::*;
 use super::{
     ancestry::{Ancestry, Hidden},
     events::Report,
-    gather, pipeline,
-    probe::Probes,
-    raycast::Raycaster,
+    gather,
+    pipeline::Pipeline,
     rows::Rows,
-    wake::{self, Cause, Run},
+    wake::{self, Awake, Cause, Run},
     write,
 };
 use crate::{
-    ground::{BATCH, Batch, DirtyRegions},
+    ground::{BATCH, Batch, DirtyRegions, Packs},
+    lanes::LANES,
     prefetch::prefetch,
 };
 
@@ -21,15 +21,14 @@ use crate::{
 pub(super) struct Worker<'a> {
     run: Run,
     ancestry: Ancestry<'a>,
-    pub raycaster: Raycaster<'a>,
-    probes: Probes,
+    pub pipeline: Pipeline<'a>,
     report: Report,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(ancestry: Ancestry<'a>, run: Run) -> Self {
-        let raycaster = Raycaster::new(ancestry.ground, &|_| true);
-        Self { run, ancestry, raycaster, probes: default(), report: default() }
+        let pipeline = Pipeline::new(ancestry.ground, run.seconds);
+        Self { run, ancestry, pipeline, report: default() }
     }
 
     /// Aligns those of the rows that are awake.
@@ -46,51 +45,51 @@ impl<'a> Worker<'a> {
             for row in block {
                 let cause = match all_moved {
                     true => Ok(Some(Cause::Moved)),
-                    false => wake::cause(&mut rows, row, self.run, &mut self.ancestry, dirty),
+                    false => wake::cause(&rows, row, self.run, &mut self.ancestry, dirty),
                 };
                 match cause {
                     Ok(None) => rows.sleeps[row].sleep_through(self.run),
                     Err(Hidden) => self.report.deferred.push(rows.entities[row]),
                     Ok(Some(cause)) => {
                         // There are more columns than the processor follows by itself.
-                        prefetch::<2, _>(&rows.settings[row]);
                         prefetch::<2, _>(&rows.contacts.values[row]);
                         prefetch::<1, _>(&rows.transforms.values[row]);
                         prefetch::<1, _>(&rows.rests.values[row]);
-                        batch.push((row, cause));
+                        batch.push(Awake { row, cause });
                         if batch.is_full() {
-                            self.align(&mut rows, &batch);
-                            batch.clear();
+                            self.align(&mut rows, &mut batch);
                         }
                     }
                 }
             }
         }
-        self.align(&mut rows, &batch);
+        self.align(&mut rows, &mut batch);
         self.report.missing = wake::count_missing(rows.sleeps, self.run);
         self.finish()
     }
 
-    /// Aligns a batch of rows, which are in order.
+    /// Aligns a batch of rows, and empties it.
     #[inline(never)]
-    pub fn align(&mut self, rows: &mut Rows, batch: &[(usize, Cause)]) {
-        let (mut faults, mut planes, mut poses) = (Batch::new(), Batch::new(), Batch::new());
+    pub fn align(&mut self, rows: &mut Rows, batch: &mut Batch<Awake>) {
+        let Self { run, ancestry, pipeline, report } = self;
+        report.awake += batch.len();
+        let mut parents = Batch::new();
+        batch.retain(|&mut awake| {
+            let admitted = gather::admit(rows, awake, *run, ancestry, &mut parents);
+            admitted.map_err(|fault| write::fail(rows, awake.row, fault, *run, report)).is_ok()
+        });
         {
-            let (mut parents, mut inputs) = (Batch::new(), Batch::new());
-            gather::gather(rows, batch, &mut self.ancestry, &mut parents, &mut inputs, &mut faults);
-            pipeline::run(
-                &mut inputs,
-                &mut self.raycaster,
-                self.run.seconds,
-                &mut self.probes,
-                &mut planes,
-                &mut poses,
-            );
+            let mut inputs = Packs::new();
+            gather::gather(rows, batch, &parents, ancestry, &mut inputs);
+            pipeline.run(&inputs);
         }
-        write::write(rows, batch, &faults, &planes, &poses, self.run, &mut self.report);
+        for (pack, awake) in batch.chunks(LANES).enumerate() {
+            write::write(rows, awake, pipeline.results(pack), *run, report);
+        }
+        batch.clear();
     }
 
     pub fn finish(self) -> Report {
-        Report { rays: self.raycaster.rays, ..self.report }
+        Report { rays: self.pipeline.ground.rays, ..self.report }
     }
 }

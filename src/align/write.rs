@@ -3,79 +3,108 @@
 use bevy::prelude::*;
 
 use super::{
-    GroundContact,
+    contact::Memory,
     events::{Fault, News, Report},
-    pose::Pose,
-    rows::Rows,
-    support::Footing,
-    wake::{Cause, Run, Sleep},
+    options::Uses,
+    pipeline::Results,
+    probe::CORNERS,
+    rows::{Row, Rows},
+    wake::{Awake, Run, Sleep},
 };
-use crate::ground::GroundMiss;
+use crate::{ground::GroundMiss, lanes::*, settings::RestRotation};
 
-/// There is a plane and a pose for each row of the batch that has no fault, in order.
+/// Writes one pack of rows.
+#[inline(never)]
 pub(super) fn write(
     rows: &mut Rows,
-    batch: &[(usize, Cause)],
-    mut faults: &[(usize, Fault)],
-    planes: &[Footing],
-    poses: &[Pose],
+    pack: &[Awake],
+    results: Results,
     run: Run,
     report: &mut Report,
 ) {
-    let mut results = planes.iter().zip(poses);
-    for &(row, _) in batch {
-        let (settings, contact) = (&rows.settings[row], &mut rows.contacts.values[row]);
-        let result = match faults {
-            [(at, fault), rest @ ..] if *at == row => {
-                faults = rest;
-                Err(*fault)
-            }
-            _ => results
-                .next()
-                .filter(|it| !matches!(it.0, Err(GroundMiss::Invalid)))
-                .ok_or(Fault::Transform),
-        };
-        let had_ground = contact.is_hit();
-        let (is_new, settled) = match result {
-            Ok((plane, pose)) => {
-                let transform = &mut rows.transforms.values[row];
-                if (transform.rotation != pose.rotation)
-                    | (transform.translation != pose.translation)
-                {
-                    (transform.translation, transform.rotation) = (pose.translation, pose.rotation);
-                    rows.transforms.ticks[row] = run.tick;
-                }
-                if core::mem::replace(&mut rows.rests.values[row], pose.rest) != pose.rest {
-                    rows.rests.ticks[row] = run.tick;
-                }
-                (contact.answer(plane, pose.chord_squared), pose.settled)
-            }
-            Err(fault) => (fail(rows.entities[row], contact, fault, report), true),
-        };
-        if is_new {
-            rows.contacts.ticks[row] = run.tick;
-        }
-        let has_ground = contact.is_hit();
-        if has_ground != had_ground {
-            report
-                .news
-                .push((rows.entities[row], if has_ground { News::Found } else { News::Lost }));
-        }
-        if settings.once && has_ground && settled {
-            report.news.push((rows.entities[row], News::Finished));
-        }
-        rows.sleeps[row] = Sleep::after(run, settings, has_ground, settled);
+    let Results { plane, pose, .. } = results;
+    let failed = (Mask::first(pack.len()) & !plane.holds())
+        .filter(|lane| plane.miss(lane) == GroundMiss::Invalid);
+    for lane in failed {
+        fail(rows, pack[lane].row, Fault::Transform, run, report);
     }
-    report.awake += batch.len();
+    let (points, mut rows) = (plane.point.narrow(), rows.written());
+    for lane in Mask::first(pack.len()) & !failed {
+        let mut row = rows.row(pack[lane].row);
+        place(&mut row, lane, results, run);
+        remember(&mut row.contact.0.memory, lane, results);
+        let (had_ground, contact) = (row.contact.0.is_hit(), &mut *row.contact.0);
+        let is_new = match plane.holds().has(lane) {
+            true => contact.stand(
+                plane.surface[lane],
+                points.at(lane),
+                plane.normal.at(lane),
+                pose.chord_squared.at(lane),
+            ),
+            false => contact.lose(plane.miss(lane)),
+        };
+        finish(row, (had_ground, is_new), pose.settled.has(lane), run, report);
+    }
 }
 
-/// Gives whether that is a new answer.
+#[inline(always)]
+fn place(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: Run) {
+    let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
+    let (transform, tick) = &mut row.transform;
+    if transform.rotation != rotation || transform.translation != translation {
+        (transform.translation, transform.rotation, **tick) = (translation, rotation, run.tick);
+    }
+    let ((old, tick), new) =
+        (&mut row.rest, RestRotation::with_applied(rest.stored.at(lane), rotation));
+    if !pose.held.has(lane) && **old != new {
+        (**old, **tick) = (new, run.tick);
+    }
+}
+
+#[inline(always)]
+fn remember(memory: &mut Memory, lane: usize, Results { lines, pose, .. }: Results) {
+    (memory.origin, memory.homes) = (pose.origin.at(lane), pose.homes[lane]);
+    (memory.sunk, memory.lag) = (pose.sunk.at(lane), pose.lag.at(lane));
+    memory.hints[0] = lines.centre.hints[lane];
+    if let Some(corners) = lines.rim.first_chunk::<CORNERS>() {
+        memory.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
+    }
+}
+
+/// Leaves an entity alone, and tells the user why if that is news.
 #[cold]
-fn fail(entity: Entity, contact: &mut GroundContact, fault: Fault, report: &mut Report) -> bool {
+pub(super) fn fail(rows: &mut Rows, row: usize, fault: Fault, run: Run, report: &mut Report) {
+    let mut rows = rows.written();
+    let row = rows.row(row);
+    let contact = &mut *row.contact.0;
     contact.memory.origin = Vec3::NAN;
     if contact.memory.warned & fault.bit() == 0 {
         contact.memory.warned |= fault.bit();
-        report.faults.push((entity, fault));
+        report.faults.push((*row.entity, fault));
     }
-    contact.answer(&Err(GroundMiss::Invalid), 0.0)
+    let change = (contact.is_hit(), contact.lose(GroundMiss::Invalid));
+    finish(row, change, true, run, report);
+}
+
+/// Tells of a contact that has just been answered, and lets its entity sleep.
+#[inline(always)]
+fn finish(
+    row: Row,
+    (had_ground, is_new): (bool, bool),
+    settled: bool,
+    run: Run,
+    report: &mut Report,
+) {
+    let Row { entity, contact: (contact, tick), sleep, .. } = row;
+    let (has_ground, options) = (contact.is_hit(), contact.options);
+    if is_new {
+        *tick = run.tick;
+    }
+    *sleep = Sleep::after(run, options.uses(Uses::Planet), has_ground, settled);
+    if has_ground != had_ground {
+        report.news.push((*entity, if has_ground { News::Found } else { News::Lost }));
+    }
+    if options.uses(Uses::Once) && has_ground && settled {
+        report.news.push((*entity, News::Finished));
+    }
 }

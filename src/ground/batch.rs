@@ -2,105 +2,135 @@
 //!
 //! A search in a large mesh misses the cache several times in a row, and each miss waits for the one
 //! before. So the lines go through those reads together, a short loop for each, and every loop
-//! prefetches what the next will read. Small meshes and other kinds of ground are searched at once.
-
-use core::ops::Range;
+//! prefetches what the next will read. Other kinds of ground are searched a line at a time.
+//!
+//! Most lines are still on the triangle of their hint. The others go on to [`locate`].
 
 use arrayvec::ArrayVec;
-use bevy::{ecs::entity::Entity, math::DVec3};
+use bevy::ecs::entity::Entity;
 
 use super::{
-    Filter, Found, Ground, GroundShape, Probe, Surface,
-    index::{Segment, Window},
-    kinds::{Chart, MeshShape, View},
-    line::{Passage, pierce},
+    Filter, Ground, Hit, Hits, Probe, Probes, Surface,
+    index::Segment,
+    kinds::{Adjacency, Chart, MeshShape, View},
+    locate::{self, Pair, Stray},
+    pierce::{Faces, Passages},
     search::Search,
 };
-use crate::prefetch::prefetch;
+use crate::lanes::*;
 
-/// How many go through a loop together. One in eight may need a lookup, and those too must be enough to
-/// overlap their waits for memory.
+/// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
+/// to overlap their waits for memory.
 pub(crate) const BATCH: usize = 128;
+pub(crate) const PACKS: usize = BATCH / LANES;
 
+/// Something for each member of a batch.
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
+/// The same, in lanes.
+pub(crate) type Packs<T> = ArrayVec<T, PACKS>;
 
-/// A line, and a mesh that has a chart for it.
+/// A mesh, as one line sees it.
 #[derive(Clone, Copy)]
-struct Pair<'a> {
-    line: usize,
-    surface: &'a Surface,
-    mesh: &'a MeshShape,
-    chart: &'a Chart,
-    /// The line in the mesh's space.
-    origin: DVec3,
-    direction: DVec3,
+pub(super) struct Site<'a> {
+    pub surface: &'a Surface,
+    pub mesh: &'a MeshShape,
+    pub chart: &'a Chart,
+    pub adjacency: Option<&'a Adjacency>,
+}
+
+/// Where the lines of a pack are looked for first.
+#[derive(Default)]
+struct Sites<'a> {
+    /// Lines that share a site.
+    groups: ArrayVec<(Mask, Site<'a>), LANES>,
+    /// Those that start from a triangle.
+    hinted: Mask,
+    /// Those that may meet some other surface.
+    shared: Mask,
+    /// The triangles that they start from.
+    faces: Faces<'a>,
 }
 
 impl Ground {
-    /// Writes what [`find`](Self::find) gives for each of at most [`BATCH`] probes to `hits`, which
+    /// Writes what [`find`](Self::find) gives for each probe of at most [`PACKS`] to `hits`, which
     /// start as misses. Each probe starts from its hint, which it renews.
     ///
     /// The filter may rule out only surfaces that aligned entities carry.
-    pub(crate) fn find_all(&self, probes: &mut [Probe], filter: Filter, hits: &mut [Found]) {
-        let (mut hinted, mut lost, mut shared) = (Batch::new(), Batch::new(), Batch::new());
-        let only = self.only_surface();
-        for (line, probe) in probes.iter().enumerate() {
-            let (surface, is_alone) =
-                only.map_or_else(|| self.largest_on(probe), |only| (Some(only), true));
-            let surface = surface
-                .filter(|it| probe.accepts(it) && (it.lineage.aligned.is_empty() || filter(it)));
-            let pair = surface.and_then(|surface| Pair::new(line, surface, probe));
-            if !is_alone || pair.is_none() {
-                shared.push((line, pair.map(|pair| pair.surface.entity)));
-            }
-            let Some(pair) = pair else { continue };
-            match pair.chart.triangle_of(probe.hint, pair.direction) {
-                Some(triangle) => {
-                    pair.mesh.triangles().prefetch_indices(triangle);
-                    hinted.push((pair, triangle));
+    pub(crate) fn find_all(&self, probes: &mut [Probes], filter: Filter, hits: &mut [Hits]) {
+        let mut sites = Packs::new();
+        sites.extend(probes.iter().map(|_| Sites::default()));
+        let (mut strays, mut lost, only) = (Batch::new(), Batch::new(), self.only_surface());
+        for (sites, probes) in sites.iter_mut().zip(&mut *probes) {
+            self.choose_sites(probes, only, filter, sites);
+        }
+        for (sites, probes) in sites.iter_mut().zip(&*probes) {
+            sites.fetch(probes);
+        }
+        for (pack, sites) in sites.iter().enumerate() {
+            sites.try_hints(pack, &probes[pack], &mut hits[pack], &mut strays, &mut lost);
+        }
+        locate::walk(&mut strays, &mut lost, probes, hits);
+        locate::look_up(&lost, probes, hits);
+
+        for ((sites, probes), hits) in sites.iter().zip(&*probes).zip(hits) {
+            for lane in probes.used & (sites.shared | !hits.within_reach(probes)) {
+                let (probe, mut best) = (probes.at(lane), hits.at(lane).ok());
+                if sites.shared.has(lane) {
+                    let done =
+                        sites.groups.iter().find(|it| it.0.has(lane)).map(|it| it.1.surface.entity);
+                    best = self.search_others(&probe, done, filter, best);
                 }
-                None => lost.push(pair),
+                hits.set(lane, self.judge(&probe, best, filter));
             }
         }
-        for (pair, triangle) in &hinted {
-            pair.mesh.triangles().prefetch_corners(*triangle, probes[pair.line].smooth);
-        }
-        for (pair, triangle) in &hinted {
-            let probe = &probes[pair.line];
-            match pair.pierce(*triangle, probe) {
-                Passage::Through(crossing) if crossing.distance >= probe.lowest => {
-                    hits[pair.line] = Ok(pair.surface.hit(crossing, true));
+    }
+
+    /// Chooses a mesh and a first triangle for each line, and prefetches that.
+    #[inline(always)]
+    fn choose_sites<'a>(
+        &'a self,
+        probes: &mut Probes,
+        only: Option<&'a Surface>,
+        filter: Filter,
+        sites: &mut Sites<'a>,
+    ) {
+        let mut left = probes.used;
+        while let Some(first) = left.lowest() {
+            let probe = probes.at(first);
+            let ((surface, is_alone), alike) = match only {
+                Some(_) => ((only, true), left & probes.like(first)),
+                None => (self.largest_on(&probe), Mask::of(first)),
+            };
+            left &= !alike;
+            let frequent = alike & probes.frequent;
+            let site = surface
+                .filter(|it| probe.accepts(it) && (it.lineage.aligned.is_empty() || filter(it)))
+                .and_then(|surface| Site::new(surface, &probe, frequent.any()));
+            if !is_alone || site.is_none() {
+                sites.shared |= alike;
+            }
+            let Some(site) = site else { continue };
+            sites.groups.push((alike, site));
+            let Some(adjacency) = site.adjacency else { continue };
+            sites.hinted |= frequent;
+            for lane in frequent {
+                if !adjacency.has(probes.hints[lane]) {
+                    probes.hints[lane] = *Pair::new(0, lane, site, probes).seed(adjacency);
                 }
-                _ => lost.push(*pair),
-            }
-        }
-        look_up(&lost, probes, hits);
-        for &(line, done) in &shared {
-            self.search_others(&probes[line], done, filter, &mut hits[line]);
-        }
-        for (probe, hit) in probes.iter().zip(hits) {
-            if !hit.as_ref().is_ok_and(|hit| probe.reaches(hit.height)) {
-                *hit = self.judge(probe, hit.ok(), filter);
+                site.mesh.triangles().prefetch_indices(probes.hints[lane]);
             }
         }
     }
 
     /// The surface with the most triangles among those that a line may meet, and whether it is alone.
-    #[inline(never)]
+    #[inline(always)]
     fn largest_on(&self, probe: &Probe) -> (Option<&Surface>, bool) {
         let (mut largest, mut is_alone) = (None::<&Surface>, true);
         self.along(Segment::thin(probe.foot, probe.up, (probe.lowest, f64::INFINITY)), |surface| {
-            match largest {
-                _ if !probe.accepts(surface) => {}
-                None => largest = Some(surface),
-                Some(other) => {
-                    is_alone = false;
-                    largest = Some(if other.triangle_count() < surface.triangle_count() {
-                        surface
-                    } else {
-                        other
-                    });
-                }
+            if probe.accepts(surface) {
+                is_alone = largest.is_none();
+                largest = largest.filter(|it| it.triangle_count() >= surface.triangle_count());
+                largest.get_or_insert(surface);
             }
         });
         (largest, is_alone)
@@ -108,21 +138,28 @@ impl Ground {
 
     /// Improves on a hit with the surfaces but for the one that is `done`.
     #[inline(never)]
-    fn search_others(&self, probe: &Probe, done: Option<Entity>, filter: Filter, hit: &mut Found) {
+    fn search_others(
+        &self,
+        probe: &Probe,
+        done: Option<Entity>,
+        filter: Filter,
+        hit: Option<Hit>,
+    ) -> Option<Hit> {
         let mut search = Search::new(probe.choice());
-        search.best = hit.ok().filter(|hit| search.choice.consider(hit.height, hit.upward, 0.0));
+        search.best = hit.filter(|hit| search.choice.consider(hit.height, hit.upward, 0.0));
         self.along(Segment::thin(probe.foot, probe.up, search.choice.range), |surface| {
             if Some(surface.entity) != done && probe.accepts(surface) && filter(surface) {
                 search.cross(surface, probe);
             }
         });
-        *hit = search.best.map_or(*hit, Ok);
+        search.best.or(hit)
     }
 }
 
-impl<'a> Pair<'a> {
+impl<'a> Site<'a> {
+    /// `None` unless the surface is a mesh with a chart for this line.
     #[inline(always)]
-    fn new(line: usize, surface: &'a Surface, probe: &Probe) -> Option<Self> {
+    fn new(surface: &'a Surface, probe: &Probe, is_frequent: bool) -> Option<Self> {
         let mesh = surface.mesh.as_deref()?;
         let (origin, direction) = surface.in_local_space(probe.foot, probe.up);
         let view = match probe.radial {
@@ -131,75 +168,77 @@ impl<'a> Pair<'a> {
             }
             false => View::along(direction),
         };
-        Some(Self { line, surface, mesh, chart: mesh.chart(view?)?, origin, direction })
-    }
-
-    #[inline(always)]
-    fn pierce(&self, triangle: u32, probe: &Probe) -> Passage {
-        let mesh = self.mesh.triangles();
-        let normals = || probe.smooth.then(|| mesh.corner_normals(triangle))?;
-        pierce(mesh.corners(triangle), normals, self.origin, self.direction)
+        let chart = mesh.chart(view?)?;
+        let adjacency = is_frequent.then(|| chart.adjacency(mesh.triangles(), direction)).flatten();
+        Some(Self { surface, mesh, chart, adjacency })
     }
 }
 
-/// Finds the triangles for lines that have no hint, or have left its triangle.
-#[inline(never)]
-fn look_up(pairs: &[Pair], probes: &mut [Probe], hits: &mut [Found]) {
-    let mut windows = Batch::<Window>::new();
-    for &Pair { line, surface, mesh, chart, origin, direction } in pairs {
-        let segment = Segment {
-            origin,
-            direction,
-            range: (0.0, 0.0),
-            padding: surface.padding(&probes[line]),
-        };
-        let window = chart.window(&segment, mesh.bounds());
-        window.prefetch_starts();
-        windows.push(window);
-    }
-    windows.iter().for_each(|window| window.rows().for_each(prefetch::<2, _>));
-
-    let (mut candidates, mut shares) =
-        (ArrayVec::<u32, { 8 * BATCH }>::new(), Batch::<Range<usize>>::new());
-    for (pair, window) in pairs.iter().zip(&windows) {
-        let first = candidates.len();
-        let complete = window.visit(|triangle| {
-            pair.mesh.triangles().prefetch_indices(triangle);
-            _ = candidates.try_push(triangle);
-        });
-        if !complete || candidates.is_full() {
-            candidates.truncate(first);
+impl<'a> Sites<'a> {
+    #[inline(always)]
+    fn fetch(&mut self, probes: &Probes) {
+        for &(lanes, site) in &self.groups {
+            self.faces.fetch(
+                lanes & self.hinted,
+                site.mesh.triangles(),
+                &probes.hints,
+                probes.smooth,
+            );
         }
-        shares.push(first..candidates.len());
     }
-    for (pair, share) in pairs.iter().zip(&shares) {
-        let (mesh, smooth) = (pair.mesh.triangles(), probes[pair.line].smooth);
-        candidates[share.clone()].iter().for_each(|&it| mesh.prefetch_corners(it, smooth));
-    }
-    for (pair, share) in pairs.iter().zip(&shares) {
-        let probe = &mut probes[pair.line];
-        let (mut met, mut last) = (0, None);
-        for &triangle in &candidates[share.clone()] {
-            match pair.pierce(triangle, probe) {
-                Passage::Through(crossing) => (met, last) = (met + 1, Some((triangle, crossing))),
-                Passage::Near => met += 1,
-                Passage::Clear => {}
+
+    /// Answers the lines that are still on their triangles. The others have strayed, or are lost.
+    #[inline(always)]
+    fn try_hints(
+        &self,
+        pack: usize,
+        probes: &Probes,
+        hits: &mut Hits,
+        strays: &mut Batch<Stray<'a>>,
+        lost: &mut Batch<Pair<'a>>,
+    ) {
+        /// In sizes of its triangle. A line that is farther than this from its hint starts afresh.
+        const FAR: f64 = 3.0;
+
+        let passages = self.hinted.any().then(|| self.pierce(probes, hits));
+        for &(lanes, site) in &self.groups {
+            for lane in lanes & !hits.found {
+                let pair = Pair::new(pack, lane, site, probes);
+                match &passages {
+                    Some(passages) if self.hinted.has(lane) => {
+                        pair.go_on(probes.hints[lane], passages, (lane, FAR), strays, lost);
+                    }
+                    _ => lost.push(pair),
+                }
             }
         }
-        let only = last.filter(|(_, crossing)| met == 1 && crossing.distance >= probe.lowest);
-        probe.hint = pair.chart.renew(
-            probe.hint,
-            pair.mesh.triangles(),
-            only.map(|it| it.0),
-            pair.direction,
-        );
-        if let Some((_, crossing)) = only {
-            hits[pair.line] = Ok(pair.surface.hit(crossing, true));
-        } else {
-            // Storeys, edges and undersides take the whole rule.
-            let mut search = Search::new(probe.choice());
-            search.cross(pair.surface, probe);
-            hits[pair.line] = search.best.map_or(hits[pair.line], Ok);
+    }
+
+    #[inline(always)]
+    fn pierce(&self, probes: &Probes, hits: &mut Hits) -> Passages {
+        let (mut origin, mut direction, mut sole) = (DVec3s::default(), probes.up, Mask::NONE);
+        for &(lanes, Site { surface, adjacency, .. }) in &self.groups {
+            origin.fill(lanes, surface.to_world().translation);
+            hits.surface.fill(lanes, surface.entity);
+            sole |= adjacency.map_or(Mask::NONE, |it| it.sole_among(lanes, &probes.hints));
         }
+        origin = probes.foot - origin;
+        let turned = || self.groups.iter().filter(|it| !it.1.surface.only_moved);
+        for &(lanes, Site { surface, .. }) in turned() {
+            let local = |lane| surface.in_local_space(probes.foot.at(lane), probes.up.at(lane));
+            origin.set_each(lanes, |lane| local(lane).0);
+            direction.set_each(lanes, |lane| local(lane).1);
+        }
+
+        let mut passages = self.faces.pierce(&origin, &direction);
+        for &(lanes, Site { surface, .. }) in turned() {
+            for lane in lanes {
+                passages.normal.set(lane, surface.normal_in_world(passages.normal.at(lane)));
+            }
+        }
+        let Passages { through, distance, normal, .. } = passages;
+        hits.found = self.hinted & sole & through & distance.is_at_least(probes.lowest);
+        (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).narrow());
+        passages
     }
 }

@@ -8,7 +8,7 @@ use super::index::Segment;
 use crate::compat::bounding::Aabb3d;
 
 /// A face whose normal is nearer than this cosine to square with the line is a wall, not ground.
-const WALL: f64 = 1e-5;
+pub(super) const WALL: f64 = 1e-5;
 /// How many slacks better a graze must be to beat a true crossing. This covers slopes up to 83°.
 const GRAZE_HANDICAP: f64 = 8.0;
 
@@ -189,52 +189,6 @@ fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3
         .map(|smooth| smooth * 1f64.copysign(smooth.dot(face)))
         .filter(|&smooth| side_of(smooth, direction) == Some(1.0))
         .unwrap_or(face)
-}
-
-/// How a line passes a triangle.
-pub(super) enum Passage {
-    /// Through the inside of its upward side.
-    Through(Crossing),
-    /// So near to the edge of that side that it may count as a graze.
-    Near,
-    /// Clear of it, or through its underside.
-    Clear,
-}
-
-/// Does half the work of [`GroundLine::report_triangle`], by leaving edges and undersides to that.
-#[inline(always)]
-pub(super) fn pierce(
-    [a, b, c]: [Vec3; 3],
-    normals: impl FnOnce() -> Option<[Vec3; 3]>,
-    origin: DVec3,
-    direction: DVec3,
-) -> Passage {
-    /// As a share of the triangle.
-    const NEAR: f64 = 1e-3;
-    /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
-    const ON_EDGE: f64 = 1e-9;
-
-    let (a, b, c) = (a.as_dvec3(), b.as_dvec3(), c.as_dvec3());
-    let (to_b, to_c, from_a) = (b - a, c - a, origin - a);
-    let (face, across) = (to_b.cross(to_c), from_a.cross(direction));
-    let (area, at_b, at_c) = (face.dot(direction), -across.dot(to_c), across.dot(to_b));
-    let at_a = area - at_b - at_c;
-    let least = DVec3::new(at_a, at_b, at_c).min_element();
-    if least > ON_EDGE * area.abs() {
-        let normal = match normals() {
-            None => face,
-            Some([a, b, c]) => shading_normal(
-                face,
-                Some(a.as_dvec3() * at_a + b.as_dvec3() * at_b + c.as_dvec3() * at_c),
-                direction,
-            ),
-        };
-        Passage::Through(Crossing { distance: -face.dot(from_a) / area, normal })
-    } else if least > -NEAR * area {
-        Passage::Near
-    } else {
-        Passage::Clear
-    }
 }
 
 /// The barycentric weights of the origin in a triangle, and whether it only grazes the triangle.

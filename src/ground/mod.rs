@@ -12,7 +12,10 @@ mod hit;
 mod index;
 mod kinds;
 mod line;
+mod locate;
+mod pierce;
 mod place;
+mod probes;
 mod scene;
 mod search;
 mod shape;
@@ -20,11 +23,12 @@ mod surface;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-pub(crate) use batch::{BATCH, Batch};
+pub(crate) use batch::{BATCH, Batch, PACKS, Packs};
 pub(crate) use changes::{Changes, DirtyRegions};
 pub use hit::{GroundHit, GroundMiss};
 pub use kinds::*;
 pub use line::GroundLine;
+pub(crate) use probes::{Hint, Hits, NO_HINT, Probes};
 pub(crate) use scene::Ground;
 pub(crate) use search::{Filter, Found, Hit, Probe};
 pub use shape::{GroundKind, GroundShape};

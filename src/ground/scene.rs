@@ -31,6 +31,10 @@ impl Ground {
         self.slot_of.len()
     }
 
+    pub fn triangle_count(&self) -> usize {
+        self.slots.iter().flatten().map(Surface::triangle_count).sum()
+    }
+
     pub fn surface(&self, entity: Entity) -> Option<&Surface> {
         self.slots[*self.slot_of.get(&entity)? as usize].as_ref()
     }

@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{Ground, GroundMiss, Hint, Surface, index::Segment, line::Choice, surface::slack_at};
+use super::{Ground, GroundMiss, Surface, index::Segment, line::Choice, surface::slack_at};
 
 /// Says which surfaces count as ground, beyond what a probe itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
@@ -24,7 +24,6 @@ pub(crate) struct Probe {
     pub smooth: bool,
     /// Whether the line ends at the centre of a planet.
     pub radial: bool,
-    pub hint: Hint,
 }
 
 /// The ground on a line.
@@ -54,7 +53,6 @@ impl Probe {
             body: None,
             smooth: false,
             radial: false,
-            hint: default(),
         }
     }
 

@@ -38,7 +38,7 @@ pub(crate) struct Surface {
     pub(super) mesh: Option<Arc<MeshShape>>,
     to_local: DMat3,
     /// Whether that is the identity, as it is for most terrain.
-    only_moved: bool,
+    pub(super) only_moved: bool,
     /// Local units along each axis that one world unit can amount to.
     stretch: DVec3,
 }
@@ -162,8 +162,13 @@ impl Surface {
 
     /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
     #[inline(always)]
+    pub(super) fn normal_in_world(&self, normal: DVec3) -> DVec3 {
+        if self.only_moved { normal } else { self.to_local.transpose() * normal }
+    }
+
+    #[inline(always)]
     pub(super) fn hit(&self, Crossing { distance, normal }: Crossing, upward: bool) -> Hit {
-        let normal = if self.only_moved { normal } else { self.to_local.transpose() * normal };
+        let normal = self.normal_in_world(normal);
         let length = normal.length();
         let is_usable = (length > 0.0) & (length < f64::INFINITY);
         let normal = if is_usable { (normal * length.recip()).as_vec3a() } else { Vec3A::Y };

@@ -2,7 +2,7 @@
 
 use bevy::math::Dir3;
 
-use super::{AlignToNormal, AlignUp, Foot, SnapMode};
+use super::{AlignToNormal, AlignUp, Foot};
 
 /// A field of [`AlignToNormal`] that holds a value with no meaning.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,11 +37,6 @@ fn direction(value: Dir3) -> Verdict {
 }
 
 impl AlignToNormal {
-    #[inline(always)]
-    pub(crate) fn can_fall(&self) -> bool {
-        self.snap_mode == SnapMode::Floor && self.snap.is_some()
-    }
-
     /// Checks every field, as the plugin does before it aligns an entity.
     ///
     /// # Errors

@@ -2,9 +2,6 @@
 
 use bevy::prelude::*;
 
-/// Stands for "not yet known". An `Option` would double the size of the component.
-const UNSET: Quat = Quat::from_xyzw(0.0, 0.0, 0.0, 0.0);
-
 /// The rotation that the entity would have without the plugin, in its parent's space.
 ///
 /// It comes with [`AlignToNormal`](super::AlignToNormal), and is taken from the `Transform` when
@@ -23,17 +20,20 @@ pub struct RestRotation {
 }
 
 impl RestRotation {
+    /// Stands for "not yet known". An `Option` would double the size of the component.
+    pub(crate) const UNSET: Quat = Quat::from_xyzw(0.0, 0.0, 0.0, 0.0);
+
     /// A rest that takes the place of the rotation in the `Transform`.
     #[must_use]
     pub const fn new(rotation: Quat) -> Self {
-        Self::with_applied(rotation, UNSET)
+        Self::with_applied(rotation, Self::UNSET)
     }
 
     /// Rest, or `None` if it was not set and the entity has not yet been aligned.
     #[must_use]
     #[inline]
     pub fn get(&self) -> Option<Quat> {
-        (self.rest != UNSET).then_some(self.rest)
+        (self.rest != Self::UNSET).then_some(self.rest)
     }
 
     /// Replaces rest, lean included. The entity follows at once, without easing.
@@ -45,14 +45,20 @@ impl RestRotation {
         Self { rest, applied }
     }
 
+    /// Rest and what was applied, set or not.
+    #[inline(always)]
+    pub(crate) fn parts(&self) -> (Quat, Quat) {
+        (self.rest, self.applied)
+    }
+
     #[inline]
     pub(crate) fn applied(&self) -> Option<Quat> {
-        (self.applied != UNSET).then_some(self.applied)
+        (self.applied != Self::UNSET).then_some(self.applied)
     }
 }
 
 impl Default for RestRotation {
     fn default() -> Self {
-        Self::new(UNSET)
+        Self::new(Self::UNSET)
     }
 }

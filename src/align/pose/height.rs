@@ -1,137 +1,135 @@
 //! Putting an entity on the ground.
 
-use bevy::math::{DVec3, Vec2, Vec3, Vec3A, ops};
-
-use super::tilt::Tilt;
 use crate::{
-    align::{
-        contact::Memory,
-        heading::up_axis,
-        input::Input,
-        plane::{rise, step_in},
-        rest::Rest,
-        support::Plane,
-    },
+    align::{input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane},
+    lanes::*,
     settings::Support,
 };
 
 /// The cosine of 84°. On steeper ground, what is divided by it would grow without bound.
-const STEEPEST: f32 = 0.1;
+const STEEPEST: Floats = Floats::splat(0.1);
 
-/// Where a snap puts an entity. Lengths are world units along up.
-#[derive(Clone, Copy)]
-pub(super) struct Height {
+/// A rest, and how it has been tilted.
+pub(super) struct Tilted<'a> {
+    pub rest: &'a Rest,
     /// In the parent's space.
-    pub translation: Vec3,
-    /// From the level that it was on to the plane.
-    pub rise: f32,
-    /// From the plane to where its foot would be at rest.
-    pub lift: f32,
-    /// From there to where it is shown, while it makes up a step.
-    pub lag: f32,
+    pub rotation: &'a Quats,
+    /// The up axis that easing is heading for, in world space.
+    pub goal: &'a Vec3s,
 }
 
-/// `points` gives the ground on each of the entity's lines.
+/// Where a snap puts an entity, in world units along up.
+pub(super) struct Height {
+    /// The lanes that are snapped. The rest mean nothing.
+    pub snapped: Mask,
+    /// From the level that it was on to the plane.
+    pub rise: Floats,
+    /// From the plane to where its foot would be at rest.
+    pub lift: Floats,
+    /// From there to where it is shown, while it makes up a step.
+    pub lag: Floats,
+}
+
+/// Sets `it` to the translation, in the parent's space.
 #[inline(always)]
-pub(super) fn snap<P: Iterator<Item = DVec3>>(
+pub(super) fn snap(
     input: &Input,
-    rest: &Rest,
+    tilt: &Tilted,
     plane: &Plane,
-    tilt: &Tilt,
-    points: impl FnOnce() -> P,
+    lines: Lines,
     seconds: f32,
-) -> Option<Height> {
-    let settings = input.settings;
-    settings.snap?;
-    let up = if input.clings() { plane.normal } else { input.up.axis };
-    let (mut shift, lift) = if input.coasts() && input.clings() {
-        let Memory { sunk, lag, .. } = input.last.memory;
-        ((up * sunk).as_dvec3(), -sunk - lag)
-    } else if settings.support != Support::Mean && settings.footprint != Vec2::ZERO {
-        (plane.point - rest.foot, supported_lift(input, rest, plane, tilt, up, points()))
-    } else {
-        (plane.point - rest.foot, lift(input, rest, plane.normal, tilt, up))
-    };
-    let rise = shift.as_vec3a().dot(up) - input.sunk();
-    let lag = if settings.step_easing > 0.0 { lag(input, plane, lift, up, seconds) } else { 0.0 };
-    if lift + lag != 0.0 {
-        shift += up.as_dvec3() * f64::from(lift + lag);
-    }
-    let translation = shifted(input.transform.translation, input.space.vector_in_parent(shift));
-    Some(Height { translation, rise, lift, lag })
+    it: &mut Vec3s,
+) -> Height {
+    let (snapped, clings) = (input.uses(Uses::Snap) & plane.found, input.uses(Uses::Cling));
+    let up = input.up.axis.except(clings, || plane.normal);
+    let mut foot = input.origin;
+    tilt.rest.move_to_foot(&mut foot, input, || {
+        up.widen().only(clings & plane.holds(), input.up.direction)
+    });
+    let mut shift = plane.point - foot;
+    let mut lift = lift(input, &plane.normal, tilt, &up);
+    lift.set_where(snapped & input.uses(Uses::Support), || {
+        supported_lift(input, plane, tilt, &up, lines)
+    });
+    let stays = input.coasts & clings;
+    shift.set_where(stays, || (up * input.last::<Floats>(|it| it.memory.sunk)).widen());
+    lift.set_where(stays, || input.last(|it| -it.memory.sunk - it.memory.lag));
+
+    let rise = shift.narrow().dot(up) - input.sunk;
+    let eases = snapped & input.uses(Uses::StepEasing) & !input.was_teleported;
+    let lag = Floats::ZERO.except(eases, || lag(input, plane, lift, &up, seconds));
+    shift.map_where(!(lift + lag).equals(0.0), |shift| shift + up.widen() * widen(lift + lag));
+    input.space.to_parent(&mut shift);
+    *it = (input.translation.widen() + shift).narrow();
+    it.set_where(!snapped | is_rounding(shift.narrow(), input.translation), || input.translation);
+    Height { snapped, rise, lift, lag }
 }
 
 /// How far above ground with this `normal` the foot has to be at rest, for it to touch after tilting.
 #[inline(always)]
-fn lift(input: &Input, rest: &Rest, normal: Vec3A, tilt: &Tilt, up: Vec3A) -> f32 {
-    let mut gap = 0.0;
-    if input.settings.base_radius > 0.0 {
-        // Down, until the downhill rim of the base touches.
-        gap -= input.settings.base_radius * tilt.goal.cross(normal).length();
-    }
-    if let Some(foot) = input.foot {
-        let foot = Vec3A::from(input.transform.scale * foot);
-        let swing = rest.attitude.rotation * foot - tilt.rotation * foot;
-        gap += input.space.vector_in_world(swing.as_dvec3()).as_vec3a().dot(normal);
-    }
-    if gap == 0.0 { 0.0 } else { gap / up.dot(normal).max(STEEPEST) }
+fn lift(input: &Input, normal: &Vec3s, tilt: &Tilted, up: &Vec3s) -> Floats {
+    // Down, until the downhill rim of the base touches.
+    let mut gap = Floats::ZERO.except(input.uses(Uses::BaseRadius), || {
+        -input.setting::<Floats>(|it| it.base_radius) * tilt.goal.cross(*normal).length()
+    });
+    gap.map_where(input.has_foot, |gap| {
+        let swing = tilt.rest.rotation * input.foot - *tilt.rotation * input.foot;
+        gap + input.space.vector_in_world(swing).dot(*normal)
+    });
+    gap.map_where(!gap.equals(0.0), |gap| gap / up.dot(*normal).fast_max(STEEPEST));
+    gap
 }
 
-/// The same for a base that has to clear all `points`, or to reach down to all.
+/// The same for a base that has to clear the ground on all its lines, or to reach down to it.
 #[inline(never)]
-fn supported_lift(
-    input: &Input,
-    rest: &Rest,
-    plane: &Plane,
-    tilt: &Tilt,
-    up: Vec3A,
-    points: impl Iterator<Item = DVec3>,
-) -> f32 {
-    let axis = up_axis(input.space.stance_of(tilt.rotation));
-    let lifts =
-        points.map(|it| (it - plane.point).as_vec3a().dot(axis) / up.dot(axis).max(STEEPEST));
-    let extreme =
-        lifts.reduce(if input.settings.support == Support::Above { f32::max } else { f32::min });
-    extreme.unwrap_or_default() + lift(input, rest, axis, tilt, up)
+fn supported_lift(input: &Input, plane: &Plane, tilt: &Tilted, up: &Vec3s, lines: Lines) -> Floats {
+    let axis = input.space.stance_of(*tilt.rotation).up();
+    let side = input.setting::<Floats>(|it| if it.support == Support::Above { 1.0 } else { -1.0 });
+    let (mut farthest, mut any) = (Floats::NEG_INFINITY, Mask::NONE);
+    for (probes, hits) in lines.all() {
+        let distance = side * (probes.point_at(hits.height) - plane.point).narrow().dot(axis);
+        farthest = farthest.max(distance).only(hits.found, farthest);
+        any |= hits.found;
+    }
+    let extreme = side * farthest / up.dot(axis).fast_max(STEEPEST);
+    extreme.only(any, Floats::ZERO) + lift(input, &axis, tilt, up)
 }
 
 /// How far above its true height the entity is to be shown, after any step that it has just taken.
-#[inline(always)]
-fn lag(input: &Input, plane: &Plane, lift: f32, up: Vec3A, seconds: f32) -> f32 {
+#[inline(never)]
+fn lag(input: &Input, plane: &Plane, lift: Floats, &up: &Vec3s, seconds: f32) -> Floats {
     /// World units: far less than a pixel on anything in view.
     const SETTLED: f32 = 1e-4;
 
-    if input.was_teleported() {
-        return 0.0;
-    }
-    let (Memory { sunk, mut lag, .. }, least) = (input.last.memory, SETTLED + input.rounding());
-    if input.last.is_hit() {
-        let last = input.last.plane();
-        let way =
-            (plane.point - last.point).as_vec3a() - Vec3A::from(input.drift.unwrap_or_default());
-        let (height, run) = (way.dot(up) + lift + sunk + lag, way.reject_from_normalized(up));
-        let step = step_in(height, [rise(last.normal, run, up), rise(plane.normal, run, up)]);
-        lag -= if step.abs() > least { step } else { 0.0 };
-    }
-    if lag != 0.0 {
-        lag *= ops::exp2(-seconds / input.settings.step_easing);
-    }
-    if lag.abs() > least { lag } else { 0.0 }
+    let least = SETTLED + input.rounding;
+    let (sunk, lag) = (input.sunk, input.last::<Floats>(|it| it.memory.lag));
+    let way = (plane.point - input.last_point()).narrow() - input.drift;
+    let (height, run) = (way.dot(up) + lift + sunk + lag, way.reject_from_normalized(up));
+    // Ground with one crease in it rises by something between what its two faces would.
+    let rise = |normal: Vec3s| -run.dot(normal) / up.dot(normal);
+    let (before, after) = (rise(input.last_normal()), rise(plane.normal));
+    let step = height - height.max(before.min(after)).min(before.max(after));
+    let lag = lag.except(input.had_ground & step.abs().is_above(least), || lag - step);
+    Floats::ZERO.except(!lag.equals(0.0), || {
+        let lag = lag * (-seconds / input.setting::<Floats>(|it| it.step_easing)).exp2();
+        lag.only(lag.abs().is_above(least), Floats::ZERO)
+    })
 }
 
-/// `translation` moved by `shift`, unless that is no more than the rounding of the coordinates that
-/// it would change. Chasing that would make a snapped entity creep.
+/// Whether a `shift` is no more than the rounding of the coordinates that it would change. Chasing that
+/// would make a snapped entity creep.
 #[inline(always)]
-fn shifted(translation: Vec3, shift: DVec3) -> Vec3 {
+fn is_rounding(shift: Vec3s, translation: Vec3s) -> Mask {
     /// A coordinate that takes less than this share of the shift is not one that it changes.
     const NEGLIGIBLE: f32 = 1e-4;
 
-    let (from, size) = (Vec3A::from(translation).abs(), shift.as_vec3a().abs());
-    let is_rounding = size.cmple(Vec3A::splat(3.0 * f32::EPSILON * from.max_element())).all() && {
+    let (from, size) = (translation.abs(), shift.abs());
+    size.largest().is_at_most(3.0 * f32::EPSILON * from.largest()).and(|| {
         let distance = size.element_sum();
-        let changed =
-            Vec3A::select(size.cmpgt(Vec3A::splat(distance * NEGLIGIBLE)), from, Vec3A::ZERO);
-        distance <= changed.element_sum() * f32::EPSILON
-    };
-    if is_rounding { translation } else { (translation.as_dvec3() + shift).as_vec3() }
+        let changed = |from: Floats, size: Floats| {
+            from.only(size.is_above(distance * NEGLIGIBLE), Floats::ZERO)
+        };
+        let changed = changed(from.x, size.x) + changed(from.y, size.y) + changed(from.z, size.z);
+        distance.is_at_most(changed * f32::EPSILON)
+    })
 }

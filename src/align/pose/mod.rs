@@ -3,117 +3,87 @@
 mod height;
 mod tilt;
 
-use bevy::prelude::*;
-
-use super::{
-    home::Homes,
-    input::Input,
-    probe::Probes,
-    rest::Rest,
-    support::{Footing, Plane},
-    wake::Cause,
-};
-use crate::{
-    ground::{Batch, GroundMiss},
-    settings::{OnMiss, RestRotation},
-};
+use self::height::{Height, Tilted};
+use super::{home::Homes, input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane};
+use crate::{ground::GroundMiss, lanes::*};
 
 /// What an entity's components are to become.
+#[derive(Clone, Default)]
 pub(super) struct Pose {
-    pub translation: Vec3,
-    pub rotation: Quat,
-    pub rest: RestRotation,
+    pub translation: Vec3s,
+    pub rotation: Quats,
+    /// Those that have no ground, and keep their rotation and rest as they are.
+    pub held: Mask,
+    /// Those whose easing has arrived.
+    pub settled: Mask,
     /// The squared distance from up to the ground's normal.
-    pub chord_squared: f32,
-    /// Whether its easing has arrived.
-    pub settled: bool,
+    pub chord_squared: Floats,
+    // These are for its `Memory`.
+    pub origin: Vec3s,
+    pub sunk: Floats,
+    pub lag: Floats,
+    pub homes: [Homes; LANES],
 }
 
-/// A pose that overflows has its plane replaced by [`GroundMiss::Invalid`].
+/// A clinger's rest is carried onto its new ground. A pose that overflows loses its plane, as
+/// [`GroundMiss::Invalid`].
+#[inline(never)]
 pub(super) fn solve(
-    inputs: &mut [Input],
-    rests: &mut [Rest],
-    planes: &mut [Footing],
-    probes: &Probes,
+    input: &Input,
+    rest: &mut Rest,
+    plane: &mut Plane,
+    lines: Lines,
     seconds: f32,
-    poses: &mut Batch<Pose>,
+    pose: &mut Pose,
 ) {
-    let mut tilts = Batch::new();
-    tilt::solve(inputs, rests, planes, seconds, &mut tilts);
-    let all = inputs.iter_mut().zip(&*rests).zip(planes).zip(&tilts);
-    for (index, (((input, rest), footing), tilt)) in all.enumerate() {
-        let (plane, start) = (footing.as_ref().ok(), input.transform);
-        let points = || probes.points(index);
-        let height =
-            plane.and_then(|plane| height::snap(input, rest, plane, tilt, points, seconds));
-        let (mut translation, mut rotation) =
-            (height.map_or(start.translation, |it| it.translation), tilt.rotation);
-        let is_held = plane.is_none_or(|it| it.too_steep) && input.settings.on_miss == OnMiss::Hold;
-        if is_held {
-            rotation = start.rotation;
-        } else if is_echo(input, translation, rotation) {
-            (translation, rotation) = (start.translation, start.rotation);
-        }
-        poses.push(Pose {
-            translation,
-            rotation,
-            rest: if is_held {
-                *input.rest
-            } else {
-                RestRotation::with_applied(rest.attitude.stored, rotation)
-            },
-            chord_squared: plane.map_or(0.0, |it| it.normal.distance_squared(input.up.axis)),
-            settled: (is_held || tilt.settled) && height.is_none_or(|it| it.lag == 0.0),
-        });
-        remember(input, plane, height, translation);
-        // Finite input can still overflow.
-        if (Vec4::from(rotation) * Vec3A::from(translation).extend(0.0) * 0.0).is_nan() {
-            *footing = Err(GroundMiss::Invalid);
-        }
+    let carried = input.uses(Uses::Cling) & plane.holds();
+    if carried.any() {
+        rest.stand_along(&plane.normal, carried, Mask::NONE, &input.space);
     }
+    let tilt = tilt::solve(input, rest, plane, seconds, &mut pose.rotation);
+    let tilted = Tilted { rest, rotation: &pose.rotation, goal: &tilt.goal };
+    let height = height::snap(input, &tilted, plane, lines, seconds, &mut pose.translation);
+    pose.held = !plane.holds() & !input.uses(Uses::UprightOnMiss);
+    let echo = is_echo(input, pose) & !pose.held;
+    pose.translation.set_where(echo, || input.translation);
+    pose.rotation.set_where(pose.held | echo, || input.written());
+    pose.settled = (pose.held | !tilt.easing) & height.lag.equals(0.0);
+    pose.chord_squared = (plane.normal - input.up.axis).length_squared();
+    remember(input, plane, &height, pose);
+
+    // Finite input can still overflow.
+    let is_finite = (pose.rotation.xyz + pose.rotation.w + pose.translation).is_finite();
+    plane.lose(input.used & !is_finite, GroundMiss::Invalid);
+}
+
+#[inline(always)]
+fn remember(input: &Input, plane: &Plane, height: &Height, pose: &mut Pose) {
+    pose.origin = input.space.place(pose.translation);
+    pose.homes = Homes::after(input, plane, &height.rise);
+    (pose.sunk, pose.lag) = (-height.lift - height.lag, height.lag);
+    // One that snaps and has no ground keeps the level that it had.
+    let kept = |last: Floats| last.only(input.uses(Uses::Snap), Floats::ZERO);
+    pose.sunk.set_where(!height.snapped, || kept(input.last(|it| it.memory.sunk)));
+    pose.lag.set_where(!height.snapped, || kept(input.last(|it| it.memory.lag)));
 }
 
 /// Whether something has only written the entity's pose back with other rounding, as Rapier does. To
 /// correct that would have the two take turns for ever.
 #[inline(always)]
-fn is_echo(input: &Input, translation: Vec3, rotation: Quat) -> bool {
+fn is_echo(input: &Input, Pose { translation, rotation, .. }: &Pose) -> Mask {
     /// Of a quaternion's parts, after a trip through a matrix.
     const ROUNDING: f32 = 1e-6;
 
-    let old = input.transform;
-    let is_in_place = match input.space.has_parent() {
-        true => !input.was_moved() && old.translation.abs_diff_eq(translation, input.rounding()),
-        false => {
-            old.translation == translation
-                && input.rest.applied() != Some(old.rotation)
-                && !input.was_moved()
-        }
-    };
-    is_in_place
-        && input.cause == Cause::Moved
-        && (old.rotation.abs_diff_eq(rotation, ROUNDING)
-            || old.rotation.abs_diff_eq(-rotation, ROUNDING))
-}
-
-#[inline(always)]
-fn remember(
-    input: &mut Input,
-    plane: Option<&Plane>,
-    height: Option<height::Height>,
-    translation: Vec3,
-) {
-    let is_snapped = input.settings.snap.is_some();
-    if !is_snapped || input.settings.can_fall() {
-        input.last.memory.homes = default();
-    } else {
-        input.last.memory.homes = Homes::after(input, plane, height.map_or(0.0, |it| it.rise));
-    }
-    let memory = &mut input.last.memory;
-    if height.is_some() || !is_snapped {
-        (memory.sunk, memory.lag) = height.map_or((0.0, 0.0), |it| (-it.lift - it.lag, it.lag));
-    }
-    memory.origin = match input.space.has_parent() {
-        true => input.space.point_in_world(translation).as_vec3(),
-        false => translation,
-    };
+    (input.is_written & !input.was_moved).and(|| {
+        let old = input.written();
+        let is_in_place = match input.space.has_parent() {
+            true => (*translation - input.translation).largest().is_at_most(input.rounding),
+            false => translation.equals(input.translation) & !input.applied().0.equals(old),
+        };
+        let is_near = |sign: f32| {
+            let gap = old + *rotation * Floats::splat(sign);
+            gap.xyz.largest().is_at_most(ROUNDING) & gap.w.abs().is_at_most(ROUNDING)
+        };
+        is_in_place & (is_near(1.0) | is_near(-1.0))
+    })
 }

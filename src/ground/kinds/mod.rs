@@ -17,9 +17,8 @@ pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
 pub use height::{HeightEncoding, HeightImage};
 pub use height::{HeightFunction, HeightGrid};
-pub(crate) use mesh::Hint;
 pub use mesh::MAX_TRIANGLES;
-pub(super) use mesh::{Chart, MeshShape, View};
+pub(super) use mesh::{Adjacency, Chart, MeshShape, Triangles, View};
 pub use planar::GroundPolyline;
 
 pub(super) fn build(app: &mut App) {

@@ -1,16 +1,18 @@
 //! A mesh seen from one direction, in which a whole family of lines are points on a flat map.
 
-use core::sync::atomic::{AtomicU32, Ordering};
 use std::sync::OnceLock;
 
 use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
 
-use super::Triangles;
+use super::{
+    Triangles,
+    adjacency::{Adjacency, Map},
+};
 use crate::{
     compat::bounding::Aabb3d,
     ground::{
         GroundLine,
-        index::{Grid, Segment, Window, area, box_around, outline},
+        index::{Grid, Segment, Window, area, box_around},
     },
 };
 
@@ -97,32 +99,15 @@ fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
     }
 }
 
-/// The triangle that a line last passed through, if no other upward face of the mesh lies over or
-/// under it. While the line stays on that, it needs no lookup.
-///
-/// Working out which triangles qualify costs a mesh as much as its chart, and only lines that move
-/// gain from it. So the default is not renewed, unlike [`WANTED`](Self::WANTED).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Hint {
-    /// Names a chart, and the side from which it is seen.
-    chart: u32,
-    triangle: u32,
-}
-
-impl Hint {
-    pub const WANTED: Self = Self { chart: 1, triangle: 0 };
-}
-
 pub(crate) struct Chart {
-    /// Even, and that of no other chart.
-    id: u32,
     view: View,
+    extent: Rect,
     grid: Grid,
     /// In an outward view, no vertex on the map is nearer to the origin than this.
     nearest: f64,
-    /// For lines along and against the axis: a bit for each triangle, set if the number of upward
-    /// faces over it is the same everywhere on it.
-    even: [OnceLock<Vec<u64>>; 2],
+    /// For lines along and against the axis. It costs a mesh more than its chart, so it is made only for
+    /// lines that repay that.
+    adjacency: [OnceLock<Option<Adjacency>>; 2],
 }
 
 impl Chart {
@@ -131,8 +116,6 @@ impl Chart {
         /// With these, a chart takes at most 25 bytes for each triangle.
         const CELLS_PER_TRIANGLE: f32 = 0.25;
         const ENTRIES_PER_TRIANGLE: usize = 2;
-
-        static NEXT_ID: AtomicU32 = AtomicU32::new(2);
 
         let points = flatten_all(view, mesh);
         let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
@@ -153,11 +136,11 @@ impl Chart {
         let rects =
             on_map(view, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
         Some(Self {
-            id: NEXT_ID.fetch_add(2, Ordering::Relaxed).max(2),
             view,
+            extent,
             grid: Grid::new(extent, rects, CELLS_PER_TRIANGLE, ENTRIES_PER_TRIANGLE)?,
             nearest: f64::from(nearest) / 2.0,
-            even: Default::default(),
+            adjacency: Default::default(),
         })
     }
 
@@ -183,62 +166,34 @@ impl Chart {
         self.grid.window(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
     }
 
-    /// The triangle of a hint that this chart gave to a line in this `direction`.
+    /// Where a line is on the map.
     #[inline(always)]
-    pub fn triangle_of(&self, hint: Hint, direction: DVec3) -> Option<u32> {
-        (hint.chart == self.id + u32::from(self.is_against(direction))).then_some(hint.triangle)
+    pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
+        match self.view {
+            View::Along(_) => self.view.flatten(origin.as_vec3()),
+            View::Outward { .. } => self.view.flatten(direction.as_vec3()),
+        }
     }
 
-    /// The next hint for a line that met `only` this upward triangle, if so.
-    #[inline]
-    pub fn renew(&self, hint: Hint, mesh: &Triangles, only: Option<u32>, direction: DVec3) -> Hint {
-        if hint == Hint::default() {
-            return hint;
+    /// That of the faces which are upward for lines in this `direction`.
+    #[inline(always)]
+    pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
+        let is_against = split(direction, self.view.axis()).1 < 0.0;
+        let find = || self.find_adjacency(mesh, if is_against { -1.0 } else { 1.0 });
+        self.adjacency[usize::from(is_against)].get_or_init(find).as_ref()
+    }
+
+    fn find_adjacency(&self, mesh: &Triangles, winding: f64) -> Option<Adjacency> {
+        let (points, count) = (flatten_all(self.view, mesh), mesh.indices.len());
+        let mut is_upward = vec![false; count];
+        for (triangle, [a, b, c]) in on_map(self.view, mesh, &points) {
+            is_upward[triangle as usize] = area(a, b, c) * winding > 0.0;
         }
-        let negative = self.is_against(direction);
-        let is_even = |&triangle: &u32| {
-            let even =
-                self.even[usize::from(negative)].get_or_init(|| self.find_even(mesh, negative));
-            even.get(triangle as usize / 64).is_some_and(|bits| bits >> (triangle % 64) & 1 != 0)
+        let face = |triangle: u32| {
+            let corners = || mesh.indices[triangle as usize].map(|index| points[index as usize]);
+            is_upward[triangle as usize].then(corners)
         };
-        let chart = self.id + u32::from(negative);
-        only.filter(is_even).map_or(Hint::WANTED, |triangle| Hint { chart, triangle })
-    }
-
-    #[inline(always)]
-    fn is_against(&self, direction: DVec3) -> bool {
-        split(direction, self.view.axis()).1 < 0.0
-    }
-
-    /// The number of upward faces over a point changes only across the outline of those faces. So a
-    /// triangle is even unless the outline runs through it.
-    fn find_even(&self, mesh: &Triangles, negative: bool) -> Vec<u64> {
-        let points = flatten_all(self.view, mesh);
-        let mut even = vec![0; mesh.indices.len().div_ceil(64)];
-        let upward = on_map(self.view, mesh, &points)
-            .filter(|&(_, [a, b, c])| area(a, b, c) * if negative { -1.0 } else { 1.0 } > 0.0);
-        let edges = outline(upward.map(|(triangle, flat)| {
-            // The map knows nothing of what lies beyond its side.
-            let whole =
-                matches!(self.view, View::Along(_)) || flat.iter().all(|&it| SIDE.contains(it));
-            even[triangle as usize / 64] |= u64::from(whole) << (triangle % 64);
-            flat
-        }));
-        // A mesh that is nearly all outline would take too long, and gain little.
-        let (mut work, most_work) = (0, 32 * mesh.indices.len() + 4096);
-        for edge in edges {
-            let mut tests = 0;
-            work += self.grid.window(Rect::from_corners(edge[0], edge[1])).visit_all(|triangle| {
-                tests += 1;
-                let flat = mesh.indices[triangle as usize].map(|index| points[index as usize]);
-                even[triangle as usize / 64] &= !(u64::from(cuts(edge, flat)) << (triangle % 64));
-            });
-            work += tests;
-            if work > most_work {
-                return Vec::new();
-            }
-        }
-        even
+        Adjacency::new(&Map { count, face: &face, grid: &self.grid, extent: self.extent })
     }
 }
 
@@ -267,19 +222,4 @@ fn rect_around([a, b, c]: [Vec2; 3]) -> Rect {
 #[inline]
 fn spread([a, b, c]: [Vec3; 3]) -> f32 {
     (a.max(b).max(c) - a.min(b).min(c)).max_element()
-}
-
-/// Whether a segment passes through the inside of a triangle, and does not just touch it.
-fn cuts([from, to]: [Vec2; 2], corners: [Vec2; 3]) -> bool {
-    let sides = corners.map(|corner| area(from, to, corner));
-    !is_behind_a_side(&[from, to], corners)
-        && sides.iter().any(|&side| side > 0.0)
-        && sides.iter().any(|&side| side < 0.0)
-}
-
-/// Whether one side of a triangle has all `points` on it or outside it.
-fn is_behind_a_side(points: &[Vec2], [a, b, c]: [Vec2; 3]) -> bool {
-    let winding = area(a, b, c).signum();
-    let is_behind = |(from, to)| points.iter().all(|&it| area(from, to, it) * winding <= 0.0);
-    [(a, b), (b, c), (c, a)].into_iter().any(is_behind)
 }

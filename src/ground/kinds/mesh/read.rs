@@ -98,12 +98,9 @@ impl Triangles {
     }
 
     #[inline(always)]
-    pub fn prefetch_corners(&self, triangle: u32, with_normals: bool) {
+    pub fn prefetch_corners(&self, triangle: u32) {
         let indices = self.indices[triangle as usize];
         indices.into_iter().for_each(|index| prefetch_element(&self.positions, index));
-        if with_normals {
-            indices.into_iter().for_each(|index| prefetch_element(&self.normals, index));
-        }
     }
 
     /// The numbers of all triangles.

@@ -113,7 +113,7 @@ impl MeshShape {
         });
         bvh.along(line.segment, |triangles| {
             triangles.iter().for_each(|&it| self.mesh.prefetch_indices(it));
-            triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it, false));
+            triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it));
             triangles.iter().for_each(|&it| self.meet(it, line));
             line.segment.range
         });

@@ -1,0 +1,126 @@
+//! Lines through triangles, a pair to each lane.
+//!
+//! This does half the work of [`GroundLine::report_triangle`](super::GroundLine::report_triangle), by
+//! leaving edges and undersides to that.
+
+use bevy::math::Vec3;
+
+use super::{
+    kinds::Triangles,
+    line::{Crossing, WALL},
+};
+use crate::{
+    lanes::{DVec3s, Doubles, LANES, Lanes, Mask, Number, Vec3s},
+    prefetch::prefetch,
+};
+
+/// A triangle in each lane, which may still be on its way from memory.
+pub(super) struct Faces<'a> {
+    corners: [[&'a Vec3; LANES]; 3],
+    normals: [[&'a Vec3; LANES]; 3],
+    /// Those that have normals, and want their blend.
+    smooth: Mask,
+}
+
+/// How each line passes its triangle.
+pub(super) struct Passages {
+    /// Those that go through the inside of its upward side.
+    pub through: Mask,
+    pub distance: Doubles,
+    /// In local space, and of any length.
+    pub normal: DVec3s,
+    /// Barycentric, and not yet divided by their sum.
+    weights: DVec3s,
+    area: Doubles,
+}
+
+impl Default for Faces<'_> {
+    #[inline(always)]
+    fn default() -> Self {
+        let zeros = [[&Vec3::ZERO; LANES]; 3];
+        Self { corners: zeros, normals: zeros, smooth: Mask::NONE }
+    }
+}
+
+impl<'a> Faces<'a> {
+    /// Puts triangles of one mesh in some lanes, and prefetches their vertices.
+    #[inline(always)]
+    pub fn fetch(
+        &mut self,
+        lanes: Mask,
+        mesh: &'a Triangles,
+        triangles: &[u32; LANES],
+        smooth: Mask,
+    ) {
+        for lane in lanes {
+            self.fetch_one(lane, mesh, triangles[lane], smooth.has(lane));
+        }
+    }
+
+    #[inline(always)]
+    pub fn fetch_one(&mut self, lane: usize, mesh: &'a Triangles, triangle: u32, smooth: bool) {
+        let indices = mesh.indices[triangle as usize];
+        let fetch = |lanes: &mut [[&'a Vec3; LANES]; 3], vertices: &'a [Vec3]| {
+            for (lanes, index) in lanes.iter_mut().zip(indices) {
+                lanes[lane] = &vertices[index as usize];
+                prefetch::<2, _>(lanes[lane]);
+            }
+        };
+        fetch(&mut self.corners, &mesh.positions);
+        if smooth && !mesh.normals.is_empty() {
+            fetch(&mut self.normals, &mesh.normals);
+            self.smooth |= Mask::of(lane);
+        }
+    }
+
+    /// The lines are in the triangles' spaces.
+    #[inline(never)]
+    pub fn pierce(&self, origin: &DVec3s, direction: &DVec3s) -> Passages {
+        /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
+        const ON_EDGE: f64 = 1e-9;
+
+        let read = |lanes: &[&Vec3; LANES]| Vec3s::from_fn(|lane| *lanes[lane]).widen();
+        let a = read(&self.corners[0]);
+        let (to_b, to_c) = (read(&self.corners[1]) - a, read(&self.corners[2]) - a);
+        let from_a = *origin - a;
+        let (face, across) = (to_b.cross(to_c), from_a.cross(*direction));
+        let (area, at_b, at_c) = (face.dot(*direction), -across.dot(to_c), across.dot(to_b));
+        let at_a = area - at_b - at_c;
+        let weights = DVec3s::new(at_a, at_b, at_c);
+        let through = at_a.fast_min(at_b).fast_min(at_c).is_above(ON_EDGE * area.abs());
+        let distance = -face.dot(from_a) / area;
+        let mut passages = Passages { through, distance, normal: face, weights, area };
+        passages.normal.map_where(self.smooth, |face| {
+            // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
+            let [a, b, c] = &self.normals;
+            let blend = read(a) * weights.x + read(b) * weights.y + read(c) * weights.z;
+            let blend = blend * Doubles::ONE.copysign(blend.dot(face));
+            let least = WALL * (blend.length_squared() * direction.length_squared()).sqrt();
+            blend.except(!blend.dot(*direction).is_above(least), || face)
+        });
+        passages
+    }
+}
+
+impl Passages {
+    #[inline(always)]
+    pub fn crossing(&self, lane: usize) -> Option<Crossing> {
+        let crossing =
+            || Crossing { distance: self.distance.at(lane), normal: self.normal.at(lane) };
+        self.through.has(lane).then(crossing)
+    }
+
+    /// Whether a line is in an upward triangle, or within this `share` of the triangle's size of it.
+    #[inline(always)]
+    pub fn is_within(&self, lane: usize, share: f64) -> bool {
+        self.weights.at(lane).min_element() > -share * self.area.at(lane)
+    }
+
+    /// The corner that is opposite the edge which a line is farthest outside.
+    #[inline(always)]
+    pub fn exit(&self, lane: usize) -> usize {
+        let [a, b, c] = self.weights.at(lane).to_array();
+        let first_two = usize::from(b < a);
+        if c < a.min(b) { 2 } else { first_two }
+    }
+}

@@ -1,0 +1,140 @@
+//! Lines, and what they met, in lanes.
+
+use bevy::prelude::*;
+
+use super::{Found, GroundMiss, Hit, Probe};
+use crate::lanes::{DVec3s, Doubles, Floats, LANES, Lanes, Mask, Number, Vec3s, widen};
+
+/// The triangle that a line last passed through, from which the next search starts. It changes no answer,
+/// so it may be stale, or of another mesh.
+pub(crate) type Hint = u32;
+
+pub(crate) const NO_HINT: Hint = u32::MAX;
+
+/// A [`Probe`] in each lane that is `used`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Probes {
+    pub used: Mask,
+    pub foot: DVec3s,
+    pub up: DVec3s,
+    pub lowest: Doubles,
+    pub step: Floats,
+    pub reach: Floats,
+    pub layers: [u32; LANES],
+    pub body: [Option<Entity>; LANES],
+    pub smooth: Mask,
+    pub radial: Mask,
+    /// Those that are looked along often enough to repay a mesh's working out of its adjacency.
+    pub frequent: Mask,
+    pub hints: [Hint; LANES],
+}
+
+impl Probes {
+    #[inline(always)]
+    pub fn at(&self, lane: usize) -> Probe {
+        Probe {
+            foot: self.foot.at(lane),
+            up: self.up.at(lane),
+            lowest: self.lowest.at(lane),
+            step: self.step.at(lane),
+            reach: self.reach.at(lane),
+            layers: self.layers[lane],
+            body: self.body[lane],
+            smooth: self.smooth.has(lane),
+            radial: self.radial.has(lane),
+        }
+    }
+
+    /// Puts one of the lines where a probe is.
+    pub fn move_to(&mut self, lane: usize, probe: &Probe) {
+        self.foot.set(lane, probe.foot);
+        self.up.set(lane, probe.up);
+        self.lowest.set(lane, probe.lowest);
+    }
+
+    #[inline(always)]
+    pub fn point_at(&self, height: Doubles) -> DVec3s {
+        self.foot + self.up * height
+    }
+
+    /// Moves some feet along their lines.
+    #[inline(always)]
+    pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> Doubles) {
+        if lanes.any() {
+            let height = height(self);
+            self.foot = self.point_at(height).only(lanes, self.foot);
+            self.lowest = (self.lowest - height).only(lanes, self.lowest);
+        }
+    }
+
+    /// The lines that differ from this one in nothing that decides how a surface is searched.
+    #[inline(always)]
+    pub(super) fn like(&self, lane: usize) -> Mask {
+        let alike = || {
+            let (layers, body) = (self.layers[lane], self.body[lane]);
+            self.up.equals(DVec3s::all_of(self.up.at(lane)))
+                & !self.radial
+                & Mask::from_fn(|it| (self.layers[it] == layers) & (self.body[it] == body))
+        };
+        Mask::of(lane) | if self.radial.has(lane) { Mask::NONE } else { alike() }
+    }
+}
+
+/// A [`Found`] in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hits {
+    pub found: Mask,
+    pub surface: [Entity; LANES],
+    pub height: Doubles,
+    pub normal: Vec3s,
+    pub upward: Mask,
+    /// In the other lanes. One that had no line is `Invalid`.
+    pub miss: [GroundMiss; LANES],
+}
+
+impl Default for Hits {
+    #[inline(always)]
+    fn default() -> Self {
+        Self {
+            found: Mask::NONE,
+            surface: [Entity::PLACEHOLDER; LANES],
+            height: Doubles::ZERO,
+            normal: Vec3s::all_of(Vec3::Y),
+            upward: Mask::ALL,
+            miss: [GroundMiss::Invalid; LANES],
+        }
+    }
+}
+
+impl Hits {
+    #[inline(always)]
+    pub fn at(&self, lane: usize) -> Found {
+        let hit = || Hit {
+            surface: self.surface[lane],
+            height: self.height.at(lane),
+            normal: self.normal.at(lane).into(),
+            upward: self.upward.has(lane),
+        };
+        self.found.has(lane).then(hit).ok_or(self.miss[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, found: Found) {
+        self.found.set(lane, found.is_ok());
+        match found {
+            Ok(hit) => {
+                self.surface[lane] = hit.surface;
+                self.height.set(lane, hit.height);
+                self.normal.set(lane, hit.normal.into());
+                self.upward.set(lane, hit.upward);
+            }
+            Err(reason) => self.miss[lane] = reason,
+        }
+    }
+
+    /// Those that are well within the reach of their probes.
+    #[inline(always)]
+    pub(super) fn within_reach(&self, probes: &Probes) -> Mask {
+        self.found & self.height.abs().is_at_most(widen(probes.reach))
+    }
+}
