@@ -37,8 +37,10 @@ pub(crate) struct Lineage {
     pub aligned: SmallVec<[Entity; 2]>,
 }
 
+type Link = (Option<Ref<'static, Transform>>, Option<&'static ChildOf>);
+
 type Node = (
-    Option<Ref<'static, Transform>>,
+    Option<&'static Transform>,
     Option<&'static ChildOf>,
     Option<&'static Body>,
     Has<AlignToNormal>,
@@ -50,15 +52,18 @@ type Node = (
 #[derive(SystemParam)]
 pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
     nodes: Query<'w, 's, Node, (Allow<Disabled>, F)>,
+    /// The same entities. A lookup costs more with each component that it asks for.
+    links: Query<'w, 's, Link, (Allow<Disabled>, F)>,
 }
 
 impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     /// The chain from `entity` itself to its root.
+    #[inline(always)]
     pub fn lineage(&self, mut entity: Entity) -> Option<Lineage> {
         let mut lineage = Lineage { rotation: Some(Quat::IDENTITY), ..default() };
         for step in 0..MOST_ANCESTORS {
             let (transform, child_of, body, aligned, marked) = self.nodes.get(entity).ok()?;
-            if let Some(Transform { translation, rotation, scale }) = transform.as_deref() {
+            if let Some(Transform { translation, rotation, scale }) = transform {
                 // The same matrix as Bevy makes, but without the rounding of a quaternion that is not
                 // quite unit.
                 let turn = rotation.as_dquat().normalize();
@@ -67,10 +72,12 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                     turn,
                     translation.as_dvec3(),
                 );
-                lineage.to_world = if step == 0 { own } else { own * lineage.to_world };
                 let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
-                lineage.rotation =
-                    lineage.rotation.filter(|_| is_even).map(|below| turn.as_quat() * below);
+                let turn = is_even.then(|| turn.as_quat());
+                (lineage.to_world, lineage.rotation) = match step {
+                    0 => (own, turn),
+                    _ => (own * lineage.to_world, turn.zip(lineage.rotation).map(|(a, b)| a * b)),
+                };
             }
             // A kinematic body that is itself marked is a platform, and carries its children.
             if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
@@ -94,7 +101,7 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     pub fn has_moved(&self, mut entity: Entity) -> Option<bool> {
         let mut moved = false;
         for _ in 0..MOST_ANCESTORS {
-            let (transform, child_of, ..) = self.nodes.get(entity).ok()?;
+            let (transform, child_of) = self.links.get(entity).ok()?;
             moved |= transform.is_some_and(|transform| transform.is_changed());
             match child_of {
                 Some(child_of) => entity = child_of.parent(),
