@@ -11,7 +11,7 @@ pub(crate) fn prefetch<const LINES: usize, T: ?Sized>(value: &T) {
     (0..LINES).for_each(|line| prefetch_at(start.wrapping_add(last.min(line * LINE))));
 }
 
-/// Prefetches an element of at most a line, which need not exist.
+/// Prefetches both ends of an element, which need not exist.
 #[inline(always)]
 pub(crate) fn prefetch_element<T>(slice: &[T], index: u32) {
     let start = slice.as_ptr().wrapping_add(index as usize).cast::<i8>();

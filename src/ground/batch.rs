@@ -39,8 +39,9 @@ pub(super) struct Site<'a> {
 }
 
 /// Where the lines of a pack are looked for first.
-#[derive(Default)]
 struct Sites<'a> {
+    /// The surface for each line that passes through the AABB of only one.
+    lone: [Option<&'a Surface>; LANES],
     /// Lines that share a site.
     groups: ArrayVec<(Mask, Site<'a>), LANES>,
     /// Those that start from a triangle.
@@ -57,9 +58,12 @@ impl Ground {
     ///
     /// The filter may rule out only surfaces that aligned entities carry.
     pub(crate) fn find_all(&self, probes: &mut [Probes], filter: Filter, hits: &mut [Hits]) {
-        let mut sites = Packs::new();
-        sites.extend(probes.iter().map(|_| Sites::default()));
+        let (sites, mut passages) =
+            (&mut [Sites::NONE; PACKS][..probes.len()], Passages::default());
         let (mut strays, mut lost, only) = (Batch::new(), Batch::new(), self.only_surface());
+        if only.is_none() {
+            self.find_lone_surfaces(probes, sites);
+        }
         for (sites, probes) in sites.iter_mut().zip(&mut *probes) {
             self.choose_sites(probes, only, filter, sites);
         }
@@ -67,7 +71,10 @@ impl Ground {
             sites.fetch(probes);
         }
         for (pack, sites) in sites.iter().enumerate() {
-            sites.try_hints(pack, &probes[pack], &mut hits[pack], &mut strays, &mut lost);
+            if sites.hinted.any() {
+                sites.try_hints(&probes[pack], &mut passages, &mut hits[pack]);
+            }
+            sites.pass_on(pack, &probes[pack], &hits[pack], &passages, &mut strays, &mut lost);
         }
         locate::walk(&mut strays, &mut lost, probes, hits);
         locate::look_up(&lost, probes, hits);
@@ -85,6 +92,19 @@ impl Ground {
         }
     }
 
+    /// Also prefetches the way from each such surface to its triangles.
+    #[inline(never)]
+    fn find_lone_surfaces<'a>(&'a self, probes: &[Probes], sites: &mut [Sites<'a>]) {
+        for (sites, probes) in sites.iter_mut().zip(probes) {
+            for lane in probes.used {
+                sites.lone[lane] = self.lone_surface_on(probes.at(lane).segment());
+            }
+        }
+        let surfaces = || sites.iter().flat_map(|it| it.lone).flatten();
+        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch);
+        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch_chart);
+    }
+
     /// Chooses a mesh and a first triangle for each line, and prefetches that.
     #[inline(always)]
     fn choose_sites<'a>(
@@ -97,9 +117,10 @@ impl Ground {
         let mut left = probes.used;
         while let Some(first) = left.lowest() {
             let probe = probes.at(first);
-            let ((surface, is_alone), alike) = match only {
-                Some(_) => ((only, true), left & probes.like(first)),
-                None => (self.largest_on(&probe), Mask::of(first)),
+            let ((surface, is_alone), alike) = match (only, sites.lone[first]) {
+                (Some(_), _) => ((only, true), left & probes.like(first)),
+                (_, lone @ Some(_)) => ((lone, true), Mask::of(first)),
+                _ => (self.largest_on(&probe), Mask::of(first)),
             };
             left &= !alike;
             let frequent = alike & probes.frequent;
@@ -123,10 +144,10 @@ impl Ground {
     }
 
     /// The surface with the most triangles among those that a line may meet, and whether it is alone.
-    #[inline(always)]
+    #[inline(never)]
     fn largest_on(&self, probe: &Probe) -> (Option<&Surface>, bool) {
         let (mut largest, mut is_alone) = (None::<&Surface>, true);
-        self.along(Segment::thin(probe.foot, probe.up, (probe.lowest, f64::INFINITY)), |surface| {
+        self.along(probe.segment(), |surface| {
             if probe.accepts(surface) {
                 is_alone = largest.is_none();
                 largest = largest.filter(|it| it.triangle_count() >= surface.triangle_count());
@@ -175,6 +196,14 @@ impl<'a> Site<'a> {
 }
 
 impl<'a> Sites<'a> {
+    const NONE: Self = Self {
+        lone: [None; LANES],
+        groups: ArrayVec::new_const(),
+        hinted: Mask::NONE,
+        shared: Mask::NONE,
+        faces: Faces::NONE,
+    };
+
     #[inline(always)]
     fn fetch(&mut self, probes: &Probes) {
         for &(lanes, site) in &self.groups {
@@ -187,35 +216,34 @@ impl<'a> Sites<'a> {
         }
     }
 
-    /// Answers the lines that are still on their triangles. The others have strayed, or are lost.
+    /// Lists the lines that are left: those that have strayed from their hints, and those that had none.
     #[inline(always)]
-    fn try_hints(
+    fn pass_on(
         &self,
         pack: usize,
         probes: &Probes,
-        hits: &mut Hits,
+        hits: &Hits,
+        passages: &Passages,
         strays: &mut Batch<Stray<'a>>,
         lost: &mut Batch<Pair<'a>>,
     ) {
         /// In sizes of its triangle. A line that is farther than this from its hint starts afresh.
         const FAR: f64 = 3.0;
 
-        let passages = self.hinted.any().then(|| self.pierce(probes, hits));
         for &(lanes, site) in &self.groups {
             for lane in lanes & !hits.found {
                 let pair = Pair::new(pack, lane, site, probes);
-                match &passages {
-                    Some(passages) if self.hinted.has(lane) => {
-                        pair.go_on(probes.hints[lane], passages, (lane, FAR), strays, lost);
-                    }
-                    _ => lost.push(pair),
+                match self.hinted.has(lane) {
+                    true => pair.go_on(probes.hints[lane], passages, (lane, FAR), strays, lost),
+                    false => lost.push(pair),
                 }
             }
         }
     }
 
+    /// Answers the lines that are still on their triangles.
     #[inline(always)]
-    fn pierce(&self, probes: &Probes, hits: &mut Hits) -> Passages {
+    fn try_hints(&self, probes: &Probes, passages: &mut Passages, hits: &mut Hits) {
         let (mut origin, mut direction, mut sole) = (DVec3s::default(), probes.up, Mask::NONE);
         for &(lanes, Site { surface, adjacency, .. }) in &self.groups {
             origin.fill(lanes, surface.to_world().translation);
@@ -230,15 +258,14 @@ impl<'a> Sites<'a> {
             direction.set_each(lanes, |lane| local(lane).1);
         }
 
-        let mut passages = self.faces.pierce(&origin, &direction);
+        self.faces.pierce(&origin, &direction, passages);
         for &(lanes, Site { surface, .. }) in turned() {
             for lane in lanes {
                 passages.normal.set(lane, surface.normal_in_world(passages.normal.at(lane)));
             }
         }
-        let Passages { through, distance, normal, .. } = passages;
+        let Passages { through, distance, normal, .. } = *passages;
         hits.found = self.hinted & sole & through & distance.is_at_least(probes.lowest);
         (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).narrow());
-        passages
     }
 }

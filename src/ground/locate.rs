@@ -101,9 +101,10 @@ type Trial = (u32, u32);
 /// Calls `judge` on each trial, with the lane of the passages that tells how it went.
 #[inline(always)]
 fn try_all(pairs: &[Pair], trials: &[Trial], mut judge: impl FnMut(Trial, &Passages, usize)) {
+    let mut passages = Passages::default();
     for trials in trials.chunks(BATCH) {
         let mut faces = Packs::new();
-        faces.extend(trials.chunks(LANES).map(|_| Faces::default()));
+        faces.extend(trials.chunks(LANES).map(|_| Faces::NONE));
         for (faces, trials) in faces.iter_mut().zip(trials.chunks(LANES)) {
             for (lane, &(pair, triangle)) in (0..LANES).zip(trials) {
                 let Pair { site, smooth, .. } = &pairs[pair as usize];
@@ -114,7 +115,7 @@ fn try_all(pairs: &[Pair], trials: &[Trial], mut judge: impl FnMut(Trial, &Passa
             let pairs: [&Pair; LANES] =
                 Lanes::from_fn(|lane| &pairs[trials[lane.min(trials.len() - 1)].0 as usize]);
             let origin = DVec3s::from_fn(|lane| pairs[lane].origin);
-            let passages = faces.pierce(&origin, &DVec3s::from_fn(|lane| pairs[lane].direction));
+            faces.pierce(&origin, &DVec3s::from_fn(|lane| pairs[lane].direction), &mut passages);
             (0..LANES).zip(trials).for_each(|(lane, &trial)| judge(trial, &passages, lane));
         }
     }

@@ -23,6 +23,7 @@ pub(super) struct Faces<'a> {
 }
 
 /// How each line passes its triangle.
+#[derive(Default)]
 pub(super) struct Passages {
     /// Those that go through the inside of its upward side.
     pub through: Mask,
@@ -34,15 +35,12 @@ pub(super) struct Passages {
     area: Doubles,
 }
 
-impl Default for Faces<'_> {
-    #[inline(always)]
-    fn default() -> Self {
+impl<'a> Faces<'a> {
+    pub const NONE: Self = {
         let zeros = [[&Vec3::ZERO; LANES]; 3];
         Self { corners: zeros, normals: zeros, smooth: Mask::NONE }
-    }
-}
+    };
 
-impl<'a> Faces<'a> {
     /// Puts triangles of one mesh in some lanes, and prefetches their vertices.
     #[inline(always)]
     pub fn fetch(
@@ -75,7 +73,7 @@ impl<'a> Faces<'a> {
 
     /// The lines are in the triangles' spaces.
     #[inline(never)]
-    pub fn pierce(&self, origin: &DVec3s, direction: &DVec3s) -> Passages {
+    pub fn pierce(&self, origin: &DVec3s, direction: &DVec3s, it: &mut Passages) {
         /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
         const ON_EDGE: f64 = 1e-9;
 
@@ -83,22 +81,22 @@ impl<'a> Faces<'a> {
         let a = read(&self.corners[0]);
         let (to_b, to_c) = (read(&self.corners[1]) - a, read(&self.corners[2]) - a);
         let from_a = *origin - a;
-        let (face, across) = (to_b.cross(to_c), from_a.cross(*direction));
-        let (area, at_b, at_c) = (face.dot(*direction), -across.dot(to_c), across.dot(to_b));
-        let at_a = area - at_b - at_c;
-        let weights = DVec3s::new(at_a, at_b, at_c);
-        let through = at_a.fast_min(at_b).fast_min(at_c).is_above(ON_EDGE * area.abs());
-        let distance = -face.dot(from_a) / area;
-        let mut passages = Passages { through, distance, normal: face, weights, area };
-        passages.normal.map_where(self.smooth, |face| {
+        it.normal = to_b.cross(to_c);
+        it.area = it.normal.dot(*direction);
+        it.distance = -it.normal.dot(from_a) / it.area;
+        let across = from_a.cross(*direction);
+        let (at_b, at_c) = (-across.dot(to_c), across.dot(to_b));
+        let at_a = it.area - at_b - at_c;
+        it.weights = DVec3s::new(at_a, at_b, at_c);
+        it.through = at_a.fast_min(at_b).fast_min(at_c).is_above(ON_EDGE * it.area.abs());
+        it.normal.map_where(self.smooth, |face| {
             // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
             let [a, b, c] = &self.normals;
-            let blend = read(a) * weights.x + read(b) * weights.y + read(c) * weights.z;
+            let blend = read(a) * it.weights.x + read(b) * it.weights.y + read(c) * it.weights.z;
             let blend = blend * Doubles::ONE.copysign(blend.dot(face));
             let least = WALL * (blend.length_squared() * direction.length_squared()).sqrt();
             blend.except(!blend.dot(*direction).is_above(least), || face)
         });
-        passages
     }
 }
 

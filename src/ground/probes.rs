@@ -1,6 +1,7 @@
 //! Lines, and what they met, in lanes.
 
 use bevy::prelude::*;
+use wide::u32x8;
 
 use super::{Found, GroundMiss, Hit, Probe};
 use crate::lanes::{DVec3s, Doubles, Floats, LANES, Lanes, Mask, Number, Vec3s, widen};
@@ -70,13 +71,15 @@ impl Probes {
     /// The lines that differ from this one in nothing that decides how a surface is searched.
     #[inline(always)]
     pub(super) fn like(&self, lane: usize) -> Mask {
-        let alike = || {
-            let (layers, body) = (self.layers[lane], self.body[lane]);
-            self.up.equals(DVec3s::all_of(self.up.at(lane)))
-                & !self.radial
-                & Mask::from_fn(|it| (self.layers[it] == layers) & (self.body[it] == body))
-        };
-        Mask::of(lane) | if self.radial.has(lane) { Mask::NONE } else { alike() }
+        if self.radial.has(lane) {
+            return Mask::of(lane);
+        }
+        let body = |lane: usize| self.body[lane].map_or(0, Entity::to_bits);
+        let layers = u32x8::from(self.layers).simd_eq(u32x8::splat(self.layers[lane]));
+        let alike = Mask(layers.to_bitmask() as u8)
+            & Mask::from_fn(|other| body(other) == body(lane))
+            & self.up.equals(DVec3s::all_of(self.up.at(lane)));
+        Mask::of(lane) | alike & !self.radial
     }
 }
 

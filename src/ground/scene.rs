@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use super::{Changes, Surface, broad_phase::BroadPhase, index::Segment};
-use crate::hierarchy::Lineage;
+use crate::{hierarchy::Lineage, prefetch::prefetch};
 
 /// Every surface, as of the last time that the plugin's systems ran.
 #[derive(Resource, Default)]
@@ -122,6 +122,16 @@ impl Ground {
     #[inline]
     pub(super) fn only_surface(&self) -> Option<&Surface> {
         self.slots[*self.slot_of.values().next().filter(|_| self.len() == 1)? as usize].as_ref()
+    }
+
+    /// The surface whose AABB the segment touches, if there is just one. It is prefetched, and not read.
+    #[inline(always)]
+    pub(super) fn lone_surface_on(&self, segment: Segment) -> Option<&Surface> {
+        let (mut count, mut last) = (0, 0);
+        self.broad_phase.along(&segment, |slot| (count, last) = (count + 1, slot));
+        let slot = self.slots.get(last as usize).filter(|_| count == 1)?;
+        prefetch::<5, _>(slot);
+        slot.as_ref()
     }
 
     /// Calls `visit` on each surface whose AABB the segment touches, some perhaps twice.

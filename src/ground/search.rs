@@ -73,6 +73,11 @@ impl Probe {
         4.0 * slack_at(self.foot)
     }
 
+    #[inline(always)]
+    pub(super) fn segment(&self) -> Segment {
+        Segment::thin(self.foot, self.up, (self.lowest, f64::INFINITY))
+    }
+
     #[inline]
     pub(super) fn choice(&self) -> Choice {
         // Ground that an entity was put on must not fall out of a step height of 0 by rounding.

@@ -14,6 +14,7 @@ use crate::{
         GroundLine,
         index::{Grid, Segment, Window, area, box_around},
     },
+    prefetch::prefetch,
 };
 
 /// A line that leaves an axis by less than this, in radians, was meant to run along it.
@@ -164,6 +165,12 @@ impl Chart {
             }
         };
         self.grid.window(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch::<1, _>(&self.view);
+        prefetch::<3, _>(&self.adjacency[0]);
     }
 
     /// Where a line is on the map.

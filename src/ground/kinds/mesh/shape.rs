@@ -14,6 +14,7 @@ use crate::{
         GroundLine, GroundShape,
         index::{Bvh, Regions, Slab, box_around},
     },
+    prefetch::prefetch,
 };
 
 /// A mesh and its indexes, each of which is built when a line first needs it.
@@ -92,6 +93,20 @@ impl MeshShape {
     pub fn chart(&self, view: View) -> Option<&Chart> {
         let build = || Chart::new(view, &self.mesh).map(Arc::new);
         self.charts[view.number()].get_or_init(build).as_deref()
+    }
+
+    /// Prefetches what a line along Y reads of it.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch::<3, _>(&self.mesh);
+        prefetch::<1, _>(&self.charts[View::Along(1).number()]);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_chart(&self) {
+        if let Some(Some(chart)) = self.charts[View::Along(1).number()].get() {
+            chart.prefetch();
+        }
     }
 
     fn is_joined_like(&self, other: &Self) -> bool {
