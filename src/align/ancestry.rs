@@ -4,7 +4,7 @@ use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
 use super::{events::Fault, space::Parent};
 use crate::{
-    ground::Ground,
+    ground::{Batch, Ground},
     hierarchy::{Hierarchy, Lineage},
     settings::{AlignToNormal, AlignUp},
 };
@@ -12,12 +12,17 @@ use crate::{
 /// A [`Hierarchy`] with any filter.
 trait Chains: Sync {
     fn lineage(&self, entity: Entity) -> Option<Lineage>;
+    fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()>;
     fn has_moved(&self, entity: Entity) -> Option<bool>;
 }
 
 impl<F: QueryFilter> Chains for Hierarchy<'_, '_, F> {
     fn lineage(&self, entity: Entity) -> Option<Lineage> {
         self.lineage(entity)
+    }
+
+    fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()> {
+        Parent::new(entity, &self.lineage(entity)?).map(|parent| parents.push(parent))
     }
 
     fn has_moved(&self, entity: Entity) -> Option<bool> {
@@ -100,10 +105,20 @@ impl<'a> Ancestry<'a> {
         moved.map_or(self.absent, |moved| Ok(if moved { Motion::Moved } else { Motion::Still }))
     }
 
-    /// `None` if it is gone, or cannot be used. It is remembered for the next sibling.
+    /// Adds a parent to the list, unless it is gone or cannot be used.
+    #[inline(always)]
+    pub fn push_parent(&self, parent: Entity, parents: &mut Batch<Parent>) -> Result<(), Fault> {
+        match parents.last() {
+            Some(&last) if last.entity == parent => parents.push(last),
+            _ => self.chains.push_parent(parent, parents).ok_or(Fault::Parent)?,
+        }
+        Ok(())
+    }
+
+    /// `None` if it is gone, or cannot be used.
     #[inline]
     pub fn parent(&mut self, parent: Entity) -> Option<&Parent> {
-        self.parent.get(parent, || Parent::new(&self.chains.lineage(parent)?)).as_ref()
+        self.parent.get(parent, || Parent::new(parent, &self.chains.lineage(parent)?)).as_ref()
     }
 
     /// The centre of the planet, if this up has one.

@@ -7,37 +7,47 @@ use super::{
     events::Fault,
     input::{Input, Own},
     options::{Options, Uses},
-    rows::Rows,
+    rows::{Column, Rows},
     space::Parent,
     wake::{Awake, Cause, Run},
 };
 use crate::{
-    ground::{Batch, Ground, Packs},
+    ground::{Batch, Ground},
     hierarchy::Body,
     lanes::*,
 };
+
+/// What gave it ground before, and has not been touched since, is known to be good.
+#[inline(always)]
+fn is_known(rows: &Rows, Awake { row, cause }: Awake, run: Run) -> bool {
+    let Column { values, ticks } = &rows.contacts;
+    (cause < Cause::Reset) & values[row].is_hit() & !run.is_new(ticks[row])
+}
+
+/// Whether there is nothing to [`admit`].
+#[inline(always)]
+pub(super) fn all_are_ready(rows: &Rows, batch: &[Awake], run: Run) -> bool {
+    rows.parents.is_empty()
+        && rows.bodies.is_empty()
+        && batch.iter().all(|&it| is_known(rows, it, run))
+}
 
 /// Readies a row to be gathered, and lists its parent if it has one. Fails if it cannot be aligned.
 #[inline(always)]
 pub(super) fn admit(
     rows: &mut Rows,
-    Awake { row, cause }: Awake,
+    awake @ Awake { row, cause }: Awake,
     run: Run,
     ancestry: &mut Ancestry,
     parents: &mut Batch<Parent>,
 ) -> Result<(), Fault> {
-    // What gave it ground before, and has not been touched since, is known to be good.
-    let is_known = rows.contacts.values[row].is_hit() && !run.is_new(rows.contacts.ticks[row]);
-    if cause >= Cause::Reset || !is_known {
+    if !is_known(rows, awake, run) {
         renew(rows, row, cause, ancestry)?;
     }
     if rows.bodies.get(row) == Some(&Body::Dynamic) {
         return Err(Fault::DynamicBody);
     }
-    if let Some(child_of) = rows.parents.get(row) {
-        parents.push(*ancestry.parent(child_of.parent()).ok_or(Fault::Parent)?);
-    }
-    Ok(())
+    rows.parents.get(row).map_or(Ok(()), |it| ancestry.push_parent(it.parent(), parents))
 }
 
 #[inline(never)]
@@ -56,17 +66,16 @@ fn renew(rows: &mut Rows, row: usize, cause: Cause, ancestry: &mut Ancestry) -> 
     ancestry.centre(settings.up).map(drop)
 }
 
-/// Makes the inputs of rows that have been admitted.
+/// Fills in the inputs of rows that have been admitted.
 #[inline(never)]
 pub(super) fn gather<'a>(
     rows: &'a Rows,
     batch: &[Awake],
     parents: &'a [Parent],
     ancestry: &mut Ancestry,
-    inputs: &mut Packs<Input<'a>>,
+    inputs: &mut [Input<'a>],
 ) {
     let mut parents = parents.chunks(LANES);
-    inputs.extend(batch.chunks(LANES).map(|_| Input::EMPTY));
     for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
         let awake = padded(pack);
         let settings = each(|lane| &rows.settings[awake[lane].row]);

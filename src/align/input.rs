@@ -25,6 +25,8 @@ pub(super) struct Input<'a> {
     pub used: Mask,
     pub own: Own<'a>,
     options: u32x8,
+    /// Those that any of them uses.
+    all_options: u32,
     /// Those whose [`Cause`] is `Moved`, and those whose is a greater one.
     pub is_written: Mask,
     pub is_reset: Mask,
@@ -87,6 +89,7 @@ impl<'a> Input<'a> {
                 last: [&GroundContact::UNKNOWN; LANES],
             },
             options: u32x8::splat(0),
+            all_options: 0,
             is_written: none,
             is_reset: none,
             had_ground: none,
@@ -126,6 +129,7 @@ impl<'a> Input<'a> {
         centre: impl FnMut(usize) -> Option<Centre>,
     ) {
         self.options = u32x8::from_array(self.last(|it| it.options.bits));
+        self.all_options = self.options.to_array().into_iter().fold(0, |all, bits| all | bits);
         self.step = self.last(|it| it.options.step);
         self.read_transforms(Mask::first(count));
         let woke_by =
@@ -221,6 +225,9 @@ impl<'a> Input<'a> {
 
     #[inline(always)]
     pub fn uses(&self, option: Uses) -> Mask {
+        if self.all_options >> option as u32 & 1 == 0 {
+            return Mask::NONE;
+        }
         self.used & Mask((self.options << (31 - option as u32)).to_bitmask() as u8)
     }
 

@@ -15,7 +15,7 @@ use super::{
     wake::Cause,
 };
 use crate::{
-    ground::{BATCH, Ground, GroundHit, GroundMiss, Packs},
+    ground::{BATCH, Ground, GroundHit, GroundMiss, PACKS},
     lanes::*,
     settings::AlignToNormal,
 };
@@ -115,14 +115,13 @@ pub(crate) fn pose_transforms(
     let frequent = if frequent { Mask::ALL } else { Mask::NONE };
     let mut pipeline = Pipeline { frequent, ..Pipeline::new(ground, 0.0) };
     for batch in transforms.chunks(BATCH) {
-        let mut inputs = Packs::new();
-        inputs.extend(batch.chunks(LANES).map(|_| Input::EMPTY));
+        let inputs = &mut [Input::EMPTY; PACKS][..batch.len().div_ceil(LANES)];
         for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
             input.own.transforms = padded(pack);
             (input.own.settings, input.own.last) = ([settings; LANES], [&last; LANES]);
             input.read(pack.len(), [Cause::Added; LANES], |_| None, |_| centre.flatten());
         }
-        pipeline.run(&inputs);
+        pipeline.run(inputs);
         for (index, pack) in batch.chunks(LANES).enumerate() {
             let Results { plane, pose, .. } = pipeline.results(index);
             for (lane, start) in (0..LANES).zip(pack) {

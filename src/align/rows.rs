@@ -13,6 +13,7 @@ use crate::{
     ground::GroundMiss,
     hierarchy::Body,
     model::ModelFoot,
+    prefetch::prefetch_element,
     settings::{AlignToNormal, RestRotation},
 };
 
@@ -88,6 +89,14 @@ impl Written<'_> {
 }
 
 impl Rows<'_> {
+    /// There are more columns than the processor follows by itself. The row need not exist.
+    #[inline(always)]
+    pub fn prefetch(&self, row: usize) {
+        prefetch_element(self.contacts.values, row as u32);
+        prefetch_element(self.transforms.values, row as u32);
+        prefetch_element(self.rests.values, row as u32);
+    }
+
     #[inline(always)]
     pub fn written(&mut self) -> Written<'_> {
         let count = self.entities.len();

@@ -10,7 +10,7 @@ use bevy::{
 
 use super::heading::stance;
 use crate::{
-    hierarchy::{Lineage, try_invert, with_depth},
+    hierarchy::{Lineage, with_depth},
     lanes::*,
     math::rotation_arc,
 };
@@ -18,8 +18,8 @@ use crate::{
 /// What an entity's ancestors do to it.
 #[derive(Clone, Copy)]
 pub(super) struct Parent {
+    pub entity: Entity,
     pub to_world: DAffine3,
-    to_local: DMat3,
     /// `None` if they stretch, shear or mirror it, which no quaternion expresses.
     rotation: Option<Quat>,
     body: Option<Entity>,
@@ -27,15 +27,23 @@ pub(super) struct Parent {
 
 impl Parent {
     /// `None` if they are not finite, or flatten it.
-    #[inline]
-    pub fn new(lineage: &Lineage) -> Option<Self> {
+    #[inline(always)]
+    pub fn new(entity: Entity, lineage: &Lineage) -> Option<Self> {
         let Lineage { to_world, rotation, body, .. } = *lineage;
-        let matrix = to_world.matrix3;
-        let to_local = match (rotation, matrix.x_axis.length_squared().recip()) {
-            (Some(_), scale) if scale.is_normal() => matrix.transpose() * scale,
-            _ => try_invert(with_depth(matrix))?,
+        let is_usable = match rotation {
+            Some(_) => to_world.matrix3.x_axis.length_squared().is_normal(),
+            None => with_depth(to_world.matrix3).determinant().is_normal(),
         };
-        to_world.translation.is_finite().then_some(Self { to_world, to_local, rotation, body })
+        (is_usable && to_world.translation.is_finite()).then_some(Self {
+            entity,
+            to_world,
+            rotation,
+            body,
+        })
+    }
+
+    fn matrix(&self) -> DMat3 {
+        with_depth(self.to_world.matrix3)
     }
 }
 
@@ -93,7 +101,7 @@ impl<'a> Space<'a> {
     #[inline(always)]
     pub fn point_in_world(&self, point: Vec3s) -> DVec3s {
         let Some(parents) = &self.parents else { return point.widen() };
-        parents.apply(|it| &it.to_world.matrix3, &point.widen())
+        parents.apply(&point.widen())
             + DVec3s::from_fn(|lane| parents.each[lane].to_world.translation)
     }
 
@@ -106,14 +114,14 @@ impl<'a> Space<'a> {
     #[inline(always)]
     pub fn vector_in_world(&self, vector: Vec3s) -> Vec3s {
         let Some(parents) = &self.parents else { return vector };
-        parents.apply(|it| &it.to_world.matrix3, &vector.widen()).narrow()
+        parents.apply(&vector.widen()).narrow()
     }
 
     /// Takes a vector from the world into the parent's space.
     #[inline(always)]
     pub fn to_parent(&self, vector: &mut DVec3s) {
         if let Some(parents) = &self.parents {
-            *vector = parents.apply(|it| &it.to_local, vector);
+            parents.undo(vector);
         }
     }
 
@@ -138,9 +146,7 @@ impl<'a> Space<'a> {
         }
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| parents.rotation * it);
-            it.map_where(parents.skewed, |it| {
-                parents.skew(|of| with_depth(of.to_world.matrix3), it)
-            });
+            it.map_where(parents.skewed, |it| parents.skew(Parent::matrix, it));
         }
     }
 
@@ -149,7 +155,7 @@ impl<'a> Space<'a> {
     pub fn to_rotation(&self, it: &mut Quats) {
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
-            it.map_where(parents.skewed, |it| parents.skew(|of| of.to_local, it));
+            it.map_where(parents.skewed, |it| parents.skew(|of| of.matrix().inverse(), it));
         }
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| (it * model.conjugate()).normalize());
@@ -158,10 +164,24 @@ impl<'a> Space<'a> {
 }
 
 impl Parents<'_> {
+    #[inline(always)]
+    fn column(&self, axis: usize) -> DVec3s {
+        DVec3s::from_fn(|lane| self.each[lane].to_world.matrix3.col(axis))
+    }
+
     #[inline(never)]
-    fn apply(&self, matrix: impl Fn(&Parent) -> &DMat3, vector: &DVec3s) -> DVec3s {
-        let column = |axis: usize| DVec3s::from_fn(|lane| matrix(self.each[lane]).col(axis));
-        column(0) * vector.x + column(1) * vector.y + column(2) * vector.z
+    fn apply(&self, vector: &DVec3s) -> DVec3s {
+        self.column(0) * vector.x + self.column(1) * vector.y + self.column(2) * vector.z
+    }
+
+    /// The inverse of a rotation is its transpose.
+    #[inline(never)]
+    fn undo(&self, it: &mut DVec3s) {
+        let (vector, x) = (*it, self.column(0));
+        let turned =
+            DVec3s::new(x.dot(vector), self.column(1).dot(vector), self.column(2).dot(vector));
+        *it = turned * (1.0 / x.length_squared());
+        it.set_each(self.skewed, |lane| self.each[lane].matrix().inverse() * vector.at(lane));
     }
 
     /// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.

@@ -139,18 +139,24 @@ pub(super) fn all_sleep(
         && rows.parents.get(block.clone()).unwrap_or_default().iter().all(is_still)
 }
 
-/// Whether each of these rows has only had its own `Transform` written, as in a crowd.
+/// Whether each of these rows has only been moved, as in a crowd: by its parent, if it has one.
 #[inline(always)]
-pub(super) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
+pub(super) fn all_moved(
+    rows: &Rows,
+    block: Range<usize>,
+    run: Run,
+    ancestry: &mut Ancestry,
+) -> bool {
     let count_new = |ticks: &[Tick]| {
         ticks[block.clone()].iter().map(|&it| u32::from(run.is_new(it))).sum::<u32>() as usize
     };
-    rows.parents.is_empty()
-        && count_new(rows.transforms.ticks) == block.len()
+    let has_moved = |it: &ChildOf| matches!(ancestry.motion(it.parent()), Ok(Motion::Moved));
+    (!rows.parents.is_empty() || count_new(rows.transforms.ticks) == block.len())
         && count_new(rows.settings_changed) + count_new(rows.rests.ticks) == 0
         && rows.sleeps[block.clone()].iter().fold(true, |all, it| {
             all & (it.0 & !(Sleep::MISSING | Sleep::UNFINISHED) == run.number - Run::STEP)
         })
+        && rows.parents.get(block.clone()).unwrap_or_default().iter().all(has_moved)
 }
 
 /// Why the entity in a row must be aligned, if it must.

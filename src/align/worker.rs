@@ -6,15 +6,15 @@ use super::{
     ancestry::{Ancestry, Hidden},
     events::Report,
     gather,
+    input::Input,
     pipeline::Pipeline,
     rows::Rows,
     wake::{self, Awake, Cause, Run},
     write,
 };
 use crate::{
-    ground::{BATCH, Batch, DirtyRegions, Packs},
+    ground::{BATCH, Batch, DirtyRegions, PACKS},
     lanes::LANES,
-    prefetch::prefetch,
 };
 
 /// One task's share of a pass.
@@ -41,20 +41,18 @@ impl<'a> Worker<'a> {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(self.run));
                 continue;
             }
-            let all_moved = wake::all_moved(&rows, block.clone(), self.run);
+            if wake::all_moved(&rows, block.clone(), self.run, &mut self.ancestry) {
+                self.align(&mut rows, &mut batch);
+                batch.extend(block.map(|row| Awake { row, cause: Cause::Moved }));
+                self.align(&mut rows, &mut batch);
+                continue;
+            }
             for row in block {
-                let cause = match all_moved {
-                    true => Ok(Some(Cause::Moved)),
-                    false => wake::cause(&rows, row, self.run, &mut self.ancestry, dirty),
-                };
-                match cause {
+                match wake::cause(&rows, row, self.run, &mut self.ancestry, dirty) {
                     Ok(None) => rows.sleeps[row].sleep_through(self.run),
                     Err(Hidden) => self.report.deferred.push(rows.entities[row]),
                     Ok(Some(cause)) => {
-                        // There are more columns than the processor follows by itself.
-                        prefetch::<2, _>(&rows.contacts.values[row]);
-                        prefetch::<1, _>(&rows.transforms.values[row]);
-                        prefetch::<1, _>(&rows.rests.values[row]);
+                        rows.prefetch(row);
                         batch.push(Awake { row, cause });
                         if batch.is_full() {
                             self.align(&mut rows, &mut batch);
@@ -71,19 +69,24 @@ impl<'a> Worker<'a> {
     /// Aligns a batch of rows, and empties it.
     #[inline(never)]
     pub fn align(&mut self, rows: &mut Rows, batch: &mut Batch<Awake>) {
+        if batch.is_empty() {
+            return;
+        }
         let Self { run, ancestry, pipeline, report } = self;
         report.awake += batch.len();
         let mut parents = Batch::new();
-        batch.retain(|&mut awake| {
-            let admitted = gather::admit(rows, awake, *run, ancestry, &mut parents);
-            admitted.map_err(|fault| write::fail(rows, awake.row, fault, *run, report)).is_ok()
-        });
-        {
-            let mut inputs = Packs::new();
-            gather::gather(rows, batch, &parents, ancestry, &mut inputs);
-            pipeline.run(&inputs);
+        if !gather::all_are_ready(rows, batch, *run) {
+            batch.retain(|&mut awake| {
+                let admitted = gather::admit(rows, awake, *run, ancestry, &mut parents);
+                admitted.map_err(|fault| write::fail(rows, awake.row, fault, *run, report)).is_ok()
+            });
         }
+        let inputs = &mut [Input::EMPTY; PACKS][..batch.len().div_ceil(LANES)];
+        gather::gather(rows, batch, &parents, ancestry, inputs);
+        pipeline.run(inputs);
         for (pack, awake) in batch.chunks(LANES).enumerate() {
+            // In a crowd, these rows come next.
+            awake.iter().for_each(|it| rows.prefetch(it.row + BATCH));
             write::write(rows, awake, pipeline.results(pack), *run, report);
         }
         batch.clear();
