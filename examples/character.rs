@@ -31,7 +31,7 @@ fn main() -> AppExit {
     shared::app("character", "WASD or arrows: run. Space: jump. Drag to orbit. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
         .add_systems(Startup, (spawn_hero, spawn_level))
-        .add_systems(Update, (run, jump_and_fall, follow_with_ring, move_lift).chain())
+        .add_systems(Update, (run, follow_with_ring, jump_and_fall, move_lift).chain())
         .run()
 }
 
@@ -103,6 +103,7 @@ fn jump_and_fall(
     }
 }
 
+/// Before the fall, which may take the hero under the ground until the plugin runs.
 fn follow_with_ring(
     mut ring: Single<&mut Transform, With<Ring>>,
     hero: Single<&Transform, (With<Hero>, Without<Ring>)>,

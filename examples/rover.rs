@@ -109,6 +109,7 @@ fn spawn_land(mut commands: Commands, mut models: Models) {
     for place in land::scatter(1, 420, SIZE - 2.0).filter(off_road) {
         commands.spawn((pine.clone(), place, AlignToNormal::prop(30.0).with_snap(-0.1)));
     }
-    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.45, 0.3, 15.0)));
+    // High enough to see over the rim, all the way round.
+    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.45, 0.62, 19.0)));
     commands.spawn(shared::sun());
 }

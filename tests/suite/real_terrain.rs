@@ -91,6 +91,7 @@ fn a_truck_inside_the_level_does_not_stand_on_its_own_parts() {
 /// Between the truck's wheels, across and along.
 const TRUCK: Vec2 = vec2(1.1, 1.5);
 
+/// The level's largest block is inside out, which makes it a room. Four of them stand on its floor.
 #[test]
 #[ignore = "needs BEVY_ALIGN_DATA"]
 fn trucks_that_are_dropped_over_a_level_stand_believably() {
