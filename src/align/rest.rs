@@ -29,7 +29,7 @@ pub(super) fn resolve(input: &Input, rest: &mut Rest) {
     rest.stored.set_where(!has_stored, || input.rotation);
     rest.rotation = rest.stored;
     rest.stance = rest.stored;
-    input.space.to_stance(&mut rest.stance);
+    input.space.make_stance(&mut rest.stance);
     rest.steer(input, upright, fixed);
     if upright.any() {
         let keep = input.uses(Uses::KeepBearing) & (fixed | !has_stored);
@@ -61,9 +61,9 @@ impl Rest {
         let is_level = input.last::<Floats>(|it| it.options.share).equals(0.0);
         let whole = (rewritten & is_level & !upright).and(|| applied.equals(self.stored));
         let mut written = input.rotation;
-        space.to_stance(&mut written);
+        space.make_stance(&mut written);
         make_unit(&mut applied, rewritten & is_foreign(input));
-        space.to_stance(&mut applied);
+        space.make_stance(&mut applied);
         // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
         let turned = rewritten & !whole & !same_bearing(written, applied, *up);
         if (turned & upright).any() {
@@ -94,10 +94,10 @@ impl Rest {
     /// Goes through the stored form, so that the next frame starts from the very same bits.
     #[inline(always)]
     fn set_stance(&mut self, lanes: Mask, it: &mut Quats, space: &Space) {
-        space.to_rotation(it);
+        space.make_rotation(it);
         self.stored.set_where(lanes, || *it);
         self.rotation.set_where(lanes, || *it);
-        space.to_stance(it);
+        space.make_stance(it);
         self.stance.set_where(lanes, || *it);
     }
 

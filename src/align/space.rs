@@ -119,7 +119,7 @@ impl<'a> Space<'a> {
 
     /// Takes a vector from the world into the parent's space.
     #[inline(always)]
-    pub fn to_parent(&self, vector: &mut DVec3s) {
+    pub fn put_in_parent(&self, vector: &mut DVec3s) {
         if let Some(parents) = &self.parents {
             parents.undo(vector);
         }
@@ -134,13 +134,13 @@ impl<'a> Space<'a> {
 
     #[inline(always)]
     pub fn stance_of(&self, mut rotation: Quats) -> Quats {
-        self.to_stance(&mut rotation);
+        self.make_stance(&mut rotation);
         rotation
     }
 
     /// Makes a rotation into a stance.
     #[inline(always)]
-    pub fn to_stance(&self, it: &mut Quats) {
+    pub fn make_stance(&self, it: &mut Quats) {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| it * *model);
         }
@@ -152,7 +152,7 @@ impl<'a> Space<'a> {
 
     /// Makes a stance into a rotation.
     #[inline(always)]
-    pub fn to_rotation(&self, it: &mut Quats) {
+    pub fn make_rotation(&self, it: &mut Quats) {
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
             it.map_where(parents.skewed, |it| parents.skew(|of| of.matrix().inverse(), it));

@@ -59,7 +59,7 @@ pub(super) fn snap(
     let eases = snapped & input.uses(Uses::StepEasing) & !input.was_teleported;
     let lag = Floats::ZERO.except(eases, || lag(input, plane, lift, &up, seconds));
     shift.map_where(!(lift + lag).equals(0.0), |shift| shift + up.widen() * widen(lift + lag));
-    input.space.to_parent(&mut shift);
+    input.space.put_in_parent(&mut shift);
     *it = (input.translation.widen() + shift).narrow();
     it.set_where(!snapped | is_rounding(shift.narrow(), input.translation), || input.translation);
     Height { snapped, rise, lift, lag }

@@ -54,7 +54,7 @@ pub(super) fn solve(
     let (is_level, keep) = (is_level & !(limited | easing), input.uses(Uses::KeepBearing));
     let redone = (limited | easing | keep) & !is_level;
     it.set_where(redone, || tilted(&rest.stance, &axis.normalize(), &input.up.axis, redone, keep));
-    input.space.to_rotation(it);
+    input.space.make_rotation(it);
     it.set_where(is_level, || rest.rotation);
     Tilt { goal, easing }
 }
