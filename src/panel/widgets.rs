@@ -53,6 +53,10 @@ pub(super) fn row(ui: &mut Ui, field: &'static Field, value: Value, mixed: bool)
         change = Some(Change::new(field, default));
     }
     ui.end_row();
+    if let Value::Foot(Foot::At(point)) = value {
+        let moved = point_row(ui, field, label, point);
+        change = moved.map(|it| Change::new(field, Value::Foot(Foot::At(it)))).or(change);
+    }
     change
 }
 
@@ -113,7 +117,7 @@ fn editor(ui: &mut Ui, field: &'static Field, value: Value, label: egui::Id) -> 
                 fixed.into_iter().chain([("cling".to_owned(), Value::Up(AlignUp::Cling))]);
             choose(ui, field, label, value, shown, options)
         }
-        (_, Value::Foot(it)) => ui.vertical(|ui| foot(ui, field, label, it)).inner,
+        (_, Value::Foot(it)) => foot(ui, field, label, it),
         (_, Value::Mask(mask)) => layers(ui, mask).map(Value::Mask),
         _ => None,
     };
@@ -168,24 +172,28 @@ fn choose(
 }
 
 fn foot(ui: &mut Ui, field: &Field, label: egui::Id, foot: Foot) -> Option<Value> {
-    let (shown, mut point) = match foot {
+    let (shown, point) = match foot {
         Foot::Origin => ("origin", Vec3::ZERO),
         Foot::Model => ("model", Vec3::ZERO),
         Foot::At(point) => ("a point", point),
     };
     let options = [("origin", Foot::Origin), ("model", Foot::Model), ("a point", Foot::At(point))];
     let options = options.map(|(name, it)| (name.to_owned(), Value::Foot(it)));
-    let mut new = choose(ui, field, label, Value::Foot(foot), shown.to_owned(), options);
-    if let Foot::At(_) = foot {
-        ui.horizontal(|ui| {
-            for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-                if let Some(part) = drag(ui, Unit::Offset, point[axis], name, label, field.help) {
-                    point[axis] = part;
-                    new = Some(Value::Foot(Foot::At(point)));
-                }
+    choose(ui, field, label, Value::Foot(foot), shown.to_owned(), options)
+}
+
+/// A row of its own, since a grid cannot lay out a cell that is two lines high.
+fn point_row(ui: &mut Ui, field: &Field, label: egui::Id, point: Vec3) -> Option<Vec3> {
+    let mut new = None;
+    ui.label("");
+    ui.horizontal(|ui| {
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            if let Some(part) = drag(ui, Unit::Offset, point[axis], name, label, field.help) {
+                new.get_or_insert(point)[axis] = part;
             }
-        });
-    }
+        }
+    });
+    ui.end_row();
     new
 }
 

@@ -288,3 +288,12 @@ fn the_buttons_and_counts_stay_in_sight_with_every_section_open() {
     }
     assert!(desk.0.query_all_by_label_contains("Rock ").count() >= 7);
 }
+
+#[test]
+fn the_point_of_a_foot_is_clear_of_the_next_row() {
+    let (mut desk, _) = Desk::with_rocks([snapped(100.0).with_foot(Foot::At(Vec3::X))]);
+    desk.click("Height");
+    let next = desk.0.get_by_role_and_label(Role::ComboBox, "Support").rect();
+    let parts = desk.0.get_all_by_role_and_label(Role::SpinButton, "Foot");
+    assert_eq!(parts.filter(|part| part.rect().bottom() <= next.top()).count(), 3);
+}
