@@ -40,10 +40,11 @@ try {
     while (count--) await page.evaluate(() => new Promise(requestAnimationFrame));
   };
   const click = async (at) => {
-    for (const act of [() => page.mouse.move(...at), () => page.mouse.down(), () => page.mouse.up()]) {
-      await act();
-      await frames(2);
-    }
+    await page.mouse.move(...at);
+    await frames(2);
+    // Press and release in one frame: egui takes a press as long as these frames for a drag.
+    await Promise.all([page.mouse.down(), page.mouse.up()]);
+    await frames(2);
   };
   const group = async (name) => {
     const line = (await page.evaluate("table")).split("\n").find((it) => it.startsWith(`${name} `));
