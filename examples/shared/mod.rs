@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 use bevy::{
     asset::{AssetMetaCheck, UnapprovedPathMode},
-    core_pipeline::tonemapping::Tonemapping,
+    core_pipeline::tonemapping::{DebandDither, Tonemapping},
     light::CascadeShadowConfigBuilder,
     log::LogPlugin,
     prelude::*,
@@ -92,7 +92,7 @@ pub fn has_display() -> bool {
 }
 
 pub fn camera(orbit: Orbit) -> impl Bundle {
-    (Camera3d::default(), Tonemapping::None, orbit)
+    (Camera3d::default(), Tonemapping::None, DebandDither::Disabled, orbit)
 }
 
 pub fn sun() -> impl Bundle {
