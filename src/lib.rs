@@ -134,6 +134,9 @@ impl AlignPlugin {
     /// the game runs after transform propagation and before that set. An edited mesh or image, or a
     /// model that loads, may then be seen a frame late, and an edit of one that is only for
     /// `RENDER_WORLD` not at all.
+    ///
+    /// Bevy 0.20 never needs it: there the plugin does not wait, but sends those events early, which
+    /// this stops.
     #[must_use]
     pub fn without_asset_ordering(mut self) -> Self {
         self.after_asset_events = false;

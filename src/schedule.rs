@@ -10,6 +10,8 @@ use bevy::{
     prelude::*,
 };
 
+use crate::compat::{CAN_AWAIT_ASSET_EVENTS, send_events_early};
+
 /// The plugin's system sets. They run in this order, after animation and before transform
 /// propagation, in `PostUpdate` or the schedule given to [`AlignPlugin::new`](crate::AlignPlugin::new).
 ///
@@ -36,6 +38,10 @@ pub(crate) enum GroundSystems {
     Meshes,
     Place,
 }
+
+/// The start of [`AlignSystems::Settings`], on a Bevy whose own asset events come too late.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct EarlyAssetEvents;
 
 /// Upkeep systems that wait for the schedule to be known. Plugins may be added in any order.
 #[derive(Resource, Default)]
@@ -81,18 +87,26 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                     .chain()
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
+                EarlyAssetEvents.in_set(Settings),
                 (Cover, Kinds, Meshes, Place).chain().in_set(Ground),
                 // Each kind touches only its own offer, so their order does not matter.
                 Kinds.ambiguous_with(Kinds),
                 Meshes.ambiguous_with(Meshes),
             ),
         );
-        match after_asset_events {
+        match after_asset_events && CAN_AWAIT_ASSET_EVENTS {
             true => app.configure_sets(schedule, Settings.after(AssetEventSystems)),
             false => {
                 app.configure_sets(schedule, (Settings, Ground).ambiguous_with(AssetEventSystems))
             }
         };
+    }
+    if after_asset_events {
+        send_events_early::<Mesh>(app, EarlyAssetEvents);
+        #[cfg(feature = "image")]
+        send_events_early::<Image>(app, EarlyAssetEvents);
+        #[cfg(feature = "profiles")]
+        send_events_early::<crate::AlignProfiles>(app, EarlyAssetEvents);
     }
     app.insert_resource(Chosen(chosen));
     let waiting = app.world_mut().remove_resource::<Waiting>();

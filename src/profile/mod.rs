@@ -17,7 +17,10 @@ pub use error::ProfileError;
 pub use follow::AlignProfile;
 pub(crate) use follow::{Directory, follow_profiles};
 
-use crate::{AlignSystems, schedule::add_upkeep};
+use crate::{
+    AlignSystems,
+    schedule::{EarlyAssetEvents, add_upkeep},
+};
 
 /// Loads a file of [profiles](AlignProfiles), and keeps it loaded. Add one for each file.
 ///
@@ -66,6 +69,6 @@ pub(crate) fn build(app: &mut App) {
             .register_asset_loader(asset::Loader)
             .init_resource::<Directory>()
             .init_resource::<KeptFiles>();
-        add_upkeep(app, || follow_profiles.in_set(AlignSystems::Settings));
+        add_upkeep(app, || follow_profiles.in_set(AlignSystems::Settings).after(EarlyAssetEvents));
     }
 }

@@ -36,6 +36,33 @@ fn a_game_may_propagate_transforms_before_asset_events() {
     stage.assert_pose(prop, 0.0, 10.0);
 }
 
+/// Bevy 0.20's own UI orders them so.
+#[cfg(bevy_0_20)]
+#[test]
+fn an_edit_counts_at_once_though_asset_events_follow_propagation() {
+    #[derive(Resource, Default)]
+    struct Edits(usize);
+
+    fn count(mut events: MessageReader<AssetEvent<Mesh>>, mut edits: ResMut<Edits>) {
+        edits.0 += events.read().filter(|it| matches!(it, AssetEvent::Modified { .. })).count();
+    }
+
+    let mut stage = Stage::with(|app| {
+        let ui = (|| {}).after(TransformSystems::Propagate).before(AssetEventSystems);
+        app.init_resource::<Edits>().add_systems(PostUpdate, (ui, count.after(AssetEventSystems)));
+    });
+    let ground = stage.ground(shapes::slope(30.0), default());
+    let prop = stage.spawn(snapped(100.0));
+    stage.step(2);
+    stage.edit_mesh(ground, |mesh| *mesh = shapes::slope(10.0));
+    stage.step(1);
+    stage.assert_pose(prop, 0.0, 10.0);
+
+    // Others hear of it once.
+    stage.step(2);
+    assert_eq!(stage.world().resource::<Edits>().0, 1);
+}
+
 #[test]
 fn a_mesh_that_is_removed_and_inserted_in_one_frame_is_read_again() {
     let mut stage = Stage::new();
