@@ -44,6 +44,18 @@ fn format_version_1_opens_whole() {
 }
 
 #[test]
+fn the_keys_of_release_0_1_1_open_whole() {
+    let profiles = parse(include_str!("../fixtures/v1-0.1.1/added_keys.align.toml")).unwrap();
+    let expected = [
+        ("defaults", &default()),
+        ("prop", &AlignToNormal::prop(30.0)),
+        ("ring", &AlignToNormal::default().with_support(Support::Above)),
+        ("standing", &standing_builders()),
+    ];
+    assert_eq!(profiles.iter().collect::<Vec<_>>(), expected);
+}
+
+#[test]
 fn files_as_people_save_them_load_the_same() {
     let expected =
         AlignToNormal::from_percent(30.0).with_max_tilt(0.0).with_heading(HeadingMode::KeepBearing);

@@ -70,6 +70,31 @@ fn format_version_1_opens_whole() {
     stage.assert_pose(sparse, 0.0, 27.0);
 }
 
+#[cfg(feature = "image")]
+#[test]
+fn the_fields_of_release_0_1_1_open_whole() {
+    use HeightEncoding::*;
+
+    let mut stage = Stage::new();
+    load(&mut stage, include_str!("../fixtures/v1-0.1.1/added_fields.scn.ron"));
+    let [water, standing, prop, ring] =
+        ["Water", "Standing", "Prop", "Ring"].map(|name| stage.named(name));
+    assert_eq!(stage.get::<AlignSurface>(water), &AlignSurface::NONE);
+    assert_eq!(stage.get::<AlignToNormal>(standing), &standing_builders());
+    assert_eq!(stage.get::<AlignToNormal>(prop), &AlignToNormal::prop(30.0));
+    assert_eq!(
+        stage.get::<AlignToNormal>(ring),
+        &snapped(100.0).with_footprint(Vec2::ONE).with_support(Support::Above)
+    );
+    for encoding in [Grey, FirstChannel, TerrainRgb, Terrarium] {
+        let map = stage.named(&format!("{encoding:?}"));
+        let expected = HeightImage::new(default(), vec2(2.0, 3.0), 40.0).with_encoding(encoding);
+        assert_eq!(stage.get::<HeightImage>(map), &expected);
+    }
+    stage.step(1);
+    stage.assert_pose(prop, 0.0, 13.5);
+}
+
 #[test]
 fn type_paths_name_no_module() {
     let stage = Stage::new();
