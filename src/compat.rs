@@ -10,6 +10,7 @@ mod version {
     pub(crate) use bevy::math::bounding;
     use bevy::{
         camera::primitives::{Aabb, MeshAabb},
+        mesh::VertexAttributeValues,
         prelude::*,
     };
 
@@ -34,6 +35,18 @@ mod version {
         mesh.compute_aabb()
     }
 
+    /// Bevy 0.19 compresses no mesh.
+    pub(crate) fn decompress_positions(_: &VertexAttributeValues, _: &Mesh) -> Option<Vec<Vec3>> {
+        None
+    }
+
+    pub(crate) fn decompress_normals(_: &VertexAttributeValues) -> Option<Vec<Vec3>> {
+        None
+    }
+
+    /// The name of the component that Bevy draws as a sprite with a `Mesh2d` of its own.
+    pub(crate) const SPRITE_WITH_MESH: &str = "SpriteMesh";
+
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]
     pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
@@ -55,6 +68,7 @@ mod version {
         },
         camera::primitives::{Aabb, MeshAabb},
         ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+        mesh::{VertexAttributeValues, octahedral_decode_signed},
         prelude::*,
     };
 
@@ -108,6 +122,31 @@ mod version {
     pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {
         mesh.get_aabb()
     }
+
+    /// `Mesh::compress_positions` stores each as a signed share of the mesh's AABB.
+    pub(crate) fn decompress_positions(
+        values: &VertexAttributeValues,
+        mesh: &Mesh,
+    ) -> Option<Vec<Vec3>> {
+        let VertexAttributeValues::Snorm16x4(values) = values else { return None };
+        let Aabb { center, half_extents } = mesh.final_aabb?.into();
+        let decode =
+            |&[x, y, z, _]: &[i16; 4]| center + half_extents * Vec3A::from([x, y, z].map(snorm));
+        Some(values.iter().map(decode).map(Vec3::from).collect())
+    }
+
+    /// `Mesh::compress_normals` stores each as a point on an unfolded octahedron.
+    pub(crate) fn decompress_normals(values: &VertexAttributeValues) -> Option<Vec<Vec3>> {
+        let VertexAttributeValues::Snorm16x2(values) = values else { return None };
+        Some(values.iter().map(|it| octahedral_decode_signed(it.map(snorm).into())).collect())
+    }
+
+    fn snorm(value: i16) -> f32 {
+        (f32::from(value) / f32::from(i16::MAX)).max(-1.0)
+    }
+
+    /// The name of the component that Bevy draws as a sprite with a `Mesh2d` of its own.
+    pub(crate) const SPRITE_WITH_MESH: &str = "Sprite";
 
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]

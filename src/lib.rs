@@ -54,6 +54,7 @@ mod ground;
 mod hierarchy;
 mod lanes;
 pub mod math;
+mod meshes;
 mod model;
 #[cfg(feature = "panel")]
 mod panel;
@@ -77,10 +78,11 @@ pub use extras::AlignExtrasPlugin;
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
     GroundHit, GroundKind, GroundKindPlugin, GroundLine, GroundMiss, GroundPolyline, GroundShape,
-    HeightFunction, HeightGrid, MAX_TRIANGLES,
+    HeightFunction, HeightGrid,
 };
 #[cfg(feature = "image")]
 pub use ground::{HeightEncoding, HeightImage};
+pub use meshes::MAX_TRIANGLES;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 #[cfg(feature = "profiles")]

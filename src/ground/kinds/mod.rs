@@ -17,7 +17,6 @@ pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
 pub use height::{HeightEncoding, HeightImage};
 pub use height::{HeightFunction, HeightGrid};
-pub use mesh::MAX_TRIANGLES;
 pub(super) use mesh::{Adjacency, Chart, MeshShape, Triangles, View};
 pub use planar::GroundPolyline;
 

@@ -7,13 +7,14 @@ use bevy::{
     platform::collections::HashMap, prelude::*,
 };
 
-use super::{Triangles, read::MeshError};
+use super::Triangles;
 use crate::{
     compat::beside_mesh_marks,
     ground::{
         GroundShape,
         cover::{Covered, Precedence},
     },
+    meshes::{BuiltInMeshes, MeshError, is_far_detail},
     report::Names,
     schedule::{GroundSystems, add_upkeep},
 };
@@ -52,6 +53,7 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     mut covered: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Covered)>,
     meshes: Option<Res<Assets<Mesh>>>,
     events: Option<Res<Messages<AssetEvent<Mesh>>>>,
+    built_in: BuiltInMeshes,
     names: Names,
 ) {
     let (Some(meshes), Some(events)) = (meshes, events) else {
@@ -60,8 +62,8 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     let any_edited = cache.note_events(&events);
     for (entity, mesh, range, mut cover) in &mut covered {
         let rival = cover.best().map(|(precedence, _)| precedence);
-        let is_nearest = !range.is_some_and(|range| range.start_margin.start > 0.0);
-        let Some(mesh) = mesh.filter(|_| is_nearest && rival <= Some(Precedence::Mesh)) else {
+        let counts = !is_far_detail(range) && rival <= Some(Precedence::Mesh);
+        let Some(mesh) = mesh.filter(|_| counts) else {
             Covered::withdraw::<M>(&mut cover);
             continue;
         };
@@ -70,7 +72,8 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
             continue;
         }
         let id = mesh.as_asset_id();
-        let shape = meshes.get(id).and_then(|mesh| {
+        let mesh = meshes.get(id).filter(|_| !built_in.contains::<M>(entity));
+        let shape = mesh.and_then(|mesh| {
             // With a collider to stand in, a mesh that is only on the GPU is what the user meant.
             let has_stand_in = rival.is_some_and(|rival| rival < Precedence::Mesh);
             cache.shape(id, mesh, has_stand_in, || names.of(entity))

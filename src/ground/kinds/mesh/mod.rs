@@ -10,6 +10,5 @@ mod weld;
 pub(crate) use adjacency::Adjacency;
 pub(super) use cache::{FromTriangles, add_kind};
 pub(crate) use chart::{Chart, View};
-pub use read::MAX_TRIANGLES;
 pub(crate) use read::Triangles;
 pub(crate) use shape::MeshShape;

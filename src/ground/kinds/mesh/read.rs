@@ -1,30 +1,11 @@
 //! Copying the usable triangles out of a `Mesh`.
 
-use bevy::{
-    mesh::{Indices, MeshAccessError, PrimitiveTopology},
-    prelude::*,
+use bevy::prelude::*;
+
+use crate::{
+    meshes::{MeshError, read_normals, read_positions, read_triangles, within_limit},
+    prefetch::prefetch_element,
 };
-
-use crate::prefetch::prefetch_element;
-
-/// The most triangles that one mesh may have: 16,777,216. A larger one is refused with a warning.
-pub const MAX_TRIANGLES: usize = 1 << 24;
-
-/// Why a mesh cannot be ground.
-#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq)]
-pub(crate) enum MeshError {
-    #[error(
-        "its mesh has already gone to the GPU. Include `RenderAssetUsages::MAIN_WORLD` in the \
-         mesh's usage, or mark it in the frame in which the mesh is added."
-    )]
-    OnGpu,
-    #[error("its mesh has no positions of type Float32x3. Insert `Mesh::ATTRIBUTE_POSITION`.")]
-    NoPositions,
-    #[error("its mesh is a {0:?}. Use triangles, or move it out from under the AlignSurface.")]
-    NotTriangles(PrimitiveTopology),
-    #[error("its mesh has {0} triangles, and the limit is {MAX_TRIANGLES}. Split it into chunks.")]
-    TooLarge(usize),
-}
 
 /// Triangles whose indices are in range, whose corners are finite, and which have an area.
 pub(crate) struct Triangles {
@@ -58,24 +39,11 @@ impl Triangles {
     }
 
     pub fn read(mesh: &Mesh) -> Result<Self, MeshError> {
-        let vectors = |attribute| match mesh.try_attribute(attribute) {
-            Ok(values) => values.as_float3().ok_or(MeshError::NoPositions),
-            Err(MeshAccessError::ExtractedToRenderWorld) => Err(MeshError::OnGpu),
-            Err(_) => Err(MeshError::NoPositions),
-        };
-        let copy = |values: &[[f32; 3]]| values.iter().copied().map(Vec3::from).collect();
-        let positions = vectors(Mesh::ATTRIBUTE_POSITION)?;
-        let topology = mesh.primitive_topology();
-        let indices = match mesh.try_indices_option().map_err(|_| MeshError::OnGpu)? {
-            Some(Indices::U16(all)) => assemble(topology, all.len(), |i| all[i].into(), 0xffff),
-            Some(Indices::U32(all)) => assemble(topology, all.len(), |i| all[i], u32::MAX),
-            None => assemble(topology, positions.len(), |i| i as u32, u32::MAX),
-        }?;
-        let normals = vectors(Mesh::ATTRIBUTE_NORMAL).ok();
-        let triangles = Self {
-            normals: normals.filter(|it| it.len() == positions.len()).map(copy).unwrap_or_default(),
-            ..Self::new(copy(positions), indices)?
-        };
+        let positions = read_positions(mesh)?;
+        let indices = read_triangles(mesh, positions.len())?;
+        let normals = read_normals(mesh).filter(|it| it.len() == positions.len());
+        let triangles =
+            Self { normals: normals.unwrap_or_default(), ..Self::new(positions, indices)? };
         Ok(triangles.welded())
     }
 
@@ -106,36 +74,5 @@ impl Triangles {
     /// The numbers of all triangles.
     pub fn all(&self) -> core::ops::Range<u32> {
         0..self.indices.len() as u32
-    }
-}
-
-fn within_limit(count: usize) -> Result<usize, MeshError> {
-    (count <= MAX_TRIANGLES).then_some(count).ok_or(MeshError::TooLarge(count))
-}
-
-/// The triangles that a GPU would draw. In a strip, the index `restart` begins a new one.
-fn assemble(
-    topology: PrimitiveTopology,
-    count: usize,
-    index: impl Fn(usize) -> u32,
-    restart: u32,
-) -> Result<Vec<[u32; 3]>, MeshError> {
-    let three_from = |first| [index(first), index(first + 1), index(first + 2)];
-    match topology {
-        PrimitiveTopology::TriangleList => {
-            Ok((0..within_limit(count / 3)?).map(|triangle| three_from(3 * triangle)).collect())
-        }
-        PrimitiveTopology::TriangleStrip => {
-            let mut reversed = false;
-            let strip = (0..within_limit(count.saturating_sub(2))?).filter_map(|first| {
-                let [a, b, c] = three_from(first);
-                let triangle = if reversed { [b, a, c] } else { [a, b, c] };
-                reversed = !reversed && a != restart;
-                // Repeating an index is the usual way to join strips, and no fault.
-                (!triangle.contains(&restart) && a != b && b != c && a != c).then_some(triangle)
-            });
-            Ok(strip.collect())
-        }
-        other => Err(MeshError::NotTriangles(other)),
     }
 }
