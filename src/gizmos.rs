@@ -2,7 +2,7 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
-use crate::{AlignToNormal, AlignUp, GroundContact, Support, math::rotation_arc, model::ModelFoot};
+use crate::{AlignToNormal, AlignUp, GroundContact, Support, math::rotation_arc, model::ModelBase};
 
 /// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///
@@ -93,7 +93,7 @@ pub(crate) struct Poses<'w, 's> {
             &'static AlignToNormal,
             &'static GroundContact,
             &'static GlobalTransform,
-            Option<&'static ModelFoot>,
+            Option<&'static ModelBase>,
         ),
     >,
     places: Query<'w, 's, &'static GlobalTransform>,

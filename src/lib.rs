@@ -65,6 +65,7 @@ mod query;
 mod report;
 mod schedule;
 mod settings;
+mod ticks;
 
 use bevy::{
     ecs::schedule::{InternedScheduleLabel, ScheduleLabel},

@@ -6,7 +6,7 @@ use wide::u32x8;
 use super::{GroundContact, ancestry::Centre, options::Uses, space::Space, wake::Cause};
 use crate::{
     lanes::*,
-    model::ModelFoot,
+    model::ModelBase,
     settings::{AlignToNormal, AlignUp, RestRotation},
 };
 
@@ -125,7 +125,7 @@ impl<'a> Input<'a> {
         &mut self,
         count: usize,
         causes: [Cause; LANES],
-        model: impl Fn(usize) -> Option<&'a ModelFoot>,
+        model: impl Fn(usize) -> Option<&'a ModelBase>,
         centre: impl FnMut(usize) -> Option<Centre>,
     ) {
         self.options = u32x8::from_array(self.last(|it| it.options.bits));

@@ -63,7 +63,7 @@ use self::{
 use crate::{
     ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
-    model::ModelFoot,
+    model::ModelBase,
     report::Names,
     schedule::AlignSystems,
     settings::{AlignToNormal, RestRotation},
@@ -82,7 +82,7 @@ struct Aligned {
     settings: Ref<'static, AlignToNormal>,
     child_of: Option<&'static ChildOf>,
     body: Option<&'static Body>,
-    model: Option<&'static ModelFoot>,
+    model: Option<&'static ModelBase>,
     transform: &'static mut Transform,
     rest: &'static mut RestRotation,
     contact: &'static mut GroundContact,

@@ -12,7 +12,7 @@ use super::{Aligned, AlignedContiguousItem, GroundContact, Sleep};
 use crate::{
     ground::GroundMiss,
     hierarchy::Body,
-    model::ModelFoot,
+    model::ModelBase,
     prefetch::prefetch_element,
     settings::{AlignToNormal, RestRotation},
 };
@@ -25,7 +25,7 @@ pub(super) struct Rows<'a> {
     pub settings_added: &'a [Tick],
     pub parents: &'a [ChildOf],
     pub bodies: &'a [Body],
-    pub models: &'a [ModelFoot],
+    pub models: &'a [ModelBase],
     pub transforms: Column<'a, Transform>,
     pub rests: Column<'a, RestRotation>,
     pub contacts: Column<'a, GroundContact>,
@@ -133,7 +133,7 @@ type Split<'w, T> = (&'w mut [T], ContiguousComponentTicksMut<'w>);
 pub(super) struct Table<'w> {
     entities: &'w [Entity],
     settings: ContiguousRef<'w, AlignToNormal>,
-    optional: (&'w [ChildOf], &'w [Body], &'w [ModelFoot]),
+    optional: (&'w [ChildOf], &'w [Body], &'w [ModelBase]),
     written: (Split<'w, Transform>, Split<'w, RestRotation>, Split<'w, GroundContact>),
     sleeps: &'w mut [Sleep],
 }
@@ -184,7 +184,7 @@ type List<T> = SmallVec<[T; 1]>;
 pub(super) struct Copies {
     entities: List<Entity>,
     settings: List<AlignToNormal>,
-    optional: (List<ChildOf>, List<Body>, List<ModelFoot>),
+    optional: (List<ChildOf>, List<Body>, List<ModelBase>),
     written: (List<Transform>, List<RestRotation>, List<GroundContact>),
     /// When the settings were changed and added, and when each of the three above was changed.
     ticks: [List<Tick>; 5],

@@ -188,7 +188,7 @@ fields! {
         snap_mode, "Snap mode", SNAP_MODE,
             "Hold it to the ground, or only keep it from going below, so that it can jump and fall.";
         foot, "Foot", Kind::Foot,
-            "The point that a snap puts on the ground: the origin, the bottom of the model, or one that you give.";
+            "The point that a snap puts on the ground: the origin, the base of the model, or one that you give.";
         support, "Support", SUPPORT,
             "How high a footprint stands: on the mean of its corners, with no part buried, or with no part hovering.";
         step_easing, "Step easing", Kind::Number(Unit::Seconds),

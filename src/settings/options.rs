@@ -71,10 +71,15 @@ pub enum Foot {
     Origin,
     /// This point of its own space.
     At(Vec3),
-    /// The middle of the bottom of the bounds of its `Mesh3d` or `Mesh2d` and its descendants', short
-    /// of those that are aligned themselves. With no mesh, it is the origin.
+    /// The middle of the base of its model, at the height of the model's lowest point. The base is what lies
+    /// within 2 % of the model's height from that point. With no model, it is the origin.
     ///
-    /// It is measured again when a mesh loads, is edited, comes or goes, but not when a part moves.
+    /// The model is its `Mesh3d` or `Mesh2d` and its descendants', short of those that are aligned themselves,
+    /// as drawn: through every node and skin. A mesh whose vertices have left the CPU counts as its AABB.
+    ///
+    /// It is measured again when a mesh loads, is edited, comes or goes. A part counts where it was when it
+    /// appeared, so animation never moves the foot. One that was hidden, disabled or a far level of detail
+    /// then does not count, unless all were.
     Model,
 }
 

@@ -5,7 +5,7 @@ use bevy::math::Vec2;
 use super::{AlignToNormal, Foot, HeadingMode, Support};
 
 impl AlignToNormal {
-    /// A tree, rock or crate: it leans by `percent`, and the bottom of its model is on the ground.
+    /// A tree, rock or crate: it leans by `percent`, and the base of its model is on the ground.
     #[must_use]
     pub const fn prop(percent: f32) -> Self {
         Self::from_percent(percent).with_snap(0.0).with_foot(Foot::Model)

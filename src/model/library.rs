@@ -1,0 +1,145 @@
+//! One measurement for all the props that share a model.
+
+use std::sync::Arc;
+
+use bevy::{
+    ecs::{message::MessageCursor, system::SystemParam},
+    math::Affine3A,
+    mesh::skinning::SkinnedMeshInverseBindposes,
+    platform::collections::HashMap,
+    prelude::*,
+};
+
+use super::{base::ModelBase, geometry::Geometry, parts::Part};
+
+/// The parts of a model, in the order of their entities.
+pub(super) type SharedParts = Arc<[Part]>;
+
+#[derive(Resource, Default)]
+pub(super) struct Library {
+    models: HashMap<SharedParts, Measurement>,
+    /// How many models there were when the unused were last dropped.
+    kept: usize,
+    /// Each mesh that a model has asked for, or `None` if it has yet to load.
+    meshes: HashMap<AssetId<Mesh>, Option<Geometry>>,
+    // These are kept here, not in the system, which may run in two schedules.
+    mesh_events: MessageCursor<AssetEvent<Mesh>>,
+    skin_events: MessageCursor<AssetEvent<SkinnedMeshInverseBindposes>>,
+}
+
+/// A model's base for each up axis that it was asked for with. It is empty while it is out of date.
+type Measurement = Vec<(Dir3, ModelBase)>;
+
+/// The assets that models are made of. An app need not have them.
+#[derive(SystemParam)]
+pub(super) struct ModelAssets<'w> {
+    meshes: Option<Res<'w, Assets<Mesh>>>,
+    skins: Option<Res<'w, Assets<SkinnedMeshInverseBindposes>>>,
+    mesh_events: Option<Res<'w, Messages<AssetEvent<Mesh>>>>,
+    skin_events: Option<Res<'w, Messages<AssetEvent<SkinnedMeshInverseBindposes>>>>,
+}
+
+impl Library {
+    pub fn is_empty(&self) -> bool {
+        self.models.is_empty()
+    }
+
+    /// Forgets what was measured from assets that have changed. Gives whether anything was.
+    pub fn forget_edited(&mut self, assets: &ModelAssets) -> bool {
+        let mut meshes = edited(&mut self.mesh_events, assets.mesh_events.as_deref());
+        let skins = edited(&mut self.skin_events, assets.skin_events.as_deref());
+        meshes.retain(|&id| {
+            // A mesh that is on the GPU has not been edited: its event is late, and our copy still holds.
+            let is_on_gpu = assets.mesh(id).is_some_and(|mesh| mesh.try_indices_option().is_err());
+            let is_copied = matches!(self.meshes.get(&id), Some(Some(_)));
+            !(is_on_gpu && is_copied) && self.meshes.remove(&id).is_some()
+        });
+        if meshes.is_empty() && skins.is_empty() {
+            return false;
+        }
+        let is_edited = |part: &Part| {
+            meshes.contains(&part.mesh) || part.skin.is_some_and(|it| skins.contains(&it))
+        };
+        let stale = self.models.iter_mut().filter(|(parts, _)| parts.iter().any(is_edited));
+        stale.map(|(_, measurement)| measurement.clear()).count() > 0
+    }
+
+    pub fn is_measured(&self, parts: &SharedParts) -> bool {
+        self.models.get(parts).is_some_and(|measurement| !measurement.is_empty())
+    }
+
+    /// The shared copy of these parts, and their base.
+    pub fn measure(
+        &mut self,
+        parts: &[Part],
+        model_up: Dir3,
+        assets: &ModelAssets,
+    ) -> (SharedParts, ModelBase) {
+        let known = self.models.get_key_value(parts);
+        if let Some((shared, measurement)) = known
+            && let Some(&(_, base)) = measurement.iter().find(|it| it.0 == model_up)
+        {
+            return (shared.clone(), base);
+        }
+        let shared = known.map_or_else(|| parts.into(), |(shared, _)| shared.clone());
+        let base = ModelBase::of(self.triangles(parts, assets).into_iter(), model_up);
+        self.models.entry(shared.clone()).or_default().push((model_up, base));
+        (shared, base)
+    }
+
+    /// Of the parts that are shown, or of all if none is.
+    fn triangles(&mut self, parts: &[Part], assets: &ModelAssets) -> Vec<[Vec3; 3]> {
+        let any_shown = parts.iter().any(|part| part.is_shown);
+        let mut triangles = Vec::new();
+        for part in parts.iter().filter(|part| part.is_shown == any_shown) {
+            let geometry = self
+                .meshes
+                .entry(part.mesh)
+                .or_insert_with(|| Geometry::read(assets.mesh(part.mesh)?));
+            if let Some((geometry, joints)) = geometry.as_ref().zip(assets.joints_of(part)) {
+                triangles.extend(geometry.drawn(&joints));
+            }
+        }
+        triangles
+    }
+
+    /// Drops the models that no entity has. It waits until they have doubled, so each costs little.
+    pub fn drop_unused(&mut self) {
+        if self.models.len() > 2 * self.kept {
+            self.models.retain(|parts, _| Arc::strong_count(parts) > 1);
+            self.kept = self.models.len();
+        }
+    }
+}
+
+impl ModelAssets<'_> {
+    fn mesh(&self, id: AssetId<Mesh>) -> Option<&Mesh> {
+        self.meshes.as_ref()?.get(id)
+    }
+
+    /// What moves the vertices of a part into the model's space, unless its skin has yet to load.
+    fn joints_of(&self, part: &Part) -> Option<Vec<Affine3A>> {
+        let places = part.places.iter().map(|place| place.0);
+        let Some(skin) = part.skin else { return Some(places.collect()) };
+        let inverse_bind_poses = self.skins.as_ref()?.get(skin)?.iter();
+        Some(
+            places
+                .zip(inverse_bind_poses)
+                .map(|(joint, &it)| joint * Affine3A::from_mat4(it))
+                .collect(),
+        )
+    }
+}
+
+fn edited<A: Asset>(
+    cursor: &mut MessageCursor<AssetEvent<A>>,
+    events: Option<&Messages<AssetEvent<A>>>,
+) -> Vec<AssetId<A>> {
+    let id = |event: &AssetEvent<A>| match *event {
+        AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => {
+            Some(id)
+        }
+        _ => None,
+    };
+    events.map(|events| cursor.read(events).filter_map(id).collect()).unwrap_or_default()
+}

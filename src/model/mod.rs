@@ -1,0 +1,126 @@
+//! Measuring models, for [`Foot::Model`] and [`planted`](AlignToNormal::planted).
+//!
+//! [`edits`] finds the models that are due, and [`parts`] lists what each is made of. The [`library`]
+//! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`base`] their base.
+
+mod base;
+mod edits;
+mod geometry;
+mod library;
+mod parts;
+
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use smallvec::SmallVec;
+
+pub(crate) use base::ModelBase;
+
+use self::{
+    edits::PartEdits,
+    library::{Library, ModelAssets, SharedParts},
+    parts::{Part, PartFinder},
+};
+use crate::{
+    align::Sleep,
+    compat::beside_mesh_marks,
+    schedule::{GroundSystems, add_upkeep},
+    settings::{AlignToNormal, Foot},
+    ticks::ChangedEntities,
+};
+
+pub(crate) fn build(app: &mut App) {
+    app.init_resource::<Library>();
+    edits::build(app);
+    add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Cover)));
+}
+
+/// The parts that an entity's base was measured from.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+struct Model {
+    entities: SmallVec<[Entity; 4]>,
+    parts: SharedParts,
+}
+
+impl Model {
+    /// Puts the parts that it already has back as they were when they appeared.
+    fn restore(&self, entities: &[Entity], parts: &mut [Part]) {
+        // Parts that counted only for want of a shown one are judged afresh.
+        let any_shown = self.parts.iter().any(|part| part.is_shown);
+        for (index, (entity, part)) in entities.iter().zip(parts).enumerate() {
+            // Most parts keep their place in the list.
+            let mut candidates =
+                (index..self.entities.len()).chain(0..index.min(self.entities.len()));
+            let known =
+                candidates.find(|&it| self.entities[it] == *entity).map(|it| &self.parts[it]);
+            if let Some(known) = known.filter(|known| known.skin == part.skin) {
+                part.places.clone_from(&known.places);
+                part.is_shown = if any_shown { known.is_shown } else { part.is_shown };
+            }
+        }
+    }
+}
+
+type Owner = (
+    Entity,
+    &'static AlignToNormal,
+    Option<(&'static mut Model, &'static mut ModelBase)>,
+    &'static mut Sleep,
+);
+
+fn needs_model(settings: &AlignToNormal) -> bool {
+    settings.foot == Foot::Model
+}
+
+fn measure_models(
+    mut commands: Commands,
+    mut library: ResMut<Library>,
+    assets: ModelAssets,
+    edited_settings: ChangedEntities<AlignToNormal>,
+    mut edits: PartEdits,
+    mut owners: Query<Owner, Allow<Disabled>>,
+    mut finder: PartFinder,
+) {
+    let mut due = Vec::new();
+    edited_settings
+        .for_each(|entity, settings| due.extend(needs_model(settings).then_some(entity)));
+    if !library.is_empty() {
+        edits.list_owners(&mut due);
+    }
+    edits.clear();
+    if library.forget_edited(&assets) {
+        let stale = owners
+            .iter()
+            .filter(|it| it.2.is_some_and(|(model, _)| !library.is_measured(&model.parts)));
+        due.extend(stale.map(|(entity, ..)| entity));
+    }
+    // In the order of their table, which keeps siblings together in the next one.
+    due.sort_unstable_by_key(|entity| entity.index_u32());
+    due.dedup();
+
+    let (mut parts, mut new) = (Vec::new(), Vec::new());
+    for entity in due {
+        let Some((_, settings, known, mut sleep)) =
+            owners.get_mut(entity).ok().filter(|it| needs_model(it.1))
+        else {
+            continue;
+        };
+        let mut entities = SmallVec::new();
+        parts.clear();
+        finder.find(entity, &mut entities, &mut parts);
+        known.iter().for_each(|(model, _)| model.restore(&entities, &mut parts));
+        let (parts, base) = library.measure(&parts, settings.model_up, &assets);
+        match known {
+            Some((mut model, mut known_base)) => {
+                *model = Model { entities, parts };
+                if known_base.set_if_neq(base) {
+                    *sleep = Sleep::default();
+                }
+            }
+            None => new.push((entity, (Model { entities, parts }, base))),
+        }
+    }
+    library.drop_unused();
+    if !new.is_empty() {
+        commands.queue(|world: &mut World| _ = world.try_insert_batch(new));
+    }
+}

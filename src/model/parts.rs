@@ -1,0 +1,141 @@
+//! The parts that an entity's model is made of, and where each was when it appeared.
+
+use core::hash::{Hash, Hasher};
+
+use bevy::{
+    camera::visibility::VisibilityRange,
+    ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
+    math::Affine3A,
+    mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
+    prelude::*,
+};
+use smallvec::SmallVec;
+
+use crate::{
+    hierarchy::Hierarchy,
+    meshes::{BuiltInMeshes, is_far_detail},
+    settings::AlignToNormal,
+};
+
+/// One mesh of a model. It names no entity, so the parts of props that share a model are equal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Part {
+    pub mesh: AssetId<Mesh>,
+    pub skin: Option<AssetId<SkinnedMeshInverseBindposes>>,
+    /// The place of the mesh's node or, for a skin, that of each joint.
+    pub places: SmallVec<[Place; 1]>,
+    /// False if it was hidden, disabled or a far level of detail.
+    pub is_shown: bool,
+}
+
+/// A transform into the model's space, which is compared by its bits.
+#[derive(Clone, Copy)]
+pub(super) struct Place(pub Affine3A);
+
+impl Place {
+    fn bits(&self) -> [u32; 12] {
+        self.0.to_cols_array().map(f32::to_bits)
+    }
+}
+
+impl PartialEq for Place {
+    fn eq(&self, other: &Self) -> bool {
+        self.bits() == other.bits()
+    }
+}
+
+impl Eq for Place {}
+
+impl Hash for Place {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.bits().hash(state);
+    }
+}
+
+type Node = (
+    Option<&'static Transform>,
+    Option<&'static Children>,
+    (Option<&'static Mesh3d>, Option<&'static Mesh2d>, Option<&'static SkinnedMesh>),
+    (Option<&'static Visibility>, Option<&'static VisibilityRange>, Has<Disabled>),
+    Has<AlignToNormal>,
+);
+
+/// Lists the parts of models as they are now.
+#[derive(SystemParam)]
+pub(super) struct PartFinder<'w, 's> {
+    nodes: Query<'w, 's, Node>,
+    hierarchy: Hierarchy<'w, 's>,
+    built_in: BuiltInMeshes<'w, 's>,
+    /// The places of the nodes of the last model, among which its joints usually are.
+    places: Local<'s, EntityHashMap<Affine3A>>,
+}
+
+impl PartFinder<'_, '_> {
+    /// Adds the parts at and below `root`, short of entities that are aligned themselves, to `parts`, and
+    /// the entity of each to `entities`.
+    ///
+    /// The root's own visibility is ignored, so a model that is hidden whole measures as it will be shown.
+    pub fn find(
+        &mut self,
+        root: Entity,
+        entities: &mut SmallVec<[Entity; 4]>,
+        parts: &mut Vec<Part>,
+    ) {
+        let mut skins = SmallVec::<[_; 8]>::new();
+        let mut pending = SmallVec::<[_; 16]>::from_iter([(root, Affine3A::IDENTITY, true)]);
+        self.places.clear();
+        while let Some((entity, mut place, mut is_visible)) = pending.pop() {
+            let Ok((
+                transform,
+                children,
+                (solid, flat, skin),
+                (visibility, range, is_disabled),
+                is_aligned,
+            )) = self.nodes.get(entity)
+            else {
+                continue;
+            };
+            if entity != root {
+                if is_aligned {
+                    continue;
+                }
+                place *= transform.map_or(Affine3A::IDENTITY, affine_of);
+                is_visible = match visibility {
+                    Some(Visibility::Hidden) => false,
+                    Some(Visibility::Visible) => true,
+                    _ => is_visible,
+                };
+            }
+            self.places.insert(entity, place);
+            let is_shown = is_visible && !is_disabled && !is_far_detail(range);
+            let solid = solid.filter(|_| !self.built_in.contains::<Mesh3d>(entity));
+            let flat = flat.filter(|_| !self.built_in.contains::<Mesh2d>(entity));
+            for mesh in solid.map(|it| it.id()).into_iter().chain(flat.map(|it| it.id())) {
+                skins.extend(skin.map(|skin| (parts.len(), skin)));
+                entities.push(entity);
+                parts.push(Part { mesh, skin: None, places: [Place(place)].into(), is_shown });
+            }
+            // Everything has one parent, so a cycle can only close at the root.
+            let children = children.into_iter().flatten().filter(|&&child| child != root);
+            pending.extend(children.map(|&child| (child, place, is_visible)));
+        }
+        for (part, skin) in skins {
+            parts[part].skin = Some(skin.inverse_bindposes.id());
+            parts[part].places =
+                skin.joints.iter().map(|&joint| self.place_of(joint, root)).collect();
+        }
+    }
+
+    fn place_of(&self, joint: Entity, root: Entity) -> Place {
+        let outside_model = || {
+            let [root, joint] =
+                [root, joint].map(|it| self.hierarchy.lineage(it).map(|it| it.to_world));
+            Some((root?.inverse() * joint?).as_affine3a())
+        };
+        Place(self.places.get(&joint).copied().or_else(outside_model).unwrap_or(Affine3A::NAN))
+    }
+}
+
+fn affine_of(transform: &Transform) -> Affine3A {
+    transform.with_rotation(transform.rotation.normalize()).compute_affine()
+}
