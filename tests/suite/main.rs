@@ -1,5 +1,6 @@
 //! The tests, in one binary because linking Bevy is slow. They use only the public API.
 
+mod art;
 mod bad_input;
 mod brute_force;
 mod changing_ground;
@@ -15,6 +16,7 @@ mod garbage;
 mod gizmos;
 mod heights;
 mod histories;
+mod levels;
 mod maths;
 mod memory;
 mod meshes;

@@ -1,9 +1,9 @@
 //! Feet that are measured from a model.
 
-use bevy::prelude::*;
+use bevy::{camera::visibility::VisibilityRange, ecs::entity_disabling::Disabled, prelude::*};
 use bevy_align::prelude::*;
 
-use crate::{shapes, stage::*};
+use crate::{art, shapes, stage::*};
 
 #[test]
 fn a_centred_cube_stands_on_its_base() {
@@ -63,4 +63,155 @@ fn the_bottom_of_a_z_up_model_is_along_z() {
     let prop = stage.spawn((AlignToNormal::prop(100.0).with_model_up(Dir3::Z).upright(), post));
     stage.step(1);
     assert!(stage.position(prop).distance(Vec3::Y * 3.0) < 1e-5);
+}
+
+#[test]
+fn a_lamp_stands_on_its_pole_at_every_heading() {
+    let mut stage = Stage::with_slope(30.0);
+    let lamp = Mesh3d(stage.add_mesh(art::lamp()));
+    for (percent, heading) in (0..24).map(|it| ([0.0, 30.0][it % 2], 30.0 * (it / 2) as f32)) {
+        let prop = stage.spawn((
+            AlignToNormal::prop(percent),
+            lamp.clone(),
+            Transform::from_rotation(yaw(heading)),
+        ));
+        stage.step(1);
+        stage.assert_pose(prop, 0.0, 0.3 * percent);
+    }
+}
+
+#[test]
+fn a_lamp_stays_on_a_ledge_that_its_arm_reaches_over() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::deck(4.0), Transform::from_xyz(-1.5, 0.0, 0.0));
+    stage.ground(shapes::deck(20.0), Transform::from_xyz(0.0, -5.0, 0.0));
+    let lamp = Mesh3d(stage.add_mesh(art::lamp()));
+    let prop = stage.spawn((AlignToNormal::prop(30.0), lamp));
+    stage.step(1);
+    stage.assert_pose(prop, 0.0, 0.0);
+}
+
+#[test]
+fn a_skin_stands_on_its_drawn_soles() {
+    for armature in [
+        Transform::from_rotation(Quat::from_rotation_x(90f32.to_radians())),
+        Transform::from_xyz(0.0, 1.0, 0.0),
+        Transform::from_scale(Vec3::splat(100.0)),
+    ] {
+        let mut stage = Stage::new();
+        stage.ground(shapes::deck(200.0), default());
+        let body = stage.spawn_at(AlignToNormal::prop(100.0), 0.0, 3.0, 0.0);
+        let (joint, corners) = art::add_skinned_box(&mut stage, body, armature);
+        // It appears in another pose than its bind pose.
+        stage.edit(joint).rotate_z(0.4);
+        stage.step(1);
+        let drawn =
+            corners.iter().map(|&it| stage.get::<GlobalTransform>(joint).transform_point(it).y);
+        assert!(drawn.fold(f32::MAX, f32::min).abs() < 1e-3, "{armature:?}");
+    }
+}
+
+#[test]
+fn a_ball_in_a_turned_node_touches_the_ground() {
+    let mut stage = Stage::with_slope(0.0);
+    let ball = Mesh3d(stage.add_mesh(Sphere::new(1.0).mesh().ico(40).unwrap()));
+    let prop = stage.spawn((
+        AlignToNormal::prop(100.0),
+        children![(ball, Transform::from_rotation(roll(45.0)))],
+    ));
+    stage.step(1);
+    stage.assert_pose(prop, 1.0, 0.0);
+}
+
+/// A body that is 2 high, and stands on its origin.
+fn spawn_body(stage: &mut Stage) -> Entity {
+    let body = Mesh3d(stage.add_mesh(art::block(vec3(0.5, 2.0, 0.5), Vec3::Y)));
+    stage.spawn((AlignToNormal::prop(100.0), body))
+}
+
+#[test]
+fn parts_that_are_not_drawn_do_not_count() {
+    let hiders: [fn(&mut Stage, Entity, Entity); 4] = [
+        |stage, _, part| stage.insert(part, Visibility::Hidden),
+        |stage, node, _| stage.insert(node, Visibility::Hidden),
+        |stage, _, part| stage.insert(part, Disabled),
+        |stage, _, part| stage.insert(part, VisibilityRange::abrupt(50.0, 99.0)),
+    ];
+    for hide in hiders {
+        let mut stage = Stage::with_slope(0.0);
+        let (body, large) = (spawn_body(&mut stage), stage.add_mesh(Cuboid::from_length(4.0)));
+        let node = stage.spawn((Transform::IDENTITY, ChildOf(body)));
+        let part = stage.spawn((Mesh3d(large), ChildOf(node)));
+        hide(&mut stage, node, part);
+        stage.step(1);
+        stage.assert_pose(body, 0.0, 0.0);
+        stage.world().entity_mut(part).remove::<Disabled>().insert(Visibility::Visible);
+        stage.settings(body).percent = 50.0;
+        stage.step(1);
+        stage.assert_pose(body, 0.0, 0.0);
+    }
+}
+
+#[test]
+fn a_model_that_is_hidden_whole_does_not_move_when_it_is_shown() {
+    for hidden in 0..2 {
+        let mut stage = Stage::with_slope(0.0);
+        let (prop, cube) =
+            (stage.spawn(AlignToNormal::prop(100.0)), Mesh3d(stage.add_mesh(Cuboid::default())));
+        let hidden = [prop, stage.spawn((cube.clone(), ChildOf(prop)))][hidden];
+        for visibility in [Visibility::Hidden, Visibility::Inherited] {
+            stage.insert(hidden, visibility);
+            stage.step(1);
+            stage.assert_pose(prop, 0.5, 0.0);
+        }
+        stage.spawn((cube, Transform::from_xyz(0.0, 1.0, 0.0), ChildOf(prop)));
+        stage.step(1);
+        stage.assert_pose(prop, 0.5, 0.0);
+    }
+}
+
+#[test]
+fn animation_never_moves_the_foot() {
+    let mut stage = Stage::with_slope(0.0);
+    let (body, blade) =
+        (spawn_body(&mut stage), Mesh3d(stage.add_mesh(Cuboid::new(0.1, 1.0, 0.1))));
+    let hand = Transform::from_xyz(0.5, 1.0, 0.0);
+    let sword = stage.spawn((blade.clone(), hand, ChildOf(body)));
+    let (joint, _) = art::add_skinned_box(&mut stage, body, default());
+    stage.step(1);
+    stage.edit(sword).translation.y = 0.1;
+    stage.edit(joint).translation.y -= 0.4;
+    let changes: [&dyn Fn(&mut Stage); 4] = [
+        &|stage| _ = stage.spawn(ChildOf(body)),
+        &|stage| _ = stage.spawn((blade.clone(), hand, ChildOf(body))),
+        &|stage| stage.settings(body).percent = 40.0,
+        &|stage| stage.edit_mesh(sword, |mesh| mesh.scale_by(Vec3::splat(1.1))),
+    ];
+    for change in changes {
+        change(&mut stage);
+        stage.step(1);
+        stage.assert_pose(body, 0.0, 0.0);
+    }
+}
+
+#[test]
+fn a_mesh_on_the_gpu_counts_as_its_aabb_unless_it_was_seen_before() {
+    for (was_seen, height) in [(true, 0.0), (false, 0.975 * TAN30)] {
+        let mut stage = Stage::with_slope(30.0);
+        let lamp = Mesh3d(stage.add_mesh(art::lamp()));
+        if was_seen {
+            stage.spawn((AlignToNormal::prop(0.0), lamp.clone()));
+        }
+        stage.step(1);
+        stage
+            .world()
+            .resource_mut::<Assets<Mesh>>()
+            .get_mut_untracked(&lamp)
+            .unwrap()
+            .take_gpu_data()
+            .unwrap();
+        let prop = stage.spawn((AlignToNormal::prop(0.0), children![lamp, ()]));
+        stage.step(1);
+        stage.assert_pose(prop, height, 0.0);
+    }
 }

@@ -70,6 +70,11 @@ impl Stage {
         let assets = AssetPlugin { watch_for_changes_override: Some(false), ..assets };
         app.add_plugins((MinimalPlugins.set(task_pools()), assets, TransformPlugin, MeshPlugin));
         extend(&mut app);
+        Self::of(app)
+    }
+
+    /// Adds an `AlignPlugin` to the app, unless it has one.
+    pub fn of(mut app: App) -> Self {
         if !app.is_plugin_added::<AlignPlugin>() {
             app.add_plugins(AlignPlugin::default());
         }
