@@ -45,6 +45,8 @@ pub(super) struct Input<'a> {
     /// The point that a snap puts on the ground: in its own space, but scaled.
     pub foot: Vec3s,
     pub has_foot: Mask,
+    /// The base of the model, in the lanes that are planted.
+    pub bases: [&'a ModelBase; LANES],
     /// How far the game has moved it since its last alignment, in world space. NaN if it had none.
     pub stride: Vec3s,
     /// The distance within which two places near it cannot be told apart.
@@ -107,6 +109,7 @@ impl<'a> Input<'a> {
             step: zero,
             foot: zeros,
             has_foot: none,
+            bases: [&ModelBase::NONE; LANES],
             stride: zeros,
             rounding: zero,
             was_moved: none,
@@ -155,6 +158,8 @@ impl<'a> Input<'a> {
             self.foot.set(lane, self.own.transforms[lane].scale * point.unwrap_or_default());
             self.has_foot.set(lane, point.is_some());
         }
+        self.bases
+            .set_each(self.uses(Uses::Planted), |lane| model(lane).unwrap_or(&ModelBase::NONE));
         self.read_stride();
     }
 

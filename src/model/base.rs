@@ -10,8 +10,8 @@ use crate::{
 /// The share of a model's height that its base takes. A tenth would take in the leaves of a willow.
 const BASE_HEIGHT: f32 = 0.02;
 
-/// The base of an entity's model, in the entity's own units. With no model, it is all zero.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
+/// The base of an entity's model, in the entity's own units. With no model, it is [`NONE`](Self::NONE).
+#[derive(Component, Clone, Copy, Debug, PartialEq)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct ModelBase {
     /// The middle of the base's bounds, at the height of its lowest point.
@@ -23,6 +23,8 @@ pub(crate) struct ModelBase {
 }
 
 impl ModelBase {
+    pub const NONE: Self = Self { foot: Vec3::ZERO, half_size: Vec2::ZERO, radius: 0.0 };
+
     /// Measures triangles that are in the entity's own space. Those that are not finite are left out.
     pub(super) fn of(triangles: impl Iterator<Item = [Vec3; 3]>, model_up: Dir3) -> Self {
         let from_upright = rotation_arc(Vec3::Y, *model_up);
@@ -44,7 +46,7 @@ impl ModelBase {
             half_size: bounds.half_size(),
             radius: points.iter().map(|point| point.distance(middle)).fold(0.0, f32::max),
         };
-        if base.foot.is_finite() && base.radius.is_finite() { base } else { default() }
+        if base.foot.is_finite() && base.radius.is_finite() { base } else { Self::NONE }
     }
 }
 

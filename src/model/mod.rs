@@ -1,4 +1,4 @@
-//! Measuring models, for [`Foot::Model`] and [`planted`](AlignToNormal::planted).
+//! Measuring models, for [`Foot::Model`] and [`planted`](AlignToNormal::planted()).
 //!
 //! [`edits`] finds the models that are due, and [`parts`] lists what each is made of. The [`library`]
 //! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`base`] their base.
@@ -68,7 +68,7 @@ type Owner = (
 );
 
 fn needs_model(settings: &AlignToNormal) -> bool {
-    settings.foot == Foot::Model
+    settings.foot == Foot::Model || settings.planted
 }
 
 fn measure_models(

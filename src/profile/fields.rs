@@ -193,6 +193,7 @@ fields! {
             "How high a footprint stands: on the mean of its corners, with no part buried, or with no part hovering.";
         step_easing, "Step easing", Kind::Number(Unit::Seconds),
             "The time in which half of a sudden change of height, such as a stair, is made up.";
+        planted, "Planted", Kind::Flag, "When snapping, sink until no gap shows under the base of the model.";
         base_radius, "Base radius", Kind::Number(Unit::Length),
             "When snapping, sink until the downhill rim of a base of this radius touches the ground.";
     }

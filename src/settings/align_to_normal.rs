@@ -17,7 +17,7 @@ use crate::align::{GroundContact, Sleep};
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_align::prelude::*;
-/// let pine = AlignToNormal::prop(30.0).with_base_radius(0.3);
+/// let pine = AlignToNormal::prop(30.0).planted();
 /// let car = AlignToNormal::vehicle(Vec2::new(1.8, 4.0));
 /// let house = AlignToNormal::building(Vec2::new(10.0, 8.0));
 /// let only_tilted = AlignToNormal::from_percent(60.0);
@@ -146,6 +146,11 @@ pub struct AlignToNormal {
     ///
     /// Default: `0.0`, which takes a step at once.
     pub step_easing: f32,
+    /// When snapping, sink until no gap shows under the [base of the model](Foot::Model). It is a
+    /// [`base_radius`](Self::base_radius) that is measured, and scaled with the entity. The larger counts.
+    ///
+    /// Default: `false`.
+    pub planted: bool,
 }
 
 impl Default for AlignToNormal {
@@ -183,6 +188,7 @@ impl AlignToNormal {
             snap_mode: SnapMode::Always,
             support: Support::Mean,
             foot: Foot::Origin,
+            planted: false,
         }
     }
 
@@ -247,6 +253,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn with_base_radius(mut self, radius: f32) -> Self {
         self.base_radius = radius;
+        self
+    }
+
+    /// Sinks until no gap shows under the model's base. See [`planted`](field@Self::planted).
+    #[must_use]
+    pub const fn planted(mut self) -> Self {
+        self.planted = true;
         self
     }
 

@@ -215,3 +215,28 @@ fn a_mesh_on_the_gpu_counts_as_its_aabb_unless_it_was_seen_before() {
         stage.assert_pose(prop, height, 0.0);
     }
 }
+
+#[test]
+fn a_planted_trunk_sinks_until_no_gap_shows() {
+    let mut stage = Stage::with_slope(30.0);
+    let tree = Mesh3d(stage.add_mesh(art::tree()));
+    let doubled = stage.spawn(Transform::from_scale(Vec3::splat(2.0)));
+    for (percent, scale, parent, height) in [
+        (30.0, Vec3::ONE, None, -0.1241),
+        (30.0, Vec3::splat(2.0), None, -0.2483),
+        (30.0, Vec3::ONE, Some(doubled), -0.2483),
+        (30.0, vec3(-1.0, 5.0, 1.0), None, -0.1241),
+        (100.0, Vec3::ONE, None, 0.0),
+    ] {
+        let start = Transform::from_scale(scale).with_rotation(yaw(50.0));
+        let prop = stage.spawn((AlignToNormal::prop(percent).planted(), tree.clone(), start));
+        parent.into_iter().for_each(|parent| stage.insert(prop, ChildOf(parent)));
+        stage.step(1);
+        stage.assert_pose(prop, height, 0.3 * percent);
+    }
+    let wider = stage.spawn((AlignToNormal::prop(30.0).planted().with_base_radius(0.6), tree));
+    let bare = stage.spawn(AlignToNormal::prop(30.0).planted());
+    stage.step(1);
+    stage.assert_pose(wider, -0.2483, 9.0);
+    stage.assert_pose(bare, 0.0, 9.0);
+}

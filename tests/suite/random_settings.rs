@@ -8,11 +8,11 @@ use std::{
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use crate::{brute_force::to_world, shapes, stage::*};
+use crate::{art, brute_force::to_world, shapes, stage::*};
 
 pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
     let mut settings = AlignToNormal::from_percent(dice.between(-20.0, 120.0));
-    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 22] = [
+    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 23] = [
         |it, _| it.upright(),
         |it, dice| it.with_model_up(if dice.one_in(2) { Dir3::Z } else { dice.direction() }),
         |it, _| it.with_snap(0.0),
@@ -29,6 +29,7 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
         |it, dice| it.with_axes(dice.pick(&[TiltAxes::Pitch, TiltAxes::Roll])),
         |it, dice| it.with_pitch_limits(dice.between(0.0, 0.5), dice.between(0.0, 0.5)),
         |it, dice| it.with_max_slope(dice.between(0.2, 1.5)),
+        |it, _| it.planted(),
         |it, _| it.with_on_miss(OnMiss::Upright),
         |it, dice| {
             it.with_foot(if dice.one_in(3) {
@@ -66,6 +67,7 @@ fn play(seed: u64) -> u64 {
     let parents: Vec<_> = [Vec3::ONE, Vec3::splat(0.5), vec3(2.0, 1.0, 0.7), vec3(-1.0, 1.0, 1.0)]
         .map(|scale| stage.spawn(Transform::from_rotation(dice.rotation()).with_scale(scale)))
         .into();
+    let tree = Mesh3d(stage.add_mesh(art::tree().scaled_by(Vec3::splat(0.2))));
     let props: Vec<_> = (0..4000)
         .map(|index| {
             let (settings, scale) =
@@ -82,6 +84,7 @@ fn play(seed: u64) -> u64 {
                     let deck = stage.add_mesh(shapes::deck(2.0));
                     stage.insert(prop, (Mesh3d(deck), AlignSurface::default()));
                 }
+                1 => stage.insert(prop, tree.clone()),
                 _ => {}
             }
             (prop, settings, scale)

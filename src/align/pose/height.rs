@@ -1,5 +1,7 @@
 //! Putting an entity on the ground.
 
+use bevy::math::Vec3;
+
 use crate::{
     align::{input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane},
     lanes::*,
@@ -70,7 +72,7 @@ pub(super) fn snap(
 fn lift(input: &Input, normal: &Vec3s, tilt: &Tilted, up: &Vec3s) -> Floats {
     // Down, until the downhill rim of the base touches.
     let mut gap = Floats::ZERO.except(input.uses(Uses::BaseRadius), || {
-        -input.setting::<Floats>(|it| it.base_radius) * tilt.goal.cross(*normal).length()
+        -base_radius(input, tilt.rest) * tilt.goal.cross(*normal).length()
     });
     gap.map_where(input.has_foot, |gap| {
         let swing = tilt.rest.rotation * input.foot - *tilt.rotation * input.foot;
@@ -78,6 +80,23 @@ fn lift(input: &Input, normal: &Vec3s, tilt: &Tilted, up: &Vec3s) -> Floats {
     });
     gap.map_where(!gap.equals(0.0), |gap| gap / up.dot(*normal).fast_max(STEEPEST));
     gap
+}
+
+/// The radius of the base in world units: the one that is given, or the model's if that is larger.
+fn base_radius(input: &Input, rest: &Rest) -> Floats {
+    let given = input.setting::<Floats>(|it| it.base_radius);
+    given.except(input.uses(Uses::Planted), || {
+        let scale = Vec3s::from_fn(|lane| input.own.transforms[lane].scale);
+        let [across, along] = [Vec3::X, Vec3::Z].map(|axis| {
+            let local = scale * input.space.vector_in_model(Vec3s::all_of(axis));
+            input.space.vector_in_world(rest.rotation * local).length()
+        });
+        // Under uneven scale, both the scaled circle and the scaled bounds hold the base.
+        let of_circle = Floats::from_fn(|lane| input.bases[lane].radius) * across.max(along);
+        let half = Vec3s::from_fn(|lane| input.bases[lane].half_size.extend(0.0));
+        let of_bounds = Vec3s::new(half.x * across, half.y * along, Floats::ZERO).length();
+        given.max(of_circle.min(of_bounds))
+    })
 }
 
 /// The same for a base that has to clear the ground on all its lines, or to reach down to it.
