@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::GroundContact;
 use crate::{
-    ground::GroundHit,
+    ground::{Ground, GroundHit, Probe},
     report::Names,
     settings::{AlignToNormal, InvalidSetting},
 };
@@ -88,6 +88,15 @@ pub(super) struct Report {
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
     pub deferred: Vec<Entity>,
+    /// A sample of the surfaces that entities have just come onto, to be checked for their winding.
+    pub arrivals: Vec<Arrival>,
+}
+
+/// Where an entity has come onto a surface. The probe's foot is on the ground.
+pub(super) struct Arrival {
+    pub surface: Entity,
+    pub probe: Probe,
+    pub normal: Vec3,
 }
 
 impl Report {
@@ -98,6 +107,31 @@ impl Report {
         self.news.append(&mut other.news);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);
+        self.arrivals.append(&mut other.arrivals);
+    }
+
+    /// Whether an arrival on this surface should join the sample.
+    pub fn wants_arrival(&self, surface: Entity) -> bool {
+        /// Each costs a search, and a crowd on a tiled level makes thousands in a frame.
+        const MOST: usize = 32;
+
+        self.arrivals.len() < MOST && self.arrivals.iter().all(|it| it.surface != surface)
+    }
+
+    /// Gives whether it has warned. One warning will do, since a level has many meshes, all alike.
+    pub fn warn_if_inside_out(&self, ground: &Ground, names: &Names) -> bool {
+        let is_inside_out =
+            |it: &&Arrival| ground.is_inside_out_at(it.surface, &it.probe, it.normal);
+        let Some(Arrival { surface, .. }) = self.arrivals.iter().find(is_inside_out) else {
+            return false;
+        };
+        warn!(
+            "The ground {} is inside out: the winding of its faces is reversed, so things stand on its \
+             bottom and not on its top. Flip the faces, or mark it with \
+             `AlignSurface::default().two_sided()`.",
+            names.of(*surface)
+        );
+        true
     }
 
     /// Entities are told in the order of their index, whichever thread finished first.

@@ -109,6 +109,7 @@ fn align_entities(
     names: Names,
     mut stacks: Local<Stacks>,
     mut last: Local<Run>,
+    mut warned_of_winding: Local<bool>,
 ) {
     let run = last.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
     let mut report = carriers::align(&mut access, &mut ground, &mut stacks, run);
@@ -116,6 +117,7 @@ fn align_entities(
     report.merge(align_crowd(&mut access, &ground, &dirty, run));
     align_descendants(&mut access, &ground, &dirty, run, &mut report);
 
+    *warned_of_winding = *warned_of_winding || report.warn_if_inside_out(&ground, &names);
     ground.changes.clear();
     stats.count(access.p1().0.count(), &report);
     report.announce(&mut commands, &names);

@@ -4,14 +4,18 @@ use bevy::prelude::*;
 
 use super::{
     contact::Memory,
-    events::{Fault, News, Report},
+    events::{Arrival, Fault, News, Report},
     options::Uses,
     pipeline::Results,
     probe::CORNERS,
     rows::{Row, Rows},
     wake::{Awake, Run, Sleep},
 };
-use crate::{ground::GroundMiss, lanes::*, settings::RestRotation};
+use crate::{
+    ground::{GroundMiss, Probe},
+    lanes::*,
+    settings::RestRotation,
+};
 
 /// Writes one pack of rows.
 #[inline(never)]
@@ -33,6 +37,9 @@ pub(super) fn write(
         let mut row = rows.row(pack[lane].row);
         place(&mut row, lane, results, run);
         remember(&mut row.contact.0.memory, lane, results);
+        if row.contact.0.surface != plane.surface[lane] && plane.holds().has(lane) {
+            note_arrival(lane, results, report);
+        }
         let (had_ground, contact) = (row.contact.0.is_hit(), &mut *row.contact.0);
         let is_new = match plane.holds().has(lane) {
             true => contact.stand(
@@ -68,6 +75,15 @@ fn remember(memory: &mut Memory, lane: usize, Results { lines, pose, .. }: Resul
     memory.hints[0] = lines.centre.hints[lane];
     if let Some(corners) = lines.rim.first_chunk::<CORNERS>() {
         memory.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
+    }
+}
+
+#[cold]
+fn note_arrival(lane: usize, Results { lines, plane, .. }: Results, report: &mut Report) {
+    let (surface, normal) = (plane.surface[lane], plane.normal.at(lane));
+    if report.wants_arrival(surface) {
+        let probe = Probe { foot: plane.point.at(lane), radial: false, ..lines.centre.at(lane) };
+        report.arrivals.push(Arrival { surface, probe, normal });
     }
 }
 

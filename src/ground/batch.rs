@@ -178,10 +178,10 @@ impl Ground {
 }
 
 impl<'a> Site<'a> {
-    /// `None` unless the surface is a mesh with a chart for this line.
+    /// `None` unless the surface is a one-sided mesh with a chart for this line.
     #[inline(always)]
     fn new(surface: &'a Surface, probe: &Probe, is_frequent: bool) -> Option<Self> {
-        let mesh = surface.mesh.as_deref()?;
+        let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;
         let (origin, direction) = surface.in_local_space(probe.foot, probe.up);
         let view = match probe.radial {
             true => {

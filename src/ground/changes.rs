@@ -50,13 +50,14 @@ impl Changes {
             };
             self.note_earlier(old, edits.as_deref().unwrap_or(&[EVERYWHERE]));
             if let Some(edits) = edits.filter(|_| old.is_placed_like(new)) {
-                self.dirty.extend(edits.into_iter().map(|it| (new.box_in_world(it), new.layers)));
+                self.dirty
+                    .extend(edits.into_iter().map(|it| (new.box_in_world(it), new.mark.layers)));
                 return true;
             }
         } else {
             self.added.extend(new.map(|new| new.entity));
         }
-        self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.layers)));
+        self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.mark.layers)));
         true
     }
 

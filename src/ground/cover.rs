@@ -39,7 +39,8 @@ struct Offer {
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 pub(super) struct Covered {
-    pub layers: u32,
+    /// The nearest at or above the entity.
+    pub mark: AlignSurface,
     /// Whether the user has been told that its transform cannot be used.
     pub warned: bool,
     offers: SmallVec<[Offer; 1]>,
@@ -113,11 +114,11 @@ pub(super) fn cover_marked(
             let Ok((covered, disabled)) = covers.get_mut(entity) else {
                 return;
             };
-            match (layers_of(entity, &links).filter(|_| !disabled), covered) {
+            match (mark_of(entity, &links).filter(|_| !disabled), covered) {
                 // The write also has the surface placed again, under its new ancestors.
-                (Some(layers), Some(mut covered)) => covered.layers = layers,
-                (Some(layers), None) if added.insert(entity) => {
-                    let covered = Covered { layers, warned: false, offers: default() };
+                (Some(mark), Some(mut covered)) => covered.mark = mark,
+                (Some(mark), None) if added.insert(entity) => {
+                    let covered = Covered { mark, warned: false, offers: default() };
                     commands.entity(entity).try_insert(covered);
                 }
                 (None, Some(_)) => drop(commands.entity(entity).try_remove::<Covered>()),
@@ -127,12 +128,11 @@ pub(super) fn cover_marked(
     }
 }
 
-/// The layers of the nearest mark at or above `entity`, unless it has none or something aligned
-/// comes first.
-fn layers_of(mut entity: Entity, links: &Query<Link, Allow<Disabled>>) -> Option<u32> {
+/// The nearest mark at or above `entity`, unless it has no layers or something aligned comes first.
+fn mark_of(mut entity: Entity, links: &Query<Link, Allow<Disabled>>) -> Option<AlignSurface> {
     for _ in 0..MOST_ANCESTORS {
         match links.get(entity).ok()? {
-            (Some(mark), ..) => return Some(mark.layers).filter(|&layers| layers != 0),
+            (Some(mark), ..) => return Some(*mark).filter(|mark| mark.layers != 0),
             (None, true, _) => return None,
             (None, false, child_of) => entity = child_of?.parent(),
         }

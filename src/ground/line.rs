@@ -26,6 +26,8 @@ pub struct GroundLine {
     pub(super) slack: f64,
     /// Whether the caller wants the blend of vertex normals.
     pub(super) smooth: bool,
+    /// Whether a face that looks down counts as one that looks up.
+    pub(super) two_sided: bool,
     /// The distance of the point that lines like this one spread from, if they are not parallel.
     pub(super) centre: Option<f64>,
     pub(super) choice: Choice,
@@ -165,7 +167,7 @@ impl GroundLine {
             return;
         };
         let handicap = if grazed { GRAZE_HANDICAP * self.slack } else { 0.0 };
-        if self.choice.consider(distance, side > 0.0, handicap) {
+        if self.choice.consider(distance, side > 0.0 || self.two_sided, handicap) {
             self.segment.range = self.choice.range;
             let smooth = self.smooth.then(smooth_normal).flatten();
             let normal = shading_normal(normal * side, smooth, direction);

@@ -20,6 +20,7 @@ mod scene;
 mod search;
 mod shape;
 mod surface;
+mod winding;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 

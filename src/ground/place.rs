@@ -35,7 +35,7 @@ pub(super) fn place_surfaces(
             continue;
         }
         let lineage = hierarchy.lineage(entity);
-        let surface = lineage.and_then(|it| Surface::new(entity, cover.layers, it, shape.clone()));
+        let surface = lineage.and_then(|it| Surface::new(entity, cover.mark, it, shape.clone()));
         let warned = &mut cover.bypass_change_detection().warned;
         if !core::mem::replace(warned, surface.is_none()) && surface.is_none() {
             unusable.push(entity);

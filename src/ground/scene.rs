@@ -89,7 +89,7 @@ impl Ground {
     /// Puts a surface where its entity now is.
     pub fn relocate(&mut self, entity: Entity, lineage: Lineage) {
         let old = self.surface(entity);
-        match old.and_then(|old| Surface::new(entity, old.layers, lineage, old.shape.clone())) {
+        match old.and_then(|old| Surface::new(entity, old.mark, lineage, old.shape.clone())) {
             Some(surface) => self.set(surface),
             None => self.remove(entity),
         }

@@ -91,7 +91,7 @@ impl Probe {
 
     #[inline(always)]
     pub(super) fn accepts(&self, surface: &Surface) -> bool {
-        surface.layers & self.layers != 0
+        surface.mark.layers & self.layers != 0
             && (self.body.is_none() || surface.lineage.body != self.body)
     }
 }

@@ -16,6 +16,7 @@ use super::{
 use crate::{
     compat::bounding::Aabb3d,
     hierarchy::{Lineage, try_invert, with_depth},
+    settings::AlignSurface,
 };
 
 /// How far apart rounding can put two `f32` positions that were meant to be one, relative to their
@@ -30,7 +31,7 @@ pub(super) fn slack_at(point: DVec3) -> f64 {
 
 pub(crate) struct Surface {
     pub entity: Entity,
-    pub layers: u32,
+    pub mark: AlignSurface,
     /// The chain from `entity` itself to its root.
     pub lineage: Lineage,
     pub(super) shape: Arc<dyn GroundShape>,
@@ -47,7 +48,7 @@ impl Surface {
     /// `None` if the transform is not finite or flattens the shape.
     pub(super) fn new(
         entity: Entity,
-        layers: u32,
+        mark: AlignSurface,
         mut lineage: Lineage,
         shape: Arc<dyn GroundShape>,
     ) -> Option<Self> {
@@ -60,7 +61,7 @@ impl Surface {
         let mesh = as_mesh(&shape);
         Some(Self {
             entity,
-            layers,
+            mark,
             lineage,
             shape,
             mesh,
@@ -81,7 +82,7 @@ impl Surface {
 
     /// Whether the two differ in nothing but their shapes.
     pub(super) fn is_placed_like(&self, other: &Self) -> bool {
-        self.layers == other.layers && self.lineage == other.lineage
+        self.mark == other.mark && self.lineage == other.lineage
     }
 
     #[inline]
@@ -154,6 +155,7 @@ impl Surface {
             across: [pull_back * east, pull_back * north],
             slack: self.slack(probe),
             smooth: probe.smooth,
+            two_sided: self.mark.two_sided,
             centre: probe.radial.then_some(probe.lowest),
             choice,
             best: None,

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 /// Makes this entity and its descendants ground, including descendants that appear later.
 ///
 /// The mark does not reach into a descendant that has [`AlignToNormal`](super::AlignToNormal),
-/// unless that one is marked too. The nearest mark above an entity gives it its layers.
+/// unless that one is marked too. The nearest mark above an entity is the one that counts.
 ///
 /// Each entity gives one shape: its height field, polyline or [custom kind](crate::GroundKind) if
 /// it has one, otherwise its mesh, otherwise its collider.
@@ -22,6 +22,11 @@ pub struct AlignSurface {
     ///
     /// Default: `1`, which is bit 0.
     pub layers: u32,
+    /// Whether every face is ground from above, whichever way it is wound. Use it for a level that was made
+    /// inside out and is drawn double-sided. The underside of a bridge is then ground too.
+    ///
+    /// Default: `false`.
+    pub two_sided: bool,
 }
 
 impl AlignSurface {
@@ -31,7 +36,14 @@ impl AlignSurface {
     /// Ground on the layers whose bits are set in `layers`.
     #[must_use]
     pub const fn on_layers(layers: u32) -> Self {
-        Self { layers }
+        Self { layers, two_sided: false }
+    }
+
+    /// Makes faces of either winding ground. See [`two_sided`](field@Self::two_sided).
+    #[must_use]
+    pub const fn two_sided(mut self) -> Self {
+        self.two_sided = true;
+        self
     }
 }
 

@@ -58,3 +58,50 @@ fn the_quads_that_bevy_adds_are_neither_ground_nor_part_of_a_model() {
     assert_eq!(stage.hit(prop).unwrap().surface, level);
     assert!(!stage.warnings().concat().contains("bevy_align"));
 }
+
+/// A box whose faces look inward, with its top at 0.
+fn inside_out(height: f32) -> Mesh {
+    let size = vec3(10.0, height, 10.0);
+    crate::art::block(size, Vec3::NEG_Y * height / 2.0).with_inverted_winding().unwrap()
+}
+
+#[test]
+fn a_slab_that_is_inside_out_gets_one_warning_and_two_sided_mends_it() {
+    let mut stage = Stage::new();
+    let slabs =
+        [0.0, 20.0].map(|x| stage.ground(inside_out(0.4), Transform::from_xyz(x, 0.0, 0.0)));
+    let props = [0.0, 20.0].map(|x| stage.spawn_at(snapped(100.0), x, 2.0, 0.0));
+    stage.step(2);
+    stage.assert_pose(props[0], -0.4, 0.0);
+    stage.insert(slabs[0], AlignSurface::default().two_sided());
+    for _ in 0..3 {
+        stage.step(1);
+        stage.assert_pose(props[0], 0.0, 0.0);
+        stage.assert_pose(props[1], -0.4, 0.0);
+        props.into_iter().for_each(|prop| stage.edit(prop).translation.z += 0.5);
+    }
+    stage.assert_warned_once(&["winding", "Flip", "two_sided()"]);
+}
+
+#[test]
+fn a_room_a_low_shelf_and_a_two_sided_slab_get_no_warning() {
+    let shelf = crate::art::block(vec3(2.0, 1.0, 2.0), Vec3::Y);
+    let cases = [
+        (inside_out(2.5), AlignSurface::default(), -2.5),
+        (
+            shapes::merged(crate::art::block(vec3(9.0, 1.0, 9.0), Vec3::NEG_Y * 0.5), shelf),
+            default(),
+            0.0,
+        ),
+        (inside_out(0.4), AlignSurface::default().two_sided(), 0.0),
+    ];
+    for (mesh, mark, height) in cases {
+        let mut stage = Stage::new();
+        let mesh = Mesh3d(stage.add_mesh(mesh));
+        stage.spawn((mark, children![mesh, ()]));
+        let prop = stage.spawn(snapped(100.0));
+        stage.step(2);
+        stage.assert_pose(prop, height, 0.0);
+        assert_eq!(stage.warnings(), [""; 0]);
+    }
+}

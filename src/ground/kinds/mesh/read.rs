@@ -1,6 +1,6 @@
 //! Copying the usable triangles out of a `Mesh`.
 
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 
 use crate::{
     meshes::{MeshError, read_normals, read_positions, read_triangles, within_limit},
@@ -69,6 +69,21 @@ impl Triangles {
     pub fn prefetch_corners(&self, triangle: u32) {
         let indices = self.indices[triangle as usize];
         indices.into_iter().for_each(|index| prefetch_element(&self.positions, index));
+    }
+
+    /// Whether the mesh is closed, and its faces look inward.
+    pub fn is_inside_out(&self) -> bool {
+        /// The share of the area by which the faces of a closed mesh may fail to cancel.
+        const GAPS: f64 = 0.01;
+
+        let origin = self.positions[self.indices[0][0] as usize].as_dvec3();
+        let (mut sum, mut area, mut volume) = (DVec3::ZERO, 0.0, 0.0);
+        for triangle in self.all() {
+            let [a, b, c] = self.corners(triangle).map(|it| it.as_dvec3() - origin);
+            let face = (b - a).cross(c - a);
+            (sum, area, volume) = (sum + face, area + face.length(), volume + a.dot(face));
+        }
+        sum.length() <= GAPS * area && volume < 0.0
     }
 
     /// The numbers of all triangles.

@@ -24,6 +24,7 @@ pub(crate) struct MeshShape {
     charts: [OnceLock<Option<Arc<Chart>>>; View::COUNT],
     bvh_order: OnceLock<Arc<[u32]>>,
     bvh: OnceLock<Bvh>,
+    is_inside_out: OnceLock<bool>,
 }
 
 impl FromTriangles for MeshShape {
@@ -34,6 +35,7 @@ impl FromTriangles for MeshShape {
             charts: Default::default(),
             bvh_order: OnceLock::new(),
             bvh: OnceLock::new(),
+            is_inside_out: OnceLock::new(),
         };
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
             shape.bvh_order = earlier.bvh_order.clone();
@@ -107,6 +109,10 @@ impl MeshShape {
         if let Some(Some(chart)) = self.charts[View::Along(1).number()].get() {
             chart.prefetch();
         }
+    }
+
+    pub fn is_inside_out(&self) -> bool {
+        *self.is_inside_out.get_or_init(|| self.mesh.is_inside_out())
     }
 
     fn is_joined_like(&self, other: &Self) -> bool {
