@@ -127,6 +127,7 @@ fn a_map_tile_is_decoded_or_gets_one_warning() {
         ([137, 219, 68, 255], HeightEncoding::Terrarium, 2523.2656),
         ([51, 9, 9, 255], HeightEncoding::FirstChannel, 0.2),
         ([51, 51, 51, 9], HeightEncoding::Grey, 0.2),
+        ([51, 52, 51, 255], HeightEncoding::Grey, 0.2),
     ] {
         let (stage, prop, _) = on_pixel(pixel, encoding);
         stage.assert_pose(prop, height, 0.0);

@@ -135,12 +135,20 @@ impl HeightImage {
 }
 
 fn has_colour(image: &Image) -> bool {
+    /// Levels of 255 by which painting or a lossy format leaves the channels of a grey pixel apart.
+    const NOISE: u8 = 3;
+
     let format = image.texture_descriptor.format;
     let (Some(data), Ok(size), 4) = (&image.data, format.pixel_size(), format.components()) else {
         return false;
     };
-    // Red and green against green and blue.
-    data.chunks_exact(size).any(|pixel| pixel[..size / 2] != pixel[size / 4..size / 4 * 3])
+    // The most significant byte of a channel will do. A float's says little, and no tile is made of floats.
+    let channel = size / 4;
+    let high = if cfg!(target_endian = "little") { channel - 1 } else { 0 };
+    data.chunks_exact(size).any(|pixel| {
+        let [red, green, blue] = [0, 1, 2].map(|it| pixel[it * channel + high]);
+        red.abs_diff(green).max(green.abs_diff(blue)) > NOISE
+    })
 }
 
 #[derive(Resource, Default)]
