@@ -82,7 +82,7 @@ pub use ground::{
     HeightFunction, HeightGrid,
 };
 #[cfg(feature = "image")]
-pub use ground::{HeightEncoding, HeightImage};
+pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use meshes::MAX_TRIANGLES;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};

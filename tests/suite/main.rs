@@ -3,6 +3,8 @@
 mod art;
 mod bad_input;
 mod brute_force;
+#[cfg(all(feature = "image", feature = "profiles"))]
+mod bsn;
 mod changing_ground;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod colliders;

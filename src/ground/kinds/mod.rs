@@ -15,7 +15,7 @@ use bevy::prelude::*;
 use super::GroundShape;
 pub use described::GroundKindPlugin;
 #[cfg(feature = "image")]
-pub use height::{HeightEncoding, HeightImage};
+pub use height::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use height::{HeightFunction, HeightGrid};
 pub(super) use mesh::{Adjacency, Chart, MeshShape, Triangles, View};
 pub use planar::GroundPolyline;

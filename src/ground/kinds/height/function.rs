@@ -36,6 +36,13 @@ pub struct HeightFunction {
     pub detail: f32,
 }
 
+/// Level ground at `y = 0`.
+impl Default for HeightFunction {
+    fn default() -> Self {
+        Self::new(|_, _| 0.0)
+    }
+}
+
 impl HeightFunction {
     /// Ground at `y = height(x, z)`. The function must always give the same answer for a place.
     #[must_use]

@@ -5,6 +5,8 @@ mod grid;
 mod grid_shape;
 #[cfg(feature = "image")]
 mod image;
+#[cfg(feature = "image")]
+mod image_template;
 mod lattice;
 
 pub use function::HeightFunction;
@@ -13,3 +15,5 @@ pub use grid::HeightGrid;
 pub(super) use image::add_images;
 #[cfg(feature = "image")]
 pub use image::{HeightEncoding, HeightImage};
+#[cfg(feature = "image")]
+pub use image_template::HeightImageTemplate;
