@@ -16,6 +16,12 @@ pub(super) fn finish(app: &mut App) {
         app.add_plugins(EguiPlugin::default());
         // Bevy finishes only the plugins that it had when it began finishing.
         EguiPlugin::default().finish(app);
+    } else if !app.world().contains_resource::<EguiGlobalSettings>() {
+        // Bevy knows a plugin by its name, which every version of bevy_egui shares.
+        return warn!(
+            "Not showing the panel: the game has added the EguiPlugin of another version of bevy_egui, \
+             as bevy-inspector-egui may. Use the version in bevy_align's README, or leave out one of the two."
+        );
     }
     app.add_systems(
         PreUpdate,

@@ -10,7 +10,7 @@ use std::{
 use bevy::{
     ecs::{schedule::SingleThreadedExecutor, system::RunSystemOnce},
     gltf::GltfPlugin,
-    image::{CompressedImageFormats, ImageLoader},
+    image::{CompressedImageFormatSupport, CompressedImageFormats, ImageLoader},
     log::{tracing, tracing_subscriber},
     math::DVec3,
     mesh::MeshPlugin,
@@ -78,12 +78,6 @@ impl Stage {
         if !app.is_plugin_added::<AlignPlugin>() {
             app.add_plugins(AlignPlugin::default());
         }
-        app.finish();
-        app.cleanup();
-        // On this thread, so that its log catches what the systems say.
-        for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
-            schedule.set_executor(SingleThreadedExecutor::new());
-        }
         let log = Log::default();
         let writer = log.clone();
         let subscriber = tracing_subscriber::fmt()
@@ -91,6 +85,12 @@ impl Stage {
             .with_ansi(false)
             .with_writer(move || writer.clone());
         let _logging = tracing::subscriber::set_default(subscriber.finish());
+        app.finish();
+        app.cleanup();
+        // On this thread, so that its log catches what the systems say.
+        for (_, schedule) in app.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
         let mut stage = Self { app, log, _logging };
         stage.set_frame_time(1.0 / 60.0);
         stage
@@ -105,6 +105,7 @@ impl Stage {
                 WorldSerializationPlugin,
                 GltfPlugin::default(),
             ));
+            app.insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE));
             app.register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
             extend(app);
         })
