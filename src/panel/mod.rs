@@ -7,10 +7,12 @@ mod diagram;
 mod download;
 mod edit;
 mod file;
+mod list;
 mod pick;
 mod readout;
 mod rust;
 mod selection;
+mod target;
 mod view;
 mod widgets;
 
@@ -19,9 +21,9 @@ use bevy_egui::{
     EguiContext, EguiPrimaryContextPass, PrimaryEguiContext, egui, input::EguiWantsInput,
 };
 
-pub use selection::AlignSelection;
+pub use target::AlignSelection;
 
-use self::{catalogue::Catalogue, edit::History, file::Files, selection::Summary};
+use self::{catalogue::Catalogue, edit::History, file::Files, list::List, selection::Summary};
 use crate::{AlignGizmos, gizmos::Poses};
 
 /// Adds a window for tuning every setting while the game runs. See [`AlignPanel`].
@@ -115,6 +117,7 @@ impl AlignPanel {
 #[derive(Resource, Default)]
 struct Session {
     catalogue: Catalogue,
+    list: List,
     summary: Summary,
     history: History,
     files: Files,

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::catalogue::Catalogue;
+use super::{catalogue::Catalogue, target::AlignSelection};
 use crate::{
     AlignProfiles, AlignStats, AlignToNormal, GroundContact, GroundMiss,
     compat::matching,
@@ -11,18 +11,6 @@ use crate::{
         fields::{FIELDS, Field},
     },
 };
-
-/// What the panel is tuning.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AlignSelection {
-    /// The profile of this name, and through it all its followers. These edits can be saved.
-    Profile(String),
-    /// Every aligned entity with this `Name`.
-    Name(String),
-    /// One entity.
-    Entity(Entity),
-}
 
 /// The selection as the panel shows it. It is worked out again only when something has changed.
 #[derive(Default)]

@@ -14,11 +14,14 @@ use super::{
 use crate::{AlignProfile, AlignStats, AlignToNormal, profile::fields::FIELDS};
 
 pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session) {
-    let Session { catalogue, summary, history, files, group_gizmos } = session;
+    let Session { catalogue, list, summary, history, files, group_gizmos } = session;
     let relisted = catalogue.refresh(world);
+    if relisted {
+        list.arrange(catalogue);
+    }
     let mut selection =
-        world.resource::<AlignPanel>().selection.clone().or_else(|| catalogue.first());
-    catalogue.show(ui, &mut selection);
+        world.resource::<AlignPanel>().selection.clone().or_else(|| list.first(catalogue));
+    list.show(ui, world, catalogue, &mut selection);
     summary.refresh(world, selection.clone(), catalogue, relisted);
     ui.separator();
 

@@ -297,3 +297,47 @@ fn the_point_of_a_foot_is_clear_of_the_next_row() {
     let parts = desk.0.get_all_by_role_and_label(Role::SpinButton, "Foot");
     assert_eq!(parts.filter(|part| part.rect().bottom() <= next.top()).count(), 3);
 }
+
+#[test]
+fn another_version_of_bevy_egui_gets_a_warning_and_no_panic() {
+    struct OtherEgui;
+
+    impl Plugin for OtherEgui {
+        fn build(&self, _: &mut App) {}
+
+        fn name(&self) -> &str {
+            std::any::type_name::<EguiPlugin>()
+        }
+    }
+
+    let mut app = game();
+    app.add_plugins((OtherEgui, AlignPanelPlugin::default()));
+    let mut stage = Stage::of(app);
+    stage.spawn(Camera3d::default());
+    stage.step(3);
+    let is_ours = |line: &&String| line.contains("bevy_align") && line.contains("another version");
+    assert_eq!(stage.warnings().iter().filter(is_ours).count(), 1);
+}
+
+#[test]
+fn members_are_folded_away_until_they_are_asked_for() {
+    let (mut desk, rocks) = Desk::with_rocks([snapped(100.0); 3]);
+    let loner = desk.stage().spawn(snapped(100.0));
+    desk.stage().spawn(snapped(100.0));
+    desk.assert_shows("Unnamed (2)");
+    let listed = |desk: &mut Desk| {
+        desk.0.run_steps(3);
+        let labels = [format!("Rock {}", rocks[1]), format!("Entity {loner}")];
+        labels.map(|label| desk.0.query_by_label(&label).is_some())
+    };
+    assert_eq!(listed(&mut desk), [false, false]);
+    for is_open in [true, false] {
+        desk.click("Members of All named Rock (3)");
+        assert_eq!(listed(&mut desk), [is_open, false]);
+    }
+    desk.stage().world().resource_mut::<AlignPanel>().selection =
+        Some(AlignSelection::Entity(loner));
+    assert_eq!(listed(&mut desk), [false, true]);
+    desk.type_into(Role::TextInput, None, "rock");
+    assert_eq!(listed(&mut desk), [true, false]);
+}

@@ -1,0 +1,207 @@
+//! The searchable list: groups, with their members folded away until they are asked for.
+
+use bevy::{
+    ecs::entity::EntityHashSet,
+    platform::collections::{HashMap, HashSet},
+    prelude::*,
+};
+use bevy_egui::egui;
+
+use super::{catalogue::Catalogue, target::AlignSelection};
+
+/// A group's place in the catalogue.
+#[derive(Clone, Copy)]
+enum Heading {
+    Profile(usize),
+    Name(usize),
+    Unnamed,
+}
+
+#[derive(Clone, Copy)]
+enum Row {
+    Heading(Heading),
+    Member(Entity),
+    /// An entity that is in no group.
+    Alone(Entity),
+}
+
+#[derive(Default)]
+pub(super) struct List {
+    search: String,
+    /// The groups that have been unfolded. `None` is that of the unnamed.
+    unfolded: HashSet<Option<AlignSelection>>,
+    /// What was selected when the rows were made. A selected member shows even in a folded group.
+    selected: Option<AlignSelection>,
+    rows: Vec<Row>,
+}
+
+impl Heading {
+    fn members(self, catalogue: &Catalogue) -> &[Entity] {
+        match self {
+            Self::Profile(index) => &catalogue.profiles[index].members,
+            Self::Name(index) => &catalogue.names[index].members,
+            Self::Unnamed => &catalogue.unnamed,
+        }
+    }
+
+    /// What a click on it selects, and its title.
+    fn describe(self, catalogue: &Catalogue) -> (Option<AlignSelection>, String) {
+        match self {
+            Self::Profile(index) => {
+                let name = &catalogue.profiles[index].name;
+                (Some(AlignSelection::Profile(name.clone())), format!("Profile {name}"))
+            }
+            Self::Name(index) => {
+                let name = &catalogue.names[index].name;
+                (Some(AlignSelection::Name(name.clone())), format!("All named {name}"))
+            }
+            Self::Unnamed => (None, "Unnamed".into()),
+        }
+    }
+}
+
+impl List {
+    /// Makes the rows again.
+    pub fn arrange(&mut self, catalogue: &Catalogue) {
+        let search = self.search.trim().to_lowercase();
+        let matches = |name: &str| search.is_empty() || name.to_lowercase().contains(&search);
+        let named = catalogue.names.iter().filter(|it| !search.is_empty() && matches(&it.name));
+        let named: EntityHashSet = named.flat_map(|it| it.members.iter().copied()).collect();
+        let by_number = search.starts_with(|letter: char| letter.is_ascii_digit());
+        let is_sought =
+            |it: &Entity| named.contains(it) || by_number && it.to_string().starts_with(&search);
+        let is_selected =
+            |it: &Entity| search.is_empty() && self.selected == Some(AlignSelection::Entity(*it));
+
+        let profiles = catalogue.profiles.iter().enumerate();
+        let mut headings: Vec<_> =
+            profiles.map(|(index, it)| (Heading::Profile(index), matches(&it.name))).collect();
+        let mut alone = Vec::new();
+        let profile_of: HashMap<_, _> = (catalogue.profiles.iter().enumerate())
+            .flat_map(|(index, it)| it.members.iter().map(move |member| (member, index)))
+            .collect();
+        for (index, group) in catalogue.names.iter().enumerate() {
+            let profile = profile_of.get(&group.members[0]).map(|&it| &catalogue.profiles[it]);
+            match group.members[..] {
+                // A name that means one follower of a profile, or all, is found under the profile.
+                [_] if profile.is_some() => {}
+                _ if profile.is_some_and(|it| it.members == group.members) => {}
+                [only] if matches(&group.name) || is_sought(&only) => alone.push(Row::Alone(only)),
+                [_] => {}
+                _ => headings.push((Heading::Name(index), matches(&group.name))),
+            }
+        }
+        if !catalogue.unnamed.is_empty() {
+            headings.push((Heading::Unnamed, search.is_empty()));
+        }
+
+        let (mut rows, mut listed) = (Vec::new(), EntityHashSet::new());
+        for (heading, is_match) in headings {
+            let members = heading.members(catalogue).iter();
+            let is_open = is_match && self.unfolded.contains(&heading.describe(catalogue).0);
+            let shown = members
+                .filter(|it| is_open || (is_sought(it) || is_selected(it)) && listed.insert(**it));
+            let mut shown = shown.map(|&it| Row::Member(it)).peekable();
+            if is_match || shown.peek().is_some() {
+                rows.extend([Row::Heading(heading)].into_iter().chain(shown));
+            }
+        }
+        rows.append(&mut alone);
+        self.rows = rows;
+    }
+
+    pub fn first(&self, catalogue: &Catalogue) -> Option<AlignSelection> {
+        let first = self.rows.iter().find_map(|&row| match row {
+            Row::Heading(heading) => heading.describe(catalogue).0,
+            Row::Member(entity) | Row::Alone(entity) => Some(AlignSelection::Entity(entity)),
+        });
+        first.or(catalogue.unnamed.first().map(|&it| AlignSelection::Entity(it)))
+    }
+
+    /// Lays out only the rows that are in view.
+    pub fn show(
+        &mut self,
+        ui: &mut egui::Ui,
+        world: &World,
+        catalogue: &Catalogue,
+        selection: &mut Option<AlignSelection>,
+    ) {
+        /// Of the panel's height. The half row at the end shows that there are more.
+        const SHARE: f32 = 0.28;
+
+        let search = egui::TextEdit::singleline(&mut self.search)
+            .hint_text("Search, or click something in the scene")
+            .desired_width(f32::INFINITY);
+        let mut changed = ui.add(search).changed();
+        let height = ui.spacing().interact_size.y;
+        let pitch = height + ui.spacing().item_spacing.y;
+        let rows_in_view = (SHARE * ui.available_height() / pitch).floor().clamp(4.0, 14.0) + 0.5;
+        egui::ScrollArea::vertical()
+            .id_salt("catalogue")
+            .max_height(rows_in_view * pitch)
+            .auto_shrink([false, true])
+            .show_rows(ui, height, self.rows.len(), |ui, in_view| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+                for row in self.rows.get(in_view).unwrap_or_default().to_vec() {
+                    ui.horizontal(|ui| {
+                        changed |= self.show_row(ui, world, catalogue, row, selection)
+                    });
+                }
+            });
+        if self.rows.is_empty() {
+            ui.weak(if catalogue.count == 0 {
+                "Nothing has AlignToNormal yet."
+            } else {
+                "Nothing matches."
+            });
+        }
+        if changed || self.selected != *selection {
+            self.selected.clone_from(selection);
+            self.arrange(catalogue);
+        }
+    }
+
+    /// Gives whether a group was folded or unfolded.
+    fn show_row(
+        &mut self,
+        ui: &mut egui::Ui,
+        world: &World,
+        catalogue: &Catalogue,
+        row: Row,
+        selection: &mut Option<AlignSelection>,
+    ) -> bool {
+        let (target, label, mut toggled) = match row {
+            Row::Heading(heading) => {
+                let (target, title) = heading.describe(catalogue);
+                let label = format!("{title} ({})", heading.members(catalogue).len());
+                let toggled = fold_arrow(ui, &label, self.unfolded.contains(&target));
+                (target, label, toggled)
+            }
+            Row::Member(entity) | Row::Alone(entity) => {
+                let depth = if matches!(row, Row::Member(_)) { 1.6 } else { 1.0 };
+                ui.add_space(depth * (ui.spacing().icon_width + ui.spacing().item_spacing.x));
+                let name = world.get::<Name>(entity).map_or("Entity", Name::as_str);
+                (Some(AlignSelection::Entity(entity)), format!("{name} {entity}"), false)
+            }
+        };
+        if ui.selectable_label(target.is_some() && target == *selection, label).clicked() {
+            toggled |= target.is_none();
+            *selection = target.clone().or(selection.take());
+        }
+        if toggled && !self.unfolded.remove(&target) {
+            self.unfolded.insert(target);
+        }
+        toggled
+    }
+}
+
+/// Gives whether it was clicked.
+fn fold_arrow(ui: &mut egui::Ui, group: &str, is_open: bool) -> bool {
+    let (_, arrow) =
+        ui.allocate_exact_size(egui::Vec2::splat(ui.spacing().icon_width), egui::Sense::click());
+    arrow.widget_info(|| {
+        egui::WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Members of {group}"))
+    });
+    egui::collapsing_header::paint_default_icon(ui, f32::from(is_open), &arrow);
+    arrow.clicked()
+}
