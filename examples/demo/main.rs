@@ -1,11 +1,14 @@
 //! Pines at 30 %, boulders at 60 % and a row from 0 to 100 %, with the panel to tune them.
 
+mod art;
+mod gltf_file;
 mod heightmap;
 mod level;
 mod planting;
 mod report;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod steps;
 
 use std::path::PathBuf;
 
@@ -18,16 +21,25 @@ use bevy::{
 };
 use bevy_align::prelude::*;
 use clap::Parser;
-use shared::screenshot::Loading;
 
-const PROFILES: &str = "demo.align.toml";
+use self::{
+    art::{Art, Artwork},
+    shared::screenshot::Loading,
+    steps::{Outcome, PROFILES, Step},
+};
 
-/// Leans pines and boulders with a hillside, or with a terrain of your own.
+/// Leans pines and boulders with a hillside, or your own models with your own terrain.
 #[derive(Parser)]
 #[command(name = "demo")]
 struct Arguments {
-    /// A .glb, a .gltf or a greyscale heightmap .png, of any scale
-    file: Option<PathBuf>,
+    /// A .glb, a .gltf or a heightmap .png, of any scale
+    level: Option<PathBuf>,
+    /// Plant this .glb or .gltf in place of the pines and boulders. May be repeated
+    #[arg(long = "prop", value_name = "MODEL")]
+    props: Vec<PathBuf>,
+    /// How the pixels of a .png hold their heights
+    #[arg(long, default_value = "grey")]
+    encoding: heightmap::Encoding,
     /// Open no window: print how each group was aligned, and exit
     #[arg(long, conflicts_with = "screenshot")]
     headless: bool,
@@ -35,31 +47,23 @@ struct Arguments {
     options: shared::Options,
 }
 
-/// What the demo does next.
-#[derive(Resource, Clone, Copy, PartialEq)]
-enum Step {
-    Load,
-    Fit,
-    Plant,
-    AwaitProfiles,
-    Show,
+fn main() -> AppExit {
+    run(Arguments::parse()).unwrap_or_else(|message| fail(&message))
 }
 
-/// A step that may fail, with a message for the user.
-type Outcome = Result<(), String>;
-
-fn main() -> AppExit {
-    let Arguments { file, headless, options } = Arguments::parse();
-    let source = match level::Source::open(file) {
-        Ok(source) => source,
-        Err(message) => return fail(&message),
-    };
+fn run(
+    Arguments { level, props, encoding, headless, options }: Arguments,
+) -> Result<AppExit, String> {
+    let source = level::Source::open(level, encoding)?;
+    let art = Art(props.into_iter().map(Artwork::open).collect::<Result<_, _>>()?);
     let mut app = if !headless && (options.screenshot.is_some() || shared::has_display()) {
         let help = "Drag to orbit, scroll to zoom, click a prop to tune it. F2 hides the panel.";
         let mut app = shared::app_with(options, "demo", help);
         app.add_plugins(AlignPanelPlugin::default()).add_systems(Update, planting::caption_row);
-        app.world_mut().resource_mut::<AlignPanel>().selection =
-            Some(AlignSelection::Profile("pine".into()));
+        app.world_mut().resource_mut::<AlignPanel>().selection = Some(match art.0.first() {
+            Some(artwork) => AlignSelection::Name(artwork.name.clone()),
+            None => AlignSelection::Profile("pine".into()),
+        });
         #[cfg(target_arch = "wasm32")]
         app.add_systems(First, report::tell_page.map(drop).run_if(resource_equals(Step::Show)));
         app
@@ -77,12 +81,16 @@ fn main() -> AppExit {
         level::fit.pipe(exit_on_error).run_if(at(Step::Fit)),
         level::load.pipe(exit_on_error).run_if(at(Step::Load)),
     );
-    app.add_plugins((AlignPlugin::default(), AlignProfilesPlugin::new(PROFILES)))
+    if art.0.is_empty() {
+        app.add_plugins(AlignProfilesPlugin::new(PROFILES));
+    }
+    app.add_plugins(AlignPlugin::default())
         .insert_resource(source)
+        .insert_resource(art)
         .insert_resource(Step::Load)
         .insert_resource(Loading)
-        .add_systems(Update, steps.chain())
-        .run()
+        .add_systems(Update, steps.chain());
+    Ok(app.run())
 }
 
 fn without_window() -> App {

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_align::{math::angle_between, prelude::*};
 
 use crate::{
-    Outcome, Step,
+    art::{Art, Drawn, Vertices},
     level::{Extent, SIZE, Source},
     shared::{
         self,
@@ -13,6 +13,7 @@ use crate::{
         orbit::Orbit,
         props::{self, Models},
     },
+    steps::{Outcome, Step},
 };
 
 const ROW: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
@@ -47,7 +48,8 @@ impl Site {
 
 pub fn plant(
     mut commands: Commands,
-    mut models: Models,
+    mut meshes: ParamSet<(Models, Drawn)>,
+    art: Res<Art>,
     ground: GroundQuery,
     extent: Res<Extent>,
     source: Res<Source>,
@@ -67,12 +69,12 @@ pub fn plant(
         (site.flaw(&top).unwrap_or(f32::INFINITY), site)
     });
     let site = match *source {
-        Source::Hillside => Site { middle: Vec3::ZERO, uphill: Vec3::X },
+        Source::Hillside(_) => Site { middle: Vec3::ZERO, uphill: Vec3::X },
         _ => best_in_view(sites.collect(), &ground)
             .ok_or("Seen from above, the file has nothing to stand on. Export it with +Y up.")?,
     };
 
-    let beacon = models.add(props::beacon());
+    let beacon = (Vertices::of(&props::beacon()), meshes.p0().add(props::beacon()));
     for (index, percent) in ROW.into_iter().enumerate() {
         commands.spawn((
             Name::new(format!("row at {percent}")),
@@ -85,23 +87,50 @@ pub fn plant(
         ));
     }
 
-    let view = view_of(site, &ground, matches!(*source, Source::Hillside));
-    // Pines keep out of the line of sight. Boulders are low, and keep only out of the row.
+    let view = view_of(site, &ground, matches!(*source, Source::Hillside(_)));
+    // Tall props keep out of the line of sight. Boulders are low, and keep only out of the row.
     let sight = Segment2d::new(site.middle.xz(), view.transform().translation.xz());
     let row = Segment2d::new(site.place(0).xz(), site.place(3).xz());
-    for (profile, mesh, seed, count, clearing, margin) in [
-        ("pine", props::pine(), 2, 1100, sight, 7.5),
-        ("boulder", props::boulder(), 5, 420, row, 4.0),
-    ] {
-        let hides_row = |at: Vec3| clearing.closest_point(at.xz()).distance(at.xz()) < margin;
-        let model = models.add(mesh);
-        let suits = |(spot, hit): &(Transform, GroundHit)| {
-            let wooded = land::noise(spot.translation.with_y(0.0) / 13.0) > -0.15;
-            hit.slope < 0.85 && !hides_row(spot.translation) && (wooded || profile != "pine")
+    let clear_spots = |seed, count, is_tall: bool| {
+        let (clearing, margin) = if is_tall { (sight, 7.5) } else { (row, 4.0) };
+        let suits = move |(spot, hit): &(Transform, GroundHit)| {
+            let at = spot.translation.with_y(0.0);
+            let hides_row = clearing.closest_point(at.xz()).distance(at.xz()) < margin;
+            hit.slope < 0.85 && !hides_row && (!is_tall || land::noise(at / 13.0) > -0.15)
         };
-        for (spot, _) in spots(seed, count).filter(suits) {
-            commands.spawn((Name::new(profile), AlignProfile::new(profile), model.clone(), spot));
+        spots(seed, count).filter(suits).map(|(spot, _)| spot)
+    };
+    if art.0.is_empty() {
+        for (profile, mesh, seed, count) in
+            [("pine", props::pine(), 2, 1100), ("boulder", props::boulder(), 5, 420)]
+        {
+            let model = (Vertices::of(&mesh), meshes.p0().add(mesh));
+            for spot in clear_spots(seed, count, profile == "pine") {
+                commands.spawn((
+                    Name::new(profile),
+                    AlignProfile::new(profile),
+                    model.clone(),
+                    spot,
+                ));
+            }
         }
+    }
+    for (seed, artwork) in (2..).zip(&art.0) {
+        let vertices = Vertices::new(meshes.p1().vertices(artwork.sample));
+        let scale = vertices.scale().ok_or(format!(
+            "{} has no mesh to plant. Export it with its model.",
+            artwork.file.path
+        ))?;
+        let model =
+            (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), vertices);
+        for spot in clear_spots(seed, 900 / art.0.len() + 20, true) {
+            commands.spawn((
+                AlignToNormal::prop(30.0).planted(),
+                model.clone(),
+                spot.with_scale(spot.scale * scale),
+            ));
+        }
+        commands.entity(artwork.sample).despawn();
     }
     let haze = FogFalloff::Linear { start: 35.0, end: 260.0 };
     commands.spawn((
