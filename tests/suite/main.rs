@@ -38,6 +38,7 @@ mod profile_files;
 mod profiles;
 mod random_settings;
 mod real_terrain;
+mod recipes;
 mod rest;
 mod scenes;
 mod schedules;

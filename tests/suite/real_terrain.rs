@@ -2,7 +2,13 @@
 
 use std::path::PathBuf;
 
-use bevy::prelude::*;
+use bevy::{
+    mesh::{
+        VertexAttributeValues::{Float32x4, Uint16x4},
+        skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
+    },
+    prelude::*,
+};
 use bevy_align::prelude::*;
 
 use crate::{
@@ -133,4 +139,73 @@ fn a_prop_is_on_its_base_in_the_frame_in_which_its_scene_arrives() {
     let base = stage.get::<Transform>(prop).transform_point(vec3(2.0, -2.5, 0.0));
     assert!(base.dot(N30).abs() < 1e-4, "{base}");
     stage.assert_all_sleep();
+}
+
+/// Where the vertices below `root` are drawn, by Bevy's own `GlobalTransform`s.
+fn drawn(stage: &Stage, root: Entity, vertices: &mut Vec<Vec3>) {
+    let world = stage.app.world();
+    for &child in world.get::<Children>(root).into_iter().flatten() {
+        drawn(stage, child, vertices);
+    }
+    let Some(mesh) = world.get::<Mesh3d>(root) else { return };
+    let mut mesh = world.resource::<Assets<Mesh>>().get(mesh).unwrap().clone();
+    let place = |entity| stage.get::<GlobalTransform>(entity).to_matrix();
+    for (index, point) in shapes::positions(&mut mesh).clone().into_iter().enumerate() {
+        let matrix = world.get::<SkinnedMesh>(root).map_or(place(root), |skin| {
+            let poses = world
+                .resource::<Assets<SkinnedMeshInverseBindposes>>()
+                .get(&skin.inverse_bindposes)
+                .unwrap();
+            let (Some(Uint16x4(joints)), Some(Float32x4(weights))) = (
+                mesh.attribute(Mesh::ATTRIBUTE_JOINT_INDEX),
+                mesh.attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT),
+            ) else {
+                panic!("the skin has no weights");
+            };
+            let influences = joints[index].map(usize::from).into_iter().zip(weights[index]);
+            influences
+                .map(|(joint, weight)| place(skin.joints[joint]) * poses[joint] * weight)
+                .sum()
+        });
+        vertices.push(matrix.transform_point3(point.into()));
+    }
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn real_models_touch_the_slope_at_every_heading() {
+    for file in [
+        "Knight.glb",
+        "mannequiny.glb",
+        "post_lantern.gltf",
+        "trafficlight_C.gltf",
+        "tree_dead_large.gltf",
+    ] {
+        let mut stage = Stage::in_folder(&folder(), |_| {});
+        stage.ground(shapes::slope(30.0), default());
+        for (percent, heading) in (0..24).map(|it| ([30.0, 100.0][it % 2], 30.0 * (it / 2) as f32))
+        {
+            let start = (AlignToNormal::prop(percent), Transform::from_rotation(yaw(heading)));
+            let (prop, mut vertices) =
+                (stage.spawn_gltf(&format!("models/{file}"), start), Vec::new());
+            drawn(&stage, prop, &mut vertices);
+            let gap = vertices.iter().map(|it| it.dot(N30)).fold(f32::INFINITY, f32::min);
+            assert!(
+                gap < 1e-3 && (percent < 100.0 || gap > -1e-3),
+                "{file}: {gap} at {percent} %, {heading}°"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
+fn an_exported_slab_that_is_inside_out_is_noticed() {
+    let mut stage = Stage::in_folder(&folder(), |_| {});
+    let prop = stage.spawn_at(snapped(100.0), 0.3, 1.0, 0.1);
+    let slab = stage.spawn_gltf("faults/slab_inside_out.gltf", AlignSurface::default());
+    stage.insert(slab, AlignSurface::default().two_sided());
+    stage.step(1);
+    stage.assert_pose(prop, 0.0, 0.0);
+    stage.assert_warned_once(&["winding"]);
 }
