@@ -9,6 +9,7 @@ mod game;
 mod maths;
 mod measure;
 mod memory;
+mod models;
 mod peer;
 mod scene;
 mod streaming;
@@ -26,6 +27,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("surfaces", frames::many_surfaces),
     ("planet", frames::planet),
     ("options", frames::options),
+    ("models", models::spawning),
     ("swaps", streaming::swaps),
     ("intake", streaming::intake),
     ("threads", frames::threads),

@@ -3,8 +3,8 @@
 use std::{f32::consts::TAU, time::Duration};
 
 use bevy::{
-    asset::AssetEventSystems, ecs::bundle::NoBundleEffect, mesh::MeshPlugin, prelude::*,
-    time::TimeUpdateStrategy,
+    app::Plugins, asset::AssetEventSystems, ecs::bundle::NoBundleEffect, mesh::MeshPlugin,
+    prelude::*, time::TimeUpdateStrategy,
 };
 use bevy_align::{math::angle_between, prelude::*};
 use fastrand::Rng;
@@ -89,7 +89,14 @@ pub struct Scene {
 impl Plan {
     /// A scene that has not yet had a frame.
     pub fn build(&self, method: Method) -> Scene {
+        self.build_with(method, ())
+    }
+
+    /// The same with more plugins.
+    pub fn build_with<M>(&self, method: Method, plugins: impl Plugins<M>) -> Scene {
         let mut app = self.app(method);
+        app.add_plugins(plugins).finish();
+        app.cleanup();
         let world = app.world_mut();
         let mut dice = Rng::with_seed(1);
         let ground = |world: &mut World, mut mesh: Mesh| {
@@ -155,8 +162,6 @@ impl Plan {
                 systems.after(AssetEventSystems).before(TransformSystems::Propagate),
             );
         }
-        app.finish();
-        app.cleanup();
         app
     }
 
