@@ -159,7 +159,7 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
             Name::new("Pine"),
             pine.clone(),
             place,
-            AlignToNormal::prop(30.0).with_base_radius(0.2),
+            AlignToNormal::prop(30.0).planted(),
         ));
     }
     commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.35, 19.0)));

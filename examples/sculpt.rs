@@ -30,7 +30,7 @@ fn spawn(mut commands: Commands, mut models: Models) {
     let ground = land::terrain(SIZE, 100, |x, z| 2.5 * land::rolling(x, z, 16.0));
     commands.spawn((Name::new("Ground"), models.add(ground), AlignSurface::default()));
     let pine = (Name::new("Pine"), models.add(props::pine()));
-    let settings = AlignToNormal::from_percent(60.0).with_snap(0.0).with_base_radius(0.2);
+    let settings = AlignToNormal::prop(60.0).planted();
     for place in land::scatter(1, 400, SIZE - 2.0) {
         commands.spawn((pine.clone(), place, settings));
     }
