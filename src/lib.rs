@@ -52,7 +52,6 @@ mod extras;
 mod gizmos;
 mod ground;
 mod hierarchy;
-mod lanes;
 pub mod math;
 mod meshes;
 mod model;
@@ -65,6 +64,7 @@ mod query;
 mod report;
 mod schedule;
 mod settings;
+mod simd;
 mod ticks;
 
 use bevy::{

@@ -5,8 +5,8 @@ use bevy::{math::DVec3, prelude::*};
 use super::{input::Input, raycast::Raycaster};
 use crate::{
     ground::{Found, Hit, Probe},
-    lanes::Lanes,
     math::rotation_arc,
+    simd::Lanes,
 };
 
 /// The cosine of 60°. A line along up finds a face that turns by less.

@@ -3,7 +3,7 @@
 use super::{input::Input, options::Uses, support::Plane};
 use crate::{
     ground::{GroundMiss, Probes},
-    lanes::*,
+    simd::*,
 };
 
 /// Makes a line take in all the ground that the entity fell past in this frame.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     ground::{Found, Hit, Hits},
-    lanes::*,
+    simd::*,
 };
 
 /// The hits at the centre, with those of footprints replaced by their planes.

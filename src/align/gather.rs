@@ -14,7 +14,7 @@ use super::{
 use crate::{
     ground::{Batch, Ground},
     hierarchy::Body,
-    lanes::*,
+    simd::*,
 };
 
 /// What gave it ground before, and has not been touched since, is known to be good.

@@ -1,6 +1,6 @@
 //! Moving a stance's up axis while its heading stays, and the reverse. Stances are of unit length.
 
-use crate::{lanes::*, math::arcs};
+use crate::{math::arcs, simd::*};
 
 /// A squared length below which a product of unit vectors is mostly rounding.
 const VANISHING: f32 = 1e-10;

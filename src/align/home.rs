@@ -1,7 +1,7 @@
 //! The heights that an entity goes back to when ground is added there.
 
 use super::{input::Input, options::Uses, support::Plane};
-use crate::lanes::*;
+use crate::simd::*;
 
 /// Where the game put it, and where it stood when its ground was taken away.
 ///

@@ -5,9 +5,9 @@ use wide::u32x8;
 
 use super::{GroundContact, ancestry::Centre, options::Uses, space::Space, wake::Cause};
 use crate::{
-    lanes::*,
     model::ModelBase,
     settings::{AlignToNormal, AlignUp, RestRotation},
+    simd::*,
 };
 
 /// The entities' own components. A lane that is not in use repeats one that is.

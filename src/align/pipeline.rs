@@ -16,8 +16,8 @@ use super::{
 };
 use crate::{
     ground::{BATCH, Ground, GroundHit, GroundMiss, PACKS},
-    lanes::*,
     settings::AlignToNormal,
+    simd::*,
 };
 
 /// The results of each stage for one batch. They are large, so each stage writes over its last.

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::{floor, input::Input, options::Uses, rest::Rest};
 use crate::{
     ground::{Hits, NO_HINT, Packs, Probes},
-    lanes::*,
+    simd::*,
 };
 
 /// The lines on the rim of a footprint are its corners, then perhaps the middles of its sides.

@@ -6,7 +6,7 @@ use super::{
     options::Uses,
     space::Space,
 };
-use crate::lanes::*;
+use crate::simd::*;
 
 /// An entity as it would be without the plugin.
 #[derive(Clone, Default)]

@@ -11,8 +11,8 @@ use bevy::{
 use super::heading::stance;
 use crate::{
     hierarchy::{Lineage, with_depth},
-    lanes::*,
     math::rotation_arc,
+    simd::*,
 };
 
 /// What an entity's ancestors do to it.

@@ -5,8 +5,8 @@ use bevy::prelude::*;
 use super::{floor, footprint, input::Input, options::Uses, probe::Lines, raycast::Raycaster};
 use crate::{
     ground::{GroundMiss, Hits},
-    lanes::*,
     math::angle_between,
+    simd::*,
 };
 
 /// What an entity stands on, in world space.

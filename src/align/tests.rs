@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     ground::{GroundMiss, Hit, Hits, Probes},
-    lanes::*,
+    simd::*,
 };
 
 /// On the plane y = x.

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     ground::{BATCH, Batch, DirtyRegions, PACKS},
-    lanes::LANES,
+    simd::LANES,
 };
 
 /// One task's share of a pass.

@@ -13,8 +13,8 @@ use super::{
 };
 use crate::{
     ground::{GroundMiss, Probe},
-    lanes::*,
     settings::RestRotation,
+    simd::*,
 };
 
 /// Writes one pack of rows.

@@ -17,7 +17,7 @@ use super::{
     pierce::{Faces, Passages},
     search::Search,
 };
-use crate::lanes::*;
+use crate::simd::*;
 
 /// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
 /// to overlap their waits for memory.

@@ -15,8 +15,8 @@ use super::{
     search::Search,
 };
 use crate::{
-    lanes::{DVec3s, LANES, Lanes},
     prefetch::prefetch,
+    simd::{DVec3s, LANES, Lanes},
 };
 
 /// A line, and a mesh that has a chart for it.

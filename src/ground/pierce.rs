@@ -10,8 +10,8 @@ use super::{
     line::{Crossing, WALL},
 };
 use crate::{
-    lanes::{DVec3s, Doubles, LANES, Lanes, Mask, Number, Vec3s},
     prefetch::prefetch,
+    simd::{DVec3s, Doubles, LANES, Lanes, Mask, Number, Vec3s},
 };
 
 /// A triangle in each lane, which may still be on its way from memory.

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use wide::u32x8;
 
 use super::{Found, GroundMiss, Hit, Probe};
-use crate::lanes::{DVec3s, Doubles, Floats, LANES, Lanes, Mask, Number, Vec3s, widen};
+use crate::simd::{DVec3s, Doubles, Floats, LANES, Lanes, Mask, Number, Vec3s, widen};
 
 /// The triangle that a line last passed through, from which the next search starts. It changes no answer,
 /// so it may be stale, or of another mesh.

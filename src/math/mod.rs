@@ -20,10 +20,10 @@
 
 mod angle;
 mod arc;
-mod lanes;
+mod batch;
 mod pair;
 
 pub use angle::{angle_between, axis_angle, signed_angle};
 pub use arc::{partial_arc, rotation_arc, rotation_arc_2d, rotation_matrix};
-pub(crate) use lanes::arcs;
-pub use lanes::partial_arcs;
+pub(crate) use batch::arcs;
+pub use batch::partial_arcs;

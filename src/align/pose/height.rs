@@ -4,8 +4,8 @@ use bevy::math::Vec3;
 
 use crate::{
     align::{input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane},
-    lanes::*,
     settings::Support,
+    simd::*,
 };
 
 /// The cosine of 84°. On steeper ground, what is divided by it would grow without bound.

@@ -5,7 +5,7 @@ mod tilt;
 
 use self::height::{Height, Tilted};
 use super::{home::Homes, input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane};
-use crate::{ground::GroundMiss, lanes::*};
+use crate::{ground::GroundMiss, simd::*};
 
 /// What an entity's components are to become.
 #[derive(Clone, Default)]

@@ -6,9 +6,9 @@ use bevy::math::{Quat, Vec3, ops};
 
 use crate::{
     align::{heading::tilted, input::Input, options::Uses, rest::Rest, support::Plane},
-    lanes::*,
     math::{angle_between, arcs, partial_arc},
     settings::{AlignToNormal, PitchLimits, TiltAxes},
+    simd::*,
 };
 
 /// Easing ends this near its goal, in radians: far less than a pixel on anything in view.

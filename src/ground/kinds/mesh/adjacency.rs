@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     ground::index::{Grid, area},
-    lanes::{LANES, Mask},
+    simd::{LANES, Mask},
 };
 
 /// The upward faces of a chart. Triangles have the numbers that they have in the mesh.

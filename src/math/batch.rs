@@ -5,7 +5,7 @@ use core::array::from_fn;
 use bevy::math::{Quat, Vec3};
 
 use super::arc::{partial_arc, sine_ratio};
-use crate::lanes::*;
+use crate::simd::*;
 
 /// Several registers at once, so that one has work while another waits for a square root.
 const GROUP: usize = 4 * LANES;
