@@ -6,7 +6,7 @@ use super::{input::Input, raycast::Raycaster};
 use crate::{
     ground::{Found, Hit, Probe},
     math::rotation_arc,
-    simd::Lanes,
+    simd::Simd,
 };
 
 /// The cosine of 60°. A line along up finds a face that turns by less.
@@ -23,7 +23,7 @@ pub(super) fn look_round(
 ) {
     let (settings, stride) =
         (input.own.settings[lane], input.stride.at(lane) - input.drift.at(lane));
-    let stride = if input.had_ground.has(lane) { stride.as_dvec3() } else { DVec3::ZERO };
+    let stride = if input.had_ground.test(lane) { stride.as_dvec3() } else { DVec3::ZERO };
     let (ahead, length) = stride.reject_from_normalized(probe.up).normalize_and_length();
     // On a curve, a long stride along the tangent ends farther from the ground than a step.
     let near = f64::from(probe.step).max(length) + probe.rounding();
@@ -38,7 +38,7 @@ pub(super) fn look_round(
     let has_climbed =
         !is_lost && hit.is_ok_and(|hit| hit.height > 0.01 * length + probe.rounding());
     // Nothing tells a long stride from a teleport, except that a teleport arrives somewhere.
-    let has_walked = !input.was_teleported.has(lane)
+    let has_walked = !input.was_teleported.test(lane)
         || is_lost && stride.dot(probe.up).abs() <= probe.step.into();
     if has_climbed || !has_walked || length <= probe.rounding() {
         return;

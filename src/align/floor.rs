@@ -11,26 +11,26 @@ use crate::{
 pub(super) fn extend(input: &Input, probes: &mut Probes) {
     let lanes = input.uses(Uses::Floor);
     probes.step.map_where(lanes, |step| step + fall(input));
-    probes.reach.set_where(lanes, || Floats::INFINITY);
+    probes.reach.set_where(lanes, || f32x8::INFINITY);
 }
 
 /// Takes the plane from those of some `lanes` that are free of ground at this `height` on their line.
 #[inline(never)]
-pub(super) fn judge(input: &Input, lanes: Mask, height: Floats, plane: &mut Plane) {
+pub(super) fn judge(input: &Input, lanes: Mask, height: f32x8, plane: &mut Plane) {
     let (reach, rounding) = (input.reach(), input.rounding);
     let sticks = || {
-        let is_near = (-height).is_at_most(input.step.fast_min(reach) + rounding);
+        let is_near = (-height).simd_le(input.step.fast_min(reach) + rounding);
         (is_near & input.is_standing()).and(|| !is_lifted(input))
     };
-    plane.lose((lanes & height.is_below(-rounding)).and(|| !sticks()), GroundMiss::Airborne);
-    let is_buried = || height.is_above(reach + fall(input) + rounding);
-    plane.lose((lanes & height.is_above(reach)).and(is_buried), GroundMiss::OutOfReach);
+    plane.lose((lanes & height.simd_lt(-rounding)).and(|| !sticks()), GroundMiss::Airborne);
+    let is_buried = || height.simd_gt(reach + fall(input) + rounding);
+    plane.lose((lanes & height.simd_gt(reach)).and(is_buried), GroundMiss::OutOfReach);
 }
 
 #[inline(always)]
-fn fall(input: &Input) -> Floats {
+fn fall(input: &Input) -> f32x8 {
     let fall = -input.stride.dot(input.up.axis);
-    fall.only(fall.is_above(0.0) & !input.was_teleported, Floats::ZERO)
+    (fall.simd_gt(0.0) & !input.was_teleported).select(fall, f32x8::ZERO)
 }
 
 /// Whether the game moved it up and away from its ground. Walking uphill does only the first, walking
@@ -40,8 +40,8 @@ fn is_lifted(input: &Input) -> Mask {
     let Input { stride, drift, up, .. } = input;
     // A level stride ends above the curve of a planet.
     let least = input.rounding + 2.0 * stride.length_squared() / narrow(up.depth);
-    let is_away = |it: Vec3s| {
-        it.dot(up.axis).is_above(least).and(|| it.dot(input.last_normal()).is_above(least))
+    let is_away = |it: Vec3x8| {
+        it.dot(up.axis).simd_gt(least).and(|| it.dot(input.last_normal()).simd_gt(least))
     };
     is_away(*stride).and(|| is_away(*stride - *drift))
 }

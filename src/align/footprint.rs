@@ -19,16 +19,16 @@ use crate::{
 #[inline(never)]
 pub(super) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
     let Lines { centre, centre_hits: first, .. } = lines;
-    let up = centre.up.narrow();
+    let up = centre.up.as_vec3();
     let slope = first.normal / first.normal.dot(up);
-    let mut even = input.uses(Uses::Footprint) & first.found & first.normal.dot(up).is_above(WALL);
-    let mut corners = [(Vec3s::default(), Floats::ZERO); CORNERS];
+    let mut even = input.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
+    let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
     for (line, (probes, hits)) in lines.rim.iter().zip(lines.rim_hits).enumerate() {
         // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
         let (offset, height) =
-            ((probes.foot - centre.foot).narrow(), narrow(hits.height - first.height));
-        let is_in_plane = (height + offset.dot(slope)).abs().is_at_most(input.step);
-        even &= !probes.used | hits.found & is_in_plane & hits.normal.dot(up).is_above(WALL);
+            ((probes.foot - centre.foot).as_vec3(), narrow(hits.height - first.height));
+        let is_in_plane = (height + offset.dot(slope)).abs().simd_le(input.step);
+        even &= !probes.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
         if let Some(corner) = corners.get_mut(line) {
             *corner = (offset, height);
         }
@@ -36,7 +36,7 @@ pub(super) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
     let [a, b, c, d] = corners;
     let normal = (c.0 - a.0 + up * (c.1 - a.1)).cross(d.0 - b.0 + up * (d.1 - b.1));
     let area = normal.dot(up);
-    even &= area.abs().is_above(THINNEST * a.0.length_squared());
+    even &= area.abs().simd_gt(THINNEST * a.0.length_squared());
 
     let mut fitted = *first;
     fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
@@ -67,7 +67,7 @@ fn fit_uneven(input: &Input, lane: usize, lines: Lines, ground: &mut Raycaster) 
         base,
         step_height: input.step.at(lane),
         rounding: input.rounding.at(lane),
-        is_standing: input.is_standing().has(lane),
+        is_standing: input.is_standing().test(lane),
     };
     levels.keep_one(&mut samples, ground);
     let (height, normal) = fit_plane(&samples, levels.up);

@@ -29,14 +29,14 @@ impl Homes {
 
     /// The memories after an alignment that found this `plane`, and changed level by `rise` for it.
     #[inline(always)]
-    pub fn after(input: &Input, plane: &Plane, rise: &Floats) -> [Self; LANES] {
+    pub fn after(input: &Input, plane: &Plane, rise: &f32x8) -> [Self; LANES] {
         let nearest = input
-            .last::<Floats>(|it| it.memory.homes.put)
+            .last::<f32x8>(|it| it.memory.homes.put)
             .fast_min(input.last(|it| it.memory.homes.stood));
-        let is_at_home = plane.found & rise.abs().is_at_most(input.step) & nearest.equals(NONE);
+        let is_at_home = plane.found & rise.abs().simd_le(input.step) & nearest.simd_eq(NONE);
         let mut homes = [Self::NONE; LANES];
         homes.set_each(input.uses(Uses::Snap) & !input.uses(Uses::Floor) & !is_at_home, |lane| {
-            Self::away(input, lane, plane, if plane.found.has(lane) { rise.at(lane) } else { 0.0 })
+            Self::away(input, lane, plane, if plane.found.test(lane) { rise.at(lane) } else { 0.0 })
         });
         homes
     }
@@ -44,9 +44,9 @@ impl Homes {
     #[inline(always)]
     fn away(input: &Input, lane: usize, plane: &Plane, rise: f32) -> Self {
         let (last, step, found) =
-            (input.own.last[lane], input.step.at(lane), plane.found.has(lane));
+            (input.own.last[lane], input.step.at(lane), plane.found.test(lane));
         let mut homes = last.memory.homes;
-        if input.was_moved.has(lane) {
+        if input.was_moved.test(lane) {
             homes = Self { put: 0.0, stood: NONE };
         } else if last.is_hit()
             && homes.stood == NONE

@@ -34,31 +34,31 @@ pub(super) struct Input<'a> {
     /// Where they look depends on their own last answer, so to look again while they only ease could send
     /// them to and fro for ever. They keep the ground that they have.
     pub coasts: Mask,
-    pub translation: Vec3s,
+    pub translation: Vec3x8,
     /// That of the transform, at unit length.
-    pub rotation: Quats,
+    pub rotation: Quatx8,
     pub space: Space<'a>,
     /// In world space.
-    pub origin: DVec3s,
+    pub origin: DVec3x8,
     pub up: Up,
-    pub step: Floats,
+    pub step: f32x8,
     /// The point that a snap puts on the ground: in its own space, but scaled.
-    pub foot: Vec3s,
+    pub foot: Vec3x8,
     pub has_foot: Mask,
     /// The base of the model, in the lanes that are planted.
     pub bases: [&'a ModelBase; LANES],
     /// How far the game has moved it since its last alignment, in world space. NaN if it had none.
-    pub stride: Vec3s,
+    pub stride: Vec3x8,
     /// The distance within which two places near it cannot be told apart.
-    pub rounding: Floats,
+    pub rounding: f32x8,
     /// Whether the game has put it anywhere since its last alignment.
     pub was_moved: Mask,
     /// Whether it was put somewhere else altogether, so that its last ground says nothing.
     pub was_teleported: Mask,
     /// How far above its foot the level is that it was last put on.
-    pub sunk: Floats,
+    pub sunk: f32x8,
     /// How far the ground that it is snapped to has moved since its last alignment, in world space.
-    pub drift: Vec3s,
+    pub drift: Vec3x8,
     pub drifts: Mask,
 }
 
@@ -66,11 +66,11 @@ pub(super) struct Input<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Up {
     /// Of unit length. It is `f64` so that a line along it passes exactly through a planet's centre.
-    pub direction: DVec3s,
+    pub direction: DVec3x8,
     /// The same, for the work on rotations.
-    pub axis: Vec3s,
+    pub axis: Vec3x8,
     /// How far below the entity the centre of gravity lies: infinite, except where it is `radial`.
-    pub depth: Doubles,
+    pub depth: f64x8,
     pub radial: Mask,
 }
 
@@ -79,9 +79,9 @@ impl<'a> Input<'a> {
     pub const EMPTY: Self = {
         const SETTINGS: &AlignToNormal = &AlignToNormal::from_percent(0.0);
         const REST: &RestRotation = &RestRotation::new(RestRotation::UNSET);
-        let (none, zero) = (Mask::NONE, Floats::ZERO);
-        let zeros = Vec3s { x: zero, y: zero, z: zero };
-        let origin = DVec3s { x: Doubles::ZERO, y: Doubles::ZERO, z: Doubles::ZERO };
+        let (none, zero) = (Mask::NONE, f32x8::ZERO);
+        let zeros = Vec3x8 { x: zero, y: zero, z: zero };
+        let origin = DVec3x8 { x: f64x8::ZERO, y: f64x8::ZERO, z: f64x8::ZERO };
         Self {
             used: none,
             own: Own {
@@ -97,13 +97,13 @@ impl<'a> Input<'a> {
             had_ground: none,
             coasts: none,
             translation: zeros,
-            rotation: Quats { xyz: zeros, w: zero },
+            rotation: Quatx8 { xyz: zeros, w: zero },
             space: Space::WORLD,
             origin,
             up: Up {
-                direction: DVec3s { y: Doubles::ONE, ..origin },
-                axis: Vec3s { y: Floats::ONE, ..zeros },
-                depth: Doubles::INFINITY,
+                direction: DVec3x8 { y: f64x8::ONE, ..origin },
+                axis: Vec3x8 { y: f32x8::ONE, ..zeros },
+                depth: f64x8::INFINITY,
                 radial: none,
             },
             step: zero,
@@ -165,20 +165,20 @@ impl<'a> Input<'a> {
 
     #[inline(always)]
     fn read_transforms(&mut self, lanes: Mask) {
-        self.translation = Vec3s::from_fn(|lane| self.own.transforms[lane].translation);
+        self.translation = Vec3x8::from_fn(|lane| self.own.transforms[lane].translation);
         self.rotation = self.written();
-        let scale = Vec3s::from_fn(|lane| self.own.transforms[lane].scale);
+        let scale = Vec3x8::from_fn(|lane| self.own.transforms[lane].scale);
         let squared = self.rotation.dot(self.rotation);
         self.used = lanes
-            & (self.translation * Floats::ZERO + scale).is_finite()
-            & squared.is_at_least(f32::MIN_POSITIVE)
-            & squared.is_below(f32::INFINITY);
+            & (self.translation * f32x8::ZERO + scale).is_finite()
+            & squared.simd_ge(f32::MIN_POSITIVE)
+            & squared.simd_lt(f32::INFINITY);
         make_unit(&mut self.rotation, self.used);
     }
 
     #[inline(never)]
     fn read_up(&mut self, mut centre: impl FnMut(usize) -> Option<Centre>) {
-        let (mut up, mut offset) = (self.up, DVec3s::default());
+        let (mut up, mut offset) = (self.up, DVec3x8::default());
         up.axis.set_each(self.uses(Uses::OtherUp), |lane| match self.own.settings[lane].up {
             AlignUp::Fixed(direction) => *direction,
             _ => Vec3::Y,
@@ -187,29 +187,29 @@ impl<'a> Input<'a> {
             centre(lane).map_or(DVec3::ZERO, |centre| centre.offset_of(self.origin.at(lane)))
         });
         let depth = offset.length();
-        up.radial = depth.is_at_least(f64::MIN_POSITIVE) & depth.is_below(f64::INFINITY);
+        up.radial = depth.simd_ge(f64::MIN_POSITIVE) & depth.simd_lt(f64::INFINITY);
         // A clinger's rest stands on the last normal. At a planet's centre, any up will do.
         up.axis.set_where(self.uses(Uses::Cling) | self.uses(Uses::Planet) & !up.radial, || {
             let (stored, has_stored) = self.stored();
-            let rest = stored.only(has_stored, self.rotation).normalize();
-            self.space.stance_of(rest).up().normalize_or(|| Vec3s::all_of(Vec3::Y))
+            let rest = has_stored.select(stored, self.rotation).normalize();
+            self.space.stance_of(rest).up().normalize_or(|| Vec3x8::splat(Vec3::Y))
         });
-        up.direction = up.axis.widen().except(up.radial, || offset * (1.0 / depth));
-        up.axis.set_where(up.radial, || up.direction.narrow());
+        up.direction = up.axis.as_dvec3().replace_where(up.radial, || offset * (1.0 / depth));
+        up.axis.set_where(up.radial, || up.direction.as_vec3());
         up.depth.set_where(up.radial, || depth);
         self.up = up;
     }
 
     #[inline(always)]
     fn read_stride(&mut self) {
-        let place = self.origin.narrow();
-        self.stride = place - self.last::<Vec3s>(|it| it.memory.origin);
-        self.rounding = 8.0 * f32::EPSILON * place.largest().fast_max(Floats::ONE);
+        let place = self.origin.as_vec3();
+        self.stride = place - self.last::<Vec3x8>(|it| it.memory.origin);
+        self.rounding = 8.0 * f32::EPSILON * place.max_abs_element().fast_max(f32x8::ONE);
         // The stride is NaN in all its parts or in none.
-        self.was_moved = self.used & !self.stride.largest().is_at_most(self.rounding);
+        self.was_moved = self.used & !self.stride.max_abs_element().simd_le(self.rounding);
         self.was_teleported = self.used & !self.is_walk();
         self.sunk = self.last(|it| it.memory.sunk);
-        self.sunk.set_where(!self.uses(Uses::Snap) | self.was_teleported, || Floats::ZERO);
+        self.sunk.set_where(!self.uses(Uses::Snap) | self.was_teleported, || f32x8::ZERO);
     }
 
     #[inline(always)]
@@ -217,14 +217,13 @@ impl<'a> Input<'a> {
         /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
         const LONGEST_STRIDE: f32 = 4.0;
 
-        let (step, length_squared) =
-            (self.step.fast_max(Floats::ONE), self.stride.length_squared());
-        let is_short = length_squared.is_at_most(step * step);
+        let (step, length_squared) = (self.step.fast_max(f32x8::ONE), self.stride.length_squared());
+        let is_short = length_squared.simd_le(step * step);
         is_short
             | (!is_short).and(|| {
                 let (rise, longest) = (self.stride.dot(self.up.axis), LONGEST_STRIDE * step);
-                (length_squared - rise * rise).is_at_most(longest * longest)
-                    & (rise.abs().is_at_most(step) | self.uses(Uses::Floor))
+                (length_squared - rise * rise).simd_le(longest * longest)
+                    & (rise.abs().simd_le(step) | self.uses(Uses::Floor))
             })
     }
 
@@ -238,54 +237,54 @@ impl<'a> Input<'a> {
 
     /// Reads something from each entity's settings.
     #[inline(always)]
-    pub fn setting<T: Lanes>(&self, read: impl Fn(&AlignToNormal) -> T::Item) -> T {
+    pub fn setting<T: Simd>(&self, read: impl Fn(&AlignToNormal) -> T::Item) -> T {
         T::from_fn(|lane| read(self.own.settings[lane]))
     }
 
     /// Reads something from what each one's last alignment left.
     #[inline(always)]
-    pub fn last<T: Lanes>(&self, read: impl Fn(&GroundContact) -> T::Item) -> T {
+    pub fn last<T: Simd>(&self, read: impl Fn(&GroundContact) -> T::Item) -> T {
         T::from_fn(|lane| read(self.own.last[lane]))
     }
 
     /// The rotation in the `Transform`, to the bit.
     #[inline(always)]
-    pub fn written(&self) -> Quats {
-        Quats::from_fn(|lane| self.own.transforms[lane].rotation)
+    pub fn written(&self) -> Quatx8 {
+        Quatx8::from_fn(|lane| self.own.transforms[lane].rotation)
     }
 
     /// The rest that it has stored, and the lanes that have one.
     #[inline(always)]
-    pub fn stored(&self) -> (Quats, Mask) {
-        self.if_set(Quats::from_fn(|lane| self.own.rests[lane].parts().0))
+    pub fn stored(&self) -> (Quatx8, Mask) {
+        self.if_set(Quatx8::from_fn(|lane| self.own.rests[lane].parts().0))
     }
 
     /// The rotation that the plugin last left in its `Transform`, and the lanes that have one.
     #[inline(always)]
-    pub fn applied(&self) -> (Quats, Mask) {
-        self.if_set(Quats::from_fn(|lane| self.own.rests[lane].parts().1))
+    pub fn applied(&self) -> (Quatx8, Mask) {
+        self.if_set(Quatx8::from_fn(|lane| self.own.rests[lane].parts().1))
     }
 
     #[inline(always)]
-    fn if_set(&self, rotation: Quats) -> (Quats, Mask) {
-        (rotation, self.used & !rotation.equals(Quats::all_of(RestRotation::UNSET)))
+    fn if_set(&self, rotation: Quatx8) -> (Quatx8, Mask) {
+        (rotation, self.used & !rotation.simd_eq(Quatx8::splat(RestRotation::UNSET)))
     }
 
     /// Of the last ground that it stood on.
     #[inline(always)]
-    pub fn last_point(&self) -> DVec3s {
-        self.last::<Vec3s>(|it| it.point).widen()
+    pub fn last_point(&self) -> DVec3x8 {
+        self.last::<Vec3x8>(|it| it.point).as_dvec3()
     }
 
     #[inline(always)]
-    pub fn last_normal(&self) -> Vec3s {
+    pub fn last_normal(&self) -> Vec3x8 {
         self.last(|it| it.normal)
     }
 
     #[inline(always)]
-    pub fn reach(&self) -> Floats {
+    pub fn reach(&self) -> f32x8 {
         let reach = || self.setting(|it| it.reach.unwrap_or(f32::INFINITY));
-        Floats::INFINITY.except(self.uses(Uses::Reach), reach)
+        f32x8::INFINITY.replace_where(self.uses(Uses::Reach), reach)
     }
 
     /// Whether it had ground, and has at most walked since.
@@ -297,7 +296,7 @@ impl<'a> Input<'a> {
 
 /// Normalises some lanes. Within a few roundings of unit length, the game's own bits are kept.
 #[inline(always)]
-pub(super) fn make_unit(rotation: &mut Quats, lanes: Mask) {
-    let is_off = lanes.and(|| (rotation.dot(*rotation) - 1.0).abs().is_at_least(1e-6));
-    rotation.map_where(is_off, Quats::normalize);
+pub(super) fn make_unit(rotation: &mut Quatx8, lanes: Mask) {
+    let is_off = lanes.and(|| (rotation.dot(*rotation) - 1.0).abs().simd_ge(1e-6));
+    rotation.map_where(is_off, Quatx8::normalize);
 }

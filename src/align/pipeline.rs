@@ -127,7 +127,7 @@ pub(crate) fn pose_transforms(
             for (lane, start) in (0..LANES).zip(pack) {
                 let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
                 let transform = Transform { translation, rotation, ..*start };
-                let posed = plane.holds().has(lane).then_some(Posed {
+                let posed = plane.holds().test(lane).then_some(Posed {
                     transform,
                     results: (plane, pose),
                     lane,

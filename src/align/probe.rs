@@ -76,7 +76,7 @@ fn centre(input: &Input, rest: &Rest, frequent: Mask, it: &mut Probes) {
     it.up = up.direction;
     it.foot = input.origin;
     rest.move_to_foot(&mut it.foot, input, || up.direction);
-    it.lowest = Doubles::NEG_INFINITY;
+    it.lowest = -f64x8::INFINITY;
     it.lowest.set_where(up.radial, || (input.origin - it.foot).dot(up.direction) - up.depth);
     (it.step, it.reach) = (input.step, input.reach());
     it.layers = input.last(|it| it.options.layers);
@@ -88,8 +88,8 @@ fn centre(input: &Input, rest: &Rest, frequent: Mask, it: &mut Probes) {
     let has_travelled = Mask::from_fn(|lane| it.hints[lane] != NO_HINT);
     it.frequent = (frequent | travels | has_travelled) & !input.uses(Uses::Cling);
 
-    let level = input.sunk.except(input.drifts, || input.sunk + carried(input, it.reach));
-    it.raise(!level.equals(0.0), |_| widen(level));
+    let level = input.sunk.replace_where(input.drifts, || input.sunk + carried(input, it.reach));
+    it.raise(!level.simd_eq(0.0), |_| widen(level));
     let is_new = input.has_foot & (input.is_reset | input.was_teleported);
     if is_new.any() {
         allow_for_foot(input, is_new, it);
@@ -101,18 +101,18 @@ fn centre(input: &Input, rest: &Rest, frequent: Mask, it: &mut Probes) {
 /// is meant is the one that the entity stood on, or else the one at its origin.
 #[inline(never)]
 fn allow_for_foot(input: &Input, lanes: Mask, probes: &mut Probes) {
-    let depth = narrow((input.origin - probes.foot).dot(probes.up)).max(Floats::ZERO);
-    let depth = depth.only(lanes & !input.is_standing(), Floats::ZERO);
+    let depth = narrow((input.origin - probes.foot).dot(probes.up)).max(f32x8::ZERO);
+    let depth = (lanes & !input.is_standing()).select(depth, f32x8::ZERO);
     (probes.step, probes.reach) = (probes.step + depth, probes.reach + depth);
     probes.raise(lanes & input.is_standing() & !input.was_moved, |it| {
-        (input.last_point() + input.drift.widen() - it.foot).dot(it.up)
+        (input.last_point() + input.drift.as_dvec3() - it.foot).dot(it.up)
     });
 }
 
 /// How far rising ground has lifted the entity, beyond what the game or its parent already has.
-fn carried(input: &Input, reach: Floats) -> Floats {
-    let rise = input.drift.dot(input.up.axis) - input.stride.dot(input.up.axis).max(Floats::ZERO);
-    rise.only(rise.is_above(0.0) & rise.is_at_most(reach), Floats::ZERO)
+fn carried(input: &Input, reach: f32x8) -> f32x8 {
+    let rise = input.drift.dot(input.up.axis) - input.stride.dot(input.up.axis).max(f32x8::ZERO);
+    (rise.simd_gt(0.0) & rise.simd_le(reach)).select(rise, f32x8::ZERO)
 }
 
 pub(super) fn rims(inputs: &[Input], rests: &[Rest], lines: &mut BatchLines) {
@@ -131,19 +131,19 @@ pub(super) fn rims(inputs: &[Input], rests: &[Rest], lines: &mut BatchLines) {
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
 #[inline(never)]
 fn rim(input: &Input, rest: &Rest, centre: &Probes, hits: &Hits, rim: &mut Vec<Probes>) {
-    let (up, zero) = (centre.up.narrow(), Floats::ZERO);
-    let half = input.setting::<Vec3s>(|it| it.footprint.extend(0.0)) * Floats::HALF;
-    let scale = Vec3s::from_fn(|lane| input.own.transforms[lane].scale);
-    let side = |side: Vec3s| {
+    let (up, zero) = (centre.up.as_vec3(), f32x8::ZERO);
+    let half = input.setting::<Vec3x8>(|it| it.footprint.extend(0.0)) * f32x8::splat(0.5);
+    let scale = Vec3x8::from_fn(|lane| input.own.transforms[lane].scale);
+    let side = |side: Vec3x8| {
         let local = rest.rotation * (scale * input.space.vector_in_model(side));
         input.space.vector_in_world(local).reject_from_normalized(up)
     };
     let (right, back) =
-        (side(Vec3s::new(half.x, zero, zero)), side(Vec3s::new(zero, zero, half.y)));
+        (side(Vec3x8::new(half.x, zero, zero)), side(Vec3x8::new(zero, zero, half.y)));
     // Over a trench, the ground at the centre says nothing of that under the wheels.
-    let is_level = hits.found & narrow(hits.height).abs().is_at_most(centre.step);
-    let normal = hits.normal.except(!hits.found, || up);
-    let normal = normal.except(!is_level & input.is_standing(), || input.last_normal());
+    let is_level = hits.found & narrow(hits.height).abs().simd_le(centre.step);
+    let normal = hits.normal.replace_where(!hits.found, || up);
+    let normal = normal.replace_where(!is_level & input.is_standing(), || input.last_normal());
     let slope = normal / -normal.dot(up);
 
     let corners = [-right - back, right - back, right + back, back - right];
@@ -155,8 +155,8 @@ fn rim(input: &Input, rest: &Rest, centre: &Probes, hits: &Hits, rim: &mut Vec<P
         let allowance = rise.abs().min(offset.length());
         rim.push(Probes {
             used,
-            foot: centre.foot + offset.widen(),
-            step: centre.step + allowance.only(rise.is_above(0.0), zero),
+            foot: centre.foot + offset.as_dvec3(),
+            step: centre.step + rise.simd_gt(0.0).select(allowance, zero),
             reach: centre.reach + allowance,
             radial: Mask::NONE,
             hints: input.last(|it| it.memory.hints[1 + line % CORNERS]),

@@ -12,11 +12,11 @@ use crate::simd::*;
 #[derive(Clone, Default)]
 pub(super) struct Rest {
     /// What to remember for the next frame, in the parent's space.
-    pub stored: Quats,
+    pub stored: Quatx8,
     /// What the entity gets when it does not tilt, in the parent's space.
-    pub rotation: Quats,
+    pub rotation: Quatx8,
     /// The same as a stance.
-    pub stance: Quats,
+    pub stance: Quatx8,
 }
 
 #[inline(never)]
@@ -53,13 +53,13 @@ impl Rest {
     fn steer(&mut self, input: &Input, upright: Mask, fixed: Mask) {
         let ((mut applied, has_applied), space, up) =
             (input.applied(), &input.space, &input.up.axis);
-        let rewritten = has_applied.and(|| !applied.equals(input.written()));
+        let rewritten = has_applied.and(|| !applied.simd_eq(input.written()));
         if !rewritten.any() {
             return;
         }
         // At 0 %, only a write that cannot have started from a tilted value is left whole.
-        let is_level = input.last::<Floats>(|it| it.options.share).equals(0.0);
-        let whole = (rewritten & is_level & !upright).and(|| applied.equals(self.stored));
+        let is_level = input.last::<f32x8>(|it| it.options.share).simd_eq(0.0);
+        let whole = (rewritten & is_level & !upright).and(|| applied.simd_eq(self.stored));
         let mut written = input.rotation;
         space.make_stance(&mut written);
         make_unit(&mut applied, rewritten & is_foreign(input));
@@ -84,7 +84,7 @@ impl Rest {
 
     /// Tilts some `lanes` until their up axis is `up`, with the heading carried along.
     #[inline(never)]
-    pub fn stand_along(&mut self, up: &Vec3s, lanes: Mask, keep_bearing: Mask, space: &Space) {
+    pub fn stand_along(&mut self, up: &Vec3x8, lanes: Mask, keep_bearing: Mask, space: &Space) {
         let lanes = lanes & !same_axis(self.stance.up(), *up);
         if lanes.any() {
             self.set_stance(lanes, &mut tilted(&self.stance, up, up, lanes, keep_bearing), space);
@@ -93,7 +93,7 @@ impl Rest {
 
     /// Goes through the stored form, so that the next frame starts from the very same bits.
     #[inline(always)]
-    fn set_stance(&mut self, lanes: Mask, it: &mut Quats, space: &Space) {
+    fn set_stance(&mut self, lanes: Mask, it: &mut Quatx8, space: &Space) {
         space.make_rotation(it);
         self.stored.set_where(lanes, || *it);
         self.rotation.set_where(lanes, || *it);
@@ -103,19 +103,19 @@ impl Rest {
 
     /// Moves a point from the entity's origin to the one that a snap puts on the ground.
     #[inline(always)]
-    pub fn move_to_foot(&self, point: &mut DVec3s, input: &Input, up: impl FnOnce() -> DVec3s) {
+    pub fn move_to_foot(&self, point: &mut DVec3x8, input: &Input, up: impl FnOnce() -> DVec3x8) {
         let offset = || widen(input.setting(|it| it.snap.unwrap_or_default()));
         point.map_where(input.uses(Uses::SnapOffset), |it| it - up() * offset());
         point.map_where(input.has_foot, |it| {
-            it + input.space.vector_in_world(self.rotation * input.foot).widen()
+            it + input.space.vector_in_world(self.rotation * input.foot).as_dvec3()
         });
     }
 }
 
 #[inline(always)]
-fn same_axis(a: Vec3s, b: Vec3s) -> Mask {
+fn same_axis(a: Vec3x8, b: Vec3x8) -> Mask {
     /// Axes closer than this, in radians, differ only by rounding.
     const SAME_AXIS: f32 = 1e-6;
 
-    (a - b).length_squared().is_below(SAME_AXIS * SAME_AXIS)
+    (a - b).length_squared().simd_lt(SAME_AXIS * SAME_AXIS)
 }

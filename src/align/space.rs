@@ -52,13 +52,13 @@ impl Parent {
 pub(super) struct Space<'a> {
     parents: Option<Parents<'a>>,
     /// Those whose model's up axis is not +Y, and what takes +Y onto it.
-    model: Option<(Mask, Quats)>,
+    model: Option<(Mask, Quatx8)>,
 }
 
 #[derive(Clone, Copy)]
 struct Parents<'a> {
     each: [&'a Parent; LANES],
-    rotation: Quats,
+    rotation: Quatx8,
     /// Those that have no rotation.
     skewed: Mask,
 }
@@ -70,7 +70,7 @@ impl<'a> Space<'a> {
     pub fn set_parents(&mut self, each: [&'a Parent; LANES]) {
         self.parents = Some(Parents {
             each,
-            rotation: Quats::from_fn(|lane| each[lane].rotation.unwrap_or_default()),
+            rotation: Quatx8::from_fn(|lane| each[lane].rotation.unwrap_or_default()),
             skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
         });
     }
@@ -82,7 +82,7 @@ impl<'a> Space<'a> {
             true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
             false => rotation_arc(Vec3::Y, *up),
         };
-        let mut arcs = Quats::default();
+        let mut arcs = Quatx8::default();
         arcs.set_each(lanes, |lane| arc(model_up(lane)));
         self.model = Some((lanes, arcs));
     }
@@ -99,27 +99,27 @@ impl<'a> Space<'a> {
     }
 
     #[inline(always)]
-    pub fn point_in_world(&self, point: Vec3s) -> DVec3s {
-        let Some(parents) = &self.parents else { return point.widen() };
-        parents.apply(&point.widen())
-            + DVec3s::from_fn(|lane| parents.each[lane].to_world.translation)
+    pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
+        let Some(parents) = &self.parents else { return point.as_dvec3() };
+        parents.apply(&point.as_dvec3())
+            + DVec3x8::from_fn(|lane| parents.each[lane].to_world.translation)
     }
 
     /// The same, rounded.
     #[inline(always)]
-    pub fn place(&self, point: Vec3s) -> Vec3s {
-        if self.has_parent() { self.point_in_world(point).narrow() } else { point }
+    pub fn place(&self, point: Vec3x8) -> Vec3x8 {
+        if self.has_parent() { self.point_in_world(point).as_vec3() } else { point }
     }
 
     #[inline(always)]
-    pub fn vector_in_world(&self, vector: Vec3s) -> Vec3s {
+    pub fn vector_in_world(&self, vector: Vec3x8) -> Vec3x8 {
         let Some(parents) = &self.parents else { return vector };
-        parents.apply(&vector.widen()).narrow()
+        parents.apply(&vector.as_dvec3()).as_vec3()
     }
 
     /// Takes a vector from the world into the parent's space.
     #[inline(always)]
-    pub fn put_in_parent(&self, vector: &mut DVec3s) {
+    pub fn put_in_parent(&self, vector: &mut DVec3x8) {
         if let Some(parents) = &self.parents {
             parents.undo(vector);
         }
@@ -127,20 +127,20 @@ impl<'a> Space<'a> {
 
     /// A vector of the frame in which +Y is up, in the entity's own space.
     #[inline(always)]
-    pub fn vector_in_model(&self, vector: Vec3s) -> Vec3s {
+    pub fn vector_in_model(&self, vector: Vec3x8) -> Vec3x8 {
         let Some((lanes, model)) = &self.model else { return vector };
-        (*model * vector).only(*lanes, vector)
+        lanes.select(*model * vector, vector)
     }
 
     #[inline(always)]
-    pub fn stance_of(&self, mut rotation: Quats) -> Quats {
+    pub fn stance_of(&self, mut rotation: Quatx8) -> Quatx8 {
         self.make_stance(&mut rotation);
         rotation
     }
 
     /// Makes a rotation into a stance.
     #[inline(always)]
-    pub fn make_stance(&self, it: &mut Quats) {
+    pub fn make_stance(&self, it: &mut Quatx8) {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| it * *model);
         }
@@ -152,7 +152,7 @@ impl<'a> Space<'a> {
 
     /// Makes a stance into a rotation.
     #[inline(always)]
-    pub fn make_rotation(&self, it: &mut Quats) {
+    pub fn make_rotation(&self, it: &mut Quatx8) {
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
             it.map_where(parents.skewed, |it| parents.skew(|of| of.matrix().inverse(), it));
@@ -165,29 +165,29 @@ impl<'a> Space<'a> {
 
 impl Parents<'_> {
     #[inline(always)]
-    fn column(&self, axis: usize) -> DVec3s {
-        DVec3s::from_fn(|lane| self.each[lane].to_world.matrix3.col(axis))
+    fn column(&self, axis: usize) -> DVec3x8 {
+        DVec3x8::from_fn(|lane| self.each[lane].to_world.matrix3.col(axis))
     }
 
     #[inline(never)]
-    fn apply(&self, vector: &DVec3s) -> DVec3s {
+    fn apply(&self, vector: &DVec3x8) -> DVec3x8 {
         self.column(0) * vector.x + self.column(1) * vector.y + self.column(2) * vector.z
     }
 
     /// The inverse of a rotation is its transpose.
     #[inline(never)]
-    fn undo(&self, it: &mut DVec3s) {
+    fn undo(&self, it: &mut DVec3x8) {
         let (vector, x) = (*it, self.column(0));
         let turned =
-            DVec3s::new(x.dot(vector), self.column(1).dot(vector), self.column(2).dot(vector));
+            DVec3x8::new(x.dot(vector), self.column(1).dot(vector), self.column(2).dot(vector));
         *it = turned * (1.0 / x.length_squared());
         it.set_each(self.skewed, |lane| self.each[lane].matrix().inverse() * vector.at(lane));
     }
 
     /// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.
     #[inline(never)]
-    fn skew(&self, matrix: fn(&Parent) -> DMat3, rotation: Quats) -> Quats {
-        let map = |mut axis: Vec3s| {
+    fn skew(&self, matrix: fn(&Parent) -> DMat3, rotation: Quatx8) -> Quatx8 {
+        let map = |mut axis: Vec3x8| {
             for lane in self.skewed {
                 let mapped = matrix(self.each[lane]) * axis.at(lane).as_dvec3();
                 axis.set(lane, mapped.normalize_or_zero().as_vec3());
@@ -195,6 +195,6 @@ impl Parents<'_> {
             axis
         };
         let (stance, exists) = stance(map(rotation.up()), map(rotation.forward()));
-        stance.only(exists, rotation)
+        exists.select(stance, rotation)
     }
 }

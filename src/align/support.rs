@@ -17,8 +17,8 @@ pub(super) struct Plane {
     pub too_steep: Mask,
     pub surface: [Entity; LANES],
     /// Where the line through its foot meets the plane.
-    pub point: DVec3s,
-    pub normal: Vec3s,
+    pub point: DVec3x8,
+    pub normal: Vec3x8,
     /// Why a lane has none.
     miss: [GroundMiss; LANES],
 }
@@ -46,7 +46,7 @@ impl Plane {
     /// Why the entity in any other lane has no ground.
     #[inline(always)]
     pub fn miss(&self, lane: usize) -> GroundMiss {
-        if self.found.has(lane) { GroundMiss::TooSteep } else { self.miss[lane] }
+        if self.found.test(lane) { GroundMiss::TooSteep } else { self.miss[lane] }
     }
 }
 
@@ -86,7 +86,7 @@ pub(super) fn find(input: &Input, lines: Lines, ground: &mut Raycaster, plane: &
 fn keep_last(input: &Input, Lines { centre, .. }: Lines, plane: &mut Plane) {
     let (lanes, point) = (input.coasts, input.last_point());
     let on_line = centre.point_at((point - centre.foot).dot(centre.up));
-    plane.point.set_where(lanes, || point.only(input.uses(Uses::Cling), on_line));
+    plane.point.set_where(lanes, || input.uses(Uses::Cling).select(point, on_line));
     plane.normal.set_where(lanes, || input.last_normal());
     plane.surface.set_where(lanes, || input.last(|it| it.surface));
     (plane.found, plane.too_steep) = (plane.found | lanes, plane.too_steep & !lanes);

@@ -32,16 +32,16 @@ pub(super) fn write(
     for lane in failed {
         fail(rows, pack[lane].row, Fault::Transform, run, report);
     }
-    let (points, mut rows) = (plane.point.narrow(), rows.written());
+    let (points, mut rows) = (plane.point.as_vec3(), rows.written());
     for lane in Mask::first(pack.len()) & !failed {
         let mut row = rows.row(pack[lane].row);
         place(&mut row, lane, results, run);
         remember(&mut row.contact.0.memory, lane, results);
-        if row.contact.0.surface != plane.surface[lane] && plane.holds().has(lane) {
+        if row.contact.0.surface != plane.surface[lane] && plane.holds().test(lane) {
             note_arrival(lane, results, report);
         }
         let (had_ground, contact) = (row.contact.0.is_hit(), &mut *row.contact.0);
-        let is_new = match plane.holds().has(lane) {
+        let is_new = match plane.holds().test(lane) {
             true => contact.stand(
                 plane.surface[lane],
                 points.at(lane),
@@ -50,7 +50,7 @@ pub(super) fn write(
             ),
             false => contact.lose(plane.miss(lane)),
         };
-        finish(row, (had_ground, is_new), pose.settled.has(lane), run, report);
+        finish(row, (had_ground, is_new), pose.settled.test(lane), run, report);
     }
 }
 
@@ -63,7 +63,7 @@ fn place(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: R
     }
     let ((old, tick), new) =
         (&mut row.rest, RestRotation::with_applied(rest.stored.at(lane), rotation));
-    if !pose.held.has(lane) && **old != new {
+    if !pose.held.test(lane) && **old != new {
         (**old, **tick) = (new, run.tick);
     }
 }

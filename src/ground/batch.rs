@@ -82,9 +82,12 @@ impl Ground {
         for ((sites, probes), hits) in sites.iter().zip(&*probes).zip(hits) {
             for lane in probes.used & (sites.shared | !hits.within_reach(probes)) {
                 let (probe, mut best) = (probes.at(lane), hits.at(lane).ok());
-                if sites.shared.has(lane) {
-                    let done =
-                        sites.groups.iter().find(|it| it.0.has(lane)).map(|it| it.1.surface.entity);
+                if sites.shared.test(lane) {
+                    let done = sites
+                        .groups
+                        .iter()
+                        .find(|it| it.0.test(lane))
+                        .map(|it| it.1.surface.entity);
                     best = self.search_others(&probe, done, filter, best);
                 }
                 hits.set(lane, self.judge(&probe, best, filter));
@@ -115,7 +118,7 @@ impl Ground {
         sites: &mut Sites<'a>,
     ) {
         let mut left = probes.used;
-        while let Some(first) = left.lowest() {
+        while let Some(first) = left.first_set() {
             let probe = probes.at(first);
             let ((surface, is_alone), alike) = match (only, sites.lone[first]) {
                 (Some(_), _) => ((only, true), left & probes.like(first)),
@@ -233,7 +236,7 @@ impl<'a> Sites<'a> {
         for &(lanes, site) in &self.groups {
             for lane in lanes & !hits.found {
                 let pair = Pair::new(pack, lane, site, probes);
-                match self.hinted.has(lane) {
+                match self.hinted.test(lane) {
                     true => pair.go_on(probes.hints[lane], passages, (lane, FAR), strays, lost),
                     false => lost.push(pair),
                 }
@@ -244,7 +247,7 @@ impl<'a> Sites<'a> {
     /// Answers the lines that are still on their triangles.
     #[inline(always)]
     fn try_hints(&self, probes: &Probes, passages: &mut Passages, hits: &mut Hits) {
-        let (mut origin, mut direction, mut sole) = (DVec3s::default(), probes.up, Mask::NONE);
+        let (mut origin, mut direction, mut sole) = (DVec3x8::default(), probes.up, Mask::NONE);
         for &(lanes, Site { surface, adjacency, .. }) in &self.groups {
             origin.fill(lanes, surface.to_world().translation);
             hits.surface.fill(lanes, surface.entity);
@@ -265,7 +268,7 @@ impl<'a> Sites<'a> {
             }
         }
         let Passages { through, distance, normal, .. } = *passages;
-        hits.found = self.hinted & sole & through & distance.is_at_least(probes.lowest);
-        (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).narrow());
+        hits.found = self.hinted & sole & through & distance.simd_ge(probes.lowest);
+        (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).as_vec3());
     }
 }

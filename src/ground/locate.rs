@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     prefetch::prefetch,
-    simd::{DVec3s, LANES, Lanes},
+    simd::{DVec3x8, LANES, Simd},
 };
 
 /// A line, and a mesh that has a chart for it.
@@ -43,7 +43,13 @@ impl<'a> Pair<'a> {
     pub fn new(pack: usize, lane: usize, site: Site<'a>, probes: &Probes) -> Self {
         let (origin, direction) =
             site.surface.in_local_space(probes.foot.at(lane), probes.up.at(lane));
-        Self { line: pack * LANES + lane, site, origin, direction, smooth: probes.smooth.has(lane) }
+        Self {
+            line: pack * LANES + lane,
+            site,
+            origin,
+            direction,
+            smooth: probes.smooth.test(lane),
+        }
     }
 
     #[inline(always)]
@@ -113,9 +119,9 @@ fn try_all(pairs: &[Pair], trials: &[Trial], mut judge: impl FnMut(Trial, &Passa
         }
         for (faces, trials) in faces.iter().zip(trials.chunks(LANES)) {
             let pairs: [&Pair; LANES] =
-                Lanes::from_fn(|lane| &pairs[trials[lane.min(trials.len() - 1)].0 as usize]);
-            let origin = DVec3s::from_fn(|lane| pairs[lane].origin);
-            faces.pierce(&origin, &DVec3s::from_fn(|lane| pairs[lane].direction), &mut passages);
+                Simd::from_fn(|lane| &pairs[trials[lane.min(trials.len() - 1)].0 as usize]);
+            let origin = DVec3x8::from_fn(|lane| pairs[lane].origin);
+            faces.pierce(&origin, &DVec3x8::from_fn(|lane| pairs[lane].direction), &mut passages);
             (0..LANES).zip(trials).for_each(|(lane, &trial)| judge(trial, &passages, lane));
         }
     }
@@ -197,7 +203,7 @@ pub(super) fn look_up(pairs: &[Pair], probes: &mut [Probes], hits: &mut [Hits]) 
     });
     for (pair, &(count, last)) in pairs.iter().zip(&met) {
         let (pack, lane) = (pair.pack(), pair.lane());
-        if let Some((triangle, _)) = last.filter(|_| probes[pack].frequent.has(lane)) {
+        if let Some((triangle, _)) = last.filter(|_| probes[pack].frequent.test(lane)) {
             probes[pack].hints[lane] = triangle;
         }
         if !last.is_some_and(|(_, crossing)| count == 1 && pair.settle(crossing, probes, hits)) {

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     prefetch::prefetch,
-    simd::{DVec3s, Doubles, LANES, Lanes, Mask, Number, Vec3s},
+    simd::{DVec3x8, LANES, Mask, Simd, SimdFloat, Vec3x8, f64x8},
 };
 
 /// A triangle in each lane, which may still be on its way from memory.
@@ -27,12 +27,12 @@ pub(super) struct Faces<'a> {
 pub(super) struct Passages {
     /// Those that go through the inside of its upward side.
     pub through: Mask,
-    pub distance: Doubles,
+    pub distance: f64x8,
     /// In local space, and of any length.
-    pub normal: DVec3s,
+    pub normal: DVec3x8,
     /// Barycentric, and not yet divided by their sum.
-    weights: DVec3s,
-    area: Doubles,
+    weights: DVec3x8,
+    area: f64x8,
 }
 
 impl<'a> Faces<'a> {
@@ -51,7 +51,7 @@ impl<'a> Faces<'a> {
         smooth: Mask,
     ) {
         for lane in lanes {
-            self.fetch_one(lane, mesh, triangles[lane], smooth.has(lane));
+            self.fetch_one(lane, mesh, triangles[lane], smooth.test(lane));
         }
     }
 
@@ -73,11 +73,11 @@ impl<'a> Faces<'a> {
 
     /// The lines are in the triangles' spaces.
     #[inline(never)]
-    pub fn pierce(&self, origin: &DVec3s, direction: &DVec3s, it: &mut Passages) {
+    pub fn pierce(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut Passages) {
         /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
         const ON_EDGE: f64 = 1e-9;
 
-        let read = |lanes: &[&Vec3; LANES]| Vec3s::from_fn(|lane| *lanes[lane]).widen();
+        let read = |lanes: &[&Vec3; LANES]| Vec3x8::from_fn(|lane| *lanes[lane]).as_dvec3();
         let a = read(&self.corners[0]);
         let (to_b, to_c) = (read(&self.corners[1]) - a, read(&self.corners[2]) - a);
         let from_a = *origin - a;
@@ -87,15 +87,15 @@ impl<'a> Faces<'a> {
         let across = from_a.cross(*direction);
         let (at_b, at_c) = (-across.dot(to_c), across.dot(to_b));
         let at_a = it.area - at_b - at_c;
-        it.weights = DVec3s::new(at_a, at_b, at_c);
-        it.through = at_a.fast_min(at_b).fast_min(at_c).is_above(ON_EDGE * it.area.abs());
+        it.weights = DVec3x8::new(at_a, at_b, at_c);
+        it.through = at_a.fast_min(at_b).fast_min(at_c).simd_gt(ON_EDGE * it.area.abs());
         it.normal.map_where(self.smooth, |face| {
             // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
             let [a, b, c] = &self.normals;
             let blend = read(a) * it.weights.x + read(b) * it.weights.y + read(c) * it.weights.z;
-            let blend = blend * Doubles::ONE.copysign(blend.dot(face));
+            let blend = blend * f64x8::ONE.copysign(blend.dot(face));
             let least = WALL * (blend.length_squared() * direction.length_squared()).sqrt();
-            blend.except(!blend.dot(*direction).is_above(least), || face)
+            blend.replace_where(!blend.dot(*direction).simd_gt(least), || face)
         });
     }
 }
@@ -105,7 +105,7 @@ impl Passages {
     pub fn crossing(&self, lane: usize) -> Option<Crossing> {
         let crossing =
             || Crossing { distance: self.distance.at(lane), normal: self.normal.at(lane) };
-        self.through.has(lane).then(crossing)
+        self.through.test(lane).then(crossing)
     }
 
     /// Whether a line is in an upward triangle, or within this `share` of the triangle's size of it.

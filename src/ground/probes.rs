@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use wide::u32x8;
 
 use super::{Found, GroundMiss, Hit, Probe};
-use crate::simd::{DVec3s, Doubles, Floats, LANES, Lanes, Mask, Number, Vec3s, widen};
+use crate::simd::{DVec3x8, LANES, Mask, Simd, SimdFloat, Vec3x8, f32x8, f64x8, widen};
 
 /// The triangle that a line last passed through, from which the next search starts. It changes no answer,
 /// so it may be stale, or of another mesh.
@@ -16,11 +16,11 @@ pub(crate) const NO_HINT: Hint = u32::MAX;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Probes {
     pub used: Mask,
-    pub foot: DVec3s,
-    pub up: DVec3s,
-    pub lowest: Doubles,
-    pub step: Floats,
-    pub reach: Floats,
+    pub foot: DVec3x8,
+    pub up: DVec3x8,
+    pub lowest: f64x8,
+    pub step: f32x8,
+    pub reach: f32x8,
     pub layers: [u32; LANES],
     pub body: [Option<Entity>; LANES],
     pub smooth: Mask,
@@ -41,8 +41,8 @@ impl Probes {
             reach: self.reach.at(lane),
             layers: self.layers[lane],
             body: self.body[lane],
-            smooth: self.smooth.has(lane),
-            radial: self.radial.has(lane),
+            smooth: self.smooth.test(lane),
+            radial: self.radial.test(lane),
         }
     }
 
@@ -54,31 +54,31 @@ impl Probes {
     }
 
     #[inline(always)]
-    pub fn point_at(&self, height: Doubles) -> DVec3s {
+    pub fn point_at(&self, height: f64x8) -> DVec3x8 {
         self.foot + self.up * height
     }
 
     /// Moves some feet along their lines.
     #[inline(always)]
-    pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> Doubles) {
+    pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
         if lanes.any() {
             let height = height(self);
-            self.foot = self.point_at(height).only(lanes, self.foot);
-            self.lowest = (self.lowest - height).only(lanes, self.lowest);
+            self.foot = lanes.select(self.point_at(height), self.foot);
+            self.lowest = lanes.select(self.lowest - height, self.lowest);
         }
     }
 
     /// The lines that differ from this one in nothing that decides how a surface is searched.
     #[inline(always)]
     pub(super) fn like(&self, lane: usize) -> Mask {
-        if self.radial.has(lane) {
+        if self.radial.test(lane) {
             return Mask::of(lane);
         }
         let body = |lane: usize| self.body[lane].map_or(0, Entity::to_bits);
         let layers = u32x8::from(self.layers).simd_eq(u32x8::splat(self.layers[lane]));
         let alike = Mask(layers.to_bitmask() as u8)
             & Mask::from_fn(|other| body(other) == body(lane))
-            & self.up.equals(DVec3s::all_of(self.up.at(lane)));
+            & self.up.simd_eq(DVec3x8::splat(self.up.at(lane)));
         Mask::of(lane) | alike & !self.radial
     }
 }
@@ -88,8 +88,8 @@ impl Probes {
 pub(crate) struct Hits {
     pub found: Mask,
     pub surface: [Entity; LANES],
-    pub height: Doubles,
-    pub normal: Vec3s,
+    pub height: f64x8,
+    pub normal: Vec3x8,
     pub upward: Mask,
     /// In the other lanes. One that had no line is `Invalid`.
     pub miss: [GroundMiss; LANES],
@@ -101,8 +101,8 @@ impl Default for Hits {
         Self {
             found: Mask::NONE,
             surface: [Entity::PLACEHOLDER; LANES],
-            height: Doubles::ZERO,
-            normal: Vec3s::all_of(Vec3::Y),
+            height: f64x8::ZERO,
+            normal: Vec3x8::splat(Vec3::Y),
             upward: Mask::ALL,
             miss: [GroundMiss::Invalid; LANES],
         }
@@ -116,9 +116,9 @@ impl Hits {
             surface: self.surface[lane],
             height: self.height.at(lane),
             normal: self.normal.at(lane).into(),
-            upward: self.upward.has(lane),
+            upward: self.upward.test(lane),
         };
-        self.found.has(lane).then(hit).ok_or(self.miss[lane])
+        self.found.test(lane).then(hit).ok_or(self.miss[lane])
     }
 
     #[inline(always)]
@@ -138,6 +138,6 @@ impl Hits {
     /// Those that are well within the reach of their probes.
     #[inline(always)]
     pub(super) fn within_reach(&self, probes: &Probes) -> Mask {
-        self.found & self.height.abs().is_at_most(widen(probes.reach))
+        self.found & self.height.abs().simd_le(widen(probes.reach))
     }
 }

@@ -48,12 +48,12 @@ fn solve_group(
     for ((whole, from), to) in
         wholes.iter_mut().zip(from.as_chunks::<LANES>().0).zip(to.as_chunks::<LANES>().0)
     {
-        *whole = WholeArcs::new(Vec3s::from_fn(|lane| from[lane]), Vec3s::from_fn(|lane| to[lane]));
+        *whole =
+            WholeArcs::new(Vec3x8::from_fn(|lane| from[lane]), Vec3x8::from_fn(|lane| to[lane]));
     }
     let mut inaccurate = 0;
     for (pack, (whole, arcs)) in wholes.iter().zip(arcs.as_chunks_mut::<LANES>().0).enumerate() {
-        let (shares, accurate) =
-            whole.share(Floats::from_fn(|lane| fractions[pack * LANES + lane]));
+        let (shares, accurate) = whole.share(f32x8::from_fn(|lane| fractions[pack * LANES + lane]));
         *arcs = each(|lane| shares.at(lane));
         inaccurate |= u32::from(!accurate.0) << (pack * LANES);
     }
@@ -67,7 +67,7 @@ fn solve_group(
 
 /// [`partial_arc`] in the lanes that are `wanted`.
 #[inline(always)]
-pub(crate) fn arcs(from: Vec3s, to: Vec3s, fraction: Floats, wanted: Mask) -> Quats {
+pub(crate) fn arcs(from: Vec3x8, to: Vec3x8, fraction: f32x8, wanted: Mask) -> Quatx8 {
     let (mut arcs, accurate) = WholeArcs::new(from, to).share(fraction);
     let careful = |lane| partial_arc(from.at(lane), to.at(lane), fraction.at(lane));
     arcs.set_each(wanted & !accurate, careful);
@@ -76,31 +76,31 @@ pub(crate) fn arcs(from: Vec3s, to: Vec3s, fraction: Floats, wanted: Mask) -> Qu
 
 #[derive(Clone, Copy, Default)]
 struct WholeArcs {
-    arcs: Quats,
+    arcs: Quatx8,
     accurate: Mask,
 }
 
 impl WholeArcs {
     #[inline(always)]
-    fn new(from: Vec3s, to: Vec3s) -> Self {
+    fn new(from: Vec3x8, to: Vec3x8) -> Self {
         let (aa, bb, ab) = (from.length_squared(), to.length_squared(), from.dot(to));
         // NaN fails these comparisons, so bad input takes the careful route as well.
-        let accurate = ab.is_at_least(0.0)
-            & aa.fast_min(bb).is_above(SHORTEST_SQUARED)
-            & (aa + bb).is_below(1.0 / SHORTEST_SQUARED);
+        let accurate = ab.simd_ge(0.0)
+            & aa.fast_min(bb).simd_gt(SHORTEST_SQUARED)
+            & (aa + bb).simd_lt(1.0 / SHORTEST_SQUARED);
         // The noacos quaternion is `(a × b, lengths + ab)`, and `scale` normalises it.
         let lengths = (aa * bb).sqrt();
         let scale = 1.0 / ((lengths + lengths) * (lengths + ab)).sqrt();
-        Self { arcs: Quats { xyz: from.cross(to), w: lengths + ab } * scale, accurate }
+        Self { arcs: Quatx8 { xyz: from.cross(to), w: lengths + ab } * scale, accurate }
     }
 
     /// A `fraction` of each, and the lanes in which that is accurate.
     #[inline(always)]
-    fn share(&self, fraction: Floats) -> (Quats, Mask) {
-        let Quats { xyz, w: cos } = self.arcs;
+    fn share(&self, fraction: f32x8) -> (Quatx8, Mask) {
+        let Quatx8 { xyz, w: cos } = self.arcs;
         let ratio = sine_ratio(fraction, cos, TERMS);
         let w = (1.0 - ratio * ratio * (1.0 - cos * cos)).sqrt();
-        let is_share = (fraction - fraction * fraction).is_at_least(0.0);
-        (Quats { xyz: xyz * ratio, w }, self.accurate & is_share)
+        let is_share = (fraction - fraction * fraction).simd_ge(0.0);
+        (Quatx8 { xyz: xyz * ratio, w }, self.accurate & is_share)
     }
 }

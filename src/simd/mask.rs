@@ -2,9 +2,15 @@
 
 use core::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, Not};
 
-use super::{LANES, each};
+pub(crate) const LANES: usize = 8;
 
-/// A set of lanes. Iterating over it gives their numbers.
+/// As `array::from_fn`, which the compiler does not always unroll.
+#[inline(always)]
+pub(crate) fn each<T>(mut item: impl FnMut(usize) -> T) -> [T; LANES] {
+    [item(0), item(1), item(2), item(3), item(4), item(5), item(6), item(7)]
+}
+
+/// A set of lanes. Iterating gives the number of each set lane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Mask(pub u8);
 
@@ -31,7 +37,7 @@ impl Mask {
     }
 
     #[inline(always)]
-    pub fn lowest(self) -> Option<usize> {
+    pub fn first_set(self) -> Option<usize> {
         self.any().then(|| self.0.trailing_zeros() as usize % LANES)
     }
 
@@ -41,7 +47,7 @@ impl Mask {
     }
 
     #[inline(always)]
-    pub fn has(self, lane: usize) -> bool {
+    pub fn test(self, lane: usize) -> bool {
         self.0 >> lane & 1 != 0
     }
 
@@ -55,13 +61,13 @@ impl Mask {
         self.0 = self.0 & !(1 << lane) | u8::from(member) << lane;
     }
 
-    /// As `&&`: the other is not worked out if this is empty.
+    /// As `&&`: `other` is not called if no lane is set.
     #[inline(always)]
     pub fn and(self, other: impl FnOnce() -> Self) -> Self {
         if self.any() { self & other() } else { self }
     }
 
-    /// Those of its lanes that pass a test, which no other lane is put to.
+    /// The set lanes that pass `test`, which is called for no other lane.
     #[inline(always)]
     pub fn filter(mut self, mut test: impl FnMut(usize) -> bool) -> Self {
         for lane in self {
@@ -71,14 +77,14 @@ impl Mask {
     }
 }
 
-pub(crate) struct Members(u8);
+pub(crate) struct SetLanes(u8);
 
-impl Iterator for Members {
+impl Iterator for SetLanes {
     type Item = usize;
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let lane = Mask(self.0).lowest()?;
+        let lane = Mask(self.0).first_set()?;
         self.0 &= self.0 - 1;
         Some(lane)
     }
@@ -86,11 +92,11 @@ impl Iterator for Members {
 
 impl IntoIterator for Mask {
     type Item = usize;
-    type IntoIter = Members;
+    type IntoIter = SetLanes;
 
     #[inline(always)]
-    fn into_iter(self) -> Members {
-        Members(self.0)
+    fn into_iter(self) -> SetLanes {
+        SetLanes(self.0)
     }
 }
 

@@ -4,19 +4,23 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use bevy::math::{DVec3, Vec3};
 
-use super::{Doubles, Floats, Lanes, Mask, Number, each, narrow, widen};
+use super::{
+    float::{SimdFloat, f32x8, f64x8, narrow, widen},
+    lanes::Simd,
+    mask::{Mask, each},
+};
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Vectors<T> {
+pub(crate) struct Vector3<T> {
     pub x: T,
     pub y: T,
     pub z: T,
 }
 
-pub(crate) type Vec3s = Vectors<Floats>;
-pub(crate) type DVec3s = Vectors<Doubles>;
+pub(crate) type Vec3x8 = Vector3<f32x8>;
+pub(crate) type DVec3x8 = Vector3<f64x8>;
 
-impl<T: Number> Vectors<T> {
+impl<T: SimdFloat> Vector3<T> {
     #[inline(always)]
     pub fn new(x: T, y: T, z: T) -> Self {
         Self { x, y, z }
@@ -40,7 +44,7 @@ impl<T: Number> Vectors<T> {
 
     #[inline(always)]
     pub fn length(self) -> T {
-        self.length_squared().square_root()
+        self.length_squared().sqrt()
     }
 
     #[inline(always)]
@@ -54,15 +58,15 @@ impl<T: Number> Vectors<T> {
     }
 
     #[inline(always)]
-    pub fn equals(self, other: Self) -> Mask {
-        self.x.equals(other.x) & self.y.equals(other.y) & self.z.equals(other.z)
+    pub fn simd_eq(self, other: Self) -> Mask {
+        self.x.simd_eq(other.x) & self.y.simd_eq(other.y) & self.z.simd_eq(other.z)
     }
 }
 
-impl Vec3s {
+impl Vec3x8 {
     #[inline(always)]
-    pub fn widen(self) -> DVec3s {
-        DVec3s::new(widen(self.x), widen(self.y), widen(self.z))
+    pub fn as_dvec3(self) -> DVec3x8 {
+        DVec3x8::new(widen(self.x), widen(self.y), widen(self.z))
     }
 
     #[inline(always)]
@@ -71,47 +75,48 @@ impl Vec3s {
     }
 
     #[inline(always)]
-    pub fn element_sum(self) -> Floats {
+    pub fn element_sum(self) -> f32x8 {
         self.x + self.y + self.z
     }
 
     /// The largest absolute value of an element. It may overlook a NaN.
     #[inline(always)]
-    pub fn largest(self) -> Floats {
+    pub fn max_abs_element(self) -> f32x8 {
         self.x.abs().fast_max(self.y.abs()).fast_max(self.z.abs())
     }
 
     #[inline(always)]
     pub fn is_finite(self) -> Mask {
-        (self * Floats::ZERO).element_sum().equals(0.0)
+        (self * f32x8::ZERO).element_sum().simd_eq(0.0)
     }
 
     #[inline(always)]
     pub fn normalize_or(self, fallback: impl FnOnce() -> Self) -> Self {
         let length = self.length();
-        (self / length).except(!(length.is_above(0.0) & length.is_below(f32::INFINITY)), fallback)
+        (self / length)
+            .replace_where(!(length.simd_gt(0.0) & length.simd_lt(f32::INFINITY)), fallback)
     }
 }
 
-impl DVec3s {
+impl DVec3x8 {
     #[inline(always)]
-    pub fn narrow(self) -> Vec3s {
-        Vec3s::new(narrow(self.x), narrow(self.y), narrow(self.z))
+    pub fn as_vec3(self) -> Vec3x8 {
+        Vec3x8::new(narrow(self.x), narrow(self.y), narrow(self.z))
     }
 }
 
 macro_rules! lanes {
     ($number:ty, $item:ty) => {
-        impl Lanes for Vectors<$number> {
+        impl Simd for Vector3<$number> {
             type Item = $item;
 
             #[inline(always)]
             fn from_fn(item: impl FnMut(usize) -> $item) -> Self {
                 let all = each(item);
                 Self {
-                    x: Lanes::from_fn(|lane| all[lane].x),
-                    y: Lanes::from_fn(|lane| all[lane].y),
-                    z: Lanes::from_fn(|lane| all[lane].z),
+                    x: Simd::from_fn(|lane| all[lane].x),
+                    y: Simd::from_fn(|lane| all[lane].y),
+                    z: Simd::from_fn(|lane| all[lane].z),
                 }
             }
 
@@ -128,21 +133,21 @@ macro_rules! lanes {
             }
 
             #[inline(always)]
-            fn only(self, mask: Mask, other: Self) -> Self {
+            fn blend(self, mask: Mask, other: Self) -> Self {
                 let Self { x, y, z } = self;
-                Self::new(x.only(mask, other.x), y.only(mask, other.y), z.only(mask, other.z))
+                Self::new(mask.select(x, other.x), mask.select(y, other.y), mask.select(z, other.z))
             }
         }
     };
 }
 
-lanes!(Floats, Vec3);
-lanes!(Doubles, DVec3);
+lanes!(f32x8, Vec3);
+lanes!(f64x8, DVec3);
 
 /// An operator that works on each element, with another vector and with a number.
 macro_rules! operator {
     ($name:ident, $method:ident) => {
-        impl<T: Number> $name for Vectors<T> {
+        impl<T: SimdFloat> $name for Vector3<T> {
             type Output = Self;
 
             #[inline(always)]
@@ -151,7 +156,7 @@ macro_rules! operator {
             }
         }
 
-        impl<T: Number> $name<T> for Vectors<T> {
+        impl<T: SimdFloat> $name<T> for Vector3<T> {
             type Output = Self;
 
             #[inline(always)]
@@ -167,7 +172,7 @@ operator!(Sub, sub);
 operator!(Mul, mul);
 operator!(Div, div);
 
-impl<T: Number> Neg for Vectors<T> {
+impl<T: SimdFloat> Neg for Vector3<T> {
     type Output = Self;
 
     #[inline(always)]

@@ -9,15 +9,15 @@ use crate::{
 };
 
 /// The cosine of 84°. On steeper ground, what is divided by it would grow without bound.
-const STEEPEST: Floats = Floats::splat(0.1);
+const STEEPEST: f32 = 0.1;
 
 /// A rest, and how it has been tilted.
 pub(super) struct Tilted<'a> {
     pub rest: &'a Rest,
     /// In the parent's space.
-    pub rotation: &'a Quats,
+    pub rotation: &'a Quatx8,
     /// The up axis that easing is heading for, in world space.
-    pub goal: &'a Vec3s,
+    pub goal: &'a Vec3x8,
 }
 
 /// Where a snap puts an entity, in world units along up.
@@ -25,11 +25,11 @@ pub(super) struct Height {
     /// The lanes that are snapped. The rest mean nothing.
     pub snapped: Mask,
     /// From the level that it was on to the plane.
-    pub rise: Floats,
+    pub rise: f32x8,
     /// From the plane to where its foot would be at rest.
-    pub lift: Floats,
+    pub lift: f32x8,
     /// From there to where it is shown, while it makes up a step.
-    pub lag: Floats,
+    pub lag: f32x8,
 }
 
 /// Sets `it` to the translation, in the parent's space.
@@ -40,13 +40,13 @@ pub(super) fn snap(
     plane: &Plane,
     lines: Lines,
     seconds: f32,
-    it: &mut Vec3s,
+    it: &mut Vec3x8,
 ) -> Height {
     let (snapped, clings) = (input.uses(Uses::Snap) & plane.found, input.uses(Uses::Cling));
-    let up = input.up.axis.except(clings, || plane.normal);
+    let up = input.up.axis.replace_where(clings, || plane.normal);
     let mut foot = input.origin;
     tilt.rest.move_to_foot(&mut foot, input, || {
-        up.widen().only(clings & plane.holds(), input.up.direction)
+        (clings & plane.holds()).select(up.as_dvec3(), input.up.direction)
     });
     let mut shift = plane.point - foot;
     let mut lift = lift(input, &plane.normal, tilt, &up);
@@ -54,101 +54,101 @@ pub(super) fn snap(
         supported_lift(input, plane, tilt, &up, lines)
     });
     let stays = input.coasts & clings;
-    shift.set_where(stays, || (up * input.last::<Floats>(|it| it.memory.sunk)).widen());
+    shift.set_where(stays, || (up * input.last::<f32x8>(|it| it.memory.sunk)).as_dvec3());
     lift.set_where(stays, || input.last(|it| -it.memory.sunk - it.memory.lag));
 
-    let rise = shift.narrow().dot(up) - input.sunk;
+    let rise = shift.as_vec3().dot(up) - input.sunk;
     let eases = snapped & input.uses(Uses::StepEasing) & !input.was_teleported;
-    let lag = Floats::ZERO.except(eases, || lag(input, plane, lift, &up, seconds));
-    shift.map_where(!(lift + lag).equals(0.0), |shift| shift + up.widen() * widen(lift + lag));
+    let lag = f32x8::ZERO.replace_where(eases, || lag(input, plane, lift, &up, seconds));
+    shift.map_where(!(lift + lag).simd_eq(0.0), |shift| shift + up.as_dvec3() * widen(lift + lag));
     input.space.put_in_parent(&mut shift);
-    *it = (input.translation.widen() + shift).narrow();
-    it.set_where(!snapped | is_rounding(shift.narrow(), input.translation), || input.translation);
+    *it = (input.translation.as_dvec3() + shift).as_vec3();
+    it.set_where(!snapped | is_rounding(shift.as_vec3(), input.translation), || input.translation);
     Height { snapped, rise, lift, lag }
 }
 
 /// How far above ground with this `normal` the foot has to be at rest, for it to touch after tilting.
 #[inline(always)]
-fn lift(input: &Input, normal: &Vec3s, tilt: &Tilted, up: &Vec3s) -> Floats {
+fn lift(input: &Input, normal: &Vec3x8, tilt: &Tilted, up: &Vec3x8) -> f32x8 {
     // Down, until the downhill rim of the base touches.
-    let mut gap = Floats::ZERO.except(input.uses(Uses::BaseRadius), || {
+    let mut gap = f32x8::ZERO.replace_where(input.uses(Uses::BaseRadius), || {
         -base_radius(input, tilt.rest) * tilt.goal.cross(*normal).length()
     });
     gap.map_where(input.has_foot, |gap| {
         let swing = tilt.rest.rotation * input.foot - *tilt.rotation * input.foot;
         gap + input.space.vector_in_world(swing).dot(*normal)
     });
-    gap.map_where(!gap.equals(0.0), |gap| gap / up.dot(*normal).fast_max(STEEPEST));
+    gap.map_where(!gap.simd_eq(0.0), |gap| gap / up.dot(*normal).fast_max(STEEPEST.into()));
     gap
 }
 
 /// The radius of the base in world units: the one that is given, or the model's if that is larger.
-fn base_radius(input: &Input, rest: &Rest) -> Floats {
-    let given = input.setting::<Floats>(|it| it.base_radius);
-    given.except(input.uses(Uses::Planted), || {
-        let scale = Vec3s::from_fn(|lane| input.own.transforms[lane].scale);
+fn base_radius(input: &Input, rest: &Rest) -> f32x8 {
+    let given = input.setting::<f32x8>(|it| it.base_radius);
+    given.replace_where(input.uses(Uses::Planted), || {
+        let scale = Vec3x8::from_fn(|lane| input.own.transforms[lane].scale);
         let [across, along] = [Vec3::X, Vec3::Z].map(|axis| {
-            let local = scale * input.space.vector_in_model(Vec3s::all_of(axis));
+            let local = scale * input.space.vector_in_model(Vec3x8::splat(axis));
             input.space.vector_in_world(rest.rotation * local).length()
         });
         // Under uneven scale, both the scaled circle and the scaled bounds hold the base.
-        let of_circle = Floats::from_fn(|lane| input.bases[lane].radius) * across.max(along);
-        let half = Vec3s::from_fn(|lane| input.bases[lane].half_size.extend(0.0));
-        let of_bounds = Vec3s::new(half.x * across, half.y * along, Floats::ZERO).length();
+        let of_circle = f32x8::from_fn(|lane| input.bases[lane].radius) * across.max(along);
+        let half = Vec3x8::from_fn(|lane| input.bases[lane].half_size.extend(0.0));
+        let of_bounds = Vec3x8::new(half.x * across, half.y * along, f32x8::ZERO).length();
         given.max(of_circle.min(of_bounds))
     })
 }
 
 /// The same for a base that has to clear the ground on all its lines, or to reach down to it.
 #[inline(never)]
-fn supported_lift(input: &Input, plane: &Plane, tilt: &Tilted, up: &Vec3s, lines: Lines) -> Floats {
+fn supported_lift(input: &Input, plane: &Plane, tilt: &Tilted, up: &Vec3x8, lines: Lines) -> f32x8 {
     let axis = input.space.stance_of(*tilt.rotation).up();
-    let side = input.setting::<Floats>(|it| if it.support == Support::Above { 1.0 } else { -1.0 });
-    let (mut farthest, mut any) = (Floats::NEG_INFINITY, Mask::NONE);
+    let side = input.setting::<f32x8>(|it| if it.support == Support::Above { 1.0 } else { -1.0 });
+    let (mut farthest, mut any) = (-f32x8::INFINITY, Mask::NONE);
     for (probes, hits) in lines.all() {
-        let distance = side * (probes.point_at(hits.height) - plane.point).narrow().dot(axis);
-        farthest = farthest.max(distance).only(hits.found, farthest);
+        let distance = side * (probes.point_at(hits.height) - plane.point).as_vec3().dot(axis);
+        farthest = hits.found.select(farthest.max(distance), farthest);
         any |= hits.found;
     }
-    let extreme = side * farthest / up.dot(axis).fast_max(STEEPEST);
-    extreme.only(any, Floats::ZERO) + lift(input, &axis, tilt, up)
+    let extreme = side * farthest / up.dot(axis).fast_max(STEEPEST.into());
+    any.select(extreme, f32x8::ZERO) + lift(input, &axis, tilt, up)
 }
 
 /// How far above its true height the entity is to be shown, after any step that it has just taken.
 #[inline(never)]
-fn lag(input: &Input, plane: &Plane, lift: Floats, &up: &Vec3s, seconds: f32) -> Floats {
+fn lag(input: &Input, plane: &Plane, lift: f32x8, &up: &Vec3x8, seconds: f32) -> f32x8 {
     /// World units: far less than a pixel on anything in view.
     const SETTLED: f32 = 1e-4;
 
     let least = SETTLED + input.rounding;
-    let (sunk, lag) = (input.sunk, input.last::<Floats>(|it| it.memory.lag));
-    let way = (plane.point - input.last_point()).narrow() - input.drift;
+    let (sunk, lag) = (input.sunk, input.last::<f32x8>(|it| it.memory.lag));
+    let way = (plane.point - input.last_point()).as_vec3() - input.drift;
     let (height, run) = (way.dot(up) + lift + sunk + lag, way.reject_from_normalized(up));
     // Ground with one crease in it rises by something between what its two faces would.
-    let rise = |normal: Vec3s| -run.dot(normal) / up.dot(normal);
+    let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
     let (before, after) = (rise(input.last_normal()), rise(plane.normal));
     let step = height - height.max(before.min(after)).min(before.max(after));
-    let lag = lag.except(input.had_ground & step.abs().is_above(least), || lag - step);
-    Floats::ZERO.except(!lag.equals(0.0), || {
-        let lag = lag * (-seconds / input.setting::<Floats>(|it| it.step_easing)).exp2();
-        lag.only(lag.abs().is_above(least), Floats::ZERO)
+    let lag = lag.replace_where(input.had_ground & step.abs().simd_gt(least), || lag - step);
+    f32x8::ZERO.replace_where(!lag.simd_eq(0.0), || {
+        let lag = lag * (-seconds / input.setting::<f32x8>(|it| it.step_easing)).exp2();
+        lag.abs().simd_gt(least).select(lag, f32x8::ZERO)
     })
 }
 
 /// Whether a `shift` is no more than the rounding of the coordinates that it would change. Chasing that
 /// would make a snapped entity creep.
 #[inline(always)]
-fn is_rounding(shift: Vec3s, translation: Vec3s) -> Mask {
+fn is_rounding(shift: Vec3x8, translation: Vec3x8) -> Mask {
     /// A coordinate that takes less than this share of the shift is not one that it changes.
     const NEGLIGIBLE: f32 = 1e-4;
 
     let (from, size) = (translation.abs(), shift.abs());
-    size.largest().is_at_most(3.0 * f32::EPSILON * from.largest()).and(|| {
+    size.max_abs_element().simd_le(3.0 * f32::EPSILON * from.max_abs_element()).and(|| {
         let distance = size.element_sum();
-        let changed = |from: Floats, size: Floats| {
-            from.only(size.is_above(distance * NEGLIGIBLE), Floats::ZERO)
+        let changed = |from: f32x8, size: f32x8| {
+            size.simd_gt(distance * NEGLIGIBLE).select(from, f32x8::ZERO)
         };
         let changed = changed(from.x, size.x) + changed(from.y, size.y) + changed(from.z, size.z);
-        distance.is_at_most(changed * f32::EPSILON)
+        distance.simd_le(changed * f32::EPSILON)
     })
 }

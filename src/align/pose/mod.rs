@@ -10,18 +10,18 @@ use crate::{ground::GroundMiss, simd::*};
 /// What an entity's components are to become.
 #[derive(Clone, Default)]
 pub(super) struct Pose {
-    pub translation: Vec3s,
-    pub rotation: Quats,
+    pub translation: Vec3x8,
+    pub rotation: Quatx8,
     /// Those that have no ground, and keep their rotation and rest as they are.
     pub held: Mask,
     /// Those whose easing has arrived.
     pub settled: Mask,
     /// The squared distance from up to the ground's normal.
-    pub chord_squared: Floats,
+    pub chord_squared: f32x8,
     // These are for its `Memory`.
-    pub origin: Vec3s,
-    pub sunk: Floats,
-    pub lag: Floats,
+    pub origin: Vec3x8,
+    pub sunk: f32x8,
+    pub lag: f32x8,
     pub homes: [Homes; LANES],
 }
 
@@ -47,7 +47,7 @@ pub(super) fn solve(
     let echo = is_echo(input, pose) & !pose.held;
     pose.translation.set_where(echo, || input.translation);
     pose.rotation.set_where(pose.held | echo, || input.written());
-    pose.settled = (pose.held | !tilt.easing) & height.lag.equals(0.0);
+    pose.settled = (pose.held | !tilt.easing) & height.lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - input.up.axis).length_squared();
     remember(input, plane, &height, pose);
 
@@ -62,7 +62,7 @@ fn remember(input: &Input, plane: &Plane, height: &Height, pose: &mut Pose) {
     pose.homes = Homes::after(input, plane, &height.rise);
     (pose.sunk, pose.lag) = (-height.lift - height.lag, height.lag);
     // One that snaps and has no ground keeps the level that it had.
-    let kept = |last: Floats| last.only(input.uses(Uses::Snap), Floats::ZERO);
+    let kept = |last: f32x8| input.uses(Uses::Snap).select(last, f32x8::ZERO);
     pose.sunk.set_where(!height.snapped, || kept(input.last(|it| it.memory.sunk)));
     pose.lag.set_where(!height.snapped, || kept(input.last(|it| it.memory.lag)));
 }
@@ -77,12 +77,12 @@ fn is_echo(input: &Input, Pose { translation, rotation, .. }: &Pose) -> Mask {
     (input.is_written & !input.was_moved).and(|| {
         let old = input.written();
         let is_in_place = match input.space.has_parent() {
-            true => (*translation - input.translation).largest().is_at_most(input.rounding),
-            false => translation.equals(input.translation) & !input.applied().0.equals(old),
+            true => (*translation - input.translation).max_abs_element().simd_le(input.rounding),
+            false => translation.simd_eq(input.translation) & !input.applied().0.simd_eq(old),
         };
         let is_near = |sign: f32| {
-            let gap = old + *rotation * Floats::splat(sign);
-            gap.xyz.largest().is_at_most(ROUNDING) & gap.w.abs().is_at_most(ROUNDING)
+            let gap = old + *rotation * f32x8::splat(sign);
+            gap.xyz.max_abs_element().simd_le(ROUNDING) & gap.w.abs().simd_le(ROUNDING)
         };
         is_in_place & (is_near(1.0) | is_near(-1.0))
     })

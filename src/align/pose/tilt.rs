@@ -19,7 +19,7 @@ const SMALLEST_STEP: f32 = 1e-6;
 /// How far a rotation has got.
 pub(super) struct Tilt {
     /// The up axis that easing is heading for, in world space.
-    pub goal: Vec3s,
+    pub goal: Vec3x8,
     /// Those that have yet to arrive.
     pub easing: Mask,
 }
@@ -31,14 +31,14 @@ pub(super) fn solve(
     rest: &Rest,
     plane: &Plane,
     seconds: f32,
-    it: &mut Quats,
+    it: &mut Quatx8,
 ) -> Tilt {
-    let share = input.last::<Floats>(|it| it.options.share);
-    let leans = plane.holds() & share.is_above(0.0) & !input.uses(Uses::Cling);
+    let share = input.last::<f32x8>(|it| it.options.share);
+    let leans = plane.holds() & share.simd_gt(0.0) & !input.uses(Uses::Cling);
     let mut normal = plane.normal;
     within_axes(&mut normal, input.uses(Uses::OneAxis), input, rest);
     let arc = arcs(rest.stance.up(), normal, share, leans);
-    let is_level = !leans | arc.equals(Quats::all_of(Quat::IDENTITY));
+    let is_level = !leans | arc.simd_eq(Quatx8::splat(Quat::IDENTITY));
     *it = arc * rest.stance;
     it.set_where(is_level, || rest.stance);
 
@@ -61,25 +61,25 @@ pub(super) fn solve(
 
 /// Moves an up `axis` from its goal to where easing has got to. Gives the lanes that do not arrive.
 #[inline(never)]
-fn ease(input: &Input, rest: &Rest, seconds: f32, axis: &mut Vec3s) -> Mask {
+fn ease(input: &Input, rest: &Rest, seconds: f32, axis: &mut Vec3x8) -> Mask {
     let (applied, has_applied) = input.applied();
     let has_landed = Mask::from_fn(|lane| input.own.last[lane].memory.has_landed);
     let lanes = input.uses(Uses::Easing) & has_applied & has_landed;
     // While it was held, the game was free to tumble it.
     let held = !input.had_ground & !input.uses(Uses::UprightOnMiss);
-    let axis_of = |rotation: Quats| input.space.stance_of(rotation.normalize()).up();
-    let mut start = axis_of(applied.except(held, || input.rotation));
+    let axis_of = |rotation: Quatx8| input.space.stance_of(rotation.normalize()).up();
+    let mut start = axis_of(applied.replace_where(held, || input.rotation));
     let on_planet = (lanes & input.uses(Uses::Planet) & !held).and(|| input.stored().1);
     start.map_where(on_planet, |start| {
         // Tilt lags behind the ground, but not behind gravity.
-        arcs(axis_of(input.stored().0), input.up.axis, Floats::ONE, on_planet) * start
+        arcs(axis_of(input.stored().0), input.up.axis, f32x8::ONE, on_planet) * start
     });
 
-    let (goal, half_life) = (*axis, input.setting::<Floats>(|it| it.half_life));
+    let (goal, half_life) = (*axis, input.setting::<f32x8>(|it| it.half_life));
     let (remaining, kept) = ((start - goal).length(), (-seconds / half_life).exp2());
-    let lanes = lanes & (remaining * kept).is_at_least(SETTLED);
+    let lanes = lanes & (remaining * kept).simd_ge(SETTLED);
     axis.set_where(lanes, || {
-        let least = if seconds > 0.0 { SMALLEST_STEP / remaining } else { Floats::ZERO };
+        let least = if seconds > 0.0 { SMALLEST_STEP / remaining } else { f32x8::ZERO };
         arcs(start, goal, least.fast_max(1.0 - kept), lanes) * start
     });
     // The lagging axis is fixed in the world, so a turn would make a bicycle roll.
@@ -88,10 +88,10 @@ fn ease(input: &Input, rest: &Rest, seconds: f32, axis: &mut Vec3s) -> Mask {
 }
 
 #[inline(always)]
-fn within_axes(axis: &mut Vec3s, lanes: Mask, input: &Input, rest: &Rest) {
+fn within_axes(axis: &mut Vec3x8, lanes: Mask, input: &Input, rest: &Rest) {
     axis.map_where(lanes, |axis| {
-        let locked =
-            input.setting::<Vec3s>(|it| if it.axes == TiltAxes::Pitch { Vec3::X } else { Vec3::Z });
+        let locked = input
+            .setting::<Vec3x8>(|it| if it.axes == TiltAxes::Pitch { Vec3::X } else { Vec3::Z });
         axis.reject_from_normalized(rest.stance * locked).normalize_or(|| rest.stance.up())
     });
 }
