@@ -2,7 +2,12 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
-use crate::{AlignToNormal, AlignUp, GroundContact, Support, math::rotation_arc, model::ModelBase};
+use crate::{
+    contact::GroundContact,
+    math::rotation_arc,
+    model::ModelBase,
+    settings::{AlignToNormal, AlignUp, Support},
+};
 
 /// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///

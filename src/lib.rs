@@ -46,12 +46,12 @@
 mod align;
 mod compat;
 
-#[cfg(feature = "gltf")]
-mod extras;
+mod contact;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
 mod hierarchy;
+mod integrations;
 pub mod math;
 mod meshes;
 mod model;
@@ -72,17 +72,18 @@ use bevy::{
     prelude::*,
 };
 
-pub use align::{AlignStats, GroundContact, GroundFound, GroundLost};
-#[cfg(feature = "gltf")]
-pub use extras::AlignExtrasPlugin;
+pub use align::{GroundFound, GroundLost};
+pub use contact::{AlignStats, GroundContact, GroundHit, GroundMiss};
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
-    GroundHit, GroundKind, GroundKindPlugin, GroundLine, GroundMiss, GroundPolyline, GroundShape,
-    HeightFunction, HeightGrid,
+    GroundKind, GroundKindPlugin, GroundLine, GroundPolyline, GroundShape, HeightFunction,
+    HeightGrid,
 };
 #[cfg(feature = "image")]
 pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
+#[cfg(feature = "gltf")]
+pub use integrations::AlignExtrasPlugin;
 pub use meshes::MAX_TRIANGLES;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
@@ -161,6 +162,7 @@ impl Plugin for AlignPlugin {
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule, self.after_asset_events);
         ground::build(app, self.schedule);
+        integrations::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule);
         #[cfg(feature = "profiles")]

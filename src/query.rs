@@ -3,10 +3,11 @@
 use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 
 use crate::{
-    AlignToNormal,
     align::pose_transforms,
-    ground::{Ground, GroundHit, GroundMiss, Probe},
+    contact::{GroundHit, GroundMiss},
+    ground::{Ground, Probe},
     math::angle_between,
+    settings::AlignToNormal,
 };
 
 /// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses

@@ -10,34 +10,19 @@
 //! A [`worker`] makes the batches. This module only sets the order: [`carriers`], which move ground,
 //! then nearly all others in parallel, then those that hang below something aligned.
 
-mod ancestry;
-mod carriers;
-mod cling;
-mod contact;
-mod events;
-mod floor;
-mod footprint;
+mod batch;
 mod gather;
-mod heading;
-mod home;
-mod input;
-mod level;
-mod near;
-mod options;
+mod passes;
 mod pipeline;
-mod plane;
 mod pose;
 mod probe;
 mod raycast;
 mod rest;
-mod rows;
-mod space;
-mod stats;
+pub(crate) mod state;
 mod support;
 #[cfg(test)]
 mod tests;
 mod wake;
-mod worker;
 mod write;
 
 use bevy::{
@@ -46,21 +31,20 @@ use bevy::{
     tasks::ComputeTaskPool,
 };
 
-pub use contact::GroundContact;
-pub use events::{GroundFound, GroundLost};
+pub(crate) use batch::Report;
+pub use batch::{GroundFound, GroundLost};
 pub(crate) use pipeline::pose_transforms;
-pub use stats::AlignStats;
+pub(crate) use pose::Homes;
+pub(crate) use probe::CORNERS;
 pub(crate) use wake::Sleep;
 
 use self::{
-    ancestry::Ancestry,
-    carriers::Stacks,
-    events::Report,
-    rows::{Copies, Table},
+    batch::{Ancestry, Copies, Table},
+    passes::{Stacks, Worker, align_carriers},
     wake::Run,
-    worker::Worker,
 };
 use crate::{
+    contact::{AlignStats, GroundContact, build_stats},
     ground::{DirtyRegions, Ground},
     hierarchy::{Body, Hierarchy},
     model::ModelBase,
@@ -72,12 +56,12 @@ use crate::{
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.add_systems(schedule, align_entities.in_set(AlignSystems::Align));
     wake::observe_hierarchy(app);
-    stats::build(app, schedule);
+    build_stats(app, schedule);
 }
 
 #[derive(QueryData)]
 #[query_data(mutable, contiguous(mutable))]
-struct Aligned {
+pub(crate) struct Aligned {
     entity: Entity,
     settings: Ref<'static, AlignToNormal>,
     child_of: Option<&'static ChildOf>,
@@ -90,7 +74,7 @@ struct Aligned {
 }
 
 /// Either every entity's ancestors, or the aligned entities and those ancestors that are not.
-type Access<'w, 's> = ParamSet<
+pub(crate) type Access<'w, 's> = ParamSet<
     'w,
     's,
     (
@@ -99,7 +83,7 @@ type Access<'w, 's> = ParamSet<
     ),
 >;
 
-fn align_entities(
+pub(crate) fn align_entities(
     mut access: Access,
     mut ground: ResMut<Ground>,
     mut stats: ResMut<AlignStats>,
@@ -112,7 +96,7 @@ fn align_entities(
     mut warned_of_winding: Local<bool>,
 ) {
     let run = last.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
-    let mut report = carriers::align(&mut access, &mut ground, &mut stacks, run);
+    let mut report = align_carriers(&mut access, &mut ground, &mut stacks, run);
     let dirty = ground.changes.regions_after(0);
     report.merge(align_crowd(&mut access, &ground, &dirty, run));
     align_descendants(&mut access, &ground, &dirty, run, &mut report);

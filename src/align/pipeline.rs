@@ -3,25 +3,25 @@
 use bevy::prelude::*;
 
 use super::{
-    GroundContact,
-    ancestry::Centre,
-    input::Input,
-    options::Options,
+    batch::Centre,
+    gather::Input,
     pose::{self, Pose},
     probe::{self, BatchLines, Lines},
     raycast::Raycaster,
     rest::{self, Rest},
+    state::Options,
     support::{self, Plane},
     wake::Cause,
 };
 use crate::{
-    ground::{BATCH, Ground, GroundHit, GroundMiss, PACKS},
+    contact::{GroundContact, GroundHit, GroundMiss},
+    ground::{BATCH, Ground, PACKS},
     settings::AlignToNormal,
     simd::*,
 };
 
 /// The results of each stage for one batch. They are large, so each stage writes over its last.
-pub(super) struct Pipeline<'a> {
+pub(crate) struct Pipeline<'a> {
     pub ground: Raycaster<'a>,
     /// How long the frame is.
     seconds: f32,
@@ -35,7 +35,7 @@ pub(super) struct Pipeline<'a> {
 
 /// Those for one pack of entities.
 #[derive(Clone, Copy)]
-pub(super) struct Results<'a> {
+pub(crate) struct Results<'a> {
     pub rest: &'a Rest,
     pub lines: Lines<'a>,
     pub plane: &'a Plane,

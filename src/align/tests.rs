@@ -3,10 +3,19 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    input::Input, options::Options, probe::BatchLines, raycast::Raycaster, wake::Cause, *,
+    gather::Input,
+    pose,
+    probe::{self, BatchLines},
+    raycast::Raycaster,
+    rest,
+    state::Options,
+    support::{self, step_in},
+    wake::Cause,
 };
 use crate::{
-    ground::{GroundMiss, Hit, Hits, Probes},
+    contact::{GroundContact, GroundMiss},
+    ground::{Ground, Hit, Hits, Probes},
+    settings::AlignToNormal,
     simd::*,
 };
 
@@ -61,6 +70,6 @@ fn each_stage_answers_its_question() {
 #[test]
 fn a_crease_is_no_step() {
     for (height, step) in [(0.5, 0.0), (-1.0, 0.0), (2.5, 1.5), (-4.0, -3.0)] {
-        assert_eq!(plane::step_in(height, [1.0, -1.0]), step);
+        assert_eq!(step_in(height, [1.0, -1.0]), step);
     }
 }

@@ -6,7 +6,6 @@ use super::{
     AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, SnapMode, Support,
     TiltAxes,
 };
-use crate::align::{GroundContact, Sleep};
 
 /// Leans an entity with the ground under it, by a share of the slope.
 ///
@@ -39,7 +38,7 @@ use crate::align::{GroundContact, Sleep};
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[require(Transform, RestRotation, GroundContact, Sleep)]
+#[require(Transform, RestRotation, crate::contact::GroundContact, crate::align::Sleep)]
 #[non_exhaustive]
 pub struct AlignToNormal {
     /// Share of the slope to follow. Values outside `0..=100` count as the nearer end.

@@ -3,7 +3,7 @@
 use bevy::math::Vec3;
 
 use crate::{
-    align::{input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane},
+    align::{gather::Input, probe::Lines, rest::Rest, state::Uses, support::Plane},
     settings::Support,
     simd::*,
 };
@@ -12,7 +12,7 @@ use crate::{
 const STEEPEST: f32 = 0.1;
 
 /// A rest, and how it has been tilted.
-pub(super) struct Tilted<'a> {
+pub(crate) struct Tilted<'a> {
     pub rest: &'a Rest,
     /// In the parent's space.
     pub rotation: &'a Quatx8,
@@ -21,7 +21,7 @@ pub(super) struct Tilted<'a> {
 }
 
 /// Where a snap puts an entity, in world units along up.
-pub(super) struct Height {
+pub(crate) struct Height {
     /// The lanes that are snapped. The rest mean nothing.
     pub snapped: Mask,
     /// From the level that it was on to the plane.
@@ -34,7 +34,7 @@ pub(super) struct Height {
 
 /// Sets `it` to the translation, in the parent's space.
 #[inline(always)]
-pub(super) fn snap(
+pub(crate) fn snap(
     input: &Input,
     tilt: &Tilted,
     plane: &Plane,

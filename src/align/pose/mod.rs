@@ -1,15 +1,21 @@
 //! Stage 7: the rotation and the height, and what is remembered of them.
 
 mod height;
+mod remembered_heights;
 mod tilt;
 
+pub(crate) use remembered_heights::Homes;
+
 use self::height::{Height, Tilted};
-use super::{home::Homes, input::Input, options::Uses, probe::Lines, rest::Rest, support::Plane};
-use crate::{ground::GroundMiss, simd::*};
+use crate::{
+    align::{gather::Input, probe::Lines, rest::Rest, state::Uses, support::Plane},
+    contact::GroundMiss,
+    simd::*,
+};
 
 /// What an entity's components are to become.
 #[derive(Clone, Default)]
-pub(super) struct Pose {
+pub(crate) struct Pose {
     pub translation: Vec3x8,
     pub rotation: Quatx8,
     /// Those that have no ground, and keep their rotation and rest as they are.
@@ -28,7 +34,7 @@ pub(super) struct Pose {
 /// A clinger's rest is carried onto its new ground. A pose that overflows loses its plane, as
 /// [`GroundMiss::Invalid`].
 #[inline(never)]
-pub(super) fn solve(
+pub(crate) fn solve(
     input: &Input,
     rest: &mut Rest,
     plane: &mut Plane,

@@ -5,7 +5,12 @@ use core::f32::consts::{FRAC_PI_2, PI};
 use bevy::math::{Quat, Vec3, ops};
 
 use crate::{
-    align::{heading::tilted, input::Input, options::Uses, rest::Rest, support::Plane},
+    align::{
+        gather::Input,
+        rest::{Rest, tilted},
+        state::Uses,
+        support::Plane,
+    },
     math::{angle_between, arcs, partial_arc},
     settings::{AlignToNormal, PitchLimits, TiltAxes},
     simd::*,
@@ -17,7 +22,7 @@ const SETTLED: f32 = 1e-4;
 const SMALLEST_STEP: f32 = 1e-6;
 
 /// How far a rotation has got.
-pub(super) struct Tilt {
+pub(crate) struct Tilt {
     /// The up axis that easing is heading for, in world space.
     pub goal: Vec3x8,
     /// Those that have yet to arrive.
@@ -26,7 +31,7 @@ pub(super) struct Tilt {
 
 /// Sets `it` to the rotation, in the parent's space.
 #[inline(always)]
-pub(super) fn solve(
+pub(crate) fn solve(
     input: &Input,
     rest: &Rest,
     plane: &Plane,

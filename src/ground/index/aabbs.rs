@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 use bevy::math::{Rect, Vec2, Vec3Swizzles};
 
 use super::{
-    Bvh, Grid, Segment,
-    owners::{Owner, Owners},
+    bvh::Bvh,
+    grid::Grid,
+    occupancy::{Owner, Owners},
+    segment::Segment,
 };
 use crate::compat::bounding::Aabb3d;
 

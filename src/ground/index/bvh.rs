@@ -8,7 +8,10 @@ use std::sync::Arc;
 use arrayvec::ArrayVec;
 use bevy::math::{DVec3, Vec3, Vec3A};
 
-use super::{EMPTY, Segment, segment::clip_to_slab};
+use super::{
+    regions::{EMPTY, box_around},
+    segment::{Segment, clip_to_slab},
+};
 use crate::{
     compat::bounding::{Aabb3d, BoundingVolume},
     prefetch::prefetch,
@@ -51,7 +54,7 @@ impl Bvh {
             let all = items_of(node, count);
             let first_half = items_of(2 * node, count).len();
             let items = &mut items[all];
-            let spread = super::box_around(items.iter().map(|item| item.0));
+            let spread = box_around(items.iter().map(|item| item.0));
             let axis = (spread.max - spread.min).max_position();
             items.select_nth_unstable_by(first_half, |a, b| a.0[axis].total_cmp(&b.0[axis]));
         }

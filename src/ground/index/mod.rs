@@ -1,16 +1,16 @@
 //! Spatial indexes, which know nothing of what they hold.
 
 mod aabbs;
+mod boundary;
 mod bvh;
 mod grid;
-mod outline;
-mod owners;
+mod occupancy;
 mod regions;
 mod segment;
 
-pub(super) use aabbs::AabbIndex;
-pub(super) use bvh::{Bvh, Slab};
-pub(super) use grid::{Grid, Window};
-pub(super) use outline::{area, outline};
-pub(super) use regions::{EMPTY, EVERYWHERE, Regions, box_around};
-pub(super) use segment::Segment;
+pub(crate) use aabbs::AabbIndex;
+pub(crate) use boundary::{area, outline};
+pub(crate) use bvh::{Bvh, Slab};
+pub(crate) use grid::{Grid, Window};
+pub(crate) use regions::{EMPTY, EVERYWHERE, Regions, box_around};
+pub(crate) use segment::Segment;

@@ -32,7 +32,7 @@ impl Segment {
 
 /// The part of `range` in which `t * speed` lies within `low..=high`.
 #[inline]
-pub(super) fn clip_to_slab(
+pub(crate) fn clip_to_slab(
     range: (f64, f64),
     low: f64,
     high: f64,

@@ -1,0 +1,186 @@
+//! The pass for aligned entities that have ground on or below them in the hierarchy, such as rafts.
+//!
+//! They are aligned in rounds, and the ground that they carry is moved after each. Every round
+//! starts from the pose that the frame began with, so nothing is eased twice, and nothing keeps a
+//! pose that it took from ground which had yet to move.
+
+use bevy::{
+    ecs::entity::{EntityHashMap, EntityHashSet},
+    prelude::*,
+};
+use smallvec::SmallVec;
+
+use super::worker::Worker;
+use crate::{
+    align::{
+        Access,
+        batch::{Ancestry, Copies, Report},
+        wake::{self, Awake, Cause, Place, Run, is_near},
+    },
+    ground::{Filter, Ground, Surface},
+};
+
+/// A stack this high settles within the frame. A higher one goes on in the next.
+const MOST_ROUNDS: usize = 16;
+
+type Carriers = SmallVec<[Entity; 2]>;
+
+/// What is remembered of the carriers from one run to the next.
+#[derive(Default)]
+pub(crate) struct Stacks {
+    /// For each, the carriers whose ground it stands on. It never holds a cycle, which is what keeps two
+    /// rafts from climbing each other for ever.
+    supports: EntityHashMap<Carriers>,
+    /// Those that were still due after the last round.
+    unfinished: EntityHashSet,
+}
+
+impl Stacks {
+    fn rests_on(&self, upper: Entity, lower: Entity) -> bool {
+        let mut reached: SmallVec<[Entity; 8]> = smallvec::smallvec![upper];
+        let mut next = 0;
+        while let Some(&carrier) = reached.get(next) {
+            for &support in self.supports.get(&carrier).into_iter().flatten() {
+                if !reached.contains(&support) {
+                    reached.push(support);
+                }
+            }
+            next += 1;
+        }
+        reached.contains(&lower)
+    }
+}
+
+struct Carrier {
+    entity: Entity,
+    /// This carrier and those above it in the hierarchy.
+    chain: Carriers,
+    start: Copies,
+    /// How high it starts out, along its own up.
+    height: f64,
+    is_new: bool,
+    due: Option<Cause>,
+    /// Of its last round, which is the one that counts.
+    report: Report,
+}
+
+pub(crate) fn align_carriers(
+    access: &mut Access,
+    ground: &mut Ground,
+    stacks: &mut Stacks,
+    run: Run,
+) -> Report {
+    let entities: EntityHashSet =
+        ground.carried().flat_map(|it| it.lineage.aligned.iter().copied()).collect();
+    stacks.supports.retain(|entity, _| entities.contains(entity));
+    let mut carriers = lowest_first(&entities, access, ground, run);
+    for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
+        carrier.due = carrier.due.max(Some(Cause::Ground));
+    }
+    // New carriers whose turn has not come start out higher, and so are not underneath.
+    let mut waiting: EntityHashSet =
+        carriers.iter().filter(|it| it.is_new).map(|it| it.entity).collect();
+
+    for _ in 0..MOST_ROUNDS {
+        let mut moved = EntityHashSet::new();
+        for carrier in carriers.iter_mut().filter(|it| it.due.is_some()) {
+            let entity = carrier.entity;
+            let is_off_limits = |&it: &Entity| waiting.contains(&it) || stacks.rests_on(it, entity);
+            let filter = |surface: &Surface| !surface.lineage.aligned.iter().any(is_off_limits);
+            let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
+            moved.extend(has_moved.then_some(entity));
+            let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
+            stacks
+                .supports
+                .insert(entity, surfaces.flat_map(|it| it.lineage.aligned.clone()).collect());
+            waiting.remove(&entity);
+        }
+        if moved.is_empty() {
+            break;
+        }
+        let known = ground.changes.count();
+        move_ground(&moved, access, ground);
+        let dirty = ground.changes.regions_after(known);
+        let hierarchy = access.p0();
+        for Carrier { start, chain, is_new, due, .. } in &mut carriers {
+            if chain.iter().skip(1).any(|it| moved.contains(it))
+                || is_near(&start.rows(), 0, &mut Ancestry::of_all(&hierarchy, ground), &dirty)
+            {
+                *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
+            }
+        }
+    }
+
+    stacks.unfinished = carriers.iter().filter(|it| it.due.is_some()).map(|it| it.entity).collect();
+    let mut report = Report::default();
+    carriers.into_iter().for_each(|carrier| report.merge(carrier.report));
+    report
+}
+
+impl Carrier {
+    /// Aligns it from its start, in a batch of its own. Gives whether that changed its `Transform`, and
+    /// the surfaces that it met.
+    fn align(
+        &mut self,
+        access: &mut Access,
+        ground: &Ground,
+        filter: Filter,
+        run: Run,
+    ) -> (bool, Vec<Entity>) {
+        let (mut copy, hierarchy) = (self.start.clone(), access.p0());
+        let mut worker = Worker::new(Ancestry::of_all(&hierarchy, ground), run);
+        let raycaster = &mut worker.pipeline.ground;
+        (raycaster.filter, raycaster.surfaces, raycaster.rays) =
+            (filter, Some(Vec::new()), self.report.rays);
+        worker.align(
+            &mut copy.rows(),
+            &mut self.due.take().map(|cause| Awake { row: 0, cause }).into_iter().collect(),
+        );
+        let stood_on = worker.pipeline.ground.surfaces.take().unwrap_or_default();
+        self.report = worker.finish();
+        (copy.write_back(&mut access.p1().0), stood_on)
+    }
+}
+
+/// The carriers as this run finds them. They are left asleep, unless they are aligned later in it.
+fn lowest_first(
+    entities: &EntityHashSet,
+    access: &mut Access,
+    ground: &Ground,
+    run: Run,
+) -> Vec<Carrier> {
+    if entities.is_empty() {
+        return Vec::new();
+    }
+    let dirty = ground.changes.regions_after(0);
+    let mut carriers: Vec<_> = (entities.iter())
+        .filter_map(|&entity| {
+            let (mut aligned, _) = access.p1();
+            let mut start = Copies::of([entity], &mut aligned);
+            aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
+            let (hierarchy, rows) = (access.p0(), start.rows());
+            let mut ancestry = Ancestry::of_all(&hierarchy, ground);
+            let due = wake::cause(&rows, 0, run, &mut ancestry, &dirty).ok().flatten();
+            let height = Place::of(&rows, 0, &mut ancestry).map_or(0.0, |it| it.height());
+            let (chain, is_new) = (hierarchy.lineage(entity)?.aligned, due == Some(Cause::Added));
+            Some(Carrier { entity, chain, start, height, is_new, due, report: default() })
+        })
+        .collect();
+    carriers.sort_by(|a, b| {
+        (a.chain.len().cmp(&b.chain.len()))
+            .then(a.height.total_cmp(&b.height))
+            .then(a.entity.index_u32().cmp(&b.entity.index_u32()))
+    });
+    carriers
+}
+
+fn move_ground(moved: &EntityHashSet, access: &mut Access, ground: &mut Ground) {
+    let on_moved = |surface: &&Surface| surface.lineage.aligned.iter().any(|it| moved.contains(it));
+    let surfaces: Vec<_> =
+        ground.carried().filter(on_moved).map(|surface| surface.entity).collect();
+    let hierarchy = access.p0();
+    for entity in surfaces {
+        ground.relocate(entity, hierarchy.lineage(entity).unwrap_or_default());
+    }
+    ground.reindex();
+}

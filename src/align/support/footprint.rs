@@ -1,0 +1,77 @@
+//! The one hit that the lines of a footprint amount to.
+
+use super::{
+    levels::{Levels, Samples, WALL},
+    plane_fit::{Sample, THINNEST, fit_plane},
+};
+use crate::{
+    align::{
+        gather::Input,
+        probe::{CORNERS, Lines},
+        raycast::Raycaster,
+        state::Uses,
+    },
+    ground::{Found, Hit, Hits, Probes},
+    simd::*,
+};
+
+/// The hits at the centre, with those of footprints replaced by their planes.
+///
+/// Most have every line on one slope. Their least-squares plane is the one along both diagonals.
+#[inline(never)]
+pub(crate) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
+    let Lines { centre, centre_hits: first, .. } = lines;
+    let up = centre.up.as_vec3();
+    let slope = first.normal / first.normal.dot(up);
+    let mut even = input.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
+    let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
+    for (line, (probes, hits)) in lines.rim.iter().zip(lines.rim_hits).enumerate() {
+        // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
+        let (offset, height) =
+            ((probes.foot - centre.foot).as_vec3(), narrow(hits.height - first.height));
+        let is_in_plane = (height + offset.dot(slope)).abs().simd_le(input.step);
+        even &= !probes.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
+        if let Some(corner) = corners.get_mut(line) {
+            *corner = (offset, height);
+        }
+    }
+    let [a, b, c, d] = corners;
+    let normal = (c.0 - a.0 + up * (c.1 - a.1)).cross(d.0 - b.0 + up * (d.1 - b.1));
+    let area = normal.dot(up);
+    even &= area.abs().simd_gt(THINNEST * a.0.length_squared());
+
+    let mut fitted = *first;
+    fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
+    fitted.height.set_where(even, || first.height + widen((a.1 + b.1 + c.1 + d.1) * 0.25));
+    for lane in input.uses(Uses::Footprint) & !even & !input.coasts {
+        fitted.set(lane, fit_uneven(input, lane, lines, ground));
+    }
+    fitted
+}
+
+/// For a footprint at a ledge, on stairs, or with no area.
+#[inline(never)]
+fn fit_uneven(input: &Input, lane: usize, lines: Lines, ground: &mut Raycaster) -> Found {
+    let probe = lines.centre.at(lane);
+    let first = lines.all().find_map(|(_, hits)| hits.at(lane).ok());
+    let base = first.ok_or(lines.centre_hits.miss[lane])?.height;
+    let sample = |(line, (probes, hits)): (usize, (&Probes, &Hits))| {
+        let Hit { surface, height, normal, .. } = hits.at(lane).ok()?;
+        let (offset, height) =
+            ((probes.foot.at(lane) - probe.foot).as_vec3a(), (height - base) as f32);
+        Some(Sample { offset, height, normal, surface, is_corner: (1..=CORNERS).contains(&line) })
+    };
+    let mut samples: Samples = lines.all().enumerate().filter_map(sample).collect();
+
+    let levels = Levels {
+        probe: &probe,
+        up: probe.up.as_vec3a(),
+        base,
+        step_height: input.step.at(lane),
+        rounding: input.rounding.at(lane),
+        is_standing: input.is_standing().test(lane),
+    };
+    levels.keep_one(&mut samples, ground);
+    let (height, normal) = fit_plane(&samples, levels.up);
+    Ok(Hit { surface: samples[0].surface, height: base + f64::from(height), normal, upward: true })
+}

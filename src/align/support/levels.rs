@@ -1,0 +1,126 @@
+//! Which of a footprint's samples are on the one level that it stands on.
+
+use arrayvec::ArrayVec;
+use bevy::math::Vec3A;
+
+use super::plane_fit::{Sample, fit_plane, rise, step_in};
+use crate::{
+    align::{probe::RIM, raycast::Raycaster},
+    ground::Probe,
+};
+
+/// The centre first, if it has ground.
+pub(crate) type Samples = ArrayVec<Sample, { RIM + 1 }>;
+
+/// The cosine of 75°. A height field has no upright faces, and makes its walls of faces like these.
+pub(crate) const WALL: f32 = 0.26;
+/// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
+const STEEP: f32 = 0.71;
+/// The rise over run of 70°. A step that is steeper than this is sheer.
+const SHEER: f32 = 2.75;
+
+/// Judges the samples of one footprint.
+pub(crate) struct Levels<'a> {
+    /// The line through the footprint's centre, whose foot is on the level that it stood on.
+    pub probe: &'a Probe,
+    pub up: Vec3A,
+    /// The height on that line that the samples' are taken from.
+    pub base: f64,
+    pub step_height: f32,
+    pub rounding: f32,
+    pub is_standing: bool,
+}
+
+impl Levels<'_> {
+    /// Leaves only the samples of one level.
+    ///
+    /// It keeps to the level that it is on while any sample does. Otherwise it takes the level with
+    /// the most samples.
+    pub fn keep_one(&self, samples: &mut Samples, ground: &mut Raycaster) {
+        let Some(first) = samples.first() else {
+            return;
+        };
+        let (slope, step) = (first.normal / first.normal.dot(self.up), self.step_height);
+        let is_in_plane = |it: &Sample| {
+            let expected = first.height - (it.offset - first.offset).dot(slope);
+            (it.height - expected).abs() <= step && self.uprightness(it) > WALL
+        };
+        if !samples.iter().all(is_in_plane) {
+            *samples = self.choose(samples.clone(), ground);
+        }
+    }
+
+    fn choose(&self, mut others: Samples, ground: &mut Raycaster) -> Samples {
+        let mut best = (Samples::new(), (false, 0));
+        while let Some(seed) = others.pop_at(0) {
+            let (mut level, mut next) = (Samples::from_iter([seed]), 0);
+            while let Some(&member) = level.get(next) {
+                others.retain(|other| {
+                    let joined = self.are_joined(member, *other, ground);
+                    level.extend(joined.then_some(*other));
+                    !joined
+                });
+                next += 1;
+            }
+            let is_near = (fit_plane(&level, self.up).0 + self.base as f32).abs() <= self.step();
+            let rank = (is_near && (self.is_standing || level.len() > 1), level.len());
+            if rank > best.1 {
+                best = (level, rank);
+            }
+        }
+        best.0
+    }
+
+    /// Whether the ground leads from one to the other without a sheer step.
+    ///
+    /// Their own faces settle that for a plain slope. Stairs, bumps and crests take a bisection.
+    fn are_joined(&self, mut a: Sample, mut b: Sample, ground: &mut Raycaster) -> bool {
+        const HALVINGS: usize = 8;
+
+        let least = self.uprightness(&a).max(self.uprightness(&b));
+        let is_wall = |it: &Sample| self.uprightness(it) < WALL && least > STEEP;
+        if is_wall(&a) || is_wall(&b) {
+            return false;
+        }
+        for _ in 0..HALVINGS {
+            let (misfit, step) = self.compare(&a, &b);
+            if misfit <= self.step() {
+                break;
+            } else if step > self.step().max(SHEER * a.offset.distance(b.offset)) {
+                return false;
+            }
+            match self.between(&a, &b, ground).filter(|it| !is_wall(it)) {
+                Some(half) if self.compare(&a, &half).0 > self.compare(&half, &b).0 => b = half,
+                Some(half) => a = half,
+                None => return step <= self.step(),
+            }
+        }
+        true
+    }
+
+    /// The most by which the face of one misses the other, and the step between them.
+    fn compare(&self, a: &Sample, b: &Sample) -> (f32, f32) {
+        let height = b.height - a.height;
+        let rises = [a, b].map(|it| rise(it.normal, b.offset - a.offset, self.up));
+        ((height - rises[0]).abs().max((height - rises[1]).abs()), step_in(height, rises).abs())
+    }
+
+    fn between(&self, a: &Sample, b: &Sample, ground: &mut Raycaster) -> Option<Sample> {
+        let offset = a.offset.midpoint(b.offset);
+        let step = (a.height.max(b.height) + self.step()) + self.base as f32;
+        let foot = self.probe.foot + offset.as_dvec3();
+        let hit = ground
+            .cast_one(&Probe { foot, step, reach: f32::INFINITY, radial: false, ..*self.probe })
+            .ok()?;
+        Some(Sample { offset, height: (hit.height - self.base) as f32, normal: hit.normal, ..*a })
+    }
+
+    /// The greatest drop or rise within a level.
+    fn step(&self) -> f32 {
+        self.step_height + self.rounding
+    }
+
+    fn uprightness(&self, sample: &Sample) -> f32 {
+        sample.normal.dot(self.up)
+    }
+}

@@ -1,0 +1,73 @@
+//! Whether the ground has changed under an entity that would otherwise sleep.
+
+use bevy::{math::DVec3, prelude::*};
+
+use crate::{
+    align::batch::{Ancestry, Rows},
+    ground::DirtyRegions,
+    settings::AlignUp,
+};
+
+/// Around an entity's lines, in world space.
+pub(crate) struct Place {
+    origin: DVec3,
+    up: DVec3,
+    /// How far below the origin they end.
+    depth: f64,
+    /// The most that any of them can lie from the origin.
+    radius: f64,
+}
+
+impl Place {
+    /// Where the entity in a row is, whether or not it can be aligned.
+    #[inline(always)]
+    pub fn of(rows: &Rows, row: usize, ancestry: &mut Ancestry) -> Option<Self> {
+        let (settings, transform) = (&rows.settings[row], &rows.transforms.values[row]);
+        let centre = ancestry.centre(settings.up).ok()?;
+        let to_world = match rows.parents.get(row) {
+            Some(child_of) => Some(&ancestry.parent(child_of.parent())?.to_world),
+            None => None,
+        };
+        let in_world = |vector: DVec3| to_world.map_or(vector, |it| it.matrix3 * vector);
+        let point = transform.translation.as_dvec3();
+        let origin = to_world.map_or(point, |it| it.transform_point3(point));
+        let outward = centre.map(|centre| centre.offset_of(origin).normalize_and_length());
+        let (up, depth) = match (settings.up, outward) {
+            (AlignUp::Fixed(direction), _) => (direction.as_dvec3(), f64::INFINITY),
+            (_, Some((direction, depth))) if depth.is_normal() => (direction, depth),
+            _ => {
+                let rest = rows.rests.values[row].get().unwrap_or(transform.rotation);
+                let axis = in_world((rest * *settings.model_up).as_dvec3());
+                (axis.normalize_or(DVec3::Y), f64::INFINITY)
+            }
+        };
+        let foot = settings.foot_point(rows.models.get(row));
+        let mut radius = 0.0;
+        if settings.footprint != Vec2::ZERO || foot.is_some() {
+            let own = settings.footprint.as_dvec2().length() / 2.0
+                + foot.unwrap_or_default().as_dvec3().length();
+            let stretch: f64 =
+                DVec3::AXES.into_iter().map(|it| in_world(it).length_squared()).sum();
+            radius = own * f64::from(transform.scale.abs().max_element()) * stretch.sqrt();
+        }
+        Some(Self { origin, up, depth, radius })
+    }
+
+    /// Along its own up.
+    pub fn height(&self) -> f64 {
+        if self.depth.is_finite() { self.depth } else { self.origin.dot(self.up) }
+    }
+}
+
+#[inline(never)]
+pub(crate) fn is_near(
+    rows: &Rows,
+    row: usize,
+    ancestry: &mut Ancestry,
+    dirty: &DirtyRegions,
+) -> bool {
+    // Ground on any layer can change the reason for a miss.
+    let layers = if rows.sleeps[row].is_missing() { u32::MAX } else { rows.settings[row].layers };
+    Place::of(rows, row, ancestry)
+        .is_some_and(|it| dirty.are_near(it.origin, it.up, it.depth, it.radius, layers))
+}

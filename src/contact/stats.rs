@@ -1,0 +1,83 @@
+//! How much work the plugin is doing.
+
+use core::time::Duration;
+
+use bevy::{
+    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    ecs::schedule::InternedScheduleLabel,
+    platform::time::Instant,
+    prelude::*,
+};
+
+use crate::{
+    align::{Report, align_entities},
+    schedule::{AlignSystems, GroundSystems},
+};
+
+/// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
+#[derive(Resource, Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AlignStats {
+    /// Entities that were aligned, because something had changed.
+    pub awake: usize,
+    /// Entities that had nothing to do.
+    pub asleep: usize,
+    /// Entities, awake or asleep, that have no ground.
+    pub missing: usize,
+    /// Lines that were tested against the ground. A footprint takes five, or nine with a `Support`.
+    pub rays: usize,
+    /// From the start of [`AlignSystems::Ground`] to the end of [`AlignSystems::Align`].
+    pub time: Duration,
+    started: Option<Instant>,
+}
+
+impl AlignStats {
+    /// The diagnostic for [`awake`](Self::awake).
+    pub const AWAKE: DiagnosticPath = DiagnosticPath::const_new("align/awake");
+    /// The diagnostic for [`asleep`](Self::asleep).
+    pub const ASLEEP: DiagnosticPath = DiagnosticPath::const_new("align/asleep");
+    /// The diagnostic for [`missing`](Self::missing).
+    pub const MISSING: DiagnosticPath = DiagnosticPath::const_new("align/missing");
+    /// The diagnostic for [`rays`](Self::rays).
+    pub const RAYS: DiagnosticPath = DiagnosticPath::const_new("align/rays");
+    /// The diagnostic for [`time`](Self::time), in milliseconds.
+    pub const TIME: DiagnosticPath = DiagnosticPath::const_new("align/time");
+
+    pub(crate) fn count(&mut self, total: usize, report: &Report) {
+        *self = Self {
+            awake: report.awake,
+            asleep: total - report.awake,
+            missing: report.missing,
+            rays: report.rays,
+            time: self.started.map(|started| started.elapsed()).unwrap_or_default(),
+            started: None,
+        };
+    }
+}
+
+pub(crate) fn build_stats(app: &mut App, schedule: InternedScheduleLabel) {
+    for path in [AlignStats::AWAKE, AlignStats::ASLEEP, AlignStats::MISSING, AlignStats::RAYS] {
+        app.register_diagnostic(Diagnostic::new(path));
+    }
+    app.register_diagnostic(Diagnostic::new(AlignStats::TIME).with_suffix("ms"))
+        .init_resource::<AlignStats>()
+        .add_systems(
+            schedule,
+            (
+                start_clock.in_set(GroundSystems::Cover),
+                publish_stats.in_set(AlignSystems::Align).after_ignore_deferred(align_entities),
+            ),
+        );
+}
+
+fn start_clock(mut stats: ResMut<AlignStats>) {
+    stats.started = Some(Instant::now());
+}
+
+fn publish_stats(stats: Res<AlignStats>, mut diagnostics: Diagnostics) {
+    diagnostics.add_measurement(&AlignStats::AWAKE, || stats.awake as f64);
+    diagnostics.add_measurement(&AlignStats::ASLEEP, || stats.asleep as f64);
+    diagnostics.add_measurement(&AlignStats::MISSING, || stats.missing as f64);
+    diagnostics.add_measurement(&AlignStats::RAYS, || stats.rays as f64);
+    diagnostics.add_measurement(&AlignStats::TIME, || stats.time.as_secs_f64() * 1e3);
+}

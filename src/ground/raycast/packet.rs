@@ -1,0 +1,143 @@
+//! Lines, and what they met, in lanes.
+
+use bevy::prelude::*;
+use wide::u32x8;
+
+use super::single::{Found, Hit, Probe};
+use crate::{contact::hit::GroundMiss, simd::*};
+
+/// The triangle that a line last passed through, from which the next search starts. It changes no answer,
+/// so it may be stale, or of another mesh.
+pub(crate) type Hint = u32;
+
+pub(crate) const NO_HINT: Hint = u32::MAX;
+
+/// A [`Probe`] in each lane that is `used`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Probes {
+    pub used: Mask,
+    pub foot: DVec3x8,
+    pub up: DVec3x8,
+    pub lowest: f64x8,
+    pub step: f32x8,
+    pub reach: f32x8,
+    pub layers: [u32; LANES],
+    pub body: [Option<Entity>; LANES],
+    pub smooth: Mask,
+    pub radial: Mask,
+    /// Those that are looked along often enough to repay a mesh's working out of its adjacency.
+    pub frequent: Mask,
+    pub hints: [Hint; LANES],
+}
+
+impl Probes {
+    #[inline(always)]
+    pub fn at(&self, lane: usize) -> Probe {
+        Probe {
+            foot: self.foot.at(lane),
+            up: self.up.at(lane),
+            lowest: self.lowest.at(lane),
+            step: self.step.at(lane),
+            reach: self.reach.at(lane),
+            layers: self.layers[lane],
+            body: self.body[lane],
+            smooth: self.smooth.test(lane),
+            radial: self.radial.test(lane),
+        }
+    }
+
+    /// Puts one of the lines where a probe is.
+    pub fn move_to(&mut self, lane: usize, probe: &Probe) {
+        self.foot.set(lane, probe.foot);
+        self.up.set(lane, probe.up);
+        self.lowest.set(lane, probe.lowest);
+    }
+
+    #[inline(always)]
+    pub fn point_at(&self, height: f64x8) -> DVec3x8 {
+        self.foot + self.up * height
+    }
+
+    /// Moves some feet along their lines.
+    #[inline(always)]
+    pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
+        if lanes.any() {
+            let height = height(self);
+            self.foot = lanes.select(self.point_at(height), self.foot);
+            self.lowest = lanes.select(self.lowest - height, self.lowest);
+        }
+    }
+
+    /// The lines that differ from this one in nothing that decides how a surface is searched.
+    #[inline(always)]
+    pub fn like(&self, lane: usize) -> Mask {
+        if self.radial.test(lane) {
+            return Mask::of(lane);
+        }
+        let body = |lane: usize| self.body[lane].map_or(0, Entity::to_bits);
+        let layers = u32x8::from(self.layers).simd_eq(u32x8::splat(self.layers[lane]));
+        let alike = Mask(layers.to_bitmask() as u8)
+            & Mask::from_fn(|other| body(other) == body(lane))
+            & self.up.simd_eq(DVec3x8::splat(self.up.at(lane)));
+        Mask::of(lane) | alike & !self.radial
+    }
+}
+
+/// A [`Found`] in each lane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hits {
+    pub found: Mask,
+    pub surface: [Entity; LANES],
+    pub height: f64x8,
+    pub normal: Vec3x8,
+    pub upward: Mask,
+    /// In the other lanes. One that had no line is `Invalid`.
+    pub miss: [GroundMiss; LANES],
+}
+
+impl Default for Hits {
+    #[inline(always)]
+    fn default() -> Self {
+        Self {
+            found: Mask::NONE,
+            surface: [Entity::PLACEHOLDER; LANES],
+            height: f64x8::ZERO,
+            normal: Vec3x8::splat(Vec3::Y),
+            upward: Mask::ALL,
+            miss: [GroundMiss::Invalid; LANES],
+        }
+    }
+}
+
+impl Hits {
+    #[inline(always)]
+    pub fn at(&self, lane: usize) -> Found {
+        let hit = || Hit {
+            surface: self.surface[lane],
+            height: self.height.at(lane),
+            normal: self.normal.at(lane).into(),
+            upward: self.upward.test(lane),
+        };
+        self.found.test(lane).then(hit).ok_or(self.miss[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, found: Found) {
+        self.found.set(lane, found.is_ok());
+        match found {
+            Ok(hit) => {
+                self.surface[lane] = hit.surface;
+                self.height.set(lane, hit.height);
+                self.normal.set(lane, hit.normal.into());
+                self.upward.set(lane, hit.upward);
+            }
+            Err(reason) => self.miss[lane] = reason,
+        }
+    }
+
+    /// Those that are well within the reach of their probes.
+    #[inline(always)]
+    pub fn within_reach(&self, probes: &Probes) -> Mask {
+        self.found & self.height.abs().simd_le(widen(probes.reach))
+    }
+}

@@ -1,0 +1,19 @@
+//! Height fields: ground with no mesh on the CPU.
+
+mod function;
+mod grid;
+#[cfg(feature = "image")]
+mod image;
+#[cfg(feature = "image")]
+mod image_template;
+mod lattice;
+mod shape;
+
+pub use function::HeightFunction;
+pub use grid::HeightGrid;
+#[cfg(feature = "image")]
+pub(crate) use image::add_images;
+#[cfg(feature = "image")]
+pub use image::{HeightEncoding, HeightImage};
+#[cfg(feature = "image")]
+pub use image_template::HeightImageTemplate;

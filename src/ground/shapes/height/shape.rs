@@ -1,0 +1,103 @@
+//! Crossing a grid of heights.
+
+use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles};
+
+use super::lattice::Lattice;
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        index::{Regions, box_around},
+        shapes::{line::GroundLine, shape::GroundShape},
+    },
+};
+
+pub(crate) struct GridShape {
+    grid: Lattice,
+    bounds: Aabb3d,
+}
+
+impl GridShape {
+    pub fn new(grid: Lattice) -> Self {
+        // The zero keeps the box a box when every height is a hole.
+        let heights =
+            box_around(grid.heights.iter().map(|&height| Vec3::splat(height)).chain([Vec3::ZERO]));
+        let corner = |at, height| Vec3A::from(grid.position(at).with_y(height));
+        let bounds = Aabb3d {
+            min: corner(UVec2::ZERO, heights.min.y),
+            max: corner(grid.size - 1, heights.max.y),
+        };
+        Self { grid, bounds }
+    }
+
+    /// The first and last cell that the line passes over between two distances.
+    fn cells_between(&self, line: &GroundLine, from: f64, to: f64) -> [UVec2; 2] {
+        let (a, b) = (line.point_at(from).xz(), line.point_at(to).xz());
+        // Vertices are rounded to `f32`, so a cell's edge is not quite where this sum puts it.
+        let padding =
+            line.segment.padding.xz() + self.bounds.max.xz().as_dvec2() * f64::from(f32::EPSILON);
+        let cell = |point: DVec2| {
+            let cells = (point - self.bounds.min.xz().as_dvec2()) / self.grid.cell_size.as_dvec2();
+            cells.as_uvec2().min(self.grid.size - 2)
+        };
+        [cell(a.min(b) - padding), cell(a.max(b) + padding)]
+    }
+
+    fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {
+        for triangle @ [a, b, c] in Lattice::triangles(cell) {
+            let corners = [self.grid.position(a), self.grid.position(b), self.grid.position(c)];
+            if corners.iter().all(|corner| corner.y.is_finite()) {
+                line.meet_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
+            }
+        }
+    }
+}
+
+impl GroundShape for GridShape {
+    fn bounds(&self) -> Aabb3d {
+        self.bounds
+    }
+
+    fn cross(&self, line: &mut GroundLine) {
+        let Some((from, to)) = line.span(self.bounds).map(|span| span.into_inner()) else {
+            return;
+        };
+        // Go down the line about a cell at a time, until nothing better can follow.
+        let [first, last] = self.cells_between(line, from, to);
+        let pieces = (last - first).max_element().max(1);
+        let boundary = |piece: u32| from + (to - from) * f64::from(piece) / f64::from(pieces);
+        for piece in (0..pieces).rev() {
+            if boundary(piece + 1) < line.segment.range.0 {
+                break;
+            }
+            let [first, last] = self.cells_between(line, boundary(piece), boundary(piece + 1));
+            for row in first.y..=last.y {
+                for column in first.x..=last.x {
+                    self.cross_cell(UVec2::new(column, row), line);
+                }
+            }
+        }
+    }
+
+    fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
+        let earlier = earlier.downcast_ref::<Self>()?;
+        let (new, old) = (&self.grid, &earlier.grid);
+        if (new.size, new.cell_size) != (old.size, old.cell_size) {
+            return None;
+        }
+        // A height shapes its own cells, and the smooth normals of the ring beyond them.
+        let reach = Vec3A::new(new.cell_size.x, 0.0, new.cell_size.y) * 2.0;
+        let (low, high) =
+            (self.bounds.min.min(earlier.bounds.min), self.bounds.max.max(earlier.bounds.max));
+        let mut regions = Regions::default();
+        for (i, (a, b)) in new.heights.iter().zip(&old.heights).enumerate() {
+            if a.to_bits() != b.to_bits() {
+                let at = Vec3A::from(
+                    new.position(UVec2::new(i as u32 % new.size.x, i as u32 / new.size.x)),
+                );
+                regions
+                    .add(Aabb3d { min: at.with_y(low.y) - reach, max: at.with_y(high.y) + reach });
+            }
+        }
+        Some(regions.0)
+    }
+}

@@ -1,0 +1,12 @@
+//! Triangle meshes as ground.
+
+mod adjacency;
+mod projected_grid;
+mod shape;
+mod triangles;
+mod weld;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use projected_grid::{Chart, View};
+pub(crate) use shape::MeshShape;
+pub(crate) use triangles::Triangles;

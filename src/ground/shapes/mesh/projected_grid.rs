@@ -1,0 +1,232 @@
+//! A mesh seen from one direction, in which a whole family of lines are points on a flat map.
+
+use std::sync::OnceLock;
+
+use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
+
+use super::{
+    adjacency::{Adjacency, Map},
+    triangles::Triangles,
+};
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        index::{Grid, Segment, Window, area, box_around},
+        shapes::line::GroundLine,
+    },
+    prefetch::prefetch,
+};
+
+/// A line that leaves an axis by less than this, in radians, was meant to run along it.
+const ALONG_AXIS: f64 = 1e-6;
+/// One side of the cube map, and a margin for lines that fall on its edge.
+const SIDE: Rect = Rect { min: Vec2::splat(-1.001), max: Vec2::splat(1.001) };
+
+/// How a mesh is flattened.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum View {
+    /// For lines parallel to this axis of the mesh: most terrain.
+    Along(usize),
+    /// For lines from the mesh's origin through one side of a cube around it: a planet.
+    Outward { axis: usize, negative: bool },
+}
+
+impl View {
+    pub const COUNT: usize = 9;
+
+    /// The view in which `line` is a point, if there is one.
+    #[inline]
+    pub fn of(line: &GroundLine) -> Option<Self> {
+        match line.centre {
+            Some(at) => Self::outward(line.point_at(at), line.direction(), line.segment.padding),
+            None => Self::along(line.direction()),
+        }
+    }
+
+    /// The view for lines from `centre`, if that is within `padding` of the mesh's origin.
+    #[inline]
+    pub fn outward(centre: DVec3, direction: DVec3, padding: DVec3) -> Option<Self> {
+        let axis = direction.abs().max_position();
+        let centred = centre.abs().cmple(padding).all();
+        centred.then_some(Self::Outward { axis, negative: direction[axis] < 0.0 })
+    }
+
+    /// The view for parallel lines in this `direction`, if there is one.
+    #[inline(always)]
+    pub fn along(direction: DVec3) -> Option<Self> {
+        if direction.x == 0.0 && direction.z == 0.0 {
+            return Some(Self::Along(1));
+        }
+        let size = direction.abs();
+        let fits = size.element_sum() <= size.max_element() * (1.0 + ALONG_AXIS);
+        fits.then(|| Self::Along(size.max_position()))
+    }
+
+    #[inline]
+    pub fn number(self) -> usize {
+        match self {
+            Self::Along(axis) => axis,
+            Self::Outward { axis, negative } => 3 + 2 * axis + usize::from(negative),
+        }
+    }
+
+    #[inline]
+    fn axis(self) -> usize {
+        let (Self::Along(axis) | Self::Outward { axis, .. }) = self;
+        axis
+    }
+
+    /// Where a point is on the map. It is NaN if it is behind an outward view.
+    #[inline]
+    pub fn flatten(self, point: Vec3) -> Vec2 {
+        let (across, along) = split(point.as_dvec3(), self.axis());
+        match self {
+            Self::Along(_) => across.as_vec2(),
+            Self::Outward { negative, .. } if along != 0.0 && (along < 0.0) == negative => {
+                (across / along.abs()).as_vec2()
+            }
+            Self::Outward { .. } => Vec2::NAN,
+        }
+    }
+}
+
+/// A vector's parts across an axis, in right-handed order, and along it.
+#[inline]
+fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
+    match axis {
+        0 => (DVec2::new(v.y, v.z), v.x),
+        1 => (DVec2::new(v.z, v.x), v.y),
+        _ => (DVec2::new(v.x, v.y), v.z),
+    }
+}
+
+pub(crate) struct Chart {
+    view: View,
+    extent: Rect,
+    grid: Grid,
+    /// In an outward view, no vertex on the map is nearer to the origin than this.
+    nearest: f64,
+    /// For lines along and against the axis. It costs a mesh more than its chart, so it is made only for
+    /// lines that repay that.
+    adjacency: [OnceLock<Option<Adjacency>>; 2],
+}
+
+impl Chart {
+    /// `None` if the mesh does not suit a grid.
+    pub fn new(view: View, mesh: &Triangles) -> Option<Self> {
+        /// With these, a chart takes at most 25 bytes for each triangle.
+        const CELLS_PER_TRIANGLE: f32 = 0.25;
+        const ENTRIES_PER_TRIANGLE: usize = 2;
+
+        let points = flatten_all(view, mesh);
+        let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
+        let mut extent = Rect { min: bounds.min.truncate(), max: bounds.max.truncate() };
+        let mut nearest = f32::INFINITY;
+        if let View::Outward { .. } = view {
+            extent = extent.intersect(SIDE);
+            for triangle in mesh.all() {
+                let corners = mesh.corners(triangle);
+                if corners.iter().any(|&corner| corner.abs().max_element() < 4.0 * spread(corners))
+                {
+                    // It is so wide, seen from the origin, that it could cross the map from behind.
+                    return None;
+                }
+                nearest = nearest.min(corners[0].abs().max_element());
+            }
+        }
+        let rects =
+            on_map(view, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
+        Some(Self {
+            view,
+            extent,
+            grid: Grid::new(extent, rects, CELLS_PER_TRIANGLE, ENTRIES_PER_TRIANGLE)?,
+            nearest: f64::from(nearest) / 2.0,
+            adjacency: Default::default(),
+        })
+    }
+
+    /// The cells that a line passes over while it is within the mesh's `bounds`.
+    #[inline(always)]
+    pub fn window(&self, line: &Segment, bounds: Aabb3d) -> Window<'_> {
+        let axis = self.view.axis();
+        let (origin, height) = split(line.origin, axis);
+        let (sideways, speed) = split(line.direction, axis);
+        let (at, padding) = match self.view {
+            View::Along(_) if sideways == DVec2::ZERO => (origin, split(line.padding, axis).0),
+            View::Along(_) => {
+                let depth =
+                    [bounds.min, bounds.max].map(|corner| (f64::from(corner[axis]) - height).abs());
+                let stray = sideways.abs() * (depth[0].max(depth[1]) / speed.abs());
+                (origin, split(line.padding, axis).0 + stray)
+            }
+            View::Outward { .. } => {
+                let slack = 4.0 * line.padding.max_element() / self.nearest;
+                (sideways / speed.abs(), DVec2::splat(slack))
+            }
+        };
+        self.grid.window(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch::<1, _>(&self.view);
+        prefetch::<3, _>(&self.adjacency[0]);
+    }
+
+    /// Where a line is on the map.
+    #[inline(always)]
+    pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
+        match self.view {
+            View::Along(_) => self.view.flatten(origin.as_vec3()),
+            View::Outward { .. } => self.view.flatten(direction.as_vec3()),
+        }
+    }
+
+    /// That of the faces which are upward for lines in this `direction`.
+    #[inline(always)]
+    pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
+        let is_against = split(direction, self.view.axis()).1 < 0.0;
+        let find = || self.find_adjacency(mesh, if is_against { -1.0 } else { 1.0 });
+        self.adjacency[usize::from(is_against)].get_or_init(find).as_ref()
+    }
+
+    fn find_adjacency(&self, mesh: &Triangles, winding: f64) -> Option<Adjacency> {
+        let (points, count) = (flatten_all(self.view, mesh), mesh.indices.len());
+        let mut is_upward = vec![false; count];
+        for (triangle, [a, b, c]) in on_map(self.view, mesh, &points) {
+            is_upward[triangle as usize] = area(a, b, c) * winding > 0.0;
+        }
+        let face = |triangle: u32| {
+            let corners = || mesh.indices[triangle as usize].map(|index| points[index as usize]);
+            is_upward[triangle as usize].then(corners)
+        };
+        Adjacency::new(&Map { count, face: &face, grid: &self.grid, extent: self.extent })
+    }
+}
+
+fn flatten_all(view: View, mesh: &Triangles) -> Vec<Vec2> {
+    mesh.positions.iter().map(|&point| view.flatten(point)).collect()
+}
+
+/// The triangles that show on the map, with their corners there.
+fn on_map(view: View, mesh: &Triangles, points: &[Vec2]) -> impl Iterator<Item = (u32, [Vec2; 3])> {
+    let is_on_side = |flat: [Vec2; 3]| {
+        let rect = rect_around(flat);
+        (flat[0] + flat[1] + flat[2]).is_finite()
+            && (rect.min.cmple(SIDE.max) & rect.max.cmpge(SIDE.min)).all()
+    };
+    mesh.all().zip(&mesh.indices).filter_map(move |(triangle, &[a, b, c])| {
+        let flat = [points[a as usize], points[b as usize], points[c as usize]];
+        (matches!(view, View::Along(_)) || is_on_side(flat)).then_some((triangle, flat))
+    })
+}
+
+#[inline]
+fn rect_around([a, b, c]: [Vec2; 3]) -> Rect {
+    Rect { min: a.min(b).min(c), max: a.max(b).max(c) }
+}
+
+#[inline]
+fn spread([a, b, c]: [Vec3; 3]) -> f32 {
+    (a.max(b).max(c) - a.min(b).min(c)).max_element()
+}

@@ -1,0 +1,166 @@
+//! Crossing a triangle mesh.
+
+use std::sync::{Arc, OnceLock};
+
+use bevy::math::Vec3;
+
+use super::{
+    projected_grid::{Chart, View},
+    triangles::Triangles,
+};
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        index::{Bvh, Regions, Slab, box_around},
+        shapes::{line::GroundLine, shape::GroundShape},
+        surfaces::FromTriangles,
+    },
+    prefetch::prefetch,
+};
+
+/// A mesh and its indexes, each of which is built when a line first needs it.
+pub(crate) struct MeshShape {
+    mesh: Triangles,
+    bounds: Aabb3d,
+    charts: [OnceLock<Option<Arc<Chart>>>; View::COUNT],
+    bvh_order: OnceLock<Arc<[u32]>>,
+    bvh: OnceLock<Bvh>,
+    is_inside_out: OnceLock<bool>,
+}
+
+impl FromTriangles for MeshShape {
+    fn from_triangles(mesh: Triangles, earlier: Option<&Self>) -> Self {
+        let mut shape = Self {
+            bounds: box_around(mesh.positions.iter().copied()),
+            mesh,
+            charts: Default::default(),
+            bvh_order: OnceLock::new(),
+            bvh: OnceLock::new(),
+            is_inside_out: OnceLock::new(),
+        };
+        if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
+            shape.bvh_order = earlier.bvh_order.clone();
+            // Sculpting moves vertices along the view, and so leaves the map as it was.
+            for view in (0..3).map(View::Along) {
+                let chart = &earlier.charts[view.number()];
+                let mut pairs = shape.mesh.positions.iter().zip(&earlier.mesh.positions);
+                if chart.get().is_some()
+                    && pairs.all(|(&a, &b)| a == b || view.flatten(a) == view.flatten(b))
+                {
+                    shape.charts[view.number()] = chart.clone();
+                }
+            }
+        }
+        shape
+    }
+}
+
+impl GroundShape for MeshShape {
+    fn bounds(&self) -> Aabb3d {
+        self.bounds
+    }
+
+    fn cross(&self, line: &mut GroundLine) {
+        let chart = View::of(line).and_then(|view| self.chart(view));
+        let window = chart.map(|chart| chart.window(&line.segment, self.bounds));
+        if !window.is_some_and(|window| window.visit(|triangle| self.meet(triangle, line))) {
+            self.cross_by_bvh(line);
+        }
+    }
+
+    fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
+        let earlier = earlier.downcast_ref::<Self>().filter(|it| self.is_joined_like(it))?;
+        let (new, old) = (&self.mesh, &earlier.mesh);
+        let edited: Vec<bool> = (0..new.positions.len())
+            .map(|i| {
+                new.positions[i] != old.positions[i] || new.normals.get(i) != old.normals.get(i)
+            })
+            .collect();
+        let mut regions = Regions::default();
+        for (triangle, &[a, b, c]) in new.all().zip(&new.indices) {
+            if edited[a as usize] | edited[b as usize] | edited[c as usize] {
+                regions.add(box_around([new, old].into_iter().flat_map(|it| it.corners(triangle))));
+            }
+        }
+        Some(regions.0)
+    }
+}
+
+impl MeshShape {
+    #[inline]
+    pub fn triangles(&self) -> &Triangles {
+        &self.mesh
+    }
+
+    #[inline(always)]
+    pub fn chart(&self, view: View) -> Option<&Chart> {
+        let build = || Chart::new(view, &self.mesh).map(Arc::new);
+        self.charts[view.number()].get_or_init(build).as_deref()
+    }
+
+    /// Prefetches what a line along Y reads of it.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        prefetch::<3, _>(&self.mesh);
+        prefetch::<1, _>(&self.charts[View::Along(1).number()]);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_chart(&self) {
+        if let Some(Some(chart)) = self.charts[View::Along(1).number()].get() {
+            chart.prefetch();
+        }
+    }
+
+    pub fn is_inside_out(&self) -> bool {
+        *self.is_inside_out.get_or_init(|| self.mesh.is_inside_out())
+    }
+
+    fn is_joined_like(&self, other: &Self) -> bool {
+        self.mesh.positions.len() == other.mesh.positions.len()
+            && self.mesh.indices == other.mesh.indices
+    }
+
+    #[inline]
+    fn meet(&self, triangle: u32, line: &mut GroundLine) {
+        line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
+    }
+
+    #[inline(never)]
+    fn cross_by_bvh(&self, line: &mut GroundLine) {
+        let bvh = self.bvh.get_or_init(|| {
+            let box_of = |triangle| box_around(self.mesh.corners(triangle));
+            let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));
+            Bvh::new(order.clone(), box_of).with_slabs(|triangles| self.slab_around(triangles))
+        });
+        bvh.along(line.segment, |triangles| {
+            triangles.iter().for_each(|&it| self.mesh.prefetch_indices(it));
+            triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it));
+            triangles.iter().for_each(|&it| self.meet(it, line));
+            line.segment.range
+        });
+    }
+
+    /// A slab along the triangles, if the middle one is a sliver.
+    fn slab_around(&self, triangles: &[u32]) -> Option<Slab> {
+        /// How many times longer than wide a sliver is.
+        const SLIVER: f64 = 64.0;
+
+        let [a, b, c] =
+            self.mesh.corners(*triangles.get(triangles.len() / 2)?).map(|it| it.as_dvec3());
+        let face = (b - a).cross(c - a);
+        let edges = [b - a, c - b, a - c].into_iter();
+        let longest = edges.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?;
+        if longest.length_squared() < SLIVER * face.length() {
+            return None;
+        }
+        let normal: Vec3 = face.cross(longest).try_normalize()?.as_vec3();
+        let corners = triangles.iter().flat_map(|&triangle| self.mesh.corners(triangle));
+        let (low, high) = corners
+            .map(|corner| corner.as_dvec3().dot(normal.as_dvec3()) as f32)
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), at| {
+                (low.min(at), high.max(at))
+            });
+        Some(Slab { normal, low: low.next_down(), high: high.next_up() })
+    }
+}

@@ -1,0 +1,7 @@
+//! 2D ground: lines in the XY plane, which are the same at every z.
+
+mod polyline;
+mod shape;
+
+pub use polyline::GroundPolyline;
+pub(crate) use shape::Outline;

@@ -1,0 +1,157 @@
+//! How the ground has changed since entities were last aligned.
+
+use std::sync::Arc;
+
+use bevy::{
+    ecs::entity::{Entity, EntityHashMap, EntityHashSet},
+    math::{DAffine3, DVec3},
+};
+
+use super::{
+    ground::Ground,
+    surface::{Surface, slack_at},
+};
+use crate::{
+    compat::bounding::{Aabb3d, BoundingVolume},
+    ground::{
+        index::{AabbIndex, EMPTY, EVERYWHERE, Segment},
+        raycast::{Probe, Search},
+        shapes::Choice,
+    },
+};
+
+#[derive(Default)]
+pub(crate) struct Changes {
+    /// AABBs in world space, and the layers on which something in them changed.
+    dirty: Vec<(Aabb3d, u32)>,
+    /// The surfaces that are new, or have a new shape.
+    added: EntityHashSet,
+    replaced: EntityHashMap<Earlier>,
+}
+
+/// What a surface was before it was moved or edited.
+struct Earlier {
+    to_local: DAffine3,
+    /// Around the edits of its shape, in its local space.
+    edits: Aabb3d,
+}
+
+impl Changes {
+    /// Notes that a surface came, went or was replaced. Gives `false` if the two are the same.
+    pub fn note(&mut self, old: Option<&Surface>, new: Option<&Surface>) -> bool {
+        /// Changes pile up while the chosen schedule does not run, as a fixed one in a pause.
+        const MOST: usize = 1 << 16;
+
+        if self.dirty.len() > MOST {
+            self.clear();
+            self.note_everywhere();
+        }
+        if let Some((old, new)) = old.zip(new) {
+            let edits = match Arc::ptr_eq(&old.shape, &new.shape) {
+                true if old.is_placed_like(new) => return false,
+                true => Some(Vec::new()),
+                false => new.shape.changes_since(&*old.shape),
+            };
+            self.note_earlier(old, edits.as_deref().unwrap_or(&[EVERYWHERE]));
+            if let Some(edits) = edits.filter(|_| old.is_placed_like(new)) {
+                self.dirty
+                    .extend(edits.into_iter().map(|it| (new.box_in_world(it), new.mark.layers)));
+                return true;
+            }
+        } else {
+            self.added.extend(new.map(|new| new.entity));
+        }
+        self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.mark.layers)));
+        true
+    }
+
+    fn note_earlier(&mut self, old: &Surface, edits: &[Aabb3d]) {
+        let first = || Earlier { to_local: old.to_world().inverse(), edits: EMPTY };
+        let earlier = self.replaced.entry(old.entity).or_insert_with(first);
+        for edit in edits {
+            earlier.edits = earlier.edits.merge(edit);
+        }
+        self.added.extend(edits.first().map(|_| old.entity));
+    }
+
+    #[inline]
+    pub fn any_added(&self) -> bool {
+        !self.added.is_empty()
+    }
+
+    pub fn was_added(&self, surface: Entity) -> bool {
+        self.added.contains(&surface)
+    }
+
+    #[inline]
+    pub fn any_replaced(&self) -> bool {
+        !self.replaced.is_empty()
+    }
+
+    pub fn note_everywhere(&mut self) {
+        self.dirty.push((EVERYWHERE, u32::MAX));
+    }
+
+    /// How many have been noted so far.
+    pub fn count(&self) -> usize {
+        self.dirty.len()
+    }
+
+    /// Where those after the first `count` are.
+    pub fn regions_after(&self, count: usize) -> DirtyRegions {
+        DirtyRegions(AabbIndex::new(self.dirty.get(count..).unwrap_or(&self.dirty).to_vec()))
+    }
+
+    pub fn clear(&mut self) {
+        self.dirty.clear();
+        self.added.clear();
+        self.replaced.clear();
+    }
+}
+
+impl Ground {
+    /// How far a `point` that was on a `surface` has moved with it, in world space.
+    ///
+    /// An edit does not say what became of a point. It is taken to have gone along `up`, to the
+    /// nearest face.
+    pub(crate) fn drift(&self, surface: Entity, point: DVec3, up: DVec3) -> DVec3 {
+        let earlier = self.changes.replaced.get(&surface);
+        let Some((earlier, surface)) = earlier.and_then(|it| Some((it, self.surface(surface)?)))
+        else {
+            return DVec3::ZERO;
+        };
+        let local = earlier.to_local.transform_point3(point);
+        let probe = Probe::new(surface.to_world().transform_point3(local), up);
+        let (Aabb3d { min, max }, line) = (earlier.edits, surface.line(&probe, probe.choice()));
+        let is_edited = min.x <= max.x && line.segment.clip(min.into(), max.into()).is_some();
+        let nearest_in = |range| {
+            let mut search = Search::new(Choice::new(range, 0.0, false));
+            search.cross(surface, &probe);
+            search.best.filter(|_| search.choice.is_upward()).map(|hit| hit.height)
+        };
+        let halves = [(f64::NEG_INFINITY, 0.0), (0.0, f64::INFINITY)];
+        let heights = halves.into_iter().filter(|_| is_edited).filter_map(nearest_in);
+        probe.point_at(heights.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)) - point
+    }
+}
+
+/// Places where the ground has changed.
+pub(crate) struct DirtyRegions(AabbIndex<u32>);
+
+impl DirtyRegions {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.items().is_empty()
+    }
+
+    /// Whether any, on these `layers`, is within `radius` of the line through `origin` along `up`,
+    /// which ends `depth` below it.
+    #[inline]
+    pub fn are_near(&self, origin: DVec3, up: DVec3, depth: f64, radius: f64, layers: u32) -> bool {
+        let padding = DVec3::splat(radius + slack_at(origin));
+        let segment = Segment { origin, direction: up, range: (-depth, f64::INFINITY), padding };
+        let mut near = false;
+        self.0.along(&segment, |changed| near |= changed & layers != 0);
+        near
+    }
+}

@@ -1,0 +1,59 @@
+//! Ground that a component describes all by itself.
+
+use core::{fmt::Display, marker::PhantomData};
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::marks::{Covered, Precedence};
+use crate::{
+    ground::shapes::{GroundKind, GroundShape},
+    report::Names,
+    schedule::{GroundSystems, add_upkeep},
+};
+
+/// Makes the component `K` a kind of ground. Add it before or after
+/// [`AlignPlugin`](crate::AlignPlugin).
+pub struct GroundKindPlugin<K>(PhantomData<K>);
+
+impl<K> Default for GroundKindPlugin<K> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<K: GroundKind> Plugin for GroundKindPlugin<K> {
+    fn build(&self, app: &mut App) {
+        add_upkeep(app, || offer_shapes::<K>.in_set(GroundSystems::Kinds));
+    }
+}
+
+fn offer_shapes<K: GroundKind>(
+    mut covered: Query<(Entity, Option<Ref<K>>, &mut Covered)>,
+    names: Names,
+) {
+    for (entity, kind, mut cover) in &mut covered {
+        match kind {
+            Some(kind) if kind.is_changed() || cover.offer_of::<K>().is_none() => {
+                offer_or_warn::<K>(&mut cover, kind.shape(), || names.of(entity));
+            }
+            Some(_) => {}
+            None => Covered::withdraw::<K>(&mut cover),
+        }
+    }
+}
+
+/// Offers the shape, or says why there is none unless the last attempt failed too.
+pub(crate) fn offer_or_warn<K: Component>(
+    cover: &mut Covered,
+    shape: Result<impl GroundShape, impl Display>,
+    name: impl FnOnce() -> String,
+) {
+    if let Err(error) = &shape
+        && !matches!(cover.offer_of::<K>(), Some(None))
+    {
+        warn!("Not using {} as ground: {error}", name());
+    }
+    let shape = shape.ok().map(|shape| Arc::new(shape) as Arc<dyn GroundShape>);
+    cover.offer::<K>(Precedence::Described, shape);
+}

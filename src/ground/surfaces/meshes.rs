@@ -1,0 +1,154 @@
+//! One shape for each mesh asset, shared by its instances.
+
+use std::sync::Arc;
+
+use bevy::{
+    asset::AsAssetId, camera::visibility::VisibilityRange, ecs::message::MessageCursor,
+    platform::collections::HashMap, prelude::*,
+};
+
+use super::marks::{Covered, Precedence};
+use crate::{
+    compat::beside_mesh_marks,
+    ground::shapes::{GroundShape, Triangles},
+    meshes::{BuiltInMeshes, MeshError, is_far_detail},
+    report::Names,
+    schedule::{GroundSystems, add_upkeep},
+};
+
+/// A shape that is made from a mesh.
+pub(crate) trait FromTriangles: GroundShape {
+    /// `earlier` is the shape of the same asset before it was edited.
+    fn from_triangles(triangles: Triangles, earlier: Option<&Self>) -> Self;
+}
+
+/// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
+pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {
+    app.insert_resource(Cache::<S> { entries: default(), events: default() });
+    add_upkeep(app, || {
+        // It reads the same events as Bevy does to mark them.
+        beside_mesh_marks(offer_meshes::<M, S>.in_set(GroundSystems::Meshes))
+    });
+}
+
+#[derive(Resource)]
+struct Cache<S: FromTriangles> {
+    entries: HashMap<AssetId<Mesh>, Entry<S>>,
+    /// Kept here, not in the system, which may run in two schedules.
+    events: MessageCursor<AssetEvent<Mesh>>,
+}
+
+struct Entry<S> {
+    shape: Option<Arc<S>>,
+    stale: bool,
+    /// Whether the last reading had a fault, which the user has been told about.
+    warned: bool,
+}
+
+fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
+    mut cache: ResMut<Cache<S>>,
+    mut covered: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Covered)>,
+    meshes: Option<Res<Assets<Mesh>>>,
+    events: Option<Res<Messages<AssetEvent<Mesh>>>>,
+    built_in: BuiltInMeshes,
+    names: Names,
+) {
+    let (Some(meshes), Some(events)) = (meshes, events) else {
+        return;
+    };
+    let any_edited = cache.note_events(&events);
+    for (entity, mesh, range, mut cover) in &mut covered {
+        let rival = cover.best().map(|(precedence, _)| precedence);
+        let counts = !is_far_detail(range) && rival <= Some(Precedence::Mesh);
+        let Some(mesh) = mesh.filter(|_| counts) else {
+            Covered::withdraw::<M>(&mut cover);
+            continue;
+        };
+        let offered = cover.offer_of::<M>().flatten();
+        if offered.is_some() && !any_edited && !mesh.is_changed() {
+            continue;
+        }
+        let id = mesh.as_asset_id();
+        let mesh = meshes.get(id).filter(|_| !built_in.contains::<M>(entity));
+        let shape = mesh.and_then(|mesh| {
+            // With a collider to stand in, a mesh that is only on the GPU is what the user meant.
+            let has_stand_in = rival.is_some_and(|rival| rival < Precedence::Mesh);
+            cache.shape(id, mesh, has_stand_in, || names.of(entity))
+        });
+        match shape {
+            Some(new) if offered.is_some_and(|old| core::ptr::addr_eq(&**old, &**new)) => {}
+            Some(new) => cover.offer::<M>(Precedence::Mesh, Some(new.clone())),
+            None => Covered::withdraw::<M>(&mut cover),
+        }
+    }
+    cache.free_unused(&meshes);
+}
+
+impl<S: FromTriangles> Cache<S> {
+    /// Gives whether any mesh that has a shape was edited or removed.
+    fn note_events(&mut self, events: &Messages<AssetEvent<Mesh>>) -> bool {
+        let mut any = false;
+        for event in self.events.read(events) {
+            // `Added` too: a fixed schedule can read a new mesh before the game has finished it.
+            if let AssetEvent::Added { id }
+            | AssetEvent::Modified { id }
+            | AssetEvent::Removed { id } = event
+                && let Some(entry) = self.entries.get_mut(id)
+            {
+                (entry.stale, any) = (true, true);
+            }
+        }
+        any
+    }
+
+    fn shape(
+        &mut self,
+        id: AssetId<Mesh>,
+        mesh: &Mesh,
+        has_stand_in: bool,
+        name: impl FnOnce() -> String,
+    ) -> Option<&Arc<S>> {
+        let entry =
+            self.entries.entry(id).or_insert(Entry { shape: None, stale: true, warned: false });
+        if core::mem::take(&mut entry.stale) {
+            let triangles = Triangles::read(mesh);
+            let (faulty, kept) = match &triangles {
+                Ok(triangles) => (
+                    triangles.broken || triangles.skipped > 0 && triangles.indices.is_empty(),
+                    false,
+                ),
+                // What is on the GPU cannot have been edited, so an earlier shape still holds.
+                Err(MeshError::OnGpu) => (entry.shape.is_none() && !has_stand_in, true),
+                Err(_) => (true, false),
+            };
+            if !core::mem::replace(&mut entry.warned, faulty) && faulty {
+                warn_about(&triangles, &name());
+            }
+            if !kept {
+                let triangles = triangles.ok().filter(|triangles| !triangles.indices.is_empty());
+                entry.shape =
+                    triangles.map(|it| Arc::new(S::from_triangles(it, entry.shape.as_deref())));
+            }
+        }
+        entry.shape.as_ref()
+    }
+
+    fn free_unused(&mut self, meshes: &Assets<Mesh>) {
+        self.entries.retain(|&id, entry| match &entry.shape {
+            Some(shape) if Arc::strong_count(shape) > 1 => true,
+            // The shape of a mesh that has gone to the GPU could never be made again.
+            Some(_) => meshes.get(id).is_some_and(|mesh| mesh.try_indices_option().is_err()),
+            None => meshes.contains(id),
+        });
+    }
+}
+
+fn warn_about(triangles: &Result<Triangles, MeshError>, name: &str) {
+    match triangles {
+        Ok(Triangles { skipped, .. }) => warn!(
+            "Skipping {skipped} triangles of the ground {name}: they have no area, a corner that is \
+             not finite, or an index out of range. The rest is used. Remove them from the mesh."
+        ),
+        Err(error) => warn!("Not using {name} as ground: {error}"),
+    }
+}

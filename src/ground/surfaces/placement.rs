@@ -1,0 +1,83 @@
+//! Keeping [`Ground`] in step with the entities that have a shape.
+
+use bevy::prelude::*;
+
+use super::{ground::Ground, marks::Covered, surface::Surface};
+use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
+
+pub(crate) fn place_surfaces(
+    mut ground: ResMut<Ground>,
+    mut covered: Query<(Entity, &mut Covered, Option<Ref<Transform>>, Option<&ChildOf>)>,
+    marks: Query<Entity, With<AlignSurface>>,
+    hierarchy: Hierarchy,
+    names: Names,
+) {
+    let mut placed = 0;
+    let mut unusable = Vec::new();
+    // Siblings tend to come together, so remembering one parent saves most walks.
+    let mut last_parent = None;
+    for (entity, mut cover, transform, child_of) in &mut covered {
+        let Some((_, shape)) = cover.best() else {
+            continue;
+        };
+        let parent_moved = child_of.map(ChildOf::parent).is_some_and(|parent| {
+            if last_parent.is_none_or(|(last, _)| last != parent) {
+                last_parent = Some((parent, hierarchy.has_moved(parent).unwrap_or(true)));
+            }
+            last_parent.is_some_and(|(_, moved)| moved)
+        });
+        let changed =
+            parent_moved || cover.is_changed() || transform.is_some_and(|it| it.is_changed());
+        if !changed && ground.surface(entity).is_some() {
+            placed += 1;
+            continue;
+        } else if !changed && cover.warned {
+            continue;
+        }
+        let lineage = hierarchy.lineage(entity);
+        let surface = lineage.and_then(|it| Surface::new(entity, cover.mark, it, shape.clone()));
+        let warned = &mut cover.bypass_change_detection().warned;
+        if !core::mem::replace(warned, surface.is_none()) && surface.is_none() {
+            unusable.push(entity);
+        }
+        match surface {
+            Some(surface) => {
+                ground.set(surface);
+                placed += 1;
+            }
+            None => ground.remove(entity),
+        }
+    }
+
+    if placed != ground.len() {
+        let has_shape = |entity| covered.get(entity).is_ok_and(|it| it.1.best().is_some());
+        let gone: Vec<_> = ground.entities().filter(|&entity| !has_shape(entity)).collect();
+        gone.into_iter().for_each(|entity| ground.remove(entity));
+    }
+    ground.reindex();
+    place_roots(&mut ground, &marks, &hierarchy);
+
+    if let Some(&first) = unusable.first() {
+        warn!(
+            "Not using {} as ground: its Transform, or an ancestor's, is not finite or has a scale \
+             of zero. Give each a finite position and rotation, and a scale that is not zero.",
+            names.of_many(first, unusable.len())
+        );
+    }
+}
+
+/// Notes where the marked entities are, for [`Ground::origin_of`].
+fn place_roots(
+    ground: &mut Ground,
+    marks: &Query<Entity, With<AlignSurface>>,
+    hierarchy: &Hierarchy,
+) {
+    ground.roots.clear();
+    for entity in marks {
+        if ground.surface(entity).is_none()
+            && let Some(lineage) = hierarchy.lineage(entity)
+        {
+            ground.roots.insert(entity, lineage.to_world.translation);
+        }
+    }
+}

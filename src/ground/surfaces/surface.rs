@@ -1,0 +1,179 @@
+//! One shape, placed in the world.
+
+use std::sync::Arc;
+
+use bevy::{
+    math::{DAffine3, DMat3, DVec3},
+    prelude::*,
+};
+
+use super::as_mesh;
+use crate::{
+    compat::bounding::Aabb3d,
+    ground::{
+        index::Segment,
+        raycast::{Hit, Probe},
+        shapes::{Choice, Crossing, GroundLine, GroundShape, MeshShape},
+    },
+    hierarchy::{Lineage, try_invert, with_depth},
+    settings::AlignSurface,
+};
+
+/// How far apart rounding can put two `f32` positions that were meant to be one, relative to their
+/// distance from the origin.
+const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
+
+/// The distance, in world units, within which two places near `point` cannot be told apart.
+#[inline]
+pub(crate) fn slack_at(point: DVec3) -> f64 {
+    ROUNDING * point.abs().max_element().max(1.0)
+}
+
+pub(crate) struct Surface {
+    pub entity: Entity,
+    pub mark: AlignSurface,
+    /// The chain from `entity` itself to its root.
+    pub lineage: Lineage,
+    pub shape: Arc<dyn GroundShape>,
+    /// The same shape, if it is a mesh.
+    pub mesh: Option<Arc<MeshShape>>,
+    to_local: DMat3,
+    /// Whether that is the identity, as it is for most terrain.
+    pub only_moved: bool,
+    /// Local units along each axis that one world unit can amount to.
+    stretch: DVec3,
+}
+
+impl Surface {
+    /// `None` if the transform is not finite or flattens the shape.
+    pub fn new(
+        entity: Entity,
+        mark: AlignSurface,
+        mut lineage: Lineage,
+        shape: Arc<dyn GroundShape>,
+    ) -> Option<Self> {
+        let to_world = &mut lineage.to_world;
+        if shape.is_planar() {
+            to_world.matrix3 = with_depth(to_world.matrix3);
+        }
+        let to_local = try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
+        let stretch = DVec3::from_array([0, 1, 2].map(|axis| to_local.row(axis).length()));
+        let mesh = as_mesh(&shape);
+        Some(Self {
+            entity,
+            mark,
+            lineage,
+            shape,
+            mesh,
+            to_local,
+            only_moved: to_local == DMat3::IDENTITY,
+            stretch,
+        })
+    }
+
+    #[inline]
+    pub fn to_world(&self) -> &DAffine3 {
+        &self.lineage.to_world
+    }
+
+    pub fn is_planar(&self) -> bool {
+        self.shape.is_planar()
+    }
+
+    /// Whether the two differ in nothing but their shapes.
+    pub fn is_placed_like(&self, other: &Self) -> bool {
+        self.mark == other.mark && self.lineage == other.lineage
+    }
+
+    #[inline]
+    pub fn triangle_count(&self) -> usize {
+        self.mesh.as_ref().map_or(0, |mesh| mesh.triangles().indices.len())
+    }
+
+    /// The AABB in world space.
+    pub fn bounds(&self) -> Aabb3d {
+        self.box_in_world(self.shape.bounds())
+    }
+
+    /// The box in world space around a local one, and around all that can graze it.
+    pub fn box_in_world(&self, local: Aabb3d) -> Aabb3d {
+        let to_world = self.to_world();
+        let (mut min, mut max) = (to_world.translation, to_world.translation);
+        for axis in 0..3 {
+            let column = to_world.matrix3.col(axis);
+            // Zero times an infinite side is zero here, not NaN.
+            let times = |side: f32| {
+                DVec3::select(column.cmpeq(DVec3::ZERO), column, column * f64::from(side))
+            };
+            let (a, b) = (times(local.min[axis]), times(local.max[axis]));
+            min += a.min(b);
+            max += a.max(b);
+        }
+        let finite = |v: DVec3| DVec3::select(v.is_finite_mask(), v, DVec3::ZERO);
+        let padding = 2.0 * slack_at(finite(min)).max(slack_at(finite(max)));
+        let padding = padding + slack_at(to_world.translation);
+        Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
+    }
+
+    /// A line's origin and direction as the shape sees them.
+    #[inline(always)]
+    pub fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
+        let origin = origin - self.to_world().translation;
+        if self.only_moved {
+            (origin, direction)
+        } else {
+            (self.to_local * origin, self.to_local * direction)
+        }
+    }
+
+    /// World units by which a probe may miss an edge and still count.
+    #[inline]
+    fn slack(&self, probe: &Probe) -> f64 {
+        let sideways = probe.foot - probe.up * probe.foot.dot(probe.up);
+        slack_at(sideways.abs().max(self.to_world().translation.abs()))
+    }
+
+    /// The same along each local axis.
+    #[inline]
+    pub fn padding(&self, probe: &Probe) -> DVec3 {
+        self.stretch * self.slack(probe)
+    }
+
+    /// The line to which the shape reports its crossings of a probe.
+    #[inline]
+    pub fn line(&self, probe: &Probe, choice: Choice) -> GroundLine {
+        let (origin, direction) = self.in_local_space(probe.foot, probe.up);
+        let (east, north) = probe.up.any_orthonormal_pair();
+        let pull_back = self.to_world().matrix3.transpose();
+        GroundLine {
+            segment: Segment {
+                origin,
+                direction,
+                range: choice.range,
+                padding: self.padding(probe),
+            },
+            across: [pull_back * east, pull_back * north],
+            slack: self.slack(probe),
+            smooth: probe.smooth,
+            two_sided: self.mark.two_sided,
+            centre: probe.radial.then_some(probe.lowest),
+            choice,
+            best: None,
+        }
+    }
+
+    /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
+    #[inline(always)]
+    pub fn normal_in_world(&self, normal: DVec3) -> DVec3 {
+        if self.only_moved { normal } else { self.to_local.transpose() * normal }
+    }
+
+    #[inline(always)]
+    pub fn hit(&self, Crossing { distance, normal }: Crossing, upward: bool) -> Hit {
+        let normal = self.normal_in_world(normal);
+        let length = normal.length();
+        let is_usable = (length > 0.0) & (length < f64::INFINITY);
+        let normal = if is_usable { (normal * length.recip()).as_vec3a() } else { Vec3A::Y };
+        Hit { surface: self.entity, height: distance, normal, upward }
+    }
+}

@@ -1,0 +1,19 @@
+//! One module for each outside crate, behind its feature.
+
+#[cfg(feature = "gltf")]
+mod gltf;
+#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+mod physics;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+#[cfg(feature = "gltf")]
+pub use gltf::AlignExtrasPlugin;
+#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+pub(crate) use physics::ColliderShape;
+
+#[allow(unused_variables, reason = "an app may have no integration")]
+pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
+    #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+    physics::build(app, schedule);
+}

@@ -1,0 +1,108 @@
+//! Avian's colliders and bodies.
+
+use std::sync::Arc;
+
+use avian3d::{
+    parry::shape::SharedShape,
+    physics_transform::PhysicsTransformConfig,
+    prelude::{Collider, ColliderDisabled, PhysicsSystems, RigidBody, Sensor},
+};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+
+use super::{
+    collider::ColliderShape,
+    mirror_bodies,
+    scaling::{Scaling, decompose},
+};
+use crate::{
+    ground::{Covered, Precedence},
+    hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
+    schedule::{GroundSystems, add_upkeep},
+};
+
+pub(crate) const LAST_SYSTEMS: PhysicsSystems = PhysicsSystems::Writeback;
+
+define_gather!(avian3d::parry);
+
+pub(crate) fn build(app: &mut App) {
+    add_upkeep(app, || offer_colliders.in_set(GroundSystems::Kinds));
+    mirror_bodies(app, |body: &RigidBody| match body {
+        RigidBody::Dynamic => Some(Body::Dynamic),
+        RigidBody::Kinematic => Some(Body::Kinematic),
+        RigidBody::Static => None,
+    });
+}
+
+type Links<'w, 's> = Query<
+    'w,
+    's,
+    (Option<&'static Transform>, Option<&'static ChildOf>, Has<RigidBody>),
+    Allow<Disabled>,
+>;
+
+fn offer_colliders(
+    mut covered: Query<(
+        Entity,
+        Option<Ref<Collider>>,
+        Has<Sensor>,
+        Has<ColliderDisabled>,
+        &mut Covered,
+    )>,
+    config: Option<Res<PhysicsTransformConfig>>,
+    hierarchy: Hierarchy,
+    links: Links,
+) {
+    /// As Avian divides a round shape that it scales unevenly.
+    const SUBDIVISIONS: u32 = 10;
+
+    let follows_transform = config.is_none_or(|config| config.transform_to_collider_scale);
+    for (entity, collider, sensor, disabled, mut cover) in &mut covered {
+        let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
+            Covered::withdraw::<Collider>(&mut cover);
+            continue;
+        };
+        let offered = cover.offer_of::<Collider>();
+        if offered.is_some()
+            && !collider.is_changed()
+            && !cover.is_changed()
+            && hierarchy.has_moved(entity) == Some(false)
+        {
+            continue;
+        }
+        let scaling = Scaling::of(entity, &hierarchy, |_, rotation| {
+            let (scale, on_body) = frame_of(entity, &hierarchy, &links);
+            // Avian never mirrors a collider.
+            (
+                if follows_transform { scale } else { collider.scale() }.abs(),
+                on_body.unwrap_or(rotation),
+            )
+        });
+        let source = offered
+            .flatten()
+            .and_then(|it| ColliderShape::source_of::<SharedShape>(&**it, scaling));
+        if !source.is_some_and(|it| Arc::ptr_eq(&it.0, &collider.shape().0)) {
+            let mut scaled = Collider::clone(&collider);
+            scaled.set_scale(scaling.scale, SUBDIVISIONS);
+            let parts = parts_of(scaled.shape(), scaled.shape_scaled(), scaling);
+            let shape = parts.into_shape(collider.shape().clone(), scaling);
+            cover.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
+        }
+    }
+}
+
+/// The scale of a collider, and its rotation if it is on a body. Avian multiplies the scales down the
+/// hierarchy axis by axis, however the entities are turned.
+fn frame_of(mut entity: Entity, hierarchy: &Hierarchy, links: &Links) -> (Vec3, Option<Quat>) {
+    let (mut scale, mut turn, mut rotation) = (Vec3::ONE, Quat::IDENTITY, None);
+    for _ in 0..MOST_ANCESTORS {
+        let Ok((transform, child_of, is_body)) = links.get(entity) else { break };
+        let transform = transform.copied().unwrap_or_default();
+        if is_body && rotation.is_none() {
+            rotation = Some(decompose(entity, hierarchy).2 * turn);
+        }
+        (scale, turn) = (scale * transform.scale, transform.rotation * turn);
+        let Some(child_of) = child_of else { break };
+        entity = child_of.parent();
+    }
+    (scale, rotation)
+}

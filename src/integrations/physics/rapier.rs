@@ -1,0 +1,92 @@
+//! Rapier's colliders and bodies.
+
+use std::sync::Arc;
+
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy_rapier3d::{
+    parry::shape::SharedShape,
+    prelude::{
+        Collider, ColliderDisabled, ColliderScale, PhysicsSet, RigidBody, RigidBodyDisabled, Sensor,
+    },
+};
+
+use super::{collider::ColliderShape, mirror_bodies, scaling::Scaling};
+use crate::{
+    ground::{Covered, Precedence},
+    hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
+    schedule::{GroundSystems, add_upkeep},
+};
+
+pub(crate) const LAST_SYSTEMS: PhysicsSet = PhysicsSet::Writeback;
+
+define_gather!(bevy_rapier3d::parry);
+
+pub(crate) fn build(app: &mut App) {
+    add_upkeep(app, || offer_colliders.in_set(GroundSystems::Kinds));
+    mirror_bodies(app, |body: &RigidBody| match body {
+        RigidBody::Dynamic => Some(Body::Dynamic),
+        RigidBody::KinematicPositionBased | RigidBody::KinematicVelocityBased => {
+            Some(Body::Kinematic)
+        }
+        RigidBody::Fixed => None,
+    });
+}
+
+fn offer_colliders(
+    mut covered: Query<(
+        Entity,
+        Option<Ref<Collider>>,
+        Option<Ref<ColliderScale>>,
+        Has<Sensor>,
+        Has<ColliderDisabled>,
+        &mut Covered,
+    )>,
+    hierarchy: Hierarchy,
+    disabled_bodies: Query<(), With<RigidBodyDisabled>>,
+    links: Query<(Option<&ChildOf>, Has<RigidBody>), Allow<Disabled>>,
+) {
+    /// Rapier's default for dividing a round shape that it scales unevenly.
+    const SUBDIVISIONS: u32 = 10;
+
+    let body_of = |entity| {
+        let chain =
+            core::iter::successors(Some(entity), |&it| Some(links.get(it).ok()?.0?.parent()));
+        chain.take(MOST_ANCESTORS).find(|&it| links.get(it).is_ok_and(|(_, is_body)| is_body))
+    };
+    let any_disabled = !disabled_bodies.is_empty();
+    for (entity, collider, own_scale, sensor, disabled, mut cover) in &mut covered {
+        let disabled = disabled
+            || any_disabled && body_of(entity).is_some_and(|it| disabled_bodies.contains(it));
+        let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
+            Covered::withdraw::<Collider>(&mut cover);
+            continue;
+        };
+        let offered = cover.offer_of::<Collider>();
+        let is_touched = collider.is_changed()
+            || cover.is_changed()
+            || own_scale.as_ref().is_some_and(Ref::is_changed);
+        if offered.is_some() && !is_touched && hierarchy.has_moved(entity) == Some(false) {
+            continue;
+        }
+        let scaling =
+            Scaling::of(entity, &hierarchy, |scale, rotation| match own_scale.as_deref() {
+                None => (scale, rotation),
+                Some(&ColliderScale::Relative(own)) => (scale * own, rotation),
+                Some(&ColliderScale::Absolute(own)) => (own, rotation),
+            });
+        // An edit in place changes only the scaled shape, so that is the one to watch.
+        let source = offered
+            .flatten()
+            .and_then(|it| ColliderShape::source_of::<SharedShape>(&**it, scaling));
+        if !source.is_some_and(|it| Arc::ptr_eq(&it.0, &collider.raw.0)) {
+            let [unscaled, scaled] = [Vec3::ONE, scaling.scale].map(|scale| {
+                let mut copy = Collider::clone(&collider);
+                copy.set_scale(scale, SUBDIVISIONS);
+                copy.raw
+            });
+            let shape =
+                parts_of(&unscaled, &scaled, scaling).into_shape(collider.raw.clone(), scaling);
+            cover.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
+        }
+    }
+}

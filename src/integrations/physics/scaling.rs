@@ -1,0 +1,58 @@
+//! How an engine scales and turns a collider, which is not as Bevy would a mesh.
+
+use bevy::{
+    math::{Affine3A, DMat3, DQuat, DVec3},
+    prelude::*,
+};
+
+use crate::hierarchy::{Hierarchy, try_invert};
+
+/// What the shape of a collider on offer was made with.
+#[derive(Clone, Copy)]
+pub(crate) struct Scaling {
+    /// What the engine scales the shape by.
+    pub scale: Vec3,
+    /// From the space of the scaled shape, which is only turned in the world, to that of its entity.
+    pub to_entity: Affine3A,
+}
+
+impl Scaling {
+    /// `engine` gives the scale and the rotation in the world, from those of the entity.
+    pub fn of(
+        entity: Entity,
+        hierarchy: &Hierarchy,
+        engine: impl FnOnce(Vec3, Quat) -> (Vec3, Quat),
+    ) -> Self {
+        let (matrix, scale, rotation) = decompose(entity, hierarchy);
+        let (scale, rotation) = engine(scale, rotation);
+        let to_entity =
+            try_invert(matrix).map(|it| it * DMat3::from_quat(rotation.as_dquat().normalize()));
+        match to_entity.filter(|it| it.is_finite() && scale.is_finite()) {
+            Some(matrix) => Self { scale, to_entity: Affine3A::from_mat3(matrix.as_mat3()) },
+            // It cannot be placed, and gets its warning there.
+            None => Self { scale: Vec3::ONE, to_entity: Affine3A::IDENTITY },
+        }
+    }
+
+    /// Whether the two differ by no more than the rounding of a turn.
+    pub fn is_like(&self, other: &Self) -> bool {
+        const ROUNDING: f32 = 1e-5;
+
+        let ratio = self.to_entity.matrix3.inverse() * other.to_entity.matrix3;
+        (self.scale - other.scale).abs().cmple(self.scale.abs() * ROUNDING).all()
+            && ratio.abs_diff_eq(Mat3A::IDENTITY, ROUNDING)
+    }
+}
+
+/// An entity's matrix in the world, and the scale and rotation that Bevy would read from it.
+pub(crate) fn decompose(entity: Entity, hierarchy: &Hierarchy) -> (DMat3, Vec3, Quat) {
+    let matrix = hierarchy.lineage(entity).unwrap_or_default().to_world.matrix3;
+    let mut scale = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|axis| axis.length());
+    scale[0] *= 1f64.copysign(matrix.determinant());
+    // Under shear there is no such rotation, and the X axis is kept.
+    let right = (matrix.x_axis / scale[0]).normalize_or(DVec3::X);
+    let up =
+        matrix.y_axis.reject_from_normalized(right).normalize_or(right.any_orthonormal_vector());
+    let rotation = DQuat::from_mat3(&DMat3::from_cols(right, up, right.cross(up))).as_quat();
+    (matrix, Vec3::from_array(scale.map(|part| part as f32)), rotation)
+}
