@@ -25,9 +25,9 @@ pub(crate) enum Body {
 
 /// What an entity inherits from a chain of ancestors.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Lineage {
-    pub to_world: DAffine3,
-    /// That of `to_world`, if the chain only turns, moves and scales evenly.
+pub(crate) struct WorldTransform {
+    pub affine: DAffine3,
+    /// That of `affine`, if the chain only turns, moves and scales evenly.
     pub rotation: Option<Quat>,
     /// The second in the chain.
     pub parent: Option<Entity>,
@@ -59,8 +59,8 @@ pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
 impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     /// The chain from `entity` itself to its root.
     #[inline(always)]
-    pub fn lineage(&self, mut entity: Entity) -> Option<Lineage> {
-        let mut lineage = Lineage { rotation: Some(Quat::IDENTITY), ..default() };
+    pub fn world_transform(&self, mut entity: Entity) -> Option<WorldTransform> {
+        let mut world_transform = WorldTransform { rotation: Some(Quat::IDENTITY), ..default() };
         for step in 0..MOST_ANCESTORS {
             let (transform, child_of, body, aligned, marked) = self.nodes.get(entity).ok()?;
             if let Some(Transform { translation, rotation, scale }) = transform {
@@ -74,24 +74,27 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                 );
                 let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
                 let turn = is_even.then(|| turn.as_quat());
-                (lineage.to_world, lineage.rotation) = match step {
+                (world_transform.affine, world_transform.rotation) = match step {
                     0 => (own, turn),
-                    _ => (own * lineage.to_world, turn.zip(lineage.rotation).map(|(a, b)| a * b)),
+                    _ => (
+                        own * world_transform.affine,
+                        turn.zip(world_transform.rotation).map(|(a, b)| a * b),
+                    ),
                 };
             }
             // A kinematic body that is itself marked is a platform, and carries its children.
             if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
-                lineage.body.get_or_insert(entity);
+                world_transform.body.get_or_insert(entity);
             }
             if aligned {
-                lineage.aligned.push(entity);
+                world_transform.aligned.push(entity);
             }
             match child_of {
                 Some(child_of) => {
                     entity = child_of.parent();
-                    lineage.parent.get_or_insert(entity);
+                    world_transform.parent.get_or_insert(entity);
                 }
-                None => return Some(lineage),
+                None => return Some(world_transform),
             }
         }
         None

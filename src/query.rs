@@ -5,7 +5,7 @@ use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 use crate::{
     align::pose_transforms,
     contact::{GroundHit, GroundMiss},
-    ground::{Ground, Probe},
+    ground::{Ground, Ray},
     math::angle_between,
     settings::AlignToNormal,
 };
@@ -45,13 +45,12 @@ impl GroundQuery<'_> {
     #[must_use]
     pub fn cast_on_layers(&self, ray: Ray3d, max_distance: f32, layers: u32) -> Option<GroundHit> {
         let usable = ray.origin.is_finite() && ray.direction.is_normalized() && max_distance >= 0.0;
-        let probe =
-            Probe { layers, ..Probe::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3()) };
+        let line = Ray { layers, ..Ray::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3()) };
         let hit =
-            usable.then(|| self.ground.first_hit(&probe, max_distance.into(), &|_| true))??;
+            usable.then(|| self.ground.first_hit(&line, max_distance.into(), &|_| true))??;
         Some(GroundHit {
             surface: hit.surface,
-            point: probe.point_at(hit.height).as_vec3(),
+            point: line.point_at(hit.height).as_vec3(),
             normal: Dir3::new(hit.normal.into()).ok()?,
             slope: angle_between(hit.normal.into(), Vec3::Y),
         })
@@ -92,10 +91,10 @@ impl GroundQuery<'_> {
 
         let ground = &*self.ground;
         // A walk saves a line about what adjacency costs a triangle.
-        let frequent = transforms.len() > TASK && transforms.len() >= ground.triangle_count();
+        let uses_hint = transforms.len() > TASK && transforms.len() >= ground.triangle_count();
         let fill = |transforms: &[Transform], poses: &mut [Result<Transform, GroundMiss>]| {
             let mut poses = poses.iter_mut();
-            pose_transforms(ground, settings, transforms, frequent, |found| {
+            pose_transforms(ground, settings, transforms, uses_hint, |found| {
                 if let Some(pose) = poses.next() {
                     *pose = found.map(|it| it.transform);
                 }

@@ -32,7 +32,7 @@ pub enum AlignSystems {
 /// The steps of [`AlignSystems::Ground`].
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum GroundSystems {
-    Cover,
+    Marks,
     Kinds,
     /// After the other kinds, since a mesh that one of them replaces is not worth indexing.
     Meshes,
@@ -88,7 +88,7 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
                 EarlyAssetEvents.in_set(Settings),
-                (Cover, Kinds, Meshes, Place).chain().in_set(Ground),
+                (Marks, Kinds, Meshes, Place).chain().in_set(Ground),
                 // Each kind touches only its own offer, so their order does not matter.
                 Kinds.ambiguous_with(Kinds),
                 Meshes.ambiguous_with(Meshes),

@@ -10,7 +10,7 @@
 //! A [`worker`] makes the batches. This module only sets the order: [`carriers`], which move ground,
 //! then nearly all others in parallel, then those that hang below something aligned.
 
-mod batch;
+mod ecs;
 mod gather;
 mod passes;
 mod pipeline;
@@ -31,15 +31,15 @@ use bevy::{
     tasks::ComputeTaskPool,
 };
 
-pub(crate) use batch::Report;
-pub use batch::{GroundFound, GroundLost};
+pub(crate) use ecs::Report;
+pub use ecs::{GroundFound, GroundLost};
 pub(crate) use pipeline::pose_transforms;
-pub(crate) use pose::Homes;
+pub(crate) use pose::RememberedHeights;
 pub(crate) use probe::CORNERS;
 pub(crate) use wake::Sleep;
 
 use self::{
-    batch::{Ancestry, Copies, Table},
+    ecs::{Copies, HierarchyCache, Table},
     passes::{Stacks, Worker, align_carriers},
     wake::Run,
 };
@@ -121,7 +121,7 @@ fn align_crowd(access: &mut Access, ground: &Ground, dirty: &DirtyRegions, run: 
     };
     let mut tables: Vec<_> = tables.map(Table::new).collect();
     let work = |rows| {
-        Worker::new(Ancestry::of_unaligned(&ancestors, ground), run).align_awake(rows, dirty)
+        Worker::new(HierarchyCache::of_unaligned(&ancestors, ground), run).align_awake(rows, dirty)
     };
     let rows = tables.iter_mut().map(Table::rows);
     match ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && total > SMALLEST_TASK) {
@@ -154,7 +154,7 @@ fn align_descendants(
 
     let mut deferred: Vec<_> = (report.deferred.drain(..))
         .filter_map(|entity| {
-            let depth = access.p0().lineage(entity).map_or(0, |lineage| lineage.aligned.len());
+            let depth = access.p0().world_transform(entity).map_or(0, |world| world.aligned.len());
             let (aligned, _) = access.p1();
             let it = aligned.get(entity).ok()?;
             Some(((depth, it.child_of.is_some(), it.body.is_some(), it.model.is_some()), entity))
@@ -164,7 +164,7 @@ fn align_descendants(
     for alike in deferred.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(CHUNK)) {
         let mut copies = Copies::of(alike.iter().map(|&(_, entity)| entity), &mut access.p1().0);
         report.merge(
-            Worker::new(Ancestry::of_all(&access.p0(), ground), run)
+            Worker::new(HierarchyCache::of_all(&access.p0(), ground), run)
                 .align_awake(copies.rows(), dirty),
         );
         copies.write_back(&mut access.p1().0);

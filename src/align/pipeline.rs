@@ -3,19 +3,19 @@
 use bevy::prelude::*;
 
 use super::{
-    batch::Centre,
+    ecs::Centre,
     gather::Input,
     pose::{self, Pose},
-    probe::{self, BatchLines, Lines},
+    probe::{self, BatchRays, PacketRays},
     raycast::Raycaster,
     rest::{self, Rest},
     state::Options,
-    support::{self, Plane},
+    support::{self, GroundPlane},
     wake::Cause,
 };
 use crate::{
     contact::{GroundContact, GroundHit, GroundMiss},
-    ground::{BATCH, Ground, PACKS},
+    ground::{BATCH, Ground, PACKETS},
     settings::AlignToNormal,
     simd::*,
 };
@@ -26,10 +26,10 @@ pub(crate) struct Pipeline<'a> {
     /// How long the frame is.
     seconds: f32,
     /// All lanes if there are so many lines that even those which stay put repay a mesh's adjacency.
-    frequent: Mask,
+    uses_hint: Mask,
     rests: Vec<Rest>,
-    lines: BatchLines,
-    planes: Vec<Plane>,
+    lines: BatchRays,
+    planes: Vec<GroundPlane>,
     poses: Vec<Pose>,
 }
 
@@ -37,8 +37,8 @@ pub(crate) struct Pipeline<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Results<'a> {
     pub rest: &'a Rest,
-    pub lines: Lines<'a>,
-    pub plane: &'a Plane,
+    pub lines: PacketRays<'a>,
+    pub plane: &'a GroundPlane,
     pub pose: &'a Pose,
 }
 
@@ -46,37 +46,44 @@ impl<'a> Pipeline<'a> {
     pub fn new(ground: &'a Ground, seconds: f32) -> Self {
         let (ground, (rests, lines, planes, poses)) =
             (Raycaster::new(ground, &|_| true), default());
-        Self { ground, seconds, frequent: Mask::NONE, rests, lines, planes, poses }
+        Self { ground, seconds, uses_hint: Mask::NONE, rests, lines, planes, poses }
     }
 
     /// Takes a batch from rest to pose. No entity's result depends on the others.
     #[inline(never)]
     pub fn run(&mut self, inputs: &[Input]) {
-        let Self { ground, seconds, frequent, rests, lines, planes, poses } = self;
+        let Self { ground, seconds, uses_hint, rests, lines, planes, poses } = self;
         rests.resize_with(inputs.len(), default);
         planes.resize_with(inputs.len(), default);
         poses.resize_with(inputs.len(), default);
 
         inputs.iter().zip(&mut *rests).for_each(|(input, rest)| rest::resolve(input, rest));
-        probe::centres(inputs, rests, *frequent, lines);
+        probe::centres(inputs, rests, *uses_hint, lines);
         ground.cast_centres(inputs, &mut lines.centres);
         // A footprint's lines allow for the slope that was found at its centre.
         probe::rims(inputs, rests, lines);
         ground.cast(&mut lines.rims);
-        for (pack, (input, plane)) in inputs.iter().zip(planes).enumerate() {
-            support::find(input, lines.of(pack), ground, plane);
-            pose::solve(input, &mut rests[pack], plane, lines.of(pack), *seconds, &mut poses[pack]);
+        for (packet, (input, plane)) in inputs.iter().zip(planes).enumerate() {
+            support::find(input, lines.of(packet), ground, plane);
+            pose::solve(
+                input,
+                &mut rests[packet],
+                plane,
+                lines.of(packet),
+                *seconds,
+                &mut poses[packet],
+            );
         }
     }
 
     #[inline(always)]
-    pub fn results(&self, pack: usize) -> Results<'_> {
+    pub fn results(&self, packet: usize) -> Results<'_> {
         let Self { rests, lines, planes, poses, .. } = self;
         Results {
-            rest: &rests[pack],
-            lines: lines.of(pack),
-            plane: &planes[pack],
-            pose: &poses[pack],
+            rest: &rests[packet],
+            lines: lines.of(packet),
+            plane: &planes[packet],
+            pose: &poses[packet],
         }
     }
 }
@@ -84,7 +91,7 @@ impl<'a> Pipeline<'a> {
 /// What an entity with no parent would get in its first frame.
 pub(crate) struct Posed<'a> {
     pub transform: Transform,
-    results: (&'a Plane, &'a Pose),
+    results: (&'a GroundPlane, &'a Pose),
     lane: usize,
 }
 
@@ -98,12 +105,12 @@ impl Posed<'_> {
     }
 }
 
-/// Calls `give` for each transform, in order. They may be a part of so many that their lines are `frequent`.
+/// Calls `give` for each transform, in order. They may be a part of so many that their lines are `uses_hint`.
 pub(crate) fn pose_transforms(
     ground: &Ground,
     settings: &AlignToNormal,
     transforms: &[Transform],
-    frequent: bool,
+    uses_hint: bool,
     mut give: impl FnMut(Result<Posed, GroundMiss>),
 ) {
     let centre = settings.up.planet().map(|it| Centre::new(it, ground.origin_of(it)?, ground));
@@ -112,19 +119,19 @@ pub(crate) fn pose_transforms(
     }
     let mut last = GroundContact::default();
     last.options = Options::of(settings);
-    let frequent = if frequent { Mask::ALL } else { Mask::NONE };
-    let mut pipeline = Pipeline { frequent, ..Pipeline::new(ground, 0.0) };
+    let uses_hint = if uses_hint { Mask::ALL } else { Mask::NONE };
+    let mut pipeline = Pipeline { uses_hint, ..Pipeline::new(ground, 0.0) };
     for batch in transforms.chunks(BATCH) {
-        let inputs = &mut [Input::EMPTY; PACKS][..batch.len().div_ceil(LANES)];
-        for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
-            input.own.transforms = padded(pack);
+        let inputs = &mut [Input::EMPTY; PACKETS][..batch.len().div_ceil(LANES)];
+        for (input, packet) in inputs.iter_mut().zip(batch.chunks(LANES)) {
+            input.own.transforms = padded(packet);
             (input.own.settings, input.own.last) = ([settings; LANES], [&last; LANES]);
-            input.read(pack.len(), [Cause::Added; LANES], |_| None, |_| centre.flatten());
+            input.read(packet.len(), [Cause::Added; LANES], |_| None, |_| centre.flatten());
         }
         pipeline.run(inputs);
-        for (index, pack) in batch.chunks(LANES).enumerate() {
+        for (index, packet) in batch.chunks(LANES).enumerate() {
             let Results { plane, pose, .. } = pipeline.results(index);
-            for (lane, start) in (0..LANES).zip(pack) {
+            for (lane, start) in (0..LANES).zip(packet) {
                 let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
                 let transform = Transform { translation, rotation, ..*start };
                 let posed = plane.holds().test(lane).then_some(Posed {

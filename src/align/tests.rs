@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::{
     gather::Input,
     pose,
-    probe::{self, BatchLines},
+    probe::{self, BatchRays},
     raycast::Raycaster,
     rest,
     state::Options,
@@ -14,15 +14,15 @@ use super::{
 };
 use crate::{
     contact::{GroundContact, GroundMiss},
-    ground::{Ground, Hit, Hits, Probes},
+    ground::{Ground, Hit, Hitx8, Rayx8},
     settings::AlignToNormal,
     simd::*,
 };
 
 /// On the plane y = x.
-fn hits_on_slope(probes: &Probes) -> Hits {
-    let (mut hits, normal) = (Hits::default(), vec3a(-1.0, 1.0, 0.0).normalize());
-    let height = probes.foot.x.at(0) - probes.foot.y.at(0);
+fn hits_on_slope(rays: &Rayx8) -> Hitx8 {
+    let (mut hits, normal) = (Hitx8::default(), vec3a(-1.0, 1.0, 0.0).normalize());
+    let height = rays.origin.x.at(0) - rays.origin.y.at(0);
     hits.set(0, Ok(Hit { surface: Entity::PLACEHOLDER, height, normal, upward: true }));
     hits
 }
@@ -39,23 +39,23 @@ fn each_stage_answers_its_question() {
     (own.settings[0], own.transforms[0], own.last[0]) = (&settings, &start, &last);
     inputs[0].read(1, [Cause::Added; LANES], |_| None, |_| None);
     let (mut rests, mut plane, mut pose) = ([default()], default(), default());
-    let (mut lines, ground) = (BatchLines::default(), Ground::default());
+    let (mut lines, ground) = (BatchRays::default(), Ground::default());
 
     rest::resolve(&inputs[0], &mut rests[0]);
     assert_eq!(rests[0].rotation.at(0), start.rotation);
 
     probe::centres(&inputs, &rests, Mask::NONE, &mut lines);
-    assert_eq!(lines.centres.probes[0].foot.at(0), DVec3::X);
-    lines.centres.hits = lines.centres.probes.iter().map(hits_on_slope).collect();
+    assert_eq!(lines.centres.rays[0].origin.at(0), DVec3::X);
+    lines.centres.hits = lines.centres.rays.iter().map(hits_on_slope).collect();
     probe::rims(&inputs, &rests, &mut lines);
-    let feet = lines.rims.probes.iter().map(|it| it.foot.at(0).xz().round().as_ivec2());
+    let feet = lines.rims.rays.iter().map(|it| it.origin.at(0).xz().round().as_ivec2());
     assert!(feet.eq([ivec2(-1, 1), ivec2(-1, -1), ivec2(3, -1), ivec2(3, 1)]));
 
     let mut raycaster = Raycaster::new(&ground, &|_| true);
     raycaster.cast(&mut lines.rims);
     assert!(lines.rims.hits.iter().all(|hits| matches!(hits.at(0), Err(GroundMiss::NoSurface))));
 
-    lines.rims.hits = lines.rims.probes.iter().map(hits_on_slope).collect();
+    lines.rims.hits = lines.rims.rays.iter().map(hits_on_slope).collect();
     support::find(&inputs[0], lines.of(0), &mut raycaster, &mut plane);
     assert_eq!(plane.holds(), Mask::of(0));
     assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));

@@ -4,7 +4,7 @@ use bevy::{math::ops, prelude::*};
 
 use super::hit::{GroundHit, GroundMiss};
 use crate::{
-    align::{CORNERS, Homes, state::Options},
+    align::{CORNERS, RememberedHeights, state::Options},
     ground::{Hint, NO_HINT},
 };
 
@@ -31,30 +31,30 @@ pub struct GroundContact {
     #[reflect(ignore)]
     pub(crate) options: Options,
     #[reflect(ignore)]
-    pub(crate) memory: Memory,
+    pub(crate) state: State,
 }
 
 /// What one alignment of an entity leaves for the next.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Memory {
+pub(crate) struct State {
     /// For the line through the foot, and those at the corners.
     pub hints: [Hint; 1 + CORNERS],
     /// How far below the ground the snap left the foot, in world units.
-    pub sunk: f32,
+    pub sink_depth: f32,
     /// How much of its height, in world units, is a step that it has yet to make up.
-    pub lag: f32,
+    pub step_lag: f32,
     /// Where it left the entity, in world space, or NaN.
     pub origin: Vec3,
-    pub homes: Homes,
+    pub remembered_heights: RememberedHeights,
     /// Whether it has ever stood on ground, after which it is eased.
     pub has_landed: bool,
     /// A bit for each kind of fault that the user has been told about.
     pub warned: u8,
 }
 
-impl Default for Memory {
+impl Default for State {
     fn default() -> Self {
-        GroundContact::UNKNOWN.memory
+        GroundContact::UNKNOWN.state
     }
 }
 
@@ -81,12 +81,12 @@ impl GroundContact {
         normal: Vec3::Y,
         chord_squared: 0.0,
         options: Options { share: 0.0, step: 0.0, layers: 0, bits: 0 },
-        memory: Memory {
+        state: State {
             hints: [NO_HINT; _],
-            sunk: 0.0,
-            lag: 0.0,
+            sink_depth: 0.0,
+            step_lag: 0.0,
             origin: Vec3::NAN,
-            homes: Homes::NONE,
+            remembered_heights: RememberedHeights::NONE,
             has_landed: false,
             warned: 0,
         },
@@ -132,7 +132,7 @@ impl GroundContact {
                 == (Status::Hit, surface, normal, chord_squared);
         (self.status, self.surface, self.point, self.normal) =
             (Status::Hit, surface, point, normal);
-        (self.chord_squared, self.memory.has_landed) = (chord_squared, true);
+        (self.chord_squared, self.state.has_landed) = (chord_squared, true);
         !is_same
     }
 
@@ -144,10 +144,8 @@ impl GroundContact {
 
     /// Forgets all but the warnings.
     pub(crate) fn reset(&mut self) {
-        *self = Self {
-            memory: Memory { warned: self.memory.warned, ..Self::UNKNOWN.memory },
-            ..default()
-        };
+        *self =
+            Self { state: State { warned: self.state.warned, ..Self::UNKNOWN.state }, ..default() };
     }
 
     /// Whether a user could tell the two apart.

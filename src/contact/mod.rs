@@ -5,7 +5,7 @@ pub(crate) mod hit;
 mod stats;
 
 pub use ground_contact::GroundContact;
-pub(crate) use ground_contact::Memory;
+pub(crate) use ground_contact::State;
 pub use hit::{GroundHit, GroundMiss};
 pub use stats::AlignStats;
 pub(crate) use stats::build_stats;

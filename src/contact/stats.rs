@@ -64,7 +64,7 @@ pub(crate) fn build_stats(app: &mut App, schedule: InternedScheduleLabel) {
         .add_systems(
             schedule,
             (
-                start_clock.in_set(GroundSystems::Cover),
+                start_clock.in_set(GroundSystems::Marks),
                 publish_stats.in_set(AlignSystems::Align).after_ignore_deferred(align_entities),
             ),
         );

@@ -1,6 +1,6 @@
 //! What the rays hit.
 //!
-//! [`cover`] finds the entities under an [`AlignSurface`](crate::AlignSurface). Each of the
+//! [`marked`] finds the entities under an [`AlignSurface`](crate::AlignSurface). Each of the
 //! [`kinds`] offers a [`GroundShape`] for those that it understands. [`place`] puts the shapes into
 //! the one [`Ground`] resource, which notes the [`changes`]. [`search`] and [`batch`] read it.
 
@@ -13,14 +13,14 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(crate) use index::{EVERYWHERE, box_around};
 pub(crate) use raycast::{
-    BATCH, Batch, Filter, Found, Hint, Hit, Hits, NO_HINT, PACKS, Packs, Probe, Probes,
+    BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
 };
 pub use shapes::{GroundKind, GroundLine, GroundPolyline, GroundShape, HeightFunction, HeightGrid};
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub(crate) use shapes::{MeshShape, Triangles};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{Covered, DirtyRegions, FromTriangles, Ground, Precedence, Surface};
+pub(crate) use surfaces::{DirtyRegions, FromTriangles, Ground, Marked, Precedence, Surface};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     surfaces::build(app, schedule);

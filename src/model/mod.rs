@@ -30,7 +30,7 @@ use crate::{
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
     edits::build(app);
-    add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Cover)));
+    add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Marks)));
 }
 
 /// The parts that an entity's base was measured from.

@@ -129,7 +129,7 @@ impl PartFinder<'_, '_> {
     fn place_of(&self, joint: Entity, root: Entity) -> Place {
         let outside_model = || {
             let [root, joint] =
-                [root, joint].map(|it| self.hierarchy.lineage(it).map(|it| it.to_world));
+                [root, joint].map(|it| self.hierarchy.world_transform(it).map(|it| it.affine));
             Some((root?.inverse() * joint?).as_affine3a())
         };
         Place(self.places.get(&joint).copied().or_else(outside_model).unwrap_or(Affine3A::NAN))

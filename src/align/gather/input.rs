@@ -3,9 +3,9 @@
 use bevy::{math::DVec3, prelude::*};
 use wide::u32x8;
 
-use super::local_to_world::Space;
+use super::local_to_world::LocalToWorld;
 use crate::{
-    align::{batch::Centre, state::Uses, wake::Cause},
+    align::{ecs::Centre, state::Uses, wake::Cause},
     contact::GroundContact,
     model::ModelBase,
     settings::{AlignToNormal, AlignUp, RestRotation},
@@ -35,11 +35,11 @@ pub(crate) struct Input<'a> {
     pub had_ground: Mask,
     /// Where they look depends on their own last answer, so to look again while they only ease could send
     /// them to and fro for ever. They keep the ground that they have.
-    pub coasts: Mask,
+    pub reuses_hit: Mask,
     pub translation: Vec3x8,
     /// That of the transform, at unit length.
     pub rotation: Quatx8,
-    pub space: Space<'a>,
+    pub space: LocalToWorld<'a>,
     /// In world space.
     pub origin: DVec3x8,
     pub up: Up,
@@ -50,7 +50,7 @@ pub(crate) struct Input<'a> {
     /// The base of the model, in the lanes that are planted.
     pub bases: [&'a ModelBase; LANES],
     /// How far the game has moved it since its last alignment, in world space. NaN if it had none.
-    pub stride: Vec3x8,
+    pub displacement: Vec3x8,
     /// The distance within which two places near it cannot be told apart.
     pub rounding: f32x8,
     /// Whether the game has put it anywhere since its last alignment.
@@ -58,10 +58,10 @@ pub(crate) struct Input<'a> {
     /// Whether it was put somewhere else altogether, so that its last ground says nothing.
     pub was_teleported: Mask,
     /// How far above its foot the level is that it was last put on.
-    pub sunk: f32x8,
+    pub sink_depth: f32x8,
     /// How far the ground that it is snapped to has moved since its last alignment, in world space.
-    pub drift: Vec3x8,
-    pub drifts: Mask,
+    pub ground_displacement: Vec3x8,
+    pub ground_moved: Mask,
 }
 
 /// The direction against gravity at one place, in world space.
@@ -97,10 +97,10 @@ impl<'a> Input<'a> {
             is_written: none,
             is_reset: none,
             had_ground: none,
-            coasts: none,
+            reuses_hit: none,
             translation: zeros,
             rotation: Quatx8 { xyz: zeros, w: zero },
-            space: Space::WORLD,
+            space: LocalToWorld::WORLD,
             origin,
             up: Up {
                 direction: DVec3x8 { y: f64x8::ONE, ..origin },
@@ -112,13 +112,13 @@ impl<'a> Input<'a> {
             foot: zeros,
             has_foot: none,
             bases: [&ModelBase::NONE; LANES],
-            stride: zeros,
+            displacement: zeros,
             rounding: zero,
             was_moved: none,
             was_teleported: none,
-            sunk: zero,
-            drift: zeros,
-            drifts: none,
+            sink_depth: zero,
+            ground_displacement: zeros,
+            ground_moved: none,
         }
     };
 
@@ -140,7 +140,7 @@ impl<'a> Input<'a> {
         let woke_by =
             |cause: fn(Cause) -> bool| self.used & Mask::from_fn(|lane| cause(causes[lane]));
         let had_ground = self.used & Mask::from_fn(|lane| self.own.last[lane].is_hit());
-        (self.is_written, self.is_reset, self.coasts, self.had_ground) = (
+        (self.is_written, self.is_reset, self.reuses_hit, self.had_ground) = (
             woke_by(|it| it == Cause::Moved),
             woke_by(|it| it >= Cause::Reset),
             woke_by(|it| it == Cause::Easing) & had_ground,
@@ -194,7 +194,7 @@ impl<'a> Input<'a> {
         up.axis.set_where(self.uses(Uses::Cling) | self.uses(Uses::Planet) & !up.radial, || {
             let (stored, has_stored) = self.stored();
             let rest = has_stored.select(stored, self.rotation).normalize();
-            self.space.stance_of(rest).up().normalize_or(|| Vec3x8::splat(Vec3::Y))
+            self.space.to_world(rest).up().normalize_or(|| Vec3x8::splat(Vec3::Y))
         });
         up.direction = up.axis.as_dvec3().replace_where(up.radial, || offset * (1.0 / depth));
         up.axis.set_where(up.radial, || up.direction.as_vec3());
@@ -205,13 +205,13 @@ impl<'a> Input<'a> {
     #[inline(always)]
     fn read_stride(&mut self) {
         let place = self.origin.as_vec3();
-        self.stride = place - self.last::<Vec3x8>(|it| it.memory.origin);
+        self.displacement = place - self.last::<Vec3x8>(|it| it.state.origin);
         self.rounding = 8.0 * f32::EPSILON * place.max_abs_element().fast_max(f32x8::ONE);
         // The stride is NaN in all its parts or in none.
-        self.was_moved = self.used & !self.stride.max_abs_element().simd_le(self.rounding);
+        self.was_moved = self.used & !self.displacement.max_abs_element().simd_le(self.rounding);
         self.was_teleported = self.used & !self.is_walk();
-        self.sunk = self.last(|it| it.memory.sunk);
-        self.sunk.set_where(!self.uses(Uses::Snap) | self.was_teleported, || f32x8::ZERO);
+        self.sink_depth = self.last(|it| it.state.sink_depth);
+        self.sink_depth.set_where(!self.uses(Uses::Snap) | self.was_teleported, || f32x8::ZERO);
     }
 
     #[inline(always)]
@@ -219,11 +219,12 @@ impl<'a> Input<'a> {
         /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
         const LONGEST_STRIDE: f32 = 4.0;
 
-        let (step, length_squared) = (self.step.fast_max(f32x8::ONE), self.stride.length_squared());
+        let (step, length_squared) =
+            (self.step.fast_max(f32x8::ONE), self.displacement.length_squared());
         let is_short = length_squared.simd_le(step * step);
         is_short
             | (!is_short).and(|| {
-                let (rise, longest) = (self.stride.dot(self.up.axis), LONGEST_STRIDE * step);
+                let (rise, longest) = (self.displacement.dot(self.up.axis), LONGEST_STRIDE * step);
                 (length_squared - rise * rise).simd_le(longest * longest)
                     & (rise.abs().simd_le(step) | self.uses(Uses::Floor))
             })

@@ -9,8 +9,8 @@ use bevy::{
 };
 
 use crate::{
-    align::rest::stance,
-    hierarchy::{Lineage, with_depth},
+    align::rest::from_up_forward,
+    hierarchy::{WorldTransform, with_depth},
     math::rotation_arc,
     simd::*,
 };
@@ -28,8 +28,8 @@ pub(crate) struct Parent {
 impl Parent {
     /// `None` if they are not finite, or flatten it.
     #[inline(always)]
-    pub fn new(entity: Entity, lineage: &Lineage) -> Option<Self> {
-        let Lineage { to_world, rotation, body, .. } = *lineage;
+    pub fn new(entity: Entity, world: &WorldTransform) -> Option<Self> {
+        let WorldTransform { affine: to_world, rotation, body, .. } = *world;
         let is_usable = match rotation {
             Some(_) => to_world.matrix3.x_axis.length_squared().is_normal(),
             None => with_depth(to_world.matrix3).determinant().is_normal(),
@@ -49,7 +49,7 @@ impl Parent {
 
 /// The conversions for the entity in each lane. Either all have a parent or none has.
 #[derive(Clone, Copy)]
-pub(crate) struct Space<'a> {
+pub(crate) struct LocalToWorld<'a> {
     parents: Option<Parents<'a>>,
     /// Those whose model's up axis is not +Y, and what takes +Y onto it.
     model: Option<(Mask, Quatx8)>,
@@ -63,7 +63,7 @@ struct Parents<'a> {
     skewed: Mask,
 }
 
-impl<'a> Space<'a> {
+impl<'a> LocalToWorld<'a> {
     pub const WORLD: Self = Self { parents: None, model: None };
 
     #[inline(always)]
@@ -133,14 +133,14 @@ impl<'a> Space<'a> {
     }
 
     #[inline(always)]
-    pub fn stance_of(&self, mut rotation: Quatx8) -> Quatx8 {
-        self.make_stance(&mut rotation);
+    pub fn to_world(&self, mut rotation: Quatx8) -> Quatx8 {
+        self.make_world(&mut rotation);
         rotation
     }
 
     /// Makes a rotation into a stance.
     #[inline(always)]
-    pub fn make_stance(&self, it: &mut Quatx8) {
+    pub fn make_world(&self, it: &mut Quatx8) {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| it * *model);
         }
@@ -152,7 +152,7 @@ impl<'a> Space<'a> {
 
     /// Makes a stance into a rotation.
     #[inline(always)]
-    pub fn make_rotation(&self, it: &mut Quatx8) {
+    pub fn make_local(&self, it: &mut Quatx8) {
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
             it.map_where(parents.skewed, |it| parents.skew(|of| of.matrix().inverse(), it));
@@ -194,7 +194,7 @@ impl Parents<'_> {
             }
             axis
         };
-        let (stance, exists) = stance(map(rotation.up()), map(rotation.forward()));
-        exists.select(stance, rotation)
+        let (world, exists) = from_up_forward(map(rotation.up()), map(rotation.forward()));
+        exists.select(world, rotation)
     }
 }

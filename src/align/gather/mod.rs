@@ -6,12 +6,12 @@ mod local_to_world;
 use bevy::{math::DVec3, prelude::*};
 
 pub(crate) use input::{Input, make_unit};
-pub(crate) use local_to_world::{Parent, Space};
+pub(crate) use local_to_world::{LocalToWorld, Parent};
 
 use self::input::Own;
 use crate::{
     align::{
-        batch::{Ancestry, Column, Fault, Rows},
+        ecs::{Column, Fault, HierarchyCache, Rows},
         state::{Options, Uses},
         wake::{Awake, Cause, Run},
     },
@@ -41,20 +41,25 @@ pub(crate) fn admit(
     rows: &mut Rows,
     awake @ Awake { row, cause }: Awake,
     run: Run,
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
     parents: &mut Batch<Parent>,
 ) -> Result<(), Fault> {
     if !is_known(rows, awake, run) {
-        renew(rows, row, cause, ancestry)?;
+        renew(rows, row, cause, hierarchy)?;
     }
     if rows.bodies.get(row) == Some(&Body::Dynamic) {
         return Err(Fault::DynamicBody);
     }
-    rows.parents.get(row).map_or(Ok(()), |it| ancestry.push_parent(it.parent(), parents))
+    rows.parents.get(row).map_or(Ok(()), |it| hierarchy.push_parent(it.parent(), parents))
 }
 
 #[inline(never)]
-fn renew(rows: &mut Rows, row: usize, cause: Cause, ancestry: &mut Ancestry) -> Result<(), Fault> {
+fn renew(
+    rows: &mut Rows,
+    row: usize,
+    cause: Cause,
+    hierarchy: &mut HierarchyCache,
+) -> Result<(), Fault> {
     let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
     let contact = &mut rows.contacts.values[row];
     if cause == Cause::Added {
@@ -66,7 +71,7 @@ fn renew(rows: &mut Rows, row: usize, cause: Cause, ancestry: &mut Ancestry) -> 
     if !(rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation)) {
         return Err(Fault::Rest);
     }
-    ancestry.centre(settings.up).map(drop)
+    hierarchy.centre(settings.up).map(drop)
 }
 
 /// Fills in the inputs of rows that have been admitted.
@@ -75,12 +80,12 @@ pub(crate) fn gather<'a>(
     rows: &'a Rows,
     batch: &[Awake],
     parents: &'a [Parent],
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
     inputs: &mut [Input<'a>],
 ) {
     let mut parents = parents.chunks(LANES);
-    for (input, pack) in inputs.iter_mut().zip(batch.chunks(LANES)) {
-        let awake = padded(pack);
+    for (input, packet) in inputs.iter_mut().zip(batch.chunks(LANES)) {
+        let awake = padded(packet);
         let settings = each(|lane| &rows.settings[awake[lane].row]);
         input.own = Own {
             settings,
@@ -90,24 +95,24 @@ pub(crate) fn gather<'a>(
         };
         parents.next().into_iter().for_each(|parents| input.space.set_parents(padded(parents)));
         input.read(
-            pack.len(),
+            packet.len(),
             each(|lane| awake[lane].cause),
             |lane| rows.models.get(awake[lane].row),
-            |lane| ancestry.centre(settings[lane].up).ok().flatten(),
+            |lane| hierarchy.centre(settings[lane].up).ok().flatten(),
         );
     }
-    if ancestry.ground.changes.any_replaced() {
-        inputs.iter_mut().for_each(|input| add_drift(input, ancestry.ground));
+    if hierarchy.ground.changes.any_replaced() {
+        inputs.iter_mut().for_each(|input| add_ground_displacement(input, hierarchy.ground));
     }
 }
 
-fn add_drift(input: &mut Input, ground: &Ground) {
+fn add_ground_displacement(input: &mut Input, ground: &Ground) {
     for lane in input.uses(Uses::Snap) & input.is_standing() {
         let (last, up) = (input.own.last[lane], input.up.direction.at(lane));
-        let drift = ground.drift(last.surface, last.point.as_dvec3(), up);
-        if drift != DVec3::ZERO {
-            input.drift.set(lane, drift.as_vec3());
-            input.drifts |= Mask::of(lane);
+        let ground_displacement = ground.displacement(last.surface, last.point.as_dvec3(), up);
+        if ground_displacement != DVec3::ZERO {
+            input.ground_displacement.set(lane, ground_displacement.as_vec3());
+            input.ground_moved |= Mask::of(lane);
         }
     }
 }

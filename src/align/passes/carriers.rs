@@ -14,7 +14,7 @@ use super::worker::Worker;
 use crate::{
     align::{
         Access,
-        batch::{Ancestry, Copies, Report},
+        ecs::{Copies, HierarchyCache, Report},
         wake::{self, Awake, Cause, Place, Run, is_near},
     },
     ground::{Filter, Ground, Surface},
@@ -71,7 +71,7 @@ pub(crate) fn align_carriers(
     run: Run,
 ) -> Report {
     let entities: EntityHashSet =
-        ground.carried().flat_map(|it| it.lineage.aligned.iter().copied()).collect();
+        ground.carried().flat_map(|it| it.world.aligned.iter().copied()).collect();
     stacks.supports.retain(|entity, _| entities.contains(entity));
     let mut carriers = lowest_first(&entities, access, ground, run);
     for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
@@ -86,13 +86,13 @@ pub(crate) fn align_carriers(
         for carrier in carriers.iter_mut().filter(|it| it.due.is_some()) {
             let entity = carrier.entity;
             let is_off_limits = |&it: &Entity| waiting.contains(&it) || stacks.rests_on(it, entity);
-            let filter = |surface: &Surface| !surface.lineage.aligned.iter().any(is_off_limits);
+            let filter = |surface: &Surface| !surface.world.aligned.iter().any(is_off_limits);
             let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
             moved.extend(has_moved.then_some(entity));
             let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
             stacks
                 .supports
-                .insert(entity, surfaces.flat_map(|it| it.lineage.aligned.clone()).collect());
+                .insert(entity, surfaces.flat_map(|it| it.world.aligned.clone()).collect());
             waiting.remove(&entity);
         }
         if moved.is_empty() {
@@ -104,7 +104,12 @@ pub(crate) fn align_carriers(
         let hierarchy = access.p0();
         for Carrier { start, chain, is_new, due, .. } in &mut carriers {
             if chain.iter().skip(1).any(|it| moved.contains(it))
-                || is_near(&start.rows(), 0, &mut Ancestry::of_all(&hierarchy, ground), &dirty)
+                || is_near(
+                    &start.rows(),
+                    0,
+                    &mut HierarchyCache::of_all(&hierarchy, ground),
+                    &dirty,
+                )
             {
                 *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
             }
@@ -128,9 +133,9 @@ impl Carrier {
         run: Run,
     ) -> (bool, Vec<Entity>) {
         let (mut copy, hierarchy) = (self.start.clone(), access.p0());
-        let mut worker = Worker::new(Ancestry::of_all(&hierarchy, ground), run);
+        let mut worker = Worker::new(HierarchyCache::of_all(&hierarchy, ground), run);
         let raycaster = &mut worker.pipeline.ground;
-        (raycaster.filter, raycaster.surfaces, raycaster.rays) =
+        (raycaster.filter, raycaster.surfaces, raycaster.ray_count) =
             (filter, Some(Vec::new()), self.report.rays);
         worker.align(
             &mut copy.rows(),
@@ -159,10 +164,11 @@ fn lowest_first(
             let mut start = Copies::of([entity], &mut aligned);
             aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
             let (hierarchy, rows) = (access.p0(), start.rows());
-            let mut ancestry = Ancestry::of_all(&hierarchy, ground);
-            let due = wake::cause(&rows, 0, run, &mut ancestry, &dirty).ok().flatten();
-            let height = Place::of(&rows, 0, &mut ancestry).map_or(0.0, |it| it.height());
-            let (chain, is_new) = (hierarchy.lineage(entity)?.aligned, due == Some(Cause::Added));
+            let mut cache = HierarchyCache::of_all(&hierarchy, ground);
+            let due = wake::cause(&rows, 0, run, &mut cache, &dirty).ok().flatten();
+            let height = Place::of(&rows, 0, &mut cache).map_or(0.0, |it| it.height());
+            let (chain, is_new) =
+                (hierarchy.world_transform(entity)?.aligned, due == Some(Cause::Added));
             Some(Carrier { entity, chain, start, height, is_new, due, report: default() })
         })
         .collect();
@@ -175,12 +181,12 @@ fn lowest_first(
 }
 
 fn move_ground(moved: &EntityHashSet, access: &mut Access, ground: &mut Ground) {
-    let on_moved = |surface: &&Surface| surface.lineage.aligned.iter().any(|it| moved.contains(it));
+    let on_moved = |surface: &&Surface| surface.world.aligned.iter().any(|it| moved.contains(it));
     let surfaces: Vec<_> =
         ground.carried().filter(on_moved).map(|surface| surface.entity).collect();
     let hierarchy = access.p0();
     for entity in surfaces {
-        ground.relocate(entity, hierarchy.lineage(entity).unwrap_or_default());
+        ground.relocate(entity, hierarchy.world_transform(entity).unwrap_or_default());
     }
     ground.reindex();
 }

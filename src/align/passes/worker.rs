@@ -4,28 +4,28 @@ use bevy::prelude::*;
 
 use crate::{
     align::{
-        batch::{Ancestry, Hidden, Report, Rows},
+        ecs::{Hidden, HierarchyCache, Report, Rows},
         gather::{self, Input},
         pipeline::Pipeline,
         wake::{self, Awake, Cause, Run},
         write,
     },
-    ground::{BATCH, Batch, DirtyRegions, PACKS},
+    ground::{BATCH, Batch, DirtyRegions, PACKETS},
     simd::*,
 };
 
 /// One task's share of a pass.
 pub(crate) struct Worker<'a> {
     run: Run,
-    ancestry: Ancestry<'a>,
+    hierarchy: HierarchyCache<'a>,
     pub pipeline: Pipeline<'a>,
     report: Report,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(ancestry: Ancestry<'a>, run: Run) -> Self {
-        let pipeline = Pipeline::new(ancestry.ground, run.seconds);
-        Self { run, ancestry, pipeline, report: default() }
+    pub fn new(hierarchy: HierarchyCache<'a>, run: Run) -> Self {
+        let pipeline = Pipeline::new(hierarchy.ground, run.seconds);
+        Self { run, hierarchy, pipeline, report: default() }
     }
 
     /// Aligns those of the rows that are awake.
@@ -33,19 +33,19 @@ impl<'a> Worker<'a> {
         let (mut batch, count) = (Batch::new(), rows.entities.len());
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             if dirty.is_empty()
-                && wake::all_sleep(&rows, block.clone(), self.run, &mut self.ancestry)
+                && wake::all_sleep(&rows, block.clone(), self.run, &mut self.hierarchy)
             {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(self.run));
                 continue;
             }
-            if wake::all_moved(&rows, block.clone(), self.run, &mut self.ancestry) {
+            if wake::all_moved(&rows, block.clone(), self.run, &mut self.hierarchy) {
                 self.align(&mut rows, &mut batch);
                 batch.extend(block.map(|row| Awake { row, cause: Cause::Moved }));
                 self.align(&mut rows, &mut batch);
                 continue;
             }
             for row in block {
-                match wake::cause(&rows, row, self.run, &mut self.ancestry, dirty) {
+                match wake::cause(&rows, row, self.run, &mut self.hierarchy, dirty) {
                     Ok(None) => rows.sleeps[row].sleep_through(self.run),
                     Err(Hidden) => self.report.deferred.push(rows.entities[row]),
                     Ok(Some(cause)) => {
@@ -69,27 +69,27 @@ impl<'a> Worker<'a> {
         if batch.is_empty() {
             return;
         }
-        let Self { run, ancestry, pipeline, report } = self;
+        let Self { run, hierarchy, pipeline, report } = self;
         report.awake += batch.len();
         let mut parents = Batch::new();
         if !gather::all_are_ready(rows, batch, *run) {
             batch.retain(|&mut awake| {
-                let admitted = gather::admit(rows, awake, *run, ancestry, &mut parents);
+                let admitted = gather::admit(rows, awake, *run, hierarchy, &mut parents);
                 admitted.map_err(|fault| write::fail(rows, awake.row, fault, *run, report)).is_ok()
             });
         }
-        let inputs = &mut [Input::EMPTY; PACKS][..batch.len().div_ceil(LANES)];
-        gather::gather(rows, batch, &parents, ancestry, inputs);
+        let inputs = &mut [Input::EMPTY; PACKETS][..batch.len().div_ceil(LANES)];
+        gather::gather(rows, batch, &parents, hierarchy, inputs);
         pipeline.run(inputs);
-        for (pack, awake) in batch.chunks(LANES).enumerate() {
+        for (packet, awake) in batch.chunks(LANES).enumerate() {
             // In a crowd, these rows come next.
             awake.iter().for_each(|it| rows.prefetch(it.row + BATCH));
-            write::write(rows, awake, pipeline.results(pack), *run, report);
+            write::write(rows, awake, pipeline.results(packet), *run, report);
         }
         batch.clear();
     }
 
     pub fn finish(self) -> Report {
-        Report { rays: self.pipeline.ground.rays, ..self.report }
+        Report { rays: self.pipeline.ground.ray_count, ..self.report }
     }
 }

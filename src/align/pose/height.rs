@@ -3,7 +3,7 @@
 use bevy::math::Vec3;
 
 use crate::{
-    align::{gather::Input, probe::Lines, rest::Rest, state::Uses, support::Plane},
+    align::{gather::Input, probe::PacketRays, rest::Rest, state::Uses, support::GroundPlane},
     settings::Support,
     simd::*,
 };
@@ -29,7 +29,7 @@ pub(crate) struct Height {
     /// From the plane to where its foot would be at rest.
     pub lift: f32x8,
     /// From there to where it is shown, while it makes up a step.
-    pub lag: f32x8,
+    pub step_lag: f32x8,
 }
 
 /// Sets `it` to the translation, in the parent's space.
@@ -37,8 +37,8 @@ pub(crate) struct Height {
 pub(crate) fn snap(
     input: &Input,
     tilt: &Tilted,
-    plane: &Plane,
-    lines: Lines,
+    plane: &GroundPlane,
+    lines: PacketRays,
     seconds: f32,
     it: &mut Vec3x8,
 ) -> Height {
@@ -53,18 +53,20 @@ pub(crate) fn snap(
     lift.set_where(snapped & input.uses(Uses::Support), || {
         supported_lift(input, plane, tilt, &up, lines)
     });
-    let stays = input.coasts & clings;
-    shift.set_where(stays, || (up * input.last::<f32x8>(|it| it.memory.sunk)).as_dvec3());
-    lift.set_where(stays, || input.last(|it| -it.memory.sunk - it.memory.lag));
+    let stays = input.reuses_hit & clings;
+    shift.set_where(stays, || (up * input.last::<f32x8>(|it| it.state.sink_depth)).as_dvec3());
+    lift.set_where(stays, || input.last(|it| -it.state.sink_depth - it.state.step_lag));
 
-    let rise = shift.as_vec3().dot(up) - input.sunk;
+    let rise = shift.as_vec3().dot(up) - input.sink_depth;
     let eases = snapped & input.uses(Uses::StepEasing) & !input.was_teleported;
-    let lag = f32x8::ZERO.replace_where(eases, || lag(input, plane, lift, &up, seconds));
-    shift.map_where(!(lift + lag).simd_eq(0.0), |shift| shift + up.as_dvec3() * widen(lift + lag));
+    let step_lag = f32x8::ZERO.replace_where(eases, || step_lag(input, plane, lift, &up, seconds));
+    shift.map_where(!(lift + step_lag).simd_eq(0.0), |shift| {
+        shift + up.as_dvec3() * widen(lift + step_lag)
+    });
     input.space.put_in_parent(&mut shift);
     *it = (input.translation.as_dvec3() + shift).as_vec3();
     it.set_where(!snapped | is_rounding(shift.as_vec3(), input.translation), || input.translation);
-    Height { snapped, rise, lift, lag }
+    Height { snapped, rise, lift, step_lag }
 }
 
 /// How far above ground with this `normal` the foot has to be at rest, for it to touch after tilting.
@@ -101,12 +103,18 @@ fn base_radius(input: &Input, rest: &Rest) -> f32x8 {
 
 /// The same for a base that has to clear the ground on all its lines, or to reach down to it.
 #[inline(never)]
-fn supported_lift(input: &Input, plane: &Plane, tilt: &Tilted, up: &Vec3x8, lines: Lines) -> f32x8 {
-    let axis = input.space.stance_of(*tilt.rotation).up();
+fn supported_lift(
+    input: &Input,
+    plane: &GroundPlane,
+    tilt: &Tilted,
+    up: &Vec3x8,
+    lines: PacketRays,
+) -> f32x8 {
+    let axis = input.space.to_world(*tilt.rotation).up();
     let side = input.setting::<f32x8>(|it| if it.support == Support::Above { 1.0 } else { -1.0 });
     let (mut farthest, mut any) = (-f32x8::INFINITY, Mask::NONE);
-    for (probes, hits) in lines.all() {
-        let distance = side * (probes.point_at(hits.height) - plane.point).as_vec3().dot(axis);
+    for (rays, hits) in lines.all() {
+        let distance = side * (rays.point_at(hits.height) - plane.point).as_vec3().dot(axis);
         farthest = hits.found.select(farthest.max(distance), farthest);
         any |= hits.found;
     }
@@ -116,22 +124,24 @@ fn supported_lift(input: &Input, plane: &Plane, tilt: &Tilted, up: &Vec3x8, line
 
 /// How far above its true height the entity is to be shown, after any step that it has just taken.
 #[inline(never)]
-fn lag(input: &Input, plane: &Plane, lift: f32x8, &up: &Vec3x8, seconds: f32) -> f32x8 {
+fn step_lag(input: &Input, plane: &GroundPlane, lift: f32x8, &up: &Vec3x8, seconds: f32) -> f32x8 {
     /// World units: far less than a pixel on anything in view.
     const SETTLED: f32 = 1e-4;
 
     let least = SETTLED + input.rounding;
-    let (sunk, lag) = (input.sunk, input.last::<f32x8>(|it| it.memory.lag));
-    let way = (plane.point - input.last_point()).as_vec3() - input.drift;
-    let (height, run) = (way.dot(up) + lift + sunk + lag, way.reject_from_normalized(up));
+    let (sink_depth, step_lag) = (input.sink_depth, input.last::<f32x8>(|it| it.state.step_lag));
+    let way = (plane.point - input.last_point()).as_vec3() - input.ground_displacement;
+    let (height, run) =
+        (way.dot(up) + lift + sink_depth + step_lag, way.reject_from_normalized(up));
     // Ground with one crease in it rises by something between what its two faces would.
     let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
     let (before, after) = (rise(input.last_normal()), rise(plane.normal));
     let step = height - height.max(before.min(after)).min(before.max(after));
-    let lag = lag.replace_where(input.had_ground & step.abs().simd_gt(least), || lag - step);
-    f32x8::ZERO.replace_where(!lag.simd_eq(0.0), || {
-        let lag = lag * (-seconds / input.setting::<f32x8>(|it| it.step_easing)).exp2();
-        lag.abs().simd_gt(least).select(lag, f32x8::ZERO)
+    let step_lag =
+        step_lag.replace_where(input.had_ground & step.abs().simd_gt(least), || step_lag - step);
+    f32x8::ZERO.replace_where(!step_lag.simd_eq(0.0), || {
+        let step_lag = step_lag * (-seconds / input.setting::<f32x8>(|it| it.step_easing)).exp2();
+        step_lag.abs().simd_gt(least).select(step_lag, f32x8::ZERO)
     })
 }
 

@@ -4,11 +4,11 @@ mod height;
 mod remembered_heights;
 mod tilt;
 
-pub(crate) use remembered_heights::Homes;
+pub(crate) use remembered_heights::RememberedHeights;
 
 use self::height::{Height, Tilted};
 use crate::{
-    align::{gather::Input, probe::Lines, rest::Rest, state::Uses, support::Plane},
+    align::{gather::Input, probe::PacketRays, rest::Rest, state::Uses, support::GroundPlane},
     contact::GroundMiss,
     simd::*,
 };
@@ -24,11 +24,11 @@ pub(crate) struct Pose {
     pub settled: Mask,
     /// The squared distance from up to the ground's normal.
     pub chord_squared: f32x8,
-    // These are for its `Memory`.
+    // These are for its `State`.
     pub origin: Vec3x8,
-    pub sunk: f32x8,
-    pub lag: f32x8,
-    pub homes: [Homes; LANES],
+    pub sink_depth: f32x8,
+    pub step_lag: f32x8,
+    pub remembered_heights: [RememberedHeights; LANES],
 }
 
 /// A clinger's rest is carried onto its new ground. A pose that overflows loses its plane, as
@@ -37,8 +37,8 @@ pub(crate) struct Pose {
 pub(crate) fn solve(
     input: &Input,
     rest: &mut Rest,
-    plane: &mut Plane,
-    lines: Lines,
+    plane: &mut GroundPlane,
+    lines: PacketRays,
     seconds: f32,
     pose: &mut Pose,
 ) {
@@ -50,10 +50,10 @@ pub(crate) fn solve(
     let tilted = Tilted { rest, rotation: &pose.rotation, goal: &tilt.goal };
     let height = height::snap(input, &tilted, plane, lines, seconds, &mut pose.translation);
     pose.held = !plane.holds() & !input.uses(Uses::UprightOnMiss);
-    let echo = is_echo(input, pose) & !pose.held;
+    let echo = is_rounded_writeback(input, pose) & !pose.held;
     pose.translation.set_where(echo, || input.translation);
     pose.rotation.set_where(pose.held | echo, || input.written());
-    pose.settled = (pose.held | !tilt.easing) & height.lag.simd_eq(0.0);
+    pose.settled = (pose.held | !tilt.easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - input.up.axis).length_squared();
     remember(input, plane, &height, pose);
 
@@ -63,20 +63,20 @@ pub(crate) fn solve(
 }
 
 #[inline(always)]
-fn remember(input: &Input, plane: &Plane, height: &Height, pose: &mut Pose) {
+fn remember(input: &Input, plane: &GroundPlane, height: &Height, pose: &mut Pose) {
     pose.origin = input.space.place(pose.translation);
-    pose.homes = Homes::after(input, plane, &height.rise);
-    (pose.sunk, pose.lag) = (-height.lift - height.lag, height.lag);
+    pose.remembered_heights = RememberedHeights::after(input, plane, &height.rise);
+    (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
     // One that snaps and has no ground keeps the level that it had.
     let kept = |last: f32x8| input.uses(Uses::Snap).select(last, f32x8::ZERO);
-    pose.sunk.set_where(!height.snapped, || kept(input.last(|it| it.memory.sunk)));
-    pose.lag.set_where(!height.snapped, || kept(input.last(|it| it.memory.lag)));
+    pose.sink_depth.set_where(!height.snapped, || kept(input.last(|it| it.state.sink_depth)));
+    pose.step_lag.set_where(!height.snapped, || kept(input.last(|it| it.state.step_lag)));
 }
 
 /// Whether something has only written the entity's pose back with other rounding, as Rapier does. To
 /// correct that would have the two take turns for ever.
 #[inline(always)]
-fn is_echo(input: &Input, Pose { translation, rotation, .. }: &Pose) -> Mask {
+fn is_rounded_writeback(input: &Input, Pose { translation, rotation, .. }: &Pose) -> Mask {
     /// Of a quaternion's parts, after a trip through a matrix.
     const ROUNDING: f32 = 1e-6;
 

@@ -1,7 +1,7 @@
 //! The heights that an entity goes back to when ground is added there.
 
 use crate::{
-    align::{gather::Input, state::Uses, support::Plane},
+    align::{gather::Input, state::Uses, support::GroundPlane},
     simd::*,
 };
 
@@ -9,20 +9,20 @@ use crate::{
 ///
 /// They are world units above the level that it is on, and infinite if it has no such memory.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Homes {
+pub(crate) struct RememberedHeights {
     put: f32,
     stood: f32,
 }
 
 const NONE: f32 = f32::INFINITY;
 
-impl Default for Homes {
+impl Default for RememberedHeights {
     fn default() -> Self {
         Self::NONE
     }
 }
 
-impl Homes {
+impl RememberedHeights {
     pub const NONE: Self = Self { put: NONE, stood: NONE };
 
     pub fn heights(self) -> impl Iterator<Item = f32> {
@@ -31,32 +31,41 @@ impl Homes {
 
     /// The memories after an alignment that found this `plane`, and changed level by `rise` for it.
     #[inline(always)]
-    pub fn after(input: &Input, plane: &Plane, rise: &f32x8) -> [Self; LANES] {
+    pub fn after(input: &Input, plane: &GroundPlane, rise: &f32x8) -> [Self; LANES] {
         let nearest = input
-            .last::<f32x8>(|it| it.memory.homes.put)
-            .fast_min(input.last(|it| it.memory.homes.stood));
+            .last::<f32x8>(|it| it.state.remembered_heights.put)
+            .fast_min(input.last(|it| it.state.remembered_heights.stood));
         let is_at_home = plane.found & rise.abs().simd_le(input.step) & nearest.simd_eq(NONE);
-        let mut homes = [Self::NONE; LANES];
-        homes.set_each(input.uses(Uses::Snap) & !input.uses(Uses::Floor) & !is_at_home, |lane| {
-            Self::away(input, lane, plane, if plane.found.test(lane) { rise.at(lane) } else { 0.0 })
-        });
-        homes
+        let mut remembered_heights = [Self::NONE; LANES];
+        remembered_heights.set_each(
+            input.uses(Uses::Snap) & !input.uses(Uses::Floor) & !is_at_home,
+            |lane| {
+                Self::away(
+                    input,
+                    lane,
+                    plane,
+                    if plane.found.test(lane) { rise.at(lane) } else { 0.0 },
+                )
+            },
+        );
+        remembered_heights
     }
 
     #[inline(always)]
-    fn away(input: &Input, lane: usize, plane: &Plane, rise: f32) -> Self {
+    fn away(input: &Input, lane: usize, plane: &GroundPlane, rise: f32) -> Self {
         let (last, step, found) =
             (input.own.last[lane], input.step.at(lane), plane.found.test(lane));
-        let mut homes = last.memory.homes;
+        let mut remembered_heights = last.state.remembered_heights;
         if input.was_moved.test(lane) {
-            homes = Self { put: 0.0, stood: NONE };
+            remembered_heights = Self { put: 0.0, stood: NONE };
         } else if last.is_hit()
-            && homes.stood == NONE
+            && remembered_heights.stood == NONE
             && !(found && plane.surface[lane] == last.surface)
         {
-            homes.stood = 0.0;
+            remembered_heights.stood = 0.0;
         }
-        let Self { put, stood } = Self { put: homes.put - rise, stood: homes.stood - rise };
+        let Self { put, stood } =
+            Self { put: remembered_heights.put - rise, stood: remembered_heights.stood - rise };
         let is_there = |height: f32| found && height.abs() <= step;
         match (is_there(put), is_there(stood)) {
             (true, _) => Self::NONE,

@@ -9,7 +9,7 @@ use crate::{
         gather::Input,
         rest::{Rest, tilted},
         state::Uses,
-        support::Plane,
+        support::GroundPlane,
     },
     math::{angle_between, arcs, partial_arc},
     settings::{AlignToNormal, PitchLimits, TiltAxes},
@@ -34,7 +34,7 @@ pub(crate) struct Tilt {
 pub(crate) fn solve(
     input: &Input,
     rest: &Rest,
-    plane: &Plane,
+    plane: &GroundPlane,
     seconds: f32,
     it: &mut Quatx8,
 ) -> Tilt {
@@ -42,15 +42,15 @@ pub(crate) fn solve(
     let leans = plane.holds() & share.simd_gt(0.0) & !input.uses(Uses::Cling);
     let mut normal = plane.normal;
     within_axes(&mut normal, input.uses(Uses::OneAxis), input, rest);
-    let arc = arcs(rest.stance.up(), normal, share, leans);
+    let arc = arcs(rest.world.up(), normal, share, leans);
     let is_level = !leans | arc.simd_eq(Quatx8::splat(Quat::IDENTITY));
-    *it = arc * rest.stance;
-    it.set_where(is_level, || rest.stance);
+    *it = arc * rest.world;
+    it.set_where(is_level, || rest.world);
 
     let mut goal = it.up();
     let limited = input.uses(Uses::Limits).filter(|lane| {
         let free = goal.at(lane);
-        goal.set(lane, within_limits(free, rest.stance.at(lane), input.own.settings[lane]));
+        goal.set(lane, within_limits(free, rest.world.at(lane), input.own.settings[lane]));
         goal.at(lane) != free
     });
     let mut axis = goal;
@@ -58,8 +58,8 @@ pub(crate) fn solve(
 
     let (is_level, keep) = (is_level & !(limited | easing), input.uses(Uses::KeepBearing));
     let redone = (limited | easing | keep) & !is_level;
-    it.set_where(redone, || tilted(&rest.stance, &axis.normalize(), &input.up.axis, redone, keep));
-    input.space.make_rotation(it);
+    it.set_where(redone, || tilted(&rest.world, &axis.normalize(), &input.up.axis, redone, keep));
+    input.space.make_local(it);
     it.set_where(is_level, || rest.rotation);
     Tilt { goal, easing }
 }
@@ -68,11 +68,11 @@ pub(crate) fn solve(
 #[inline(never)]
 fn ease(input: &Input, rest: &Rest, seconds: f32, axis: &mut Vec3x8) -> Mask {
     let (applied, has_applied) = input.applied();
-    let has_landed = Mask::from_fn(|lane| input.own.last[lane].memory.has_landed);
+    let has_landed = Mask::from_fn(|lane| input.own.last[lane].state.has_landed);
     let lanes = input.uses(Uses::Easing) & has_applied & has_landed;
     // While it was held, the game was free to tumble it.
     let held = !input.had_ground & !input.uses(Uses::UprightOnMiss);
-    let axis_of = |rotation: Quatx8| input.space.stance_of(rotation.normalize()).up();
+    let axis_of = |rotation: Quatx8| input.space.to_world(rotation.normalize()).up();
     let mut start = axis_of(applied.replace_where(held, || input.rotation));
     let on_planet = (lanes & input.uses(Uses::Planet) & !held).and(|| input.stored().1);
     start.map_where(on_planet, |start| {
@@ -97,7 +97,7 @@ fn within_axes(axis: &mut Vec3x8, lanes: Mask, input: &Input, rest: &Rest) {
     axis.map_where(lanes, |axis| {
         let locked = input
             .setting::<Vec3x8>(|it| if it.axes == TiltAxes::Pitch { Vec3::X } else { Vec3::Z });
-        axis.reject_from_normalized(rest.stance * locked).normalize_or(|| rest.stance.up())
+        axis.reject_from_normalized(rest.world * locked).normalize_or(|| rest.world.up())
     });
 }
 

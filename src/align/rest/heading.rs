@@ -8,7 +8,7 @@ const VANISHING: f32 = 1e-10;
 /// The stance with the unit vector `axis` as its up, facing as near to `forward` as it can, and the lanes
 /// that have one.
 #[inline(always)]
-pub(crate) fn stance(axis: Vec3x8, forward: Vec3x8) -> (Quatx8, Mask) {
+pub(crate) fn from_up_forward(axis: Vec3x8, forward: Vec3x8) -> (Quatx8, Mask) {
     let right = forward.cross(axis);
     let length = right.length();
     let right = right / length;
@@ -20,9 +20,9 @@ pub(crate) fn stance(axis: Vec3x8, forward: Vec3x8) -> (Quatx8, Mask) {
 #[inline(never)]
 fn put_on_bearing(it: &mut Quatx8, lanes: Mask, from: &Quatx8, axis: &Vec3x8, up: &Vec3x8) -> Mask {
     let forward = axis.cross(from.forward().cross(*up)) * f32x8::ONE.copysign(axis.dot(*up));
-    let (stance, exists) = stance(*axis, forward);
+    let (world, exists) = from_up_forward(*axis, forward);
     let lanes = lanes & exists & forward.length_squared().simd_gt(VANISHING);
-    it.set_where(lanes, || stance);
+    it.set_where(lanes, || world);
     lanes
 }
 

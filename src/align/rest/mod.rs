@@ -2,12 +2,12 @@
 
 mod heading;
 
-pub(crate) use heading::{stance, tilted};
+pub(crate) use heading::{from_up_forward, tilted};
 
 use self::heading::{same_bearing, steer};
 use crate::{
     align::{
-        gather::{Input, Space, make_unit},
+        gather::{Input, LocalToWorld, make_unit},
         state::Uses,
     },
     simd::*,
@@ -21,7 +21,7 @@ pub(crate) struct Rest {
     /// What the entity gets when it does not tilt, in the parent's space.
     pub rotation: Quatx8,
     /// The same as a stance.
-    pub stance: Quatx8,
+    pub world: Quatx8,
 }
 
 #[inline(never)]
@@ -33,8 +33,8 @@ pub(crate) fn resolve(input: &Input, rest: &mut Rest) {
     make_unit(&mut rest.stored, has_stored & is_foreign(input));
     rest.stored.set_where(!has_stored, || input.rotation);
     rest.rotation = rest.stored;
-    rest.stance = rest.stored;
-    input.space.make_stance(&mut rest.stance);
+    rest.world = rest.stored;
+    input.space.make_world(&mut rest.world);
     rest.steer(input, upright, fixed);
     if upright.any() {
         let keep = input.uses(Uses::KeepBearing) & (fixed | !has_stored);
@@ -66,9 +66,9 @@ impl Rest {
         let is_level = input.last::<f32x8>(|it| it.options.share).simd_eq(0.0);
         let whole = (rewritten & is_level & !upright).and(|| applied.simd_eq(self.stored));
         let mut written = input.rotation;
-        space.make_stance(&mut written);
+        space.make_world(&mut written);
         make_unit(&mut applied, rewritten & is_foreign(input));
-        space.make_stance(&mut applied);
+        space.make_world(&mut applied);
         // Tilt shifts the bearing. Taking the shifted one for a new heading would shift it again.
         let turned = rewritten & !whole & !same_bearing(written, applied, *up);
         if (turned & upright).any() {
@@ -78,32 +78,38 @@ impl Rest {
             self.stand_along(up, lanes, Mask::NONE, space);
         }
         if turned.any() {
-            let mut stance = self.stance;
-            steer(&mut stance, &written, up, input.uses(Uses::KeepBearing));
-            self.set_stance(turned, &mut stance, space);
+            let mut world = self.world;
+            steer(&mut world, &written, up, input.uses(Uses::KeepBearing));
+            self.set_world(turned, &mut world, space);
         }
         self.stored.set_where(whole, || input.rotation);
         self.rotation.set_where(whole, || input.rotation);
-        self.stance.set_where(whole, || written);
+        self.world.set_where(whole, || written);
     }
 
     /// Tilts some `lanes` until their up axis is `up`, with the heading carried along.
     #[inline(never)]
-    pub fn stand_along(&mut self, up: &Vec3x8, lanes: Mask, keep_bearing: Mask, space: &Space) {
-        let lanes = lanes & !same_axis(self.stance.up(), *up);
+    pub fn stand_along(
+        &mut self,
+        up: &Vec3x8,
+        lanes: Mask,
+        keep_bearing: Mask,
+        space: &LocalToWorld,
+    ) {
+        let lanes = lanes & !same_axis(self.world.up(), *up);
         if lanes.any() {
-            self.set_stance(lanes, &mut tilted(&self.stance, up, up, lanes, keep_bearing), space);
+            self.set_world(lanes, &mut tilted(&self.world, up, up, lanes, keep_bearing), space);
         }
     }
 
     /// Goes through the stored form, so that the next frame starts from the very same bits.
     #[inline(always)]
-    fn set_stance(&mut self, lanes: Mask, it: &mut Quatx8, space: &Space) {
-        space.make_rotation(it);
+    fn set_world(&mut self, lanes: Mask, it: &mut Quatx8, space: &LocalToWorld) {
+        space.make_local(it);
         self.stored.set_where(lanes, || *it);
         self.rotation.set_where(lanes, || *it);
-        space.make_stance(it);
-        self.stance.set_where(lanes, || *it);
+        space.make_world(it);
+        self.world.set_where(lanes, || *it);
     }
 
     /// Moves a point from the entity's origin to the one that a snap puts on the ground.

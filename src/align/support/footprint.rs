@@ -7,11 +7,11 @@ use super::{
 use crate::{
     align::{
         gather::Input,
-        probe::{CORNERS, Lines},
+        probe::{CORNERS, PacketRays},
         raycast::Raycaster,
         state::Uses,
     },
-    ground::{Found, Hit, Hits, Probes},
+    ground::{Hit, Hitx8, RayResult, Rayx8},
     simd::*,
 };
 
@@ -19,18 +19,18 @@ use crate::{
 ///
 /// Most have every line on one slope. Their least-squares plane is the one along both diagonals.
 #[inline(never)]
-pub(crate) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
-    let Lines { centre, centre_hits: first, .. } = lines;
+pub(crate) fn fit(input: &Input, lines: PacketRays, ground: &mut Raycaster) -> Hitx8 {
+    let PacketRays { centre, centre_hits: first, .. } = lines;
     let up = centre.up.as_vec3();
     let slope = first.normal / first.normal.dot(up);
     let mut even = input.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
     let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
-    for (line, (probes, hits)) in lines.rim.iter().zip(lines.rim_hits).enumerate() {
+    for (line, (rays, hits)) in lines.rim.iter().zip(lines.rim_hits).enumerate() {
         // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
         let (offset, height) =
-            ((probes.foot - centre.foot).as_vec3(), narrow(hits.height - first.height));
+            ((rays.origin - centre.origin).as_vec3(), narrow(hits.height - first.height));
         let is_in_plane = (height + offset.dot(slope)).abs().simd_le(input.step);
-        even &= !probes.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
+        even &= !rays.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
         if let Some(corner) = corners.get_mut(line) {
             *corner = (offset, height);
         }
@@ -43,7 +43,7 @@ pub(crate) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
     let mut fitted = *first;
     fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
     fitted.height.set_where(even, || first.height + widen((a.1 + b.1 + c.1 + d.1) * 0.25));
-    for lane in input.uses(Uses::Footprint) & !even & !input.coasts {
+    for lane in input.uses(Uses::Footprint) & !even & !input.reuses_hit {
         fitted.set(lane, fit_uneven(input, lane, lines, ground));
     }
     fitted
@@ -51,21 +51,21 @@ pub(crate) fn fit(input: &Input, lines: Lines, ground: &mut Raycaster) -> Hits {
 
 /// For a footprint at a ledge, on stairs, or with no area.
 #[inline(never)]
-fn fit_uneven(input: &Input, lane: usize, lines: Lines, ground: &mut Raycaster) -> Found {
-    let probe = lines.centre.at(lane);
+fn fit_uneven(input: &Input, lane: usize, lines: PacketRays, ground: &mut Raycaster) -> RayResult {
+    let ray = lines.centre.at(lane);
     let first = lines.all().find_map(|(_, hits)| hits.at(lane).ok());
     let base = first.ok_or(lines.centre_hits.miss[lane])?.height;
-    let sample = |(line, (probes, hits)): (usize, (&Probes, &Hits))| {
+    let sample = |(line, (rays, hits)): (usize, (&Rayx8, &Hitx8))| {
         let Hit { surface, height, normal, .. } = hits.at(lane).ok()?;
         let (offset, height) =
-            ((probes.foot.at(lane) - probe.foot).as_vec3a(), (height - base) as f32);
+            ((rays.origin.at(lane) - ray.origin).as_vec3a(), (height - base) as f32);
         Some(Sample { offset, height, normal, surface, is_corner: (1..=CORNERS).contains(&line) })
     };
     let mut samples: Samples = lines.all().enumerate().filter_map(sample).collect();
 
     let levels = Levels {
-        probe: &probe,
-        up: probe.up.as_vec3a(),
+        ray: &ray,
+        up: ray.up.as_vec3a(),
         base,
         step_height: input.step.at(lane),
         rounding: input.rounding.at(lane),

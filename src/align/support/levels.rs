@@ -6,7 +6,7 @@ use bevy::math::Vec3A;
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
 use crate::{
     align::{probe::RIM, raycast::Raycaster},
-    ground::Probe,
+    ground::Ray,
 };
 
 /// The centre first, if it has ground.
@@ -22,7 +22,7 @@ const SHEER: f32 = 2.75;
 /// Judges the samples of one footprint.
 pub(crate) struct Levels<'a> {
     /// The line through the footprint's centre, whose foot is on the level that it stood on.
-    pub probe: &'a Probe,
+    pub ray: &'a Ray,
     pub up: Vec3A,
     /// The height on that line that the samples' are taken from.
     pub base: f64,
@@ -108,9 +108,9 @@ impl Levels<'_> {
     fn between(&self, a: &Sample, b: &Sample, ground: &mut Raycaster) -> Option<Sample> {
         let offset = a.offset.midpoint(b.offset);
         let step = (a.height.max(b.height) + self.step()) + self.base as f32;
-        let foot = self.probe.foot + offset.as_dvec3();
+        let foot = self.ray.origin + offset.as_dvec3();
         let hit = ground
-            .cast_one(&Probe { foot, step, reach: f32::INFINITY, radial: false, ..*self.probe })
+            .cast_one(&Ray { origin: foot, step, reach: f32::INFINITY, radial: false, ..*self.ray })
             .ok()?;
         Some(Sample { offset, height: (hit.height - self.base) as f32, normal: hit.normal, ..*a })
     }

@@ -11,16 +11,16 @@ pub(crate) use floor::extend_for_fall;
 pub(crate) use plane_fit::step_in;
 
 use crate::{
-    align::{gather::Input, probe::Lines, raycast::Raycaster, state::Uses},
+    align::{gather::Input, probe::PacketRays, raycast::Raycaster, state::Uses},
     contact::GroundMiss,
-    ground::Hits,
+    ground::Hitx8,
     math::angle_between,
     simd::*,
 };
 
 /// What an entity stands on, in world space.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plane {
+pub(crate) struct GroundPlane {
     pub found: Mask,
     /// Those that are too steep to stand on, and only keep the entity from falling through.
     pub too_steep: Mask,
@@ -32,14 +32,14 @@ pub(crate) struct Plane {
     miss: [GroundMiss; LANES],
 }
 
-impl Default for Plane {
+impl Default for GroundPlane {
     fn default() -> Self {
-        let Hits { found, surface, normal, miss, .. } = default();
+        let Hitx8 { found, surface, normal, miss, .. } = default();
         Self { found, too_steep: Mask::NONE, surface, point: default(), normal, miss }
     }
 }
 
-impl Plane {
+impl GroundPlane {
     #[inline(always)]
     pub fn lose(&mut self, lanes: Mask, reason: GroundMiss) {
         self.found &= !lanes;
@@ -60,7 +60,12 @@ impl Plane {
 }
 
 #[inline(never)]
-pub(crate) fn find(input: &Input, lines: Lines, ground: &mut Raycaster, plane: &mut Plane) {
+pub(crate) fn find(
+    input: &Input,
+    lines: PacketRays,
+    ground: &mut Raycaster,
+    plane: &mut GroundPlane,
+) {
     let fitted;
     let hits = if lines.rim.is_empty() {
         lines.centre_hits
@@ -84,7 +89,7 @@ pub(crate) fn find(input: &Input, lines: Lines, ground: &mut Raycaster, plane: &
         input.own.settings[lane].max_slope.is_some_and(|most| slope > most + ROUNDING)
     });
     plane.lose(plane.too_steep & !can_fall, GroundMiss::TooSteep);
-    if input.coasts.any() {
+    if input.reuses_hit.any() {
         keep_last(input, lines, plane);
     }
 }
@@ -92,9 +97,9 @@ pub(crate) fn find(input: &Input, lines: Lines, ground: &mut Raycaster, plane: &
 /// Gives those that coast the plane that they had, with its point back on the line from which rounding
 /// has taken it.
 #[inline(never)]
-fn keep_last(input: &Input, Lines { centre, .. }: Lines, plane: &mut Plane) {
-    let (lanes, point) = (input.coasts, input.last_point());
-    let on_line = centre.point_at((point - centre.foot).dot(centre.up));
+fn keep_last(input: &Input, PacketRays { centre, .. }: PacketRays, plane: &mut GroundPlane) {
+    let (lanes, point) = (input.reuses_hit, input.last_point());
+    let on_line = centre.point_at((point - centre.origin).dot(centre.up));
     plane.point.set_where(lanes, || input.uses(Uses::Cling).select(point, on_line));
     plane.normal.set_where(lanes, || input.last_normal());
     plane.surface.set_where(lanes, || input.last(|it| it.surface));

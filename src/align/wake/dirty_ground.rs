@@ -3,7 +3,7 @@
 use bevy::{math::DVec3, prelude::*};
 
 use crate::{
-    align::batch::{Ancestry, Rows},
+    align::ecs::{HierarchyCache, Rows},
     ground::DirtyRegions,
     settings::AlignUp,
 };
@@ -21,11 +21,11 @@ pub(crate) struct Place {
 impl Place {
     /// Where the entity in a row is, whether or not it can be aligned.
     #[inline(always)]
-    pub fn of(rows: &Rows, row: usize, ancestry: &mut Ancestry) -> Option<Self> {
+    pub fn of(rows: &Rows, row: usize, hierarchy: &mut HierarchyCache) -> Option<Self> {
         let (settings, transform) = (&rows.settings[row], &rows.transforms.values[row]);
-        let centre = ancestry.centre(settings.up).ok()?;
+        let centre = hierarchy.centre(settings.up).ok()?;
         let to_world = match rows.parents.get(row) {
-            Some(child_of) => Some(&ancestry.parent(child_of.parent())?.to_world),
+            Some(child_of) => Some(&hierarchy.parent(child_of.parent())?.to_world),
             None => None,
         };
         let in_world = |vector: DVec3| to_world.map_or(vector, |it| it.matrix3 * vector);
@@ -63,11 +63,11 @@ impl Place {
 pub(crate) fn is_near(
     rows: &Rows,
     row: usize,
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
     dirty: &DirtyRegions,
 ) -> bool {
     // Ground on any layer can change the reason for a miss.
     let layers = if rows.sleeps[row].is_missing() { u32::MAX } else { rows.settings[row].layers };
-    Place::of(rows, row, ancestry)
+    Place::of(rows, row, hierarchy)
         .is_some_and(|it| dirty.are_near(it.origin, it.up, it.depth, it.radius, layers))
 }

@@ -16,7 +16,7 @@ use bevy::{
 pub(crate) use dirty_ground::{Place, is_near};
 
 use crate::{
-    align::batch::{Ancestry, Hidden, Motion, Rows},
+    align::ecs::{Hidden, HierarchyCache, Motion, Rows},
     compat::{OnInsert, OnRemove},
     contact::GroundMiss,
     ground::DirtyRegions,
@@ -129,12 +129,12 @@ pub(crate) fn all_sleep(
     rows: &Rows,
     block: Range<usize>,
     run: Run,
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
 ) -> bool {
     let any_new = |ticks: &[Tick]| {
         ticks[block.clone()].iter().fold(false, |any, &tick| any | run.is_new(tick))
     };
-    let is_still = |it: &ChildOf| matches!(ancestry.motion(it.parent()), Ok(Motion::Still));
+    let is_still = |it: &ChildOf| matches!(hierarchy.motion(it.parent()), Ok(Motion::Still));
     !(any_new(rows.transforms.ticks) || any_new(rows.settings_changed) || any_new(rows.rests.ticks))
         && rows.sleeps[block.clone()].iter().fold(true, |all, it| all & it.is_quiet_before(run))
         && rows.parents.get(block.clone()).unwrap_or_default().iter().all(is_still)
@@ -146,12 +146,12 @@ pub(crate) fn all_moved(
     rows: &Rows,
     block: Range<usize>,
     run: Run,
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
 ) -> bool {
     let count_new = |ticks: &[Tick]| {
         ticks[block.clone()].iter().map(|&it| u32::from(run.is_new(it))).sum::<u32>() as usize
     };
-    let has_moved = |it: &ChildOf| matches!(ancestry.motion(it.parent()), Ok(Motion::Moved));
+    let has_moved = |it: &ChildOf| matches!(hierarchy.motion(it.parent()), Ok(Motion::Moved));
     (!rows.parents.is_empty() || count_new(rows.transforms.ticks) == block.len())
         && count_new(rows.settings_changed) + count_new(rows.rests.ticks) == 0
         && rows.sleeps[block.clone()].iter().fold(true, |all, it| {
@@ -166,7 +166,7 @@ pub(crate) fn cause(
     rows: &Rows,
     row: usize,
     run: Run,
-    ancestry: &mut Ancestry,
+    hierarchy: &mut HierarchyCache,
     dirty: &DirtyRegions,
 ) -> Result<Option<Cause>, Hidden> {
     let Sleep(state) = rows.sleeps[row];
@@ -183,8 +183,8 @@ pub(crate) fn cause(
 
     let planet = if is_routine { None } else { rows.settings[row].up.planet() };
     let parent =
-        rows.parents.get(row).map_or(Ok(Motion::Still), |it| ancestry.motion(it.parent()))?;
-    let planet = planet.map_or(Ok(Motion::Still), |planet| ancestry.motion(planet))?;
+        rows.parents.get(row).map_or(Ok(Motion::Still), |it| hierarchy.motion(it.parent()))?;
+    let planet = planet.map_or(Ok(Motion::Still), |planet| hierarchy.motion(planet))?;
     Ok(if edited && run.is_new(rows.settings_added[row]) {
         Some(Cause::Added)
     } else if parent == Motion::Gone || planet == Motion::Gone {
@@ -195,7 +195,7 @@ pub(crate) fn cause(
         Some(Cause::Reset)
     } else if written || parent == Motion::Moved {
         Some(Cause::Moved)
-    } else if !dirty.is_empty() && is_near(rows, row, ancestry, dirty) {
+    } else if !dirty.is_empty() && is_near(rows, row, hierarchy, dirty) {
         Some(Cause::Ground)
     } else {
         (state & Sleep::UNFINISHED != 0).then_some(Cause::Easing)

@@ -4,14 +4,14 @@ use bevy::prelude::*;
 
 use crate::{
     align::{
-        batch::{Arrival, Fault, News, Report, Row, Rows},
+        ecs::{Arrival, Fault, News, Report, Row, Rows},
         pipeline::Results,
         probe::CORNERS,
         state::Uses,
         wake::{Awake, Run, Sleep},
     },
-    contact::{GroundMiss, Memory},
-    ground::Probe,
+    contact::{GroundMiss, State},
+    ground::Ray,
     settings::RestRotation,
     simd::*,
 };
@@ -20,22 +20,22 @@ use crate::{
 #[inline(never)]
 pub(crate) fn write(
     rows: &mut Rows,
-    pack: &[Awake],
+    packet: &[Awake],
     results: Results,
     run: Run,
     report: &mut Report,
 ) {
     let Results { plane, pose, .. } = results;
-    let failed = (Mask::first(pack.len()) & !plane.holds())
+    let failed = (Mask::first(packet.len()) & !plane.holds())
         .filter(|lane| plane.miss(lane) == GroundMiss::Invalid);
     for lane in failed {
-        fail(rows, pack[lane].row, Fault::Transform, run, report);
+        fail(rows, packet[lane].row, Fault::Transform, run, report);
     }
     let (points, mut rows) = (plane.point.as_vec3(), rows.written());
-    for lane in Mask::first(pack.len()) & !failed {
-        let mut row = rows.row(pack[lane].row);
+    for lane in Mask::first(packet.len()) & !failed {
+        let mut row = rows.row(packet[lane].row);
         place(&mut row, lane, results, run);
-        remember(&mut row.contact.0.memory, lane, results);
+        remember(&mut row.contact.0.state, lane, results);
         if row.contact.0.surface != plane.surface[lane] && plane.holds().test(lane) {
             note_arrival(lane, results, report);
         }
@@ -68,12 +68,13 @@ fn place(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: R
 }
 
 #[inline(always)]
-fn remember(memory: &mut Memory, lane: usize, Results { lines, pose, .. }: Results) {
-    (memory.origin, memory.homes) = (pose.origin.at(lane), pose.homes[lane]);
-    (memory.sunk, memory.lag) = (pose.sunk.at(lane), pose.lag.at(lane));
-    memory.hints[0] = lines.centre.hints[lane];
+fn remember(state: &mut State, lane: usize, Results { lines, pose, .. }: Results) {
+    (state.origin, state.remembered_heights) =
+        (pose.origin.at(lane), pose.remembered_heights[lane]);
+    (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
+    state.hints[0] = lines.centre.hints[lane];
     if let Some(corners) = lines.rim.first_chunk::<CORNERS>() {
-        memory.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
+        state.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
     }
 }
 
@@ -81,8 +82,8 @@ fn remember(memory: &mut Memory, lane: usize, Results { lines, pose, .. }: Resul
 fn note_arrival(lane: usize, Results { lines, plane, .. }: Results, report: &mut Report) {
     let (surface, normal) = (plane.surface[lane], plane.normal.at(lane));
     if report.wants_arrival(surface) {
-        let probe = Probe { foot: plane.point.at(lane), radial: false, ..lines.centre.at(lane) };
-        report.arrivals.push(Arrival { surface, probe, normal });
+        let ray = Ray { origin: plane.point.at(lane), radial: false, ..lines.centre.at(lane) };
+        report.arrivals.push(Arrival { surface, ray, normal });
     }
 }
 
@@ -92,9 +93,9 @@ pub(crate) fn fail(rows: &mut Rows, row: usize, fault: Fault, run: Run, report: 
     let mut rows = rows.written();
     let row = rows.row(row);
     let contact = &mut *row.contact.0;
-    contact.memory.origin = Vec3::NAN;
-    if contact.memory.warned & fault.bit() == 0 {
-        contact.memory.warned |= fault.bit();
+    contact.state.origin = Vec3::NAN;
+    if contact.state.warned & fault.bit() == 0 {
+        contact.state.warned |= fault.bit();
         report.faults.push((*row.entity, fault));
     }
     let change = (contact.is_hit(), contact.lose(GroundMiss::Invalid));

@@ -7,7 +7,7 @@ use bevy::math::{Rect, Vec2, Vec3Swizzles};
 use super::{
     bvh::Bvh,
     grid::Grid,
-    occupancy::{Owner, Owners},
+    occupancy::{OccupancyMap, Occupant},
     segment::Segment,
 };
 use crate::compat::bounding::Aabb3d;
@@ -19,7 +19,7 @@ const FEW: usize = 3;
 /// built on first use.
 pub(crate) struct AabbIndex<T> {
     items: Vec<(Aabb3d, T)>,
-    owners: OnceLock<Option<Owners>>,
+    occupancy: OnceLock<Option<OccupancyMap>>,
     grid: OnceLock<Option<Grid>>,
     bvh: OnceLock<Bvh>,
 }
@@ -32,7 +32,7 @@ impl<T> Default for AabbIndex<T> {
 
 impl<T> AabbIndex<T> {
     pub fn new(items: Vec<(Aabb3d, T)>) -> Self {
-        Self { items, owners: OnceLock::new(), grid: OnceLock::new(), bvh: OnceLock::new() }
+        Self { items, occupancy: OnceLock::new(), grid: OnceLock::new(), bvh: OnceLock::new() }
     }
 
     #[inline]
@@ -58,17 +58,17 @@ impl<T> AabbIndex<T> {
         if self.items.len() <= FEW {
             return self.items.iter().for_each(test);
         }
-        match self.owners().map_or(Owner::SEVERAL, |owners| owners.of(rect)) {
-            Owner::NONE => {}
-            Owner::SEVERAL if self.by_grid(rect, &mut test) => {}
-            Owner::SEVERAL => self.along_any(*segment, &mut visit),
-            owner => test(&self.items[owner.item()]),
+        match self.occupancy().map_or(Occupant::SEVERAL, |occupancy| occupancy.of(rect)) {
+            Occupant::NONE => {}
+            Occupant::SEVERAL if self.by_grid(rect, &mut test) => {}
+            Occupant::SEVERAL => self.along_any(*segment, &mut visit),
+            occupant => test(&self.items[occupant.item()]),
         }
     }
 
     #[inline(always)]
-    fn owners(&self) -> Option<&Owners> {
-        self.owners.get_or_init(|| Owners::new(self.extent(), self.rects())).as_ref()
+    fn occupancy(&self) -> Option<&OccupancyMap> {
+        self.occupancy.get_or_init(|| OccupancyMap::new(self.extent(), self.rects())).as_ref()
     }
 
     /// Gives `false` if the grid does not serve.
@@ -77,7 +77,7 @@ impl<T> AabbIndex<T> {
         let grid =
             self.grid.get_or_init(|| Grid::new(self.extent(), (0..).zip(self.rects()), 1.0, 4));
         grid.as_ref()
-            .is_some_and(|grid| grid.window(rect).visit(|item| test(&self.items[item as usize])))
+            .is_some_and(|grid| grid.cells_at(rect).visit(|item| test(&self.items[item as usize])))
     }
 
     #[inline(never)]

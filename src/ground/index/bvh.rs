@@ -91,7 +91,7 @@ impl Bvh {
     /// Calls `visit` on the items of each leaf that the segment may touch, those nearer to its origin
     /// first. `visit` returns the range that is still of interest.
     pub fn along(&self, segment: Segment, mut visit: impl FnMut(&[u32]) -> (f64, f64)) {
-        let (mut ray, leaves) = (Ray::new(segment), self.boxes.len() / 2);
+        let (mut ray, leaves) = (PreparedSegment::new(segment), self.boxes.len() / 2);
         // One node waits for each level of the BVH.
         let mut pending = ArrayVec::<_, { u32::BITS as usize }>::new();
         let mut next = self.clip(1, &ray);
@@ -120,7 +120,7 @@ impl Bvh {
     }
 
     #[inline(always)]
-    fn clip(&self, node: usize, ray: &Ray) -> Option<(usize, (f64, f64))> {
+    fn clip(&self, node: usize, ray: &PreparedSegment) -> Option<(usize, (f64, f64))> {
         let (mut range, segment) = (ray.clip(self.boxes[node])?, &ray.segment);
         if let Some(slab) = self.slabs.get(node).filter(|slab| slab.normal != Vec3::ZERO) {
             let normal = slab.normal.as_dvec3();
@@ -133,7 +133,7 @@ impl Bvh {
 }
 
 /// A segment, made ready to be clipped by many boxes with no division and no branch.
-struct Ray {
+struct PreparedSegment {
     segment: Segment,
     /// Huge but finite along an axis that it does not move on, so that no product is NaN.
     inverse: DVec3,
@@ -141,7 +141,7 @@ struct Ray {
     origins: [DVec3; 2],
 }
 
-impl Ray {
+impl PreparedSegment {
     fn new(segment: Segment) -> Self {
         let inverse = segment.direction.recip().clamp(DVec3::splat(-1e200), DVec3::splat(1e200));
         Self {

@@ -60,8 +60,9 @@ impl Grid {
             let most = cells.clamp(1.0, LAST_STEP as f32);
             let columns = (cells * sides.x / sides.y).sqrt().max(1.0).min(most);
             grid.size = Vec2::new(columns, (cells / columns).clamp(1.0, most)).as_uvec2();
-            let homes = listed.iter().map(|entry| grid.homes(entry.steps).1.element_product());
-            let entries: usize = homes.map(|count| count as usize).sum();
+            let listings =
+                listed.iter().map(|entry| grid.listed_in(entry.steps).1.element_product());
+            let entries: usize = listings.map(|count| count as usize).sum();
             if 2 * entries > CROWDED * grid.size.element_product() as usize {
                 return None;
             } else if entries <= listed.len() * entries_per_item {
@@ -75,7 +76,7 @@ impl Grid {
     /// A counting sort by cell.
     fn fill(&mut self, listed: &[Entry], entry_count: usize) {
         let mut ends = vec![0u32; self.size.element_product() as usize + 1];
-        listed.iter().for_each(|entry| self.each_home(entry.steps, |cell| ends[cell] += 1));
+        listed.iter().for_each(|entry| self.for_each_listing(entry.steps, |cell| ends[cell] += 1));
         let mut total = 0;
         for end in &mut ends {
             total += *end;
@@ -84,7 +85,7 @@ impl Grid {
         // Filling each cell from its end leaves `ends` holding the starts.
         let mut entries = vec![Entry::default(); entry_count];
         for &entry in listed.iter().rev() {
-            self.each_home(entry.steps, |cell| {
+            self.for_each_listing(entry.steps, |cell| {
                 ends[cell] -= 1;
                 entries[ends[cell] as usize] = entry;
             });
@@ -94,14 +95,14 @@ impl Grid {
 
     /// The first cell that lists a rectangle, and how many do, each way.
     #[inline(always)]
-    fn homes(&self, steps: Steps) -> (UVec2, UVec2) {
+    fn listed_in(&self, steps: Steps) -> (UVec2, UVec2) {
         let [first, last] = self.cells(steps);
         (first, (last - first) / 2 + 1)
     }
 
     #[inline(always)]
-    fn each_home(&self, steps: Steps, mut visit: impl FnMut(usize)) {
-        let (first, count) = self.homes(steps);
+    fn for_each_listing(&self, steps: Steps, mut visit: impl FnMut(usize)) {
+        let (first, count) = self.listed_in(steps);
         let first = first.y * self.size.x + first.x;
         if count == UVec2::ONE {
             return visit(first as usize);
@@ -113,10 +114,10 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub fn window(&self, rect: Rect) -> Window<'_> {
+    pub fn cells_at(&self, rect: Rect) -> CellRange<'_> {
         let steps = self.steps(rect);
         let [first, last] = self.cells(steps);
-        Window { grid: self, steps, first: first.saturating_sub(UVec2::ONE), last }
+        CellRange { grid: self, steps, first: first.saturating_sub(UVec2::ONE), last }
     }
 
     /// Never decreases as the rectangle moves on, so rectangles that touch get steps that touch.
@@ -146,14 +147,14 @@ pub(crate) fn whole_within(values: [f32; 4], most: u32) -> [u32; 4] {
 
 /// The cells that answer for a rectangle.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a> {
+pub(crate) struct CellRange<'a> {
     grid: &'a Grid,
     steps: Steps,
     first: UVec2,
     last: UVec2,
 }
 
-impl<'a> Window<'a> {
+impl<'a> CellRange<'a> {
     /// Calls `visit` on every item that may touch a small rectangle, some perhaps twice.
     ///
     /// Gives `false`, perhaps part of the way through, if a tree would be quicker.

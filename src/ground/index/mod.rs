@@ -11,6 +11,6 @@ mod segment;
 pub(crate) use aabbs::AabbIndex;
 pub(crate) use boundary::{area, outline};
 pub(crate) use bvh::{Bvh, Slab};
-pub(crate) use grid::{Grid, Window};
+pub(crate) use grid::{CellRange, Grid};
 pub(crate) use regions::{EMPTY, EVERYWHERE, Regions, box_around};
 pub(crate) use segment::Segment;

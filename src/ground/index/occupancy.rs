@@ -6,9 +6,9 @@ use super::grid::whole_within;
 
 /// What may touch a cell.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Owner(u16);
+pub(crate) struct Occupant(u16);
 
-impl Owner {
+impl Occupant {
     pub const NONE: Self = Self(u16::MAX);
     pub const SEVERAL: Self = Self(u16::MAX - 1);
 
@@ -18,14 +18,14 @@ impl Owner {
     }
 }
 
-pub(crate) struct Owners {
+pub(crate) struct OccupancyMap {
     origin: Vec2,
     cells_per_unit: Vec2,
     side: u32,
-    cells: Vec<Owner>,
+    cells: Vec<Occupant>,
 }
 
-impl Owners {
+impl OccupancyMap {
     /// A map of `extent`, whose outermost cells also take all that lies beyond it. There is none if
     /// the rectangles are too many, or lie too deep, for it to help.
     pub fn new(extent: Rect, rects: impl ExactSizeIterator<Item = Rect>) -> Option<Self> {
@@ -41,7 +41,7 @@ impl Owners {
             origin: extent.min,
             cells_per_unit: side as f32 / extent.size().max(Vec2::splat(1e-20)),
             side: side as u32,
-            cells: vec![Owner::NONE; side * side],
+            cells: vec![Occupant::NONE; side * side],
         };
         let mut allowance = DEEPEST * map.cells.len();
         for (item, rect) in rects.enumerate() {
@@ -49,9 +49,12 @@ impl Owners {
             let last = map.cell(rect.max).max(first);
             allowance = allowance.checked_sub((last - first + 1).element_product() as usize)?;
             for row in map.cells.chunks_mut(side).take(last.y as usize + 1).skip(first.y as usize) {
-                for owner in &mut row[first.x as usize..=last.x as usize] {
-                    *owner =
-                        if *owner == Owner::NONE { Owner(item as u16) } else { Owner::SEVERAL };
+                for occupant in &mut row[first.x as usize..=last.x as usize] {
+                    *occupant = if *occupant == Occupant::NONE {
+                        Occupant(item as u16)
+                    } else {
+                        Occupant::SEVERAL
+                    };
                 }
             }
         }
@@ -59,24 +62,25 @@ impl Owners {
     }
 
     #[inline(always)]
-    fn at(&self, point: Vec2) -> Owner {
+    fn at(&self, point: Vec2) -> Occupant {
         let cell = self.cell(point);
         self.cells[(cell.y * self.side + cell.x) as usize]
     }
 
     /// What may touch a small `rect`.
     #[inline(always)]
-    pub fn of(&self, rect: Rect) -> Owner {
+    pub fn of(&self, rect: Rect) -> Occupant {
         let candidate = self.at(rect.min);
         if rect.min == rect.max {
             return candidate;
         }
-        let owner = |x: u32, y: u32| self.cells[(y * self.side + x) as usize];
+        let occupant = |x: u32, y: u32| self.cells[(y * self.side + x) as usize];
         let (first, last) = (self.cell(rect.min), self.cell(rect.max));
-        let corners = [owner(last.x, first.y), owner(first.x, last.y), owner(last.x, last.y)];
+        let corners =
+            [occupant(last.x, first.y), occupant(first.x, last.y), occupant(last.x, last.y)];
         match last.cmple(first + 1).all() && corners == [candidate; 3] {
             true => candidate,
-            false => Owner::SEVERAL,
+            false => Occupant::SEVERAL,
         }
     }
 

@@ -10,15 +10,15 @@ use arrayvec::ArrayVec;
 use bevy::ecs::entity::Entity;
 
 use super::{
-    intersect::{Faces, Passages},
-    packet::{Hits, Probes},
-    single::{Filter, Hit, Probe, Search},
-    walk::{self, Pair, Stray},
+    intersect::{TriangleHitsx8, Trianglesx8},
+    packet::{Hitx8, Rayx8},
+    single::{Filter, Hit, Ray, Search},
+    walk::{self, MeshRay, Walk},
 };
 use crate::{
     ground::{
         index::Segment,
-        shapes::{Adjacency, Chart, MeshShape, View},
+        shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid},
         surfaces::{Ground, Surface},
     },
     simd::*,
@@ -27,136 +27,143 @@ use crate::{
 /// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
 /// to overlap their waits for memory.
 pub(crate) const BATCH: usize = 128;
-pub(crate) const PACKS: usize = BATCH / LANES;
+pub(crate) const PACKETS: usize = BATCH / LANES;
 
 /// Something for each member of a batch.
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
 /// The same, in lanes.
-pub(crate) type Packs<T> = ArrayVec<T, PACKS>;
+pub(crate) type Packets<T> = ArrayVec<T, PACKETS>;
 
 /// A mesh, as one line sees it.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
+pub(crate) struct MeshView<'a> {
     pub surface: &'a Surface,
     pub mesh: &'a MeshShape,
-    pub chart: &'a Chart,
+    pub grid: &'a ProjectedGrid,
     pub adjacency: Option<&'a Adjacency>,
 }
 
 /// Where the lines of a pack are looked for first.
-struct Sites<'a> {
+struct MeshViewsx8<'a> {
     /// The surface for each line that passes through the AABB of only one.
     lone: [Option<&'a Surface>; LANES],
     /// Lines that share a site.
-    groups: ArrayVec<(Mask, Site<'a>), LANES>,
+    groups: ArrayVec<(Mask, MeshView<'a>), LANES>,
     /// Those that start from a triangle.
     hinted: Mask,
     /// Those that may meet some other surface.
     shared: Mask,
     /// The triangles that they start from.
-    faces: Faces<'a>,
+    triangles: Trianglesx8<'a>,
 }
 
 impl Ground {
-    /// Writes what [`find`](Self::find) gives for each probe of at most [`PACKS`] to `hits`, which
+    /// Writes what [`find`](Self::find) gives for each probe of at most [`PACKETS`] to `hits`, which
     /// start as misses. Each probe starts from its hint, which it renews.
     ///
     /// The filter may rule out only surfaces that aligned entities carry.
-    pub(crate) fn find_all(&self, probes: &mut [Probes], filter: Filter, hits: &mut [Hits]) {
-        let (sites, mut passages) =
-            (&mut [Sites::NONE; PACKS][..probes.len()], Passages::default());
-        let (mut strays, mut lost, only) = (Batch::new(), Batch::new(), self.only_surface());
+    pub(crate) fn find_all(&self, rays: &mut [Rayx8], filter: Filter, hits: &mut [Hitx8]) {
+        let (views, mut triangle_hits) =
+            (&mut [MeshViewsx8::NONE; PACKETS][..rays.len()], TriangleHitsx8::default());
+        let (mut walks, mut lookups, only) = (Batch::new(), Batch::new(), self.only_surface());
         if only.is_none() {
-            self.find_lone_surfaces(probes, sites);
+            self.find_lone_surfaces(rays, views);
         }
-        for (sites, probes) in sites.iter_mut().zip(&mut *probes) {
-            self.choose_sites(probes, only, filter, sites);
+        for (views, rays) in views.iter_mut().zip(&mut *rays) {
+            self.choose_meshes(rays, only, filter, views);
         }
-        for (sites, probes) in sites.iter_mut().zip(&*probes) {
-            sites.fetch(probes);
+        for (views, rays) in views.iter_mut().zip(&*rays) {
+            views.fetch(rays);
         }
-        for (pack, sites) in sites.iter().enumerate() {
-            if sites.hinted.any() {
-                sites.try_hints(&probes[pack], &mut passages, &mut hits[pack]);
+        for (packet, views) in views.iter().enumerate() {
+            if views.hinted.any() {
+                views.try_hints(&rays[packet], &mut triangle_hits, &mut hits[packet]);
             }
-            sites.pass_on(pack, &probes[pack], &hits[pack], &passages, &mut strays, &mut lost);
+            views.queue_misses(
+                packet,
+                &rays[packet],
+                &hits[packet],
+                &triangle_hits,
+                &mut walks,
+                &mut lookups,
+            );
         }
-        walk::walk(&mut strays, &mut lost, probes, hits);
-        walk::look_up(&lost, probes, hits);
+        walk::walk(&mut walks, &mut lookups, rays, hits);
+        walk::look_up(&lookups, rays, hits);
 
-        for ((sites, probes), hits) in sites.iter().zip(&*probes).zip(hits) {
-            for lane in probes.used & (sites.shared | !hits.within_reach(probes)) {
-                let (probe, mut best) = (probes.at(lane), hits.at(lane).ok());
-                if sites.shared.test(lane) {
-                    let done = sites
+        for ((views, rays), hits) in views.iter().zip(&*rays).zip(hits) {
+            for lane in rays.used & (views.shared | !hits.within_reach(rays)) {
+                let (ray, mut best) = (rays.at(lane), hits.at(lane).ok());
+                if views.shared.test(lane) {
+                    let done = views
                         .groups
                         .iter()
                         .find(|it| it.0.test(lane))
                         .map(|it| it.1.surface.entity);
-                    best = self.search_others(&probe, done, filter, best);
+                    best = self.search_others(&ray, done, filter, best);
                 }
-                hits.set(lane, self.judge(&probe, best, filter));
+                hits.set(lane, self.judge(&ray, best, filter));
             }
         }
     }
 
     /// Also prefetches the way from each such surface to its triangles.
     #[inline(never)]
-    fn find_lone_surfaces<'a>(&'a self, probes: &[Probes], sites: &mut [Sites<'a>]) {
-        for (sites, probes) in sites.iter_mut().zip(probes) {
-            for lane in probes.used {
-                sites.lone[lane] = self.lone_surface_on(probes.at(lane).segment());
+    fn find_lone_surfaces<'a>(&'a self, rays: &[Rayx8], views: &mut [MeshViewsx8<'a>]) {
+        for (views, rays) in views.iter_mut().zip(rays) {
+            for lane in rays.used {
+                views.lone[lane] = self.lone_surface_on(rays.at(lane).segment());
             }
         }
-        let surfaces = || sites.iter().flat_map(|it| it.lone).flatten();
+        let surfaces = || views.iter().flat_map(|it| it.lone).flatten();
         surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch);
-        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch_chart);
+        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch_grid);
     }
 
     /// Chooses a mesh and a first triangle for each line, and prefetches that.
     #[inline(always)]
-    fn choose_sites<'a>(
+    fn choose_meshes<'a>(
         &'a self,
-        probes: &mut Probes,
+        rays: &mut Rayx8,
         only: Option<&'a Surface>,
         filter: Filter,
-        sites: &mut Sites<'a>,
+        views: &mut MeshViewsx8<'a>,
     ) {
-        let mut left = probes.used;
+        let mut left = rays.used;
         while let Some(first) = left.first_set() {
-            let probe = probes.at(first);
-            let ((surface, is_alone), alike) = match (only, sites.lone[first]) {
-                (Some(_), _) => ((only, true), left & probes.like(first)),
+            let ray = rays.at(first);
+            let ((surface, is_alone), alike) = match (only, views.lone[first]) {
+                (Some(_), _) => ((only, true), left & rays.like(first)),
                 (_, lone @ Some(_)) => ((lone, true), Mask::of(first)),
-                _ => (self.largest_on(&probe), Mask::of(first)),
+                _ => (self.largest_on(&ray), Mask::of(first)),
             };
             left &= !alike;
-            let frequent = alike & probes.frequent;
-            let site = surface
-                .filter(|it| probe.accepts(it) && (it.lineage.aligned.is_empty() || filter(it)))
-                .and_then(|surface| Site::new(surface, &probe, frequent.any()));
-            if !is_alone || site.is_none() {
-                sites.shared |= alike;
+            let uses_hint = alike & rays.uses_hint;
+            let view = surface
+                .filter(|it| ray.accepts(it) && (it.world.aligned.is_empty() || filter(it)))
+                .and_then(|surface| MeshView::new(surface, &ray, uses_hint.any()));
+            if !is_alone || view.is_none() {
+                views.shared |= alike;
             }
-            let Some(site) = site else { continue };
-            sites.groups.push((alike, site));
-            let Some(adjacency) = site.adjacency else { continue };
-            sites.hinted |= frequent;
-            for lane in frequent {
-                if !adjacency.has(probes.hints[lane]) {
-                    probes.hints[lane] = *Pair::new(0, lane, site, probes).seed(adjacency);
+            let Some(view) = view else { continue };
+            views.groups.push((alike, view));
+            let Some(adjacency) = view.adjacency else { continue };
+            views.hinted |= uses_hint;
+            for lane in uses_hint {
+                if !adjacency.has(rays.hints[lane]) {
+                    rays.hints[lane] = *MeshRay::new(0, lane, view, rays).seed(adjacency);
                 }
-                site.mesh.triangles().prefetch_indices(probes.hints[lane]);
+                view.mesh.triangles().prefetch_indices(rays.hints[lane]);
             }
         }
     }
 
     /// The surface with the most triangles among those that a line may meet, and whether it is alone.
     #[inline(never)]
-    fn largest_on(&self, probe: &Probe) -> (Option<&Surface>, bool) {
+    fn largest_on(&self, ray: &Ray) -> (Option<&Surface>, bool) {
         let (mut largest, mut is_alone) = (None::<&Surface>, true);
-        self.along(probe.segment(), |surface| {
-            if probe.accepts(surface) {
+        self.along(ray.segment(), |surface| {
+            if ray.accepts(surface) {
                 is_alone = largest.is_none();
                 largest = largest.filter(|it| it.triangle_count() >= surface.triangle_count());
                 largest.get_or_insert(surface);
@@ -169,81 +176,89 @@ impl Ground {
     #[inline(never)]
     fn search_others(
         &self,
-        probe: &Probe,
+        ray: &Ray,
         done: Option<Entity>,
         filter: Filter,
         hit: Option<Hit>,
     ) -> Option<Hit> {
-        let mut search = Search::new(probe.choice());
-        search.best = hit.filter(|hit| search.choice.consider(hit.height, hit.upward, 0.0));
-        self.along(Segment::thin(probe.foot, probe.up, search.choice.range), |surface| {
-            if Some(surface.entity) != done && probe.accepts(surface) && filter(surface) {
-                search.cross(surface, probe);
+        let mut search = Search::new(ray.ranking());
+        search.best = hit.filter(|hit| search.ranking.consider(hit.height, hit.upward, 0.0));
+        self.along(Segment::thin(ray.origin, ray.up, search.ranking.range), |surface| {
+            if Some(surface.entity) != done && ray.accepts(surface) && filter(surface) {
+                search.cross(surface, ray);
             }
         });
         search.best.or(hit)
     }
 }
 
-impl<'a> Site<'a> {
+impl<'a> MeshView<'a> {
     /// `None` unless the surface is a one-sided mesh with a chart for this line.
     #[inline(always)]
-    fn new(surface: &'a Surface, probe: &Probe, is_frequent: bool) -> Option<Self> {
+    fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool) -> Option<Self> {
         let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;
-        let (origin, direction) = surface.in_local_space(probe.foot, probe.up);
-        let view = match probe.radial {
-            true => {
-                View::outward(origin + direction * probe.lowest, direction, surface.padding(probe))
-            }
-            false => View::along(direction),
+        let (origin, direction) = surface.in_local_space(ray.origin, ray.up);
+        let projection = match ray.radial {
+            true => GridProjection::outward(
+                origin + direction * ray.min_height,
+                direction,
+                surface.padding(ray),
+            ),
+            false => GridProjection::along(direction),
         };
-        let chart = mesh.chart(view?)?;
-        let adjacency = is_frequent.then(|| chart.adjacency(mesh.triangles(), direction)).flatten();
-        Some(Self { surface, mesh, chart, adjacency })
+        let grid = mesh.grid(projection?)?;
+        let adjacency = uses_hint.then(|| grid.adjacency(mesh.triangles(), direction)).flatten();
+        Some(Self { surface, mesh, grid, adjacency })
     }
 }
 
-impl<'a> Sites<'a> {
+impl<'a> MeshViewsx8<'a> {
     const NONE: Self = Self {
         lone: [None; LANES],
         groups: ArrayVec::new_const(),
         hinted: Mask::NONE,
         shared: Mask::NONE,
-        faces: Faces::NONE,
+        triangles: Trianglesx8::NONE,
     };
 
     #[inline(always)]
-    fn fetch(&mut self, probes: &Probes) {
-        for &(lanes, site) in &self.groups {
-            self.faces.fetch(
+    fn fetch(&mut self, rays: &Rayx8) {
+        for &(lanes, view) in &self.groups {
+            self.triangles.fetch(
                 lanes & self.hinted,
-                site.mesh.triangles(),
-                &probes.hints,
-                probes.smooth,
+                view.mesh.triangles(),
+                &rays.hints,
+                rays.smooth,
             );
         }
     }
 
     /// Lists the lines that are left: those that have strayed from their hints, and those that had none.
     #[inline(always)]
-    fn pass_on(
+    fn queue_misses(
         &self,
-        pack: usize,
-        probes: &Probes,
-        hits: &Hits,
-        passages: &Passages,
-        strays: &mut Batch<Stray<'a>>,
-        lost: &mut Batch<Pair<'a>>,
+        packet: usize,
+        rays: &Rayx8,
+        hits: &Hitx8,
+        triangle_hits: &TriangleHitsx8,
+        walks: &mut Batch<Walk<'a>>,
+        lookups: &mut Batch<MeshRay<'a>>,
     ) {
         /// In sizes of its triangle. A line that is farther than this from its hint starts afresh.
         const FAR: f64 = 3.0;
 
-        for &(lanes, site) in &self.groups {
+        for &(lanes, view) in &self.groups {
             for lane in lanes & !hits.found {
-                let pair = Pair::new(pack, lane, site, probes);
+                let pair = MeshRay::new(packet, lane, view, rays);
                 match self.hinted.test(lane) {
-                    true => pair.go_on(probes.hints[lane], passages, (lane, FAR), strays, lost),
-                    false => lost.push(pair),
+                    true => pair.continue_from(
+                        rays.hints[lane],
+                        triangle_hits,
+                        (lane, FAR),
+                        walks,
+                        lookups,
+                    ),
+                    false => lookups.push(pair),
                 }
             }
         }
@@ -251,29 +266,33 @@ impl<'a> Sites<'a> {
 
     /// Answers the lines that are still on their triangles.
     #[inline(always)]
-    fn try_hints(&self, probes: &Probes, passages: &mut Passages, hits: &mut Hits) {
-        let (mut origin, mut direction, mut sole) = (DVec3x8::default(), probes.up, Mask::NONE);
-        for &(lanes, Site { surface, adjacency, .. }) in &self.groups {
+    fn try_hints(&self, rays: &Rayx8, triangle_hits: &mut TriangleHitsx8, hits: &mut Hitx8) {
+        let (mut origin, mut direction, mut unobstructed) =
+            (DVec3x8::default(), rays.up, Mask::NONE);
+        for &(lanes, MeshView { surface, adjacency, .. }) in &self.groups {
             origin.fill(lanes, surface.to_world().translation);
             hits.surface.fill(lanes, surface.entity);
-            sole |= adjacency.map_or(Mask::NONE, |it| it.sole_among(lanes, &probes.hints));
+            unobstructed |=
+                adjacency.map_or(Mask::NONE, |it| it.unobstructed_among(lanes, &rays.hints));
         }
-        origin = probes.foot - origin;
-        let turned = || self.groups.iter().filter(|it| !it.1.surface.only_moved);
-        for &(lanes, Site { surface, .. }) in turned() {
-            let local = |lane| surface.in_local_space(probes.foot.at(lane), probes.up.at(lane));
+        origin = rays.origin - origin;
+        let turned = || self.groups.iter().filter(|it| !it.1.surface.is_only_translated);
+        for &(lanes, MeshView { surface, .. }) in turned() {
+            let local = |lane| surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
             origin.set_each(lanes, |lane| local(lane).0);
             direction.set_each(lanes, |lane| local(lane).1);
         }
 
-        self.faces.pierce(&origin, &direction, passages);
-        for &(lanes, Site { surface, .. }) in turned() {
+        self.triangles.intersect(&origin, &direction, triangle_hits);
+        for &(lanes, MeshView { surface, .. }) in turned() {
             for lane in lanes {
-                passages.normal.set(lane, surface.normal_in_world(passages.normal.at(lane)));
+                triangle_hits
+                    .normal
+                    .set(lane, surface.normal_in_world(triangle_hits.normal.at(lane)));
             }
         }
-        let Passages { through, distance, normal, .. } = *passages;
-        hits.found = self.hinted & sole & through & distance.simd_ge(probes.lowest);
+        let TriangleHitsx8 { is_inside, distance, normal, .. } = *triangle_hits;
+        hits.found = self.hinted & unobstructed & is_inside & distance.simd_ge(rays.min_height);
         (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).as_vec3());
     }
 }

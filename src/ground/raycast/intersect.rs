@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// A triangle in each lane, which may still be on its way from memory.
-pub(crate) struct Faces<'a> {
+pub(crate) struct Trianglesx8<'a> {
     corners: [[&'a Vec3; LANES]; 3],
     normals: [[&'a Vec3; LANES]; 3],
     /// Those that have normals, and want their blend.
@@ -21,9 +21,9 @@ pub(crate) struct Faces<'a> {
 
 /// How each line passes its triangle.
 #[derive(Default)]
-pub(crate) struct Passages {
+pub(crate) struct TriangleHitsx8 {
     /// Those that go through the inside of its upward side.
-    pub through: Mask,
+    pub is_inside: Mask,
     pub distance: f64x8,
     /// In local space, and of any length.
     pub normal: DVec3x8,
@@ -32,7 +32,7 @@ pub(crate) struct Passages {
     area: f64x8,
 }
 
-impl<'a> Faces<'a> {
+impl<'a> Trianglesx8<'a> {
     pub const NONE: Self = {
         let zeros = [[&Vec3::ZERO; LANES]; 3];
         Self { corners: zeros, normals: zeros, smooth: Mask::NONE }
@@ -70,7 +70,7 @@ impl<'a> Faces<'a> {
 
     /// The lines are in the triangles' spaces.
     #[inline(never)]
-    pub fn pierce(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut Passages) {
+    pub fn intersect(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut TriangleHitsx8) {
         /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
         const ON_EDGE: f64 = 1e-9;
 
@@ -85,7 +85,7 @@ impl<'a> Faces<'a> {
         let (at_b, at_c) = (-across.dot(to_c), across.dot(to_b));
         let at_a = it.area - at_b - at_c;
         it.weights = DVec3x8::new(at_a, at_b, at_c);
-        it.through = at_a.fast_min(at_b).fast_min(at_c).simd_gt(ON_EDGE * it.area.abs());
+        it.is_inside = at_a.fast_min(at_b).fast_min(at_c).simd_gt(ON_EDGE * it.area.abs());
         it.normal.map_where(self.smooth, |face| {
             // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
             let [a, b, c] = &self.normals;
@@ -97,12 +97,12 @@ impl<'a> Faces<'a> {
     }
 }
 
-impl Passages {
+impl TriangleHitsx8 {
     #[inline(always)]
     pub fn crossing(&self, lane: usize) -> Option<Crossing> {
         let crossing =
             || Crossing { distance: self.distance.at(lane), normal: self.normal.at(lane) };
-        self.through.test(lane).then(crossing)
+        self.is_inside.test(lane).then(crossing)
     }
 
     /// Whether a line is in an upward triangle, or within this `share` of the triangle's size of it.

@@ -7,6 +7,6 @@ mod single;
 mod walk;
 mod winding;
 
-pub(crate) use batch::{BATCH, Batch, PACKS, Packs};
-pub(crate) use packet::{Hint, Hits, NO_HINT, Probes};
-pub(crate) use single::{Filter, Found, Hit, Probe, Search};
+pub(crate) use batch::{BATCH, Batch, PACKETS, Packets};
+pub(crate) use packet::{Hint, Hitx8, NO_HINT, Rayx8};
+pub(crate) use single::{Filter, Hit, Ray, RayResult, Search};

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use wide::u32x8;
 
-use super::single::{Found, Hit, Probe};
+use super::single::{Hit, Ray, RayResult};
 use crate::{contact::hit::GroundMiss, simd::*};
 
 /// The triangle that a line last passed through, from which the next search starts. It changes no answer,
@@ -12,13 +12,13 @@ pub(crate) type Hint = u32;
 
 pub(crate) const NO_HINT: Hint = u32::MAX;
 
-/// A [`Probe`] in each lane that is `used`.
+/// A [`Ray`] in each lane that is `used`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Probes {
+pub(crate) struct Rayx8 {
     pub used: Mask,
-    pub foot: DVec3x8,
+    pub origin: DVec3x8,
     pub up: DVec3x8,
-    pub lowest: f64x8,
+    pub min_height: f64x8,
     pub step: f32x8,
     pub reach: f32x8,
     pub layers: [u32; LANES],
@@ -26,17 +26,17 @@ pub(crate) struct Probes {
     pub smooth: Mask,
     pub radial: Mask,
     /// Those that are looked along often enough to repay a mesh's working out of its adjacency.
-    pub frequent: Mask,
+    pub uses_hint: Mask,
     pub hints: [Hint; LANES],
 }
 
-impl Probes {
+impl Rayx8 {
     #[inline(always)]
-    pub fn at(&self, lane: usize) -> Probe {
-        Probe {
-            foot: self.foot.at(lane),
+    pub fn at(&self, lane: usize) -> Ray {
+        Ray {
+            origin: self.origin.at(lane),
             up: self.up.at(lane),
-            lowest: self.lowest.at(lane),
+            min_height: self.min_height.at(lane),
             step: self.step.at(lane),
             reach: self.reach.at(lane),
             layers: self.layers[lane],
@@ -47,15 +47,15 @@ impl Probes {
     }
 
     /// Puts one of the lines where a probe is.
-    pub fn move_to(&mut self, lane: usize, probe: &Probe) {
-        self.foot.set(lane, probe.foot);
-        self.up.set(lane, probe.up);
-        self.lowest.set(lane, probe.lowest);
+    pub fn move_to(&mut self, lane: usize, ray: &Ray) {
+        self.origin.set(lane, ray.origin);
+        self.up.set(lane, ray.up);
+        self.min_height.set(lane, ray.min_height);
     }
 
     #[inline(always)]
     pub fn point_at(&self, height: f64x8) -> DVec3x8 {
-        self.foot + self.up * height
+        self.origin + self.up * height
     }
 
     /// Moves some feet along their lines.
@@ -63,8 +63,8 @@ impl Probes {
     pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
         if lanes.any() {
             let height = height(self);
-            self.foot = lanes.select(self.point_at(height), self.foot);
-            self.lowest = lanes.select(self.lowest - height, self.lowest);
+            self.origin = lanes.select(self.point_at(height), self.origin);
+            self.min_height = lanes.select(self.min_height - height, self.min_height);
         }
     }
 
@@ -83,9 +83,9 @@ impl Probes {
     }
 }
 
-/// A [`Found`] in each lane.
+/// A [`RayResult`] in each lane.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hits {
+pub(crate) struct Hitx8 {
     pub found: Mask,
     pub surface: [Entity; LANES],
     pub height: f64x8,
@@ -95,7 +95,7 @@ pub(crate) struct Hits {
     pub miss: [GroundMiss; LANES],
 }
 
-impl Default for Hits {
+impl Default for Hitx8 {
     #[inline(always)]
     fn default() -> Self {
         Self {
@@ -109,9 +109,9 @@ impl Default for Hits {
     }
 }
 
-impl Hits {
+impl Hitx8 {
     #[inline(always)]
-    pub fn at(&self, lane: usize) -> Found {
+    pub fn at(&self, lane: usize) -> RayResult {
         let hit = || Hit {
             surface: self.surface[lane],
             height: self.height.at(lane),
@@ -122,7 +122,7 @@ impl Hits {
     }
 
     #[inline(always)]
-    pub fn set(&mut self, lane: usize, found: Found) {
+    pub fn set(&mut self, lane: usize, found: RayResult) {
         self.found.set(lane, found.is_ok());
         match found {
             Ok(hit) => {
@@ -137,7 +137,7 @@ impl Hits {
 
     /// Those that are well within the reach of their probes.
     #[inline(always)]
-    pub fn within_reach(&self, probes: &Probes) -> Mask {
-        self.found & self.height.abs().simd_le(widen(probes.reach))
+    pub fn within_reach(&self, rays: &Rayx8) -> Mask {
+        self.found & self.height.abs().simd_le(widen(rays.reach))
     }
 }

@@ -6,21 +6,21 @@ use crate::{
     contact::hit::GroundMiss,
     ground::{
         index::Segment,
-        shapes::Choice,
-        surfaces::{Ground, Surface, slack_at},
+        shapes::Ranking,
+        surfaces::{Ground, Surface, tolerance_at},
     },
 };
 
 /// Says which surfaces count as ground, beyond what a probe itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
 
-/// One line along which to look for ground. Heights on it are world units along `up` from `foot`.
+/// One line along which to look for ground. Heights on it are world units along `up` from `origin`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Probe {
-    pub foot: DVec3,
+pub(crate) struct Ray {
+    pub origin: DVec3,
     pub up: DVec3,
     /// The height at which the line ends, below the foot.
-    pub lowest: f64,
+    pub min_height: f64,
     /// Ground up to this height is preferred to ground above it.
     pub step: f32,
     /// Ground farther than this from the foot is a miss.
@@ -45,15 +45,15 @@ pub(crate) struct Hit {
     pub upward: bool,
 }
 
-pub(crate) type Found = Result<Hit, GroundMiss>;
+pub(crate) type RayResult = Result<Hit, GroundMiss>;
 
-impl Probe {
+impl Ray {
     /// An endless line that prefers the ground below its foot, and sees every layer.
-    pub fn new(foot: DVec3, up: DVec3) -> Self {
+    pub fn new(origin: DVec3, up: DVec3) -> Self {
         Self {
-            foot,
+            origin,
             up,
-            lowest: f64::NEG_INFINITY,
+            min_height: f64::NEG_INFINITY,
             step: 0.0,
             reach: f32::INFINITY,
             layers: u32::MAX,
@@ -65,30 +65,34 @@ impl Probe {
 
     #[inline]
     pub fn point_at(&self, height: f64) -> DVec3 {
-        self.foot + self.up * height
+        self.origin + self.up * height
     }
 
     /// Moves the foot along the line.
     #[inline]
     pub fn raise(&mut self, height: f64) {
-        (self.foot, self.lowest) = (self.point_at(height), self.lowest - height);
+        (self.origin, self.min_height) = (self.point_at(height), self.min_height - height);
     }
 
     /// The height within which rounding hides whether the foot is over or under something.
     #[inline]
     pub fn rounding(&self) -> f64 {
-        4.0 * slack_at(self.foot)
+        4.0 * tolerance_at(self.origin)
     }
 
     #[inline(always)]
     pub fn segment(&self) -> Segment {
-        Segment::thin(self.foot, self.up, (self.lowest, f64::INFINITY))
+        Segment::thin(self.origin, self.up, (self.min_height, f64::INFINITY))
     }
 
     #[inline]
-    pub fn choice(&self) -> Choice {
+    pub fn ranking(&self) -> Ranking {
         // Ground that an entity was put on must not fall out of a step height of 0 by rounding.
-        Choice::new((self.lowest, f64::INFINITY), f64::from(self.step) + self.rounding(), false)
+        Ranking::new(
+            (self.min_height, f64::INFINITY),
+            f64::from(self.step) + self.rounding(),
+            false,
+        )
     }
 
     #[inline(always)]
@@ -99,52 +103,52 @@ impl Probe {
     #[inline(always)]
     pub fn accepts(&self, surface: &Surface) -> bool {
         surface.mark.layers & self.layers != 0
-            && (self.body.is_none() || surface.lineage.body != self.body)
+            && (self.body.is_none() || surface.world.body != self.body)
     }
 }
 
 /// The choice among a line's crossings, as it stands after some of the surfaces.
 #[derive(Clone, Copy)]
 pub(crate) struct Search {
-    pub choice: Choice,
+    pub ranking: Ranking,
     pub best: Option<Hit>,
 }
 
 impl Search {
     #[inline]
-    pub fn new(choice: Choice) -> Self {
-        Self { choice, best: None }
+    pub fn new(ranking: Ranking) -> Self {
+        Self { ranking, best: None }
     }
 
     #[inline(never)]
-    pub fn cross(&mut self, surface: &Surface, probe: &Probe) {
-        let mut line = surface.line(probe, self.choice);
+    pub fn cross(&mut self, surface: &Surface, ray: &Ray) {
+        let mut line = surface.line(ray, self.ranking);
         surface.shape.cross(&mut line);
         if let Some(crossing) = line.best {
-            (self.choice, self.best) =
-                (line.choice, Some(surface.hit(crossing, line.choice.is_upward())));
+            (self.ranking, self.best) =
+                (line.ranking, Some(surface.hit(crossing, line.ranking.is_upward())));
         }
     }
 }
 
 impl Ground {
     /// The ground for a probe.
-    pub(crate) fn find(&self, probe: &Probe, filter: Filter) -> Result<Hit, GroundMiss> {
-        self.judge(probe, self.best(probe, probe.choice(), filter), filter)
+    pub(crate) fn find(&self, ray: &Ray, filter: Filter) -> Result<Hit, GroundMiss> {
+        self.judge(ray, self.best(ray, ray.ranking(), filter), filter)
     }
 
     /// The first face, of either side, within `distance` down the line from its foot.
-    pub(crate) fn first_hit(&self, probe: &Probe, distance: f64, filter: Filter) -> Option<Hit> {
+    pub(crate) fn first_hit(&self, ray: &Ray, distance: f64, filter: Filter) -> Option<Hit> {
         // A ray that starts on the ground hits it, whichever way its origin was rounded.
-        let start = slack_at(probe.foot);
-        self.best(probe, Choice::new((-distance, start), start, true), filter)
+        let start = tolerance_at(ray.origin);
+        self.best(ray, Ranking::new((-distance, start), start, true), filter)
     }
 
-    fn best(&self, probe: &Probe, choice: Choice, filter: Filter) -> Option<Hit> {
-        let mut search = Search::new(choice);
-        self.along(Segment::thin(probe.foot, probe.up, choice.range), |surface| {
-            if probe.accepts(surface) && filter(surface) {
-                search.cross(surface, probe);
+    fn best(&self, ray: &Ray, ranking: Ranking, filter: Filter) -> Option<Hit> {
+        let mut search = Search::new(ranking);
+        self.along(Segment::thin(ray.origin, ray.up, ranking.range), |surface| {
+            if ray.accepts(surface) && filter(surface) {
+                search.cross(surface, ray);
             }
         });
         search.best
@@ -152,25 +156,20 @@ impl Ground {
 
     /// The best crossing if it is within reach, or else the reason for the miss.
     #[inline]
-    pub fn judge(
-        &self,
-        probe: &Probe,
-        best: Option<Hit>,
-        filter: Filter,
-    ) -> Result<Hit, GroundMiss> {
+    pub fn judge(&self, ray: &Ray, best: Option<Hit>, filter: Filter) -> Result<Hit, GroundMiss> {
         match best {
-            Some(hit) if probe.reaches(hit.height) => Ok(hit),
+            Some(hit) if ray.reaches(hit.height) => Ok(hit),
             Some(_) => Err(GroundMiss::OutOfReach),
-            None => Err(self.why_nothing(probe, filter)),
+            None => Err(self.why_nothing(ray, filter)),
         }
     }
 
     #[inline(never)]
-    fn why_nothing(&self, probe: &Probe, filter: Filter) -> GroundMiss {
-        let others = Probe { layers: !probe.layers, ..*probe };
+    fn why_nothing(&self, ray: &Ray, filter: Filter) -> GroundMiss {
+        let others = Ray { layers: !ray.layers, ..*ray };
         if self.len() == 0 {
             GroundMiss::NoSurface
-        } else if others.layers != 0 && self.best(&others, others.choice(), filter).is_some() {
+        } else if others.layers != 0 && self.best(&others, others.ranking(), filter).is_some() {
             GroundMiss::OtherLayer
         } else {
             GroundMiss::NothingBelow

@@ -6,14 +6,14 @@ use arrayvec::ArrayVec;
 use bevy::math::DVec3;
 
 use super::{
-    batch::{BATCH, Batch, Packs, Site},
-    intersect::{Faces, Passages},
-    packet::{Hits, Probes},
+    batch::{BATCH, Batch, MeshView, Packets},
+    intersect::{TriangleHitsx8, Trianglesx8},
+    packet::{Hitx8, Rayx8},
     single::Search,
 };
 use crate::{
     ground::{
-        index::{Segment, Window},
+        index::{CellRange, Segment},
         shapes::{Adjacency, Crossing, GroundShape},
     },
     prefetch::prefetch,
@@ -22,10 +22,10 @@ use crate::{
 
 /// A line, and a mesh that has a chart for it.
 #[derive(Clone, Copy)]
-pub(crate) struct Pair<'a> {
+pub(crate) struct MeshRay<'a> {
     /// Its place in the batch.
     line: usize,
-    site: Site<'a>,
+    view: MeshView<'a>,
     /// The line in the mesh's space.
     origin: DVec3,
     direction: DVec3,
@@ -33,28 +33,28 @@ pub(crate) struct Pair<'a> {
 }
 
 /// A line, and where it goes next.
-pub(crate) struct Stray<'a> {
-    pair: Pair<'a>,
+pub(crate) struct Walk<'a> {
+    pair: MeshRay<'a>,
     /// It is not read until those of all strays have been prefetched.
     triangle: &'a u32,
 }
 
-impl<'a> Pair<'a> {
+impl<'a> MeshRay<'a> {
     #[inline(always)]
-    pub fn new(pack: usize, lane: usize, site: Site<'a>, probes: &Probes) -> Self {
+    pub fn new(packet: usize, lane: usize, view: MeshView<'a>, rays: &Rayx8) -> Self {
         let (origin, direction) =
-            site.surface.in_local_space(probes.foot.at(lane), probes.up.at(lane));
+            view.surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
         Self {
-            line: pack * LANES + lane,
-            site,
+            line: packet * LANES + lane,
+            view,
             origin,
             direction,
-            smooth: probes.smooth.test(lane),
+            smooth: rays.smooth.test(lane),
         }
     }
 
     #[inline(always)]
-    fn pack(&self) -> usize {
+    fn packet(&self) -> usize {
         self.line / LANES
     }
 
@@ -66,64 +66,75 @@ impl<'a> Pair<'a> {
     /// A triangle near the line.
     #[inline(always)]
     pub fn seed(&self, adjacency: &'a Adjacency) -> &'a u32 {
-        adjacency.seed(self.site.chart.point_of(self.origin, self.direction))
+        adjacency.seed(self.view.grid.point_of(self.origin, self.direction))
     }
 
-    /// Sends a line on from a `triangle` that did not settle it, and that is in this `lane` of `passages`.
+    /// Sends a line on from a `triangle` that did not settle it, and that is in this `lane` of `triangle_hits`.
     ///
     /// It starts afresh from a seed if it is more than `far` sizes of the triangle from that.
     #[inline(always)]
-    pub fn go_on(
+    pub fn continue_from(
         self,
         triangle: u32,
-        passages: &Passages,
+        triangle_hits: &TriangleHitsx8,
         (lane, far): (usize, f64),
-        strays: &mut Batch<Stray<'a>>,
-        lost: &mut Batch<Self>,
+        walks: &mut Batch<Walk<'a>>,
+        lookups: &mut Batch<Self>,
     ) {
-        let Some(adjacency) = self.site.adjacency.filter(|_| !passages.is_within(lane, 0.0)) else {
-            return lost.push(self);
+        let Some(adjacency) = self.view.adjacency.filter(|_| !triangle_hits.is_within(lane, 0.0))
+        else {
+            return lookups.push(self);
         };
-        let next = match passages.is_within(lane, far) {
-            true => adjacency.neighbour(triangle, passages.exit(lane)),
+        let next = match triangle_hits.is_within(lane, far) {
+            true => adjacency.neighbour(triangle, triangle_hits.exit(lane)),
             false => self.seed(adjacency),
         };
-        strays.push(Stray { pair: self, triangle: next });
+        walks.push(Walk { pair: self, triangle: next });
     }
 
     /// Gives the line this crossing, unless that is beyond its end.
     #[inline(always)]
-    fn settle(&self, crossing: Crossing, probes: &[Probes], hits: &mut [Hits]) -> bool {
-        let is_on_line = crossing.distance >= probes[self.pack()].lowest.at(self.lane());
+    fn settle(&self, crossing: Crossing, rays: &[Rayx8], hits: &mut [Hitx8]) -> bool {
+        let is_on_line = crossing.distance >= rays[self.packet()].min_height.at(self.lane());
         if is_on_line {
-            hits[self.pack()].set(self.lane(), Ok(self.site.surface.hit(crossing, true)));
+            hits[self.packet()].set(self.lane(), Ok(self.view.surface.hit(crossing, true)));
         }
         is_on_line
     }
 }
 
 /// A line, by its place in a list of pairs, and a triangle whose indices have been prefetched.
-type Trial = (u32, u32);
+type Candidate = (u32, u32);
 
 /// Calls `judge` on each trial, with the lane of the passages that tells how it went.
 #[inline(always)]
-fn try_all(pairs: &[Pair], trials: &[Trial], mut judge: impl FnMut(Trial, &Passages, usize)) {
-    let mut passages = Passages::default();
-    for trials in trials.chunks(BATCH) {
-        let mut faces = Packs::new();
-        faces.extend(trials.chunks(LANES).map(|_| Faces::NONE));
-        for (faces, trials) in faces.iter_mut().zip(trials.chunks(LANES)) {
-            for (lane, &(pair, triangle)) in (0..LANES).zip(trials) {
-                let Pair { site, smooth, .. } = &pairs[pair as usize];
-                faces.fetch_one(lane, site.mesh.triangles(), triangle, *smooth);
+fn intersect_all(
+    pairs: &[MeshRay],
+    candidates: &[Candidate],
+    mut judge: impl FnMut(Candidate, &TriangleHitsx8, usize),
+) {
+    let mut triangle_hits = TriangleHitsx8::default();
+    for candidates in candidates.chunks(BATCH) {
+        let mut triangles = Packets::new();
+        triangles.extend(candidates.chunks(LANES).map(|_| Trianglesx8::NONE));
+        for (triangles, candidates) in triangles.iter_mut().zip(candidates.chunks(LANES)) {
+            for (lane, &(pair, triangle)) in (0..LANES).zip(candidates) {
+                let MeshRay { view, smooth, .. } = &pairs[pair as usize];
+                triangles.fetch_one(lane, view.mesh.triangles(), triangle, *smooth);
             }
         }
-        for (faces, trials) in faces.iter().zip(trials.chunks(LANES)) {
-            let pairs: [&Pair; LANES] =
-                Simd::from_fn(|lane| &pairs[trials[lane.min(trials.len() - 1)].0 as usize]);
+        for (triangles, candidates) in triangles.iter().zip(candidates.chunks(LANES)) {
+            let pairs: [&MeshRay; LANES] =
+                Simd::from_fn(|lane| &pairs[candidates[lane.min(candidates.len() - 1)].0 as usize]);
             let origin = DVec3x8::from_fn(|lane| pairs[lane].origin);
-            faces.pierce(&origin, &DVec3x8::from_fn(|lane| pairs[lane].direction), &mut passages);
-            (0..LANES).zip(trials).for_each(|(lane, &trial)| judge(trial, &passages, lane));
+            triangles.intersect(
+                &origin,
+                &DVec3x8::from_fn(|lane| pairs[lane].direction),
+                &mut triangle_hits,
+            );
+            (0..LANES)
+                .zip(candidates)
+                .for_each(|(lane, &candidate)| judge(candidate, &triangle_hits, lane));
         }
     }
 }
@@ -131,88 +142,89 @@ fn try_all(pairs: &[Pair], trials: &[Trial], mut judge: impl FnMut(Trial, &Passa
 /// Takes all strays a step at a time. Those that come to an edge, or do not arrive, are lost.
 #[inline(never)]
 pub(crate) fn walk<'a>(
-    strays: &mut Batch<Stray<'a>>,
-    lost: &mut Batch<Pair<'a>>,
-    probes: &mut [Probes],
-    hits: &mut [Hits],
+    walks: &mut Batch<Walk<'a>>,
+    lookups: &mut Batch<MeshRay<'a>>,
+    rays: &mut [Rayx8],
+    hits: &mut [Hitx8],
 ) {
     const MOST_STEPS: usize = 6;
 
     for _ in 0..MOST_STEPS {
-        if strays.is_empty() {
+        if walks.is_empty() {
             return;
         }
-        strays.iter().for_each(|stray| prefetch::<1, _>(stray.triangle));
-        let (mut pairs, mut trials) = (Batch::new(), Batch::new());
-        for Stray { pair, triangle: &triangle } in strays.drain(..) {
+        walks.iter().for_each(|walk| prefetch::<1, _>(walk.triangle));
+        let (mut pairs, mut candidates) = (Batch::new(), Batch::new());
+        for Walk { pair, triangle: &triangle } in walks.drain(..) {
             if triangle == Adjacency::EDGE {
-                lost.push(pair);
+                lookups.push(pair);
                 continue;
             }
-            pair.site.mesh.triangles().prefetch_indices(triangle);
-            trials.push((pairs.len() as u32, triangle));
+            pair.view.mesh.triangles().prefetch_indices(triangle);
+            candidates.push((pairs.len() as u32, triangle));
             pairs.push(pair);
         }
-        try_all(&pairs, &trials, |(pair, triangle), passages, lane| {
+        intersect_all(&pairs, &candidates, |(pair, triangle), triangle_hits, lane| {
             let pair = &pairs[pair as usize];
-            probes[pair.pack()].hints[pair.lane()] = triangle;
-            let is_sole = pair.site.adjacency.is_some_and(|it| it.is_sole(triangle));
-            let crossing = passages.crossing(lane).filter(|_| is_sole);
-            if !crossing.is_some_and(|crossing| pair.settle(crossing, probes, hits)) {
-                pair.go_on(triangle, passages, (lane, f64::INFINITY), strays, lost);
+            rays[pair.packet()].hints[pair.lane()] = triangle;
+            let is_unobstructed =
+                pair.view.adjacency.is_some_and(|it| it.is_unobstructed(triangle));
+            let crossing = triangle_hits.crossing(lane).filter(|_| is_unobstructed);
+            if !crossing.is_some_and(|crossing| pair.settle(crossing, rays, hits)) {
+                pair.continue_from(triangle, triangle_hits, (lane, f64::INFINITY), walks, lookups);
             }
         });
     }
-    lost.extend(strays.drain(..).map(|stray| stray.pair));
+    lookups.extend(walks.drain(..).map(|walk| walk.pair));
 }
 
 /// Tries each line against all the triangles that the grid has near it.
 #[inline(never)]
-pub(crate) fn look_up(pairs: &[Pair], probes: &mut [Probes], hits: &mut [Hits]) {
+pub(crate) fn look_up(pairs: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8]) {
     /// As a share of a triangle. A line that passes as near as this may count as a graze.
     const NEAR: f64 = 1e-3;
 
-    let mut windows = Batch::<Window>::new();
-    for pair @ &Pair { site, origin, direction, .. } in pairs {
-        let padding = site.surface.padding(&probes[pair.pack()].at(pair.lane()));
+    let mut cell_ranges = Batch::<CellRange>::new();
+    for pair @ &MeshRay { view, origin, direction, .. } in pairs {
+        let padding = view.surface.padding(&rays[pair.packet()].at(pair.lane()));
         let segment = Segment { origin, direction, range: (0.0, 0.0), padding };
-        let window = site.chart.window(&segment, site.mesh.bounds());
-        window.prefetch_starts();
-        windows.push(window);
+        let cells = view.grid.cells_at(&segment, view.mesh.bounds());
+        cells.prefetch_starts();
+        cell_ranges.push(cells);
     }
-    windows.iter().for_each(|window| window.rows().for_each(prefetch::<2, _>));
+    cell_ranges.iter().for_each(|cells| cells.rows().for_each(prefetch::<2, _>));
 
-    let mut trials = ArrayVec::<Trial, { 8 * BATCH }>::new();
-    for ((index, pair), window) in (0..).zip(pairs).zip(&windows) {
-        let first = trials.len();
-        let complete = window.visit(|triangle| {
-            pair.site.mesh.triangles().prefetch_indices(triangle);
-            _ = trials.try_push((index, triangle));
+    let mut candidates = ArrayVec::<Candidate, { 8 * BATCH }>::new();
+    for ((index, pair), cells) in (0..).zip(pairs).zip(&cell_ranges) {
+        let first = candidates.len();
+        let complete = cells.visit(|triangle| {
+            pair.view.mesh.triangles().prefetch_indices(triangle);
+            _ = candidates.try_push((index, triangle));
         });
-        if !complete || trials.is_full() {
-            trials.truncate(first);
+        if !complete || candidates.is_full() {
+            candidates.truncate(first);
         }
     }
 
     let mut met = Batch::new();
     met.extend(pairs.iter().map(|_| (0, None)));
-    try_all(pairs, &trials, |(pair, triangle), passages, lane| {
-        if passages.is_within(lane, NEAR) {
+    intersect_all(pairs, &candidates, |(pair, triangle), triangle_hits, lane| {
+        if triangle_hits.is_within(lane, NEAR) {
             let (count, last) = &mut met[pair as usize];
-            (*count, *last) = (*count + 1, passages.crossing(lane).map(|it| (triangle, it)));
+            (*count, *last) = (*count + 1, triangle_hits.crossing(lane).map(|it| (triangle, it)));
         }
     });
     for (pair, &(count, last)) in pairs.iter().zip(&met) {
-        let (pack, lane) = (pair.pack(), pair.lane());
-        if let Some((triangle, _)) = last.filter(|_| probes[pack].frequent.test(lane)) {
-            probes[pack].hints[lane] = triangle;
+        let (packet, lane) = (pair.packet(), pair.lane());
+        if let Some((triangle, _)) = last.filter(|_| rays[packet].uses_hint.test(lane)) {
+            rays[packet].hints[lane] = triangle;
         }
-        if !last.is_some_and(|(_, crossing)| count == 1 && pair.settle(crossing, probes, hits)) {
+        if !last.is_some_and(|(_, crossing)| count == 1 && pair.settle(crossing, rays, hits)) {
             // Storeys, edges and undersides take the whole rule.
-            let probe = probes[pack].at(lane);
-            let mut search = Search::new(probe.choice());
-            search.cross(pair.site.surface, &probe);
-            search.best.into_iter().for_each(|hit| hits[pack].set(lane, Ok(hit)));
+            let ray = rays[packet].at(lane);
+            let mut search = Search::new(ray.ranking());
+            search.cross(pair.view.surface, &ray);
+            search.best.into_iter().for_each(|hit| hits[packet].set(lane, Ok(hit)));
         }
     }
 }

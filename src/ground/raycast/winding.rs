@@ -2,8 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::single::{Probe, Search};
-use crate::ground::{shapes::Choice, surfaces::Ground};
+use super::single::{Ray, Search};
+use crate::ground::{shapes::Ranking, surfaces::Ground};
 
 /// World units. A ceiling that is farther above its floor than this belongs to a room.
 const THICKEST_SLAB: f32 = 1.0;
@@ -13,11 +13,11 @@ const PARALLEL: f32 = 0.9;
 impl Ground {
     /// Whether a probe that stands on a `surface`, at its foot, stands on the bottom of a slab whose top was
     /// meant.
-    pub(crate) fn is_inside_out_at(&self, surface: Entity, probe: &Probe, normal: Vec3) -> bool {
+    pub(crate) fn is_inside_out_at(&self, surface: Entity, ray: &Ray, normal: Vec3) -> bool {
         let Some(surface) = self.surface(surface) else { return false };
-        let above = (probe.rounding(), f64::from(probe.step.min(THICKEST_SLAB)));
-        let mut search = Search::new(Choice::new(above, above.1, false));
-        search.cross(surface, probe);
+        let above = (ray.rounding(), f64::from(ray.step.min(THICKEST_SLAB)));
+        let mut search = Search::new(Ranking::new(above, above.1, false));
+        search.cross(surface, ray);
         search.best.is_some_and(|top| !top.upward && top.normal.dot(normal.into()) > PARALLEL)
             && surface.mesh.as_ref().is_some_and(|mesh| mesh.is_inside_out())
     }

@@ -22,14 +22,14 @@ pub struct GroundLine {
     pub(crate) across: [DVec3; 2],
     /// World units by which the line may miss a triangle and still count, so that rounding opens no
     /// crack between two meshes.
-    pub(crate) slack: f64,
+    pub(crate) tolerance: f64,
     /// Whether the caller wants the blend of vertex normals.
     pub(crate) smooth: bool,
     /// Whether a face that looks down counts as one that looks up.
     pub(crate) two_sided: bool,
     /// The distance of the point that lines like this one spread from, if they are not parallel.
     pub(crate) centre: Option<f64>,
-    pub(crate) choice: Choice,
+    pub(crate) ranking: Ranking,
     /// The best crossing, if it is in this shape.
     pub(crate) best: Option<Crossing>,
 }
@@ -43,7 +43,7 @@ pub(crate) struct Crossing {
 
 /// The state of the choice among crossings, which carries over from one shape to the next.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Choice {
+pub(crate) struct Ranking {
     /// Crossings up to here are preferred, the highest first. Beyond it, the lowest.
     step: f64,
     two_sided: bool,
@@ -53,7 +53,7 @@ pub(crate) struct Choice {
     rank: (bool, bool, f64),
 }
 
-impl Choice {
+impl Ranking {
     pub fn new(range: (f64, f64), step: f64, two_sided: bool) -> Self {
         let rank = (true, true, f64::INFINITY);
         Self { step, two_sided, range, rank }
@@ -127,11 +127,11 @@ impl GroundLine {
     /// The `corners` are in local space, and counter-clockwise seen from outside. Their `normals`
     /// are used for [`NormalMode::Smooth`](crate::NormalMode::Smooth).
     pub fn report_triangle(&mut self, corners: [Vec3; 3], normals: Option<[Vec3; 3]>) {
-        self.meet_triangle(corners, || normals);
+        self.intersect_triangle(corners, || normals);
     }
 
     #[inline(always)]
-    pub(crate) fn meet_triangle(
+    pub(crate) fn intersect_triangle(
         &mut self,
         corners: [Vec3; 3],
         normals: impl FnOnce() -> Option<[Vec3; 3]>,
@@ -141,7 +141,7 @@ impl GroundLine {
         let offsets = [offset(a), offset(b), offset(c)];
         let flatten = |v: DVec3| DVec2::new(v.dot(self.across[0]), v.dot(self.across[1]));
         let flat = [flatten(offsets[0]), flatten(offsets[1]), flatten(offsets[2])];
-        let Some((weights, grazed)) = weigh_corners(flat, self.slack) else {
+        let Some((weights, grazed)) = barycentric(flat, self.tolerance) else {
             return;
         };
         let blend = |[a, b, c]: [DVec3; 3]| a * weights.x + b * weights.y + c * weights.z;
@@ -165,9 +165,9 @@ impl GroundLine {
         let Some(side) = side_of(normal, direction).filter(|_| distance.is_finite()) else {
             return;
         };
-        let handicap = if grazed { GRAZE_HANDICAP * self.slack } else { 0.0 };
-        if self.choice.consider(distance, side > 0.0 || self.two_sided, handicap) {
-            self.segment.range = self.choice.range;
+        let handicap = if grazed { GRAZE_HANDICAP * self.tolerance } else { 0.0 };
+        if self.ranking.consider(distance, side > 0.0 || self.two_sided, handicap) {
+            self.segment.range = self.ranking.range;
             let smooth = self.smooth.then(smooth_normal).flatten();
             let normal = shading_normal(normal * side, smooth, direction);
             self.best = Some(Crossing { distance, normal });
@@ -197,7 +197,7 @@ fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3
 /// An edge gives the two triangles that share it exactly opposite values, which makes the test
 /// watertight without the slack.
 #[inline(always)]
-fn weigh_corners([a, b, c]: [DVec2; 3], slack: f64) -> Option<(DVec3, bool)> {
+fn barycentric([a, b, c]: [DVec2; 3], tolerance: f64) -> Option<(DVec3, bool)> {
     let edges = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
     let area = edges.element_sum();
     let inside = edges * 1.0f64.copysign(area);
@@ -205,20 +205,20 @@ fn weigh_corners([a, b, c]: [DVec2; 3], slack: f64) -> Option<(DVec3, bool)> {
         return (area != 0.0).then(|| (edges * area.recip(), false));
     }
     let lengths = DVec3::new(b.distance_squared(c), c.distance_squared(a), a.distance_squared(b));
-    if (inside * inside.abs() + lengths * (slack * slack)).min_element() < 0.0 {
+    if (inside * inside.abs() + lengths * (tolerance * tolerance)).min_element() < 0.0 {
         return None;
     }
-    graze([a, b, c], slack).map(|weights| (weights, true))
+    graze([a, b, c], tolerance).map(|weights| (weights, true))
 }
 
-/// The weights of a point on the triangle's rim that is within `slack` of the origin.
+/// The weights of a point on the triangle's rim that is within `tolerance` of the origin.
 #[cold]
-fn graze(corners: [DVec2; 3], slack: f64) -> Option<DVec3> {
+fn graze(corners: [DVec2; 3], tolerance: f64) -> Option<DVec3> {
     (0..3).find_map(|from| {
         let to = (from + 1) % 3;
         let edge = corners[to] - corners[from];
         let share = (-corners[from].dot(edge) / edge.length_squared()).clamp(0.0, 1.0);
-        ((corners[from] + edge * share).length() <= slack)
+        ((corners[from] + edge * share).length() <= tolerance)
             .then(|| DVec3::AXES[from] * (1.0 - share) + DVec3::AXES[to] * share)
     })
 }

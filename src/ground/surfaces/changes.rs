@@ -9,14 +9,14 @@ use bevy::{
 
 use super::{
     ground::Ground,
-    surface::{Surface, slack_at},
+    surface::{Surface, tolerance_at},
 };
 use crate::{
     compat::bounding::{Aabb3d, BoundingVolume},
     ground::{
         index::{AabbIndex, EMPTY, EVERYWHERE, Segment},
-        raycast::{Probe, Search},
-        shapes::Choice,
+        raycast::{Ray, Search},
+        shapes::Ranking,
     },
 };
 
@@ -26,11 +26,11 @@ pub(crate) struct Changes {
     dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
-    replaced: EntityHashMap<Earlier>,
+    replaced: EntityHashMap<Previous>,
 }
 
 /// What a surface was before it was moved or edited.
-struct Earlier {
+struct Previous {
     to_local: DAffine3,
     /// Around the edits of its shape, in its local space.
     edits: Aabb3d,
@@ -66,7 +66,7 @@ impl Changes {
     }
 
     fn note_earlier(&mut self, old: &Surface, edits: &[Aabb3d]) {
-        let first = || Earlier { to_local: old.to_world().inverse(), edits: EMPTY };
+        let first = || Previous { to_local: old.to_world().inverse(), edits: EMPTY };
         let earlier = self.replaced.entry(old.entity).or_insert_with(first);
         for edit in edits {
             earlier.edits = earlier.edits.merge(edit);
@@ -114,24 +114,24 @@ impl Ground {
     ///
     /// An edit does not say what became of a point. It is taken to have gone along `up`, to the
     /// nearest face.
-    pub(crate) fn drift(&self, surface: Entity, point: DVec3, up: DVec3) -> DVec3 {
+    pub(crate) fn displacement(&self, surface: Entity, point: DVec3, up: DVec3) -> DVec3 {
         let earlier = self.changes.replaced.get(&surface);
         let Some((earlier, surface)) = earlier.and_then(|it| Some((it, self.surface(surface)?)))
         else {
             return DVec3::ZERO;
         };
         let local = earlier.to_local.transform_point3(point);
-        let probe = Probe::new(surface.to_world().transform_point3(local), up);
-        let (Aabb3d { min, max }, line) = (earlier.edits, surface.line(&probe, probe.choice()));
+        let ray = Ray::new(surface.to_world().transform_point3(local), up);
+        let (Aabb3d { min, max }, line) = (earlier.edits, surface.line(&ray, ray.ranking()));
         let is_edited = min.x <= max.x && line.segment.clip(min.into(), max.into()).is_some();
         let nearest_in = |range| {
-            let mut search = Search::new(Choice::new(range, 0.0, false));
-            search.cross(surface, &probe);
-            search.best.filter(|_| search.choice.is_upward()).map(|hit| hit.height)
+            let mut search = Search::new(Ranking::new(range, 0.0, false));
+            search.cross(surface, &ray);
+            search.best.filter(|_| search.ranking.is_upward()).map(|hit| hit.height)
         };
         let halves = [(f64::NEG_INFINITY, 0.0), (0.0, f64::INFINITY)];
         let heights = halves.into_iter().filter(|_| is_edited).filter_map(nearest_in);
-        probe.point_at(heights.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)) - point
+        ray.point_at(heights.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)) - point
     }
 }
 
@@ -148,7 +148,7 @@ impl DirtyRegions {
     /// which ends `depth` below it.
     #[inline]
     pub fn are_near(&self, origin: DVec3, up: DVec3, depth: f64, radius: f64, layers: u32) -> bool {
-        let padding = DVec3::splat(radius + slack_at(origin));
+        let padding = DVec3::splat(radius + tolerance_at(origin));
         let segment = Segment { origin, direction: up, range: (-depth, f64::INFINITY), padding };
         let mut near = false;
         self.0.along(&segment, |changed| near |= changed & layers != 0);

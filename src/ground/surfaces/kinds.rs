@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use super::marks::{Covered, Precedence};
+use super::marks::{Marked, Precedence};
 use crate::{
     ground::shapes::{GroundKind, GroundShape},
     report::Names,
@@ -29,31 +29,31 @@ impl<K: GroundKind> Plugin for GroundKindPlugin<K> {
 }
 
 fn offer_shapes<K: GroundKind>(
-    mut covered: Query<(Entity, Option<Ref<K>>, &mut Covered)>,
+    mut all_marked: Query<(Entity, Option<Ref<K>>, &mut Marked)>,
     names: Names,
 ) {
-    for (entity, kind, mut cover) in &mut covered {
+    for (entity, kind, mut marked) in &mut all_marked {
         match kind {
-            Some(kind) if kind.is_changed() || cover.offer_of::<K>().is_none() => {
-                offer_or_warn::<K>(&mut cover, kind.shape(), || names.of(entity));
+            Some(kind) if kind.is_changed() || marked.offer_of::<K>().is_none() => {
+                offer_or_warn::<K>(&mut marked, kind.shape(), || names.of(entity));
             }
             Some(_) => {}
-            None => Covered::withdraw::<K>(&mut cover),
+            None => Marked::withdraw::<K>(&mut marked),
         }
     }
 }
 
 /// Offers the shape, or says why there is none unless the last attempt failed too.
 pub(crate) fn offer_or_warn<K: Component>(
-    cover: &mut Covered,
+    marked: &mut Marked,
     shape: Result<impl GroundShape, impl Display>,
     name: impl FnOnce() -> String,
 ) {
     if let Err(error) = &shape
-        && !matches!(cover.offer_of::<K>(), Some(None))
+        && !matches!(marked.offer_of::<K>(), Some(None))
     {
         warn!("Not using {} as ground: {error}", name());
     }
     let shape = shape.ok().map(|shape| Arc::new(shape) as Arc<dyn GroundShape>);
-    cover.offer::<K>(Precedence::Described, shape);
+    marked.offer::<K>(Precedence::Described, shape);
 }

@@ -38,7 +38,7 @@ struct Offer {
 /// On every entity that a mark covers.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
-pub(crate) struct Covered {
+pub(crate) struct Marked {
     /// The nearest at or above the entity.
     pub mark: AlignSurface,
     /// Whether the user has been told that its transform cannot be used.
@@ -46,7 +46,7 @@ pub(crate) struct Covered {
     offers: SmallVec<[Offer; 1]>,
 }
 
-impl Covered {
+impl Marked {
     /// The shape that counts, and its precedence.
     pub fn best(&self) -> Option<(Precedence, &Arc<dyn GroundShape>)> {
         let usable = self.offers.iter().filter_map(|it| Some((it.precedence, it.shape.as_ref()?)));
@@ -96,13 +96,13 @@ pub(crate) fn watch_hierarchy(app: &mut App) {
 
 type Link = (Option<&'static AlignSurface>, Has<AlignToNormal>, Option<&'static ChildOf>);
 
-pub(crate) fn cover_marked(
+pub(crate) fn propagate_marks(
     mut commands: Commands,
     mut rearranged: ResMut<Rearranged>,
     edited_marks: Query<Entity, (Changed<AlignSurface>, Allow<Disabled>)>,
     links: Query<Link, Allow<Disabled>>,
     children: Query<&Children, Allow<Disabled>>,
-    mut covers: Query<(Option<&mut Covered>, Has<Disabled>), Allow<Disabled>>,
+    mut all_marked: Query<(Option<&mut Marked>, Has<Disabled>), Allow<Disabled>>,
 ) {
     // Newly covered entities, which overlapping subtrees reach more than once.
     let mut added = EntityHashSet::new();
@@ -111,17 +111,17 @@ pub(crate) fn cover_marked(
     roots.dedup();
     for root in roots {
         visit_subtree(root, &children, |entity| {
-            let Ok((covered, disabled)) = covers.get_mut(entity) else {
+            let Ok((all_marked, disabled)) = all_marked.get_mut(entity) else {
                 return;
             };
-            match (mark_of(entity, &links).filter(|_| !disabled), covered) {
+            match (mark_of(entity, &links).filter(|_| !disabled), all_marked) {
                 // The write also has the surface placed again, under its new ancestors.
-                (Some(mark), Some(mut covered)) => covered.mark = mark,
+                (Some(mark), Some(mut all_marked)) => all_marked.mark = mark,
                 (Some(mark), None) if added.insert(entity) => {
-                    let covered = Covered { mark, warned: false, offers: default() };
-                    commands.entity(entity).try_insert(covered);
+                    let all_marked = Marked { mark, warned: false, offers: default() };
+                    commands.entity(entity).try_insert(all_marked);
                 }
-                (None, Some(_)) => drop(commands.entity(entity).try_remove::<Covered>()),
+                (None, Some(_)) => drop(commands.entity(entity).try_remove::<Marked>()),
                 (_, None) => {}
             }
         });

@@ -7,7 +7,7 @@ use bevy::{
     platform::collections::HashMap, prelude::*,
 };
 
-use super::marks::{Covered, Precedence};
+use super::marks::{Marked, Precedence};
 use crate::{
     compat::beside_mesh_marks,
     ground::shapes::{GroundShape, Triangles},
@@ -47,7 +47,7 @@ struct Entry<S> {
 
 fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     mut cache: ResMut<Cache<S>>,
-    mut covered: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Covered)>,
+    mut all_marked: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Marked)>,
     meshes: Option<Res<Assets<Mesh>>>,
     events: Option<Res<Messages<AssetEvent<Mesh>>>>,
     built_in: BuiltInMeshes,
@@ -57,14 +57,14 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         return;
     };
     let any_edited = cache.note_events(&events);
-    for (entity, mesh, range, mut cover) in &mut covered {
-        let rival = cover.best().map(|(precedence, _)| precedence);
+    for (entity, mesh, range, mut marked) in &mut all_marked {
+        let rival = marked.best().map(|(precedence, _)| precedence);
         let counts = !is_far_detail(range) && rival <= Some(Precedence::Mesh);
         let Some(mesh) = mesh.filter(|_| counts) else {
-            Covered::withdraw::<M>(&mut cover);
+            Marked::withdraw::<M>(&mut marked);
             continue;
         };
-        let offered = cover.offer_of::<M>().flatten();
+        let offered = marked.offer_of::<M>().flatten();
         if offered.is_some() && !any_edited && !mesh.is_changed() {
             continue;
         }
@@ -77,8 +77,8 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         });
         match shape {
             Some(new) if offered.is_some_and(|old| core::ptr::addr_eq(&**old, &**new)) => {}
-            Some(new) => cover.offer::<M>(Precedence::Mesh, Some(new.clone())),
-            None => Covered::withdraw::<M>(&mut cover),
+            Some(new) => marked.offer::<M>(Precedence::Mesh, Some(new.clone())),
+            None => Marked::withdraw::<M>(&mut marked),
         }
     }
     cache.free_unused(&meshes);

@@ -18,9 +18,9 @@ pub(crate) use changes::DirtyRegions;
 pub(crate) use ground::Ground;
 pub use kinds::GroundKindPlugin;
 pub(crate) use kinds::offer_or_warn;
-pub(crate) use marks::{Covered, Precedence};
+pub(crate) use marks::{Marked, Precedence};
 pub(crate) use meshes::FromTriangles;
-pub(crate) use surface::{Surface, slack_at};
+pub(crate) use surface::{Surface, tolerance_at};
 
 #[cfg(feature = "image")]
 use crate::ground::shapes::add_images;
@@ -34,7 +34,7 @@ use crate::{
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Ground>();
     marks::watch_hierarchy(app);
-    add_upkeep(app, || marks::cover_marked.in_set(GroundSystems::Cover));
+    add_upkeep(app, || marks::propagate_marks.in_set(GroundSystems::Marks));
     add_upkeep(app, || placement::place_surfaces.in_set(GroundSystems::Place));
     app.add_systems(schedule, marks::warn_if_nothing_is_marked.in_set(AlignSystems::Ground));
     app.register_type::<HeightGrid>().register_type::<GroundPolyline>().add_plugins((

@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 
-use super::{ground::Ground, marks::Covered, surface::Surface};
+use super::{ground::Ground, marks::Marked, surface::Surface};
 use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
 
 pub(crate) fn place_surfaces(
     mut ground: ResMut<Ground>,
-    mut covered: Query<(Entity, &mut Covered, Option<Ref<Transform>>, Option<&ChildOf>)>,
+    mut all_marked: Query<(Entity, &mut Marked, Option<Ref<Transform>>, Option<&ChildOf>)>,
     marks: Query<Entity, With<AlignSurface>>,
     hierarchy: Hierarchy,
     names: Names,
@@ -16,8 +16,8 @@ pub(crate) fn place_surfaces(
     let mut unusable = Vec::new();
     // Siblings tend to come together, so remembering one parent saves most walks.
     let mut last_parent = None;
-    for (entity, mut cover, transform, child_of) in &mut covered {
-        let Some((_, shape)) = cover.best() else {
+    for (entity, mut marked, transform, child_of) in &mut all_marked {
+        let Some((_, shape)) = marked.best() else {
             continue;
         };
         let parent_moved = child_of.map(ChildOf::parent).is_some_and(|parent| {
@@ -27,16 +27,16 @@ pub(crate) fn place_surfaces(
             last_parent.is_some_and(|(_, moved)| moved)
         });
         let changed =
-            parent_moved || cover.is_changed() || transform.is_some_and(|it| it.is_changed());
+            parent_moved || marked.is_changed() || transform.is_some_and(|it| it.is_changed());
         if !changed && ground.surface(entity).is_some() {
             placed += 1;
             continue;
-        } else if !changed && cover.warned {
+        } else if !changed && marked.warned {
             continue;
         }
-        let lineage = hierarchy.lineage(entity);
-        let surface = lineage.and_then(|it| Surface::new(entity, cover.mark, it, shape.clone()));
-        let warned = &mut cover.bypass_change_detection().warned;
+        let world = hierarchy.world_transform(entity);
+        let surface = world.and_then(|it| Surface::new(entity, marked.mark, it, shape.clone()));
+        let warned = &mut marked.bypass_change_detection().warned;
         if !core::mem::replace(warned, surface.is_none()) && surface.is_none() {
             unusable.push(entity);
         }
@@ -50,7 +50,7 @@ pub(crate) fn place_surfaces(
     }
 
     if placed != ground.len() {
-        let has_shape = |entity| covered.get(entity).is_ok_and(|it| it.1.best().is_some());
+        let has_shape = |entity| all_marked.get(entity).is_ok_and(|it| it.1.best().is_some());
         let gone: Vec<_> = ground.entities().filter(|&entity| !has_shape(entity)).collect();
         gone.into_iter().for_each(|entity| ground.remove(entity));
     }
@@ -75,9 +75,9 @@ fn place_roots(
     ground.roots.clear();
     for entity in marks {
         if ground.surface(entity).is_none()
-            && let Some(lineage) = hierarchy.lineage(entity)
+            && let Some(world) = hierarchy.world_transform(entity)
         {
-            ground.roots.insert(entity, lineage.to_world.translation);
+            ground.roots.insert(entity, world.affine.translation);
         }
     }
 }

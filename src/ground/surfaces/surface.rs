@@ -12,10 +12,10 @@ use crate::{
     compat::bounding::Aabb3d,
     ground::{
         index::Segment,
-        raycast::{Hit, Probe},
-        shapes::{Choice, Crossing, GroundLine, GroundShape, MeshShape},
+        raycast::{Hit, Ray},
+        shapes::{Crossing, GroundLine, GroundShape, MeshShape, Ranking},
     },
-    hierarchy::{Lineage, try_invert, with_depth},
+    hierarchy::{WorldTransform, try_invert, with_depth},
     settings::AlignSurface,
 };
 
@@ -25,7 +25,7 @@ const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
 /// The distance, in world units, within which two places near `point` cannot be told apart.
 #[inline]
-pub(crate) fn slack_at(point: DVec3) -> f64 {
+pub(crate) fn tolerance_at(point: DVec3) -> f64 {
     ROUNDING * point.abs().max_element().max(1.0)
 }
 
@@ -33,13 +33,13 @@ pub(crate) struct Surface {
     pub entity: Entity,
     pub mark: AlignSurface,
     /// The chain from `entity` itself to its root.
-    pub lineage: Lineage,
+    pub world: WorldTransform,
     pub shape: Arc<dyn GroundShape>,
     /// The same shape, if it is a mesh.
     pub mesh: Option<Arc<MeshShape>>,
     to_local: DMat3,
     /// Whether that is the identity, as it is for most terrain.
-    pub only_moved: bool,
+    pub is_only_translated: bool,
     /// Local units along each axis that one world unit can amount to.
     stretch: DVec3,
 }
@@ -49,10 +49,10 @@ impl Surface {
     pub fn new(
         entity: Entity,
         mark: AlignSurface,
-        mut lineage: Lineage,
+        mut world: WorldTransform,
         shape: Arc<dyn GroundShape>,
     ) -> Option<Self> {
-        let to_world = &mut lineage.to_world;
+        let to_world = &mut world.affine;
         if shape.is_planar() {
             to_world.matrix3 = with_depth(to_world.matrix3);
         }
@@ -62,18 +62,18 @@ impl Surface {
         Some(Self {
             entity,
             mark,
-            lineage,
+            world,
             shape,
             mesh,
             to_local,
-            only_moved: to_local == DMat3::IDENTITY,
+            is_only_translated: to_local == DMat3::IDENTITY,
             stretch,
         })
     }
 
     #[inline]
     pub fn to_world(&self) -> &DAffine3 {
-        &self.lineage.to_world
+        &self.world.affine
     }
 
     pub fn is_planar(&self) -> bool {
@@ -82,7 +82,7 @@ impl Surface {
 
     /// Whether the two differ in nothing but their shapes.
     pub fn is_placed_like(&self, other: &Self) -> bool {
-        self.mark == other.mark && self.lineage == other.lineage
+        self.mark == other.mark && self.world == other.world
     }
 
     #[inline]
@@ -110,8 +110,8 @@ impl Surface {
             max += a.max(b);
         }
         let finite = |v: DVec3| DVec3::select(v.is_finite_mask(), v, DVec3::ZERO);
-        let padding = 2.0 * slack_at(finite(min)).max(slack_at(finite(max)));
-        let padding = padding + slack_at(to_world.translation);
+        let padding = 2.0 * tolerance_at(finite(min)).max(tolerance_at(finite(max)));
+        let padding = padding + tolerance_at(to_world.translation);
         Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
     }
 
@@ -119,7 +119,7 @@ impl Surface {
     #[inline(always)]
     pub fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
         let origin = origin - self.to_world().translation;
-        if self.only_moved {
+        if self.is_only_translated {
             (origin, direction)
         } else {
             (self.to_local * origin, self.to_local * direction)
@@ -128,36 +128,36 @@ impl Surface {
 
     /// World units by which a probe may miss an edge and still count.
     #[inline]
-    fn slack(&self, probe: &Probe) -> f64 {
-        let sideways = probe.foot - probe.up * probe.foot.dot(probe.up);
-        slack_at(sideways.abs().max(self.to_world().translation.abs()))
+    fn tolerance(&self, ray: &Ray) -> f64 {
+        let sideways = ray.origin - ray.up * ray.origin.dot(ray.up);
+        tolerance_at(sideways.abs().max(self.to_world().translation.abs()))
     }
 
     /// The same along each local axis.
     #[inline]
-    pub fn padding(&self, probe: &Probe) -> DVec3 {
-        self.stretch * self.slack(probe)
+    pub fn padding(&self, ray: &Ray) -> DVec3 {
+        self.stretch * self.tolerance(ray)
     }
 
     /// The line to which the shape reports its crossings of a probe.
     #[inline]
-    pub fn line(&self, probe: &Probe, choice: Choice) -> GroundLine {
-        let (origin, direction) = self.in_local_space(probe.foot, probe.up);
-        let (east, north) = probe.up.any_orthonormal_pair();
-        let pull_back = self.to_world().matrix3.transpose();
+    pub fn line(&self, ray: &Ray, ranking: Ranking) -> GroundLine {
+        let (origin, direction) = self.in_local_space(ray.origin, ray.up);
+        let (east, north) = ray.up.any_orthonormal_pair();
+        let transpose = self.to_world().matrix3.transpose();
         GroundLine {
             segment: Segment {
                 origin,
                 direction,
-                range: choice.range,
-                padding: self.padding(probe),
+                range: ranking.range,
+                padding: self.padding(ray),
             },
-            across: [pull_back * east, pull_back * north],
-            slack: self.slack(probe),
-            smooth: probe.smooth,
+            across: [transpose * east, transpose * north],
+            tolerance: self.tolerance(ray),
+            smooth: ray.smooth,
             two_sided: self.mark.two_sided,
-            centre: probe.radial.then_some(probe.lowest),
-            choice,
+            centre: ray.radial.then_some(ray.min_height),
+            ranking,
             best: None,
         }
     }
@@ -165,7 +165,7 @@ impl Surface {
     /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
     #[inline(always)]
     pub fn normal_in_world(&self, normal: DVec3) -> DVec3 {
-        if self.only_moved { normal } else { self.to_local.transpose() * normal }
+        if self.is_only_translated { normal } else { self.to_local.transpose() * normal }
     }
 
     #[inline(always)]

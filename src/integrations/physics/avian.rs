@@ -15,7 +15,7 @@ use super::{
     scaling::{Scaling, decompose},
 };
 use crate::{
-    ground::{Covered, Precedence},
+    ground::{Marked, Precedence},
     hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
     schedule::{GroundSystems, add_upkeep},
 };
@@ -41,12 +41,12 @@ type Links<'w, 's> = Query<
 >;
 
 fn offer_colliders(
-    mut covered: Query<(
+    mut all_marked: Query<(
         Entity,
         Option<Ref<Collider>>,
         Has<Sensor>,
         Has<ColliderDisabled>,
-        &mut Covered,
+        &mut Marked,
     )>,
     config: Option<Res<PhysicsTransformConfig>>,
     hierarchy: Hierarchy,
@@ -56,15 +56,15 @@ fn offer_colliders(
     const SUBDIVISIONS: u32 = 10;
 
     let follows_transform = config.is_none_or(|config| config.transform_to_collider_scale);
-    for (entity, collider, sensor, disabled, mut cover) in &mut covered {
+    for (entity, collider, sensor, disabled, mut marked) in &mut all_marked {
         let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
-            Covered::withdraw::<Collider>(&mut cover);
+            Marked::withdraw::<Collider>(&mut marked);
             continue;
         };
-        let offered = cover.offer_of::<Collider>();
+        let offered = marked.offer_of::<Collider>();
         if offered.is_some()
             && !collider.is_changed()
-            && !cover.is_changed()
+            && !marked.is_changed()
             && hierarchy.has_moved(entity) == Some(false)
         {
             continue;
@@ -85,7 +85,7 @@ fn offer_colliders(
             scaled.set_scale(scaling.scale, SUBDIVISIONS);
             let parts = parts_of(scaled.shape(), scaled.shape_scaled(), scaling);
             let shape = parts.into_shape(collider.shape().clone(), scaling);
-            cover.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
+            marked.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
         }
     }
 }

@@ -106,7 +106,7 @@ macro_rules! define_gather {
         }
 
         fn gather(shape: &$($parry)::+::shape::SharedShape, pose: bevy::math::Affine3A, parts: &mut $crate::integrations::physics::collider::Parts) {
-            use $($parry)::+::{query::Ray, shape::TypedShape};
+            use $($parry)::+::{query::Ray as ParryRay, shape::TypedShape};
 
             match shape.as_typed_shape() {
                 TypedShape::Cuboid(it) => parts.add_triangles(pose, it.to_trimesh()),
@@ -130,7 +130,7 @@ macro_rules! define_gather {
                 _ => {
                     let (bounds, shape) = (shape.compute_local_aabb(), shape.clone());
                     let cast = move |origin, direction| {
-                        let ray = Ray::new(origin, direction);
+                        let ray = ParryRay::new(origin, direction);
                         let hit = shape.cast_local_ray_and_get_normal(&ray, f32::MAX, true)?;
                         Some((hit.time_of_impact, hit.normal))
                     };

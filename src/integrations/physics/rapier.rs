@@ -12,7 +12,7 @@ use bevy_rapier3d::{
 
 use super::{collider::ColliderShape, mirror_bodies, scaling::Scaling};
 use crate::{
-    ground::{Covered, Precedence},
+    ground::{Marked, Precedence},
     hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
     schedule::{GroundSystems, add_upkeep},
 };
@@ -33,13 +33,13 @@ pub(crate) fn build(app: &mut App) {
 }
 
 fn offer_colliders(
-    mut covered: Query<(
+    mut all_marked: Query<(
         Entity,
         Option<Ref<Collider>>,
         Option<Ref<ColliderScale>>,
         Has<Sensor>,
         Has<ColliderDisabled>,
-        &mut Covered,
+        &mut Marked,
     )>,
     hierarchy: Hierarchy,
     disabled_bodies: Query<(), With<RigidBodyDisabled>>,
@@ -54,16 +54,16 @@ fn offer_colliders(
         chain.take(MOST_ANCESTORS).find(|&it| links.get(it).is_ok_and(|(_, is_body)| is_body))
     };
     let any_disabled = !disabled_bodies.is_empty();
-    for (entity, collider, own_scale, sensor, disabled, mut cover) in &mut covered {
+    for (entity, collider, own_scale, sensor, disabled, mut marked) in &mut all_marked {
         let disabled = disabled
             || any_disabled && body_of(entity).is_some_and(|it| disabled_bodies.contains(it));
         let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
-            Covered::withdraw::<Collider>(&mut cover);
+            Marked::withdraw::<Collider>(&mut marked);
             continue;
         };
-        let offered = cover.offer_of::<Collider>();
+        let offered = marked.offer_of::<Collider>();
         let is_touched = collider.is_changed()
-            || cover.is_changed()
+            || marked.is_changed()
             || own_scale.as_ref().is_some_and(Ref::is_changed);
         if offered.is_some() && !is_touched && hierarchy.has_moved(entity) == Some(false) {
             continue;
@@ -86,7 +86,7 @@ fn offer_colliders(
             });
             let shape =
                 parts_of(&unscaled, &scaled, scaling).into_shape(collider.raw.clone(), scaling);
-            cover.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
+            marked.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
         }
     }
 }

@@ -46,7 +46,7 @@ impl Scaling {
 
 /// An entity's matrix in the world, and the scale and rotation that Bevy would read from it.
 pub(crate) fn decompose(entity: Entity, hierarchy: &Hierarchy) -> (DMat3, Vec3, Quat) {
-    let matrix = hierarchy.lineage(entity).unwrap_or_default().to_world.matrix3;
+    let matrix = hierarchy.world_transform(entity).unwrap_or_default().affine.matrix3;
     let mut scale = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|axis| axis.length());
     scale[0] *= 1f64.copysign(matrix.determinant());
     // Under shear there is no such rotation, and the X axis is kept.

@@ -11,7 +11,7 @@ use super::{
     shape::GridShape,
 };
 use crate::{
-    ground::surfaces::{Covered, offer_or_warn},
+    ground::surfaces::{Marked, offer_or_warn},
     report::Names,
     schedule::{GroundSystems, add_upkeep},
 };
@@ -168,7 +168,7 @@ pub(crate) fn add_images(app: &mut App) {
 }
 
 fn offer_images(
-    mut covered: Query<(Entity, Option<Ref<HeightImage>>, &mut Covered)>,
+    mut all_marked: Query<(Entity, Option<Ref<HeightImage>>, &mut Marked)>,
     images: Res<Assets<Image>>,
     events: Res<Messages<AssetEvent<Image>>>,
     mut readings: ResMut<Readings>,
@@ -182,16 +182,16 @@ fn offer_images(
             _ => None,
         })
         .collect();
-    for (entity, field, mut cover) in &mut covered {
+    for (entity, field, mut marked) in &mut all_marked {
         let Some((image, field)) = field.and_then(|field| Some((images.get(&field.image)?, field)))
         else {
-            Covered::withdraw::<HeightImage>(&mut cover);
+            Marked::withdraw::<HeightImage>(&mut marked);
             continue;
         };
         // An event that comes late may find that the pixels have gone to the GPU.
         let repainted = edited.contains(&field.image.id()) && image.data.is_some();
-        if repainted || field.is_changed() || cover.offer_of::<HeightImage>().is_none() {
-            offer_or_warn::<HeightImage>(&mut cover, field.shape(image), || names.of(entity));
+        if repainted || field.is_changed() || marked.offer_of::<HeightImage>().is_none() {
+            offer_or_warn::<HeightImage>(&mut marked, field.shape(image), || names.of(entity));
             if !readings.warned && field.encoding == HeightEncoding::Grey && has_colour(image) {
                 readings.warned = true;
                 warn!(

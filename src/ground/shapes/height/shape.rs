@@ -46,7 +46,7 @@ impl GridShape {
         for triangle @ [a, b, c] in Lattice::triangles(cell) {
             let corners = [self.grid.position(a), self.grid.position(b), self.grid.position(c)];
             if corners.iter().all(|corner| corner.y.is_finite()) {
-                line.meet_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
+                line.intersect_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
             }
         }
     }

@@ -16,7 +16,7 @@ pub(crate) struct Adjacency {
     neighbours: Vec<[u32; 3]>,
     /// A bit for each triangle, set if no other upward face lies over or under any part of it.
     /// `None` if that is true of all, as it is of most terrain.
-    sole: Option<Vec<u64>>,
+    unobstructed: Option<Vec<u64>>,
     seeds: Seeds,
 }
 
@@ -43,10 +43,13 @@ impl Adjacency {
     /// `None` for a mesh that is nearly all outline, which would take too long and gain little.
     pub fn new(map: &Map) -> Option<Self> {
         let neighbours = find_neighbours(map);
-        let mut found =
-            Self { sole: Some(find_sole(map, &neighbours)?), neighbours, seeds: Seeds::new(map)? };
-        if map.faces().all(|(triangle, _)| found.is_sole(triangle)) {
-            found.sole = None;
+        let mut found = Self {
+            unobstructed: Some(find_unobstructed(map, &neighbours)?),
+            neighbours,
+            seeds: Seeds::new(map)?,
+        };
+        if map.faces().all(|(triangle, _)| found.is_unobstructed(triangle)) {
+            found.unobstructed = None;
         }
         Some(found)
     }
@@ -63,14 +66,22 @@ impl Adjacency {
 
     /// It may say anything of a triangle that is not upward.
     #[inline(always)]
-    pub fn is_sole(&self, triangle: u32) -> bool {
-        let word = |sole: &Vec<u64>| sole.get(triangle as usize / 64).copied().unwrap_or_default();
-        self.sole.as_ref().is_none_or(|sole| word(sole) >> (triangle % 64) & 1 != 0)
+    pub fn is_unobstructed(&self, triangle: u32) -> bool {
+        let word = |unobstructed: &Vec<u64>| {
+            unobstructed.get(triangle as usize / 64).copied().unwrap_or_default()
+        };
+        self.unobstructed
+            .as_ref()
+            .is_none_or(|unobstructed| word(unobstructed) >> (triangle % 64) & 1 != 0)
     }
 
     #[inline(always)]
-    pub fn sole_among(&self, lanes: Mask, triangles: &[u32; LANES]) -> Mask {
-        if self.sole.is_none() { lanes } else { lanes.filter(|lane| self.is_sole(triangles[lane])) }
+    pub fn unobstructed_among(&self, lanes: Mask, triangles: &[u32; LANES]) -> Mask {
+        if self.unobstructed.is_none() {
+            lanes
+        } else {
+            lanes.filter(|lane| self.is_unobstructed(triangles[lane]))
+        }
     }
 
     /// A triangle near a point of the map.
@@ -118,11 +129,11 @@ enum Outline {
 
 /// The number of faces over a point changes only across their outline. So one point answers for a
 /// triangle that the outline does not cross, and for all that are joined to it away from the outline.
-fn find_sole(map: &Map, neighbours: &[[u32; 3]]) -> Option<Vec<u64>> {
+fn find_unobstructed(map: &Map, neighbours: &[[u32; 3]]) -> Option<Vec<u64>> {
     let (mut outline, mut allowance) = (vec![Outline::Away; map.count], 64 * map.count + 4096);
     let mut visit_near = |rect: Rect, visit: &mut dyn FnMut(u32, [Vec2; 3])| {
         let mut tests = 0;
-        let reads = map.grid.window(rect).visit_all(|triangle| {
+        let reads = map.grid.cells_at(rect).visit_all(|triangle| {
             tests += 1;
             (map.face)(triangle).into_iter().for_each(|corners| visit(triangle, corners));
         });
@@ -143,7 +154,7 @@ fn find_sole(map: &Map, neighbours: &[[u32; 3]]) -> Option<Vec<u64>> {
         }
     }
 
-    let (mut sole, mut answers) = (vec![0; map.count.div_ceil(64)], vec![None; map.count]);
+    let (mut unobstructed, mut answers) = (vec![0; map.count.div_ceil(64)], vec![None; map.count]);
     for (triangle, corners) in map.faces() {
         let (index, middle) = (triangle as usize, centroid(corners));
         let is_away = outline[index] == Outline::Away;
@@ -160,9 +171,9 @@ fn find_sole(map: &Map, neighbours: &[[u32; 3]]) -> Option<Vec<u64>> {
             })?;
         }
         answers[index] = answer.filter(|_| is_away);
-        sole[index / 64] |= u64::from(answer == Some(true)) << (index % 64);
+        unobstructed[index / 64] |= u64::from(answer == Some(true)) << (index % 64);
     }
-    Some(sole)
+    Some(unobstructed)
 }
 
 /// Positive inside a triangle, zero on its rim and negative outside.

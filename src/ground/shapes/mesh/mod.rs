@@ -7,6 +7,6 @@ mod triangles;
 mod weld;
 
 pub(crate) use adjacency::Adjacency;
-pub(crate) use projected_grid::{Chart, View};
+pub(crate) use projected_grid::{GridProjection, ProjectedGrid};
 pub(crate) use shape::MeshShape;
 pub(crate) use triangles::Triangles;

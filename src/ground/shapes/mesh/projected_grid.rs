@@ -11,7 +11,7 @@ use super::{
 use crate::{
     compat::bounding::Aabb3d,
     ground::{
-        index::{Grid, Segment, Window, area, box_around},
+        index::{CellRange, Grid, Segment, area, box_around},
         shapes::line::GroundLine,
     },
     prefetch::prefetch,
@@ -24,14 +24,14 @@ const SIDE: Rect = Rect { min: Vec2::splat(-1.001), max: Vec2::splat(1.001) };
 
 /// How a mesh is flattened.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum View {
+pub(crate) enum GridProjection {
     /// For lines parallel to this axis of the mesh: most terrain.
     Along(usize),
     /// For lines from the mesh's origin through one side of a cube around it: a planet.
     Outward { axis: usize, negative: bool },
 }
 
-impl View {
+impl GridProjection {
     pub const COUNT: usize = 9;
 
     /// The view in which `line` is a point, if there is one.
@@ -100,8 +100,8 @@ fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
     }
 }
 
-pub(crate) struct Chart {
-    view: View,
+pub(crate) struct ProjectedGrid {
+    projection: GridProjection,
     extent: Rect,
     grid: Grid,
     /// In an outward view, no vertex on the map is nearer to the origin than this.
@@ -111,18 +111,18 @@ pub(crate) struct Chart {
     adjacency: [OnceLock<Option<Adjacency>>; 2],
 }
 
-impl Chart {
+impl ProjectedGrid {
     /// `None` if the mesh does not suit a grid.
-    pub fn new(view: View, mesh: &Triangles) -> Option<Self> {
+    pub fn new(projection: GridProjection, mesh: &Triangles) -> Option<Self> {
         /// With these, a chart takes at most 25 bytes for each triangle.
         const CELLS_PER_TRIANGLE: f32 = 0.25;
         const ENTRIES_PER_TRIANGLE: usize = 2;
 
-        let points = flatten_all(view, mesh);
+        let points = flatten_all(projection, mesh);
         let bounds = box_around(points.iter().map(|point| point.extend(0.0)));
         let mut extent = Rect { min: bounds.min.truncate(), max: bounds.max.truncate() };
         let mut nearest = f32::INFINITY;
-        if let View::Outward { .. } = view {
+        if let GridProjection::Outward { .. } = projection {
             extent = extent.intersect(SIDE);
             for triangle in mesh.all() {
                 let corners = mesh.corners(triangle);
@@ -135,9 +135,9 @@ impl Chart {
             }
         }
         let rects =
-            on_map(view, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
+            on_map(projection, mesh, &points).map(|(triangle, flat)| (triangle, rect_around(flat)));
         Some(Self {
-            view,
+            projection,
             extent,
             grid: Grid::new(extent, rects, CELLS_PER_TRIANGLE, ENTRIES_PER_TRIANGLE)?,
             nearest: f64::from(nearest) / 2.0,
@@ -147,53 +147,55 @@ impl Chart {
 
     /// The cells that a line passes over while it is within the mesh's `bounds`.
     #[inline(always)]
-    pub fn window(&self, line: &Segment, bounds: Aabb3d) -> Window<'_> {
-        let axis = self.view.axis();
+    pub fn cells_at(&self, line: &Segment, bounds: Aabb3d) -> CellRange<'_> {
+        let axis = self.projection.axis();
         let (origin, height) = split(line.origin, axis);
         let (sideways, speed) = split(line.direction, axis);
-        let (at, padding) = match self.view {
-            View::Along(_) if sideways == DVec2::ZERO => (origin, split(line.padding, axis).0),
-            View::Along(_) => {
+        let (at, padding) = match self.projection {
+            GridProjection::Along(_) if sideways == DVec2::ZERO => {
+                (origin, split(line.padding, axis).0)
+            }
+            GridProjection::Along(_) => {
                 let depth =
                     [bounds.min, bounds.max].map(|corner| (f64::from(corner[axis]) - height).abs());
-                let stray = sideways.abs() * (depth[0].max(depth[1]) / speed.abs());
-                (origin, split(line.padding, axis).0 + stray)
+                let slant = sideways.abs() * (depth[0].max(depth[1]) / speed.abs());
+                (origin, split(line.padding, axis).0 + slant)
             }
-            View::Outward { .. } => {
-                let slack = 4.0 * line.padding.max_element() / self.nearest;
-                (sideways / speed.abs(), DVec2::splat(slack))
+            GridProjection::Outward { .. } => {
+                let tolerance = 4.0 * line.padding.max_element() / self.nearest;
+                (sideways / speed.abs(), DVec2::splat(tolerance))
             }
         };
-        self.grid.window(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
+        self.grid.cells_at(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
     }
 
     #[inline(always)]
     pub fn prefetch(&self) {
-        prefetch::<1, _>(&self.view);
+        prefetch::<1, _>(&self.projection);
         prefetch::<3, _>(&self.adjacency[0]);
     }
 
     /// Where a line is on the map.
     #[inline(always)]
     pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
-        match self.view {
-            View::Along(_) => self.view.flatten(origin.as_vec3()),
-            View::Outward { .. } => self.view.flatten(direction.as_vec3()),
+        match self.projection {
+            GridProjection::Along(_) => self.projection.flatten(origin.as_vec3()),
+            GridProjection::Outward { .. } => self.projection.flatten(direction.as_vec3()),
         }
     }
 
     /// That of the faces which are upward for lines in this `direction`.
     #[inline(always)]
     pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
-        let is_against = split(direction, self.view.axis()).1 < 0.0;
+        let is_against = split(direction, self.projection.axis()).1 < 0.0;
         let find = || self.find_adjacency(mesh, if is_against { -1.0 } else { 1.0 });
         self.adjacency[usize::from(is_against)].get_or_init(find).as_ref()
     }
 
     fn find_adjacency(&self, mesh: &Triangles, winding: f64) -> Option<Adjacency> {
-        let (points, count) = (flatten_all(self.view, mesh), mesh.indices.len());
+        let (points, count) = (flatten_all(self.projection, mesh), mesh.indices.len());
         let mut is_upward = vec![false; count];
-        for (triangle, [a, b, c]) in on_map(self.view, mesh, &points) {
+        for (triangle, [a, b, c]) in on_map(self.projection, mesh, &points) {
             is_upward[triangle as usize] = area(a, b, c) * winding > 0.0;
         }
         let face = |triangle: u32| {
@@ -204,12 +206,16 @@ impl Chart {
     }
 }
 
-fn flatten_all(view: View, mesh: &Triangles) -> Vec<Vec2> {
-    mesh.positions.iter().map(|&point| view.flatten(point)).collect()
+fn flatten_all(projection: GridProjection, mesh: &Triangles) -> Vec<Vec2> {
+    mesh.positions.iter().map(|&point| projection.flatten(point)).collect()
 }
 
 /// The triangles that show on the map, with their corners there.
-fn on_map(view: View, mesh: &Triangles, points: &[Vec2]) -> impl Iterator<Item = (u32, [Vec2; 3])> {
+fn on_map(
+    projection: GridProjection,
+    mesh: &Triangles,
+    points: &[Vec2],
+) -> impl Iterator<Item = (u32, [Vec2; 3])> {
     let is_on_side = |flat: [Vec2; 3]| {
         let rect = rect_around(flat);
         (flat[0] + flat[1] + flat[2]).is_finite()
@@ -217,7 +223,8 @@ fn on_map(view: View, mesh: &Triangles, points: &[Vec2]) -> impl Iterator<Item =
     };
     mesh.all().zip(&mesh.indices).filter_map(move |(triangle, &[a, b, c])| {
         let flat = [points[a as usize], points[b as usize], points[c as usize]];
-        (matches!(view, View::Along(_)) || is_on_side(flat)).then_some((triangle, flat))
+        (matches!(projection, GridProjection::Along(_)) || is_on_side(flat))
+            .then_some((triangle, flat))
     })
 }
 

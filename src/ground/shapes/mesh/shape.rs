@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bevy::math::Vec3;
 
 use super::{
-    projected_grid::{Chart, View},
+    projected_grid::{GridProjection, ProjectedGrid},
     triangles::Triangles,
 };
 use crate::{
@@ -22,7 +22,7 @@ use crate::{
 pub(crate) struct MeshShape {
     mesh: Triangles,
     bounds: Aabb3d,
-    charts: [OnceLock<Option<Arc<Chart>>>; View::COUNT],
+    grids: [OnceLock<Option<Arc<ProjectedGrid>>>; GridProjection::COUNT],
     bvh_order: OnceLock<Arc<[u32]>>,
     bvh: OnceLock<Bvh>,
     is_inside_out: OnceLock<bool>,
@@ -33,7 +33,7 @@ impl FromTriangles for MeshShape {
         let mut shape = Self {
             bounds: box_around(mesh.positions.iter().copied()),
             mesh,
-            charts: Default::default(),
+            grids: Default::default(),
             bvh_order: OnceLock::new(),
             bvh: OnceLock::new(),
             is_inside_out: OnceLock::new(),
@@ -41,13 +41,14 @@ impl FromTriangles for MeshShape {
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
             shape.bvh_order = earlier.bvh_order.clone();
             // Sculpting moves vertices along the view, and so leaves the map as it was.
-            for view in (0..3).map(View::Along) {
-                let chart = &earlier.charts[view.number()];
+            for projection in (0..3).map(GridProjection::Along) {
+                let grid = &earlier.grids[projection.number()];
                 let mut pairs = shape.mesh.positions.iter().zip(&earlier.mesh.positions);
-                if chart.get().is_some()
-                    && pairs.all(|(&a, &b)| a == b || view.flatten(a) == view.flatten(b))
+                if grid.get().is_some()
+                    && pairs
+                        .all(|(&a, &b)| a == b || projection.flatten(a) == projection.flatten(b))
                 {
-                    shape.charts[view.number()] = chart.clone();
+                    shape.grids[projection.number()] = grid.clone();
                 }
             }
         }
@@ -61,9 +62,9 @@ impl GroundShape for MeshShape {
     }
 
     fn cross(&self, line: &mut GroundLine) {
-        let chart = View::of(line).and_then(|view| self.chart(view));
-        let window = chart.map(|chart| chart.window(&line.segment, self.bounds));
-        if !window.is_some_and(|window| window.visit(|triangle| self.meet(triangle, line))) {
+        let grid = GridProjection::of(line).and_then(|projection| self.grid(projection));
+        let cells = grid.map(|grid| grid.cells_at(&line.segment, self.bounds));
+        if !cells.is_some_and(|cells| cells.visit(|triangle| self.meet(triangle, line))) {
             self.cross_by_bvh(line);
         }
     }
@@ -93,22 +94,22 @@ impl MeshShape {
     }
 
     #[inline(always)]
-    pub fn chart(&self, view: View) -> Option<&Chart> {
-        let build = || Chart::new(view, &self.mesh).map(Arc::new);
-        self.charts[view.number()].get_or_init(build).as_deref()
+    pub fn grid(&self, projection: GridProjection) -> Option<&ProjectedGrid> {
+        let build = || ProjectedGrid::new(projection, &self.mesh).map(Arc::new);
+        self.grids[projection.number()].get_or_init(build).as_deref()
     }
 
     /// Prefetches what a line along Y reads of it.
     #[inline(always)]
     pub fn prefetch(&self) {
         prefetch::<3, _>(&self.mesh);
-        prefetch::<1, _>(&self.charts[View::Along(1).number()]);
+        prefetch::<1, _>(&self.grids[GridProjection::Along(1).number()]);
     }
 
     #[inline(always)]
-    pub fn prefetch_chart(&self) {
-        if let Some(Some(chart)) = self.charts[View::Along(1).number()].get() {
-            chart.prefetch();
+    pub fn prefetch_grid(&self) {
+        if let Some(Some(grid)) = self.grids[GridProjection::Along(1).number()].get() {
+            grid.prefetch();
         }
     }
 
@@ -123,7 +124,7 @@ impl MeshShape {
 
     #[inline]
     fn meet(&self, triangle: u32, line: &mut GroundLine) {
-        line.meet_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
+        line.intersect_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
     }
 
     #[inline(never)]

@@ -49,12 +49,12 @@ impl GroundShape for Outline {
     fn cross(&self, line: &mut GroundLine) {
         let segment = line.segment;
         let (origin, direction) = (segment.origin.xy(), segment.direction.xy());
-        let slack = direction.perp().abs().dot(segment.padding.xy());
+        let tolerance = direction.perp().abs().dot(segment.padding.xy());
         self.edges.along(&segment, |edge| {
             let [a, b] = edge.map(|end| end.as_dvec2() - origin);
             let (side_a, side_b) = (direction.perp_dot(a), direction.perp_dot(b));
             let gap = side_a.min(side_b).max(-side_a.max(side_b));
-            if gap <= slack {
+            if gap <= tolerance {
                 let point = a.lerp(b, (side_a / (side_a - side_b)).clamp(0.0, 1.0));
                 let distance = point.dot(direction) / direction.length_squared();
                 line.offer(distance, (a - b).perp().extend(0.0), gap > 0.0, || None);

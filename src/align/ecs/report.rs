@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use crate::{
     contact::{GroundContact, GroundHit},
-    ground::{Ground, Probe},
+    ground::{Ground, Ray},
     report::Names,
     settings::{AlignToNormal, InvalidSetting},
 };
@@ -95,7 +95,7 @@ pub(crate) struct Report {
 /// Where an entity has come onto a surface. The probe's foot is on the ground.
 pub(crate) struct Arrival {
     pub surface: Entity,
-    pub probe: Probe,
+    pub ray: Ray,
     pub normal: Vec3,
 }
 
@@ -120,8 +120,7 @@ impl Report {
 
     /// Gives whether it has warned. One warning will do, since a level has many meshes, all alike.
     pub fn warn_if_inside_out(&self, ground: &Ground, names: &Names) -> bool {
-        let is_inside_out =
-            |it: &&Arrival| ground.is_inside_out_at(it.surface, &it.probe, it.normal);
+        let is_inside_out = |it: &&Arrival| ground.is_inside_out_at(it.surface, &it.ray, it.normal);
         let Some(Arrival { surface, .. }) = self.arrivals.iter().find(is_inside_out) else {
             return false;
         };

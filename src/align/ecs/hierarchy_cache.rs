@@ -6,24 +6,24 @@ use super::report::Fault;
 use crate::{
     align::gather::Parent,
     ground::{Batch, Ground},
-    hierarchy::{Hierarchy, Lineage},
+    hierarchy::{Hierarchy, WorldTransform},
     settings::{AlignToNormal, AlignUp},
 };
 
 /// A [`Hierarchy`] with any filter.
 trait Chains: Sync {
-    fn lineage(&self, entity: Entity) -> Option<Lineage>;
+    fn world_transform(&self, entity: Entity) -> Option<WorldTransform>;
     fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()>;
     fn has_moved(&self, entity: Entity) -> Option<bool>;
 }
 
 impl<F: QueryFilter> Chains for Hierarchy<'_, '_, F> {
-    fn lineage(&self, entity: Entity) -> Option<Lineage> {
-        self.lineage(entity)
+    fn world_transform(&self, entity: Entity) -> Option<WorldTransform> {
+        self.world_transform(entity)
     }
 
     fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()> {
-        Parent::new(entity, &self.lineage(entity)?).map(|parent| parents.push(parent))
+        Parent::new(entity, &self.world_transform(entity)?).map(|parent| parents.push(parent))
     }
 
     fn has_moved(&self, entity: Entity) -> Option<bool> {
@@ -76,7 +76,7 @@ impl<T> Last<T> {
     }
 }
 
-pub(crate) struct Ancestry<'a> {
+pub(crate) struct HierarchyCache<'a> {
     chains: &'a dyn Chains,
     /// What it means for an entity not to be found.
     absent: Result<Motion, Hidden>,
@@ -86,7 +86,7 @@ pub(crate) struct Ancestry<'a> {
     centre: Last<Option<Centre>>,
 }
 
-impl<'a> Ancestry<'a> {
+impl<'a> HierarchyCache<'a> {
     pub fn of_all(chains: &'a Hierarchy, ground: &'a Ground) -> Self {
         Self::new(chains, Ok(Motion::Gone), ground)
     }
@@ -119,7 +119,9 @@ impl<'a> Ancestry<'a> {
     /// `None` if it is gone, or cannot be used.
     #[inline]
     pub fn parent(&mut self, parent: Entity) -> Option<&Parent> {
-        self.parent.get(parent, || Parent::new(parent, &self.chains.lineage(parent)?)).as_ref()
+        self.parent
+            .get(parent, || Parent::new(parent, &self.chains.world_transform(parent)?))
+            .as_ref()
     }
 
     /// The centre of the planet, if this up has one.
@@ -128,8 +130,13 @@ impl<'a> Ancestry<'a> {
         let Some(planet) = up.planet() else {
             return Ok(None);
         };
-        let look_up =
-            || Centre::new(planet, self.chains.lineage(planet)?.to_world.translation, self.ground);
+        let look_up = || {
+            Centre::new(
+                planet,
+                self.chains.world_transform(planet)?.affine.translation,
+                self.ground,
+            )
+        };
         self.centre.get(planet, look_up).map(Some).ok_or(Fault::Centre)
     }
 }
