@@ -23,18 +23,30 @@ pub(crate) enum Body {
     Kinematic,
 }
 
-/// What an entity inherits from a chain of ancestors.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// What a chain of `Transform`s amounts to: `GlobalTransform`, but of this frame and in `f64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct WorldTransform {
     pub affine: DAffine3,
-    /// That of `affine`, if the chain only turns, moves and scales evenly.
+    /// `None` if the chain stretches, shears or mirrors, which no quaternion expresses.
     pub rotation: Option<Quat>,
-    /// The second in the chain.
-    pub parent: Option<Entity>,
-    /// The nearest moving body. An entity does not stand on any part of its own.
+    /// The nearest moving body in the chain. An entity does not stand on any part of its own body.
     pub body: Option<Entity>,
-    /// Those in the chain that are aligned, nearest first.
-    pub aligned: SmallVec<[Entity; 2]>,
+}
+
+impl WorldTransform {
+    /// The linear part, with a Z axis even if a 2D game has scaled that to zero.
+    pub fn matrix(&self) -> DMat3 {
+        with_depth(self.affine.matrix3)
+    }
+
+    /// False if the transform is not finite, or flattens what is below it.
+    pub fn is_invertible(&self) -> bool {
+        let size = match self.rotation {
+            Some(_) => self.affine.matrix3.x_axis.length_squared(),
+            None => self.matrix().determinant(),
+        };
+        size.is_normal() && self.affine.translation.is_finite()
+    }
 }
 
 type Link = (Option<Ref<'static, Transform>>, Option<&'static ChildOf>);
@@ -43,7 +55,6 @@ type Node = (
     Option<&'static Transform>,
     Option<&'static ChildOf>,
     Option<&'static Body>,
-    Has<AlignToNormal>,
     Has<AlignSurface>,
 );
 
@@ -52,17 +63,16 @@ type Node = (
 #[derive(SystemParam)]
 pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
     nodes: Query<'w, 's, Node, (Allow<Disabled>, F)>,
-    /// The same entities. A lookup costs more with each component that it asks for.
+    // A lookup costs more with each component that it asks for, so each method has a query of its own.
+    aligned: Query<'w, 's, (), (With<AlignToNormal>, Allow<Disabled>)>,
     links: Query<'w, 's, Link, (Allow<Disabled>, F)>,
 }
 
 impl<F: QueryFilter> Hierarchy<'_, '_, F> {
-    /// The chain from `entity` itself to its root.
-    #[inline(always)]
     pub fn world_transform(&self, mut entity: Entity) -> Option<WorldTransform> {
-        let mut world_transform = WorldTransform { rotation: Some(Quat::IDENTITY), ..default() };
+        let mut world = WorldTransform { rotation: Some(Quat::IDENTITY), ..default() };
         for step in 0..MOST_ANCESTORS {
-            let (transform, child_of, body, aligned, marked) = self.nodes.get(entity).ok()?;
+            let (transform, child_of, body, marked) = self.nodes.get(entity).ok()?;
             if let Some(Transform { translation, rotation, scale }) = transform {
                 // The same matrix as Bevy makes, but without the rounding of a quaternion that is not
                 // quite unit.
@@ -74,30 +84,30 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                 );
                 let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
                 let turn = is_even.then(|| turn.as_quat());
-                (world_transform.affine, world_transform.rotation) = match step {
+                (world.affine, world.rotation) = match step {
                     0 => (own, turn),
-                    _ => (
-                        own * world_transform.affine,
-                        turn.zip(world_transform.rotation).map(|(a, b)| a * b),
-                    ),
+                    _ => (own * world.affine, turn.zip(world.rotation).map(|(a, b)| a * b)),
                 };
             }
             // A kinematic body that is itself marked is a platform, and carries its children.
             if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
-                world_transform.body.get_or_insert(entity);
+                world.body.get_or_insert(entity);
             }
-            if aligned {
-                world_transform.aligned.push(entity);
-            }
-            match child_of {
-                Some(child_of) => {
-                    entity = child_of.parent();
-                    world_transform.parent.get_or_insert(entity);
-                }
-                None => return Some(world_transform),
-            }
+            let Some(child_of) = child_of else { return Some(world) };
+            entity = child_of.parent();
         }
         None
+    }
+
+    /// `entity`, then its parent, and so on up to the root.
+    pub fn ancestors(&self, entity: Entity) -> impl Iterator<Item = Entity> {
+        let parent = |&child: &Entity| Some(self.links.get(child).ok()?.1?.parent());
+        core::iter::successors(Some(entity), parent).take(MOST_ANCESTORS)
+    }
+
+    /// The [`ancestors`](Self::ancestors) that have `AlignToNormal`.
+    pub fn aligned_ancestors(&self, entity: Entity) -> SmallVec<[Entity; 2]> {
+        self.ancestors(entity).filter(|&it| self.aligned.contains(it)).collect()
     }
 
     /// Whether the `Transform` of `entity` or of an ancestor was written since the system last ran.

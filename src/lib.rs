@@ -72,8 +72,7 @@ use bevy::{
     prelude::*,
 };
 
-pub use align::{GroundFound, GroundLost};
-pub use contact::{AlignStats, GroundContact, GroundHit, GroundMiss};
+pub use contact::{AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss};
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{

@@ -1,93 +1,68 @@
-//! What the stages need of an entity's settings in every frame.
-//!
-//! It is an eighth of their size, and is worked out only when they change. A stage reads the settings
-//! themselves only for an option that is in use.
+//! What an entity keeps from one frame to the next.
 
 use bevy::prelude::*;
 
-use crate::settings::{
-    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support,
-    TiltAxes,
-};
+use super::options::Options;
+use crate::ground::{Hint, NO_HINT};
 
-/// An option that is not at its default. Each is a bit.
-#[derive(Clone, Copy)]
-pub(crate) enum Uses {
-    Upright,
-    ModelUp,
-    /// A fixed up that is not +Y.
-    OtherUp,
-    Planet,
-    Cling,
-    Snap,
-    SnapOffset,
-    Foot,
-    /// A base radius, given or measured.
-    BaseRadius,
-    Planted,
-    Floor,
-    StepEasing,
-    Reach,
-    SmoothNormals,
-    MaxSlope,
-    Footprint,
-    /// A footprint that stands above or below its ground.
-    Support,
-    KeepBearing,
-    OneAxis,
-    Limits,
-    Easing,
-    UprightOnMiss,
-    Once,
+/// The rays of an entity that keep a hint: the one through its foot, and four at a footprint's corners.
+pub(crate) const HINTED_RAYS: usize = 5;
+
+/// What one alignment of an entity leaves for the next. Only the write stage changes it, except that the
+/// gather stage renews the `options`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct State {
+    pub options: Options,
+    pub hints: [Hint; HINTED_RAYS],
+    /// Where the entity was left, in world space. NaN if it has not been aligned.
+    pub position: Vec3,
+    /// How far below the ground the snap left the foot, in world units.
+    pub sink_depth: f32,
+    /// How far above its true height the entity is shown while it eases over a step, in world units.
+    pub step_lag: f32,
+    pub remembered_heights: RememberedHeights,
+    /// Whether the entity has ever stood on ground. Its first alignment is not eased.
+    pub has_landed: bool,
+    /// A bit for each kind of fault that the user has been warned of.
+    pub warned: u8,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    /// The percentage, as a fraction.
-    pub share: f32,
-    pub step: f32,
-    pub layers: u32,
-    pub bits: u32,
-}
-
-impl Options {
-    pub fn of(it: &AlignToNormal) -> Self {
-        let has_footprint = it.footprint != Vec2::ZERO;
-        let uses = [
-            (Uses::Upright, it.upright),
-            (Uses::ModelUp, it.model_up != Dir3::Y),
-            (Uses::OtherUp, matches!(it.up, AlignUp::Fixed(up) if up != Dir3::Y)),
-            (Uses::Planet, it.up.planet().is_some()),
-            (Uses::Cling, it.up == AlignUp::Cling),
-            (Uses::Snap, it.snap.is_some()),
-            (Uses::SnapOffset, it.snap.is_some_and(|offset| offset != 0.0)),
-            (Uses::Foot, it.snap.is_some() && it.foot != Foot::Origin),
-            (Uses::BaseRadius, it.base_radius > 0.0 || it.planted),
-            (Uses::Planted, it.planted),
-            (Uses::Floor, it.snap.is_some() && it.snap_mode == SnapMode::Floor),
-            (Uses::StepEasing, it.step_easing > 0.0),
-            (Uses::Reach, it.reach.is_some()),
-            (Uses::SmoothNormals, it.normals == NormalMode::Smooth),
-            (Uses::MaxSlope, it.max_slope.is_some()),
-            (Uses::Footprint, has_footprint),
-            (Uses::Support, has_footprint && it.support != Support::Mean),
-            (Uses::KeepBearing, it.heading == HeadingMode::KeepBearing),
-            (Uses::OneAxis, it.axes != TiltAxes::Both),
-            (Uses::Limits, it.max_tilt.is_some() || it.pitch_limits != PitchLimits::NONE),
-            (Uses::Easing, it.half_life > 0.0),
-            (Uses::UprightOnMiss, it.on_miss == OnMiss::Upright),
-            (Uses::Once, it.once),
-        ];
+impl Default for State {
+    fn default() -> Self {
         Self {
-            share: (it.percent / 100.0).clamp(0.0, 1.0),
-            step: it.step_height,
-            layers: it.layers,
-            bits: uses.iter().fold(0, |bits, &(option, is)| bits | u32::from(is) << option as u32),
+            options: default(),
+            hints: [NO_HINT; _],
+            position: Vec3::NAN,
+            sink_depth: 0.0,
+            step_lag: 0.0,
+            remembered_heights: default(),
+            has_landed: false,
+            warned: 0,
         }
     }
+}
 
-    #[inline(always)]
-    pub fn uses(&self, option: Uses) -> bool {
-        self.bits >> option as u32 & 1 != 0
+/// The heights that an entity goes back to if ground is added there, as when a chunk streams in.
+///
+/// Each is in world units above the ground that the entity is on, or is [`NONE`](Self::NONE).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct RememberedHeights {
+    /// Where the game put the entity.
+    pub placed: f32,
+    /// Where the entity stood when its ground was taken away.
+    pub stood: f32,
+}
+
+impl RememberedHeights {
+    pub const NONE: f32 = f32::INFINITY;
+
+    pub fn iter(self) -> impl Iterator<Item = f32> {
+        [self.placed, self.stood].into_iter().filter(|height| height.is_finite())
+    }
+}
+
+impl Default for RememberedHeights {
+    fn default() -> Self {
+        Self { placed: Self::NONE, stood: Self::NONE }
     }
 }

@@ -3,14 +3,13 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    gather::Input,
+    gather::Gathered,
+    options::Options,
     pose,
     probe::{self, BatchRays},
     raycast::Raycaster,
     rest,
-    state::Options,
     support::{self, step_in},
-    wake::Cause,
 };
 use crate::{
     contact::{GroundContact, GroundMiss},
@@ -32,36 +31,34 @@ fn each_stage_answers_its_question() {
     let settings = AlignToNormal::from_percent(50.0).with_snap(0.5).with_footprint(vec2(2.0, 4.0));
     let start =
         Transform::from_xyz(1.0, 0.5, 0.0).with_rotation(Quat::from_rotation_y(90f32.to_radians()));
-    let mut last = GroundContact::default();
-    last.options = Options::of(&settings);
-    let mut inputs = [Input::EMPTY];
-    let own = &mut inputs[0].own;
-    (own.settings[0], own.transforms[0], own.last[0]) = (&settings, &start, &last);
-    inputs[0].read(1, [Cause::Added; LANES], |_| None, |_| None);
+    let (mut contact, transforms) = (GroundContact::default(), [start]);
+    contact.state.options = Options::of(&settings);
+    let packets = [Gathered::unspawned(&settings, &transforms, &contact, None)];
     let (mut rests, mut plane, mut pose) = ([default()], default(), default());
-    let (mut lines, ground) = (BatchRays::default(), Ground::default());
+    let (mut batch, ground) = (BatchRays::default(), Ground::default());
 
-    rest::resolve(&inputs[0], &mut rests[0]);
-    assert_eq!(rests[0].rotation.at(0), start.rotation);
+    let Gathered { settings, placement, previous, .. } = &packets[0];
+    rest::resolve(settings, placement, previous, &mut rests[0]);
+    assert_eq!(rests[0].local.at(0), start.rotation);
 
-    probe::centres(&inputs, &rests, Mask::NONE, &mut lines);
-    assert_eq!(lines.centres.rays[0].origin.at(0), DVec3::X);
-    lines.centres.hits = lines.centres.rays.iter().map(hits_on_slope).collect();
-    probe::rims(&inputs, &rests, &mut lines);
-    let feet = lines.rims.rays.iter().map(|it| it.origin.at(0).xz().round().as_ivec2());
+    probe::aim_centres(&packets, &rests, Mask::NONE, &mut batch);
+    assert_eq!(batch.centres.rays[0].origin.at(0), DVec3::X);
+    batch.centres.hits = batch.centres.rays.iter().map(hits_on_slope).collect();
+    probe::aim_rims(&packets, &rests, &mut batch);
+    let feet = batch.rims.rays.iter().map(|it| it.origin.at(0).xz().round().as_ivec2());
     assert!(feet.eq([ivec2(-1, 1), ivec2(-1, -1), ivec2(3, -1), ivec2(3, 1)]));
 
-    let mut raycaster = Raycaster::new(&ground, &|_| true);
-    raycaster.cast(&mut lines.rims);
-    assert!(lines.rims.hits.iter().all(|hits| matches!(hits.at(0), Err(GroundMiss::NoSurface))));
+    let mut raycaster = Raycaster::new(&ground);
+    raycaster.cast_all(&mut batch.rims);
+    assert!(batch.rims.hits.iter().all(|hits| matches!(hits.at(0), Err(GroundMiss::NoSurface))));
 
-    lines.rims.hits = lines.rims.rays.iter().map(hits_on_slope).collect();
-    support::find(&inputs[0], lines.of(0), &mut raycaster, &mut plane);
+    batch.rims.hits = batch.rims.rays.iter().map(hits_on_slope).collect();
+    support::find_plane(&packets[0], batch.of(0), &mut raycaster, &mut plane);
     assert_eq!(plane.holds(), Mask::of(0));
     assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));
     assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
-    pose::solve(&inputs[0], &mut rests[0], &mut plane, lines.of(0), 0.0, &mut pose);
+    pose::solve_pose(&packets[0], &mut rests[0], &mut plane, batch.of(0), 0.0, &mut pose);
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));

@@ -3,10 +3,7 @@
 use bevy::{math::ops, prelude::*};
 
 use super::hit::{GroundHit, GroundMiss};
-use crate::{
-    align::{CORNERS, RememberedHeights, state::Options},
-    ground::{Hint, NO_HINT},
-};
+use crate::align::state::State;
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
@@ -20,42 +17,16 @@ use crate::{
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
     status: Status,
-    // These are of the last ground that it stood on.
+    // The surface, point and normal are those of the last hit, and outlast a miss.
     pub(crate) surface: Entity,
     pub(crate) point: Vec3,
     pub(crate) normal: Vec3,
     /// The squared distance from up to the normal. The slope is worked out only when asked for.
     #[reflect(ignore)]
     chord_squared: f32,
-    // These share this component to save columns and their change ticks.
-    #[reflect(ignore)]
-    pub(crate) options: Options,
+    /// It travels here so that a game which restores the contact, for rollback, restores all of it.
     #[reflect(ignore)]
     pub(crate) state: State,
-}
-
-/// What one alignment of an entity leaves for the next.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct State {
-    /// For the line through the foot, and those at the corners.
-    pub hints: [Hint; 1 + CORNERS],
-    /// How far below the ground the snap left the foot, in world units.
-    pub sink_depth: f32,
-    /// How much of its height, in world units, is a step that it has yet to make up.
-    pub step_lag: f32,
-    /// Where it left the entity, in world space, or NaN.
-    pub origin: Vec3,
-    pub remembered_heights: RememberedHeights,
-    /// Whether it has ever stood on ground, after which it is eased.
-    pub has_landed: bool,
-    /// A bit for each kind of fault that the user has been told about.
-    pub warned: u8,
-}
-
-impl Default for State {
-    fn default() -> Self {
-        GroundContact::UNKNOWN.state
-    }
 }
 
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,31 +38,19 @@ enum Status {
 }
 
 impl Default for GroundContact {
-    #[inline]
     fn default() -> Self {
-        Self::UNKNOWN
+        Self {
+            status: Status::Unknown,
+            surface: Entity::PLACEHOLDER,
+            point: Vec3::ZERO,
+            normal: Vec3::Y,
+            chord_squared: 0.0,
+            state: State::default(),
+        }
     }
 }
 
 impl GroundContact {
-    pub(crate) const UNKNOWN: Self = Self {
-        status: Status::Unknown,
-        surface: Entity::PLACEHOLDER,
-        point: Vec3::ZERO,
-        normal: Vec3::Y,
-        chord_squared: 0.0,
-        options: Options { share: 0.0, step: 0.0, layers: 0, bits: 0 },
-        state: State {
-            hints: [NO_HINT; _],
-            sink_depth: 0.0,
-            step_lag: 0.0,
-            origin: Vec3::NAN,
-            remembered_heights: RememberedHeights::NONE,
-            has_landed: false,
-            warned: 0,
-        },
-    };
-
     /// The ground that the entity stands on, if it has any.
     #[must_use]
     pub fn hit(&self) -> Option<GroundHit> {
@@ -118,9 +77,9 @@ impl GroundContact {
         matches!(self.status, Status::Hit)
     }
 
-    /// Takes new ground, and gives whether a user could tell the answer from the last.
+    /// Records a hit. Returns whether a game could tell it from the last answer.
     #[inline(always)]
-    pub(crate) fn stand(
+    pub(crate) fn set_hit(
         &mut self,
         surface: Entity,
         point: Vec3,
@@ -132,23 +91,17 @@ impl GroundContact {
                 == (Status::Hit, surface, normal, chord_squared);
         (self.status, self.surface, self.point, self.normal) =
             (Status::Hit, surface, point, normal);
-        (self.chord_squared, self.state.has_landed) = (chord_squared, true);
+        self.chord_squared = chord_squared;
         !is_same
     }
 
-    /// The same for a miss.
+    /// Records a miss. Returns whether a game could tell it from the last answer.
     #[inline(always)]
-    pub(crate) fn lose(&mut self, reason: GroundMiss) -> bool {
+    pub(crate) fn set_miss(&mut self, reason: GroundMiss) -> bool {
         core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
-    /// Forgets all but the warnings.
-    pub(crate) fn reset(&mut self) {
-        *self =
-            Self { state: State { warned: self.state.warned, ..Self::UNKNOWN.state }, ..default() };
-    }
-
-    /// Whether a user could tell the two apart.
+    /// Whether a game could tell the two apart.
     #[inline]
     pub(crate) fn answers_like(&self, other: &Self) -> bool {
         let answer = |it: &Self| (it.status, it.surface, it.point, it.normal, it.chord_squared);

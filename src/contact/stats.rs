@@ -4,14 +4,8 @@ use core::time::Duration;
 
 use bevy::{
     diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    ecs::schedule::InternedScheduleLabel,
     platform::time::Instant,
     prelude::*,
-};
-
-use crate::{
-    align::{Report, align_entities},
-    schedule::{AlignSystems, GroundSystems},
 };
 
 /// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
@@ -24,9 +18,9 @@ pub struct AlignStats {
     pub asleep: usize,
     /// Entities, awake or asleep, that have no ground.
     pub missing: usize,
-    /// Lines that were tested against the ground. A footprint takes five, or nine with a `Support`.
+    /// Rays that were cast at the ground. A footprint takes five, or nine with a `Support`.
     pub rays: usize,
-    /// From the start of [`AlignSystems::Ground`] to the end of [`AlignSystems::Align`].
+    /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`.
     pub time: Duration,
     started: Option<Instant>,
 }
@@ -43,38 +37,25 @@ impl AlignStats {
     /// The diagnostic for [`time`](Self::time), in milliseconds.
     pub const TIME: DiagnosticPath = DiagnosticPath::const_new("align/time");
 
-    pub(crate) fn count(&mut self, total: usize, report: &Report) {
-        *self = Self {
-            awake: report.awake,
-            asleep: total - report.awake,
-            missing: report.missing,
-            rays: report.rays,
-            time: self.started.map(|started| started.elapsed()).unwrap_or_default(),
-            started: None,
-        };
+    /// Ends the run that [`start_clock`] began.
+    pub(crate) fn stop_clock(&mut self) {
+        self.time = self.started.take().map(|started| started.elapsed()).unwrap_or_default();
     }
 }
 
-pub(crate) fn build_stats(app: &mut App, schedule: InternedScheduleLabel) {
+pub(crate) fn register_stats(app: &mut App) {
     for path in [AlignStats::AWAKE, AlignStats::ASLEEP, AlignStats::MISSING, AlignStats::RAYS] {
         app.register_diagnostic(Diagnostic::new(path));
     }
-    app.register_diagnostic(Diagnostic::new(AlignStats::TIME).with_suffix("ms"))
-        .init_resource::<AlignStats>()
-        .add_systems(
-            schedule,
-            (
-                start_clock.in_set(GroundSystems::Marks),
-                publish_stats.in_set(AlignSystems::Align).after_ignore_deferred(align_entities),
-            ),
-        );
+    app.register_diagnostic(Diagnostic::new(AlignStats::TIME).with_suffix("ms"));
+    app.init_resource::<AlignStats>();
 }
 
-fn start_clock(mut stats: ResMut<AlignStats>) {
+pub(crate) fn start_clock(mut stats: ResMut<AlignStats>) {
     stats.started = Some(Instant::now());
 }
 
-fn publish_stats(stats: Res<AlignStats>, mut diagnostics: Diagnostics) {
+pub(crate) fn publish_stats(stats: Res<AlignStats>, mut diagnostics: Diagnostics) {
     diagnostics.add_measurement(&AlignStats::AWAKE, || stats.awake as f64);
     diagnostics.add_measurement(&AlignStats::ASLEEP, || stats.asleep as f64);
     diagnostics.add_measurement(&AlignStats::MISSING, || stats.missing as f64);

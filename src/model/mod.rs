@@ -20,7 +20,6 @@ use self::{
     parts::{Part, PartFinder},
 };
 use crate::{
-    align::Sleep,
     compat::beside_mesh_marks,
     schedule::{GroundSystems, add_upkeep},
     settings::{AlignToNormal, Foot},
@@ -31,6 +30,12 @@ pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
     edits::build(app);
     add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Marks)));
+}
+
+/// Triggered when the base of a model is measured again, and differs.
+#[derive(EntityEvent)]
+pub(crate) struct BaseChanged {
+    pub entity: Entity,
 }
 
 /// The parts that an entity's base was measured from.
@@ -60,12 +65,7 @@ impl Model {
     }
 }
 
-type Owner = (
-    Entity,
-    &'static AlignToNormal,
-    Option<(&'static mut Model, &'static mut ModelBase)>,
-    &'static mut Sleep,
-);
+type Owner = (Entity, &'static AlignToNormal, Option<(&'static mut Model, &'static mut ModelBase)>);
 
 fn needs_model(settings: &AlignToNormal) -> bool {
     settings.foot == Foot::Model || settings.planted
@@ -99,8 +99,7 @@ fn measure_models(
 
     let (mut parts, mut new) = (Vec::new(), Vec::new());
     for entity in due {
-        let Some((_, settings, known, mut sleep)) =
-            owners.get_mut(entity).ok().filter(|it| needs_model(it.1))
+        let Some((_, settings, known)) = owners.get_mut(entity).ok().filter(|it| needs_model(it.1))
         else {
             continue;
         };
@@ -113,7 +112,7 @@ fn measure_models(
             Some((mut model, mut known_base)) => {
                 *model = Model { entities, parts };
                 if known_base.set_if_neq(base) {
-                    *sleep = Sleep::default();
+                    commands.trigger(BaseChanged { entity });
                 }
             }
             None => new.push((entity, (Model { entities, parts }, base))),

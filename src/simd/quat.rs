@@ -40,6 +40,23 @@ impl Quatx8 {
         z.z.simd_le(0.0).select(by_x_or_y, by_z_or_w).normalize()
     }
 
+    /// The rotation that takes +Y to the unit vector `up` and −Z as near to `forward` as it can, and the
+    /// lanes in which there is one.
+    #[inline(always)]
+    pub fn from_up_forward(up: Vec3x8, forward: Vec3x8) -> (Self, Mask) {
+        let right = forward.cross(up);
+        let length = right.length();
+        let right = right / length;
+        (Self::from_axes(right, up, right.cross(up)), length.simd_gt(0.0))
+    }
+
+    /// Normalises the lanes of the mask. One that is within a few roundings of unit length keeps its bits.
+    #[inline(always)]
+    pub fn renormalize(&mut self, mask: Mask) {
+        let is_off = mask.and(|| (self.dot(*self) - 1.0).abs().simd_ge(1e-6));
+        self.map_where(is_off, Self::normalize);
+    }
+
     #[inline(always)]
     pub fn dot(self, other: Self) -> f32x8 {
         self.xyz.dot(other.xyz) + self.w * other.w

@@ -1,139 +1,86 @@
-//! Where an entity's parent and planet are.
+//! Where an entity's parent and planet are. Neighbours in a table mostly share both, so the last answer is kept.
 
 use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
-use super::report::Fault;
+use super::fault::Fault;
 use crate::{
-    align::gather::Parent,
-    ground::{Batch, Ground},
+    ground::Ground,
     hierarchy::{Hierarchy, WorldTransform},
-    settings::{AlignToNormal, AlignUp},
+    settings::AlignUp,
 };
 
-/// A [`Hierarchy`] with any filter.
-trait Chains: Sync {
-    fn world_transform(&self, entity: Entity) -> Option<WorldTransform>;
-    fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()>;
-    fn has_moved(&self, entity: Entity) -> Option<bool>;
-}
-
-impl<F: QueryFilter> Chains for Hierarchy<'_, '_, F> {
-    fn world_transform(&self, entity: Entity) -> Option<WorldTransform> {
-        self.world_transform(entity)
-    }
-
-    fn push_parent(&self, entity: Entity, parents: &mut Batch<Parent>) -> Option<()> {
-        Parent::new(entity, &self.world_transform(entity)?).map(|parent| parents.push(parent))
-    }
-
-    fn has_moved(&self, entity: Entity) -> Option<bool> {
-        self.has_moved(entity)
-    }
-}
-
-/// What became of an entity since the last run.
+/// What became of an ancestor since the last run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Motion {
+pub(crate) enum Ancestor {
     Still,
     Moved,
-    Gone,
+    /// It was despawned, or the hierarchy's filter leaves it out.
+    NotFound,
 }
-
-/// The answer depends on an entity that cannot be read in this pass.
-#[derive(Clone, Copy)]
-pub(crate) struct Hidden;
 
 /// The centre of a planet, in world space.
 #[derive(Clone, Copy)]
 pub(crate) struct Centre {
-    pub position: DVec3,
-    pub planar: bool,
+    position: DVec3,
+    is_planar: bool,
 }
 
 impl Centre {
     pub fn new(planet: Entity, position: DVec3, ground: &Ground) -> Option<Self> {
-        position.is_finite().then(|| Self { position, planar: ground.is_planar_around(planet) })
+        position.is_finite().then(|| Self { position, is_planar: ground.is_planar_around(planet) })
     }
 
-    /// The way from it to a point.
-    #[inline(always)]
+    /// The vector from the centre to `point`.
     pub fn offset_of(self, point: DVec3) -> DVec3 {
         let offset = point - self.position;
-        if self.planar { offset.with_z(0.0) } else { offset }
+        if self.is_planar { offset.with_z(0.0) } else { offset }
     }
 }
 
-/// The last answer about an entity. Neighbours in a table mostly share their parent and planet.
+/// The last entity that was looked up, and the answer.
 struct Last<T>(Option<(Entity, T)>);
 
 impl<T> Last<T> {
-    #[inline]
     fn get(&mut self, entity: Entity, look_up: impl FnOnce() -> T) -> &T {
-        if self.0.as_ref().is_some_and(|(last, _)| *last != entity) {
-            self.0 = None;
-        }
+        self.0.take_if(|(last, _)| *last != entity);
         &self.0.get_or_insert_with(|| (entity, look_up())).1
     }
 }
 
-pub(crate) struct HierarchyCache<'a> {
-    chains: &'a dyn Chains,
-    /// What it means for an entity not to be found.
-    absent: Result<Motion, Hidden>,
+pub(crate) struct HierarchyCache<'a, F: QueryFilter + 'static> {
+    hierarchy: &'a Hierarchy<'a, 'a, F>,
     pub ground: &'a Ground,
-    motion: Last<Option<bool>>,
-    parent: Last<Option<Parent>>,
+    has_moved: Last<Option<bool>>,
+    parent: Last<Option<WorldTransform>>,
     centre: Last<Option<Centre>>,
 }
 
-impl<'a> HierarchyCache<'a> {
-    pub fn of_all(chains: &'a Hierarchy, ground: &'a Ground) -> Self {
-        Self::new(chains, Ok(Motion::Gone), ground)
+impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
+    pub fn new(hierarchy: &'a Hierarchy<F>, ground: &'a Ground) -> Self {
+        Self { hierarchy, ground, has_moved: Last(None), parent: Last(None), centre: Last(None) }
     }
 
-    /// For a pass that writes aligned entities where they lie, and so cannot read them as ancestors.
-    pub fn of_unaligned(chains: &'a Hierarchy<Without<AlignToNormal>>, ground: &'a Ground) -> Self {
-        Self::new(chains, Err(Hidden), ground)
-    }
-
-    fn new(chains: &'a dyn Chains, absent: Result<Motion, Hidden>, ground: &'a Ground) -> Self {
-        Self { chains, absent, ground, motion: Last(None), parent: Last(None), centre: Last(None) }
-    }
-
-    #[inline]
-    pub fn motion(&mut self, entity: Entity) -> Result<Motion, Hidden> {
-        let moved = self.motion.get(entity, || self.chains.has_moved(entity));
-        moved.map_or(self.absent, |moved| Ok(if moved { Motion::Moved } else { Motion::Still }))
-    }
-
-    /// Adds a parent to the list, unless it is gone or cannot be used.
-    #[inline(always)]
-    pub fn push_parent(&self, parent: Entity, parents: &mut Batch<Parent>) -> Result<(), Fault> {
-        match parents.last() {
-            Some(&last) if last.entity == parent => parents.push(last),
-            _ => self.chains.push_parent(parent, parents).ok_or(Fault::Parent)?,
+    pub fn ancestor(&mut self, entity: Entity) -> Ancestor {
+        match self.has_moved.get(entity, || self.hierarchy.has_moved(entity)) {
+            Some(false) => Ancestor::Still,
+            Some(true) => Ancestor::Moved,
+            None => Ancestor::NotFound,
         }
-        Ok(())
     }
 
-    /// `None` if it is gone, or cannot be used.
-    #[inline]
-    pub fn parent(&mut self, parent: Entity) -> Option<&Parent> {
-        self.parent
-            .get(parent, || Parent::new(parent, &self.chains.world_transform(parent)?))
-            .as_ref()
+    pub fn parent(&mut self, parent: Entity) -> Result<&WorldTransform, Fault> {
+        let look_up =
+            || self.hierarchy.world_transform(parent).filter(WorldTransform::is_invertible);
+        self.parent.get(parent, look_up).as_ref().ok_or(Fault::Parent)
     }
 
-    /// The centre of the planet, if this up has one.
-    #[inline(always)]
+    /// The centre of the planet, if this `up` has one.
     pub fn centre(&mut self, up: AlignUp) -> Result<Option<Centre>, Fault> {
-        let Some(planet) = up.planet() else {
-            return Ok(None);
-        };
+        let Some(planet) = up.planet() else { return Ok(None) };
         let look_up = || {
             Centre::new(
                 planet,
-                self.chains.world_transform(planet)?.affine.translation,
+                self.hierarchy.world_transform(planet)?.affine.translation,
                 self.ground,
             )
         };

@@ -1,10 +1,17 @@
 //! What every stage that touches the ECS works with: rows of entities, their ancestors, and the report.
 
+mod copies;
+mod fault;
 mod hierarchy_cache;
 mod report;
 mod rows;
+mod sleep;
+mod table;
 
-pub(crate) use hierarchy_cache::{Centre, Hidden, HierarchyCache, Motion};
-pub(crate) use report::{Arrival, Fault, News, Report};
-pub use report::{GroundFound, GroundLost};
-pub(crate) use rows::{Column, Copies, Row, Rows, Table};
+pub(crate) use copies::Copies;
+pub(crate) use fault::Fault;
+pub(crate) use hierarchy_cache::{Ancestor, Centre, HierarchyCache};
+pub(crate) use report::{Arrival, Report, Transition};
+pub(crate) use rows::{Column, Row, Rows};
+pub(crate) use sleep::{Run, Sleep};
+pub(crate) use table::{Access, Table};

@@ -2,76 +2,17 @@
 
 use bevy::prelude::*;
 
+use super::fault::Fault;
 use crate::{
-    contact::{GroundContact, GroundHit},
+    contact::{GroundContact, GroundFound, GroundLost},
     ground::{Ground, Ray},
     report::Names,
-    settings::{AlignToNormal, InvalidSetting},
+    settings::AlignToNormal,
 };
 
-/// Triggered on an entity when it first finds ground, and when it finds some again after a miss.
-///
-/// Its `Transform` has already been written.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct GroundFound {
-    /// The aligned entity.
-    pub entity: Entity,
-    /// What it found.
-    pub hit: GroundHit,
-}
-
-/// Triggered on an entity that had ground and now has none.
-///
-/// [`GroundContact::miss`] says why.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct GroundLost {
-    /// The aligned entity.
-    pub entity: Entity,
-}
-
-/// Why an entity is left alone.
-#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
-    #[error("in its AlignToNormal, {0}. Correct that field.")]
-    Setting(InvalidSetting),
-    #[error("its Transform is not finite, or its rotation is zero. Correct the code that sets it.")]
-    Transform,
-    #[error("its RestRotation is not finite. Set it, or insert `RestRotation::default()`.")]
-    Rest,
-    #[error(
-        "an ancestor's Transform is not finite or has a scale of zero. Give each a finite position \
-         and rotation, and a scale that is not zero."
-    )]
-    Parent,
-    #[error(
-        "the planet in its `AlignUp::AwayFrom` is gone or has no finite position. Name another \
-         entity, or choose another up."
-    )]
-    Centre,
-    #[error(
-        "it is a dynamic rigid body, which a write to its Transform would teleport. Put \
-         AlignToNormal on a visual child of the body."
-    )]
-    DynamicBody,
-}
-
-impl Fault {
-    pub fn bit(self) -> u8 {
-        match self {
-            Self::Setting(_) => 1,
-            Self::Transform => 2,
-            Self::Rest => 4,
-            Self::Parent => 8,
-            Self::Centre => 16,
-            Self::DynamicBody => 32,
-        }
-    }
-}
-
+/// A change in an entity that the game is told of.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum News {
+pub(crate) enum Transition {
     Found,
     Lost,
     /// An entity with `once` is done.
@@ -84,7 +25,7 @@ pub(crate) struct Report {
     pub awake: usize,
     pub missing: usize,
     pub rays: usize,
-    pub news: Vec<(Entity, News)>,
+    pub transitions: Vec<(Entity, Transition)>,
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
     pub deferred: Vec<Entity>,
@@ -92,7 +33,7 @@ pub(crate) struct Report {
     pub arrivals: Vec<Arrival>,
 }
 
-/// Where an entity has come onto a surface. The probe's foot is on the ground.
+/// Where an entity has come onto a surface. The ray's origin is on the ground.
 pub(crate) struct Arrival {
     pub surface: Entity,
     pub ray: Ray,
@@ -104,7 +45,7 @@ impl Report {
         self.awake += other.awake;
         self.missing += other.missing;
         self.rays += other.rays;
-        self.news.append(&mut other.news);
+        self.transitions.append(&mut other.transitions);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);
         self.arrivals.append(&mut other.arrivals);
@@ -118,7 +59,7 @@ impl Report {
         self.arrivals.len() < MOST && self.arrivals.iter().all(|it| it.surface != surface)
     }
 
-    /// Gives whether it has warned. One warning will do, since a level has many meshes, all alike.
+    /// Returns whether it has warned. One warning will do, since a level has many meshes, all alike.
     pub fn warn_if_inside_out(&self, ground: &Ground, names: &Names) -> bool {
         let is_inside_out = |it: &&Arrival| ground.is_inside_out_at(it.surface, &it.ray, it.normal);
         let Some(Arrival { surface, .. }) = self.arrivals.iter().find(is_inside_out) else {
@@ -133,44 +74,44 @@ impl Report {
         true
     }
 
-    /// Entities are told in the order of their index, whichever thread finished first.
+    /// Logs the faults and triggers the events: in the order of the entities' indices, whichever thread finished first.
     pub fn announce(self, commands: &mut Commands, names: &Names) {
-        let Self { mut faults, mut news, .. } = self;
+        let Self { mut faults, mut transitions, .. } = self;
         faults.sort_by_key(|(entity, _)| entity.index_u32());
         while let Some(&(first, fault)) = faults.first() {
             let count = faults.extract_if(.., |(_, other)| *other == fault).count();
             warn!("Not aligning {}: {fault}", names.of_many(first, count));
         }
-        if !news.is_empty() {
+        if !transitions.is_empty() {
             commands.queue(move |world: &mut World| {
                 // A new forest is 100,000 events, and most games have no observer for them.
                 let key = world.event_key::<GroundFound>();
                 if key.and_then(|key| world.observers().try_get_observers(key)).is_none() {
-                    news.retain(|(_, news)| !matches!(news, News::Found));
+                    transitions.retain(|(_, it)| !matches!(it, Transition::Found));
                 }
-                news.sort_by_key(|(entity, _)| entity.index_u32());
-                news.into_iter().for_each(|(entity, news)| deliver(world, entity, news));
+                transitions.sort_by_key(|(entity, _)| entity.index_u32());
+                transitions.into_iter().for_each(|(entity, it)| deliver(world, entity, it));
             });
         }
     }
 }
 
-fn deliver(world: &mut World, entity: Entity, news: News) {
-    // An observer of earlier news may have despawned it, or given it new settings.
+fn deliver(world: &mut World, entity: Entity, transition: Transition) {
+    // An observer of an earlier event may have despawned the entity, or given it new settings.
     let Ok(mut target) = world.get_entity_mut(entity) else {
         return;
     };
-    match news {
-        News::Found => {
+    match transition {
+        Transition::Found => {
             if let Some(hit) = target.get::<GroundContact>().and_then(GroundContact::hit) {
                 target.trigger(|entity| GroundFound { entity, hit });
             }
         }
-        News::Lost => drop(target.trigger(|entity| GroundLost { entity })),
-        News::Finished if target.get::<AlignToNormal>().is_some_and(|it| it.once) => {
+        Transition::Lost => drop(target.trigger(|entity| GroundLost { entity })),
+        Transition::Finished if target.get::<AlignToNormal>().is_some_and(|it| it.once) => {
             target.remove::<AlignToNormal>();
         }
-        News::Finished => return,
+        Transition::Finished => return,
     }
     world.flush();
 }

@@ -1,118 +1,139 @@
-//! Stage 2: each entity's settings, place in the world and memory, taken out of the ECS.
+//! Stage 2, gather: the components of the awake entities, in SIMD lanes.
+//!
+//! - Needs: the awake rows, and the world transforms of their parents and planets.
+//! - Gives: a [`Gathered`] for each packet of eight. The stages up to pose read nothing else of the ECS.
 
-mod input;
+mod local_pose;
 mod local_to_world;
+mod motion;
+mod placement;
+mod previous;
+mod settings;
+mod validation;
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
-pub(crate) use input::{Input, make_unit};
-pub(crate) use local_to_world::{LocalToWorld, Parent};
+pub(crate) use local_to_world::LocalToWorld;
+pub(crate) use motion::Motion;
+pub(crate) use placement::{Placement, Up};
+pub(crate) use previous::Previous;
+pub(crate) use settings::Settings;
+pub(crate) use validation::validate;
 
-use self::input::Own;
+use self::local_pose::LocalPose;
 use crate::{
     align::{
-        ecs::{Column, Fault, HierarchyCache, Rows},
-        state::{Options, Uses},
-        wake::{Awake, Cause, Run},
+        ecs::{Centre, HierarchyCache, Rows},
+        options::Uses,
+        wake::{Awake, Cause},
     },
-    ground::{Batch, Ground},
-    hierarchy::Body,
+    contact::GroundContact,
+    ground::{Ground, Packets},
+    hierarchy::WorldTransform,
+    model::ModelBase,
+    settings::{AlignToNormal, RestRotation},
     simd::*,
 };
 
-/// What gave it ground before, and has not been touched since, is known to be good.
-#[inline(always)]
-fn is_known(rows: &Rows, Awake { row, cause }: Awake, run: Run) -> bool {
-    let Column { values, ticks } = &rows.contacts;
-    (cause < Cause::Reset) & values[row].is_hit() & !run.is_new(ticks[row])
+/// A packet of entities, as the later stages see it.
+pub(crate) struct Gathered<'a> {
+    /// What each asks for.
+    pub settings: Settings<'a>,
+    /// Where each is.
+    pub placement: Placement<'a>,
+    /// What its last alignment left.
+    pub previous: Previous<'a>,
+    /// How it has moved since.
+    pub motion: Motion,
 }
 
-/// Whether there is nothing to [`admit`].
-#[inline(always)]
-pub(crate) fn all_are_ready(rows: &Rows, batch: &[Awake], run: Run) -> bool {
-    rows.parents.is_empty()
-        && rows.bodies.is_empty()
-        && batch.iter().all(|&it| is_known(rows, it, run))
+/// The components of `count` entities. A lane beyond those repeats the last.
+pub(crate) struct Components<'a> {
+    pub count: usize,
+    pub causes: [Cause; LANES],
+    pub settings: [&'a AlignToNormal; LANES],
+    pub transforms: [&'a Transform; LANES],
+    pub rests: [&'a RestRotation; LANES],
+    pub contacts: [&'a GroundContact; LANES],
+    pub models: [Option<&'a ModelBase>; LANES],
+    /// Either all have a parent, or none has.
+    pub parents: Option<[&'a WorldTransform; LANES]>,
 }
 
-/// Readies a row to be gathered, and lists its parent if it has one. Fails if it cannot be aligned.
-#[inline(always)]
-pub(crate) fn admit(
-    rows: &mut Rows,
-    awake @ Awake { row, cause }: Awake,
-    run: Run,
-    hierarchy: &mut HierarchyCache,
-    parents: &mut Batch<Parent>,
-) -> Result<(), Fault> {
-    if !is_known(rows, awake, run) {
-        renew(rows, row, cause, hierarchy)?;
+impl<'a> Gathered<'a> {
+    /// `centre` gives the centre of the planet of a lane that has one.
+    pub fn new(it: &Components<'a>, centre: impl FnMut(usize) -> Option<Centre>) -> Self {
+        let local = LocalPose::new(it.transforms);
+        let settings =
+            Settings::new(Mask::first(it.count) & local.is_usable, it.settings, it.contacts);
+        let previous = Previous::new(settings.active, it.rests, it.contacts, it.causes);
+        let placement = Placement::new(local, it.parents, it.models, &settings, &previous, centre);
+        let motion = Motion::new(&settings, &placement, &previous, it.causes);
+        Self { settings, placement, previous, motion }
     }
-    if rows.bodies.get(row) == Some(&Body::Dynamic) {
-        return Err(Fault::DynamicBody);
+
+    /// For entities that are not in the ECS, and are aligned for the first time.
+    pub fn unspawned(
+        settings: &'a AlignToNormal,
+        transforms: &'a [Transform],
+        contact: &'a GroundContact,
+        centre: Option<Centre>,
+    ) -> Self {
+        const NO_REST: &RestRotation = &RestRotation::new(RestRotation::UNSET);
+
+        let components = Components {
+            count: transforms.len(),
+            causes: [Cause::Added; LANES],
+            settings: [settings; LANES],
+            transforms: padded(transforms),
+            rests: [NO_REST; LANES],
+            contacts: [contact; LANES],
+            models: [None; LANES],
+            parents: None,
+        };
+        Self::new(&components, |_| centre)
     }
-    rows.parents.get(row).map_or(Ok(()), |it| hierarchy.push_parent(it.parent(), parents))
 }
 
-#[inline(never)]
-fn renew(
-    rows: &mut Rows,
-    row: usize,
-    cause: Cause,
-    hierarchy: &mut HierarchyCache,
-) -> Result<(), Fault> {
-    let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
-    let contact = &mut rows.contacts.values[row];
-    if cause == Cause::Added {
-        contact.reset();
-    }
-    contact.options = Options::of(settings);
-    settings.check().map_err(Fault::Setting)?;
-    let is_rotation = |rotation: Quat| rotation.length_squared().is_normal();
-    if !(rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation)) {
-        return Err(Fault::Rest);
-    }
-    hierarchy.centre(settings.up).map(drop)
-}
-
-/// Fills in the inputs of rows that have been admitted.
-#[inline(never)]
-pub(crate) fn gather<'a>(
+/// Gathers rows that have passed [`validate`], which listed their `parents`.
+pub(crate) fn gather_rows<'a>(
     rows: &'a Rows,
     batch: &[Awake],
-    parents: &'a [Parent],
-    hierarchy: &mut HierarchyCache,
-    inputs: &mut [Input<'a>],
+    parents: &'a [WorldTransform],
+    hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    packets: &mut Packets<Gathered<'a>>,
 ) {
     let mut parents = parents.chunks(LANES);
-    for (input, packet) in inputs.iter_mut().zip(batch.chunks(LANES)) {
+    for packet in batch.chunks(LANES) {
         let awake = padded(packet);
-        let settings = each(|lane| &rows.settings[awake[lane].row]);
-        input.own = Own {
-            settings,
+        let components = Components {
+            count: packet.len(),
+            causes: each(|lane| awake[lane].cause),
+            settings: each(|lane| &rows.settings[awake[lane].row]),
             transforms: each(|lane| &rows.transforms.values[awake[lane].row]),
             rests: each(|lane| &rows.rests.values[awake[lane].row]),
-            last: each(|lane| &rows.contacts.values[awake[lane].row]),
+            contacts: each(|lane| &rows.contacts.values[awake[lane].row]),
+            models: each(|lane| rows.models.get(awake[lane].row)),
+            parents: parents.next().map(padded),
         };
-        parents.next().into_iter().for_each(|parents| input.space.set_parents(padded(parents)));
-        input.read(
-            packet.len(),
-            each(|lane| awake[lane].cause),
-            |lane| rows.models.get(awake[lane].row),
-            |lane| hierarchy.centre(settings[lane].up).ok().flatten(),
-        );
+        let centre = |lane: usize| hierarchy.centre(components.settings[lane].up).ok().flatten();
+        packets.push(Gathered::new(&components, centre));
     }
     if hierarchy.ground.changes.any_replaced() {
-        inputs.iter_mut().for_each(|input| add_ground_displacement(input, hierarchy.ground));
+        packets.iter_mut().for_each(|packet| add_ground_displacement(packet, hierarchy.ground));
     }
 }
 
-fn add_ground_displacement(input: &mut Input, ground: &Ground) {
-    for lane in input.uses(Uses::Snap) & input.is_standing() {
-        let (last, up) = (input.own.last[lane], input.up.direction.at(lane));
-        let ground_displacement = ground.displacement(last.surface, last.point.as_dvec3(), up);
-        if ground_displacement != DVec3::ZERO {
-            input.ground_displacement.set(lane, ground_displacement.as_vec3());
-            input.ground_moved |= Mask::of(lane);
+fn add_ground_displacement(
+    Gathered { settings, placement, previous, motion }: &mut Gathered,
+    ground: &Ground,
+) {
+    for lane in settings.uses(Uses::Snap) & motion.is_standing {
+        let (contact, up) = (previous.contacts[lane], placement.up.direction.at(lane));
+        let displacement = ground.displacement(contact.surface, contact.point.as_dvec3(), up);
+        if displacement != DVec3::ZERO {
+            motion.ground_displacement.set(lane, displacement.as_vec3());
+            motion.ground_moved |= Mask::of(lane);
         }
     }
 }

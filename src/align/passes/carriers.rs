@@ -1,4 +1,5 @@
-//! The pass for aligned entities that have ground on or below them in the hierarchy, such as rafts.
+//! The first pass: *carriers*, which are aligned entities that are ground or have ground as a descendant,
+//! such as rafts.
 //!
 //! They are aligned in rounds, and the ground that they carry is moved after each. Every round
 //! starts from the pose that the frame began with, so nothing is eased twice, and nothing keeps a
@@ -13,9 +14,8 @@ use smallvec::SmallVec;
 use super::worker::Worker;
 use crate::{
     align::{
-        Access,
-        ecs::{Copies, HierarchyCache, Report},
-        wake::{self, Awake, Cause, Place, Run, is_near},
+        ecs::{Access, Copies, HierarchyCache, Report, Run},
+        wake::{self, Awake, Cause, RayBounds, is_near_dirty_ground},
     },
     ground::{Filter, Ground, Surface},
 };
@@ -28,10 +28,10 @@ type Carriers = SmallVec<[Entity; 2]>;
 /// What is remembered of the carriers from one run to the next.
 #[derive(Default)]
 pub(crate) struct Stacks {
-    /// For each, the carriers whose ground it stands on. It never holds a cycle, which is what keeps two
+    /// For each carrier, the carriers whose ground it stands on. It never holds a cycle, which is what keeps two
     /// rafts from climbing each other for ever.
     supports: EntityHashMap<Carriers>,
-    /// Those that were still due after the last round.
+    /// The carriers that were still due after the last round.
     unfinished: EntityHashSet,
 }
 
@@ -53,14 +53,14 @@ impl Stacks {
 
 struct Carrier {
     entity: Entity,
-    /// This carrier and those above it in the hierarchy.
+    /// This carrier and the carriers above it in the hierarchy.
     chain: Carriers,
     start: Copies,
     /// How high it starts out, along its own up.
     height: f64,
     is_new: bool,
     due: Option<Cause>,
-    /// Of its last round, which is the one that counts.
+    /// The report of its last round, which is the one that counts.
     report: Report,
 }
 
@@ -71,7 +71,7 @@ pub(crate) fn align_carriers(
     run: Run,
 ) -> Report {
     let entities: EntityHashSet =
-        ground.carried().flat_map(|it| it.world.aligned.iter().copied()).collect();
+        ground.carried().flat_map(|it| it.carriers.iter().copied()).collect();
     stacks.supports.retain(|entity, _| entities.contains(entity));
     let mut carriers = lowest_first(&entities, access, ground, run);
     for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
@@ -86,13 +86,11 @@ pub(crate) fn align_carriers(
         for carrier in carriers.iter_mut().filter(|it| it.due.is_some()) {
             let entity = carrier.entity;
             let is_off_limits = |&it: &Entity| waiting.contains(&it) || stacks.rests_on(it, entity);
-            let filter = |surface: &Surface| !surface.world.aligned.iter().any(is_off_limits);
+            let filter = |surface: &Surface| !surface.carriers.iter().any(is_off_limits);
             let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
             moved.extend(has_moved.then_some(entity));
             let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
-            stacks
-                .supports
-                .insert(entity, surfaces.flat_map(|it| it.world.aligned.clone()).collect());
+            stacks.supports.insert(entity, surfaces.flat_map(|it| it.carriers.clone()).collect());
             waiting.remove(&entity);
         }
         if moved.is_empty() {
@@ -104,10 +102,10 @@ pub(crate) fn align_carriers(
         let hierarchy = access.p0();
         for Carrier { start, chain, is_new, due, .. } in &mut carriers {
             if chain.iter().skip(1).any(|it| moved.contains(it))
-                || is_near(
+                || is_near_dirty_ground(
                     &start.rows(),
                     0,
-                    &mut HierarchyCache::of_all(&hierarchy, ground),
+                    &mut HierarchyCache::new(&hierarchy, ground),
                     &dirty,
                 )
             {
@@ -123,8 +121,8 @@ pub(crate) fn align_carriers(
 }
 
 impl Carrier {
-    /// Aligns it from its start, in a batch of its own. Gives whether that changed its `Transform`, and
-    /// the surfaces that it met.
+    /// Aligns the carrier from its start, in a batch of its own. Returns whether that changed its
+    /// `Transform`, and the surfaces that its rays hit.
     fn align(
         &mut self,
         access: &mut Access,
@@ -133,15 +131,15 @@ impl Carrier {
         run: Run,
     ) -> (bool, Vec<Entity>) {
         let (mut copy, hierarchy) = (self.start.clone(), access.p0());
-        let mut worker = Worker::new(HierarchyCache::of_all(&hierarchy, ground), run);
-        let raycaster = &mut worker.pipeline.ground;
-        (raycaster.filter, raycaster.surfaces, raycaster.ray_count) =
+        let mut worker = Worker::new(&hierarchy, ground, run);
+        let raycaster = &mut worker.pipeline.raycaster;
+        (raycaster.filter, raycaster.surfaces_hit, raycaster.ray_count) =
             (filter, Some(Vec::new()), self.report.rays);
         worker.align(
             &mut copy.rows(),
             &mut self.due.take().map(|cause| Awake { row: 0, cause }).into_iter().collect(),
         );
-        let stood_on = worker.pipeline.ground.surfaces.take().unwrap_or_default();
+        let stood_on = worker.pipeline.raycaster.surfaces_hit.take().unwrap_or_default();
         self.report = worker.finish();
         (copy.write_back(&mut access.p1().0), stood_on)
     }
@@ -164,11 +162,10 @@ fn lowest_first(
             let mut start = Copies::of([entity], &mut aligned);
             aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
             let (hierarchy, rows) = (access.p0(), start.rows());
-            let mut cache = HierarchyCache::of_all(&hierarchy, ground);
-            let due = wake::cause(&rows, 0, run, &mut cache, &dirty).ok().flatten();
-            let height = Place::of(&rows, 0, &mut cache).map_or(0.0, |it| it.height());
-            let (chain, is_new) =
-                (hierarchy.world_transform(entity)?.aligned, due == Some(Cause::Added));
+            let mut cache = HierarchyCache::new(&hierarchy, ground);
+            let due = wake::judge(&rows, 0, run, &mut cache, &dirty).cause();
+            let height = RayBounds::of(&rows, 0, &mut cache).map_or(0.0, |it| it.height());
+            let (chain, is_new) = (hierarchy.aligned_ancestors(entity), due == Some(Cause::Added));
             Some(Carrier { entity, chain, start, height, is_new, due, report: default() })
         })
         .collect();
@@ -181,12 +178,12 @@ fn lowest_first(
 }
 
 fn move_ground(moved: &EntityHashSet, access: &mut Access, ground: &mut Ground) {
-    let on_moved = |surface: &&Surface| surface.world.aligned.iter().any(|it| moved.contains(it));
+    let on_moved = |surface: &&Surface| surface.carriers.iter().any(|it| moved.contains(it));
     let surfaces: Vec<_> =
         ground.carried().filter(on_moved).map(|surface| surface.entity).collect();
     let hierarchy = access.p0();
     for entity in surfaces {
-        ground.relocate(entity, hierarchy.world_transform(entity).unwrap_or_default());
+        ground.relocate(entity, &hierarchy);
     }
     ground.reindex();
 }

@@ -1,7 +1,10 @@
 //! The three passes of a run, and the worker that takes their entities through the stages.
 
 mod carriers;
+mod crowd;
+mod descendants;
 mod worker;
 
 pub(crate) use carriers::{Stacks, align_carriers};
-pub(crate) use worker::Worker;
+pub(crate) use crowd::align_crowd;
+pub(crate) use descendants::align_descendants;

@@ -1,95 +1,92 @@
 //! Collecting awake entities into batches, and taking each batch through the stages.
 
-use bevy::prelude::*;
+use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use crate::{
     align::{
-        ecs::{Hidden, HierarchyCache, Report, Rows},
-        gather::{self, Input},
+        ecs::{HierarchyCache, Report, Rows, Run, Sleep},
+        gather::{self, validate},
         pipeline::Pipeline,
-        wake::{self, Awake, Cause, Run},
+        wake::{self, Awake, Verdict},
         write,
     },
-    ground::{BATCH, Batch, DirtyRegions, PACKETS},
+    ground::{BATCH, Batch, DirtyRegions, Ground, Packets},
+    hierarchy::Hierarchy,
     simd::*,
 };
 
 /// One task's share of a pass.
-pub(crate) struct Worker<'a> {
+pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
     run: Run,
-    hierarchy: HierarchyCache<'a>,
+    hierarchy: HierarchyCache<'a, F>,
     pub pipeline: Pipeline<'a>,
     report: Report,
+    /// Whether the hierarchy leaves out aligned entities, so that those below one must wait for a later pass.
+    pub defers: bool,
 }
 
-impl<'a> Worker<'a> {
-    pub fn new(hierarchy: HierarchyCache<'a>, run: Run) -> Self {
-        let pipeline = Pipeline::new(hierarchy.ground, run.seconds);
-        Self { run, hierarchy, pipeline, report: default() }
+impl<'a, F: QueryFilter> Worker<'a, F> {
+    pub fn new(hierarchy: &'a Hierarchy<F>, ground: &'a Ground, run: Run) -> Self {
+        let (hierarchy, pipeline) =
+            (HierarchyCache::new(hierarchy, ground), Pipeline::new(ground, run.seconds));
+        Self { run, hierarchy, pipeline, report: default(), defers: false }
     }
 
-    /// Aligns those of the rows that are awake.
+    /// Aligns the rows that are awake.
     pub fn align_awake(mut self, mut rows: Rows, dirty: &DirtyRegions) -> Report {
-        let (mut batch, count) = (Batch::new(), rows.entities.len());
+        let (mut batch, count, run) = (Batch::new(), rows.entities.len(), self.run);
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
-            if dirty.is_empty()
-                && wake::all_sleep(&rows, block.clone(), self.run, &mut self.hierarchy)
-            {
-                rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(self.run));
-                continue;
-            }
-            if wake::all_moved(&rows, block.clone(), self.run, &mut self.hierarchy) {
-                self.align(&mut rows, &mut batch);
-                batch.extend(block.map(|row| Awake { row, cause: Cause::Moved }));
-                self.align(&mut rows, &mut batch);
+            if dirty.is_empty() && wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy) {
+                rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(run));
                 continue;
             }
             for row in block {
-                match wake::cause(&rows, row, self.run, &mut self.hierarchy, dirty) {
-                    Ok(None) => rows.sleeps[row].sleep_through(self.run),
-                    Err(Hidden) => self.report.deferred.push(rows.entities[row]),
-                    Ok(Some(cause)) => {
-                        rows.prefetch(row);
-                        batch.push(Awake { row, cause });
-                        if batch.is_full() {
-                            self.align(&mut rows, &mut batch);
-                        }
-                    }
+                let verdict = wake::judge(&rows, row, run, &mut self.hierarchy, dirty);
+                if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
+                    self.report.deferred.push(rows.entities[row]);
+                } else if let Some(cause) = verdict.cause() {
+                    rows.prefetch(row);
+                    batch.push(Awake { row, cause });
+                } else {
+                    rows.sleeps[row].sleep_through(run);
+                }
+                if batch.is_full() {
+                    self.align(&mut rows, &mut batch);
                 }
             }
         }
         self.align(&mut rows, &mut batch);
-        self.report.missing = wake::count_missing(rows.sleeps, self.run);
+        let is_missing = |it: &Sleep| u32::from(it.was_seen_in(run) & it.has_any(Sleep::NO_GROUND));
+        self.report.missing = rows.sleeps.iter().map(is_missing).sum::<u32>() as usize;
         self.finish()
     }
 
     /// Aligns a batch of rows, and empties it.
-    #[inline(never)]
     pub fn align(&mut self, rows: &mut Rows, batch: &mut Batch<Awake>) {
         if batch.is_empty() {
             return;
         }
-        let Self { run, hierarchy, pipeline, report } = self;
+        let Self { run, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
         let mut parents = Batch::new();
-        if !gather::all_are_ready(rows, batch, *run) {
-            batch.retain(|&mut awake| {
-                let admitted = gather::admit(rows, awake, *run, hierarchy, &mut parents);
-                admitted.map_err(|fault| write::fail(rows, awake.row, fault, *run, report)).is_ok()
-            });
+        batch.retain(|&mut awake| {
+            let valid = validate(rows, awake, *run, hierarchy, &mut parents);
+            valid
+                .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
+                .is_ok()
+        });
+        {
+            let mut packets = Packets::new();
+            gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
+            pipeline.run(&packets);
         }
-        let inputs = &mut [Input::EMPTY; PACKETS][..batch.len().div_ceil(LANES)];
-        gather::gather(rows, batch, &parents, hierarchy, inputs);
-        pipeline.run(inputs);
-        for (packet, awake) in batch.chunks(LANES).enumerate() {
-            // In a crowd, these rows come next.
-            awake.iter().for_each(|it| rows.prefetch(it.row + BATCH));
-            write::write(rows, awake, pipeline.results(packet), *run, report);
+        for (index, packet) in batch.chunks(LANES).enumerate() {
+            write::write_packet(rows, packet, pipeline.results(index), *run, report);
         }
         batch.clear();
     }
 
     pub fn finish(self) -> Report {
-        Report { rays: self.pipeline.ground.ray_count, ..self.report }
+        Report { rays: self.pipeline.raycaster.ray_count, ..self.report }
     }
 }

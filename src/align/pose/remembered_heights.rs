@@ -1,76 +1,60 @@
-//! The heights that an entity goes back to when ground is added there.
+//! Keeping the [`RememberedHeights`] up to date.
 
 use crate::{
-    align::{gather::Input, state::Uses, support::GroundPlane},
+    align::{gather::Gathered, options::Uses, state::RememberedHeights, support::GroundPlane},
     simd::*,
 };
 
-/// Where the game put it, and where it stood when its ground was taken away.
-///
-/// They are world units above the level that it is on, and infinite if it has no such memory.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RememberedHeights {
-    put: f32,
-    stood: f32,
+/// The heights to remember after an alignment that found this `plane`, a `rise` above the last one.
+pub(crate) fn remember_heights(
+    packet: &Gathered,
+    plane: &GroundPlane,
+    rise: &f32x8,
+) -> [RememberedHeights; LANES] {
+    let Gathered { settings, previous, .. } = packet;
+    let placed = previous.get::<f32x8>(|it| it.remembered_heights.placed);
+    let had_none = placed
+        .fast_min(previous.get(|it| it.remembered_heights.stood))
+        .simd_eq(RememberedHeights::NONE);
+    let needs_none = had_none & plane.found & rise.abs().simd_le(settings.step_height);
+    let mut heights = [RememberedHeights::default(); LANES];
+    heights.set_each(
+        settings.uses(Uses::Snap) & !settings.uses(Uses::Floor) & !needs_none,
+        |lane| {
+            remember_one(
+                packet,
+                lane,
+                plane,
+                if plane.found.test(lane) { rise.at(lane) } else { 0.0 },
+            )
+        },
+    );
+    heights
 }
 
-const NONE: f32 = f32::INFINITY;
+fn remember_one(
+    Gathered { settings, previous, motion, .. }: &Gathered,
+    lane: usize,
+    plane: &GroundPlane,
+    rise: f32,
+) -> RememberedHeights {
+    const NONE: f32 = RememberedHeights::NONE;
 
-impl Default for RememberedHeights {
-    fn default() -> Self {
-        Self::NONE
+    let (contact, found) = (previous.contacts[lane], plane.found.test(lane));
+    let RememberedHeights { mut placed, mut stood } = contact.state.remembered_heights;
+    if motion.was_moved.test(lane) {
+        (placed, stood) = (0.0, NONE);
+    } else if contact.is_hit()
+        && stood == NONE
+        && !(found && plane.surface[lane] == contact.surface)
+    {
+        stood = 0.0;
     }
-}
-
-impl RememberedHeights {
-    pub const NONE: Self = Self { put: NONE, stood: NONE };
-
-    pub fn heights(self) -> impl Iterator<Item = f32> {
-        [self.put, self.stood].into_iter().filter(|height| height.is_finite())
-    }
-
-    /// The memories after an alignment that found this `plane`, and changed level by `rise` for it.
-    #[inline(always)]
-    pub fn after(input: &Input, plane: &GroundPlane, rise: &f32x8) -> [Self; LANES] {
-        let nearest = input
-            .last::<f32x8>(|it| it.state.remembered_heights.put)
-            .fast_min(input.last(|it| it.state.remembered_heights.stood));
-        let is_at_home = plane.found & rise.abs().simd_le(input.step) & nearest.simd_eq(NONE);
-        let mut remembered_heights = [Self::NONE; LANES];
-        remembered_heights.set_each(
-            input.uses(Uses::Snap) & !input.uses(Uses::Floor) & !is_at_home,
-            |lane| {
-                Self::away(
-                    input,
-                    lane,
-                    plane,
-                    if plane.found.test(lane) { rise.at(lane) } else { 0.0 },
-                )
-            },
-        );
-        remembered_heights
-    }
-
-    #[inline(always)]
-    fn away(input: &Input, lane: usize, plane: &GroundPlane, rise: f32) -> Self {
-        let (last, step, found) =
-            (input.own.last[lane], input.step.at(lane), plane.found.test(lane));
-        let mut remembered_heights = last.state.remembered_heights;
-        if input.was_moved.test(lane) {
-            remembered_heights = Self { put: 0.0, stood: NONE };
-        } else if last.is_hit()
-            && remembered_heights.stood == NONE
-            && !(found && plane.surface[lane] == last.surface)
-        {
-            remembered_heights.stood = 0.0;
-        }
-        let Self { put, stood } =
-            Self { put: remembered_heights.put - rise, stood: remembered_heights.stood - rise };
-        let is_there = |height: f32| found && height.abs() <= step;
-        match (is_there(put), is_there(stood)) {
-            (true, _) => Self::NONE,
-            (_, true) => Self { put, stood: NONE },
-            _ => Self { put, stood },
-        }
+    let (placed, stood) = (placed - rise, stood - rise);
+    let is_reached = |height: f32| found && height.abs() <= settings.step_height.at(lane);
+    match (is_reached(placed), is_reached(stood)) {
+        (true, _) => RememberedHeights::default(),
+        (_, true) => RememberedHeights { placed, stood: NONE },
+        _ => RememberedHeights { placed, stood },
     }
 }

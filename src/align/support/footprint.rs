@@ -1,4 +1,4 @@
-//! The one hit that the lines of a footprint amount to.
+//! The one hit that the rays of a footprint amount to.
 
 use super::{
     levels::{Levels, Samples, WALL},
@@ -6,32 +6,37 @@ use super::{
 };
 use crate::{
     align::{
-        gather::Input,
+        gather::{Motion, Settings},
+        options::Uses,
         probe::{CORNERS, PacketRays},
         raycast::Raycaster,
-        state::Uses,
     },
     ground::{Hit, Hitx8, RayResult, Rayx8},
     simd::*,
 };
 
-/// The hits at the centre, with those of footprints replaced by their planes.
+/// The hits at the centre, with the hit of each footprint replaced by its fitted plane.
 ///
-/// Most have every line on one slope. Their least-squares plane is the one along both diagonals.
-#[inline(never)]
-pub(crate) fn fit(input: &Input, lines: PacketRays, ground: &mut Raycaster) -> Hitx8 {
-    let PacketRays { centre, centre_hits: first, .. } = lines;
+/// Most footprints have every ray on one slope. Their least-squares plane is the one along both diagonals.
+pub(crate) fn fit_footprints(
+    settings: &Settings,
+    motion: &Motion,
+    packet: PacketRays,
+    raycaster: &mut Raycaster,
+) -> Hitx8 {
+    let PacketRays { centre, centre_hits: first, .. } = packet;
     let up = centre.up.as_vec3();
     let slope = first.normal / first.normal.dot(up);
-    let mut even = input.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
+    let mut even =
+        settings.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
     let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
-    for (line, (rays, hits)) in lines.rim.iter().zip(lines.rim_hits).enumerate() {
+    for (index, (rays, hits)) in packet.rim.iter().zip(packet.rim_hits).enumerate() {
         // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
         let (offset, height) =
             ((rays.origin - centre.origin).as_vec3(), narrow(hits.height - first.height));
-        let is_in_plane = (height + offset.dot(slope)).abs().simd_le(input.step);
+        let is_in_plane = (height + offset.dot(slope)).abs().simd_le(settings.step_height);
         even &= !rays.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
-        if let Some(corner) = corners.get_mut(line) {
+        if let Some(corner) = corners.get_mut(index) {
             *corner = (offset, height);
         }
     }
@@ -43,35 +48,40 @@ pub(crate) fn fit(input: &Input, lines: PacketRays, ground: &mut Raycaster) -> H
     let mut fitted = *first;
     fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
     fitted.height.set_where(even, || first.height + widen((a.1 + b.1 + c.1 + d.1) * 0.25));
-    for lane in input.uses(Uses::Footprint) & !even & !input.reuses_hit {
-        fitted.set(lane, fit_uneven(input, lane, lines, ground));
+    for lane in settings.uses(Uses::Footprint) & !even & !motion.reuses_hit {
+        fitted.set(lane, fit_uneven(settings, motion, lane, packet, raycaster));
     }
     fitted
 }
 
 /// For a footprint at a ledge, on stairs, or with no area.
-#[inline(never)]
-fn fit_uneven(input: &Input, lane: usize, lines: PacketRays, ground: &mut Raycaster) -> RayResult {
-    let ray = lines.centre.at(lane);
-    let first = lines.all().find_map(|(_, hits)| hits.at(lane).ok());
-    let base = first.ok_or(lines.centre_hits.miss[lane])?.height;
-    let sample = |(line, (rays, hits)): (usize, (&Rayx8, &Hitx8))| {
+fn fit_uneven(
+    settings: &Settings,
+    motion: &Motion,
+    lane: usize,
+    packet: PacketRays,
+    raycaster: &mut Raycaster,
+) -> RayResult {
+    let ray = packet.centre.at(lane);
+    let first = packet.all().find_map(|(_, hits)| hits.at(lane).ok());
+    let base = first.ok_or(packet.centre_hits.miss[lane])?.height;
+    let sample = |(index, (rays, hits)): (usize, (&Rayx8, &Hitx8))| {
         let Hit { surface, height, normal, .. } = hits.at(lane).ok()?;
         let (offset, height) =
             ((rays.origin.at(lane) - ray.origin).as_vec3a(), (height - base) as f32);
-        Some(Sample { offset, height, normal, surface, is_corner: (1..=CORNERS).contains(&line) })
+        Some(Sample { offset, height, normal, surface, is_corner: (1..=CORNERS).contains(&index) })
     };
-    let mut samples: Samples = lines.all().enumerate().filter_map(sample).collect();
+    let mut samples: Samples = packet.all().enumerate().filter_map(sample).collect();
 
     let levels = Levels {
         ray: &ray,
         up: ray.up.as_vec3a(),
         base,
-        step_height: input.step.at(lane),
-        rounding: input.rounding.at(lane),
-        is_standing: input.is_standing().test(lane),
+        step_height: settings.step_height.at(lane),
+        tolerance: motion.tolerance.at(lane),
+        is_standing: motion.is_standing.test(lane),
     };
-    levels.keep_one(&mut samples, ground);
+    levels.keep_one(&mut samples, raycaster);
     let (height, normal) = fit_plane(&samples, levels.up);
     Ok(Hit { surface: samples[0].surface, height: base + f64::from(height), normal, upward: true })
 }

@@ -1,16 +1,18 @@
 //! Which of a footprint's samples are on the one level that it stands on.
+//!
+//! A *level* is ground that is joined without a sheer step of more than the step height.
 
 use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
 use crate::{
-    align::{probe::RIM, raycast::Raycaster},
+    align::{probe::CORNERS, raycast::Raycaster},
     ground::Ray,
 };
 
-/// The centre first, if it has ground.
-pub(crate) type Samples = ArrayVec<Sample, { RIM + 1 }>;
+/// The centre's comes first, if it has ground.
+pub(crate) type Samples = ArrayVec<Sample, { 2 * CORNERS + 1 }>;
 
 /// The cosine of 75°. A height field has no upright faces, and makes its walls of faces like these.
 pub(crate) const WALL: f32 = 0.26;
@@ -21,22 +23,22 @@ const SHEER: f32 = 2.75;
 
 /// Judges the samples of one footprint.
 pub(crate) struct Levels<'a> {
-    /// The line through the footprint's centre, whose foot is on the level that it stood on.
+    /// The ray through the footprint's centre. It starts on the level that the footprint stood on.
     pub ray: &'a Ray,
     pub up: Vec3A,
-    /// The height on that line that the samples' are taken from.
+    /// The height on that ray from which the samples' heights are measured.
     pub base: f64,
     pub step_height: f32,
-    pub rounding: f32,
+    pub tolerance: f32,
     pub is_standing: bool,
 }
 
 impl Levels<'_> {
     /// Leaves only the samples of one level.
     ///
-    /// It keeps to the level that it is on while any sample does. Otherwise it takes the level with
+    /// A footprint keeps to the level that it is on while any sample does. Otherwise it takes the level with
     /// the most samples.
-    pub fn keep_one(&self, samples: &mut Samples, ground: &mut Raycaster) {
+    pub fn keep_one(&self, samples: &mut Samples, raycaster: &mut Raycaster) {
         let Some(first) = samples.first() else {
             return;
         };
@@ -46,17 +48,17 @@ impl Levels<'_> {
             (it.height - expected).abs() <= step && self.uprightness(it) > WALL
         };
         if !samples.iter().all(is_in_plane) {
-            *samples = self.choose(samples.clone(), ground);
+            *samples = self.choose(samples.clone(), raycaster);
         }
     }
 
-    fn choose(&self, mut others: Samples, ground: &mut Raycaster) -> Samples {
+    fn choose(&self, mut others: Samples, raycaster: &mut Raycaster) -> Samples {
         let mut best = (Samples::new(), (false, 0));
         while let Some(seed) = others.pop_at(0) {
             let (mut level, mut next) = (Samples::from_iter([seed]), 0);
             while let Some(&member) = level.get(next) {
                 others.retain(|other| {
-                    let joined = self.are_joined(member, *other, ground);
+                    let joined = self.are_joined(member, *other, raycaster);
                     level.extend(joined.then_some(*other));
                     !joined
                 });
@@ -71,10 +73,10 @@ impl Levels<'_> {
         best.0
     }
 
-    /// Whether the ground leads from one to the other without a sheer step.
+    /// Whether the ground leads from one sample to the other without a sheer step.
     ///
     /// Their own faces settle that for a plain slope. Stairs, bumps and crests take a bisection.
-    fn are_joined(&self, mut a: Sample, mut b: Sample, ground: &mut Raycaster) -> bool {
+    fn are_joined(&self, mut a: Sample, mut b: Sample, raycaster: &mut Raycaster) -> bool {
         const HALVINGS: usize = 8;
 
         let least = self.uprightness(&a).max(self.uprightness(&b));
@@ -89,7 +91,7 @@ impl Levels<'_> {
             } else if step > self.step().max(SHEER * a.offset.distance(b.offset)) {
                 return false;
             }
-            match self.between(&a, &b, ground).filter(|it| !is_wall(it)) {
+            match self.between(&a, &b, raycaster).filter(|it| !is_wall(it)) {
                 Some(half) if self.compare(&a, &half).0 > self.compare(&half, &b).0 => b = half,
                 Some(half) => a = half,
                 None => return step <= self.step(),
@@ -98,18 +100,18 @@ impl Levels<'_> {
         true
     }
 
-    /// The most by which the face of one misses the other, and the step between them.
+    /// The most by which the face of one sample misses the other sample, and the step between the two.
     fn compare(&self, a: &Sample, b: &Sample) -> (f32, f32) {
         let height = b.height - a.height;
         let rises = [a, b].map(|it| rise(it.normal, b.offset - a.offset, self.up));
         ((height - rises[0]).abs().max((height - rises[1]).abs()), step_in(height, rises).abs())
     }
 
-    fn between(&self, a: &Sample, b: &Sample, ground: &mut Raycaster) -> Option<Sample> {
+    fn between(&self, a: &Sample, b: &Sample, raycaster: &mut Raycaster) -> Option<Sample> {
         let offset = a.offset.midpoint(b.offset);
         let step = (a.height.max(b.height) + self.step()) + self.base as f32;
         let foot = self.ray.origin + offset.as_dvec3();
-        let hit = ground
+        let hit = raycaster
             .cast_one(&Ray { origin: foot, step, reach: f32::INFINITY, radial: false, ..*self.ray })
             .ok()?;
         Some(Sample { offset, height: (hit.height - self.base) as f32, normal: hit.normal, ..*a })
@@ -117,7 +119,7 @@ impl Levels<'_> {
 
     /// The greatest drop or rise within a level.
     fn step(&self) -> f32 {
-        self.step_height + self.rounding
+        self.step_height + self.tolerance
     }
 
     fn uprightness(&self, sample: &Sample) -> f32 {

@@ -32,7 +32,7 @@ pub(crate) fn step_in(height: f32, [a, b]: [f32; 2]) -> f32 {
 
 /// The least-squares plane through one or more samples: its height at the middle, and its normal.
 ///
-/// With a plane's worth of corners the others are left out: on a crest they would only add a wobble.
+/// With three corners or more, the other samples are left out: on a crest they would only add a wobble.
 pub(crate) fn fit_plane(samples: &[Sample], up: Vec3A) -> (f32, Vec3A) {
     let only_corners = samples.iter().filter(|it| it.is_corner).count() >= 3;
     fit_any(samples.iter().filter(|it| it.is_corner || !only_corners), up)

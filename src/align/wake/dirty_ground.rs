@@ -1,31 +1,34 @@
 //! Whether the ground has changed under an entity that would otherwise sleep.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
 use crate::{
-    align::ecs::{HierarchyCache, Rows},
+    align::ecs::{HierarchyCache, Rows, Sleep},
     ground::DirtyRegions,
     settings::AlignUp,
 };
 
-/// Around an entity's lines, in world space.
-pub(crate) struct Place {
+/// A cylinder around all of an entity's rays, in world space.
+pub(crate) struct RayBounds {
     origin: DVec3,
     up: DVec3,
-    /// How far below the origin they end.
+    /// How far below the origin the rays end.
     depth: f64,
-    /// The most that any of them can lie from the origin.
+    /// The most that a ray can lie from the origin.
     radius: f64,
 }
 
-impl Place {
+impl RayBounds {
     /// Where the entity in a row is, whether or not it can be aligned.
-    #[inline(always)]
-    pub fn of(rows: &Rows, row: usize, hierarchy: &mut HierarchyCache) -> Option<Self> {
+    pub fn of(
+        rows: &Rows,
+        row: usize,
+        hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    ) -> Option<Self> {
         let (settings, transform) = (&rows.settings[row], &rows.transforms.values[row]);
         let centre = hierarchy.centre(settings.up).ok()?;
         let to_world = match rows.parents.get(row) {
-            Some(child_of) => Some(&hierarchy.parent(child_of.parent())?.to_world),
+            Some(child_of) => Some(&hierarchy.parent(child_of.parent()).ok()?.affine),
             None => None,
         };
         let in_world = |vector: DVec3| to_world.map_or(vector, |it| it.matrix3 * vector);
@@ -53,21 +56,24 @@ impl Place {
         Some(Self { origin, up, depth, radius })
     }
 
-    /// Along its own up.
+    /// The entity's height along its own up.
     pub fn height(&self) -> f64 {
         if self.depth.is_finite() { self.depth } else { self.origin.dot(self.up) }
     }
 }
 
-#[inline(never)]
-pub(crate) fn is_near(
+pub(crate) fn is_near_dirty_ground(
     rows: &Rows,
     row: usize,
-    hierarchy: &mut HierarchyCache,
+    hierarchy: &mut HierarchyCache<impl QueryFilter>,
     dirty: &DirtyRegions,
 ) -> bool {
     // Ground on any layer can change the reason for a miss.
-    let layers = if rows.sleeps[row].is_missing() { u32::MAX } else { rows.settings[row].layers };
-    Place::of(rows, row, hierarchy)
+    let layers = if rows.sleeps[row].has_any(Sleep::NO_GROUND) {
+        u32::MAX
+    } else {
+        rows.settings[row].layers
+    };
+    RayBounds::of(rows, row, hierarchy)
         .is_some_and(|it| dirty.are_near(it.origin, it.up, it.depth, it.radius, layers))
 }

@@ -1,24 +1,38 @@
-//! Stage 8: the components, and what there is to tell. Only what differs is marked as changed.
+//! Stage 8, write: the components, and what there is to tell the game.
+//!
+//! - Needs: the `Rest`, `GroundPlane` and `Pose` of a packet, and the hints of its rays.
+//! - Gives: `Transform`, `RestRotation`, `GroundContact` and `Sleep`, and the entries of the `Report`. Only
+//!   what differs is marked as changed.
 
 use bevy::prelude::*;
 
 use crate::{
     align::{
-        ecs::{Arrival, Fault, News, Report, Row, Rows},
-        pipeline::Results,
-        probe::CORNERS,
-        state::Uses,
-        wake::{Awake, Run, Sleep},
+        ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition},
+        options::Uses,
+        pose::Pose,
+        probe::{CORNERS, PacketRays},
+        rest::Rest,
+        state::State,
+        support::GroundPlane,
+        wake::Awake,
     },
-    contact::{GroundMiss, State},
+    contact::GroundMiss,
     ground::Ray,
     settings::RestRotation,
     simd::*,
 };
 
-/// Writes one pack of rows.
-#[inline(never)]
-pub(crate) fn write(
+/// What the earlier stages made of one packet.
+#[derive(Clone, Copy)]
+pub(crate) struct Results<'a> {
+    pub rest: &'a Rest,
+    pub rays: PacketRays<'a>,
+    pub plane: &'a GroundPlane,
+    pub pose: &'a Pose,
+}
+
+pub(crate) fn write_packet(
     rows: &mut Rows,
     packet: &[Awake],
     results: Results,
@@ -26,35 +40,35 @@ pub(crate) fn write(
     report: &mut Report,
 ) {
     let Results { plane, pose, .. } = results;
-    let failed = (Mask::first(packet.len()) & !plane.holds())
-        .filter(|lane| plane.miss(lane) == GroundMiss::Invalid);
-    for lane in failed {
-        fail(rows, packet[lane].row, Fault::Transform, run, report);
-    }
-    let (points, mut rows) = (plane.point.as_vec3(), rows.written());
-    for lane in Mask::first(packet.len()) & !failed {
-        let mut row = rows.row(packet[lane].row);
-        place(&mut row, lane, results, run);
-        remember(&mut row.contact.0.state, lane, results);
-        if row.contact.0.surface != plane.surface[lane] && plane.holds().test(lane) {
+    let points = plane.point.as_vec3();
+    for (lane, awake) in (0..LANES).zip(packet) {
+        let mut row = rows.row(awake.row);
+        let miss = (!plane.holds().test(lane)).then(|| plane.reason(lane));
+        if miss == Some(GroundMiss::Invalid) {
+            write_fault(row, Fault::Transform, run, report);
+            continue;
+        }
+        write_pose(&mut row, lane, results, run);
+        let (contact, surface) = (&mut *row.contact.0, plane.surface[lane]);
+        write_state(&mut contact.state, lane, results);
+        if miss.is_none() && contact.surface != surface {
             note_arrival(lane, results, report);
         }
-        let (had_ground, contact) = (row.contact.0.is_hit(), &mut *row.contact.0);
-        let is_new = match plane.holds().test(lane) {
-            true => contact.stand(
-                plane.surface[lane],
+        let had_ground = contact.is_hit();
+        let is_changed = match miss {
+            None => contact.set_hit(
+                surface,
                 points.at(lane),
                 plane.normal.at(lane),
                 pose.chord_squared.at(lane),
             ),
-            false => contact.lose(plane.miss(lane)),
+            Some(reason) => contact.set_miss(reason),
         };
-        finish(row, (had_ground, is_new), pose.settled.test(lane), run, report);
+        finish(row, had_ground, is_changed, pose.settled.test(lane), run, report);
     }
 }
 
-#[inline(always)]
-fn place(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: Run) {
+fn write_pose(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: Run) {
     let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
     let (transform, tick) = &mut row.transform;
     if transform.rotation != rotation || transform.translation != translation {
@@ -67,60 +81,60 @@ fn place(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: R
     }
 }
 
-#[inline(always)]
-fn remember(state: &mut State, lane: usize, Results { lines, pose, .. }: Results) {
-    (state.origin, state.remembered_heights) =
-        (pose.origin.at(lane), pose.remembered_heights[lane]);
+fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }: Results) {
+    (state.position, state.remembered_heights) =
+        (pose.position.at(lane), pose.remembered_heights[lane]);
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
-    state.hints[0] = lines.centre.hints[lane];
-    if let Some(corners) = lines.rim.first_chunk::<CORNERS>() {
+    state.has_landed |= plane.holds().test(lane);
+    state.hints[0] = rays.centre.hints[lane];
+    if let Some(corners) = rays.rim.first_chunk::<CORNERS>() {
         state.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
     }
 }
 
 #[cold]
-fn note_arrival(lane: usize, Results { lines, plane, .. }: Results, report: &mut Report) {
+fn note_arrival(lane: usize, Results { rays, plane, .. }: Results, report: &mut Report) {
     let (surface, normal) = (plane.surface[lane], plane.normal.at(lane));
     if report.wants_arrival(surface) {
-        let ray = Ray { origin: plane.point.at(lane), radial: false, ..lines.centre.at(lane) };
+        let ray = Ray { origin: plane.point.at(lane), radial: false, ..rays.centre.at(lane) };
         report.arrivals.push(Arrival { surface, ray, normal });
     }
 }
 
-/// Leaves an entity alone, and tells the user why if that is news.
+/// Leaves an entity where it is, and warns of the fault unless it has before.
 #[cold]
-pub(crate) fn fail(rows: &mut Rows, row: usize, fault: Fault, run: Run, report: &mut Report) {
-    let mut rows = rows.written();
-    let row = rows.row(row);
+pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report) {
     let contact = &mut *row.contact.0;
-    contact.state.origin = Vec3::NAN;
+    contact.state.position = Vec3::NAN;
     if contact.state.warned & fault.bit() == 0 {
         contact.state.warned |= fault.bit();
-        report.faults.push((*row.entity, fault));
+        report.faults.push((row.entity, fault));
     }
-    let change = (contact.is_hit(), contact.lose(GroundMiss::Invalid));
-    finish(row, change, true, run, report);
+    let (had_ground, is_changed) = (contact.is_hit(), contact.set_miss(GroundMiss::Invalid));
+    finish(row, had_ground, is_changed, true, run, report);
 }
 
-/// Tells of a contact that has just been answered, and lets its entity sleep.
-#[inline(always)]
+/// Reports what became of a contact that has just been written, and lets its entity sleep.
 fn finish(
     row: Row,
-    (had_ground, is_new): (bool, bool),
-    settled: bool,
+    had_ground: bool,
+    is_changed: bool,
+    is_settled: bool,
     run: Run,
     report: &mut Report,
 ) {
     let Row { entity, contact: (contact, tick), sleep, .. } = row;
-    let (has_ground, options) = (contact.is_hit(), contact.options);
-    if is_new {
+    let (has_ground, options) = (contact.is_hit(), contact.state.options);
+    if is_changed {
         *tick = run.tick;
     }
-    *sleep = Sleep::after(run, options.uses(Uses::Planet), has_ground, settled);
+    *sleep = Sleep::after(run, has_ground, options.uses(Uses::Planet), !is_settled);
     if has_ground != had_ground {
-        report.news.push((*entity, if has_ground { News::Found } else { News::Lost }));
+        report
+            .transitions
+            .push((entity, if has_ground { Transition::Found } else { Transition::Lost }));
     }
-    if options.uses(Uses::Once) && has_ground && settled {
-        report.news.push((*entity, News::Finished));
+    if options.uses(Uses::Once) && has_ground && is_settled {
+        report.transitions.push((entity, Transition::Finished));
     }
 }

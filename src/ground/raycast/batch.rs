@@ -140,7 +140,7 @@ impl Ground {
             left &= !alike;
             let uses_hint = alike & rays.uses_hint;
             let view = surface
-                .filter(|it| ray.accepts(it) && (it.world.aligned.is_empty() || filter(it)))
+                .filter(|it| ray.accepts(it) && (it.carriers.is_empty() || filter(it)))
                 .and_then(|surface| MeshView::new(surface, &ray, uses_hint.any()));
             if !is_alone || view.is_none() {
                 views.shared |= alike;

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use super::{broad_phase::BroadPhase, changes::Changes, surface::Surface};
-use crate::{ground::index::Segment, hierarchy::WorldTransform, prefetch::prefetch};
+use crate::{ground::index::Segment, hierarchy::Hierarchy, prefetch::prefetch};
 
 /// Every surface, as of the last time that the plugin's systems ran.
 #[derive(Resource, Default)]
@@ -74,12 +74,12 @@ impl Ground {
         if !self.changes.note(self.slots[slot as usize].as_ref(), Some(&new)) {
             return;
         }
-        match new.world.aligned.is_empty() {
+        match new.carriers.is_empty() {
             true => self.carried.remove(&entity),
             false => self.carried.insert(entity),
         };
         match new.shape.is_planar() {
-            true => self.planar.insert(entity, new.world.parent),
+            true => self.planar.insert(entity, new.parent),
             false => self.planar.remove(&entity),
         };
         self.broad_phase.set(slot, Some(new.bounds()));
@@ -87,9 +87,9 @@ impl Ground {
     }
 
     /// Puts a surface where its entity now is.
-    pub fn relocate(&mut self, entity: Entity, world: WorldTransform) {
+    pub fn relocate(&mut self, entity: Entity, hierarchy: &Hierarchy) {
         let old = self.surface(entity);
-        match old.and_then(|old| Surface::new(entity, old.mark, world, old.shape.clone())) {
+        match old.and_then(|old| Surface::new(entity, old.mark, old.shape.clone(), hierarchy)) {
             Some(surface) => self.set(surface),
             None => self.remove(entity),
         }

@@ -34,8 +34,7 @@ pub(crate) fn place_surfaces(
         } else if !changed && marked.warned {
             continue;
         }
-        let world = hierarchy.world_transform(entity);
-        let surface = world.and_then(|it| Surface::new(entity, marked.mark, it, shape.clone()));
+        let surface = Surface::new(entity, marked.mark, shape.clone(), &hierarchy);
         let warned = &mut marked.bypass_change_detection().warned;
         if !core::mem::replace(warned, surface.is_none()) && surface.is_none() {
             unusable.push(entity);

@@ -6,6 +6,7 @@ use bevy::{
     math::{DAffine3, DMat3, DVec3},
     prelude::*,
 };
+use smallvec::SmallVec;
 
 use super::as_mesh;
 use crate::{
@@ -15,7 +16,7 @@ use crate::{
         raycast::{Hit, Ray},
         shapes::{Crossing, GroundLine, GroundShape, MeshShape, Ranking},
     },
-    hierarchy::{WorldTransform, try_invert, with_depth},
+    hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth},
     settings::AlignSurface,
 };
 
@@ -32,8 +33,10 @@ pub(crate) fn tolerance_at(point: DVec3) -> f64 {
 pub(crate) struct Surface {
     pub entity: Entity,
     pub mark: AlignSurface,
-    /// The chain from `entity` itself to its root.
     pub world: WorldTransform,
+    pub parent: Option<Entity>,
+    /// The aligned entities among this one and its ancestors, nearest first.
+    pub carriers: SmallVec<[Entity; 2]>,
     pub shape: Arc<dyn GroundShape>,
     /// The same shape, if it is a mesh.
     pub mesh: Option<Arc<MeshShape>>,
@@ -49,9 +52,10 @@ impl Surface {
     pub fn new(
         entity: Entity,
         mark: AlignSurface,
-        mut world: WorldTransform,
         shape: Arc<dyn GroundShape>,
+        hierarchy: &Hierarchy,
     ) -> Option<Self> {
+        let mut world = hierarchy.world_transform(entity)?;
         let to_world = &mut world.affine;
         if shape.is_planar() {
             to_world.matrix3 = with_depth(to_world.matrix3);
@@ -63,6 +67,8 @@ impl Surface {
             entity,
             mark,
             world,
+            parent: hierarchy.ancestors(entity).nth(1),
+            carriers: hierarchy.aligned_ancestors(entity),
             shape,
             mesh,
             to_local,
@@ -82,7 +88,8 @@ impl Surface {
 
     /// Whether the two differ in nothing but their shapes.
     pub fn is_placed_like(&self, other: &Self) -> bool {
-        self.mark == other.mark && self.world == other.world
+        (self.mark, self.world, self.parent) == (other.mark, other.world, other.parent)
+            && self.carriers == other.carriers
     }
 
     #[inline]

@@ -1,0 +1,75 @@
+//! Runs of the plugin, and the four bytes that say whether an entity may sleep through one.
+
+use bevy::{
+    ecs::{change_detection::Tick, system::SystemChangeTick},
+    prelude::*,
+};
+
+/// One run of the system that aligns.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Run {
+    /// Goes up in steps that leave room for the flags of [`Sleep`].
+    number: u32,
+    pub seconds: f32,
+    pub tick: Tick,
+    ticks_since_last: u32,
+}
+
+impl Run {
+    const STEP: u32 = Sleep::FLAGS + 1;
+
+    pub fn advance(&mut self, ticks: &SystemChangeTick, seconds: f32) -> Self {
+        // The first number is far from the 0 of a new entity.
+        let number = self.number.checked_add(Self::STEP).unwrap_or_default().max(2 * Self::STEP);
+        let tick = ticks.this_run();
+        let ticks_since_last = tick.get().wrapping_sub(ticks.last_run().get());
+        *self = Self { number, seconds, tick, ticks_since_last };
+        *self
+    }
+
+    /// As Bevy's `is_changed`, in a form that the compiler can vectorise.
+    pub fn is_new(self, changed: Tick) -> bool {
+        self.tick.get().wrapping_sub(changed.get()) < self.ticks_since_last
+    }
+}
+
+/// The number of the last run that saw the entity, and three flags. Beside change ticks, it is all that is
+/// read of a sleeper, which is why it is not part of the `State`.
+///
+/// An entity that has missed a run, being new or disabled, has missed the changes in that run, and wakes.
+#[derive(Component, Clone, Copy, Default)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct Sleep(u32);
+
+impl Sleep {
+    pub const NO_GROUND: u32 = 1;
+    pub const ON_PLANET: u32 = 2;
+    pub const EASING: u32 = 4;
+    const FLAGS: u32 = 7;
+
+    pub fn after(run: Run, has_ground: bool, on_planet: bool, is_easing: bool) -> Self {
+        let flag = |set: bool, flag: u32| if set { flag } else { 0 };
+        Self(
+            run.number
+                | flag(!has_ground, Self::NO_GROUND)
+                | flag(on_planet, Self::ON_PLANET)
+                | flag(is_easing, Self::EASING),
+        )
+    }
+
+    pub fn has_any(self, flags: u32) -> bool {
+        self.0 & flags != 0
+    }
+
+    pub fn was_seen_in(self, run: Run) -> bool {
+        self.0 & !Self::FLAGS == run.number
+    }
+
+    pub fn was_seen_before(self, run: Run) -> bool {
+        self.0 & !Self::FLAGS == run.number - Run::STEP
+    }
+
+    pub fn sleep_through(&mut self, run: Run) {
+        self.0 = run.number | self.0 & Self::FLAGS;
+    }
+}

@@ -1,0 +1,106 @@
+//! Where each entity of a packet is in the world, which way is up there, and where its foot is.
+
+use bevy::{math::DVec3, prelude::*};
+
+use super::{
+    local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous, settings::Settings,
+};
+use crate::{
+    align::{ecs::Centre, options::Uses},
+    hierarchy::WorldTransform,
+    model::ModelBase,
+    settings::AlignUp,
+    simd::*,
+};
+
+pub(crate) struct Placement<'a> {
+    pub local: LocalPose<'a>,
+    pub space: LocalToWorld<'a>,
+    /// The entity's origin, in world space.
+    pub position: DVec3x8,
+    pub up: Up,
+    /// The point that a snap puts on the ground: in the entity's own space, but scaled.
+    pub foot: Vec3x8,
+    /// The lanes whose foot is not their origin.
+    pub has_foot: Mask,
+    pub models: [Option<&'a ModelBase>; LANES],
+}
+
+/// The direction against gravity, in world space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Up {
+    /// Of unit length. It is `f64` so that a ray along it passes exactly through a planet's centre.
+    pub direction: DVec3x8,
+    /// The direction in `f32`, for the work on rotations.
+    pub axis: Vec3x8,
+    /// The distance to the centre of the planet. Infinite in a lane that is not `radial`.
+    pub radius: f64x8,
+    pub radial: Mask,
+}
+
+impl<'a> Placement<'a> {
+    pub fn new(
+        local: LocalPose<'a>,
+        parents: Option<[&'a WorldTransform; LANES]>,
+        models: [Option<&'a ModelBase>; LANES],
+        settings: &Settings,
+        previous: &Previous,
+        centre: impl FnMut(usize) -> Option<Centre>,
+    ) -> Self {
+        let space = LocalToWorld::new(parents, settings);
+        let position = space.point_in_world(local.translation);
+        let (mut foot, mut has_foot) = (Vec3x8::default(), Mask::NONE);
+        for lane in settings.uses(Uses::Foot) {
+            let point = settings.each[lane].foot_point(models[lane]);
+            foot.set(lane, point.unwrap_or_default());
+            has_foot.set(lane, point.is_some());
+        }
+        foot.map_where(has_foot, |foot| local.scale() * foot);
+        let y = Vec3x8::splat(Vec3::Y);
+        let up =
+            Up { direction: y.as_dvec3(), axis: y, radius: f64x8::INFINITY, radial: Mask::NONE };
+        let mut placement = Self { local, space, position, up, foot, has_foot, models };
+        if (settings.uses(Uses::OtherUp) | settings.uses(Uses::Planet) | settings.uses(Uses::Cling))
+            .any()
+        {
+            placement.find_up(settings, previous, centre);
+        }
+        placement
+    }
+
+    fn find_up(
+        &mut self,
+        settings: &Settings,
+        previous: &Previous,
+        mut centre: impl FnMut(usize) -> Option<Centre>,
+    ) {
+        let (up, mut offset) = (&mut self.up, DVec3x8::default());
+        up.axis.set_each(settings.uses(Uses::OtherUp), |lane| match settings.each[lane].up {
+            AlignUp::Fixed(direction) => *direction,
+            _ => Vec3::Y,
+        });
+        offset.set_each(settings.uses(Uses::Planet), |lane| {
+            centre(lane).map_or(DVec3::ZERO, |centre| centre.offset_of(self.position.at(lane)))
+        });
+        let radius = offset.length();
+        up.radial = radius.simd_ge(f64::MIN_POSITIVE) & radius.simd_lt(f64::INFINITY);
+        // A clinger's rest stands on its last normal. At a planet's very centre, any up will do.
+        up.axis.set_where(
+            settings.uses(Uses::Cling) | settings.uses(Uses::Planet) & !up.radial,
+            || {
+                let (rest, has_rest) = previous.rest();
+                let rest = has_rest.select(rest, self.local.rotation).normalize();
+                self.space.rotation_in_world(rest).up().normalize_or(|| Vec3x8::splat(Vec3::Y))
+            },
+        );
+        up.direction = up.axis.as_dvec3().replace_where(up.radial, || offset * (1.0 / radius));
+        up.axis.set_where(up.radial, || up.direction.as_vec3());
+        up.radius.set_where(up.radial, || radius);
+    }
+
+    /// A vector of the entity's model, in which +Y is up, in world space if the entity had this `rotation`.
+    pub fn model_vector_in_world(&self, vector: Vec3x8, rotation: Quatx8) -> Vec3x8 {
+        self.space
+            .vector_in_world(rotation * (self.local.scale() * self.space.vector_in_model(vector)))
+    }
+}

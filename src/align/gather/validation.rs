@@ -1,0 +1,49 @@
+//! Turning away entities that cannot be aligned, before they are gathered.
+
+use bevy::{ecs::query::QueryFilter, prelude::*};
+
+use crate::{
+    align::{
+        ecs::{Column, Fault, HierarchyCache, Rows, Run},
+        options::Options,
+        wake::{Awake, Cause},
+    },
+    ground::Batch,
+    hierarchy::{Body, WorldTransform},
+};
+
+/// Renews the options of a row if they may have changed, and adds its parent, if any, to `parents`.
+pub(crate) fn validate(
+    rows: &mut Rows,
+    Awake { row, cause }: Awake,
+    run: Run,
+    hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    parents: &mut Batch<WorldTransform>,
+) -> Result<(), Fault> {
+    // Settings that found ground, and have not been touched since, are known to be good.
+    let Column { values, ticks } = &rows.contacts;
+    if cause >= Cause::Reset || !values[row].is_hit() || run.is_new(ticks[row]) {
+        renew_options(rows, row, cause)?;
+        hierarchy.centre(rows.settings[row].up)?;
+    }
+    if rows.bodies.get(row) == Some(&Body::Dynamic) {
+        return Err(Fault::DynamicBody);
+    }
+    if let Some(child_of) = rows.parents.get(row) {
+        parents.push(*hierarchy.parent(child_of.parent())?);
+    }
+    Ok(())
+}
+
+fn renew_options(rows: &mut Rows, row: usize, cause: Cause) -> Result<(), Fault> {
+    let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
+    let contact = &mut rows.contacts.values[row];
+    if cause == Cause::Added {
+        contact.state.warned = core::mem::take(contact).state.warned;
+    }
+    contact.state.options = Options::of(settings);
+    settings.check().map_err(Fault::Setting)?;
+    let is_rotation = |rotation: Quat| rotation.length_squared().is_normal();
+    let is_usable = rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation);
+    is_usable.then_some(()).ok_or(Fault::Rest)
+}

@@ -1,0 +1,43 @@
+//! The plane that an entity stands on.
+
+use bevy::prelude::*;
+
+use crate::{contact::GroundMiss, ground::Hitx8, simd::*};
+
+/// In world space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GroundPlane {
+    pub found: Mask,
+    /// The lanes that are too steep to stand on, and only keep the entity from falling through.
+    pub too_steep: Mask,
+    pub surface: [Entity; LANES],
+    /// Where the ray through the foot meets the plane.
+    pub point: DVec3x8,
+    pub normal: Vec3x8,
+    /// Why a lane is not `found`.
+    pub miss: [GroundMiss; LANES],
+}
+
+impl Default for GroundPlane {
+    fn default() -> Self {
+        let Hitx8 { found, surface, normal, miss, .. } = default();
+        Self { found, too_steep: Mask::NONE, surface, point: default(), normal, miss }
+    }
+}
+
+impl GroundPlane {
+    pub fn set_miss(&mut self, lanes: Mask, reason: GroundMiss) {
+        self.found &= !lanes;
+        self.miss.set_each(lanes, |_| reason);
+    }
+
+    /// The lanes in which the entity can stand.
+    pub fn holds(&self) -> Mask {
+        self.found & !self.too_steep
+    }
+
+    /// Why the entity in a lane that does not hold has no ground.
+    pub fn reason(&self, lane: usize) -> GroundMiss {
+        if self.found.test(lane) { GroundMiss::TooSteep } else { self.miss[lane] }
+    }
+}

@@ -1,0 +1,71 @@
+//! The pipeline for transforms that belong to no entity, which is what `GroundQuery::pose` gives.
+
+use bevy::prelude::*;
+
+use super::{ecs::Centre, gather::Gathered, options::Options, pipeline::Pipeline, write::Results};
+use crate::{
+    contact::{GroundContact, GroundHit, GroundMiss},
+    ground::{BATCH, Ground, Packets},
+    settings::AlignToNormal,
+    simd::*,
+};
+
+/// What an entity with no parent would get in its first frame.
+pub(crate) struct Posed<'a> {
+    pub transform: Transform,
+    results: Results<'a>,
+    lane: usize,
+}
+
+impl Posed<'_> {
+    pub fn hit(&self) -> Option<GroundHit> {
+        let (Results { plane, pose, .. }, lane) = (self.results, self.lane);
+        let (mut contact, point) = (GroundContact::default(), plane.point.at(lane).as_vec3());
+        contact.set_hit(
+            plane.surface[lane],
+            point,
+            plane.normal.at(lane),
+            pose.chord_squared.at(lane),
+        );
+        contact.hit()
+    }
+}
+
+/// Calls `give` for each transform, in order. `use_hints` if they are a part of very many.
+pub(crate) fn pose_transforms(
+    ground: &Ground,
+    settings: &AlignToNormal,
+    transforms: &[Transform],
+    use_hints: bool,
+    mut give: impl FnMut(Result<Posed, GroundMiss>),
+) {
+    let centre = settings.up.planet().map(|it| Centre::new(it, ground.origin_of(it)?, ground));
+    if settings.check().is_err() || matches!(centre, Some(None)) {
+        return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
+    }
+    let (mut contact, mut pipeline) = (GroundContact::default(), Pipeline::new(ground, 0.0));
+    contact.state.options = Options::of(settings);
+    pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
+    let mut packets = Packets::new();
+    for batch in transforms.chunks(BATCH) {
+        packets.clear();
+        packets.extend(
+            batch
+                .chunks(LANES)
+                .map(|it| Gathered::unspawned(settings, it, &contact, centre.flatten())),
+        );
+        pipeline.run(&packets);
+        for (index, packet) in batch.chunks(LANES).enumerate() {
+            let results @ Results { plane, pose, .. } = pipeline.results(index);
+            for (lane, start) in (0..LANES).zip(packet) {
+                let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
+                let posed = Posed {
+                    transform: Transform { translation, rotation, ..*start },
+                    results,
+                    lane,
+                };
+                give(if plane.holds().test(lane) { Ok(posed) } else { Err(plane.reason(lane)) });
+            }
+        }
+    }
+}
