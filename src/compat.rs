@@ -14,7 +14,7 @@ mod version {
         prelude::*,
     };
 
-    use super::Systems;
+    use crate::compat::Systems;
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
@@ -72,7 +72,7 @@ mod version {
         prelude::*,
     };
 
-    use super::Systems;
+    use crate::compat::Systems;
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;

@@ -160,6 +160,13 @@ impl Plugin for AlignPlugin {
             .register_type::<GroundContact>()
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule, self.after_asset_events);
+        if self.after_asset_events {
+            compat::send_events_early::<Mesh>(app, schedule::EarlyAssetEvents);
+            #[cfg(feature = "image")]
+            compat::send_events_early::<Image>(app, schedule::EarlyAssetEvents);
+            #[cfg(feature = "profiles")]
+            compat::send_events_early::<AlignProfiles>(app, schedule::EarlyAssetEvents);
+        }
         ground::build(app, self.schedule);
         integrations::build(app, self.schedule);
         model::build(app);

@@ -10,7 +10,7 @@ use bevy::{
     prelude::*,
 };
 
-use crate::compat::{CAN_AWAIT_ASSET_EVENTS, send_events_early};
+use crate::compat::CAN_AWAIT_ASSET_EVENTS;
 
 /// The plugin's system sets. They run in this order, after animation and before transform
 /// propagation, in `PostUpdate` or the schedule given to [`AlignPlugin::new`](crate::AlignPlugin::new).
@@ -100,13 +100,6 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                 app.configure_sets(schedule, (Settings, Ground).ambiguous_with(AssetEventSystems))
             }
         };
-    }
-    if after_asset_events {
-        send_events_early::<Mesh>(app, EarlyAssetEvents);
-        #[cfg(feature = "image")]
-        send_events_early::<Image>(app, EarlyAssetEvents);
-        #[cfg(feature = "profiles")]
-        send_events_early::<crate::AlignProfiles>(app, EarlyAssetEvents);
     }
     app.insert_resource(Chosen(chosen));
     let waiting = app.world_mut().remove_resource::<Waiting>();

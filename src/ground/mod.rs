@@ -11,16 +11,15 @@ mod surfaces;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-pub(crate) use index::{EVERYWHERE, box_around};
 pub(crate) use raycast::{
     BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
 };
+pub(crate) use shapes::{CompoundShape, Parts};
 pub use shapes::{GroundKind, GroundLine, GroundPolyline, GroundShape, HeightFunction, HeightGrid};
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
-pub(crate) use shapes::{MeshShape, Triangles};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{DirtyRegions, FromTriangles, Ground, Marked, Precedence, Surface};
+pub(crate) use surfaces::{DirtyRegions, Ground, Marked, Precedence, Surface};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     surfaces::build(app, schedule);

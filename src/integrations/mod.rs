@@ -9,8 +9,6 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 #[cfg(feature = "gltf")]
 pub use gltf::AlignExtrasPlugin;
-#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
-pub(crate) use physics::ColliderShape;
 
 #[allow(unused_variables, reason = "an app may have no integration")]
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {

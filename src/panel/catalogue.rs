@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::target::AlignSelection;
-use crate::{AlignProfile, AlignToNormal, profile::Directory};
+use super::state::AlignSelection;
+use crate::{
+    profile::{AlignProfile, Directory},
+    settings::AlignToNormal,
+};
 
 pub(super) struct Group {
     pub name: String,

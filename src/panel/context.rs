@@ -26,7 +26,7 @@ pub(super) fn finish(app: &mut App) {
     app.add_systems(
         PreUpdate,
         keep_context_on_top
-            .run_if(super::is_visible)
+            .run_if(super::state::is_visible)
             .run_if(|egui: Res<EguiGlobalSettings>| egui.auto_create_primary_context)
             // With several cameras at start-up, bevy_egui can make two contexts there. This leaves one.
             .after(EguiPreUpdateSet::InitContexts)

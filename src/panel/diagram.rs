@@ -3,7 +3,7 @@
 use bevy_egui::egui::{self, Align2, Color32, FontId, Sense, Shape, Stroke, pos2, vec2};
 
 use super::readout::Reading;
-use crate::{AlignToNormal, AlignUp};
+use crate::settings::{AlignToNormal, AlignUp};
 
 /// Both axes run from 0 to this many degrees.
 const RANGE: f32 = 60.0;

@@ -7,7 +7,7 @@ use web_sys::{
     wasm_bindgen::JsCast,
 };
 
-use crate::AlignProfiles;
+use crate::profile::AlignProfiles;
 
 /// Has the browser download the file, with the edits in it.
 pub(super) fn download(

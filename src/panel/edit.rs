@@ -2,10 +2,13 @@
 
 use bevy::prelude::*;
 
-use super::{AlignSelection, selection::Summary};
+use super::{selection::Summary, state::AlignSelection};
 use crate::{
-    AlignProfiles, AlignToNormal,
-    profile::fields::{Field, Value},
+    profile::{
+        AlignProfiles,
+        fields::{Field, Value},
+    },
+    settings::AlignToNormal,
 };
 
 /// An edit of 100,000 entities remembers a few megabytes, so the history has an end.

@@ -10,10 +10,9 @@ use bevy::{
 };
 use bevy_egui::egui;
 
-use super::Session;
-use crate::{AlignProfiles, ProfileError};
+use crate::profile::{AlignProfiles, ProfileError};
 
-#[derive(Default)]
+#[derive(Resource, Default)]
 pub(super) struct Files {
     /// The folder of Bevy's default asset source.
     root: Option<PathBuf>,
@@ -32,18 +31,18 @@ pub(super) fn finish(app: &mut App) {
     let base = None::<PathBuf>;
     let folder =
         app.get_added_plugins::<AssetPlugin>().first().map(|assets| assets.file_path.clone());
-    app.world_mut().resource_mut::<Session>().files.root =
+    app.world_mut().resource_mut::<Files>().root =
         base.zip(folder).map(|(base, folder)| base.join(folder));
 }
 
 fn note_failures(
-    mut session: ResMut<Session>,
+    mut files: ResMut<Files>,
     mut failed: MessageReader<AssetLoadFailedEvent<AlignProfiles>>,
     mut events: MessageReader<AssetEvent<AlignProfiles>>,
 ) {
     for event in events.read() {
         if let AssetEvent::LoadedWithDependencies { id } | AssetEvent::Unused { id } = event {
-            session.files.failures.remove(id);
+            files.failures.remove(id);
         }
     }
     for AssetLoadFailedEvent { id, error, .. } in failed.read() {
@@ -53,7 +52,7 @@ fn note_failures(
             AssetLoadError::AssetLoaderError(error) => ours(error.error()),
             _ => None,
         };
-        session.files.failures.insert(*id, message.unwrap_or_else(|| error.to_string()));
+        files.failures.insert(*id, message.unwrap_or_else(|| error.to_string()));
     }
 }
 

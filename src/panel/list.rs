@@ -7,7 +7,7 @@ use bevy::{
 };
 use bevy_egui::egui;
 
-use super::{catalogue::Catalogue, target::AlignSelection};
+use super::{catalogue::Catalogue, state::AlignSelection};
 
 /// A group's place in the catalogue.
 #[derive(Clone, Copy)]

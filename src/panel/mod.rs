@@ -12,7 +12,7 @@ mod pick;
 mod readout;
 mod rust;
 mod selection;
-mod target;
+mod state;
 mod view;
 mod widgets;
 
@@ -21,10 +21,10 @@ use bevy_egui::{
     EguiContext, EguiPrimaryContextPass, PrimaryEguiContext, egui, input::EguiWantsInput,
 };
 
-pub use target::AlignSelection;
+pub use state::{AlignPanel, AlignSelection};
 
-use self::{catalogue::Catalogue, edit::History, file::Files, list::List, selection::Summary};
-use crate::{AlignGizmos, gizmos::Poses};
+use self::{file::Files, state::is_visible, view::Session};
+use crate::gizmos::{AlignGizmos, Poses};
 
 /// Adds a window for tuning every setting while the game runs. See [`AlignPanel`].
 ///
@@ -66,6 +66,7 @@ impl Plugin for AlignPanelPlugin {
             selection: None,
         })
         .init_resource::<Session>()
+        .init_resource::<Files>()
         .add_systems(Update, toggle_on_key)
         .add_systems(EguiPrimaryContextPass, show_window.run_if(is_visible));
         file::build(app);
@@ -84,18 +85,6 @@ impl Plugin for AlignPanelPlugin {
     }
 }
 
-/// The panel's state, which a game may read and set. While it is hidden the panel does no work.
-#[derive(Resource, Clone, Debug)]
-#[non_exhaustive]
-pub struct AlignPanel {
-    /// Whether the window is shown. Default: `true`.
-    pub visible: bool,
-    /// The key that shows and hides it. Default: F2.
-    pub toggle_key: Option<KeyCode>,
-    /// What is being tuned. Default: `None`, which becomes the first thing in the list.
-    pub selection: Option<AlignSelection>,
-}
-
 impl AlignPanel {
     /// Draws the contents of the panel into `ui`, for a game that has an editor of its own.
     ///
@@ -104,29 +93,15 @@ impl AlignPanel {
         let ready = world.contains_resource::<crate::profile::Directory>();
         let drawn = ready.then(|| {
             world.try_resource_scope(|world, mut session: Mut<Session>| {
-                view::show(ui, world, &mut session)
+                world.resource_scope(|world, mut files: Mut<Files>| {
+                    view::show(ui, world, &mut session, &mut files)
+                });
             })
         });
         if drawn.flatten().is_none() {
             ui.label("Add AlignPlugin and AlignPanelPlugin to the app, after Bevy's own plugins.");
         }
     }
-}
-
-/// What the panel remembers from frame to frame.
-#[derive(Resource, Default)]
-struct Session {
-    catalogue: Catalogue,
-    list: List,
-    summary: Summary,
-    history: History,
-    files: Files,
-    /// Whether to draw gizmos for a whole group. One entity always has them.
-    group_gizmos: bool,
-}
-
-fn is_visible(panel: Res<AlignPanel>) -> bool {
-    panel.visible
 }
 
 fn toggle_on_key(

@@ -7,10 +7,11 @@ use bevy::{
 };
 use bevy_egui::egui;
 
-use super::{AlignPanel, AlignSelection};
+use super::state::{AlignPanel, AlignSelection};
 use crate::{
-    AlignToNormal, GroundQuery,
     compat::bounding::{Aabb3d, RayCast3d},
+    query::GroundQuery,
+    settings::AlignToNormal,
 };
 
 /// A click this near to an entity's origin, in logical pixels, takes it even if it hits no box.

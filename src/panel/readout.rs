@@ -5,9 +5,10 @@ use bevy_egui::egui;
 
 use super::selection::Summary;
 use crate::{
-    AlignStats, AlignToNormal, GroundContact,
+    contact::{AlignStats, GroundContact},
     gizmos::{axis_at, up_at},
     math::angle_between,
+    settings::AlignToNormal,
 };
 
 /// One entity's ground. Angles are in degrees.

@@ -3,8 +3,8 @@
 use bevy::math::{Dir3, Vec3};
 
 use crate::{
-    AlignToNormal, AlignUp, Foot,
     profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value},
+    settings::{AlignToNormal, AlignUp, Foot},
 };
 
 /// The builder chain, for a file that uses the preludes of Bevy and of this crate.

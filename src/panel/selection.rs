@@ -2,14 +2,15 @@
 
 use bevy::prelude::*;
 
-use super::{catalogue::Catalogue, target::AlignSelection};
+use super::{catalogue::Catalogue, state::AlignSelection};
 use crate::{
-    AlignProfiles, AlignStats, AlignToNormal, GroundContact, GroundMiss,
     compat::matching,
+    contact::{AlignStats, GroundContact, GroundMiss},
     profile::{
-        Directory,
+        AlignProfiles, Directory,
         fields::{FIELDS, Field},
     },
+    settings::AlignToNormal,
 };
 
 /// The selection as the panel shows it. It is worked out again only when something has changed.

@@ -4,17 +4,36 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, Ui};
 
 use super::{
-    AlignPanel, AlignSelection, Session, diagram,
+    catalogue::Catalogue,
+    diagram,
     edit::{Change, History},
+    file::Files,
+    list::List,
     readout::{self, Reading},
     rust::builder_chain,
     selection::Summary,
+    state::{AlignPanel, AlignSelection},
     widgets,
 };
-use crate::{AlignProfile, AlignStats, AlignToNormal, profile::fields::FIELDS};
+use crate::{
+    contact::AlignStats,
+    profile::{AlignProfile, fields::FIELDS},
+    settings::AlignToNormal,
+};
 
-pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session) {
-    let Session { catalogue, list, summary, history, files, group_gizmos } = session;
+/// What the panel remembers from frame to frame.
+#[derive(Resource, Default)]
+pub(super) struct Session {
+    catalogue: Catalogue,
+    list: List,
+    pub summary: Summary,
+    history: History,
+    /// Whether to draw gizmos for a whole group. One entity always has them.
+    pub group_gizmos: bool,
+}
+
+pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files: &mut Files) {
+    let Session { catalogue, list, summary, history, group_gizmos } = session;
     let relisted = catalogue.refresh(world);
     if relisted {
         list.arrange(catalogue);

@@ -5,8 +5,8 @@ use bevy_egui::egui::{self, ComboBox, DragValue, Ui, WidgetInfo, WidgetType};
 
 use super::edit::Change;
 use crate::{
-    AlignToNormal, AlignUp, Foot,
     profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value, in_words},
+    settings::{AlignToNormal, AlignUp, Foot},
 };
 
 const PRESETS: [f32; 4] = [0.0, 30.0, 60.0, 100.0];

@@ -8,12 +8,12 @@ use bevy::{
 };
 
 use super::{
-    ProfileError,
+    error::ProfileError,
     fields::FIELDS,
     parse::parse,
     text::{LARGEST_FILE, Text},
 };
-use crate::AlignToNormal;
+use crate::settings::AlignToNormal;
 
 /// The named settings in one `*.align.toml` file. An entity follows one through
 /// [`AlignProfile`](super::AlignProfile).

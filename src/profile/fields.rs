@@ -7,7 +7,7 @@
 
 use bevy::prelude::*;
 
-use crate::{
+use crate::settings::{
     AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support,
     TiltAxes,
 };

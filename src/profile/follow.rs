@@ -8,8 +8,11 @@ use bevy::{
     prelude::*,
 };
 
-use super::{AlignProfiles, KeptFiles, spelling::nearest};
-use crate::{AlignToNormal, AlignUp, report::Names};
+use super::{asset::AlignProfiles, spelling::nearest};
+use crate::{
+    report::Names,
+    settings::{AlignToNormal, AlignUp},
+};
 
 /// Gives this entity the [`AlignToNormal`] of the named profile, once that has loaded and again
 /// whenever it is edited or reloaded.
@@ -34,6 +37,10 @@ impl AlignProfile {
         Self { name: name.into() }
     }
 }
+
+/// The files of every `AlignProfilesPlugin`.
+#[derive(Resource, Default)]
+pub(crate) struct KeptFiles(pub Vec<Handle<AlignProfiles>>);
 
 /// The profiles of all loaded files, as their followers last got them.
 #[derive(Resource, Default)]

@@ -17,10 +17,9 @@ pub use error::ProfileError;
 pub use follow::AlignProfile;
 pub(crate) use follow::{Directory, follow_profiles};
 
-use crate::{
-    AlignSystems,
-    schedule::{EarlyAssetEvents, add_upkeep},
-};
+use self::follow::KeptFiles;
+
+use crate::schedule::{AlignSystems, EarlyAssetEvents, add_upkeep};
 
 /// Loads a file of [profiles](AlignProfiles), and keeps it loaded. Add one for each file.
 ///
@@ -37,9 +36,6 @@ impl AlignProfilesPlugin {
         Self { path: path.into() }
     }
 }
-
-#[derive(Resource, Default)]
-pub(crate) struct KeptFiles(Vec<Handle<AlignProfiles>>);
 
 impl Plugin for AlignProfilesPlugin {
     fn build(&self, app: &mut App) {

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use toml_edit::{Document, Item, TableLike, TomlError};
 
 use super::{
-    ProfileError,
+    error::ProfileError,
     fields::{FIELDS, Field},
     spelling::{self, nearest, plain},
 };
-use crate::AlignToNormal;
+use crate::settings::AlignToNormal;
 
 /// The format that this release writes, and the newest that it reads.
 const VERSION: i64 = 1;

@@ -5,8 +5,9 @@ use std::path::Path;
 use toml_edit::{DocumentMut, Item, TableLike, Value as Toml};
 
 use super::{
-    AlignProfiles, ProfileError,
+    asset::AlignProfiles,
     disk::{read_if_there, write_beside},
+    error::ProfileError,
     fields::{FIELDS, Field},
     parse::field_named,
     spelling,

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use toml_edit::{Array, Value as Toml};
 
 use super::fields::{AXES_BY_NAME, Kind, Unit, Value, in_words};
-use crate::{AlignUp, Foot};
+use crate::settings::{AlignUp, Foot};
 
 /// A word without its letter case and separators, so that `MaxTilt` is `max_tilt`.
 pub(super) fn plain(word: &str) -> String {

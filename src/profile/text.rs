@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::ProfileError;
+use super::error::ProfileError;
 
 /// The largest file that is read, in bytes.
 pub(super) const LARGEST_FILE: usize = 1 << 20;

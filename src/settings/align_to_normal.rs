@@ -3,8 +3,10 @@
 use bevy::prelude::*;
 
 use super::{
-    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, RestRotation, SnapMode, Support,
-    TiltAxes,
+    options::{
+        AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
+    },
+    rest::RestRotation,
 };
 
 /// Leans an entity with the ground under it, by a share of the slope.

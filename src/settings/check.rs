@@ -2,7 +2,10 @@
 
 use bevy::math::Dir3;
 
-use super::{AlignToNormal, AlignUp, Foot};
+use super::{
+    align_to_normal::AlignToNormal,
+    options::{AlignUp, Foot},
+};
 
 /// A field of [`AlignToNormal`] that holds a value with no meaning.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,10 @@
 
 use bevy::math::Vec2;
 
-use super::{AlignToNormal, Foot, HeadingMode, Support};
+use super::{
+    align_to_normal::AlignToNormal,
+    options::{Foot, HeadingMode, Support},
+};
 
 impl AlignToNormal {
     /// A tree, rock or crate: it leans by `percent`, and the base of its model is on the ground.

@@ -11,37 +11,20 @@ use bevy::ecs::entity::Entity;
 
 use super::{
     intersect::{TriangleHitsx8, Trianglesx8},
-    packet::{Hitx8, Rayx8},
-    single::{Filter, Hit, Ray, Search},
+    mesh_view::MeshView,
+    packet::{Batch, Hitx8, PACKETS, Rayx8},
+    ray::{Filter, Hit, Ray},
+    single::Search,
     walk::{self, MeshRay, Walk},
 };
 use crate::{
     ground::{
         index::Segment,
-        shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid},
+        shapes::MeshShape,
         surfaces::{Ground, Surface},
     },
     simd::*,
 };
-
-/// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
-/// to overlap their waits for memory.
-pub(crate) const BATCH: usize = 128;
-pub(crate) const PACKETS: usize = BATCH / LANES;
-
-/// Something for each member of a batch.
-pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
-/// The same, in lanes.
-pub(crate) type Packets<T> = ArrayVec<T, PACKETS>;
-
-/// A mesh, as one line sees it.
-#[derive(Clone, Copy)]
-pub(crate) struct MeshView<'a> {
-    pub surface: &'a Surface,
-    pub mesh: &'a MeshShape,
-    pub grid: &'a ProjectedGrid,
-    pub adjacency: Option<&'a Adjacency>,
-}
 
 /// Where the lines of a pack are looked for first.
 struct MeshViewsx8<'a> {
@@ -189,26 +172,6 @@ impl Ground {
             }
         });
         search.best.or(hit)
-    }
-}
-
-impl<'a> MeshView<'a> {
-    /// `None` unless the surface is a one-sided mesh with a chart for this line.
-    #[inline(always)]
-    fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool) -> Option<Self> {
-        let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;
-        let (origin, direction) = surface.in_local_space(ray.origin, ray.up);
-        let projection = match ray.radial {
-            true => GridProjection::outward(
-                origin + direction * ray.min_height,
-                direction,
-                surface.padding(ray),
-            ),
-            false => GridProjection::along(direction),
-        };
-        let grid = mesh.grid(projection?)?;
-        let adjacency = uses_hint.then(|| grid.adjacency(mesh.triangles(), direction)).flatten();
-        Some(Self { surface, mesh, grid, adjacency })
     }
 }
 

@@ -1,12 +1,15 @@
 //! Finding the ground on a ray: [`single`] for one, and [`batch`] for many at once, with the same answers.
 
 mod batch;
+mod displacement;
 mod intersect;
+mod local_ray;
+mod mesh_view;
 mod packet;
+mod ray;
 mod single;
 mod walk;
 mod winding;
 
-pub(crate) use batch::{BATCH, Batch, PACKETS, Packets};
-pub(crate) use packet::{Hint, Hitx8, NO_HINT, Rayx8};
-pub(crate) use single::{Filter, Hit, Ray, RayResult, Search};
+pub(crate) use packet::{BATCH, Batch, Hint, Hitx8, NO_HINT, PACKETS, Packets, Rayx8};
+pub(crate) use ray::{Filter, Hit, Ray, RayResult};

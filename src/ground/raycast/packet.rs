@@ -1,10 +1,21 @@
 //! Lines, and what they met, in lanes.
 
+use arrayvec::ArrayVec;
 use bevy::prelude::*;
 use wide::u32x8;
 
-use super::single::{Hit, Ray, RayResult};
+use super::ray::{Hit, Ray, RayResult};
 use crate::{contact::hit::GroundMiss, simd::*};
+
+/// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
+/// to overlap their waits for memory.
+pub(crate) const BATCH: usize = 128;
+pub(crate) const PACKETS: usize = BATCH / LANES;
+
+/// Something for each member of a batch.
+pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
+/// The same, in lanes.
+pub(crate) type Packets<T> = ArrayVec<T, PACKETS>;
 
 /// The triangle that a line last passed through, from which the next search starts. It changes no answer,
 /// so it may be stale, or of another mesh.

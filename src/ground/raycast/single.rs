@@ -1,7 +1,6 @@
 //! Finding the ground on one line.
 
-use bevy::{math::DVec3, prelude::*};
-
+use super::ray::{Filter, Hit, Ray};
 use crate::{
     contact::hit::GroundMiss,
     ground::{
@@ -10,102 +9,6 @@ use crate::{
         surfaces::{Ground, Surface, tolerance_at},
     },
 };
-
-/// Says which surfaces count as ground, beyond what a probe itself says.
-pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
-
-/// One line along which to look for ground. Heights on it are world units along `up` from `origin`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ray {
-    pub origin: DVec3,
-    pub up: DVec3,
-    /// The height at which the line ends, below the foot.
-    pub min_height: f64,
-    /// Ground up to this height is preferred to ground above it.
-    pub step: f32,
-    /// Ground farther than this from the foot is a miss.
-    pub reach: f32,
-    pub layers: u32,
-    /// A moving body, of which no part is ground.
-    pub body: Option<Entity>,
-    pub smooth: bool,
-    /// Whether the line ends at the centre of a planet.
-    pub radial: bool,
-}
-
-/// The ground on a line.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Hit {
-    pub surface: Entity,
-    /// World units along the line from its foot.
-    pub height: f64,
-    /// Of unit length, in world space.
-    pub normal: Vec3A,
-    /// Whether it is the upper side of a face, and not an underside that was flipped.
-    pub upward: bool,
-}
-
-pub(crate) type RayResult = Result<Hit, GroundMiss>;
-
-impl Ray {
-    /// An endless line that prefers the ground below its foot, and sees every layer.
-    pub fn new(origin: DVec3, up: DVec3) -> Self {
-        Self {
-            origin,
-            up,
-            min_height: f64::NEG_INFINITY,
-            step: 0.0,
-            reach: f32::INFINITY,
-            layers: u32::MAX,
-            body: None,
-            smooth: false,
-            radial: false,
-        }
-    }
-
-    #[inline]
-    pub fn point_at(&self, height: f64) -> DVec3 {
-        self.origin + self.up * height
-    }
-
-    /// Moves the foot along the line.
-    #[inline]
-    pub fn raise(&mut self, height: f64) {
-        (self.origin, self.min_height) = (self.point_at(height), self.min_height - height);
-    }
-
-    /// The height within which rounding hides whether the foot is over or under something.
-    #[inline]
-    pub fn rounding(&self) -> f64 {
-        4.0 * tolerance_at(self.origin)
-    }
-
-    #[inline(always)]
-    pub fn segment(&self) -> Segment {
-        Segment::thin(self.origin, self.up, (self.min_height, f64::INFINITY))
-    }
-
-    #[inline]
-    pub fn ranking(&self) -> Ranking {
-        // Ground that an entity was put on must not fall out of a step height of 0 by rounding.
-        Ranking::new(
-            (self.min_height, f64::INFINITY),
-            f64::from(self.step) + self.rounding(),
-            false,
-        )
-    }
-
-    #[inline(always)]
-    pub fn reaches(&self, height: f64) -> bool {
-        height.abs() <= self.reach.into() || height.abs() <= f64::from(self.reach) + self.rounding()
-    }
-
-    #[inline(always)]
-    pub fn accepts(&self, surface: &Surface) -> bool {
-        surface.mark.layers & self.layers != 0
-            && (self.body.is_none() || surface.world.body != self.body)
-    }
-}
 
 /// The choice among a line's crossings, as it stands after some of the surfaces.
 #[derive(Clone, Copy)]

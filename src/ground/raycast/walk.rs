@@ -6,9 +6,9 @@ use arrayvec::ArrayVec;
 use bevy::math::DVec3;
 
 use super::{
-    batch::{BATCH, Batch, MeshView, Packets},
     intersect::{TriangleHitsx8, Trianglesx8},
-    packet::{Hitx8, Rayx8},
+    mesh_view::MeshView,
+    packet::{BATCH, Batch, Hitx8, Packets, Rayx8},
     single::Search,
 };
 use crate::{

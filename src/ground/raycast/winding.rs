@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::single::{Ray, Search};
+use super::{ray::Ray, single::Search};
 use crate::ground::{shapes::Ranking, surfaces::Ground};
 
 /// World units. A ceiling that is farther above its floor than this belongs to a room.

@@ -1,19 +1,23 @@
 //! The shapes that a ray can hit, each in its own local space. None of them knows of the ECS's entities.
 
+mod compound;
 mod height;
 mod line;
 mod mesh;
 mod outline;
 mod shape;
 
+pub(crate) use compound::{CompoundShape, Parts};
 #[cfg(feature = "image")]
-pub(crate) use height::add_images;
+pub(crate) use height::has_colour;
 #[cfg(feature = "image")]
 pub use height::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use height::{HeightFunction, HeightGrid};
 pub use line::GroundLine;
 pub(crate) use line::{Crossing, Ranking, WALL};
-pub(crate) use mesh::{Adjacency, GridProjection, MeshShape, ProjectedGrid, Triangles};
+pub(crate) use mesh::{
+    Adjacency, FromTriangles, GridProjection, MeshShape, ProjectedGrid, Triangles,
+};
 pub use outline::GroundPolyline;
 pub(crate) use outline::Outline;
 pub use shape::{GroundKind, GroundShape};

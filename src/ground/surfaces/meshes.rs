@@ -10,17 +10,11 @@ use bevy::{
 use super::marks::{Marked, Precedence};
 use crate::{
     compat::beside_mesh_marks,
-    ground::shapes::{GroundShape, Triangles},
+    ground::shapes::{FromTriangles, Triangles},
     meshes::{BuiltInMeshes, MeshError, is_far_detail},
     report::Names,
     schedule::{GroundSystems, add_upkeep},
 };
-
-/// A shape that is made from a mesh.
-pub(crate) trait FromTriangles: GroundShape {
-    /// `earlier` is the shape of the same asset before it was edited.
-    fn from_triangles(triangles: Triangles, earlier: Option<&Self>) -> Self;
-}
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {

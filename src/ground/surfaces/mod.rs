@@ -3,31 +3,26 @@
 mod broad_phase;
 mod changes;
 mod ground;
+#[cfg(feature = "image")]
+mod images;
 mod kinds;
 mod marks;
 mod meshes;
 mod placement;
 mod surface;
 
-use core::any::Any;
-use std::sync::Arc;
-
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(crate) use changes::DirtyRegions;
 pub(crate) use ground::Ground;
 pub use kinds::GroundKindPlugin;
-pub(crate) use kinds::offer_or_warn;
 pub(crate) use marks::{Marked, Precedence};
-pub(crate) use meshes::FromTriangles;
 pub(crate) use surface::{Surface, tolerance_at};
 
 #[cfg(feature = "image")]
-use crate::ground::shapes::add_images;
-#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
-use crate::integrations::ColliderShape;
+use self::images::add_images;
 use crate::{
-    ground::shapes::{GroundPolyline, GroundShape, HeightFunction, HeightGrid, MeshShape, Outline},
+    ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline},
     schedule::{AlignSystems, GroundSystems, add_upkeep},
 };
 
@@ -46,13 +41,4 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     meshes::add_kind::<Mesh2d, Outline>(app);
     #[cfg(feature = "image")]
     add_images(app);
-}
-
-/// The mesh that a shape is, if it is nothing else.
-pub(crate) fn as_mesh(shape: &Arc<dyn GroundShape>) -> Option<Arc<MeshShape>> {
-    #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
-    if let Some(collider) = shape.downcast_ref::<ColliderShape>() {
-        return collider.only_mesh().cloned();
-    }
-    (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
 }

@@ -1,5 +1,6 @@
 //! One shape, placed in the world.
 
+use core::any::Any;
 use std::sync::Arc;
 
 use bevy::{
@@ -8,14 +9,9 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use super::as_mesh;
 use crate::{
     compat::bounding::Aabb3d,
-    ground::{
-        index::Segment,
-        raycast::{Hit, Ray},
-        shapes::{Crossing, GroundLine, GroundShape, MeshShape, Ranking},
-    },
+    ground::shapes::{CompoundShape, GroundShape, MeshShape},
     hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth},
     settings::AlignSurface,
 };
@@ -40,11 +36,11 @@ pub(crate) struct Surface {
     pub shape: Arc<dyn GroundShape>,
     /// The same shape, if it is a mesh.
     pub mesh: Option<Arc<MeshShape>>,
-    to_local: DMat3,
+    pub to_local: DMat3,
     /// Whether that is the identity, as it is for most terrain.
     pub is_only_translated: bool,
     /// Local units along each axis that one world unit can amount to.
-    stretch: DVec3,
+    pub stretch: DVec3,
 }
 
 impl Surface {
@@ -132,55 +128,12 @@ impl Surface {
             (self.to_local * origin, self.to_local * direction)
         }
     }
+}
 
-    /// World units by which a probe may miss an edge and still count.
-    #[inline]
-    fn tolerance(&self, ray: &Ray) -> f64 {
-        let sideways = ray.origin - ray.up * ray.origin.dot(ray.up);
-        tolerance_at(sideways.abs().max(self.to_world().translation.abs()))
+/// The mesh that a shape is, if it is nothing else.
+fn as_mesh(shape: &Arc<dyn GroundShape>) -> Option<Arc<MeshShape>> {
+    if let Some(collider) = shape.downcast_ref::<CompoundShape>() {
+        return collider.only_mesh().cloned();
     }
-
-    /// The same along each local axis.
-    #[inline]
-    pub fn padding(&self, ray: &Ray) -> DVec3 {
-        self.stretch * self.tolerance(ray)
-    }
-
-    /// The line to which the shape reports its crossings of a probe.
-    #[inline]
-    pub fn line(&self, ray: &Ray, ranking: Ranking) -> GroundLine {
-        let (origin, direction) = self.in_local_space(ray.origin, ray.up);
-        let (east, north) = ray.up.any_orthonormal_pair();
-        let transpose = self.to_world().matrix3.transpose();
-        GroundLine {
-            segment: Segment {
-                origin,
-                direction,
-                range: ranking.range,
-                padding: self.padding(ray),
-            },
-            across: [transpose * east, transpose * north],
-            tolerance: self.tolerance(ray),
-            smooth: ray.smooth,
-            two_sided: self.mark.two_sided,
-            centre: ray.radial.then_some(ray.min_height),
-            ranking,
-            best: None,
-        }
-    }
-
-    /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
-    #[inline(always)]
-    pub fn normal_in_world(&self, normal: DVec3) -> DVec3 {
-        if self.is_only_translated { normal } else { self.to_local.transpose() * normal }
-    }
-
-    #[inline(always)]
-    pub fn hit(&self, Crossing { distance, normal }: Crossing, upward: bool) -> Hit {
-        let normal = self.normal_in_world(normal);
-        let length = normal.length();
-        let is_usable = (length > 0.0) & (length < f64::INFINITY);
-        let normal = if is_usable { (normal * length.recip()).as_vec3a() } else { Vec3A::Y };
-        Hit { surface: self.entity, height: distance, normal, upward }
-    }
+    (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
 }

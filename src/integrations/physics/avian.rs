@@ -10,9 +10,8 @@ use avian3d::{
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{
-    collider::ColliderShape,
-    mirror_bodies,
-    scaling::{Scaling, decompose},
+    bodies::mirror_bodies,
+    scaling::{Scaling, decompose, source_of},
 };
 use crate::{
     ground::{Marked, Precedence},
@@ -77,14 +76,12 @@ fn offer_colliders(
                 on_body.unwrap_or(rotation),
             )
         });
-        let source = offered
-            .flatten()
-            .and_then(|it| ColliderShape::source_of::<SharedShape>(&**it, scaling));
+        let source = offered.flatten().and_then(|it| source_of::<SharedShape>(&**it, scaling));
         if !source.is_some_and(|it| Arc::ptr_eq(&it.0, &collider.shape().0)) {
             let mut scaled = Collider::clone(&collider);
             scaled.set_scale(scaling.scale, SUBDIVISIONS);
             let parts = parts_of(scaled.shape(), scaled.shape_scaled(), scaling);
-            let shape = parts.into_shape(collider.shape().clone(), scaling);
+            let shape = parts.into_shape((collider.shape().clone(), scaling));
             marked.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
         }
     }

@@ -10,7 +10,10 @@ use bevy_rapier3d::{
     },
 };
 
-use super::{collider::ColliderShape, mirror_bodies, scaling::Scaling};
+use super::{
+    bodies::mirror_bodies,
+    scaling::{Scaling, source_of},
+};
 use crate::{
     ground::{Marked, Precedence},
     hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
@@ -75,9 +78,7 @@ fn offer_colliders(
                 Some(&ColliderScale::Absolute(own)) => (own, rotation),
             });
         // An edit in place changes only the scaled shape, so that is the one to watch.
-        let source = offered
-            .flatten()
-            .and_then(|it| ColliderShape::source_of::<SharedShape>(&**it, scaling));
+        let source = offered.flatten().and_then(|it| source_of::<SharedShape>(&**it, scaling));
         if !source.is_some_and(|it| Arc::ptr_eq(&it.0, &collider.raw.0)) {
             let [unscaled, scaled] = [Vec3::ONE, scaling.scale].map(|scale| {
                 let mut copy = Collider::clone(&collider);
@@ -85,7 +86,7 @@ fn offer_colliders(
                 copy.raw
             });
             let shape =
-                parts_of(&unscaled, &scaled, scaling).into_shape(collider.raw.clone(), scaling);
+                parts_of(&unscaled, &scaled, scaling).into_shape((collider.raw.clone(), scaling));
             marked.offer::<Collider>(Precedence::Collider, shape.map(|it| Arc::new(it) as _));
         }
     }

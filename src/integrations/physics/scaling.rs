@@ -1,11 +1,16 @@
 //! How an engine scales and turns a collider, which is not as Bevy would a mesh.
 
+use core::any::Any;
+
 use bevy::{
     math::{Affine3A, DMat3, DQuat, DVec3},
     prelude::*,
 };
 
-use crate::hierarchy::{Hierarchy, try_invert};
+use crate::{
+    ground::{CompoundShape, GroundShape},
+    hierarchy::{Hierarchy, try_invert},
+};
 
 /// What the shape of a collider on offer was made with.
 #[derive(Clone, Copy)]
@@ -55,4 +60,12 @@ pub(crate) fn decompose(entity: Entity, hierarchy: &Hierarchy) -> (DMat3, Vec3, 
         matrix.y_axis.reject_from_normalized(right).normalize_or(right.any_orthonormal_vector());
     let rotation = DQuat::from_mat3(&DMat3::from_cols(right, up, right.cross(up))).as_quat();
     (matrix, Vec3::from_array(scale.map(|part| part as f32)), rotation)
+}
+
+/// The engine's shape that `offered` was made from, if it was made with this `scaling`. The engines mark
+/// colliders as changed for other reasons too.
+pub(crate) fn source_of<S: Any>(offered: &dyn GroundShape, scaling: Scaling) -> Option<&S> {
+    let (source, made_with) =
+        offered.downcast_ref::<CompoundShape>()?.source.downcast_ref::<(S, Scaling)>()?;
+    made_with.is_like(&scaling).then_some(source)
 }

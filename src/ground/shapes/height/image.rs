@@ -1,19 +1,11 @@
 //! Ground from a heightmap.
 
-use bevy::{
-    ecs::message::MessageCursor, image::TextureFormatPixelInfo, platform::collections::HashSet,
-    prelude::*,
-};
+use bevy::{image::TextureFormatPixelInfo, prelude::*};
 use wgpu_types::TextureFormat;
 
 use super::{
     lattice::{GridError, Lattice},
     shape::GridShape,
-};
-use crate::{
-    ground::surfaces::{Marked, offer_or_warn},
-    report::Names,
-    schedule::{GroundSystems, add_upkeep},
 };
 
 /// Ground from a heightmap, as a [`HeightGrid`](super::HeightGrid) with one height for each pixel. Put it under an
@@ -56,7 +48,7 @@ pub enum HeightEncoding {
 }
 
 #[derive(thiserror::Error, Debug)]
-enum ImageError {
+pub(crate) enum ImageError {
     #[error("its image has gone to the GPU. Include `RenderAssetUsages::MAIN_WORLD` in its usage.")]
     OnGpu,
     #[error("its image is {0:?}. Use 8- or 16-bit integers or 32-bit floats, not compressed.")]
@@ -91,7 +83,7 @@ impl HeightImage {
         self
     }
 
-    fn shape(&self, image: &Image) -> Result<GridShape, ImageError> {
+    pub(crate) fn shape(&self, image: &Image) -> Result<GridShape, ImageError> {
         use TextureFormat::*;
 
         let format = image.texture_descriptor.format;
@@ -134,7 +126,7 @@ impl HeightImage {
     }
 }
 
-fn has_colour(image: &Image) -> bool {
+pub(crate) fn has_colour(image: &Image) -> bool {
     /// Levels of 255 by which painting or a lossy format leaves the channels of a grey pixel apart.
     const NOISE: u8 = 3;
 
@@ -149,58 +141,4 @@ fn has_colour(image: &Image) -> bool {
         let [red, green, blue] = [0, 1, 2].map(|it| pixel[it * channel + high]);
         red.abs_diff(green).max(green.abs_diff(blue)) > NOISE
     })
-}
-
-#[derive(Resource, Default)]
-struct Readings {
-    /// Kept here, not in the system, which may run in two schedules.
-    events: MessageCursor<AssetEvent<Image>>,
-    /// Whether the user has been told of colour. A map has hundreds of tiles, all alike.
-    warned: bool,
-}
-
-pub(crate) fn add_images(app: &mut App) {
-    app.register_type::<HeightImage>().init_resource::<Readings>();
-    add_upkeep(app, || {
-        let has_images = resource_exists::<Assets<Image>>;
-        offer_images.run_if(has_images).in_set(GroundSystems::Kinds)
-    });
-}
-
-fn offer_images(
-    mut all_marked: Query<(Entity, Option<Ref<HeightImage>>, &mut Marked)>,
-    images: Res<Assets<Image>>,
-    events: Res<Messages<AssetEvent<Image>>>,
-    mut readings: ResMut<Readings>,
-    names: Names,
-) {
-    let edited: HashSet<_> = (readings.events)
-        .read(&events)
-        .filter_map(|event| match event {
-            // One that is removed and inserted again is only `Added`.
-            AssetEvent::Added { id } | AssetEvent::Modified { id } => Some(*id),
-            _ => None,
-        })
-        .collect();
-    for (entity, field, mut marked) in &mut all_marked {
-        let Some((image, field)) = field.and_then(|field| Some((images.get(&field.image)?, field)))
-        else {
-            Marked::withdraw::<HeightImage>(&mut marked);
-            continue;
-        };
-        // An event that comes late may find that the pixels have gone to the GPU.
-        let repainted = edited.contains(&field.image.id()) && image.data.is_some();
-        if repainted || field.is_changed() || marked.offer_of::<HeightImage>().is_none() {
-            offer_or_warn::<HeightImage>(&mut marked, field.shape(image), || names.of(entity));
-            if !readings.warned && field.encoding == HeightEncoding::Grey && has_colour(image) {
-                readings.warned = true;
-                warn!(
-                    "The heightmap of {} has colour, and only its first channel, red, is read. For a map \
-                     tile, use `with_encoding(HeightEncoding::TerrainRgb)` or `Terrarium`. If red is \
-                     right, use `FirstChannel`.",
-                    names.of(entity)
-                );
-            }
-        }
-    }
 }

@@ -12,7 +12,7 @@ mod shape;
 pub use function::HeightFunction;
 pub use grid::HeightGrid;
 #[cfg(feature = "image")]
-pub(crate) use image::add_images;
+pub(crate) use image::has_colour;
 #[cfg(feature = "image")]
 pub use image::{HeightEncoding, HeightImage};
 #[cfg(feature = "image")]

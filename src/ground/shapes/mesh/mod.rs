@@ -9,4 +9,4 @@ mod weld;
 pub(crate) use adjacency::Adjacency;
 pub(crate) use projected_grid::{GridProjection, ProjectedGrid};
 pub(crate) use shape::MeshShape;
-pub(crate) use triangles::Triangles;
+pub(crate) use triangles::{FromTriangles, Triangles};

@@ -6,14 +6,13 @@ use bevy::math::Vec3;
 
 use super::{
     projected_grid::{GridProjection, ProjectedGrid},
-    triangles::Triangles,
+    triangles::{FromTriangles, Triangles},
 };
 use crate::{
     compat::bounding::Aabb3d,
     ground::{
         index::{Bvh, Regions, Slab, box_around},
         shapes::{line::GroundLine, shape::GroundShape},
-        surfaces::FromTriangles,
     },
     prefetch::prefetch,
 };

@@ -3,6 +3,7 @@
 use bevy::{math::DVec3, prelude::*};
 
 use crate::{
+    ground::shapes::shape::GroundShape,
     meshes::{MeshError, read_normals, read_positions, read_triangles, within_limit},
     prefetch::prefetch_element,
 };
@@ -90,4 +91,10 @@ impl Triangles {
     pub fn all(&self) -> core::ops::Range<u32> {
         0..self.indices.len() as u32
     }
+}
+
+/// A shape that is made from a mesh.
+pub(crate) trait FromTriangles: GroundShape {
+    /// `earlier` is the shape of the same asset before it was edited.
+    fn from_triangles(triangles: Triangles, earlier: Option<&Self>) -> Self;
 }

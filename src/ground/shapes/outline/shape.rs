@@ -6,8 +6,11 @@ use crate::{
     compat::bounding::{Aabb3d, BoundingVolume},
     ground::{
         index::{AabbIndex, Regions, area, outline},
-        shapes::{line::GroundLine, mesh::Triangles, shape::GroundShape},
-        surfaces::FromTriangles,
+        shapes::{
+            line::GroundLine,
+            mesh::{FromTriangles, Triangles},
+            shape::GroundShape,
+        },
     },
 };
 

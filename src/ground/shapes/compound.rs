@@ -1,16 +1,20 @@
-//! Crossing a collider, from either engine.
+//! A shape of triangles, convex parts and half-spaces, which is what a collider of any engine becomes.
+
+#![cfg_attr(not(any(feature = "avian3d", feature = "rapier3d")), expect(dead_code))]
 
 use core::any::Any;
 use std::sync::Arc;
 
 use bevy::{math::Affine3A, prelude::*};
 
-use super::scaling::Scaling;
+use super::{
+    line::GroundLine,
+    mesh::{FromTriangles, MeshShape, Triangles},
+    shape::GroundShape,
+};
 use crate::{
     compat::bounding::{Aabb3d, BoundingVolume},
-    ground::{
-        EVERYWHERE, FromTriangles, GroundLine, GroundShape, MeshShape, Triangles, box_around,
-    },
+    ground::index::{EVERYWHERE, box_around},
 };
 
 /// Gives the multiple of the direction at which a ray from outside enters a shape, and its normal.
@@ -61,12 +65,7 @@ impl Parts {
         self.planes.push((pose.translation.into(), pose.matrix3.inverse().transpose() * normal));
     }
 
-    /// `source` is whatever tells that the collider is still the same one.
-    pub fn into_shape(
-        self,
-        source: impl Any + Send + Sync,
-        scaling: Scaling,
-    ) -> Option<ColliderShape> {
+    pub fn into_shape(self, source: impl Any + Send + Sync) -> Option<CompoundShape> {
         let triangles = Triangles::new(self.positions, self.indices)
             .inspect_err(|error| warn!("Not using a collider as ground: {error}"))
             .ok()?;
@@ -75,10 +74,9 @@ impl Parts {
         let boxes = (self.curved.iter().map(|part| part.bounds))
             .chain(mesh.iter().map(|mesh| mesh.bounds()))
             .chain(self.planes.iter().map(|_| EVERYWHERE));
-        Some(ColliderShape {
+        Some(CompoundShape {
             bounds: boxes.reduce(|all, other| all.merge(&other))?,
             source: Box::new(source),
-            scaling,
             mesh,
             curved: self.curved,
             planes: self.planes,
@@ -86,88 +84,23 @@ impl Parts {
     }
 }
 
-/// Defines `parts_of`, which takes apart a shape of the given version of parry. The engines use
-/// two versions, whose types are spelled alike and are not the same.
-macro_rules! define_gather {
-    ($($parry:ident)::+) => {
-        /// The parts of a collider that the engine has `scaled`.
-        ///
-        /// For a round shape that it scales unevenly, it makes do with a coarse polyhedron. We keep the
-        /// true shape.
-        fn parts_of(unscaled: &$($parry)::+::shape::SharedShape, scaled: &$($parry)::+::shape::SharedShape, scaling: Scaling) -> $crate::integrations::physics::collider::Parts {
-            let mut parts = $crate::integrations::physics::collider::Parts::default();
-            if scaled.shape_type() == unscaled.shape_type() || unscaled.as_round_cylinder().is_some() || unscaled.as_round_cone().is_some() {
-                parts.mirrored = scaling.scale.element_product() < 0.0;
-                gather(scaled, scaling.to_entity, &mut parts);
-            } else {
-                gather(unscaled, scaling.to_entity * bevy::math::Affine3A::from_scale(scaling.scale), &mut parts);
-            }
-            parts
-        }
-
-        fn gather(shape: &$($parry)::+::shape::SharedShape, pose: bevy::math::Affine3A, parts: &mut $crate::integrations::physics::collider::Parts) {
-            use $($parry)::+::{query::Ray as ParryRay, shape::TypedShape};
-
-            match shape.as_typed_shape() {
-                TypedShape::Cuboid(it) => parts.add_triangles(pose, it.to_trimesh()),
-                TypedShape::ConvexPolyhedron(it) => parts.add_triangles(pose, it.to_trimesh()),
-                TypedShape::HeightField(it) => parts.add_triangles(pose, it.to_trimesh()),
-                TypedShape::Voxels(it) => parts.add_triangles(pose, it.to_trimesh()),
-                TypedShape::TriMesh(it) => {
-                    parts.add_triangles(pose, (it.vertices().to_vec(), it.indices().to_vec()));
-                }
-                TypedShape::Triangle(it) => {
-                    parts.add_triangles(pose, (vec![it.a, it.b, it.c], vec![[0, 1, 2]]));
-                }
-                TypedShape::HalfSpace(it) => parts.add_half_space(pose, it.normal),
-                TypedShape::Compound(it) => {
-                    for (at, part) in it.shapes() {
-                        let at = bevy::math::Affine3A::from_rotation_translation(at.rotation, at.translation);
-                        gather(part, pose * at, parts);
-                    }
-                }
-                TypedShape::Segment(_) | TypedShape::Polyline(_) => {}
-                _ => {
-                    let (bounds, shape) = (shape.compute_local_aabb(), shape.clone());
-                    let cast = move |origin, direction| {
-                        let ray = ParryRay::new(origin, direction);
-                        let hit = shape.cast_local_ray_and_get_normal(&ray, f32::MAX, true)?;
-                        Some((hit.time_of_impact, hit.normal))
-                    };
-                    parts.add_curved(pose, [bounds.mins, bounds.maxs], Box::new(cast));
-                }
-            }
-        }
-    };
-}
-
-pub(crate) struct ColliderShape {
-    source: Box<dyn Any + Send + Sync>,
-    scaling: Scaling,
+pub(crate) struct CompoundShape {
+    /// What the shape was made from.
+    pub source: Box<dyn Any + Send + Sync>,
     bounds: Aabb3d,
     mesh: Option<Arc<MeshShape>>,
     curved: Vec<Curved>,
     planes: Vec<(Vec3, Vec3)>,
 }
 
-impl ColliderShape {
-    /// The `source` of a shape, if it is one of these and was made with this `scaling`. The engines
-    /// mark colliders as changed for other reasons too.
-    pub fn source_of<S: Any>(shape: &dyn GroundShape, scaling: Scaling) -> Option<&S> {
-        shape
-            .downcast_ref::<Self>()
-            .filter(|it| it.scaling.is_like(&scaling))?
-            .source
-            .downcast_ref()
-    }
-
+impl CompoundShape {
     /// Its mesh, if it has nothing else.
     pub fn only_mesh(&self) -> Option<&Arc<MeshShape>> {
         self.mesh.as_ref().filter(|_| self.curved.is_empty() && self.planes.is_empty())
     }
 }
 
-impl GroundShape for ColliderShape {
+impl GroundShape for CompoundShape {
     fn bounds(&self) -> Aabb3d {
         self.bounds
     }

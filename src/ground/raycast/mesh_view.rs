@@ -1,0 +1,36 @@
+//! A mesh, with the indexes that suit one ray.
+
+use super::ray::Ray;
+use crate::ground::{
+    shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid},
+    surfaces::Surface,
+};
+
+/// A mesh, as one line sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct MeshView<'a> {
+    pub surface: &'a Surface,
+    pub mesh: &'a MeshShape,
+    pub grid: &'a ProjectedGrid,
+    pub adjacency: Option<&'a Adjacency>,
+}
+
+impl<'a> MeshView<'a> {
+    /// `None` unless the surface is a one-sided mesh with a chart for this line.
+    #[inline(always)]
+    pub fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool) -> Option<Self> {
+        let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;
+        let (origin, direction) = surface.in_local_space(ray.origin, ray.up);
+        let projection = match ray.radial {
+            true => GridProjection::outward(
+                origin + direction * ray.min_height,
+                direction,
+                surface.padding(ray),
+            ),
+            false => GridProjection::along(direction),
+        };
+        let grid = mesh.grid(projection?)?;
+        let adjacency = uses_hint.then(|| grid.adjacency(mesh.triangles(), direction)).flatten();
+        Some(Self { surface, mesh, grid, adjacency })
+    }
+}
