@@ -1,8 +1,11 @@
 //! What the rays hit.
 //!
-//! [`marked`] finds the entities under an [`AlignSurface`](crate::AlignSurface). Each of the
-//! [`kinds`] offers a [`GroundShape`] for those that it understands. [`place`] puts the shapes into
-//! the one [`Ground`] resource, which notes the [`changes`]. [`search`] and [`batch`] read it.
+//! Each folder uses only the ones before it:
+//!
+//! 1. [`index`]: grids and a BVH.
+//! 2. [`shapes`]: meshes, height fields and outlines, each in its own space.
+//! 3. [`surfaces`]: which entities are ground, where they are, and what changed. It keeps the [`Ground`].
+//! 4. [`raycast`]: what a ray hits.
 
 mod index;
 mod raycast;

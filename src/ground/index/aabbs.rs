@@ -1,4 +1,4 @@
-//! Which of many boxes a line passes through.
+//! Which of many boxes a ray passes through.
 
 use std::sync::OnceLock;
 
@@ -15,7 +15,7 @@ use crate::compat::bounding::Aabb3d;
 /// So few boxes are quicker to test one by one.
 const FEW: usize = 3;
 
-/// Boxes, each with a value. Lines along Y use a map and then a grid, and others a BVH. Each is
+/// Boxes, each with a value. Rays along Y use a map and then a grid, and others a BVH. Each is
 /// built on first use.
 pub(crate) struct AabbIndex<T> {
     items: Vec<(Aabb3d, T)>,
@@ -47,7 +47,7 @@ impl<T> AabbIndex<T> {
         if !vertical {
             return self.along_any(*segment, &mut visit);
         }
-        // Height is ignored: nearly all vertical lines are endless.
+        // Height is ignored: nearly all vertical rays are endless.
         let (at, padding) = (segment.origin.xz(), segment.padding.xz());
         let rect = Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() };
         let mut test = |(bounds, value): &(Aabb3d, T)| {
@@ -71,7 +71,7 @@ impl<T> AabbIndex<T> {
         self.occupancy.get_or_init(|| OccupancyMap::new(self.extent(), self.rects())).as_ref()
     }
 
-    /// Gives `false` if the grid does not serve.
+    /// Returns `false` if the grid does not serve.
     #[inline(never)]
     fn by_grid(&self, rect: Rect, test: &mut impl FnMut(&(Aabb3d, T))) -> bool {
         let grid =

@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy, for lines in any direction.
+//! A bounding volume hierarchy, for rays in any direction.
 //!
 //! It is our own for the sake of two things that the benchmark measures against parry's: memory for
 //! each triangle, and fans of slivers, whose boxes all overlap.
@@ -102,7 +102,7 @@ impl Bvh {
                 ray.segment.range = visit(&self.order[items_of(node, self.order.len())]);
                 continue;
             }
-            // With no pointers to follow, what lies three levels down can be asked for now.
+            // With no pointers to follow, what lies three levels down can be prefetched now.
             match self.boxes.get(8 * node..8 * node + 8) {
                 Some(boxes) => prefetch::<4, _>(boxes),
                 None => prefetch::<3, _>(&self.order[items_of(node, self.order.len())]),

@@ -157,7 +157,7 @@ pub(crate) struct CellRange<'a> {
 impl<'a> CellRange<'a> {
     /// Calls `visit` on every item that may touch a small rectangle, some perhaps twice.
     ///
-    /// Gives `false`, perhaps part of the way through, if a tree would be quicker.
+    /// Returns `false`, perhaps part of the way through, if a tree would be quicker.
     #[inline(always)]
     pub fn visit(self, mut visit: impl FnMut(u32)) -> bool {
         if (self.last - self.first).max_element() > 2 {
@@ -172,14 +172,14 @@ impl<'a> CellRange<'a> {
         true
     }
 
-    /// The same for a rectangle of any size. Gives the number of rows and entries that it read.
+    /// As [`visit`](Self::visit), for a rectangle of any size. Returns the number of rows and entries that it read.
     pub fn visit_all(self, mut visit: impl FnMut(u32)) -> usize {
         let chunks = self.rows().flat_map(|entries| entries.chunks(CROWDED));
         chunks.for_each(|entries| self.among(entries, &mut visit));
         self.rows().map(|entries| 1 + entries.len()).sum()
     }
 
-    /// Asks for the start of its first and last row.
+    /// Prefetches the start of its first and last row.
     #[inline(always)]
     pub fn prefetch_starts(self) {
         let Self { grid, first, last, .. } = self;

@@ -12,7 +12,7 @@ impl Occupant {
     pub const NONE: Self = Self(u16::MAX);
     pub const SEVERAL: Self = Self(u16::MAX - 1);
 
-    /// The number of the rectangle. For those two, it is past the last.
+    /// The number of the rectangle. For `NONE` and `SEVERAL`, it is past the last.
     pub fn item(self) -> usize {
         self.0.into()
     }

@@ -1,4 +1,4 @@
-//! A thick piece of a line, for testing against boxes.
+//! A thick piece of a ray, for testing against boxes.
 
 use bevy::math::{DVec3, Vec3};
 
@@ -8,12 +8,12 @@ pub(crate) struct Segment {
     pub direction: DVec3,
     /// Its ends, in multiples of `direction`. They may be infinite.
     pub range: (f64, f64),
-    /// How far it reaches beyond the line, along each axis.
+    /// How far it reaches beyond the ray, along each axis.
     pub padding: DVec3,
 }
 
 impl Segment {
-    /// One with no padding.
+    /// A segment with no padding.
     #[inline]
     pub fn thin(origin: DVec3, direction: DVec3, range: (f64, f64)) -> Self {
         Self { origin, direction, range, padding: DVec3::ZERO }

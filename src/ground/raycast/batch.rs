@@ -1,10 +1,10 @@
-//! Finding the ground on many lines at once.
+//! Finding the ground on many rays at once.
 //!
 //! A search in a large mesh misses the cache several times in a row, and each miss waits for the one
-//! before. So the lines go through those reads together, a short loop for each, and every loop
-//! prefetches what the next will read. Other kinds of ground are searched a line at a time.
+//! before. So the rays go through those reads together, a short loop for each, and every loop
+//! prefetches what the next will read. Other kinds of ground are searched a ray at a time.
 //!
-//! Most lines are still on the triangle of their hint. The others go on to [`locate`].
+//! Most rays are still on the triangle of their hint. The others go on to [`walk`].
 
 use arrayvec::ArrayVec;
 use bevy::ecs::entity::Entity;
@@ -26,34 +26,35 @@ use crate::{
     simd::*,
 };
 
-/// Where the lines of a pack are looked for first.
+/// The meshes in which the rays of a packet are looked for first.
 struct MeshViewsx8<'a> {
-    /// The surface for each line that passes through the AABB of only one.
+    /// The surface for each ray that passes through the AABB of only one.
     lone: [Option<&'a Surface>; LANES],
-    /// Lines that share a site.
+    /// The lanes that share a mesh and its indexes.
     groups: ArrayVec<(Mask, MeshView<'a>), LANES>,
-    /// Those that start from a triangle.
+    /// The lanes whose ray starts from the triangle of its hint.
     hinted: Mask,
-    /// Those that may meet some other surface.
+    /// The lanes whose ray may hit some other surface too.
     shared: Mask,
-    /// The triangles that they start from.
+    /// The triangle of each hint.
     triangles: Trianglesx8<'a>,
 }
 
 impl Ground {
-    /// Writes what [`find`](Self::find) gives for each probe of at most [`PACKETS`] to `hits`, which
-    /// start as misses. Each probe starts from its hint, which it renews.
+    /// Writes what [`find`](Self::find) gives for each ray of at most [`PACKETS`] to `hits`, which
+    /// start as misses. Each ray starts from its hint, which it renews.
     ///
     /// The filter may rule out only surfaces that aligned entities carry.
     pub(crate) fn find_all(&self, rays: &mut [Rayx8], filter: Filter, hits: &mut [Hitx8]) {
         let (views, mut triangle_hits) =
             (&mut [MeshViewsx8::NONE; PACKETS][..rays.len()], TriangleHitsx8::default());
-        let (mut walks, mut lookups, only) = (Batch::new(), Batch::new(), self.only_surface());
-        if only.is_none() {
+        let (mut walks, mut lookups, only_surface) =
+            (Batch::new(), Batch::new(), self.only_surface());
+        if only_surface.is_none() {
             self.find_lone_surfaces(rays, views);
         }
         for (views, rays) in views.iter_mut().zip(&mut *rays) {
-            self.choose_meshes(rays, only, filter, views);
+            self.choose_meshes(rays, only_surface, filter, views);
         }
         for (views, rays) in views.iter_mut().zip(&*rays) {
             views.fetch(rays);
@@ -90,7 +91,7 @@ impl Ground {
         }
     }
 
-    /// Also prefetches the way from each such surface to its triangles.
+    /// Fills in `lone`, and prefetches the way from each of those surfaces to its triangles.
     #[inline(never)]
     fn find_lone_surfaces<'a>(&'a self, rays: &[Rayx8], views: &mut [MeshViewsx8<'a>]) {
         for (views, rays) in views.iter_mut().zip(rays) {
@@ -103,24 +104,24 @@ impl Ground {
         surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch_grid);
     }
 
-    /// Chooses a mesh and a first triangle for each line, and prefetches that.
+    /// Chooses a mesh and a first triangle for each ray, and prefetches the triangle.
     #[inline(always)]
     fn choose_meshes<'a>(
         &'a self,
         rays: &mut Rayx8,
-        only: Option<&'a Surface>,
+        only_surface: Option<&'a Surface>,
         filter: Filter,
         views: &mut MeshViewsx8<'a>,
     ) {
-        let mut left = rays.used;
-        while let Some(first) = left.first_set() {
+        let mut remaining = rays.used;
+        while let Some(first) = remaining.first_set() {
             let ray = rays.at(first);
-            let ((surface, is_alone), alike) = match (only, views.lone[first]) {
-                (Some(_), _) => ((only, true), left & rays.like(first)),
+            let ((surface, is_alone), alike) = match (only_surface, views.lone[first]) {
+                (Some(_), _) => ((only_surface, true), remaining & rays.alike_to(first)),
                 (_, lone @ Some(_)) => ((lone, true), Mask::of(first)),
                 _ => (self.largest_on(&ray), Mask::of(first)),
             };
-            left &= !alike;
+            remaining &= !alike;
             let uses_hint = alike & rays.uses_hint;
             let view = surface
                 .filter(|it| ray.accepts(it) && (it.carriers.is_empty() || filter(it)))
@@ -141,7 +142,7 @@ impl Ground {
         }
     }
 
-    /// The surface with the most triangles among those that a line may meet, and whether it is alone.
+    /// The surface with the most triangles among those that a ray may meet, and whether it is alone.
     #[inline(never)]
     fn largest_on(&self, ray: &Ray) -> (Option<&Surface>, bool) {
         let (mut largest, mut is_alone) = (None::<&Surface>, true);
@@ -155,7 +156,7 @@ impl Ground {
         (largest, is_alone)
     }
 
-    /// Improves on a hit with the surfaces but for the one that is `done`.
+    /// The better of a `hit` and the hits on all surfaces other than the one that is `done`.
     #[inline(never)]
     fn search_others(
         &self,
@@ -196,7 +197,7 @@ impl<'a> MeshViewsx8<'a> {
         }
     }
 
-    /// Lists the lines that are left: those that have strayed from their hints, and those that had none.
+    /// Queues the rays that have no hit yet: for a walk if they had a hint, and otherwise for a lookup.
     #[inline(always)]
     fn queue_misses(
         &self,
@@ -207,27 +208,27 @@ impl<'a> MeshViewsx8<'a> {
         walks: &mut Batch<Walk<'a>>,
         lookups: &mut Batch<MeshRay<'a>>,
     ) {
-        /// In sizes of its triangle. A line that is farther than this from its hint starts afresh.
+        /// A ray that is more than this many triangle sizes from its hint starts afresh from a seed.
         const FAR: f64 = 3.0;
 
         for &(lanes, view) in &self.groups {
             for lane in lanes & !hits.found {
-                let pair = MeshRay::new(packet, lane, view, rays);
+                let mesh_ray = MeshRay::new(packet, lane, view, rays);
                 match self.hinted.test(lane) {
-                    true => pair.continue_from(
+                    true => mesh_ray.continue_from(
                         rays.hints[lane],
                         triangle_hits,
                         (lane, FAR),
                         walks,
                         lookups,
                     ),
-                    false => lookups.push(pair),
+                    false => lookups.push(mesh_ray),
                 }
             }
         }
     }
 
-    /// Answers the lines that are still on their triangles.
+    /// Answers the rays that are still on their triangles.
     #[inline(always)]
     fn try_hints(&self, rays: &Rayx8, triangle_hits: &mut TriangleHitsx8, hits: &mut Hitx8) {
         let (mut origin, mut direction, mut unobstructed) =

@@ -1,6 +1,6 @@
-//! Lines through triangles, a pair to each lane.
+//! The ray-triangle test, with one ray and one triangle in each lane.
 //!
-//! This does half the work of [`GroundLine::report_triangle`](super::GroundLine::report_triangle), by
+//! This does half the work of [`GroundLine::report_triangle`](crate::GroundLine::report_triangle), by
 //! leaving edges and undersides to that.
 
 use bevy::math::Vec3;
@@ -15,14 +15,14 @@ use crate::{
 pub(crate) struct Trianglesx8<'a> {
     corners: [[&'a Vec3; LANES]; 3],
     normals: [[&'a Vec3; LANES]; 3],
-    /// Those that have normals, and want their blend.
+    /// The lanes that have vertex normals, and want their blend.
     smooth: Mask,
 }
 
-/// How each line passes its triangle.
+/// Where each ray crosses its triangle's plane.
 #[derive(Default)]
 pub(crate) struct TriangleHitsx8 {
-    /// Those that go through the inside of its upward side.
+    /// The lanes whose ray hits the upward side of the triangle, clear of its edges.
     pub is_inside: Mask,
     pub distance: f64x8,
     /// In local space, and of any length.
@@ -68,10 +68,10 @@ impl<'a> Trianglesx8<'a> {
         }
     }
 
-    /// The lines are in the triangles' spaces.
+    /// The rays are in the triangles' spaces.
     #[inline(never)]
     pub fn intersect(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut TriangleHitsx8) {
-        /// Within this share of an edge, rounding could put the line in both triangles, or in neither.
+        /// Within this share of an edge, rounding could put the ray in both triangles, or in neither.
         const ON_EDGE: f64 = 1e-9;
 
         let read = |lanes: &[&Vec3; LANES]| Vec3x8::from_fn(|lane| *lanes[lane]).as_dvec3();
@@ -87,7 +87,7 @@ impl<'a> Trianglesx8<'a> {
         it.weights = DVec3x8::new(at_a, at_b, at_c);
         it.is_inside = at_a.fast_min(at_b).fast_min(at_c).simd_gt(ON_EDGE * it.area.abs());
         it.normal.map_where(self.smooth, |face| {
-            // A reversed sheet may keep its vertex normals or not. Those that point away are no use.
+            // A reversed sheet may keep its vertex normals or not. Normals that point away are no use.
             let [a, b, c] = &self.normals;
             let blend = read(a) * it.weights.x + read(b) * it.weights.y + read(c) * it.weights.z;
             let blend = blend * f64x8::ONE.copysign(blend.dot(face));
@@ -105,13 +105,13 @@ impl TriangleHitsx8 {
         self.is_inside.test(lane).then(crossing)
     }
 
-    /// Whether a line is in an upward triangle, or within this `share` of the triangle's size of it.
+    /// Whether a ray is in an upward triangle, or within this `share` of the triangle's size of it.
     #[inline(always)]
     pub fn is_within(&self, lane: usize, share: f64) -> bool {
         self.weights.at(lane).min_element() > -share * self.area.at(lane)
     }
 
-    /// The corner that is opposite the edge which a line is farthest outside.
+    /// The corner that is opposite the edge which a ray is farthest outside.
     #[inline(always)]
     pub fn exit(&self, lane: usize) -> usize {
         let [a, b, c] = self.weights.at(lane).to_array();

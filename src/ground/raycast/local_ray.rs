@@ -10,20 +10,20 @@ use crate::ground::{
 };
 
 impl Surface {
-    /// World units by which a probe may miss an edge and still count.
+    /// World units by which a ray may miss an edge and still count.
     #[inline]
     fn tolerance(&self, ray: &Ray) -> f64 {
         let sideways = ray.origin - ray.up * ray.origin.dot(ray.up);
         tolerance_at(sideways.abs().max(self.to_world().translation.abs()))
     }
 
-    /// The same along each local axis.
+    /// The tolerance along each local axis.
     #[inline]
     pub fn padding(&self, ray: &Ray) -> DVec3 {
         self.stretch * self.tolerance(ray)
     }
 
-    /// The line to which the shape reports its crossings of a probe.
+    /// The line to which the shape reports where a ray crosses it.
     #[inline]
     pub fn line(&self, ray: &Ray, ranking: Ranking) -> GroundLine {
         let (origin, direction) = self.in_local_space(ray.origin, ray.up);

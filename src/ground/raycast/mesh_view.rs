@@ -6,7 +6,7 @@ use crate::ground::{
     surfaces::Surface,
 };
 
-/// A mesh, as one line sees it.
+/// A mesh, as one ray sees it.
 #[derive(Clone, Copy)]
 pub(crate) struct MeshView<'a> {
     pub surface: &'a Surface,
@@ -16,7 +16,7 @@ pub(crate) struct MeshView<'a> {
 }
 
 impl<'a> MeshView<'a> {
-    /// `None` unless the surface is a one-sided mesh with a chart for this line.
+    /// `None` unless the surface is a one-sided mesh with a projected grid for this ray.
     #[inline(always)]
     pub fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool) -> Option<Self> {
         let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;

@@ -1,4 +1,4 @@
-//! Lines, and what they met, in lanes.
+//! Packets of eight rays and their hits, and batches of packets.
 
 use arrayvec::ArrayVec;
 use bevy::prelude::*;
@@ -7,17 +7,17 @@ use wide::u32x8;
 use super::ray::{Hit, Ray, RayResult};
 use crate::{contact::hit::GroundMiss, simd::*};
 
-/// How many go through a loop together. One in eight may leave its triangle, and those too must be enough
+/// How many rays go through a loop together. One in eight may leave its triangle, and those must be enough
 /// to overlap their waits for memory.
 pub(crate) const BATCH: usize = 128;
 pub(crate) const PACKETS: usize = BATCH / LANES;
 
 /// Something for each member of a batch.
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
-/// The same, in lanes.
+/// Something for each packet of a batch.
 pub(crate) type Packets<T> = ArrayVec<T, PACKETS>;
 
-/// The triangle that a line last passed through, from which the next search starts. It changes no answer,
+/// The triangle that a ray last passed through, from which the next search starts. It changes no answer,
 /// so it may be stale, or of another mesh.
 pub(crate) type Hint = u32;
 
@@ -36,7 +36,7 @@ pub(crate) struct Rayx8 {
     pub body: [Option<Entity>; LANES],
     pub smooth: Mask,
     pub radial: Mask,
-    /// Those that are looked along often enough to repay a mesh's working out of its adjacency.
+    /// The rays that are cast often enough to repay the building of a mesh's adjacency.
     pub uses_hint: Mask,
     pub hints: [Hint; LANES],
 }
@@ -57,7 +57,7 @@ impl Rayx8 {
         }
     }
 
-    /// Puts one of the lines where a probe is.
+    /// Moves the ray in one lane to where `ray` is.
     pub fn move_to(&mut self, lane: usize, ray: &Ray) {
         self.origin.set(lane, ray.origin);
         self.up.set(lane, ray.up);
@@ -69,7 +69,7 @@ impl Rayx8 {
         self.origin + self.up * height
     }
 
-    /// Moves some feet along their lines.
+    /// Moves the origins of some rays along up.
     #[inline(always)]
     pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
         if lanes.any() {
@@ -79,9 +79,9 @@ impl Rayx8 {
         }
     }
 
-    /// The lines that differ from this one in nothing that decides how a surface is searched.
+    /// The rays that differ from the one in `lane` in nothing that decides how a surface is searched.
     #[inline(always)]
-    pub fn like(&self, lane: usize) -> Mask {
+    pub fn alike_to(&self, lane: usize) -> Mask {
         if self.radial.test(lane) {
             return Mask::of(lane);
         }
@@ -102,7 +102,7 @@ pub(crate) struct Hitx8 {
     pub height: f64x8,
     pub normal: Vec3x8,
     pub upward: Mask,
-    /// In the other lanes. One that had no line is `Invalid`.
+    /// Why a lane is not `found`. A lane that had no ray is `Invalid`.
     pub miss: [GroundMiss; LANES],
 }
 
@@ -146,7 +146,7 @@ impl Hitx8 {
         }
     }
 
-    /// Those that are well within the reach of their probes.
+    /// The hits that are well within the reach of their rays.
     #[inline(always)]
     pub fn within_reach(&self, rays: &Rayx8) -> Mask {
         self.found & self.height.abs().simd_le(widen(rays.reach))

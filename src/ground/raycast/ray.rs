@@ -11,33 +11,33 @@ use crate::{
     },
 };
 
-/// Says which surfaces count as ground, beyond what a probe itself says.
+/// Says which surfaces count as ground, beyond what a ray itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
 
-/// One line along which to look for ground. Heights on it are world units along `up` from `origin`.
+/// A ray that looks for ground both below and above its origin. Heights are world units along `up` from there.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ray {
     pub origin: DVec3,
     pub up: DVec3,
-    /// The height at which the line ends, below the foot.
+    /// The height at which the ray ends, below the origin.
     pub min_height: f64,
     /// Ground up to this height is preferred to ground above it.
     pub step: f32,
-    /// Ground farther than this from the foot is a miss.
+    /// Ground farther than this from the origin is a miss.
     pub reach: f32,
     pub layers: u32,
     /// A moving body, of which no part is ground.
     pub body: Option<Entity>,
     pub smooth: bool,
-    /// Whether the line ends at the centre of a planet.
+    /// Whether the ray ends at the centre of a planet.
     pub radial: bool,
 }
 
-/// The ground on a line.
+/// The ground on a ray.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hit {
     pub surface: Entity,
-    /// World units along the line from its foot.
+    /// World units along the ray from its origin.
     pub height: f64,
     /// Of unit length, in world space.
     pub normal: Vec3A,
@@ -48,7 +48,7 @@ pub(crate) struct Hit {
 pub(crate) type RayResult = Result<Hit, GroundMiss>;
 
 impl Ray {
-    /// An endless line that prefers the ground below its foot, and sees every layer.
+    /// An endless ray that prefers the ground below its origin, and sees every layer.
     pub fn new(origin: DVec3, up: DVec3) -> Self {
         Self {
             origin,
@@ -68,13 +68,13 @@ impl Ray {
         self.origin + self.up * height
     }
 
-    /// Moves the foot along the line.
+    /// Moves the origin along the ray.
     #[inline]
     pub fn raise(&mut self, height: f64) {
         (self.origin, self.min_height) = (self.point_at(height), self.min_height - height);
     }
 
-    /// The height within which rounding hides whether the foot is over or under something.
+    /// The height within which rounding hides whether the origin is over or under something.
     #[inline]
     pub fn rounding(&self) -> f64 {
         4.0 * tolerance_at(self.origin)

@@ -1,4 +1,4 @@
-//! Finding the ground on one line.
+//! Finding the ground on one ray.
 
 use super::ray::{Filter, Hit, Ray};
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
     },
 };
 
-/// The choice among a line's crossings, as it stands after some of the surfaces.
+/// The best hit of a ray among the surfaces that it has crossed so far.
 #[derive(Clone, Copy)]
 pub(crate) struct Search {
     pub ranking: Ranking,
@@ -35,12 +35,12 @@ impl Search {
 }
 
 impl Ground {
-    /// The ground for a probe.
+    /// The ground for a ray.
     pub(crate) fn find(&self, ray: &Ray, filter: Filter) -> Result<Hit, GroundMiss> {
         self.judge(ray, self.best(ray, ray.ranking(), filter), filter)
     }
 
-    /// The first face, of either side, within `distance` down the line from its foot.
+    /// The first face, of either side, within `distance` down the ray from its origin.
     pub(crate) fn first_hit(&self, ray: &Ray, distance: f64, filter: Filter) -> Option<Hit> {
         // A ray that starts on the ground hits it, whichever way its origin was rounded.
         let start = tolerance_at(ray.origin);

@@ -1,6 +1,6 @@
-//! Finding the triangles for the lines of a batch that are not on those of their hints.
+//! Finding the triangles for the rays of a batch that are not on the triangle of their hint.
 //!
-//! One that has strayed walks from neighbour to neighbour. One that is lost is looked up in the grid.
+//! A ray near its hint walks the mesh from neighbour to neighbour. Any other is looked up in the grid.
 
 use arrayvec::ArrayVec;
 use bevy::math::DVec3;
@@ -20,22 +20,22 @@ use crate::{
     simd::*,
 };
 
-/// A line, and a mesh that has a chart for it.
+/// A ray, and a mesh that has a projected grid for it.
 #[derive(Clone, Copy)]
 pub(crate) struct MeshRay<'a> {
-    /// Its place in the batch.
-    line: usize,
+    /// The ray's place in the batch.
+    index_in_batch: usize,
     view: MeshView<'a>,
-    /// The line in the mesh's space.
+    /// The ray in the mesh's space.
     origin: DVec3,
     direction: DVec3,
     smooth: bool,
 }
 
-/// A line, and where it goes next.
+/// A ray that walks the mesh, and the triangle that it tries next.
 pub(crate) struct Walk<'a> {
-    pair: MeshRay<'a>,
-    /// It is not read until those of all strays have been prefetched.
+    mesh_ray: MeshRay<'a>,
+    /// A reference, so that it can be prefetched for all walks before any is read.
     triangle: &'a u32,
 }
 
@@ -45,7 +45,7 @@ impl<'a> MeshRay<'a> {
         let (origin, direction) =
             view.surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
         Self {
-            line: packet * LANES + lane,
+            index_in_batch: packet * LANES + lane,
             view,
             origin,
             direction,
@@ -55,23 +55,23 @@ impl<'a> MeshRay<'a> {
 
     #[inline(always)]
     fn packet(&self) -> usize {
-        self.line / LANES
+        self.index_in_batch / LANES
     }
 
     #[inline(always)]
     fn lane(&self) -> usize {
-        self.line % LANES
+        self.index_in_batch % LANES
     }
 
-    /// A triangle near the line.
+    /// A triangle near the ray.
     #[inline(always)]
     pub fn seed(&self, adjacency: &'a Adjacency) -> &'a u32 {
         adjacency.seed(self.view.grid.point_of(self.origin, self.direction))
     }
 
-    /// Sends a line on from a `triangle` that did not settle it, and that is in this `lane` of `triangle_hits`.
+    /// Queues a ray that has missed a `triangle`, with the result in this `lane` of `triangle_hits`.
     ///
-    /// It starts afresh from a seed if it is more than `far` sizes of the triangle from that.
+    /// The walk starts afresh from a seed if the ray is more than `far` triangle sizes away.
     #[inline(always)]
     pub fn continue_from(
         self,
@@ -89,12 +89,12 @@ impl<'a> MeshRay<'a> {
             true => adjacency.neighbour(triangle, triangle_hits.exit(lane)),
             false => self.seed(adjacency),
         };
-        walks.push(Walk { pair: self, triangle: next });
+        walks.push(Walk { mesh_ray: self, triangle: next });
     }
 
-    /// Gives the line this crossing, unless that is beyond its end.
+    /// Makes a crossing the ray's hit, unless it is beyond the ray's end.
     #[inline(always)]
-    fn settle(&self, crossing: Crossing, rays: &[Rayx8], hits: &mut [Hitx8]) -> bool {
+    fn accept(&self, crossing: Crossing, rays: &[Rayx8], hits: &mut [Hitx8]) -> bool {
         let is_on_line = crossing.distance >= rays[self.packet()].min_height.at(self.lane());
         if is_on_line {
             hits[self.packet()].set(self.lane(), Ok(self.view.surface.hit(crossing, true)));
@@ -103,13 +103,13 @@ impl<'a> MeshRay<'a> {
     }
 }
 
-/// A line, by its place in a list of pairs, and a triangle whose indices have been prefetched.
+/// A ray, by its place in a list of mesh rays, and a triangle whose indices have been prefetched.
 type Candidate = (u32, u32);
 
-/// Calls `judge` on each trial, with the lane of the passages that tells how it went.
+/// Calls `judge` on each candidate, with the result of its test and the lane that holds it.
 #[inline(always)]
 fn intersect_all(
-    pairs: &[MeshRay],
+    mesh_rays: &[MeshRay],
     candidates: &[Candidate],
     mut judge: impl FnMut(Candidate, &TriangleHitsx8, usize),
 ) {
@@ -118,18 +118,19 @@ fn intersect_all(
         let mut triangles = Packets::new();
         triangles.extend(candidates.chunks(LANES).map(|_| Trianglesx8::NONE));
         for (triangles, candidates) in triangles.iter_mut().zip(candidates.chunks(LANES)) {
-            for (lane, &(pair, triangle)) in (0..LANES).zip(candidates) {
-                let MeshRay { view, smooth, .. } = &pairs[pair as usize];
+            for (lane, &(mesh_ray, triangle)) in (0..LANES).zip(candidates) {
+                let MeshRay { view, smooth, .. } = &mesh_rays[mesh_ray as usize];
                 triangles.fetch_one(lane, view.mesh.triangles(), triangle, *smooth);
             }
         }
         for (triangles, candidates) in triangles.iter().zip(candidates.chunks(LANES)) {
-            let pairs: [&MeshRay; LANES] =
-                Simd::from_fn(|lane| &pairs[candidates[lane.min(candidates.len() - 1)].0 as usize]);
-            let origin = DVec3x8::from_fn(|lane| pairs[lane].origin);
+            let mesh_rays: [&MeshRay; LANES] = Simd::from_fn(|lane| {
+                &mesh_rays[candidates[lane.min(candidates.len() - 1)].0 as usize]
+            });
+            let origin = DVec3x8::from_fn(|lane| mesh_rays[lane].origin);
             triangles.intersect(
                 &origin,
-                &DVec3x8::from_fn(|lane| pairs[lane].direction),
+                &DVec3x8::from_fn(|lane| mesh_rays[lane].direction),
                 &mut triangle_hits,
             );
             (0..LANES)
@@ -139,7 +140,7 @@ fn intersect_all(
     }
 }
 
-/// Takes all strays a step at a time. Those that come to an edge, or do not arrive, are lost.
+/// Takes all walks a step at a time. A ray that comes to an edge, or does not arrive, goes to `lookups`.
 #[inline(never)]
 pub(crate) fn walk<'a>(
     walks: &mut Batch<Walk<'a>>,
@@ -154,39 +155,45 @@ pub(crate) fn walk<'a>(
             return;
         }
         walks.iter().for_each(|walk| prefetch::<1, _>(walk.triangle));
-        let (mut pairs, mut candidates) = (Batch::new(), Batch::new());
-        for Walk { pair, triangle: &triangle } in walks.drain(..) {
+        let (mut mesh_rays, mut candidates) = (Batch::new(), Batch::new());
+        for Walk { mesh_ray, triangle: &triangle } in walks.drain(..) {
             if triangle == Adjacency::EDGE {
-                lookups.push(pair);
+                lookups.push(mesh_ray);
                 continue;
             }
-            pair.view.mesh.triangles().prefetch_indices(triangle);
-            candidates.push((pairs.len() as u32, triangle));
-            pairs.push(pair);
+            mesh_ray.view.mesh.triangles().prefetch_indices(triangle);
+            candidates.push((mesh_rays.len() as u32, triangle));
+            mesh_rays.push(mesh_ray);
         }
-        intersect_all(&pairs, &candidates, |(pair, triangle), triangle_hits, lane| {
-            let pair = &pairs[pair as usize];
-            rays[pair.packet()].hints[pair.lane()] = triangle;
+        intersect_all(&mesh_rays, &candidates, |(mesh_ray, triangle), triangle_hits, lane| {
+            let mesh_ray = &mesh_rays[mesh_ray as usize];
+            rays[mesh_ray.packet()].hints[mesh_ray.lane()] = triangle;
             let is_unobstructed =
-                pair.view.adjacency.is_some_and(|it| it.is_unobstructed(triangle));
+                mesh_ray.view.adjacency.is_some_and(|it| it.is_unobstructed(triangle));
             let crossing = triangle_hits.crossing(lane).filter(|_| is_unobstructed);
-            if !crossing.is_some_and(|crossing| pair.settle(crossing, rays, hits)) {
-                pair.continue_from(triangle, triangle_hits, (lane, f64::INFINITY), walks, lookups);
+            if !crossing.is_some_and(|crossing| mesh_ray.accept(crossing, rays, hits)) {
+                mesh_ray.continue_from(
+                    triangle,
+                    triangle_hits,
+                    (lane, f64::INFINITY),
+                    walks,
+                    lookups,
+                );
             }
         });
     }
-    lookups.extend(walks.drain(..).map(|walk| walk.pair));
+    lookups.extend(walks.drain(..).map(|walk| walk.mesh_ray));
 }
 
-/// Tries each line against all the triangles that the grid has near it.
+/// Tries each ray against all the triangles that the grid has near it.
 #[inline(never)]
-pub(crate) fn look_up(pairs: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8]) {
-    /// As a share of a triangle. A line that passes as near as this may count as a graze.
+pub(crate) fn look_up(mesh_rays: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8]) {
+    /// As a share of a triangle. A ray that passes as near as this may count as a graze.
     const NEAR: f64 = 1e-3;
 
     let mut cell_ranges = Batch::<CellRange>::new();
-    for pair @ &MeshRay { view, origin, direction, .. } in pairs {
-        let padding = view.surface.padding(&rays[pair.packet()].at(pair.lane()));
+    for mesh_ray @ &MeshRay { view, origin, direction, .. } in mesh_rays {
+        let padding = view.surface.padding(&rays[mesh_ray.packet()].at(mesh_ray.lane()));
         let segment = Segment { origin, direction, range: (0.0, 0.0), padding };
         let cells = view.grid.cells_at(&segment, view.mesh.bounds());
         cells.prefetch_starts();
@@ -195,10 +202,10 @@ pub(crate) fn look_up(pairs: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8])
     cell_ranges.iter().for_each(|cells| cells.rows().for_each(prefetch::<2, _>));
 
     let mut candidates = ArrayVec::<Candidate, { 8 * BATCH }>::new();
-    for ((index, pair), cells) in (0..).zip(pairs).zip(&cell_ranges) {
+    for ((index, mesh_ray), cells) in (0..).zip(mesh_rays).zip(&cell_ranges) {
         let first = candidates.len();
         let complete = cells.visit(|triangle| {
-            pair.view.mesh.triangles().prefetch_indices(triangle);
+            mesh_ray.view.mesh.triangles().prefetch_indices(triangle);
             _ = candidates.try_push((index, triangle));
         });
         if !complete || candidates.is_full() {
@@ -206,24 +213,24 @@ pub(crate) fn look_up(pairs: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8])
         }
     }
 
-    let mut met = Batch::new();
-    met.extend(pairs.iter().map(|_| (0, None)));
-    intersect_all(pairs, &candidates, |(pair, triangle), triangle_hits, lane| {
+    let mut near = Batch::new();
+    near.extend(mesh_rays.iter().map(|_| (0, None)));
+    intersect_all(mesh_rays, &candidates, |(mesh_ray, triangle), triangle_hits, lane| {
         if triangle_hits.is_within(lane, NEAR) {
-            let (count, last) = &mut met[pair as usize];
+            let (count, last) = &mut near[mesh_ray as usize];
             (*count, *last) = (*count + 1, triangle_hits.crossing(lane).map(|it| (triangle, it)));
         }
     });
-    for (pair, &(count, last)) in pairs.iter().zip(&met) {
-        let (packet, lane) = (pair.packet(), pair.lane());
+    for (mesh_ray, &(count, last)) in mesh_rays.iter().zip(&near) {
+        let (packet, lane) = (mesh_ray.packet(), mesh_ray.lane());
         if let Some((triangle, _)) = last.filter(|_| rays[packet].uses_hint.test(lane)) {
             rays[packet].hints[lane] = triangle;
         }
-        if !last.is_some_and(|(_, crossing)| count == 1 && pair.settle(crossing, rays, hits)) {
-            // Storeys, edges and undersides take the whole rule.
+        if !last.is_some_and(|(_, crossing)| count == 1 && mesh_ray.accept(crossing, rays, hits)) {
+            // Storeys, edges and undersides need the full ranking of crossings.
             let ray = rays[packet].at(lane);
             let mut search = Search::new(ray.ranking());
-            search.cross(pair.view.surface, &ray);
+            search.cross(mesh_ray.view.surface, &ray);
             search.best.into_iter().for_each(|hit| hits[packet].set(lane, Ok(hit)));
         }
     }

@@ -11,8 +11,7 @@ const THICKEST_SLAB: f32 = 1.0;
 const PARALLEL: f32 = 0.9;
 
 impl Ground {
-    /// Whether a probe that stands on a `surface`, at its foot, stands on the bottom of a slab whose top was
-    /// meant.
+    /// Whether the origin of a ray, which is on a `surface`, is on the bottom of a slab whose top was meant.
     pub(crate) fn is_inside_out_at(&self, surface: Entity, ray: &Ray, normal: Vec3) -> bool {
         let Some(surface) = self.surface(surface) else { return false };
         let above = (ray.rounding(), f64::from(ray.step.min(THICKEST_SLAB)));

@@ -17,7 +17,7 @@ use crate::{
     ground::index::{EVERYWHERE, box_around},
 };
 
-/// Gives the multiple of the direction at which a ray from outside enters a shape, and its normal.
+/// Returns the multiple of the direction at which a ray from outside enters a shape, and its normal.
 type Cast = Box<dyn Fn(Vec3, Vec3) -> Option<(f32, Vec3)> + Send + Sync>;
 
 /// The parts of a collider, as they are gathered.

@@ -8,7 +8,8 @@ use crate::{compat::bounding::Aabb3d, ground::index::Segment};
 
 /// A face whose normal is nearer than this cosine to square with the line is a wall, not ground.
 pub(crate) const WALL: f64 = 1e-5;
-/// How many slacks better a graze must be to beat a true crossing. This covers slopes up to 83°.
+/// A *graze* misses a triangle by less than the tolerance. It must be this many tolerances better to beat a
+/// true crossing. This covers slopes up to 83°.
 const GRAZE_HANDICAP: f64 = 8.0;
 
 /// A line in a [`GroundShape`](super::GroundShape)'s local space, to which the shape reports
@@ -41,7 +42,7 @@ pub(crate) struct Crossing {
     pub normal: DVec3,
 }
 
-/// The state of the choice among crossings, which carries over from one shape to the next.
+/// The ranking of crossings so far, which carries over from one shape to the next.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ranking {
     /// Crossings up to here are preferred, the highest first. Beyond it, the lowest.
@@ -49,7 +50,7 @@ pub(crate) struct Ranking {
     two_sided: bool,
     /// The distances at which a better crossing may still lie.
     pub range: (f64, f64),
-    /// Of the best so far, lower being better: downward, beyond the step, and how far from it.
+    /// The rank of the best crossing, lower being better: downward, beyond the step, and how far from it.
     rank: (bool, bool, f64),
 }
 
@@ -183,7 +184,7 @@ fn side_of(normal: DVec3, direction: DVec3) -> Option<f64> {
     (along * along > least).then(|| 1f64.copysign(along))
 }
 
-/// A reversed sheet may keep its vertex normals or not. Those that point away are no use.
+/// A reversed sheet may keep its vertex normals or not. Normals that point away are no use.
 #[inline(always)]
 fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3 {
     smooth
@@ -195,7 +196,7 @@ fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3
 /// The barycentric weights of the origin in a triangle, and whether it only grazes the triangle.
 ///
 /// An edge gives the two triangles that share it exactly opposite values, which makes the test
-/// watertight without the slack.
+/// watertight without the tolerance.
 #[inline(always)]
 fn barycentric([a, b, c]: [DVec2; 3], tolerance: f64) -> Option<(DVec3, bool)> {
     let edges = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));

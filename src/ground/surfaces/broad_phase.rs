@@ -1,4 +1,4 @@
-//! Which surfaces a line may meet.
+//! Which surfaces a ray may meet.
 
 use crate::{
     compat::bounding::Aabb3d,
@@ -25,7 +25,7 @@ pub(crate) struct BroadPhase {
 }
 
 impl BroadPhase {
-    /// Gives a slot its AABB, or empties it. Searches see that after [`rebuild`](Self::rebuild).
+    /// Gives a slot its AABB, or empties it. Searches see the change after [`rebuild`](Self::rebuild).
     pub fn set(&mut self, slot: u32, bounds: Option<Aabb3d>) {
         self.generations.resize(self.generations.len().max(slot as usize + 1), 0);
         let generation = self.generations[slot as usize].wrapping_add(1);

@@ -30,7 +30,7 @@ pub(crate) struct Previous {
 }
 
 impl Changes {
-    /// Notes that a surface came, went or was replaced. Gives `false` if the two are the same.
+    /// Notes that a surface came, went or was replaced. Returns `false` if the two are the same.
     pub fn note(&mut self, old: Option<&Surface>, new: Option<&Surface>) -> bool {
         /// Changes pile up while the chosen schedule does not run, as a fixed one in a pause.
         const MOST: usize = 1 << 16;
@@ -85,12 +85,12 @@ impl Changes {
         self.dirty.push((EVERYWHERE, u32::MAX));
     }
 
-    /// How many have been noted so far.
+    /// How many dirty regions have been noted so far.
     pub fn count(&self) -> usize {
         self.dirty.len()
     }
 
-    /// Where those after the first `count` are.
+    /// The dirty regions after the first `count`.
     pub fn regions_after(&self, count: usize) -> DirtyRegions {
         DirtyRegions(AabbIndex::new(self.dirty.get(count..).unwrap_or(&self.dirty).to_vec()))
     }
@@ -111,7 +111,7 @@ impl DirtyRegions {
         self.0.items().is_empty()
     }
 
-    /// Whether any, on these `layers`, is within `radius` of the line through `origin` along `up`,
+    /// Whether any region, on these `layers`, is within `radius` of the ray through `origin` along `up`,
     /// which ends `depth` below it.
     #[inline]
     pub fn are_near(&self, origin: DVec3, up: DVec3, depth: f64, radius: f64, layers: u32) -> bool {

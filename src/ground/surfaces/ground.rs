@@ -118,7 +118,7 @@ impl Ground {
         self.broad_phase.rebuild(self.slot_of.len());
     }
 
-    /// The surface, if there is just the one, so that no broad phase is needed.
+    /// The surface, if there is only one, so that no broad phase is needed.
     #[inline]
     pub fn only_surface(&self) -> Option<&Surface> {
         self.slots[*self.slot_of.values().next().filter(|_| self.len() == 1)? as usize].as_ref()

@@ -1,4 +1,4 @@
-//! Which entities an [`AlignSurface`] covers, and the shapes on offer for each.
+//! Which entities an [`AlignSurface`] covers, and the shape that each kind of ground offers for them.
 
 use core::any::TypeId;
 use std::sync::Arc;
@@ -35,11 +35,11 @@ struct Offer {
     shape: Option<Arc<dyn GroundShape>>,
 }
 
-/// On every entity that a mark covers.
+/// On every entity that is at or below an `AlignSurface`.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct Marked {
-    /// The nearest at or above the entity.
+    /// The nearest mark at or above the entity.
     pub mark: AlignSurface,
     /// Whether the user has been told that its transform cannot be used.
     pub warned: bool,
@@ -77,7 +77,7 @@ impl Marked {
     }
 }
 
-/// The roots of the subtrees whose cover, or place in the hierarchy, may have changed.
+/// The roots of the subtrees whose mark, or place in the hierarchy, may have changed.
 #[derive(Resource, Default)]
 pub(crate) struct Rearranged(Vec<Entity>);
 
@@ -104,7 +104,7 @@ pub(crate) fn propagate_marks(
     children: Query<&Children, Allow<Disabled>>,
     mut all_marked: Query<(Option<&mut Marked>, Has<Disabled>), Allow<Disabled>>,
 ) {
-    // Newly covered entities, which overlapping subtrees reach more than once.
+    // Newly marked entities, which overlapping subtrees reach more than once.
     let mut added = EntityHashSet::new();
     let mut roots = core::mem::take(&mut rearranged.0);
     roots.extend(&edited_marks);

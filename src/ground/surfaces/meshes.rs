@@ -79,7 +79,7 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
 }
 
 impl<S: FromTriangles> Cache<S> {
-    /// Gives whether any mesh that has a shape was edited or removed.
+    /// Returns whether any mesh that has a shape was edited or removed.
     fn note_events(&mut self, events: &Messages<AssetEvent<Mesh>>) -> bool {
         let mut any = false;
         for event in self.events.read(events) {

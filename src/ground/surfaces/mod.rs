@@ -1,4 +1,8 @@
-//! The kinds of ground. Each turns a component into a [`GroundShape`].
+//! Which entities are ground, where they are, and what changed.
+//!
+//! [`marks`] finds the entities under an `AlignSurface`. Each kind of ground ([`kinds`], [`meshes`], images,
+//! colliders) offers a shape for the entities that it understands. [`placement`] puts the shapes into the
+//! [`Ground`] resource, which notes the [`changes`].
 
 mod broad_phase;
 mod changes;

@@ -34,10 +34,10 @@ pub(crate) struct Surface {
     /// The aligned entities among this one and its ancestors, nearest first.
     pub carriers: SmallVec<[Entity; 2]>,
     pub shape: Arc<dyn GroundShape>,
-    /// The same shape, if it is a mesh.
+    /// The shape again, if it is a mesh.
     pub mesh: Option<Arc<MeshShape>>,
     pub to_local: DMat3,
-    /// Whether that is the identity, as it is for most terrain.
+    /// Whether `to_local` is the identity, as it is for most terrain.
     pub is_only_translated: bool,
     /// Local units along each axis that one world unit can amount to.
     pub stretch: DVec3,
@@ -118,7 +118,7 @@ impl Surface {
         Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
     }
 
-    /// A line's origin and direction as the shape sees them.
+    /// A ray's origin and direction as the shape sees them.
     #[inline(always)]
     pub fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
         let origin = origin - self.to_world().translation;

@@ -1,4 +1,4 @@
-//! What a line needs to walk over a chart from triangle to triangle, and to trust where it ends.
+//! What a ray needs to walk over a projected grid from triangle to triangle, and to trust where it ends.
 
 use bevy::{
     math::{Rect, UVec2, Vec2},
@@ -10,9 +10,9 @@ use crate::{
     simd::*,
 };
 
-/// The upward faces of a chart. Triangles have the numbers that they have in the mesh.
+/// The upward faces of a projected grid. Triangles have the numbers that they have in the mesh.
 pub(crate) struct Adjacency {
-    /// Those across the edges that are opposite each corner.
+    /// For each triangle, its neighbours across the edges that are opposite each corner.
     neighbours: Vec<[u32; 3]>,
     /// A bit for each triangle, set if no other upward face lies over or under any part of it.
     /// `None` if that is true of all, as it is of most terrain.
@@ -20,12 +20,12 @@ pub(crate) struct Adjacency {
     seeds: Seeds,
 }
 
-/// The upward faces on a map.
+/// The upward faces of a mesh, on the flat map of a projection.
 pub(crate) struct Map<'a> {
     pub count: usize,
-    /// The corners of a triangle, if it is one of them.
+    /// The corners of a triangle, if it is an upward face.
     pub face: &'a dyn Fn(u32) -> Option<[Vec2; 3]>,
-    /// It lists them, among others.
+    /// A grid of all triangles, upward or not.
     pub grid: &'a Grid,
     pub extent: Rect,
 }
@@ -64,7 +64,7 @@ impl Adjacency {
         &self.neighbours[triangle as usize][opposite]
     }
 
-    /// It may say anything of a triangle that is not upward.
+    /// Whether no other upward face lies over or under it. For a triangle that is not upward, this means nothing.
     #[inline(always)]
     pub fn is_unobstructed(&self, triangle: u32) -> bool {
         let word = |unobstructed: &Vec<u64>| {

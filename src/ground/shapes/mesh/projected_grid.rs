@@ -1,4 +1,4 @@
-//! A mesh seen from one direction, in which a whole family of lines are points on a flat map.
+//! A 2D grid over a mesh, in a projection in which a whole family of rays are points.
 
 use std::sync::OnceLock;
 
@@ -17,24 +17,24 @@ use crate::{
     prefetch::prefetch,
 };
 
-/// A line that leaves an axis by less than this, in radians, was meant to run along it.
+/// A ray that leaves an axis by less than this, in radians, was meant to run along it.
 const ALONG_AXIS: f64 = 1e-6;
-/// One side of the cube map, and a margin for lines that fall on its edge.
+/// One side of the cube map, and a margin for rays that fall on its edge.
 const SIDE: Rect = Rect { min: Vec2::splat(-1.001), max: Vec2::splat(1.001) };
 
 /// How a mesh is flattened.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum GridProjection {
-    /// For lines parallel to this axis of the mesh: most terrain.
+    /// For rays parallel to this axis of the mesh: most terrain.
     Along(usize),
-    /// For lines from the mesh's origin through one side of a cube around it: a planet.
+    /// For rays from the mesh's origin through one side of a cube around it: a planet.
     Outward { axis: usize, negative: bool },
 }
 
 impl GridProjection {
     pub const COUNT: usize = 9;
 
-    /// The view in which `line` is a point, if there is one.
+    /// The projection in which `line` is a point, if there is one.
     #[inline]
     pub fn of(line: &GroundLine) -> Option<Self> {
         match line.centre {
@@ -43,7 +43,7 @@ impl GridProjection {
         }
     }
 
-    /// The view for lines from `centre`, if that is within `padding` of the mesh's origin.
+    /// The projection for rays from `centre`, if that is within `padding` of the mesh's origin.
     #[inline]
     pub fn outward(centre: DVec3, direction: DVec3, padding: DVec3) -> Option<Self> {
         let axis = direction.abs().max_position();
@@ -51,7 +51,7 @@ impl GridProjection {
         centred.then_some(Self::Outward { axis, negative: direction[axis] < 0.0 })
     }
 
-    /// The view for parallel lines in this `direction`, if there is one.
+    /// The projection for parallel rays in this `direction`, if there is one.
     #[inline(always)]
     pub fn along(direction: DVec3) -> Option<Self> {
         if direction.x == 0.0 && direction.z == 0.0 {
@@ -76,7 +76,7 @@ impl GridProjection {
         axis
     }
 
-    /// Where a point is on the map. It is NaN if it is behind an outward view.
+    /// Where a point is on the map. NaN if the point is behind an outward projection.
     #[inline]
     pub fn flatten(self, point: Vec3) -> Vec2 {
         let (across, along) = split(point.as_dvec3(), self.axis());
@@ -104,17 +104,17 @@ pub(crate) struct ProjectedGrid {
     projection: GridProjection,
     extent: Rect,
     grid: Grid,
-    /// In an outward view, no vertex on the map is nearer to the origin than this.
+    /// In an outward projection, no vertex on the map is nearer to the origin than this.
     nearest: f64,
-    /// For lines along and against the axis. It costs a mesh more than its chart, so it is made only for
-    /// lines that repay that.
+    /// For rays along and against the axis. It costs more than the grid, so it is built only for rays that
+    /// use hints.
     adjacency: [OnceLock<Option<Adjacency>>; 2],
 }
 
 impl ProjectedGrid {
     /// `None` if the mesh does not suit a grid.
     pub fn new(projection: GridProjection, mesh: &Triangles) -> Option<Self> {
-        /// With these, a chart takes at most 25 bytes for each triangle.
+        /// With these, a projected grid takes at most 25 bytes for each triangle.
         const CELLS_PER_TRIANGLE: f32 = 0.25;
         const ENTRIES_PER_TRIANGLE: usize = 2;
 
@@ -128,7 +128,7 @@ impl ProjectedGrid {
                 let corners = mesh.corners(triangle);
                 if corners.iter().any(|&corner| corner.abs().max_element() < 4.0 * spread(corners))
                 {
-                    // It is so wide, seen from the origin, that it could cross the map from behind.
+                    // The triangle is so wide, seen from the origin, that it could cross the map from behind.
                     return None;
                 }
                 nearest = nearest.min(corners[0].abs().max_element());
@@ -145,7 +145,7 @@ impl ProjectedGrid {
         })
     }
 
-    /// The cells that a line passes over while it is within the mesh's `bounds`.
+    /// The cells that a ray passes over while it is within the mesh's `bounds`.
     #[inline(always)]
     pub fn cells_at(&self, line: &Segment, bounds: Aabb3d) -> CellRange<'_> {
         let axis = self.projection.axis();
@@ -175,7 +175,7 @@ impl ProjectedGrid {
         prefetch::<3, _>(&self.adjacency[0]);
     }
 
-    /// Where a line is on the map.
+    /// Where a ray is on the map.
     #[inline(always)]
     pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
         match self.projection {
@@ -184,7 +184,7 @@ impl ProjectedGrid {
         }
     }
 
-    /// That of the faces which are upward for lines in this `direction`.
+    /// The adjacency of the faces that are upward for rays in this `direction`.
     #[inline(always)]
     pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
         let is_against = split(direction, self.projection.axis()).1 < 0.0;

@@ -17,7 +17,7 @@ use crate::{
     prefetch::prefetch,
 };
 
-/// A mesh and its indexes, each of which is built when a line first needs it.
+/// A mesh and its indexes, each of which is built when a ray first needs it.
 pub(crate) struct MeshShape {
     mesh: Triangles,
     bounds: Aabb3d,
@@ -39,7 +39,7 @@ impl FromTriangles for MeshShape {
         };
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
             shape.bvh_order = earlier.bvh_order.clone();
-            // Sculpting moves vertices along the view, and so leaves the map as it was.
+            // Sculpting moves vertices along the projection, and so leaves the map as it was.
             for projection in (0..3).map(GridProjection::Along) {
                 let grid = &earlier.grids[projection.number()];
                 let mut pairs = shape.mesh.positions.iter().zip(&earlier.mesh.positions);
@@ -98,7 +98,7 @@ impl MeshShape {
         self.grids[projection.number()].get_or_init(build).as_deref()
     }
 
-    /// Prefetches what a line along Y reads of it.
+    /// Prefetches the fields that a ray along Y reads.
     #[inline(always)]
     pub fn prefetch(&self) {
         prefetch::<3, _>(&self.mesh);

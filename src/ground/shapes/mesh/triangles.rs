@@ -14,9 +14,9 @@ pub(crate) struct Triangles {
     /// Empty, or one for each position.
     pub normals: Vec<Vec3>,
     pub indices: Vec<[u32; 3]>,
-    /// How many were left out for failing those conditions.
+    /// How many triangles were left out for failing those conditions.
     pub skipped: usize,
-    /// Whether any of those had worse than no area, which exporters leave and which does no harm.
+    /// Whether a skipped triangle had a worse fault than no area, which exporters leave and which does no harm.
     pub broken: bool,
 }
 
