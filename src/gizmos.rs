@@ -2,12 +2,8 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
-use crate::{
-    contact::GroundContact,
-    math::rotation_arc,
-    model::ModelBase,
-    settings::{AlignToNormal, AlignUp, Support},
-};
+use crate::settings::{AlignToNormal, AlignUp, Support};
+use crate::{contact::GroundContact, math::rotation_arc, model::ModelBase};
 
 /// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///

@@ -2,13 +2,9 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 
-use crate::{
-    align::pose_transforms,
-    contact::{GroundHit, GroundMiss},
-    ground::{Ground, Ray},
-    math::angle_between,
-    settings::AlignToNormal,
-};
+use crate::contact::{GroundHit, GroundMiss};
+use crate::ground::{Ground, Ray};
+use crate::{align::pose_transforms, math::angle_between, settings::AlignToNormal};
 
 /// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses
 /// things on it that are not entities.

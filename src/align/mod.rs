@@ -35,17 +35,12 @@ use bevy::{
 pub(crate) use ecs::Sleep;
 pub(crate) use unspawned::pose_transforms;
 
-use self::{
-    ecs::{Access, Run},
-    passes::{Stacks, align_carriers, align_crowd, align_descendants},
-    wake::add_wake_observers,
-};
-use crate::{
-    contact::{AlignStats, publish_stats, register_stats, start_clock},
-    ground::Ground,
-    report::Names,
-    schedule::{AlignSystems, GroundSystems},
-};
+use self::ecs::{Access, Run};
+use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
+use self::wake::add_wake_observers;
+use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
+use crate::schedule::{AlignSystems, GroundSystems};
+use crate::{ground::Ground, report::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     register_stats(app);

@@ -2,15 +2,9 @@
 
 use bevy::prelude::*;
 
-use super::{
-    gather::Gathered,
-    pose::{self, Pose},
-    probe::{self, BatchRays},
-    raycast::{self, Raycaster},
-    rest::{self, Rest},
-    support::{self, GroundPlane},
-    write::Results,
-};
+use super::{gather::Gathered, pose::Pose, probe::BatchRays, raycast::Raycaster, rest::Rest};
+use super::{pose, probe, raycast, rest, support};
+use super::{support::GroundPlane, write::Results};
 use crate::{ground::Ground, simd::*};
 
 /// What each stage made of the last batch. The results are large, so each batch writes over the last.

@@ -2,21 +2,12 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{
-    gather::Gathered,
-    options::Options,
-    pose,
-    probe::{self, BatchRays},
-    raycast::Raycaster,
-    rest,
-    support::{self, step_in},
-};
-use crate::{
-    contact::{GroundContact, GroundMiss},
-    ground::{Ground, Hit, Hitx8, Rayx8},
-    settings::AlignToNormal,
-    simd::*,
-};
+use super::support::step_in;
+use super::{gather::Gathered, options::Options, probe::BatchRays, raycast::Raycaster};
+use super::{pose, probe, rest, support};
+use crate::contact::{GroundContact, GroundMiss};
+use crate::ground::{Ground, Hit, Hitx8, Rayx8};
+use crate::{settings::AlignToNormal, simd::*};
 
 /// On the plane y = x.
 fn hits_on_slope(rays: &Rayx8) -> Hitx8 {

@@ -3,12 +3,9 @@
 use bevy::prelude::*;
 
 use super::{ecs::Centre, gather::Gathered, options::Options, pipeline::Pipeline, write::Results};
-use crate::{
-    contact::{GroundContact, GroundHit, GroundMiss},
-    ground::{BATCH, Ground, Packets},
-    settings::AlignToNormal,
-    simd::*,
-};
+use crate::contact::{GroundContact, GroundHit, GroundMiss};
+use crate::ground::{BATCH, Ground, Packets};
+use crate::{settings::AlignToNormal, simd::*};
 
 /// What an entity with no parent would get in its first frame.
 pub(crate) struct Posed<'a> {

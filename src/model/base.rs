@@ -2,10 +2,8 @@
 
 use bevy::prelude::*;
 
-use crate::{
-    math::rotation_arc,
-    settings::{AlignToNormal, Foot},
-};
+use crate::math::rotation_arc;
+use crate::settings::{AlignToNormal, Foot};
 
 /// The share of a model's height that its base takes. A tenth would take in the leaves of a willow.
 const BASE_HEIGHT: f32 = 0.02;

@@ -5,9 +5,8 @@ use bevy::{
     prelude::*,
 };
 
-use crate::{
-    compat::OnRemove, hierarchy::MOST_ANCESTORS, settings::AlignToNormal, ticks::ChangedEntities,
-};
+use crate::ticks::ChangedEntities;
+use crate::{compat::OnRemove, hierarchy::MOST_ANCESTORS, settings::AlignToNormal};
 
 /// The entities that have lost a mesh or their last child.
 #[derive(Resource, Default)]

@@ -14,17 +14,12 @@ use smallvec::SmallVec;
 
 pub(crate) use base::ModelBase;
 
-use self::{
-    edits::PartEdits,
-    library::{Library, ModelAssets, SharedParts},
-    parts::{Part, PartFinder},
-};
-use crate::{
-    compat::beside_mesh_marks,
-    schedule::{GroundSystems, add_upkeep},
-    settings::{AlignToNormal, Foot},
-    ticks::ChangedEntities,
-};
+use self::edits::PartEdits;
+use self::library::{Library, ModelAssets, SharedParts};
+use self::parts::{Part, PartFinder};
+use crate::schedule::{GroundSystems, add_upkeep};
+use crate::settings::{AlignToNormal, Foot};
+use crate::{compat::beside_mesh_marks, ticks::ChangedEntities};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();

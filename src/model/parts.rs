@@ -11,11 +11,8 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use crate::{
-    hierarchy::Hierarchy,
-    meshes::{BuiltInMeshes, is_far_detail},
-    settings::AlignToNormal,
-};
+use crate::meshes::{BuiltInMeshes, is_far_detail};
+use crate::{hierarchy::Hierarchy, settings::AlignToNormal};
 
 /// One mesh of a model. It names no entity, so the parts of props that share a model are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -2,12 +2,10 @@
 
 use bevy::prelude::*;
 
-use super::{
-    options::{
-        AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
-    },
-    rest::RestRotation,
+use super::options::{
+    AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
 };
+use super::rest::RestRotation;
 
 /// Leans an entity with the ground under it, by a share of the slope.
 ///

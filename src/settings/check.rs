@@ -2,10 +2,8 @@
 
 use bevy::math::Dir3;
 
-use super::{
-    align_to_normal::AlignToNormal,
-    options::{AlignUp, Foot},
-};
+use super::align_to_normal::AlignToNormal;
+use super::options::{AlignUp, Foot};
 
 /// A field of [`AlignToNormal`] that holds a value with no meaning.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,8 @@
 
 use bevy::math::Vec2;
 
-use super::{
-    align_to_normal::AlignToNormal,
-    options::{Foot, HeadingMode, Support},
-};
+use super::align_to_normal::AlignToNormal;
+use super::options::{Foot, HeadingMode, Support};
 
 impl AlignToNormal {
     /// A tree, rock or crate: it leans by `percent`, and the base of its model is on the ground.

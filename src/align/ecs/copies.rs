@@ -3,17 +3,11 @@
 use bevy::{ecs::change_detection::Tick, prelude::*};
 use smallvec::SmallVec;
 
-use super::{
-    rows::{Column, Rows},
-    sleep::Sleep,
-    table::Aligned,
-};
-use crate::{
-    contact::{GroundContact, GroundMiss},
-    hierarchy::Body,
-    model::ModelBase,
-    settings::{AlignToNormal, RestRotation},
-};
+use super::rows::{Column, Rows};
+use super::{sleep::Sleep, table::Aligned};
+use crate::contact::{GroundContact, GroundMiss};
+use crate::settings::{AlignToNormal, RestRotation};
+use crate::{hierarchy::Body, model::ModelBase};
 
 type List<T> = SmallVec<[T; 1]>;
 

@@ -3,11 +3,8 @@
 use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
 use super::fault::Fault;
-use crate::{
-    ground::Ground,
-    hierarchy::{Hierarchy, WorldTransform},
-    settings::AlignUp,
-};
+use crate::hierarchy::{Hierarchy, WorldTransform};
+use crate::{ground::Ground, settings::AlignUp};
 
 /// What became of an ancestor since the last run.
 #[derive(Clone, Copy, PartialEq, Eq)]

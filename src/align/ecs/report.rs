@@ -3,12 +3,9 @@
 use bevy::prelude::*;
 
 use super::fault::Fault;
-use crate::{
-    contact::{GroundContact, GroundFound, GroundLost},
-    ground::{Ground, Ray},
-    report::Names,
-    settings::AlignToNormal,
-};
+use crate::contact::{GroundContact, GroundFound, GroundLost};
+use crate::ground::{Ground, Ray};
+use crate::{report::Names, settings::AlignToNormal};
 
 /// A change in an entity that the game is told of.
 #[derive(Clone, Copy, Debug)]

@@ -5,12 +5,9 @@
 use bevy::{ecs::change_detection::Tick, prelude::*};
 
 use super::sleep::Sleep;
+use crate::settings::{AlignToNormal, RestRotation};
 use crate::{
-    contact::GroundContact,
-    hierarchy::Body,
-    model::ModelBase,
-    prefetch::prefetch_element,
-    settings::{AlignToNormal, RestRotation},
+    contact::GroundContact, hierarchy::Body, model::ModelBase, prefetch::prefetch_element,
 };
 
 /// Entities that have the same components. The column of a component that they lack is empty.

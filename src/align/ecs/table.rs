@@ -8,16 +8,11 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    rows::{Column, Rows},
-    sleep::Sleep,
-};
-use crate::{
-    contact::GroundContact,
-    hierarchy::{Body, Hierarchy},
-    model::ModelBase,
-    settings::{AlignToNormal, RestRotation},
-};
+use super::rows::{Column, Rows};
+use super::sleep::Sleep;
+use crate::hierarchy::{Body, Hierarchy};
+use crate::settings::{AlignToNormal, RestRotation};
+use crate::{contact::GroundContact, model::ModelBase};
 
 #[derive(QueryData)]
 #[query_data(mutable, contiguous(mutable))]

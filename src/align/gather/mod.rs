@@ -21,19 +21,12 @@ pub(crate) use settings::Settings;
 pub(crate) use validation::validate;
 
 use self::local_pose::LocalPose;
-use crate::{
-    align::{
-        ecs::{Centre, HierarchyCache, Rows},
-        options::Uses,
-        wake::{Awake, Cause},
-    },
-    contact::GroundContact,
-    ground::{Ground, Packets},
-    hierarchy::WorldTransform,
-    model::ModelBase,
-    settings::{AlignToNormal, RestRotation},
-    simd::*,
-};
+use crate::align::ecs::{Centre, HierarchyCache, Rows};
+use crate::align::options::Uses;
+use crate::align::wake::{Awake, Cause};
+use crate::ground::{Ground, Packets};
+use crate::settings::{AlignToNormal, RestRotation};
+use crate::{contact::GroundContact, hierarchy::WorldTransform, model::ModelBase, simd::*};
 
 /// A packet of entities, as the later stages see it.
 pub(crate) struct Gathered<'a> {

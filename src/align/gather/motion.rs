@@ -1,14 +1,9 @@
 //! How each entity of a packet has moved since its last alignment.
 
-use super::{
-    placement::{Placement, Up},
-    previous::Previous,
-    settings::Settings,
-};
-use crate::{
-    align::{options::Uses, wake::Cause},
-    simd::*,
-};
+use super::placement::{Placement, Up};
+use super::{previous::Previous, settings::Settings};
+use crate::align::{options::Uses, wake::Cause};
+use crate::simd::*;
 
 pub(crate) struct Motion {
     /// The lanes that woke because a `Transform` was written.

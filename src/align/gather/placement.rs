@@ -2,16 +2,10 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{
-    local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous, settings::Settings,
-};
-use crate::{
-    align::{ecs::Centre, options::Uses},
-    hierarchy::WorldTransform,
-    model::ModelBase,
-    settings::AlignUp,
-    simd::*,
-};
+use super::settings::Settings;
+use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
+use crate::align::{ecs::Centre, options::Uses};
+use crate::{hierarchy::WorldTransform, model::ModelBase, settings::AlignUp, simd::*};
 
 pub(crate) struct Placement<'a> {
     pub local: LocalPose<'a>,

@@ -1,11 +1,7 @@
 //! What the last alignment left for each entity of a packet.
 
-use crate::{
-    align::{state::State, wake::Cause},
-    contact::GroundContact,
-    settings::RestRotation,
-    simd::*,
-};
+use crate::align::{state::State, wake::Cause};
+use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {
     active: Mask,

@@ -2,15 +2,10 @@
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
-use crate::{
-    align::{
-        ecs::{Column, Fault, HierarchyCache, Rows, Run},
-        options::Options,
-        wake::{Awake, Cause},
-    },
-    ground::Batch,
-    hierarchy::{Body, WorldTransform},
-};
+use crate::align::ecs::{Column, Fault, HierarchyCache, Rows, Run};
+use crate::align::wake::{Awake, Cause};
+use crate::hierarchy::{Body, WorldTransform};
+use crate::{align::options::Options, ground::Batch};
 
 /// Renews the options of a row if they may have changed, and adds its parent, if any, to `parents`.
 pub(crate) fn validate(

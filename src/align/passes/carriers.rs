@@ -12,13 +12,10 @@ use bevy::{
 use smallvec::SmallVec;
 
 use super::worker::Worker;
-use crate::{
-    align::{
-        ecs::{Access, Copies, HierarchyCache, Report, Run},
-        wake::{self, Awake, Cause, RayBounds, is_near_dirty_ground},
-    },
-    ground::{Filter, Ground, Surface},
-};
+use crate::align::ecs::{Access, Copies, HierarchyCache, Report, Run};
+use crate::align::wake;
+use crate::align::wake::{Awake, Cause, RayBounds, is_near_dirty_ground};
+use crate::ground::{Filter, Ground, Surface};
 
 /// A stack this high settles within the frame. A higher one goes on in the next.
 const MOST_ROUNDS: usize = 16;

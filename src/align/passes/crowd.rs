@@ -3,10 +3,8 @@
 use bevy::tasks::ComputeTaskPool;
 
 use super::worker::Worker;
-use crate::{
-    align::ecs::{Access, Report, Run, Table},
-    ground::{DirtyRegions, Ground},
-};
+use crate::align::ecs::{Access, Report, Run, Table};
+use crate::ground::{DirtyRegions, Ground};
 
 /// Aligns all but the carriers, which are done, and the entities that it lists as deferred.
 pub(crate) fn align_crowd(

@@ -1,10 +1,8 @@
 //! The last pass: entities whose parent or planet is aligned itself, a generation at a time.
 
 use super::worker::Worker;
-use crate::{
-    align::ecs::{Access, Copies, Report, Run},
-    ground::{DirtyRegions, Ground},
-};
+use crate::align::ecs::{Access, Copies, Report, Run};
+use crate::ground::{DirtyRegions, Ground};
 
 /// Aligns the entities that the crowd pass has deferred.
 pub(crate) fn align_descendants(

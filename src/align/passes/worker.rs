@@ -2,18 +2,12 @@
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
-use crate::{
-    align::{
-        ecs::{HierarchyCache, Report, Rows, Run, Sleep},
-        gather::{self, validate},
-        pipeline::Pipeline,
-        wake::{self, Awake, Verdict},
-        write,
-    },
-    ground::{BATCH, Batch, DirtyRegions, Ground, Packets},
-    hierarchy::Hierarchy,
-    simd::*,
-};
+use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
+use crate::align::wake::{Awake, Verdict};
+use crate::align::{gather, wake, write};
+use crate::align::{gather::validate, pipeline::Pipeline};
+use crate::ground::{BATCH, Batch, DirtyRegions, Ground, Packets};
+use crate::{hierarchy::Hierarchy, simd::*};
 
 /// One task's share of a pass.
 pub(crate) struct Worker<'a, F: QueryFilter + 'static> {

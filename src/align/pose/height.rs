@@ -3,18 +3,9 @@
 use bevy::math::Vec3;
 
 use super::tilt::Tilt;
-use crate::{
-    align::{
-        gather::{Gathered, Placement, Settings},
-        options::Uses,
-        probe::PacketRays,
-        rest::Rest,
-        support::GroundPlane,
-    },
-    model::ModelBase,
-    settings::Support,
-    simd::*,
-};
+use crate::align::gather::{Gathered, Placement, Settings};
+use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
+use crate::{model::ModelBase, settings::Support, simd::*};
 
 /// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
 const STEEPEST: f32 = 0.1;

@@ -4,10 +4,8 @@ use core::f32::consts::{FRAC_PI_2, PI};
 
 use bevy::math::{Quat, Vec3, ops};
 
-use crate::{
-    math::{angle_between, partial_arc},
-    settings::{AlignToNormal, PitchLimits, TiltAxes},
-};
+use crate::math::{angle_between, partial_arc};
+use crate::settings::{AlignToNormal, PitchLimits, TiltAxes};
 
 /// The up `axis`, brought within the limits around the world rotation `rest`.
 pub(crate) fn within_limits(mut axis: Vec3, rest: Quat, settings: &AlignToNormal) -> Vec3 {

@@ -9,14 +9,9 @@ mod remembered_heights;
 mod tilt;
 
 use self::{height::solve_height, remembered_heights::remember_heights, tilt::solve_tilt};
-use crate::{
-    align::{
-        gather::Gathered, options::Uses, probe::PacketRays, rest::Rest, state::RememberedHeights,
-        support::GroundPlane,
-    },
-    contact::GroundMiss,
-    simd::*,
-};
+use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
+use crate::align::{state::RememberedHeights, support::GroundPlane};
+use crate::{contact::GroundMiss, simd::*};
 
 /// What the components of a packet are to become.
 #[derive(Clone, Default)]

@@ -1,9 +1,8 @@
 //! Keeping the [`RememberedHeights`] up to date.
 
-use crate::{
-    align::{gather::Gathered, options::Uses, state::RememberedHeights, support::GroundPlane},
-    simd::*,
-};
+use crate::align::support::GroundPlane;
+use crate::align::{gather::Gathered, options::Uses, state::RememberedHeights};
+use crate::simd::*;
 
 /// The heights to remember after an alignment that found this `plane`, a `rise` above the last one.
 pub(crate) fn remember_heights(

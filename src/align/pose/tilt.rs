@@ -3,17 +3,10 @@
 use bevy::math::{Quat, Vec3};
 
 use super::limits::within_limits;
-use crate::{
-    align::{
-        gather::{Gathered, Settings},
-        options::Uses,
-        rest::{Rest, tilted},
-        support::GroundPlane,
-    },
-    math::arcs,
-    settings::TiltAxes,
-    simd::*,
-};
+use crate::align::gather::{Gathered, Settings};
+use crate::align::rest::{Rest, tilted};
+use crate::align::{options::Uses, support::GroundPlane};
+use crate::{math::arcs, settings::TiltAxes, simd::*};
 
 /// Easing ends this near its goal, in radians: far less than a pixel on anything in view.
 const SETTLED: f32 = 1e-4;

@@ -9,15 +9,10 @@ use bevy::prelude::*;
 
 pub(crate) use rays::{BatchRays, CORNERS, PacketRays, RaysAndHits};
 
-use crate::{
-    align::{
-        gather::{Gathered, Motion, Up},
-        options::Uses,
-        rest::Rest,
-    },
-    ground::{Hitx8, NO_HINT, Rayx8},
-    simd::*,
-};
+use crate::align::gather::{Gathered, Motion, Up};
+use crate::align::{options::Uses, rest::Rest};
+use crate::ground::{Hitx8, NO_HINT, Rayx8};
+use crate::simd::*;
 
 /// Aims the ray through each foot. `always_hint` is for rays so many that hints pay even if none has moved.
 pub(crate) fn aim_centres(

@@ -3,12 +3,8 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::raycaster::Raycaster;
-use crate::{
-    align::gather::Gathered,
-    ground::{Hit, Ray, RayResult},
-    math::rotation_arc,
-    simd::*,
-};
+use crate::ground::{Hit, Ray, RayResult};
+use crate::{align::gather::Gathered, math::rotation_arc, simd::*};
 
 /// The cosine of 60°. A ray along up finds a face that turns by less.
 const CORNER: f64 = 0.5;

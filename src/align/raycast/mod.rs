@@ -9,10 +9,8 @@ mod raycaster;
 pub(crate) use raycaster::Raycaster;
 
 use self::cling::go_round_corners;
-use crate::{
-    align::{gather::Gathered, options::Uses, probe::RaysAndHits, state::RememberedHeights},
-    ground::{Ray, Surface},
-};
+use crate::align::{gather::Gathered, options::Uses, probe::RaysAndHits, state::RememberedHeights};
+use crate::ground::{Ray, Surface};
 
 /// Casts the ray through each foot.
 pub(crate) fn cast_centres(

@@ -2,10 +2,8 @@
 
 use bevy::prelude::*;
 
-use crate::{
-    align::probe::RaysAndHits,
-    ground::{Filter, Ground, Hit, PACKETS, Ray, RayResult, Surface},
-};
+use crate::align::probe::RaysAndHits;
+use crate::ground::{Filter, Ground, Hit, PACKETS, Ray, RayResult, Surface};
 
 pub(crate) struct Raycaster<'a> {
     pub ground: &'a Ground,

@@ -8,13 +8,8 @@ mod heading;
 pub(crate) use heading::tilted;
 
 use self::heading::{same_bearing, steer};
-use crate::{
-    align::{
-        gather::{LocalToWorld, Placement, Previous, Settings},
-        options::Uses,
-    },
-    simd::*,
-};
+use crate::align::gather::{LocalToWorld, Placement, Previous, Settings};
+use crate::{align::options::Uses, simd::*};
 
 #[derive(Clone, Default)]
 pub(crate) struct Rest {

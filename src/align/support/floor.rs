@@ -1,11 +1,8 @@
 //! [`SnapMode::Floor`](crate::SnapMode::Floor): when an entity is in the air.
 
 use super::plane::GroundPlane;
-use crate::{
-    align::gather::{Gathered, Motion, Previous, Up},
-    contact::GroundMiss,
-    simd::*,
-};
+use crate::align::gather::{Gathered, Motion, Previous, Up};
+use crate::{contact::GroundMiss, simd::*};
 
 /// Takes the plane from the `lanes` that are off their ground, which is at `height` on their ray.
 pub(crate) fn free_the_airborne(

@@ -1,19 +1,12 @@
 //! The one hit that the rays of a footprint amount to.
 
-use super::{
-    levels::{Levels, Samples, WALL},
-    plane_fit::{Sample, THINNEST, fit_plane},
-};
-use crate::{
-    align::{
-        gather::{Motion, Settings},
-        options::Uses,
-        probe::{CORNERS, PacketRays},
-        raycast::Raycaster,
-    },
-    ground::{Hit, Hitx8, RayResult, Rayx8},
-    simd::*,
-};
+use super::levels::{Levels, Samples, WALL};
+use super::plane_fit::{Sample, THINNEST, fit_plane};
+use crate::align::gather::{Motion, Settings};
+use crate::align::probe::{CORNERS, PacketRays};
+use crate::align::{options::Uses, raycast::Raycaster};
+use crate::ground::{Hit, Hitx8, RayResult, Rayx8};
+use crate::simd::*;
 
 /// The hits at the centre, with the hit of each footprint replaced by its fitted plane.
 ///

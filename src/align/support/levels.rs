@@ -6,10 +6,8 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
-use crate::{
-    align::{probe::CORNERS, raycast::Raycaster},
-    ground::Ray,
-};
+use crate::align::{probe::CORNERS, raycast::Raycaster};
+use crate::ground::Ray;
 
 /// The centre's comes first, if it has ground.
 pub(crate) type Samples = ArrayVec<Sample, { 2 * CORNERS + 1 }>;

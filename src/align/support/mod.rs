@@ -13,18 +13,9 @@ pub(crate) use plane::GroundPlane;
 pub(crate) use plane_fit::step_in;
 
 use self::{floor::free_the_airborne, footprint::fit_footprints};
-use crate::{
-    align::{
-        gather::{Gathered, Previous},
-        options::Uses,
-        probe::PacketRays,
-        raycast::Raycaster,
-    },
-    contact::GroundMiss,
-    ground::Rayx8,
-    math::angle_between,
-    simd::*,
-};
+use crate::align::gather::{Gathered, Previous};
+use crate::align::{options::Uses, probe::PacketRays, raycast::Raycaster};
+use crate::{contact::GroundMiss, ground::Rayx8, math::angle_between, simd::*};
 
 pub(crate) fn find_plane(
     packet: &Gathered,

@@ -2,11 +2,8 @@
 
 use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
-use crate::{
-    align::ecs::{HierarchyCache, Rows, Sleep},
-    ground::DirtyRegions,
-    settings::AlignUp,
-};
+use crate::align::ecs::{HierarchyCache, Rows, Sleep};
+use crate::{ground::DirtyRegions, settings::AlignUp};
 
 /// A cylinder around all of an entity's rays, in world space.
 pub(crate) struct RayBounds {

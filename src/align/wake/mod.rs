@@ -16,11 +16,8 @@ use bevy::{
 pub(crate) use dirty_ground::{RayBounds, is_near_dirty_ground};
 pub(crate) use observers::add_wake_observers;
 
-use crate::{
-    align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep},
-    contact::GroundMiss,
-    ground::DirtyRegions,
-};
+use crate::align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep};
+use crate::{contact::GroundMiss, ground::DirtyRegions};
 
 /// Why an entity is awake. Each cause makes more of what the entity remembers doubtful than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,12 +5,9 @@ use bevy::{
     prelude::*,
 };
 
-use crate::{
-    align::ecs::Sleep,
-    compat::{OnInsert, OnRemove},
-    hierarchy::{Body, visit_subtree},
-    model::BaseChanged,
-};
+use crate::compat::{OnInsert, OnRemove};
+use crate::hierarchy::{Body, visit_subtree};
+use crate::{align::ecs::Sleep, model::BaseChanged};
 
 pub(crate) fn add_wake_observers(app: &mut App) {
     /// A new parent or body changes everything below it.

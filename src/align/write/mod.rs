@@ -6,22 +6,11 @@
 
 use bevy::prelude::*;
 
-use crate::{
-    align::{
-        ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition},
-        options::Uses,
-        pose::Pose,
-        probe::{CORNERS, PacketRays},
-        rest::Rest,
-        state::State,
-        support::GroundPlane,
-        wake::Awake,
-    },
-    contact::GroundMiss,
-    ground::Ray,
-    settings::RestRotation,
-    simd::*,
-};
+use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
+use crate::align::probe::{CORNERS, PacketRays};
+use crate::align::wake::Awake;
+use crate::align::{options::Uses, pose::Pose, rest::Rest, state::State, support::GroundPlane};
+use crate::{contact::GroundMiss, ground::Ray, settings::RestRotation, simd::*};
 
 /// What the earlier stages made of one packet.
 #[derive(Clone, Copy)]

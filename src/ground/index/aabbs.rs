@@ -4,12 +4,8 @@ use std::sync::OnceLock;
 
 use bevy::math::{Rect, Vec2, Vec3Swizzles};
 
-use super::{
-    bvh::Bvh,
-    grid::Grid,
-    occupancy::{OccupancyMap, Occupant},
-    segment::Segment,
-};
+use super::occupancy::{OccupancyMap, Occupant};
+use super::{bvh::Bvh, grid::Grid, segment::Segment};
 use crate::compat::bounding::Aabb3d;
 
 /// So few boxes are quicker to test one by one.

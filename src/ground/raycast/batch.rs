@@ -9,22 +9,14 @@
 use arrayvec::ArrayVec;
 use bevy::ecs::entity::Entity;
 
-use super::{
-    intersect::{TriangleHitsx8, Trianglesx8},
-    mesh_view::MeshView,
-    packet::{Batch, Hitx8, PACKETS, Rayx8},
-    ray::{Filter, Hit, Ray},
-    single::Search,
-    walk::{self, MeshRay, Walk},
-};
-use crate::{
-    ground::{
-        index::Segment,
-        shapes::MeshShape,
-        surfaces::{Ground, Surface},
-    },
-    simd::*,
-};
+use super::intersect::{TriangleHitsx8, Trianglesx8};
+use super::packet::{Batch, Hitx8, PACKETS, Rayx8};
+use super::ray::{Filter, Hit, Ray};
+use super::walk::{MeshRay, Walk};
+use super::{mesh_view::MeshView, single::Search, walk};
+use crate::ground::surfaces::{Ground, Surface};
+use crate::ground::{index::Segment, shapes::MeshShape};
+use crate::simd::*;
 
 /// The meshes in which the rays of a packet are looked for first.
 struct MeshViewsx8<'a> {

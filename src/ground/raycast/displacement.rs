@@ -3,10 +3,8 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{ray::Ray, single::Search};
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::{shapes::Ranking, surfaces::Ground},
-};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::{shapes::Ranking, surfaces::Ground};
 
 impl Ground {
     /// How far a `point` that was on a `surface` has moved with it, in world space.

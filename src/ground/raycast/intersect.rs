@@ -5,11 +5,8 @@
 
 use bevy::math::Vec3;
 
-use crate::{
-    ground::shapes::{Crossing, Triangles, WALL},
-    prefetch::prefetch,
-    simd::*,
-};
+use crate::ground::shapes::{Crossing, Triangles, WALL};
+use crate::{prefetch::prefetch, simd::*};
 
 /// A triangle in each lane, which may still be on its way from memory.
 pub(crate) struct Trianglesx8<'a> {

@@ -3,11 +3,9 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::ray::{Hit, Ray};
-use crate::ground::{
-    index::Segment,
-    shapes::{Crossing, GroundLine, Ranking},
-    surfaces::{Surface, tolerance_at},
-};
+use crate::ground::index::Segment;
+use crate::ground::shapes::{Crossing, GroundLine, Ranking};
+use crate::ground::surfaces::{Surface, tolerance_at};
 
 impl Surface {
     /// World units by which a ray may miss an edge and still count.

@@ -1,10 +1,8 @@
 //! A mesh, with the indexes that suit one ray.
 
 use super::ray::Ray;
-use crate::ground::{
-    shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid},
-    surfaces::Surface,
-};
+use crate::ground::shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid};
+use crate::ground::surfaces::Surface;
 
 /// A mesh, as one ray sees it.
 #[derive(Clone, Copy)]

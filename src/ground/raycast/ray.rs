@@ -2,14 +2,9 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use crate::{
-    contact::hit::GroundMiss,
-    ground::{
-        index::Segment,
-        shapes::Ranking,
-        surfaces::{Surface, tolerance_at},
-    },
-};
+use crate::contact::hit::GroundMiss;
+use crate::ground::surfaces::{Surface, tolerance_at};
+use crate::ground::{index::Segment, shapes::Ranking};
 
 /// Says which surfaces count as ground, beyond what a ray itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);

@@ -1,14 +1,9 @@
 //! Finding the ground on one ray.
 
 use super::ray::{Filter, Hit, Ray};
-use crate::{
-    contact::hit::GroundMiss,
-    ground::{
-        index::Segment,
-        shapes::Ranking,
-        surfaces::{Ground, Surface, tolerance_at},
-    },
-};
+use crate::contact::hit::GroundMiss;
+use crate::ground::surfaces::{Ground, Surface, tolerance_at};
+use crate::ground::{index::Segment, shapes::Ranking};
 
 /// The best hit of a ray among the surfaces that it has crossed so far.
 #[derive(Clone, Copy)]

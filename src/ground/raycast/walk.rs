@@ -5,20 +5,12 @@
 use arrayvec::ArrayVec;
 use bevy::math::DVec3;
 
-use super::{
-    intersect::{TriangleHitsx8, Trianglesx8},
-    mesh_view::MeshView,
-    packet::{BATCH, Batch, Hitx8, Packets, Rayx8},
-    single::Search,
-};
-use crate::{
-    ground::{
-        index::{CellRange, Segment},
-        shapes::{Adjacency, Crossing, GroundShape},
-    },
-    prefetch::prefetch,
-    simd::*,
-};
+use super::intersect::{TriangleHitsx8, Trianglesx8};
+use super::packet::{BATCH, Batch, Hitx8, Packets, Rayx8};
+use super::{mesh_view::MeshView, single::Search};
+use crate::ground::index::{CellRange, Segment};
+use crate::ground::shapes::{Adjacency, Crossing, GroundShape};
+use crate::{prefetch::prefetch, simd::*};
 
 /// A ray, and a mesh that has a projected grid for it.
 #[derive(Clone, Copy)]

@@ -7,15 +7,10 @@ use std::sync::Arc;
 
 use bevy::{math::Affine3A, prelude::*};
 
-use super::{
-    line::GroundLine,
-    mesh::{FromTriangles, MeshShape, Triangles},
-    shape::GroundShape,
-};
-use crate::{
-    compat::bounding::{Aabb3d, BoundingVolume},
-    ground::index::{EVERYWHERE, box_around},
-};
+use super::mesh::{FromTriangles, MeshShape, Triangles};
+use super::{line::GroundLine, shape::GroundShape};
+use crate::compat::bounding::{Aabb3d, BoundingVolume};
+use crate::ground::index::{EVERYWHERE, box_around};
 
 /// Returns the multiple of the direction at which a ray from outside enters a shape, and its normal.
 type Cast = Box<dyn Fn(Vec3, Vec3) -> Option<(f32, Vec3)> + Send + Sync>;

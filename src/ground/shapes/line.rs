@@ -4,7 +4,8 @@ use core::ops::RangeInclusive;
 
 use bevy::math::{DVec2, DVec3, Vec3};
 
-use crate::{compat::bounding::Aabb3d, ground::index::Segment};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::index::Segment;
 
 /// A face whose normal is nearer than this cosine to square with the line is a wall, not ground.
 pub(crate) const WALL: f64 = 1e-5;

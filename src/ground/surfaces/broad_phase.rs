@@ -1,9 +1,7 @@
 //! Which surfaces a ray may meet.
 
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::index::{AabbIndex, Segment},
-};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::index::{AabbIndex, Segment};
 
 /// A surface's entry in an index. It is void once the slot has another generation.
 #[derive(Clone, Copy)]

@@ -8,10 +8,8 @@ use bevy::{
 };
 
 use super::surface::{Surface, tolerance_at};
-use crate::{
-    compat::bounding::{Aabb3d, BoundingVolume},
-    ground::index::{AabbIndex, EMPTY, EVERYWHERE, Segment},
-};
+use crate::compat::bounding::{Aabb3d, BoundingVolume};
+use crate::ground::index::{AabbIndex, EMPTY, EVERYWHERE, Segment};
 
 #[derive(Default)]
 pub(crate) struct Changes {

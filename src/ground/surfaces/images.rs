@@ -3,11 +3,9 @@
 use bevy::{ecs::message::MessageCursor, platform::collections::HashSet, prelude::*};
 
 use super::{kinds::offer_or_warn, marks::Marked};
-use crate::{
-    ground::shapes::{HeightEncoding, HeightImage, has_colour},
-    report::Names,
-    schedule::{GroundSystems, add_upkeep},
-};
+use crate::ground::shapes::{HeightEncoding, HeightImage, has_colour};
+use crate::report::Names;
+use crate::schedule::{GroundSystems, add_upkeep};
 
 #[derive(Resource, Default)]
 struct Readings {

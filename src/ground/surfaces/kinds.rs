@@ -6,11 +6,9 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::marks::{Marked, Precedence};
-use crate::{
-    ground::shapes::{GroundKind, GroundShape},
-    report::Names,
-    schedule::{GroundSystems, add_upkeep},
-};
+use crate::ground::shapes::{GroundKind, GroundShape};
+use crate::report::Names;
+use crate::schedule::{GroundSystems, add_upkeep};
 
 /// Makes the component `K` a kind of ground. Add it before or after
 /// [`AlignPlugin`](crate::AlignPlugin).

@@ -9,13 +9,10 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use crate::{
-    compat::{OnInsert, OnRemove},
-    ground::shapes::GroundShape,
-    hierarchy::{Body, MOST_ANCESTORS, visit_subtree},
-    report::Names,
-    settings::{AlignSurface, AlignToNormal},
-};
+use crate::compat::{OnInsert, OnRemove};
+use crate::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
+use crate::settings::{AlignSurface, AlignToNormal};
+use crate::{ground::shapes::GroundShape, report::Names};
 
 /// Which shape is an entity's ground when it has several: the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

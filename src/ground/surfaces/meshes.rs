@@ -8,13 +8,10 @@ use bevy::{
 };
 
 use super::marks::{Marked, Precedence};
-use crate::{
-    compat::beside_mesh_marks,
-    ground::shapes::{FromTriangles, Triangles},
-    meshes::{BuiltInMeshes, MeshError, is_far_detail},
-    report::Names,
-    schedule::{GroundSystems, add_upkeep},
-};
+use crate::ground::shapes::{FromTriangles, Triangles};
+use crate::meshes::{BuiltInMeshes, MeshError, is_far_detail};
+use crate::schedule::{GroundSystems, add_upkeep};
+use crate::{compat::beside_mesh_marks, report::Names};
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {

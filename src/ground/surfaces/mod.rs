@@ -25,10 +25,8 @@ pub(crate) use surface::{Surface, tolerance_at};
 
 #[cfg(feature = "image")]
 use self::images::add_images;
-use crate::{
-    ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline},
-    schedule::{AlignSystems, GroundSystems, add_upkeep},
-};
+use crate::ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline};
+use crate::schedule::{AlignSystems, GroundSystems, add_upkeep};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Ground>();

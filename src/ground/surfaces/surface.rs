@@ -9,12 +9,9 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::shapes::{CompoundShape, GroundShape, MeshShape},
-    hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth},
-    settings::AlignSurface,
-};
+use crate::ground::shapes::{CompoundShape, GroundShape, MeshShape};
+use crate::hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth};
+use crate::{compat::bounding::Aabb3d, settings::AlignSurface};
 
 /// How far apart rounding can put two `f32` positions that were meant to be one, relative to their
 /// distance from the origin.

@@ -9,15 +9,11 @@ use avian3d::{
 };
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use super::{
-    bodies::mirror_bodies,
-    scaling::{Scaling, decompose, source_of},
-};
-use crate::{
-    ground::{Marked, Precedence},
-    hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
-    schedule::{GroundSystems, add_upkeep},
-};
+use super::bodies::mirror_bodies;
+use super::scaling::{Scaling, decompose, source_of};
+use crate::ground::{Marked, Precedence};
+use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
+use crate::schedule::{GroundSystems, add_upkeep};
 
 pub(crate) const LAST_SYSTEMS: PhysicsSystems = PhysicsSystems::Writeback;
 

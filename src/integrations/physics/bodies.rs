@@ -2,11 +2,8 @@
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use crate::{
-    compat::OnRemove,
-    hierarchy::Body,
-    schedule::{AlignSystems, add_upkeep},
-};
+use crate::schedule::{AlignSystems, add_upkeep};
+use crate::{compat::OnRemove, hierarchy::Body};
 
 /// Keeps a [`Body`] on each entity whose rigid body, of an engine's type `B`, moves.
 pub(crate) fn mirror_bodies<B: Component>(app: &mut App, body_of: fn(&B) -> Option<Body>) {

@@ -10,15 +10,11 @@ use bevy_rapier3d::{
     },
 };
 
-use super::{
-    bodies::mirror_bodies,
-    scaling::{Scaling, source_of},
-};
-use crate::{
-    ground::{Marked, Precedence},
-    hierarchy::{Body, Hierarchy, MOST_ANCESTORS},
-    schedule::{GroundSystems, add_upkeep},
-};
+use super::bodies::mirror_bodies;
+use super::scaling::{Scaling, source_of};
+use crate::ground::{Marked, Precedence};
+use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
+use crate::schedule::{GroundSystems, add_upkeep};
 
 pub(crate) const LAST_SYSTEMS: PhysicsSet = PhysicsSet::Writeback;
 

@@ -7,10 +7,8 @@ use bevy::{
     prelude::*,
 };
 
-use crate::{
-    ground::{CompoundShape, GroundShape},
-    hierarchy::{Hierarchy, try_invert},
-};
+use crate::ground::{CompoundShape, GroundShape};
+use crate::hierarchy::{Hierarchy, try_invert};
 
 /// What the shape of a collider on offer was made with.
 #[derive(Clone, Copy)]

@@ -5,13 +5,9 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::shapes::{
-        line::GroundLine,
-        shape::{GroundKind, GroundShape},
-    },
-};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::shapes::line::GroundLine;
+use crate::ground::shapes::shape::{GroundKind, GroundShape};
 
 /// Ground whose local height is a function of local x and z. Put it under an
 /// [`AlignSurface`](crate::AlignSurface).

@@ -8,10 +8,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    lattice::{GridError, Lattice},
-    shape::GridShape,
-};
+use super::lattice::{GridError, Lattice};
+use super::shape::GridShape;
 use crate::ground::shapes::shape::{GroundKind, GroundShape};
 
 /// Ground from a grid of heights, centred on its entity. Put it under an

@@ -3,10 +3,8 @@
 use bevy::{image::TextureFormatPixelInfo, prelude::*};
 use wgpu_types::TextureFormat;
 
-use super::{
-    lattice::{GridError, Lattice},
-    shape::GridShape,
-};
+use super::lattice::{GridError, Lattice};
+use super::shape::GridShape;
 
 /// Ground from a heightmap, as a [`HeightGrid`](super::HeightGrid) with one height for each pixel. Put it under an
 /// [`AlignSurface`](crate::AlignSurface).

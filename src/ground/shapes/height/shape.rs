@@ -3,13 +3,9 @@
 use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles};
 
 use super::lattice::Lattice;
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::{
-        index::{Regions, box_around},
-        shapes::{line::GroundLine, shape::GroundShape},
-    },
-};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::index::{Regions, box_around};
+use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
 
 pub(crate) struct GridShape {
     grid: Lattice,

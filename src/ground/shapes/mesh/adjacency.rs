@@ -5,10 +5,8 @@ use bevy::{
     platform::collections::HashMap,
 };
 
-use crate::{
-    ground::index::{Grid, area},
-    simd::*,
-};
+use crate::ground::index::{Grid, area};
+use crate::simd::*;
 
 /// The upward faces of a projected grid. Triangles have the numbers that they have in the mesh.
 pub(crate) struct Adjacency {

@@ -4,18 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use bevy::math::Vec3;
 
-use super::{
-    projected_grid::{GridProjection, ProjectedGrid},
-    triangles::{FromTriangles, Triangles},
-};
-use crate::{
-    compat::bounding::Aabb3d,
-    ground::{
-        index::{Bvh, Regions, Slab, box_around},
-        shapes::{line::GroundLine, shape::GroundShape},
-    },
-    prefetch::prefetch,
-};
+use super::projected_grid::{GridProjection, ProjectedGrid};
+use super::triangles::{FromTriangles, Triangles};
+use crate::ground::index::{Bvh, Regions, Slab, box_around};
+use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
+use crate::{compat::bounding::Aabb3d, prefetch::prefetch};
 
 /// A mesh and its indexes, each of which is built when a ray first needs it.
 pub(crate) struct MeshShape {

@@ -2,11 +2,8 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use crate::{
-    ground::shapes::shape::GroundShape,
-    meshes::{MeshError, read_normals, read_positions, read_triangles, within_limit},
-    prefetch::prefetch_element,
-};
+use crate::meshes::{MeshError, read_normals, read_positions, read_triangles, within_limit};
+use crate::{ground::shapes::shape::GroundShape, prefetch::prefetch_element};
 
 /// Triangles whose indices are in range, whose corners are finite, and which have an area.
 pub(crate) struct Triangles {

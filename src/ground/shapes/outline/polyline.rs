@@ -5,10 +5,8 @@ use core::fmt::Display;
 use bevy::prelude::*;
 
 use super::shape::Outline;
-use crate::ground::{
-    index::area,
-    shapes::shape::{GroundKind, GroundShape},
-};
+use crate::ground::index::area;
+use crate::ground::shapes::shape::{GroundKind, GroundShape};
 
 /// 2D ground along a line through points. Put it under an [`AlignSurface`](crate::AlignSurface).
 ///

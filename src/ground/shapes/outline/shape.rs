@@ -2,17 +2,10 @@
 
 use bevy::math::{Vec2, Vec3, Vec3Swizzles};
 
-use crate::{
-    compat::bounding::{Aabb3d, BoundingVolume},
-    ground::{
-        index::{AabbIndex, Regions, area, outline},
-        shapes::{
-            line::GroundLine,
-            mesh::{FromTriangles, Triangles},
-            shape::GroundShape,
-        },
-    },
-};
+use crate::compat::bounding::{Aabb3d, BoundingVolume};
+use crate::ground::index::{AabbIndex, Regions, area, outline};
+use crate::ground::shapes::mesh::{FromTriangles, Triangles};
+use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
 
 /// Edges whose outside is on their right, as it is going counter-clockwise round a solid.
 pub(crate) struct Outline {
