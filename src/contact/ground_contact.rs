@@ -72,13 +72,11 @@ impl GroundContact {
         }
     }
 
-    #[inline]
     pub(crate) fn is_hit(&self) -> bool {
         matches!(self.status, Status::Hit)
     }
 
     /// Records a hit. Returns whether a game could tell it from the last answer.
-    #[inline(always)]
     pub(crate) fn set_hit(
         &mut self,
         surface: Entity,
@@ -96,13 +94,11 @@ impl GroundContact {
     }
 
     /// Records a miss. Returns whether a game could tell it from the last answer.
-    #[inline(always)]
     pub(crate) fn set_miss(&mut self, reason: GroundMiss) -> bool {
         core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
     /// Whether a game could tell the two apart.
-    #[inline]
     pub(crate) fn answers_like(&self, other: &Self) -> bool {
         let answer = |it: &Self| (it.status, it.surface, it.point, it.normal, it.chord_squared);
         answer(self) == answer(other)

@@ -60,7 +60,6 @@ fn clip_below([a, b, c]: [Vec3; 3], top: f32) -> impl Iterator<Item = Vec2> {
 
 impl AlignToNormal {
     /// The point of its own space that is put on the ground, unless that is the origin.
-    #[inline(always)]
     pub(crate) fn foot_point(&self, model: Option<&ModelBase>) -> Option<Vec3> {
         match self.foot {
             Foot::Origin => None,

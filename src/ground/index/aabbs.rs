@@ -31,13 +31,11 @@ impl<T> AabbIndex<T> {
         Self { items, occupancy: OnceLock::new(), grid: OnceLock::new(), bvh: OnceLock::new() }
     }
 
-    #[inline]
     pub fn items(&self) -> &[(Aabb3d, T)] {
         &self.items
     }
 
     /// Calls `visit` on the value of each box that the segment touches, some perhaps twice.
-    #[inline(always)]
     pub fn along(&self, segment: &Segment, mut visit: impl FnMut(&T)) {
         let vertical = segment.direction.x == 0.0 && segment.direction.z == 0.0;
         if !vertical {
@@ -62,13 +60,11 @@ impl<T> AabbIndex<T> {
         }
     }
 
-    #[inline(always)]
     fn occupancy(&self) -> Option<&OccupancyMap> {
         self.occupancy.get_or_init(|| OccupancyMap::new(self.extent(), self.rects())).as_ref()
     }
 
     /// Returns `false` if the grid does not serve.
-    #[inline(never)]
     fn by_grid(&self, rect: Rect, test: &mut impl FnMut(&(Aabb3d, T))) -> bool {
         let grid =
             self.grid.get_or_init(|| Grid::new(self.extent(), (0..).zip(self.rects()), 1.0, 4));
@@ -76,7 +72,6 @@ impl<T> AabbIndex<T> {
             .is_some_and(|grid| grid.cells_at(rect).visit(|item| test(&self.items[item as usize])))
     }
 
-    #[inline(never)]
     fn along_any(&self, segment: Segment, visit: &mut dyn FnMut(&T)) {
         let mut test = |(bounds, value): &(Aabb3d, T)| {
             if segment.clip(bounds.min.into(), bounds.max.into()).is_some() {

@@ -115,7 +115,6 @@ impl Bvh {
         }
     }
 
-    #[inline(always)]
     fn clip(&self, node: usize, ray: &PreparedSegment) -> Option<(usize, (f64, f64))> {
         let (mut range, segment) = (ray.clip(self.boxes[node])?, &ray.segment);
         if let Some(slab) = self.slabs.get(node).filter(|slab| slab.normal != Vec3::ZERO) {
@@ -147,7 +146,6 @@ impl PreparedSegment {
         }
     }
 
-    #[inline(always)]
     fn clip(&self, [min, max]: [Vec3; 2]) -> Option<(f64, f64)> {
         let a = (min.as_dvec3() - self.origins[0]) * self.inverse;
         let b = (max.as_dvec3() - self.origins[1]) * self.inverse;
@@ -161,7 +159,6 @@ fn leaf_count(items: usize) -> usize {
     items.div_ceil(LEAF).next_power_of_two()
 }
 
-#[inline]
 fn items_of(node: usize, count: usize) -> core::ops::Range<usize> {
     let depth = node.ilog2();
     let place = (node - (1 << depth)) as u64;

@@ -94,13 +94,11 @@ impl Grid {
     }
 
     /// The first cell that lists a rectangle, and how many do, each way.
-    #[inline(always)]
     fn listed_in(&self, steps: Steps) -> (UVec2, UVec2) {
         let [first, last] = self.cells(steps);
         (first, (last - first) / 2 + 1)
     }
 
-    #[inline(always)]
     fn for_each_listing(&self, steps: Steps, mut visit: impl FnMut(usize)) {
         let (first, count) = self.listed_in(steps);
         let first = first.y * self.size.x + first.x;
@@ -113,7 +111,6 @@ impl Grid {
         }
     }
 
-    #[inline(always)]
     pub fn cells_at(&self, rect: Rect) -> CellRange<'_> {
         let steps = self.steps(rect);
         let [first, last] = self.cells(steps);
@@ -121,7 +118,6 @@ impl Grid {
     }
 
     /// Never decreases as the rectangle moves on, so rectangles that touch get steps that touch.
-    #[inline(always)]
     fn steps(&self, rect: Rect) -> Steps {
         let lanes = |low: Vec2, high: Vec2| f32x4::from_array([low.x, low.y, high.x, high.y]);
         let steps = (lanes(rect.min, rect.max) - lanes(self.origin, self.origin))
@@ -131,7 +127,6 @@ impl Grid {
     }
 
     /// The first and the last cell that a rectangle covers.
-    #[inline(always)]
     fn cells(&self, Steps([x0, y0, x1, y1]): Steps) -> [UVec2; 2] {
         let cell = |x: u16, y: u16| (UVec2::new(x.into(), y.into()) * self.size) >> STEP_BITS;
         [cell(x0, y0), cell(x1, y1)]
@@ -139,7 +134,6 @@ impl Grid {
 }
 
 /// Each value rounded down into `0..=most`, and NaN to 0. It takes far fewer steps than `as` does.
-#[inline(always)]
 pub(crate) fn whole_within(values: [f32; 4], most: u32) -> [u32; 4] {
     let within = f32x4::from_array(values).max(f32x4::ZERO).fast_min(f32x4::splat(most as f32));
     within.fast_trunc_int().to_array().map(|whole| whole as u32)
@@ -158,7 +152,6 @@ impl<'a> CellRange<'a> {
     /// Calls `visit` on every item that may touch a small rectangle, some perhaps twice.
     ///
     /// Returns `false`, perhaps part of the way through, if a tree would be quicker.
-    #[inline(always)]
     pub fn visit(self, mut visit: impl FnMut(u32)) -> bool {
         if (self.last - self.first).max_element() > 2 {
             return false;
@@ -180,7 +173,6 @@ impl<'a> CellRange<'a> {
     }
 
     /// Prefetches the start of its first and last row.
-    #[inline(always)]
     pub fn prefetch_starts(self) {
         let Self { grid, first, last, .. } = self;
         prefetch_element(&grid.starts, first.y * grid.size.x + last.x);
@@ -188,7 +180,6 @@ impl<'a> CellRange<'a> {
     }
 
     /// For each row, where the entries of its first cell begin, up to where those of its last end.
-    #[inline(always)]
     fn starts(self) -> impl Iterator<Item = &'a [u32]> {
         let Self { grid, first, last, .. } = self;
         Range { start: first.y, end: last.y + 1 }.map(move |row| {
@@ -197,14 +188,12 @@ impl<'a> CellRange<'a> {
         })
     }
 
-    #[inline(always)]
     pub fn rows(self) -> impl Iterator<Item = &'a [Entry]> {
         let entries = &self.grid.entries;
         self.starts().map(|starts| &entries[starts[0] as usize..starts[starts.len() - 1] as usize])
     }
 
     /// Calls `visit` on the items of those `entries`, at most [`CROWDED`], that touch the rectangle.
-    #[inline(always)]
     fn among(self, entries: &[Entry], mut visit: impl FnMut(u32)) {
         // Gathering bits first spares the processor a guess at each entry.
         let touches = |entry: &Entry| u64::from(entry.steps.touches(self.steps));
@@ -222,7 +211,6 @@ struct Steps([u16; 4]);
 
 impl Steps {
     /// Four comparisons in one subtraction: a lane keeps its top bit unless it had to borrow.
-    #[inline(always)]
     fn touches(self, other: Self) -> bool {
         const TOP_BITS: u64 = 0x8000_8000_8000_8000;
         /// Counting the last two lanes backward turns their comparisons round.

@@ -61,14 +61,12 @@ impl OccupancyMap {
         Some(map)
     }
 
-    #[inline(always)]
     fn at(&self, point: Vec2) -> Occupant {
         let cell = self.cell(point);
         self.cells[(cell.y * self.side + cell.x) as usize]
     }
 
     /// What may touch a small `rect`.
-    #[inline(always)]
     pub fn of(&self, rect: Rect) -> Occupant {
         let candidate = self.at(rect.min);
         if rect.min == rect.max {
@@ -84,7 +82,6 @@ impl OccupancyMap {
         }
     }
 
-    #[inline(always)]
     fn cell(&self, point: Vec2) -> UVec2 {
         let at = (point - self.origin) * self.cells_per_unit;
         let [x, y, ..] = whole_within(at.extend(0.0).extend(0.0).to_array(), self.side - 1);

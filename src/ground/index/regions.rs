@@ -10,7 +10,6 @@ pub(crate) const EMPTY: Aabb3d = Aabb3d { min: Vec3A::INFINITY, max: Vec3A::NEG_
 pub(crate) const EVERYWHERE: Aabb3d = Aabb3d { min: Vec3A::NEG_INFINITY, max: Vec3A::INFINITY };
 
 /// The box around those of `points` that are finite.
-#[inline]
 pub(crate) fn box_around(points: impl IntoIterator<Item = Vec3>) -> Aabb3d {
     let finite = points.into_iter().map(Vec3A::from).filter(|point| point.is_finite());
     finite.fold(EMPTY, |bounds, point| Aabb3d {

@@ -14,13 +14,11 @@ pub(crate) struct Segment {
 
 impl Segment {
     /// A segment with no padding.
-    #[inline]
     pub fn thin(origin: DVec3, direction: DVec3, range: (f64, f64)) -> Self {
         Self { origin, direction, range, padding: DVec3::ZERO }
     }
 
     /// The part of the range that is inside a box.
-    #[inline]
     pub fn clip(&self, min: Vec3, max: Vec3) -> Option<(f64, f64)> {
         let low = min.as_dvec3() - self.padding - self.origin;
         let high = max.as_dvec3() + self.padding - self.origin;
@@ -31,7 +29,6 @@ impl Segment {
 }
 
 /// The part of `range` in which `t * speed` lies within `low..=high`.
-#[inline]
 pub(crate) fn clip_to_slab(
     range: (f64, f64),
     low: f64,

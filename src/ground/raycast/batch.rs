@@ -84,7 +84,6 @@ impl Ground {
     }
 
     /// Fills in `lone`, and prefetches the way from each of those surfaces to its triangles.
-    #[inline(never)]
     fn find_lone_surfaces<'a>(&'a self, rays: &[Rayx8], views: &mut [MeshViewsx8<'a>]) {
         for (views, rays) in views.iter_mut().zip(rays) {
             for lane in rays.used {
@@ -97,7 +96,6 @@ impl Ground {
     }
 
     /// Chooses a mesh and a first triangle for each ray, and prefetches the triangle.
-    #[inline(always)]
     fn choose_meshes<'a>(
         &'a self,
         rays: &mut Rayx8,
@@ -135,7 +133,6 @@ impl Ground {
     }
 
     /// The surface with the most triangles among those that a ray may meet, and whether it is alone.
-    #[inline(never)]
     fn largest_on(&self, ray: &Ray) -> (Option<&Surface>, bool) {
         let (mut largest, mut is_alone) = (None::<&Surface>, true);
         self.along(ray.segment(), |surface| {
@@ -149,7 +146,6 @@ impl Ground {
     }
 
     /// The better of a `hit` and the hits on all surfaces other than the one that is `done`.
-    #[inline(never)]
     fn search_others(
         &self,
         ray: &Ray,
@@ -177,7 +173,6 @@ impl<'a> MeshViewsx8<'a> {
         triangles: Trianglesx8::NONE,
     };
 
-    #[inline(always)]
     fn fetch(&mut self, rays: &Rayx8) {
         for &(lanes, view) in &self.groups {
             self.triangles.fetch(
@@ -190,7 +185,6 @@ impl<'a> MeshViewsx8<'a> {
     }
 
     /// Queues the rays that have no hit yet: for a walk if they had a hint, and otherwise for a lookup.
-    #[inline(always)]
     fn queue_misses(
         &self,
         packet: usize,
@@ -221,7 +215,6 @@ impl<'a> MeshViewsx8<'a> {
     }
 
     /// Answers the rays that are still on their triangles.
-    #[inline(always)]
     fn try_hints(&self, rays: &Rayx8, triangle_hits: &mut TriangleHitsx8, hits: &mut Hitx8) {
         let (mut origin, mut direction, mut unobstructed) =
             (DVec3x8::default(), rays.up, Mask::NONE);

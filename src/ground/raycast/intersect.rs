@@ -36,7 +36,6 @@ impl<'a> Trianglesx8<'a> {
     };
 
     /// Puts triangles of one mesh in some lanes, and prefetches their vertices.
-    #[inline(always)]
     pub fn fetch(
         &mut self,
         lanes: Mask,
@@ -49,7 +48,6 @@ impl<'a> Trianglesx8<'a> {
         }
     }
 
-    #[inline(always)]
     pub fn fetch_one(&mut self, lane: usize, mesh: &'a Triangles, triangle: u32, smooth: bool) {
         let indices = mesh.indices[triangle as usize];
         let fetch = |lanes: &mut [[&'a Vec3; LANES]; 3], vertices: &'a [Vec3]| {
@@ -66,7 +64,6 @@ impl<'a> Trianglesx8<'a> {
     }
 
     /// The rays are in the triangles' spaces.
-    #[inline(never)]
     pub fn intersect(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut TriangleHitsx8) {
         /// Within this share of an edge, rounding could put the ray in both triangles, or in neither.
         const ON_EDGE: f64 = 1e-9;
@@ -95,7 +92,6 @@ impl<'a> Trianglesx8<'a> {
 }
 
 impl TriangleHitsx8 {
-    #[inline(always)]
     pub fn crossing(&self, lane: usize) -> Option<Crossing> {
         let crossing =
             || Crossing { distance: self.distance.at(lane), normal: self.normal.at(lane) };
@@ -103,13 +99,11 @@ impl TriangleHitsx8 {
     }
 
     /// Whether a ray is in an upward triangle, or within this `share` of the triangle's size of it.
-    #[inline(always)]
     pub fn is_within(&self, lane: usize, share: f64) -> bool {
         self.weights.at(lane).min_element() > -share * self.area.at(lane)
     }
 
     /// The corner that is opposite the edge which a ray is farthest outside.
-    #[inline(always)]
     pub fn exit(&self, lane: usize) -> usize {
         let [a, b, c] = self.weights.at(lane).to_array();
         let first_two = usize::from(b < a);

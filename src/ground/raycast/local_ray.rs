@@ -9,20 +9,17 @@ use crate::ground::surfaces::{Surface, tolerance_at};
 
 impl Surface {
     /// World units by which a ray may miss an edge and still count.
-    #[inline]
     fn tolerance(&self, ray: &Ray) -> f64 {
         let sideways = ray.origin - ray.up * ray.origin.dot(ray.up);
         tolerance_at(sideways.abs().max(self.to_world().translation.abs()))
     }
 
     /// The tolerance along each local axis.
-    #[inline]
     pub fn padding(&self, ray: &Ray) -> DVec3 {
         self.stretch * self.tolerance(ray)
     }
 
     /// The line to which the shape reports where a ray crosses it.
-    #[inline]
     pub fn line(&self, ray: &Ray, ranking: Ranking) -> GroundLine {
         let (origin, direction) = self.in_local_space(ray.origin, ray.up);
         let (east, north) = ray.up.any_orthonormal_pair();
@@ -45,12 +42,10 @@ impl Surface {
     }
 
     /// Normals go by the inverse transpose, which is what keeps them right under uneven scale.
-    #[inline(always)]
     pub fn normal_in_world(&self, normal: DVec3) -> DVec3 {
         if self.is_only_translated { normal } else { self.to_local.transpose() * normal }
     }
 
-    #[inline(always)]
     pub fn hit(&self, Crossing { distance, normal }: Crossing, upward: bool) -> Hit {
         let normal = self.normal_in_world(normal);
         let length = normal.length();

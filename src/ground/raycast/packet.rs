@@ -42,7 +42,6 @@ pub(crate) struct Rayx8 {
 }
 
 impl Rayx8 {
-    #[inline(always)]
     pub fn at(&self, lane: usize) -> Ray {
         Ray {
             origin: self.origin.at(lane),
@@ -70,7 +69,6 @@ impl Rayx8 {
     }
 
     /// Moves the origins of some rays along up.
-    #[inline(always)]
     pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
         if lanes.any() {
             let height = height(self);
@@ -80,7 +78,6 @@ impl Rayx8 {
     }
 
     /// The rays that differ from the one in `lane` in nothing that decides how a surface is searched.
-    #[inline(always)]
     pub fn alike_to(&self, lane: usize) -> Mask {
         if self.radial.test(lane) {
             return Mask::of(lane);
@@ -107,7 +104,6 @@ pub(crate) struct Hitx8 {
 }
 
 impl Default for Hitx8 {
-    #[inline(always)]
     fn default() -> Self {
         Self {
             found: Mask::NONE,
@@ -121,7 +117,6 @@ impl Default for Hitx8 {
 }
 
 impl Hitx8 {
-    #[inline(always)]
     pub fn at(&self, lane: usize) -> RayResult {
         let hit = || Hit {
             surface: self.surface[lane],
@@ -132,7 +127,6 @@ impl Hitx8 {
         self.found.test(lane).then(hit).ok_or(self.miss[lane])
     }
 
-    #[inline(always)]
     pub fn set(&mut self, lane: usize, found: RayResult) {
         self.found.set(lane, found.is_ok());
         match found {
@@ -147,7 +141,6 @@ impl Hitx8 {
     }
 
     /// The hits that are well within the reach of their rays.
-    #[inline(always)]
     pub fn within_reach(&self, rays: &Rayx8) -> Mask {
         self.found & self.height.abs().simd_le(widen(rays.reach))
     }

@@ -64,23 +64,19 @@ impl Ray {
     }
 
     /// Moves the origin along the ray.
-    #[inline]
     pub fn raise(&mut self, height: f64) {
         (self.origin, self.min_height) = (self.point_at(height), self.min_height - height);
     }
 
     /// The height within which rounding hides whether the origin is over or under something.
-    #[inline]
     pub fn rounding(&self) -> f64 {
         4.0 * tolerance_at(self.origin)
     }
 
-    #[inline(always)]
     pub fn segment(&self) -> Segment {
         Segment::thin(self.origin, self.up, (self.min_height, f64::INFINITY))
     }
 
-    #[inline]
     pub fn ranking(&self) -> Ranking {
         // Ground that an entity was put on must not fall out of a step height of 0 by rounding.
         Ranking::new(
@@ -90,12 +86,10 @@ impl Ray {
         )
     }
 
-    #[inline(always)]
     pub fn reaches(&self, height: f64) -> bool {
         height.abs() <= self.reach.into() || height.abs() <= f64::from(self.reach) + self.rounding()
     }
 
-    #[inline(always)]
     pub fn accepts(&self, surface: &Surface) -> bool {
         surface.mark.layers & self.layers != 0
             && (self.body.is_none() || surface.world.body != self.body)

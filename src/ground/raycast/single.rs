@@ -13,12 +13,10 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    #[inline]
     pub fn new(ranking: Ranking) -> Self {
         Self { ranking, best: None }
     }
 
-    #[inline(never)]
     pub fn cross(&mut self, surface: &Surface, ray: &Ray) {
         let mut line = surface.line(ray, self.ranking);
         surface.shape.cross(&mut line);
@@ -53,7 +51,6 @@ impl Ground {
     }
 
     /// The best crossing if it is within reach, or else the reason for the miss.
-    #[inline]
     pub fn judge(&self, ray: &Ray, best: Option<Hit>, filter: Filter) -> Result<Hit, GroundMiss> {
         match best {
             Some(hit) if ray.reaches(hit.height) => Ok(hit),
@@ -62,7 +59,6 @@ impl Ground {
         }
     }
 
-    #[inline(never)]
     fn why_nothing(&self, ray: &Ray, filter: Filter) -> GroundMiss {
         let others = Ray { layers: !ray.layers, ..*ray };
         if self.len() == 0 {

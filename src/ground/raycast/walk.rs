@@ -32,7 +32,6 @@ pub(crate) struct Walk<'a> {
 }
 
 impl<'a> MeshRay<'a> {
-    #[inline(always)]
     pub fn new(packet: usize, lane: usize, view: MeshView<'a>, rays: &Rayx8) -> Self {
         let (origin, direction) =
             view.surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
@@ -45,18 +44,15 @@ impl<'a> MeshRay<'a> {
         }
     }
 
-    #[inline(always)]
     fn packet(&self) -> usize {
         self.index_in_batch / LANES
     }
 
-    #[inline(always)]
     fn lane(&self) -> usize {
         self.index_in_batch % LANES
     }
 
     /// A triangle near the ray.
-    #[inline(always)]
     pub fn seed(&self, adjacency: &'a Adjacency) -> &'a u32 {
         adjacency.seed(self.view.grid.point_of(self.origin, self.direction))
     }
@@ -64,7 +60,6 @@ impl<'a> MeshRay<'a> {
     /// Queues a ray that has missed a `triangle`, with the result in this `lane` of `triangle_hits`.
     ///
     /// The walk starts afresh from a seed if the ray is more than `far` triangle sizes away.
-    #[inline(always)]
     pub fn continue_from(
         self,
         triangle: u32,
@@ -85,7 +80,6 @@ impl<'a> MeshRay<'a> {
     }
 
     /// Makes a crossing the ray's hit, unless it is beyond the ray's end.
-    #[inline(always)]
     fn accept(&self, crossing: Crossing, rays: &[Rayx8], hits: &mut [Hitx8]) -> bool {
         let is_on_line = crossing.distance >= rays[self.packet()].min_height.at(self.lane());
         if is_on_line {
@@ -99,7 +93,6 @@ impl<'a> MeshRay<'a> {
 type Candidate = (u32, u32);
 
 /// Calls `judge` on each candidate, with the result of its test and the lane that holds it.
-#[inline(always)]
 fn intersect_all(
     mesh_rays: &[MeshRay],
     candidates: &[Candidate],
@@ -133,7 +126,6 @@ fn intersect_all(
 }
 
 /// Takes all walks a step at a time. A ray that comes to an edge, or does not arrive, goes to `lookups`.
-#[inline(never)]
 pub(crate) fn walk<'a>(
     walks: &mut Batch<Walk<'a>>,
     lookups: &mut Batch<MeshRay<'a>>,
@@ -178,7 +170,6 @@ pub(crate) fn walk<'a>(
 }
 
 /// Tries each ray against all the triangles that the grid has near it.
-#[inline(never)]
 pub(crate) fn look_up(mesh_rays: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hitx8]) {
     /// As a share of a triangle. A ray that passes as near as this may count as a graze.
     const NEAR: f64 = 1e-3;

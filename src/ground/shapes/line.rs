@@ -67,7 +67,6 @@ impl Ranking {
     }
 
     /// Whether this crossing is the best so far.
-    #[inline]
     pub fn consider(&mut self, distance: f64, upward: bool, handicap: f64) -> bool {
         let downward = !upward && !self.two_sided;
         let beyond = distance > self.step;
@@ -132,7 +131,6 @@ impl GroundLine {
         self.intersect_triangle(corners, || normals);
     }
 
-    #[inline(always)]
     pub(crate) fn intersect_triangle(
         &mut self,
         corners: [Vec3; 3],
@@ -155,7 +153,6 @@ impl GroundLine {
         });
     }
 
-    #[inline]
     pub(crate) fn offer(
         &mut self,
         distance: f64,
@@ -178,7 +175,6 @@ impl GroundLine {
 }
 
 /// 1 for a face that looks along `direction`, −1 for one that looks against it, and `None` for a wall.
-#[inline(always)]
 fn side_of(normal: DVec3, direction: DVec3) -> Option<f64> {
     let along = normal.dot(direction);
     let least = WALL * WALL * normal.length_squared() * direction.length_squared();
@@ -186,7 +182,6 @@ fn side_of(normal: DVec3, direction: DVec3) -> Option<f64> {
 }
 
 /// A reversed sheet may keep its vertex normals or not. Normals that point away are no use.
-#[inline(always)]
 fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3 {
     smooth
         .map(|smooth| smooth * 1f64.copysign(smooth.dot(face)))
@@ -198,7 +193,6 @@ fn shading_normal(face: DVec3, smooth: Option<DVec3>, direction: DVec3) -> DVec3
 ///
 /// An edge gives the two triangles that share it exactly opposite values, which makes the test
 /// watertight without the tolerance.
-#[inline(always)]
 fn barycentric([a, b, c]: [DVec2; 3], tolerance: f64) -> Option<(DVec3, bool)> {
     let edges = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
     let area = edges.element_sum();

@@ -52,7 +52,6 @@ impl BroadPhase {
     }
 
     /// Calls `visit` on each slot whose AABB the segment touches, some perhaps twice.
-    #[inline(always)]
     pub fn along(&self, segment: &Segment, mut visit: impl FnMut(u32)) {
         let mut visit = |&proxy: &Proxy| {
             if self.holds(proxy) {
@@ -65,7 +64,6 @@ impl BroadPhase {
         }
     }
 
-    #[inline]
     fn holds(&self, proxy: Proxy) -> bool {
         self.generations[proxy.slot as usize] == proxy.generation
     }

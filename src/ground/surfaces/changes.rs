@@ -65,7 +65,6 @@ impl Changes {
         self.added.extend(edits.first().map(|_| old.entity));
     }
 
-    #[inline]
     pub fn any_added(&self) -> bool {
         !self.added.is_empty()
     }
@@ -74,7 +73,6 @@ impl Changes {
         self.added.contains(&surface)
     }
 
-    #[inline]
     pub fn any_replaced(&self) -> bool {
         !self.replaced.is_empty()
     }
@@ -104,14 +102,12 @@ impl Changes {
 pub(crate) struct DirtyRegions(AabbIndex<u32>);
 
 impl DirtyRegions {
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.items().is_empty()
     }
 
     /// Whether any region, on these `layers`, is within `radius` of the ray through `origin` along `up`,
     /// which ends `depth` below it.
-    #[inline]
     pub fn are_near(&self, origin: DVec3, up: DVec3, depth: f64, radius: f64, layers: u32) -> bool {
         let padding = DVec3::splat(radius + tolerance_at(origin));
         let segment = Segment { origin, direction: up, range: (-depth, f64::INFINITY), padding };

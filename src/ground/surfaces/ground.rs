@@ -26,7 +26,6 @@ pub(crate) struct Ground {
 }
 
 impl Ground {
-    #[inline]
     pub fn len(&self) -> usize {
         self.slot_of.len()
     }
@@ -119,13 +118,11 @@ impl Ground {
     }
 
     /// The surface, if there is only one, so that no broad phase is needed.
-    #[inline]
     pub fn only_surface(&self) -> Option<&Surface> {
         self.slots[*self.slot_of.values().next().filter(|_| self.len() == 1)? as usize].as_ref()
     }
 
     /// The surface whose AABB the segment touches, if there is just one. It is prefetched, and not read.
-    #[inline(always)]
     pub fn lone_surface_on(&self, segment: Segment) -> Option<&Surface> {
         let (mut count, mut last) = (0, 0);
         self.broad_phase.along(&segment, |slot| (count, last) = (count + 1, slot));
@@ -135,7 +132,6 @@ impl Ground {
     }
 
     /// Calls `visit` on each surface whose AABB the segment touches, some perhaps twice.
-    #[inline(always)]
     pub fn along<'a>(&'a self, segment: Segment, mut visit: impl FnMut(&'a Surface)) {
         self.broad_phase.along(&segment, |slot| {
             if let Some(surface) = &self.slots[slot as usize] {

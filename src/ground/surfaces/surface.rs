@@ -18,7 +18,6 @@ use crate::{compat::bounding::Aabb3d, settings::AlignSurface};
 const ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 
 /// The distance, in world units, within which two places near `point` cannot be told apart.
-#[inline]
 pub(crate) fn tolerance_at(point: DVec3) -> f64 {
     ROUNDING * point.abs().max_element().max(1.0)
 }
@@ -70,7 +69,6 @@ impl Surface {
         })
     }
 
-    #[inline]
     pub fn to_world(&self) -> &DAffine3 {
         &self.world.affine
     }
@@ -85,7 +83,6 @@ impl Surface {
             && self.carriers == other.carriers
     }
 
-    #[inline]
     pub fn triangle_count(&self) -> usize {
         self.mesh.as_ref().map_or(0, |mesh| mesh.triangles().indices.len())
     }
@@ -116,7 +113,6 @@ impl Surface {
     }
 
     /// A ray's origin and direction as the shape sees them.
-    #[inline(always)]
     pub fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
         let origin = origin - self.to_world().translation;
         if self.is_only_translated {

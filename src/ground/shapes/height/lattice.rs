@@ -32,7 +32,6 @@ impl Lattice {
         }
     }
 
-    #[inline]
     pub fn position(&self, at: UVec2) -> Vec3 {
         let across = (at.as_vec2() - (self.size - 1).as_vec2() / 2.0) * self.cell_size;
         let height = self.heights[at.y as usize * self.size.x as usize + at.x as usize];
@@ -50,7 +49,6 @@ impl Lattice {
         tangent(UVec2::Y).cross(tangent(UVec2::X)).normalize_or(Vec3::Y)
     }
 
-    #[inline]
     pub fn triangles(cell: UVec2) -> [[UVec2; 3]; 2] {
         let (east, south) = (cell + UVec2::X, cell + UVec2::Y);
         [[cell, south, east], [east, south, cell + 1]]

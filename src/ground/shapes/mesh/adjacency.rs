@@ -52,18 +52,15 @@ impl Adjacency {
         Some(found)
     }
 
-    #[inline(always)]
     pub fn has(&self, triangle: u32) -> bool {
         (triangle as usize) < self.neighbours.len()
     }
 
-    #[inline(always)]
     pub fn neighbour(&self, triangle: u32, opposite: usize) -> &u32 {
         &self.neighbours[triangle as usize][opposite]
     }
 
     /// Whether no other upward face lies over or under it. For a triangle that is not upward, this means nothing.
-    #[inline(always)]
     pub fn is_unobstructed(&self, triangle: u32) -> bool {
         let word = |unobstructed: &Vec<u64>| {
             unobstructed.get(triangle as usize / 64).copied().unwrap_or_default()
@@ -73,7 +70,6 @@ impl Adjacency {
             .is_none_or(|unobstructed| word(unobstructed) >> (triangle % 64) & 1 != 0)
     }
 
-    #[inline(always)]
     pub fn unobstructed_among(&self, lanes: Mask, triangles: &[u32; LANES]) -> Mask {
         if self.unobstructed.is_none() {
             lanes
@@ -83,7 +79,6 @@ impl Adjacency {
     }
 
     /// A triangle near a point of the map.
-    #[inline(always)]
     pub fn seed(&self, point: Vec2) -> &u32 {
         &self.seeds.triangles[self.seeds.cell(point)]
     }
@@ -224,7 +219,6 @@ impl Seeds {
         Some(seeds)
     }
 
-    #[inline(always)]
     fn cell(&self, point: Vec2) -> usize {
         let cell = ((point - self.origin) * self.cells_per_unit).as_uvec2().min(self.size - 1);
         (cell.y * self.size.x + cell.x) as usize

@@ -27,7 +27,6 @@ impl GridProjection {
     pub const COUNT: usize = 9;
 
     /// The projection in which `line` is a point, if there is one.
-    #[inline]
     pub fn of(line: &GroundLine) -> Option<Self> {
         match line.centre {
             Some(at) => Self::outward(line.point_at(at), line.direction(), line.segment.padding),
@@ -36,7 +35,6 @@ impl GridProjection {
     }
 
     /// The projection for rays from `centre`, if that is within `padding` of the mesh's origin.
-    #[inline]
     pub fn outward(centre: DVec3, direction: DVec3, padding: DVec3) -> Option<Self> {
         let axis = direction.abs().max_position();
         let centred = centre.abs().cmple(padding).all();
@@ -44,7 +42,6 @@ impl GridProjection {
     }
 
     /// The projection for parallel rays in this `direction`, if there is one.
-    #[inline(always)]
     pub fn along(direction: DVec3) -> Option<Self> {
         if direction.x == 0.0 && direction.z == 0.0 {
             return Some(Self::Along(1));
@@ -54,7 +51,6 @@ impl GridProjection {
         fits.then(|| Self::Along(size.max_position()))
     }
 
-    #[inline]
     pub fn number(self) -> usize {
         match self {
             Self::Along(axis) => axis,
@@ -62,14 +58,12 @@ impl GridProjection {
         }
     }
 
-    #[inline]
     fn axis(self) -> usize {
         let (Self::Along(axis) | Self::Outward { axis, .. }) = self;
         axis
     }
 
     /// Where a point is on the map. NaN if the point is behind an outward projection.
-    #[inline]
     pub fn flatten(self, point: Vec3) -> Vec2 {
         let (across, along) = split(point.as_dvec3(), self.axis());
         match self {
@@ -83,7 +77,6 @@ impl GridProjection {
 }
 
 /// A vector's parts across an axis, in right-handed order, and along it.
-#[inline]
 fn split(v: DVec3, axis: usize) -> (DVec2, f64) {
     match axis {
         0 => (DVec2::new(v.y, v.z), v.x),
@@ -138,7 +131,6 @@ impl ProjectedGrid {
     }
 
     /// The cells that a ray passes over while it is within the mesh's `bounds`.
-    #[inline(always)]
     pub fn cells_at(&self, line: &Segment, bounds: Aabb3d) -> CellRange<'_> {
         let axis = self.projection.axis();
         let (origin, height) = split(line.origin, axis);
@@ -161,14 +153,12 @@ impl ProjectedGrid {
         self.grid.cells_at(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
     }
 
-    #[inline(always)]
     pub fn prefetch(&self) {
         prefetch::<1, _>(&self.projection);
         prefetch::<3, _>(&self.adjacency[0]);
     }
 
     /// Where a ray is on the map.
-    #[inline(always)]
     pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
         match self.projection {
             GridProjection::Along(_) => self.projection.flatten(origin.as_vec3()),
@@ -177,7 +167,6 @@ impl ProjectedGrid {
     }
 
     /// The adjacency of the faces that are upward for rays in this `direction`.
-    #[inline(always)]
     pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
         let is_against = split(direction, self.projection.axis()).1 < 0.0;
         let find = || self.find_adjacency(mesh, if is_against { -1.0 } else { 1.0 });
@@ -220,12 +209,10 @@ fn on_map(
     })
 }
 
-#[inline]
 fn rect_around([a, b, c]: [Vec2; 3]) -> Rect {
     Rect { min: a.min(b).min(c), max: a.max(b).max(c) }
 }
 
-#[inline]
 fn spread([a, b, c]: [Vec3; 3]) -> f32 {
     (a.max(b).max(c) - a.min(b).min(c)).max_element()
 }

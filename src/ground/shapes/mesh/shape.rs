@@ -80,25 +80,21 @@ impl GroundShape for MeshShape {
 }
 
 impl MeshShape {
-    #[inline]
     pub fn triangles(&self) -> &Triangles {
         &self.mesh
     }
 
-    #[inline(always)]
     pub fn grid(&self, projection: GridProjection) -> Option<&ProjectedGrid> {
         let build = || ProjectedGrid::new(projection, &self.mesh).map(Arc::new);
         self.grids[projection.number()].get_or_init(build).as_deref()
     }
 
     /// Prefetches the fields that a ray along Y reads.
-    #[inline(always)]
     pub fn prefetch(&self) {
         prefetch::<3, _>(&self.mesh);
         prefetch::<1, _>(&self.grids[GridProjection::Along(1).number()]);
     }
 
-    #[inline(always)]
     pub fn prefetch_grid(&self) {
         if let Some(Some(grid)) = self.grids[GridProjection::Along(1).number()].get() {
             grid.prefetch();
@@ -114,12 +110,10 @@ impl MeshShape {
             && self.mesh.indices == other.mesh.indices
     }
 
-    #[inline]
     fn meet(&self, triangle: u32, line: &mut GroundLine) {
         line.intersect_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
     }
 
-    #[inline(never)]
     fn cross_by_bvh(&self, line: &mut GroundLine) {
         let bvh = self.bvh.get_or_init(|| {
             let box_of = |triangle| box_around(self.mesh.corners(triangle));

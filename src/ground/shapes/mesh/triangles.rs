@@ -45,25 +45,21 @@ impl Triangles {
         Ok(triangles.welded())
     }
 
-    #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
         let [a, b, c] = self.indices[triangle as usize];
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
-    #[inline]
     pub fn corner_normals(&self, triangle: u32) -> Option<[Vec3; 3]> {
         let [a, b, c] = self.indices[triangle as usize];
         let normal = |index: u32| self.normals.get(index as usize).copied();
         Some([normal(a)?, normal(b)?, normal(c)?])
     }
 
-    #[inline(always)]
     pub fn prefetch_indices(&self, triangle: u32) {
         prefetch_element(&self.indices, triangle);
     }
 
-    #[inline(always)]
     pub fn prefetch_corners(&self, triangle: u32) {
         let indices = self.indices[triangle as usize];
         indices.into_iter().for_each(|index| prefetch_element(&self.positions, index));
