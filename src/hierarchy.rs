@@ -5,7 +5,7 @@
 
 use bevy::{
     ecs::{entity_disabling::Disabled, query::QueryFilter, system::SystemParam},
-    math::{DAffine3, DMat3, DVec3},
+    math::{DAffine3, DMat3, DQuat, DVec3},
     prelude::*,
 };
 use smallvec::SmallVec;
@@ -31,12 +31,28 @@ pub(crate) struct WorldTransform {
     pub rotation: Option<Quat>,
     /// The nearest moving body in the chain. An entity does not stand on any part of its own body.
     pub body: Option<Entity>,
+    /// The largest `f32` translation in the chain along each axis, whose rounding limits its precision.
+    pub extent: Vec3,
 }
 
 impl WorldTransform {
     /// The linear part, with a Z axis even if a 2D game has scaled that to zero.
     pub fn matrix(&self) -> DMat3 {
         with_depth(self.affine.matrix3)
+    }
+
+    /// The rotation, or else the one that keeps the X axis and the XY plane.
+    pub fn orientation(&self) -> Quat {
+        self.rotation.unwrap_or_else(|| {
+            let matrix = self.matrix();
+            let right =
+                (matrix.x_axis * 1f64.copysign(matrix.determinant())).normalize_or(DVec3::X);
+            let up = matrix
+                .y_axis
+                .reject_from_normalized(right)
+                .normalize_or(right.any_orthonormal_vector());
+            DQuat::from_mat3(&DMat3::from_cols(right, up, right.cross(up))).as_quat()
+        })
     }
 
     /// False if the transform is not finite, or flattens what is below it.
@@ -82,6 +98,7 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                     turn,
                     translation.as_dvec3(),
                 );
+                world.extent = (*rotation * (*scale * world.extent)).abs().max(translation.abs());
                 let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
                 let turn = is_even.then(|| turn.as_quat());
                 (world.affine, world.rotation) = match step {

@@ -38,6 +38,7 @@ pub(crate) enum Uses {
     Easing,
     UprightOnMiss,
     Once,
+    Riding,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -77,6 +78,7 @@ impl Options {
             (Uses::Easing, it.half_life > 0.0),
             (Uses::UprightOnMiss, it.on_miss == OnMiss::Upright),
             (Uses::Once, it.once),
+            (Uses::Riding, it.riding),
         ];
         Self {
             fraction: (it.percent / 100.0).clamp(0.0, 1.0),

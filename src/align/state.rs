@@ -14,8 +14,11 @@ pub(crate) const HINTED_RAYS: usize = 5;
 pub(crate) struct State {
     pub options: Options,
     pub hints: [Hint; HINTED_RAYS],
-    /// Where the entity was left, in world space. NaN if it has not been aligned.
-    pub position: Vec3,
+    pub anchor: Anchor,
+    /// The translation that the entity was left with. NaN if it has not been aligned.
+    pub translation: Vec3,
+    /// The translation that the game last gave it, before any snap.
+    pub placed: Vec3,
     /// How far below the ground the snap left the foot, in world units.
     pub sink_depth: f32,
     /// How far above its true height the entity is shown while it eases over a step, in world units.
@@ -32,7 +35,9 @@ impl Default for State {
         Self {
             options: default(),
             hints: [NO_HINT; _],
-            position: Vec3::NAN,
+            anchor: default(),
+            translation: Vec3::NAN,
+            placed: Vec3::NAN,
             sink_depth: 0.0,
             step_lag: 0.0,
             remembered_heights: default(),
@@ -40,6 +45,22 @@ impl Default for State {
             warned: 0,
         }
     }
+}
+
+/// Where an entity was left, in the space of its contact's surface, or of the world if it has had none.
+///
+/// So when an entity and its ground move alike nothing has happened, and centimetres count however far
+/// the ground is from the world's origin.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Anchor {
+    /// The entity's origin.
+    pub origin: Vec3,
+    /// The point and the normal of its contact.
+    pub point: Vec3,
+    pub normal: Vec3,
+    /// The surface's rotation in the space of the entity's parent, or zero if that is not known. A `Quat`
+    /// would pad the contact.
+    pub surface_rotation: [f32; 4],
 }
 
 /// The heights that an entity goes back to if ground is added there, as when a chunk streams in.

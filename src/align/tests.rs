@@ -24,7 +24,7 @@ fn each_stage_answers_its_question() {
         Transform::from_xyz(1.0, 0.5, 0.0).with_rotation(Quat::from_rotation_y(90f32.to_radians()));
     let (mut contact, transforms) = (GroundContact::default(), [start]);
     contact.state.options = Options::of(&settings);
-    let packets = [Gathered::unspawned(&settings, &transforms, &contact, None)];
+    let packets = [Gathered::unspawned(&settings, &transforms, &contact, &Ground::default(), None)];
     let (mut rests, mut plane, mut pose) = ([default()], default(), default());
     let (mut batch, ground) = (BatchRays::default(), Ground::default());
 

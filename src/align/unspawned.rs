@@ -49,7 +49,7 @@ pub(crate) fn pose_transforms(
         packets.extend(
             batch
                 .chunks(LANES)
-                .map(|it| Gathered::unspawned(settings, it, &contact, centre.flatten())),
+                .map(|it| Gathered::unspawned(settings, it, &contact, ground, centre.flatten())),
         );
         pipeline.run(&packets);
         for (index, packet) in batch.chunks(LANES).enumerate() {

@@ -17,7 +17,7 @@ use crate::align::state::State;
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
     status: Status,
-    // The surface, point and normal are those of the last hit, and outlast a miss.
+    // In a miss, the surface and the point only say where the entity was left: see `Anchor`.
     pub(crate) surface: Entity,
     pub(crate) point: Vec3,
     pub(crate) normal: Vec3,
@@ -100,7 +100,7 @@ impl GroundContact {
 
     /// Whether a game could tell the two apart.
     pub(crate) fn answers_like(&self, other: &Self) -> bool {
-        let answer = |it: &Self| (it.status, it.surface, it.point, it.normal, it.chord_squared);
-        answer(self) == answer(other)
+        let hit = |it: &Self| (it.surface, it.point, it.normal, it.chord_squared);
+        self.status == other.status && (!self.is_hit() || hit(self) == hit(other))
     }
 }

@@ -206,6 +206,7 @@ fields! {
         reach, "Reach", Kind::Optional(Unit::Length, 2.0), "Ground farther than this from the foot is a miss.";
         max_slope, "Max slope", Kind::Optional(Unit::Angle, 45.0), "Steeper ground is a miss.";
         layers, "Layers", Kind::Mask, "The layers of ground to stand on.";
+        riding, "Riding", Kind::Flag, "Go and turn with ground that moves, such as a platform or a boat.";
         on_miss, "On miss", ON_MISS, "With no ground, hold the last pose or return to rest.";
     }
     "Orientation" {

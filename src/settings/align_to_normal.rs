@@ -86,7 +86,7 @@ pub struct AlignToNormal {
     /// Default: all bits.
     pub layers: u32,
     /// Seconds in which half of the remaining tilt is made up, at any frame rate. The first
-    /// alignment is immediate, and heading is never eased.
+    /// alignment and a teleport are immediate, and heading is never eased.
     ///
     /// Default: `0.0`, which follows the ground at once.
     pub half_life: f32,
@@ -150,6 +150,11 @@ pub struct AlignToNormal {
     ///
     /// Default: `false`.
     pub planted: bool,
+    /// While it has ground, the entity goes and turns with that ground as a child would: on a platform, a
+    /// turntable or a boat. What the game writes to its `Transform` is added to that.
+    ///
+    /// Default: `false`, with which ground that moves sideways slides away under it.
+    pub riding: bool,
 }
 
 impl Default for AlignToNormal {
@@ -188,6 +193,7 @@ impl AlignToNormal {
             support: Support::Mean,
             foot: Foot::Origin,
             planted: false,
+            riding: false,
         }
     }
 
@@ -259,6 +265,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn planted(mut self) -> Self {
         self.planted = true;
+        self
+    }
+
+    /// Goes and turns with ground that moves. See [`riding`](field@Self::riding).
+    #[must_use]
+    pub const fn riding(mut self) -> Self {
+        self.riding = true;
         self
     }
 

@@ -2,12 +2,12 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use bevy::math::{DVec3, Vec3};
+use bevy::math::{DMat3, DVec3, Vec3};
 
 use super::{
     float::{SimdFloat, f32x8, f64x8, narrow, widen},
     lanes::Simd,
-    mask::{Mask, each},
+    mask::{LANES, Mask, each},
 };
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -99,6 +99,13 @@ impl Vec3x8 {
 }
 
 impl DVec3x8 {
+    /// Each lane times its own matrix.
+    #[inline(always)]
+    pub fn transformed(self, matrices: [&DMat3; LANES]) -> Self {
+        let column = |axis| Self::from_fn(|lane| matrices[lane].col(axis));
+        column(0) * self.x + column(1) * self.y + column(2) * self.z
+    }
+
     #[inline(always)]
     pub fn as_vec3(self) -> Vec3x8 {
         Vec3x8::new(narrow(self.x), narrow(self.y), narrow(self.z))

@@ -12,7 +12,7 @@ use crate::{art, brute_force::to_world, shapes, stage::*};
 
 pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
     let mut settings = AlignToNormal::from_percent(dice.between(-20.0, 120.0));
-    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 23] = [
+    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 24] = [
         |it, _| it.upright(),
         |it, dice| it.with_model_up(if dice.one_in(2) { Dir3::Z } else { dice.direction() }),
         |it, _| it.with_snap(0.0),
@@ -30,6 +30,7 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
         |it, dice| it.with_pitch_limits(dice.between(0.0, 0.5), dice.between(0.0, 0.5)),
         |it, dice| it.with_max_slope(dice.between(0.2, 1.5)),
         |it, _| it.planted(),
+        |it, _| it.riding(),
         |it, _| it.with_on_miss(OnMiss::Upright),
         |it, dice| {
             it.with_foot(if dice.one_in(3) {

@@ -11,6 +11,8 @@ pub(crate) struct LocalPose<'a> {
     pub translation: Vec3x8,
     /// Of unit length.
     pub rotation: Quatx8,
+    /// The rotation with the very bits that are in the `Transform`.
+    pub written_rotation: Quatx8,
 }
 
 impl<'a> LocalPose<'a> {
@@ -22,13 +24,13 @@ impl<'a> LocalPose<'a> {
         let is_usable = (translation * f32x8::ZERO + scale).is_finite()
             & squared.simd_ge(f32::MIN_POSITIVE)
             & squared.simd_lt(f32::INFINITY);
+        let written_rotation = rotation;
         rotation.renormalize(is_usable);
-        Self { transforms, is_usable, translation, rotation }
+        Self { transforms, is_usable, translation, rotation, written_rotation }
     }
 
-    /// The rotation with the very bits that are in the `Transform`.
-    pub fn written_rotation(&self) -> Quatx8 {
-        Quatx8::from_fn(|lane| self.transforms[lane].rotation)
+    pub fn written_translation(&self) -> Vec3x8 {
+        Vec3x8::from_fn(|lane| self.transforms[lane].translation)
     }
 
     pub fn scale(&self) -> Vec3x8 {

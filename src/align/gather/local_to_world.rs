@@ -4,7 +4,7 @@
 
 use bevy::{math::DMat3, prelude::*};
 
-use super::settings::Settings;
+use super::{settings::Settings, surface_frames::SurfaceFrames};
 use crate::{align::options::Uses, hierarchy::WorldTransform, math::rotation_arc, simd::*};
 
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(crate) struct LocalToWorld<'a> {
 struct Parents<'a> {
     each: [&'a WorldTransform; LANES],
     rotation: Quatx8,
-    /// The lanes whose parent stretches, shears or mirrors, and so has no `rotation`.
+    /// The lanes whose parent stretches, shears or mirrors, which its `rotation` leaves out.
     skewed: Mask,
 }
 
@@ -26,7 +26,7 @@ impl<'a> LocalToWorld<'a> {
     pub fn new(parents: Option<[&'a WorldTransform; LANES]>, settings: &Settings) -> Self {
         let parents = parents.map(|each| Parents {
             each,
-            rotation: Quatx8::from_fn(|lane| each[lane].rotation.unwrap_or_default()),
+            rotation: Quatx8::from_fn(|lane| each[lane].orientation()),
             skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
         });
         // The noacos quaternion, which for a unit vector and +Y is this short.
@@ -40,6 +40,16 @@ impl<'a> LocalToWorld<'a> {
 
     pub fn has_parent(&self) -> bool {
         self.parents.is_some()
+    }
+
+    /// The orientation of each parent in the world.
+    pub fn parent_rotation(&self) -> Option<Quatx8> {
+        self.parents.as_ref().map(|it| it.rotation)
+    }
+
+    /// The rotation of each surface in the parent's space.
+    pub fn rotation_of(&self, surfaces: &SurfaceFrames) -> Quatx8 {
+        self.parent_rotation().map_or(surfaces.rotation, |it| it.conjugate() * surfaces.rotation)
     }
 
     /// The moving body that each entity hangs from.
@@ -105,7 +115,7 @@ impl Parents<'_> {
     }
 
     fn apply(&self, vector: &DVec3x8) -> DVec3x8 {
-        self.column(0) * vector.x + self.column(1) * vector.y + self.column(2) * vector.z
+        vector.transformed(each(|lane| &self.each[lane].affine.matrix3))
     }
 
     /// Undoes [`apply`](Self::apply). Unless the parent is skewed, the transpose does that.

@@ -1,26 +1,32 @@
 //! Stage 2, gather: the components of the awake entities, in SIMD lanes.
 //!
-//! - Needs: the awake rows, and the world transforms of their parents and planets.
-//! - Gives: a [`Gathered`] for each packet of eight. The stages up to pose read nothing else of the ECS.
+//! - Needs: the awake rows, and the world transforms of their parents, planets and last surfaces.
+//! - Gives: a [`Gathered`] for each packet of eight, in which riders have gone along with their ground.
+//!   The stages up to pose read nothing else of the ECS.
 
+mod carry;
 mod local_pose;
 mod local_to_world;
 mod motion;
 mod placement;
 mod previous;
 mod settings;
+mod surface_frames;
+mod travel;
 mod validation;
 
-use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, prelude::*};
 
 pub(crate) use local_to_world::LocalToWorld;
 pub(crate) use motion::Motion;
 pub(crate) use placement::{Placement, Up};
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
+pub(crate) use surface_frames::SurfaceFrames;
 pub(crate) use validation::validate;
 
-use self::local_pose::LocalPose;
+use self::carry::{carry_rotation, carry_translation};
+use self::{local_pose::LocalPose, travel::Travel};
 use crate::align::ecs::{Centre, HierarchyCache, Rows};
 use crate::align::options::Uses;
 use crate::align::wake::{Awake, Cause};
@@ -55,13 +61,26 @@ pub(crate) struct Components<'a> {
 
 impl<'a> Gathered<'a> {
     /// `centre` gives the centre of the planet of a lane that has one.
-    pub fn new(it: &Components<'a>, centre: impl FnMut(usize) -> Option<Centre>) -> Self {
+    pub fn new(
+        it: &Components<'a>,
+        ground: &Ground,
+        mut centre: impl FnMut(usize) -> Option<Centre>,
+    ) -> Self {
         let local = LocalPose::new(it.transforms);
         let settings =
             Settings::new(Mask::first(it.count) & local.is_usable, it.settings, it.contacts);
-        let previous = Previous::new(settings.active, it.rests, it.contacts, it.causes);
-        let placement = Placement::new(local, it.parents, it.models, &settings, &previous, centre);
-        let motion = Motion::new(&settings, &placement, &previous, it.causes);
+        let surfaces = SurfaceFrames::new(ground, each(|lane| it.contacts[lane].surface));
+        let mut previous =
+            Previous::new(settings.active, it.rests, it.contacts, it.causes, &surfaces);
+        let mut placement =
+            Placement::new(local, it.parents, it.models, &settings, &previous, &mut centre);
+        let travel = Travel::new(&settings, &placement, &previous, &surfaces, it.causes);
+        let motion = Motion::new(&settings, &placement, &previous, &travel, it.causes);
+        carry_translation(&travel, &motion, &mut placement);
+        let turned = carry_rotation(&settings, &surfaces, &motion, &mut placement, &mut previous);
+        if (turned | motion.rides | motion.restarts).any() {
+            placement.refresh(&settings, &previous, centre);
+        }
         Self { settings, placement, previous, motion }
     }
 
@@ -70,6 +89,7 @@ impl<'a> Gathered<'a> {
         settings: &'a AlignToNormal,
         transforms: &'a [Transform],
         contact: &'a GroundContact,
+        ground: &Ground,
         centre: Option<Centre>,
     ) -> Self {
         const NO_REST: &RestRotation = &RestRotation::new(RestRotation::UNSET);
@@ -84,7 +104,7 @@ impl<'a> Gathered<'a> {
             models: [None; LANES],
             parents: None,
         };
-        Self::new(&components, |_| centre)
+        Self::new(&components, ground, |_| centre)
     }
 }
 
@@ -96,7 +116,7 @@ pub(crate) fn gather_rows<'a>(
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
     packets: &mut Packets<Gathered<'a>>,
 ) {
-    let mut parents = parents.chunks(LANES);
+    let (mut parents, ground) = (parents.chunks(LANES), hierarchy.ground);
     for packet in batch.chunks(LANES) {
         let awake = padded(packet);
         let components = Components {
@@ -110,22 +130,25 @@ pub(crate) fn gather_rows<'a>(
             parents: parents.next().map(padded),
         };
         let centre = |lane: usize| hierarchy.centre(components.settings[lane].up).ok().flatten();
-        packets.push(Gathered::new(&components, centre));
+        packets.push(Gathered::new(&components, ground, centre));
     }
-    if hierarchy.ground.changes.any_replaced() {
-        packets.iter_mut().for_each(|packet| add_ground_displacement(packet, hierarchy.ground));
+    if !ground.changes.edited.is_empty() {
+        packets.iter_mut().for_each(|packet| follow_edits(packet, ground));
     }
 }
 
-fn add_ground_displacement(
+/// Moves the last hit of each snapped entity to where an edit of its ground has taken it.
+fn follow_edits(
     Gathered { settings, placement, previous, motion }: &mut Gathered,
     ground: &Ground,
 ) {
     for lane in settings.uses(Uses::Snap) & motion.is_standing {
-        let (contact, up) = (previous.contacts[lane], placement.up.direction.at(lane));
-        let displacement = ground.displacement(contact.surface, contact.point.as_dvec3(), up);
-        if displacement != DVec3::ZERO {
-            motion.ground_displacement.set(lane, displacement.as_vec3());
+        let (point, up) = (previous.point.at(lane), placement.up.direction.at(lane));
+        if let Some(rise) = ground.rise_by_edit(previous.contacts[lane].surface, point, up) {
+            previous.point.set(lane, point + up * rise);
+            motion
+                .ground_displacement
+                .set(lane, motion.ground_displacement.at(lane) + (up * rise).as_vec3());
             motion.ground_moved |= Mask::of(lane);
         }
     }

@@ -1,6 +1,7 @@
 //! How each entity of a packet has moved since its last alignment.
 
 use super::placement::{Placement, Up};
+use super::travel::{Travel, are_alike};
 use super::{previous::Previous, settings::Settings};
 use crate::align::{options::Uses, wake::Cause};
 use crate::simd::*;
@@ -13,7 +14,8 @@ pub(crate) struct Motion {
     /// The lanes that only ease, and keep their last hit. Where an entity looks depends on its own pose, so
     /// to look again could send it to and fro for ever.
     pub reuses_hit: Mask,
-    /// How far the game has moved the entity, in world space. NaN if it has not been aligned before.
+    /// How far the game has moved the entity, in world space, less any move that its ground shared. NaN if it
+    /// has not been aligned before.
     pub displacement: Vec3x8,
     /// The distance within which rounding hides a displacement, in world units.
     pub tolerance: f32x8,
@@ -24,9 +26,14 @@ pub(crate) struct Motion {
     pub is_standing: Mask,
     /// How far above the foot the ground is that the entity was last put on.
     pub sink_depth: f32x8,
-    /// How far the ground under a snapped entity has moved, in world space.
+    /// How far the ground has moved or been edited, in world space, less any move that the entity shared.
     pub ground_displacement: Vec3x8,
     pub ground_moved: Mask,
+    /// The lanes that go along with their ground in this run.
+    pub rides: Mask,
+    /// The translation that the game last gave the entity, and the lanes that start from there again.
+    pub placed: Vec3x8,
+    pub restarts: Mask,
 }
 
 impl Motion {
@@ -34,17 +41,39 @@ impl Motion {
         settings: &Settings,
         placement: &Placement,
         previous: &Previous,
+        travel: &Travel,
         causes: [Cause; LANES],
     ) -> Self {
         let woke_by =
             |test: fn(Cause) -> bool| settings.active & Mask::from_fn(|lane| test(causes[lane]));
-        let position = placement.position.as_vec3();
-        let displacement = position - previous.get::<Vec3x8>(|it| it.position);
-        let tolerance = 8.0 * f32::EPSILON * position.max_abs_element().fast_max(f32x8::ONE);
-        let was_teleported = settings.active & !is_walk(displacement, &placement.up, settings);
-        let was_snapped = settings.uses(Uses::Snap) & !was_teleported;
+        let (up, tolerance) = (&placement.up, travel.tolerance);
+        let (mut displacement, mut ground_displacement) = travel.apart(up.axis);
+        let rides = (settings.uses(Uses::Riding) & previous.had_ground).and(|| {
+            // A rider may walk at the very pace of its ground, so only a long move is a shift of the world.
+            let is_long =
+                travel.written.length().simd_gt(settings.step_height.fast_max(f32x8::ONE));
+            is_walk(travel.written, up, settings)
+                & !(is_long & are_alike(travel.written, travel.against_ground))
+        });
+        displacement.set_where(rides, || travel.written);
+        ground_displacement.set_where(rides, Vec3x8::default);
+
+        // A shadow looks for ground from its owner, and not from where it lay in the last frame.
+        let restarts = (settings.uses(Uses::Snap) & !settings.uses(Uses::Cling) & !rides)
+            .and(|| travel.parent_crossed_ground());
+        let mut placed = placement.local.translation;
+        if placement.space.has_parent() {
+            let edit = placed - previous.get::<Vec3x8>(|it| it.translation);
+            let keeps_height =
+                restarts.and(|| travel.written.dot(up.axis).abs().simd_le(tolerance));
+            let keeps = (keeps_height | edit.simd_eq(Vec3x8::default())) & !rides;
+            placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
+        }
+
+        let was_teleported = settings.active & !is_walk(displacement, up, settings);
+        let is_sunk = settings.uses(Uses::Snap) & !was_teleported & !restarts;
         Self {
-            is_written: woke_by(|it| it == Cause::Moved),
+            is_written: woke_by(|it| it == Cause::Moved || it == Cause::ParentMoved),
             is_reset: woke_by(|it| it >= Cause::Reset),
             reuses_hit: woke_by(|it| it == Cause::Easing) & previous.had_ground,
             displacement,
@@ -53,15 +82,23 @@ impl Motion {
             was_moved: settings.active & !displacement.max_abs_element().simd_le(tolerance),
             was_teleported,
             is_standing: previous.had_ground & !was_teleported,
-            sink_depth: was_snapped.select(previous.get(|it| it.sink_depth), f32x8::ZERO),
-            ground_displacement: Vec3x8::default(),
-            ground_moved: Mask::NONE,
+            sink_depth: is_sunk.select(previous.get(|it| it.sink_depth), f32x8::ZERO),
+            ground_displacement,
+            ground_moved: travel
+                .ground_slipped
+                .and(|| !ground_displacement.simd_eq(Vec3x8::default())),
+            rides,
+            placed,
+            restarts,
         }
     }
 
-    /// How far the entity has fallen along `up`, or zero.
+    /// How far the entity has fallen along `up`, or zero. In the air, ground that rises to meet it counts.
     pub fn fall(&self, up: &Up) -> f32x8 {
-        let fall = -self.displacement.dot(up.axis);
+        let mut fall = -self.displacement.dot(up.axis);
+        fall.map_where(self.ground_moved & !self.is_standing, |it| {
+            it + self.ground_displacement.dot(up.axis).max(f32x8::ZERO)
+        });
         (fall.simd_gt(0.0) & !self.was_teleported).select(fall, f32x8::ZERO)
     }
 }

@@ -54,12 +54,19 @@ impl<'a> Placement<'a> {
         let up =
             Up { direction: y.as_dvec3(), axis: y, radius: f64x8::INFINITY, radial: Mask::NONE };
         let mut placement = Self { local, space, position, up, foot, has_foot, models };
-        if (settings.uses(Uses::OtherUp) | settings.uses(Uses::Planet) | settings.uses(Uses::Cling))
-            .any()
-        {
-            placement.find_up(settings, previous, centre);
-        }
+        placement.find_up(settings, previous, centre);
         placement
+    }
+
+    /// Brings `position` and `up` into line with a `local` pose that has been changed.
+    pub fn refresh(
+        &mut self,
+        settings: &Settings,
+        previous: &Previous,
+        centre: impl FnMut(usize) -> Option<Centre>,
+    ) {
+        self.position = self.space.point_in_world(self.local.translation);
+        self.find_up(settings, previous, centre);
     }
 
     fn find_up(
@@ -68,6 +75,13 @@ impl<'a> Placement<'a> {
         previous: &Previous,
         mut centre: impl FnMut(usize) -> Option<Centre>,
     ) {
+        if !(settings.uses(Uses::OtherUp)
+            | settings.uses(Uses::Planet)
+            | settings.uses(Uses::Cling))
+        .any()
+        {
+            return;
+        }
         let (up, mut offset) = (&mut self.up, DVec3x8::default());
         up.axis.set_each(settings.uses(Uses::OtherUp), |lane| match settings.each[lane].up {
             AlignUp::Fixed(direction) => *direction,
@@ -82,8 +96,7 @@ impl<'a> Placement<'a> {
         up.axis.set_where(
             settings.uses(Uses::Cling) | settings.uses(Uses::Planet) & !up.radial,
             || {
-                let (rest, has_rest) = previous.rest();
-                let rest = has_rest.select(rest, self.local.rotation).normalize();
+                let rest = previous.has_rest.select(previous.rest, self.local.rotation).normalize();
                 self.space.rotation_in_world(rest).up().normalize_or(|| Vec3x8::splat(Vec3::Y))
             },
         );

@@ -5,7 +5,7 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Verdict};
 use crate::align::{gather, wake, write};
-use crate::align::{gather::validate, pipeline::Pipeline};
+use crate::align::{gather::validate, pipeline::Pipeline, pose::Anchorx8, write::Results};
 use crate::ground::{BATCH, Batch, DirtyRegions, Ground, Packets};
 use crate::{hierarchy::Hierarchy, simd::*};
 
@@ -69,13 +69,25 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
                 .is_ok()
         });
+        let mut anchors = Packets::new();
         {
             let mut packets = Packets::new();
             gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
             pipeline.run(&packets);
+            for (index, packet) in packets.iter().enumerate() {
+                let Results { plane, pose, .. } = pipeline.results(index);
+                anchors.push(Anchorx8::new(packet, plane, pose, hierarchy.ground));
+            }
         }
         for (index, packet) in batch.chunks(LANES).enumerate() {
-            write::write_packet(rows, packet, pipeline.results(index), *run, report);
+            write::write_packet(
+                rows,
+                packet,
+                pipeline.results(index),
+                &anchors[index],
+                *run,
+                report,
+            );
         }
         batch.clear();
     }

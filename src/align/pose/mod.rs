@@ -3,10 +3,13 @@
 //! - Needs: the `Rest` and the `GroundPlane`, and the hits for a `Support`.
 //! - Gives: a [`Pose`]. A clinger's rest is carried onto its new ground, and a pose that overflows loses its plane.
 
+mod anchor;
 mod height;
 mod limits;
 mod remembered_heights;
 mod tilt;
+
+pub(crate) use anchor::Anchorx8;
 
 use self::{height::solve_height, remembered_heights::remember_heights, tilt::solve_tilt};
 use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
@@ -25,7 +28,6 @@ pub(crate) struct Pose {
     /// The squared distance from up to the ground's normal.
     pub chord_squared: f32x8,
     // The fields from here on go into the `State`.
-    pub position: Vec3x8,
     pub sink_depth: f32x8,
     pub step_lag: f32x8,
     pub remembered_heights: [RememberedHeights; LANES],
@@ -39,7 +41,7 @@ pub(crate) fn solve_pose(
     seconds: f32,
     pose: &mut Pose,
 ) {
-    let Gathered { settings, placement, previous, .. } = packet;
+    let Gathered { settings, placement, previous, motion } = packet;
     let carried = settings.uses(Uses::Cling) & plane.holds();
     if carried.any() {
         rest.stand_along(&plane.normal, carried, Mask::NONE, &placement.space);
@@ -50,11 +52,15 @@ pub(crate) fn solve_pose(
     pose.held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
     let is_unchanged = is_rounded_writeback(packet, pose) & !pose.held;
     pose.translation.set_where(is_unchanged, || placement.local.translation);
-    pose.rotation.set_where(pose.held | is_unchanged, || placement.local.written_rotation());
+    pose.rotation.set_where(pose.held | is_unchanged, || placement.local.written_rotation);
+    // A child that restarted and found no ground is held where it lay, unless it is free to be in the air.
+    pose.translation
+        .set_where(motion.restarts & !plane.found & !settings.uses(Uses::Floor), || {
+            placement.local.written_translation()
+        });
     pose.settled = (pose.held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();
 
-    pose.position = placement.space.point_in_world(pose.translation).as_vec3();
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
     // An entity that snaps and has no ground keeps the depth and the lag that it had.
@@ -78,12 +84,10 @@ fn is_rounded_writeback(
 
     (motion.is_written & !motion.was_moved).and(|| {
         let (translation, rotation) =
-            (placement.local.translation, placement.local.written_rotation());
+            (placement.local.translation, placement.local.written_rotation);
         let is_in_place = match placement.space.has_parent() {
             true => (pose.translation - translation).max_abs_element().simd_le(motion.tolerance),
-            false => {
-                pose.translation.simd_eq(translation) & !previous.applied().0.simd_eq(rotation)
-            }
+            false => pose.translation.simd_eq(translation) & !previous.applied.simd_eq(rotation),
         };
         let is_near = |sign: f32| {
             let gap = rotation + pose.rotation * f32x8::splat(sign);

@@ -58,22 +58,22 @@ pub(crate) fn solve_tilt(
 
 /// Moves an up `axis` from its goal back to where easing has got to. Returns the lanes that do not arrive.
 fn ease(
-    Gathered { settings, placement, previous, .. }: &Gathered,
+    Gathered { settings, placement, previous, motion }: &Gathered,
     rest: &Rest,
     seconds: f32,
     axis: &mut Vec3x8,
 ) -> Mask {
-    let (applied, has_applied) = previous.applied();
     let has_landed = Mask::from_fn(|lane| previous.contacts[lane].state.has_landed);
-    let lanes = settings.uses(Uses::Easing) & has_applied & has_landed;
+    let lanes =
+        settings.uses(Uses::Easing) & previous.has_applied & has_landed & !motion.was_teleported;
     // While an entity had no ground and was held, the game was free to tumble it.
     let was_held = !previous.had_ground & !settings.uses(Uses::UprightOnMiss);
     let axis_of = |rotation: Quatx8| placement.space.rotation_in_world(rotation.normalize()).up();
-    let mut start = axis_of(applied.replace_where(was_held, || placement.local.rotation));
-    let on_planet = (lanes & settings.uses(Uses::Planet) & !was_held).and(|| previous.rest().1);
+    let mut start = axis_of(previous.applied.replace_where(was_held, || placement.local.rotation));
+    let on_planet = lanes & settings.uses(Uses::Planet) & !was_held & previous.has_rest;
     start.map_where(on_planet, |start| {
         // Tilt lags behind the ground, but not behind gravity.
-        arcs(axis_of(previous.rest().0), placement.up.axis, f32x8::ONE, on_planet) * start
+        arcs(axis_of(previous.rest), placement.up.axis, f32x8::ONE, on_planet) * start
     });
 
     let (goal, half_life) = (*axis, settings.get::<f32x8>(|it| it.half_life));

@@ -41,22 +41,28 @@ fn aim_centre(
     rays.min_height
         .set_where(up.radial, || (placement.position - rays.origin).dot(up.direction) - up.radius);
     (rays.step, rays.reach) = (settings.step_height, settings.reach());
+    rays.tolerance = motion.tolerance;
     (rays.layers, rays.body) = (settings.layers, placement.space.bodies());
 
     // The ray starts on the ground that the entity stood on, and not at a foot that was sunk into it.
     let mut height = motion.sink_depth;
-    height.map_where(motion.ground_moved, |height| height + rise_of_ground(motion, up, rays.reach));
+    height.map_where(
+        motion.ground_moved & motion.is_standing & settings.uses(Uses::Snap),
+        |height| height + rise_of_ground(motion, up, rays.reach),
+    );
     rays.raise(!height.simd_eq(0.0), |_| widen(height));
 
     // A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
     // is meant is the one that the entity stood on, or else the one at its origin.
-    let has_new_foot = placement.has_foot & (motion.is_reset | motion.was_teleported);
+    let has_new_foot =
+        placement.has_foot & (motion.is_reset | motion.was_teleported | motion.restarts);
     if has_new_foot.any() {
         let depth = narrow((placement.position - rays.origin).dot(rays.up)).max(f32x8::ZERO);
-        let depth = (has_new_foot & !motion.is_standing).select(depth, f32x8::ZERO);
+        let depth =
+            (has_new_foot & (!motion.is_standing | motion.restarts)).select(depth, f32x8::ZERO);
         (rays.step, rays.reach) = (rays.step + depth, rays.reach + depth);
         rays.raise(has_new_foot & motion.is_standing & !motion.was_moved, |it| {
-            (previous.point() + motion.ground_displacement.as_dvec3() - it.origin).dot(it.up)
+            (previous.point - it.origin).dot(it.up)
         });
     }
 
@@ -82,7 +88,8 @@ fn choose_hints(
     rays.hints = previous.get(|it| it.hints[0]);
     let travels = (motion.is_written | motion.is_reset) & previous.had_ground & motion.was_moved;
     let has_travelled = Mask::from_fn(|lane| rays.hints[lane] != NO_HINT);
-    rays.uses_hint = (always | travels | has_travelled) & !settings.uses(Uses::Cling);
+    rays.uses_hint =
+        (always | travels | motion.rides | has_travelled) & !settings.uses(Uses::Cling);
 }
 
 /// Aims the rays around each footprint.
@@ -121,7 +128,7 @@ fn aim_rim(
     // Over a trench, the ground at the centre says nothing of the ground under the wheels.
     let is_level = hits.found & narrow(hits.height).abs().simd_le(centre.step);
     let normal = hits.normal.replace_where(!hits.found, || up);
-    let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal());
+    let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal);
     let slope = normal / -normal.dot(up);
 
     let corners = [-right - back, right - back, right + back, back - right];

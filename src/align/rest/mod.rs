@@ -31,8 +31,8 @@ pub(crate) fn resolve(
     let has_fixed_up =
         settings.active & !(settings.uses(Uses::Planet) | settings.uses(Uses::Cling));
     let upright = settings.uses(Uses::Upright) | settings.active & !has_fixed_up;
-    let has_stored;
-    (rest.stored, has_stored) = previous.rest();
+    let has_stored = previous.has_rest;
+    rest.stored = previous.rest;
     rest.stored.renormalize(has_stored & previous.rest_is_unchecked);
     rest.stored.set_where(!has_stored, || placement.local.rotation);
     (rest.local, rest.world) = (rest.stored, rest.stored);
@@ -57,8 +57,8 @@ impl Rest {
         upright: Mask,
         has_fixed_up: Mask,
     ) {
-        let (mut applied, has_applied) = previous.applied();
-        let rewritten = has_applied.and(|| !applied.simd_eq(local.written_rotation()));
+        let mut applied = previous.applied;
+        let rewritten = previous.has_applied.and(|| !applied.simd_eq(local.written_rotation));
         if !rewritten.any() {
             return;
         }

@@ -27,8 +27,7 @@ fn is_lifted(motion: &Motion, up: &Up, previous: &Previous) -> Mask {
     let Motion { displacement, ground_displacement, tolerance, .. } = *motion;
     // A level move ends above the curve of a planet.
     let least = tolerance + 2.0 * displacement.length_squared() / narrow(up.radius);
-    let is_away = |it: Vec3x8| {
-        it.dot(up.axis).simd_gt(least).and(|| it.dot(previous.normal()).simd_gt(least))
-    };
+    let is_away =
+        |it: Vec3x8| it.dot(up.axis).simd_gt(least).and(|| it.dot(previous.normal).simd_gt(least));
     is_away(displacement).and(|| is_away(displacement - ground_displacement))
 }

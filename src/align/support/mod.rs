@@ -32,6 +32,7 @@ pub(crate) fn find_plane(
         &fitted
     };
     (plane.found, plane.miss, plane.surface) = (hits.found, hits.miss, hits.surface);
+    plane.has_surface = hits.found | motion.reuses_hit;
     (plane.point, plane.normal) = (rays.centre.point_at(hits.height), hits.normal);
     let can_fall = settings.uses(Uses::Floor) & plane.found;
     if can_fall.any() {
@@ -58,10 +59,10 @@ fn reuse_hit(
     rays: &Rayx8,
     plane: &mut GroundPlane,
 ) {
-    let point = previous.point();
+    let point = previous.point;
     let on_ray = rays.point_at((point - rays.origin).dot(rays.up));
     plane.point.set_where(lanes, || clings.select(point, on_ray));
-    plane.normal.set_where(lanes, || previous.normal());
+    plane.normal.set_where(lanes, || previous.normal);
     plane.surface.set_each(lanes, |lane| previous.contacts[lane].surface);
     (plane.found, plane.too_steep) = (plane.found | lanes, plane.too_steep & !lanes);
 }

@@ -10,6 +10,8 @@ pub(crate) struct GroundPlane {
     pub found: Mask,
     /// The lanes that are too steep to stand on, and only keep the entity from falling through.
     pub too_steep: Mask,
+    /// The lanes whose ray hit a `surface`, even if the entity is in the air over it or finds it too steep.
+    pub has_surface: Mask,
     pub surface: [Entity; LANES],
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
@@ -21,7 +23,15 @@ pub(crate) struct GroundPlane {
 impl Default for GroundPlane {
     fn default() -> Self {
         let Hitx8 { found, surface, normal, miss, .. } = default();
-        Self { found, too_steep: Mask::NONE, surface, point: default(), normal, miss }
+        Self {
+            found,
+            too_steep: Mask::NONE,
+            has_surface: found,
+            surface,
+            point: default(),
+            normal,
+            miss,
+        }
     }
 }
 

@@ -26,8 +26,10 @@ pub(crate) enum Cause {
     Easing,
     /// The ground near it changed.
     Ground,
-    /// Its `Transform` or an ancestor's was written.
+    /// Its `Transform` was written.
     Moved,
+    /// An ancestor's `Transform` was written.
+    ParentMoved,
     /// Its settings, rest or planet changed, or it missed a run.
     Reset,
     /// It has just been given `AlignToNormal`.
@@ -107,7 +109,9 @@ pub(crate) fn judge(
         Verdict::AncestorNotFound(added.or(is_news.then_some(Cause::Reset)))
     } else if is_reset || planet == Ancestor::Moved {
         Verdict::Awake(added.unwrap_or(Cause::Reset))
-    } else if run.is_new(rows.transforms.ticks[row]) || parent == Ancestor::Moved {
+    } else if parent == Ancestor::Moved {
+        Verdict::Awake(Cause::ParentMoved)
+    } else if run.is_new(rows.transforms.ticks[row]) {
         Verdict::Awake(Cause::Moved)
     } else if !dirty.is_empty() && is_near_dirty_ground(rows, row, hierarchy, dirty) {
         Verdict::Awake(Cause::Ground)

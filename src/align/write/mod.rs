@@ -7,9 +7,9 @@
 use bevy::prelude::*;
 
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
+use crate::align::pose::{Anchorx8, Pose};
 use crate::align::probe::{CORNERS, PacketRays};
-use crate::align::wake::Awake;
-use crate::align::{options::Uses, pose::Pose, rest::Rest, state::State, support::GroundPlane};
+use crate::align::{options::Uses, rest::Rest, state::State, support::GroundPlane, wake::Awake};
 use crate::{contact::GroundMiss, ground::Ray, settings::RestRotation, simd::*};
 
 /// What the earlier stages made of one packet.
@@ -25,11 +25,11 @@ pub(crate) fn write_packet(
     rows: &mut Rows,
     packet: &[Awake],
     results: Results,
+    anchors: &Anchorx8,
     run: Run,
     report: &mut Report,
 ) {
     let Results { plane, pose, .. } = results;
-    let points = plane.point.as_vec3();
     for (lane, awake) in (0..LANES).zip(packet) {
         let mut row = rows.row(awake.row);
         let miss = (!plane.holds().test(lane)).then(|| plane.reason(lane));
@@ -38,20 +38,20 @@ pub(crate) fn write_packet(
             continue;
         }
         write_pose(&mut row, lane, results, run);
-        let (contact, surface) = (&mut *row.contact.0, plane.surface[lane]);
-        write_state(&mut contact.state, lane, results);
-        if miss.is_none() && contact.surface != surface {
+        let (contact, surface) = (&mut *row.contact.0, anchors.surface[lane]);
+        let (had_ground, point) = (contact.is_hit(), anchors.world_point.at(lane));
+        write_state(&mut contact.state, lane, results, anchors);
+        if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);
         }
-        let had_ground = contact.is_hit();
         let is_changed = match miss {
-            None => contact.set_hit(
-                surface,
-                points.at(lane),
-                plane.normal.at(lane),
-                pose.chord_squared.at(lane),
-            ),
-            Some(reason) => contact.set_miss(reason),
+            None => {
+                contact.set_hit(surface, point, plane.normal.at(lane), pose.chord_squared.at(lane))
+            }
+            Some(reason) => {
+                (contact.surface, contact.point) = (surface, point);
+                contact.set_miss(reason)
+            }
         };
         finish(row, had_ground, is_changed, pose.settled.test(lane), run, report);
     }
@@ -70,9 +70,15 @@ fn write_pose(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, r
     }
 }
 
-fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }: Results) {
-    (state.position, state.remembered_heights) =
-        (pose.position.at(lane), pose.remembered_heights[lane]);
+fn write_state(
+    state: &mut State,
+    lane: usize,
+    Results { rays, plane, pose, .. }: Results,
+    anchors: &Anchorx8,
+) {
+    (state.anchor, state.placed) = (anchors.at(lane), anchors.placed.at(lane));
+    (state.translation, state.remembered_heights) =
+        (pose.translation.at(lane), pose.remembered_heights[lane]);
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
     state.has_landed |= plane.holds().test(lane);
     state.hints[0] = rays.centre.hints[lane];
@@ -94,7 +100,7 @@ fn note_arrival(lane: usize, Results { rays, plane, .. }: Results, report: &mut 
 #[cold]
 pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report) {
     let contact = &mut *row.contact.0;
-    contact.state.position = Vec3::NAN;
+    contact.state.translation = Vec3::NAN;
     if contact.state.warned & fault.bit() == 0 {
         contact.state.warned |= fault.bit();
         report.faults.push((row.entity, fault));

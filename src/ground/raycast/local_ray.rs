@@ -10,8 +10,10 @@ use crate::ground::surfaces::{Surface, tolerance_at};
 impl Surface {
     /// World units by which a ray may miss an edge and still count.
     fn tolerance(&self, ray: &Ray) -> f64 {
-        let sideways = ray.origin - ray.up * ray.origin.dot(ray.up);
-        tolerance_at(sideways.abs().max(self.to_world().translation.abs()))
+        let from_origin = ray.origin - self.to_world().translation;
+        let sideways = from_origin - ray.up * from_origin.dot(ray.up);
+        // Rounding along the ray opens no crack between two surfaces.
+        tolerance_at(sideways.abs().max(self.world.extent.as_dvec3() * (1.0 - ray.up * ray.up)))
     }
 
     /// The tolerance along each local axis.

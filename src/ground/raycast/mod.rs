@@ -1,7 +1,7 @@
 //! Finding the ground on a ray: [`single`] for one, and [`batch`] for many at once, with the same answers.
 
 mod batch;
-mod displacement;
+mod edits;
 mod intersect;
 mod local_ray;
 mod mesh_view;

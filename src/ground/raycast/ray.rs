@@ -20,6 +20,8 @@ pub(crate) struct Ray {
     pub step: f32,
     /// Ground farther than this from the origin is a miss.
     pub reach: f32,
+    /// The height within which rounding hides whether the origin is over or under something.
+    pub tolerance: f32,
     pub layers: u32,
     /// A moving body, of which no part is ground.
     pub body: Option<Entity>,
@@ -51,6 +53,7 @@ impl Ray {
             min_height: f64::NEG_INFINITY,
             step: 0.0,
             reach: f32::INFINITY,
+            tolerance: 4.0 * tolerance_at(origin) as f32,
             layers: u32::MAX,
             body: None,
             smooth: false,
@@ -68,9 +71,9 @@ impl Ray {
         (self.origin, self.min_height) = (self.point_at(height), self.min_height - height);
     }
 
-    /// The height within which rounding hides whether the origin is over or under something.
+    /// The [`tolerance`](Self::tolerance), in `f64`.
     pub fn rounding(&self) -> f64 {
-        4.0 * tolerance_at(self.origin)
+        self.tolerance.into()
     }
 
     pub fn segment(&self) -> Segment {

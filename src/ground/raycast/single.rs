@@ -2,7 +2,7 @@
 
 use super::ray::{Filter, Hit, Ray};
 use crate::contact::hit::GroundMiss;
-use crate::ground::surfaces::{Ground, Surface, tolerance_at};
+use crate::ground::surfaces::{Ground, Surface};
 use crate::ground::{index::Segment, shapes::Ranking};
 
 /// The best hit of a ray among the surfaces that it has crossed so far.
@@ -36,7 +36,7 @@ impl Ground {
     /// The first face, of either side, within `distance` down the ray from its origin.
     pub(crate) fn first_hit(&self, ray: &Ray, distance: f64, filter: Filter) -> Option<Hit> {
         // A ray that starts on the ground hits it, whichever way its origin was rounded.
-        let start = tolerance_at(ray.origin);
+        let start = ray.rounding() / 4.0;
         self.best(ray, Ranking::new((-distance, start), start, true), filter)
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::entity::{Entity, EntityHashMap, EntityHashSet},
-    math::{DAffine3, DVec3},
+    math::DVec3,
 };
 
 use super::surface::{Surface, tolerance_at};
@@ -17,14 +17,8 @@ pub(crate) struct Changes {
     dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
-    pub replaced: EntityHashMap<Previous>,
-}
-
-/// What a surface was before it was moved or edited.
-pub(crate) struct Previous {
-    pub to_local: DAffine3,
-    /// Around the edits of its shape, in its local space.
-    pub edits: Aabb3d,
+    /// For each surface whose shape was edited, a box around the edits, in its local space.
+    pub edited: EntityHashMap<Aabb3d>,
 }
 
 impl Changes {
@@ -43,7 +37,7 @@ impl Changes {
                 true => Some(Vec::new()),
                 false => new.shape.changes_since(&*old.shape),
             };
-            self.note_earlier(old, edits.as_deref().unwrap_or(&[EVERYWHERE]));
+            self.note_edits(old.entity, edits.as_deref().unwrap_or(&[EVERYWHERE]));
             if let Some(edits) = edits.filter(|_| old.is_placed_like(new)) {
                 self.dirty
                     .extend(edits.into_iter().map(|it| (new.box_in_world(it), new.mark.layers)));
@@ -56,13 +50,12 @@ impl Changes {
         true
     }
 
-    fn note_earlier(&mut self, old: &Surface, edits: &[Aabb3d]) {
-        let first = || Previous { to_local: old.to_world().inverse(), edits: EMPTY };
-        let earlier = self.replaced.entry(old.entity).or_insert_with(first);
+    fn note_edits(&mut self, surface: Entity, edits: &[Aabb3d]) {
         for edit in edits {
-            earlier.edits = earlier.edits.merge(edit);
+            let all = self.edited.entry(surface).or_insert(EMPTY);
+            *all = all.merge(edit);
+            self.added.insert(surface);
         }
-        self.added.extend(edits.first().map(|_| old.entity));
     }
 
     pub fn any_added(&self) -> bool {
@@ -71,10 +64,6 @@ impl Changes {
 
     pub fn was_added(&self, surface: Entity) -> bool {
         self.added.contains(&surface)
-    }
-
-    pub fn any_replaced(&self) -> bool {
-        !self.replaced.is_empty()
     }
 
     pub fn note_everywhere(&mut self) {
@@ -94,7 +83,7 @@ impl Changes {
     pub fn clear(&mut self) {
         self.dirty.clear();
         self.added.clear();
-        self.replaced.clear();
+        self.edited.clear();
     }
 }
 

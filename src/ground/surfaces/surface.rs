@@ -26,6 +26,8 @@ pub(crate) struct Surface {
     pub entity: Entity,
     pub mark: AlignSurface,
     pub world: WorldTransform,
+    /// The orientation of `world`.
+    pub rotation: Quat,
     pub parent: Option<Entity>,
     /// The aligned entities among this one and its ancestors, nearest first.
     pub carriers: SmallVec<[Entity; 2]>,
@@ -59,6 +61,7 @@ impl Surface {
             entity,
             mark,
             world,
+            rotation: world.orientation(),
             parent: hierarchy.ancestors(entity).nth(1),
             carriers: hierarchy.aligned_ancestors(entity),
             shape,

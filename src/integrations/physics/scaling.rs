@@ -3,7 +3,7 @@
 use core::any::Any;
 
 use bevy::{
-    math::{Affine3A, DMat3, DQuat, DVec3},
+    math::{Affine3A, DMat3},
     prelude::*,
 };
 
@@ -49,15 +49,11 @@ impl Scaling {
 
 /// An entity's matrix in the world, and the scale and rotation that Bevy would read from it.
 pub(crate) fn decompose(entity: Entity, hierarchy: &Hierarchy) -> (DMat3, Vec3, Quat) {
-    let matrix = hierarchy.world_transform(entity).unwrap_or_default().affine.matrix3;
+    let world = hierarchy.world_transform(entity).unwrap_or_default();
+    let matrix = world.affine.matrix3;
     let mut scale = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|axis| axis.length());
     scale[0] *= 1f64.copysign(matrix.determinant());
-    // Under shear there is no such rotation, and the X axis is kept.
-    let right = (matrix.x_axis / scale[0]).normalize_or(DVec3::X);
-    let up =
-        matrix.y_axis.reject_from_normalized(right).normalize_or(right.any_orthonormal_vector());
-    let rotation = DQuat::from_mat3(&DMat3::from_cols(right, up, right.cross(up))).as_quat();
-    (matrix, Vec3::from_array(scale.map(|part| part as f32)), rotation)
+    (matrix, Vec3::from_array(scale.map(|part| part as f32)), world.orientation())
 }
 
 /// The engine's shape that `offered` was made from, if it was made with this `scaling`. The engines mark
