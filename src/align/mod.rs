@@ -35,7 +35,7 @@ use bevy::{
 pub(crate) use ecs::Sleep;
 pub(crate) use unspawned::pose_transforms;
 
-use self::ecs::{Access, Run};
+use self::ecs::{Access, Run, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::add_wake_observers;
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
@@ -45,6 +45,7 @@ use crate::{ground::Ground, report::Names};
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     register_stats(app);
     add_wake_observers(app);
+    watch_reparenting(app);
     app.add_systems(schedule, start_clock.in_set(GroundSystems::Marks));
     app.add_systems(
         schedule,

@@ -3,6 +3,7 @@
 mod copies;
 mod fault;
 mod hierarchy_cache;
+mod reparenting;
 mod report;
 mod rows;
 mod sleep;
@@ -11,6 +12,7 @@ mod table;
 pub(crate) use copies::Copies;
 pub(crate) use fault::Fault;
 pub(crate) use hierarchy_cache::{Ancestor, Centre, HierarchyCache};
+pub(crate) use reparenting::watch_reparenting;
 pub(crate) use report::{Arrival, Report, Transition};
 pub(crate) use rows::{Column, Row, Rows};
 pub(crate) use sleep::{Run, Sleep};
