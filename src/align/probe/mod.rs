@@ -4,10 +4,12 @@
 //! - Gives: [`BatchRays`]. The rays around a footprint are aimed after the one through its centre is cast.
 
 mod rays;
+mod walls;
 
 use bevy::prelude::*;
 
 pub(crate) use rays::{BatchRays, CORNERS, PacketRays, RaysAndHits};
+pub(crate) use walls::{are_walls, is_wall};
 
 use crate::align::gather::{Gathered, Motion, Up};
 use crate::align::{options::Uses, rest::Rest};
@@ -126,7 +128,9 @@ fn aim_rim(
     let (right, back) =
         (side(Vec3x8::new(half.x, zero, zero)), side(Vec3x8::new(zero, zero, half.y)));
     // Over a trench, the ground at the centre says nothing of the ground under the wheels.
-    let is_level = hits.found & narrow(hits.height).abs().simd_le(centre.step);
+    let is_level = hits.found
+        & narrow(hits.height).abs().simd_le(centre.step)
+        & !are_walls(hits.normal, previous.normal, up);
     let normal = hits.normal.replace_where(!hits.found, || up);
     let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal);
     let slope = normal / -normal.dot(up);

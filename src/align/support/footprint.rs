@@ -1,9 +1,9 @@
 //! The one hit that the rays of a footprint amount to.
 
-use super::levels::{Levels, Samples, WALL};
+use super::levels::{Levels, Samples};
 use super::plane_fit::{Sample, THINNEST, fit_plane};
-use crate::align::gather::{Motion, Settings};
-use crate::align::probe::{CORNERS, PacketRays};
+use crate::align::gather::{Gathered, Motion, Settings, Up};
+use crate::align::probe::{CORNERS, PacketRays, are_walls};
 use crate::align::{options::Uses, raycast::Raycaster};
 use crate::ground::{Hit, Hitx8, RayResult, Rayx8};
 use crate::simd::*;
@@ -12,23 +12,25 @@ use crate::simd::*;
 ///
 /// Most footprints have every ray on one slope. Their least-squares plane is the one along both diagonals.
 pub(crate) fn fit_footprints(
-    settings: &Settings,
-    motion: &Motion,
+    Gathered { settings, placement, motion, .. }: &Gathered,
     packet: PacketRays,
     raycaster: &mut Raycaster,
 ) -> Hitx8 {
     let PacketRays { centre, centre_hits: first, .. } = packet;
     let up = centre.up.as_vec3();
     let slope = first.normal / first.normal.dot(up);
-    let mut even =
-        settings.uses(Uses::Footprint) & first.found & first.normal.dot(up).simd_gt(WALL);
+    let mut even = settings.uses(Uses::Footprint) & first.found;
     let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
     for (index, (rays, hits)) in packet.rim.iter().zip(packet.rim_hits).enumerate() {
         // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
         let (offset, height) =
             ((rays.origin - centre.origin).as_vec3(), narrow(hits.height - first.height));
         let is_in_plane = (height + offset.dot(slope)).abs().simd_le(settings.step_height);
-        even &= !rays.used | hits.found & is_in_plane & hits.normal.dot(up).simd_gt(WALL);
+        even &= !rays.used
+            | hits.found
+                & is_in_plane
+                & !are_walls(hits.normal, first.normal, up)
+                & !are_walls(first.normal, hits.normal, up);
         if let Some(corner) = corners.get_mut(index) {
             *corner = (offset, height);
         }
@@ -42,7 +44,7 @@ pub(crate) fn fit_footprints(
     fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
     fitted.height.set_where(even, || first.height + widen((a.1 + b.1 + c.1 + d.1) * 0.25));
     for lane in settings.uses(Uses::Footprint) & !even & !motion.reuses_hit {
-        fitted.set(lane, fit_uneven(settings, motion, lane, packet, raycaster));
+        fitted.set(lane, fit_uneven(settings, motion, &placement.up, lane, packet, raycaster));
     }
     fitted
 }
@@ -51,6 +53,7 @@ pub(crate) fn fit_footprints(
 fn fit_uneven(
     settings: &Settings,
     motion: &Motion,
+    up: &Up,
     lane: usize,
     packet: PacketRays,
     raycaster: &mut Raycaster,
@@ -66,6 +69,8 @@ fn fit_uneven(
     };
     let mut samples: Samples = packet.all().enumerate().filter_map(sample).collect();
 
+    let is_falling =
+        (settings.uses(Uses::Floor) & !motion.is_standing & !motion.was_teleported).test(lane);
     let levels = Levels {
         ray: &ray,
         up: ray.up.as_vec3a(),
@@ -73,6 +78,7 @@ fn fit_uneven(
         step_height: settings.step_height.at(lane),
         tolerance: motion.tolerance.at(lane),
         is_standing: motion.is_standing.test(lane),
+        fall: is_falling.then(|| motion.fall(up).at(lane)),
     };
     levels.keep_one(&mut samples, raycaster);
     let (height, normal) = fit_plane(&samples, levels.up);

@@ -6,14 +6,12 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
-use crate::align::{probe::CORNERS, raycast::Raycaster};
-use crate::ground::Ray;
+use crate::align::probe::{CORNERS, is_wall};
+use crate::{align::raycast::Raycaster, ground::Ray};
 
 /// The centre's comes first, if it has ground.
 pub(crate) type Samples = ArrayVec<Sample, { 2 * CORNERS + 1 }>;
 
-/// The cosine of 75°. A height field has no upright faces, and makes its walls of faces like these.
-pub(crate) const WALL: f32 = 0.26;
 /// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
 const STEEP: f32 = 0.71;
 /// The rise over run of 70°. A step that is steeper than this is sheer.
@@ -29,12 +27,15 @@ pub(crate) struct Levels<'a> {
     pub step_height: f32,
     pub tolerance: f32,
     pub is_standing: bool,
+    /// How far the footprint has fallen in this frame, if it is in the air.
+    pub fall: Option<f32>,
 }
 
 impl Levels<'_> {
     /// Leaves only the samples of one level.
     ///
-    /// A footprint keeps to the level that it is on while any sample does. Otherwise it takes the level with
+    /// A footprint keeps to the level that it is on while any sample does. One that falls lands on the highest
+    /// level that it has reached. Otherwise it takes the level with
     /// the most samples.
     pub fn keep_one(&self, samples: &mut Samples, raycaster: &mut Raycaster) {
         let Some(first) = samples.first() else {
@@ -43,7 +44,9 @@ impl Levels<'_> {
         let (slope, step) = (first.normal / first.normal.dot(self.up), self.step_height);
         let is_in_plane = |it: &Sample| {
             let expected = first.height - (it.offset - first.offset).dot(slope);
-            (it.height - expected).abs() <= step && self.uprightness(it) > WALL
+            (it.height - expected).abs() <= step
+                && !is_wall(it.normal, first.normal, self.up)
+                && !is_wall(first.normal, it.normal, self.up)
         };
         if !samples.iter().all(is_in_plane) {
             *samples = self.choose(samples.clone(), raycaster);
@@ -51,7 +54,7 @@ impl Levels<'_> {
     }
 
     fn choose(&self, mut others: Samples, raycaster: &mut Raycaster) -> Samples {
-        let mut best = (Samples::new(), (false, 0));
+        let mut best = (Samples::new(), (None, false, 0));
         while let Some(seed) = others.pop_at(0) {
             let (mut level, mut next) = (Samples::from_iter([seed]), 0);
             while let Some(&member) = level.get(next) {
@@ -62,8 +65,12 @@ impl Levels<'_> {
                 });
                 next += 1;
             }
-            let is_near = (fit_plane(&level, self.up).0 + self.base as f32).abs() <= self.step();
-            let rank = (is_near && (self.is_standing || level.len() > 1), level.len());
+            let height = fit_plane(&level, self.up).0 + self.base as f32;
+            let is_reached =
+                |fall: f32| (-self.tolerance..=fall + self.tolerance).contains(&height);
+            let landing = self.fall.is_some_and(is_reached).then_some(height);
+            let is_near = height.abs() <= self.step();
+            let rank = (landing, is_near && (self.is_standing || level.len() > 1), level.len());
             if rank > best.1 {
                 best = (level, rank);
             }
@@ -77,9 +84,11 @@ impl Levels<'_> {
     fn are_joined(&self, mut a: Sample, mut b: Sample, raycaster: &mut Raycaster) -> bool {
         const HALVINGS: usize = 8;
 
-        let least = self.uprightness(&a).max(self.uprightness(&b));
-        let is_wall = |it: &Sample| self.uprightness(it) < WALL && least > STEEP;
-        if is_wall(&a) || is_wall(&b) {
+        let beside =
+            if a.normal.dot(self.up) > b.normal.dot(self.up) { a.normal } else { b.normal };
+        let is_on_wall =
+            |it: &Sample| beside.dot(self.up) > STEEP && is_wall(it.normal, beside, self.up);
+        if is_on_wall(&a) || is_on_wall(&b) {
             return false;
         }
         for _ in 0..HALVINGS {
@@ -89,7 +98,7 @@ impl Levels<'_> {
             } else if step > self.step().max(SHEER * a.offset.distance(b.offset)) {
                 return false;
             }
-            match self.between(&a, &b, raycaster).filter(|it| !is_wall(it)) {
+            match self.between(&a, &b, raycaster).filter(|it| !is_on_wall(it)) {
                 Some(half) if self.compare(&a, &half).0 > self.compare(&half, &b).0 => b = half,
                 Some(half) => a = half,
                 None => return step <= self.step(),
@@ -118,9 +127,5 @@ impl Levels<'_> {
     /// The greatest drop or rise within a level.
     fn step(&self) -> f32 {
         self.step_height + self.tolerance
-    }
-
-    fn uprightness(&self, sample: &Sample) -> f32 {
-        sample.normal.dot(self.up)
     }
 }

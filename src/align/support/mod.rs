@@ -28,7 +28,7 @@ pub(crate) fn find_plane(
     let hits = if rays.rim.is_empty() {
         rays.centre_hits
     } else {
-        fitted = fit_footprints(settings, motion, rays, raycaster);
+        fitted = fit_footprints(packet, rays, raycaster);
         &fitted
     };
     (plane.found, plane.miss, plane.surface) = (hits.found, hits.miss, hits.surface);
