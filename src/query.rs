@@ -4,7 +4,7 @@ use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 
 use crate::contact::{GroundHit, GroundMiss};
 use crate::ground::{Ground, Ray};
-use crate::{align::pose_transforms, math::angle_between, settings::AlignToNormal};
+use crate::{align::pose_transforms, math::portable_angle, settings::AlignToNormal};
 
 /// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses
 /// things on it that are not entities.
@@ -48,7 +48,7 @@ impl GroundQuery<'_> {
             surface: hit.surface,
             point: line.point_at(hit.height).as_vec3(),
             normal: Dir3::new(hit.normal.into()).ok()?,
-            slope: angle_between(hit.normal.into(), Vec3::Y),
+            slope: portable_angle(hit.normal.into(), Vec3::Y),
         })
     }
 

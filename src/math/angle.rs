@@ -30,3 +30,10 @@ pub fn signed_angle(from: Vec2, to: Vec2) -> f32 {
     Pair::new(from.extend(0.0), to.extend(0.0))
         .map_or(0.0, |pair| (pair.cross.z + 0.0).atan2(pair.dot) as f32)
 }
+
+/// [`angle_between`] two vectors of about unit length, by way of Bevy's `ops`. With Bevy's feature `libm`,
+/// its bits are the same on every platform.
+pub(crate) fn portable_angle(a: Vec3, b: Vec3) -> f32 {
+    let (a, b) = (a.as_dvec3(), b.as_dvec3());
+    bevy::math::ops::atan2(a.cross(b).length() as f32, a.dot(b) as f32)
+}

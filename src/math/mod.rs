@@ -23,6 +23,7 @@ mod arc;
 mod batch;
 mod pair;
 
+pub(crate) use angle::portable_angle;
 pub use angle::{angle_between, axis_angle, signed_angle};
 pub use arc::{partial_arc, rotation_arc, rotation_arc_2d, rotation_matrix};
 pub(crate) use batch::arcs;

@@ -70,7 +70,7 @@ macro_rules! float {
         #[expect(non_camel_case_types)]
         pub(crate) struct $lanes(wide::$lanes);
 
-        forward!($lanes: abs() min(other) max(other) fast_min(other) fast_max(other) copysign(other) exp2());
+        forward!($lanes: abs() min(other) max(other) fast_min(other) fast_max(other) copysign(other));
         forward!($lanes, $item: Add add Sub sub Mul mul Div div);
 
         impl $lanes {
@@ -157,6 +157,13 @@ macro_rules! float {
 
 float!(f32x8, f32);
 float!(f64x8, f64);
+
+impl f32x8 {
+    /// By way of Bevy, since the bits of wide's own depend on whether the processor has FMA.
+    pub fn exp2(self) -> Self {
+        Self::from_fn(|lane| bevy::math::ops::exp2(self.at(lane)))
+    }
+}
 
 #[inline(always)]
 pub(crate) fn widen(values: f32x8) -> f64x8 {

@@ -4,7 +4,7 @@ use core::f32::consts::{FRAC_PI_2, PI};
 
 use bevy::math::{Quat, Vec3, ops};
 
-use crate::math::{angle_between, partial_arc};
+use crate::math::{partial_arc, portable_angle};
 use crate::settings::{AlignToNormal, PitchLimits, TiltAxes};
 
 /// The up `axis`, brought within the limits around the world rotation `rest`.
@@ -32,7 +32,7 @@ fn within_pitch(axis: Vec3, rest: Quat, limits: PitchLimits) -> Vec3 {
 }
 
 fn within_cone(axis: Vec3, centre: Vec3, most: f32) -> Vec3 {
-    let angle = angle_between(centre, axis);
+    let angle = portable_angle(centre, axis);
     match angle > most {
         true => partial_arc(centre, axis, most / angle) * centre,
         false => axis,

@@ -15,7 +15,7 @@ pub(crate) use plane_fit::step_in;
 use self::{floor::free_the_airborne, footprint::fit_footprints};
 use crate::align::gather::{Gathered, Previous};
 use crate::align::{options::Uses, probe::PacketRays, raycast::Raycaster};
-use crate::{contact::GroundMiss, ground::Rayx8, math::angle_between, simd::*};
+use crate::{contact::GroundMiss, ground::Rayx8, math::portable_angle, simd::*};
 
 pub(crate) fn find_plane(
     packet: &Gathered,
@@ -42,7 +42,7 @@ pub(crate) fn find_plane(
         /// Radians. Ground of exactly the limit must not be lost to rounding.
         const ROUNDING: f32 = 1e-6;
 
-        let slope = angle_between(plane.normal.at(lane), placement.up.axis.at(lane));
+        let slope = portable_angle(plane.normal.at(lane), placement.up.axis.at(lane));
         settings.each[lane].max_slope.is_some_and(|most| slope > most + ROUNDING)
     });
     plane.set_miss(plane.too_steep & !can_fall, GroundMiss::TooSteep);
