@@ -22,9 +22,6 @@ mod version {
     /// Whether a system can run after `AssetEventSystems` and before transform propagation.
     pub(crate) const CAN_AWAIT_ASSET_EVENTS: bool = true;
 
-    /// Not needed where they can be awaited.
-    pub(crate) fn send_events_early<A: Asset>(_: &mut App, _: impl SystemSet) {}
-
     /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
     pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {
         system.ambiguous_with(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
@@ -56,18 +53,9 @@ mod version {
 
 #[cfg(bevy_0_20)]
 mod version {
-    use std::sync::Arc;
-
     pub(crate) use bevy::shape as bounding;
     use bevy::{
-        asset::{
-            AssetServerMode,
-            io::{
-                AssetSourceBuilder, AssetSourceBuilders, AssetSourceId, memory::MemoryAssetReader,
-            },
-        },
         camera::primitives::{Aabb, MeshAabb},
-        ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
         mesh::{VertexAttributeValues, octahedral_decode_signed},
         prelude::*,
     };
@@ -80,36 +68,6 @@ mod version {
     /// Whether a system can run after `AssetEventSystems` and before transform propagation. Bevy's menus
     /// put the text of the UI after propagation, and that text comes before those events.
     pub(crate) const CAN_AWAIT_ASSET_EVENTS: bool = false;
-
-    /// Sends the waiting events of `A` in this `set` of `PostUpdate`. Bevy sends only the later ones.
-    pub(crate) fn send_events_early<A: Asset>(app: &mut App, set: impl SystemSet) {
-        let mut schedule = schedule_that_sends::<A>();
-        let send = move |world: &mut World| schedule.run(world);
-        let is_registered = resource_exists::<Messages<AssetEvent<A>>>;
-        app.add_systems(PostUpdate, send.run_if(is_registered).in_set(set).ambiguous_with_all());
-    }
-
-    /// Bevy's system for this is private, but `init_asset` adds a copy to any app: here, an empty one.
-    fn schedule_that_sends<A: Asset>() -> Schedule {
-        #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-        struct SendAssetEvents;
-
-        let mut sources = AssetSourceBuilders::default();
-        let nothing = AssetSourceBuilder::new(|| Box::new(MemoryAssetReader::default()));
-        sources.insert(AssetSourceId::Default, nothing);
-        let sources = Arc::new(sources.build_sources(false, false));
-        let server = AssetServer::new(sources, AssetServerMode::Unprocessed, false, default());
-
-        // With a label of its own, stepping does not take it for the game's `PostUpdate`.
-        let mut schedule = Schedule::new(SendAssetEvents);
-        schedule.set_executor(SingleThreadedExecutor::new());
-        let mut app = App::empty();
-        app.insert_resource(server).init_resource::<AppTypeRegistry>();
-        app.edit_schedule(PostUpdate, |it| core::mem::swap(it, &mut schedule));
-        app.init_asset::<A>();
-        app.edit_schedule(PostUpdate, |it| core::mem::swap(it, &mut schedule));
-        schedule
-    }
 
     /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
     pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {

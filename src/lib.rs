@@ -44,6 +44,7 @@
 //! The guide by task is in the crate's `docs` folder.
 
 mod align;
+mod asset_events;
 mod compat;
 
 mod contact;
@@ -135,11 +136,10 @@ impl AlignPlugin {
     ///
     /// Use it if adding the plugin panics with a cycle in `PostUpdate`, which happens when a system of
     /// the game runs after transform propagation and before that set. An edited mesh or image, or a
-    /// model that loads, may then be seen a frame late, and an edit of one that is only for
-    /// `RENDER_WORLD` not at all.
+    /// model that loads, may then be seen a frame late.
     ///
-    /// Bevy 0.20 never needs it: there the plugin does not wait, but sends those events early, which
-    /// this stops.
+    /// Bevy 0.20 never needs it. There, and in a fixed schedule, the plugin does not wait but sends those
+    /// events early, which this stops.
     #[must_use]
     pub fn without_asset_ordering(mut self) -> Self {
         self.after_asset_events = false;
@@ -161,11 +161,15 @@ impl Plugin for AlignPlugin {
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule, self.after_asset_events);
         if self.after_asset_events {
-            compat::send_events_early::<Mesh>(app, schedule::EarlyAssetEvents);
-            #[cfg(feature = "image")]
-            compat::send_events_early::<Image>(app, schedule::EarlyAssetEvents);
-            #[cfg(feature = "profiles")]
-            compat::send_events_early::<AlignProfiles>(app, schedule::EarlyAssetEvents);
+            asset_events::send_early(app, self.schedule, || {
+                vec![
+                    asset_events::sender::<Mesh>(),
+                    #[cfg(feature = "image")]
+                    asset_events::sender::<Image>(),
+                    #[cfg(feature = "profiles")]
+                    asset_events::sender::<AlignProfiles>(),
+                ]
+            });
         }
         ground::build(app, self.schedule);
         integrations::build(app, self.schedule);

@@ -39,7 +39,7 @@ pub(crate) enum GroundSystems {
     Place,
 }
 
-/// The start of [`AlignSystems::Settings`], on a Bevy whose own asset events come too late.
+/// The start of [`AlignSystems::Settings`], where Bevy's own asset events come too late.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct EarlyAssetEvents;
 
