@@ -107,3 +107,11 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
         add_upkeep(app, systems);
     }
 }
+
+/// Adds a system that reads asset events to the end of the frame, outside [`AlignSystems`].
+///
+/// Events last two frames, so they would be lost while a game pauses those sets. And an asset that is
+/// edited after the plugin has run may leave for the GPU before it runs again.
+pub(crate) fn add_catch_up<M>(app: &mut App, system: impl IntoScheduleConfigs<ScheduleSystem, M>) {
+    app.add_systems(Last, system.ambiguous_with_all());
+}

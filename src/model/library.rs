@@ -20,9 +20,11 @@ pub(super) struct Library {
     models: HashMap<SharedParts, Measurement>,
     /// How many models there were when the unused were last dropped.
     kept: usize,
+    /// Whether a measurement was forgotten, and its entities have yet to get a new one.
+    pub has_stale: bool,
     /// Each mesh that a model has asked for, or `None` if it has yet to load.
     meshes: HashMap<AssetId<Mesh>, Option<Geometry>>,
-    // These are kept here, not in the system, which may run in two schedules.
+    // These are kept here, not in the system, which runs in several schedules.
     mesh_events: MessageCursor<AssetEvent<Mesh>>,
     skin_events: MessageCursor<AssetEvent<SkinnedMeshInverseBindposes>>,
 }
@@ -44,24 +46,29 @@ impl Library {
         self.models.is_empty()
     }
 
-    /// Forgets what was measured from assets that have changed. Gives whether anything was.
-    pub fn forget_edited(&mut self, assets: &ModelAssets) -> bool {
+    /// Forgets what was measured from assets that have changed. An edited mesh is copied at once, before it
+    /// can leave for the GPU.
+    pub fn forget_edited(&mut self, assets: &ModelAssets) {
         let mut meshes = edited(&mut self.mesh_events, assets.mesh_events.as_deref());
         let skins = edited(&mut self.skin_events, assets.skin_events.as_deref());
         meshes.retain(|&id| {
             // A mesh that is on the GPU has not been edited: its event is late, and our copy still holds.
             let is_on_gpu = assets.mesh(id).is_some_and(|mesh| mesh.try_indices_option().is_err());
             let is_copied = matches!(self.meshes.get(&id), Some(Some(_)));
-            !(is_on_gpu && is_copied) && self.meshes.remove(&id).is_some()
+            let is_edited = !(is_on_gpu && is_copied) && self.meshes.remove(&id).is_some();
+            self.meshes.extend(
+                assets.mesh(id).filter(|_| is_edited).map(|mesh| (id, Geometry::read(mesh))),
+            );
+            is_edited
         });
         if meshes.is_empty() && skins.is_empty() {
-            return false;
+            return;
         }
         let is_edited = |part: &Part| {
             meshes.contains(&part.mesh) || part.skin.is_some_and(|it| skins.contains(&it))
         };
         let stale = self.models.iter_mut().filter(|(parts, _)| parts.iter().any(is_edited));
-        stale.map(|(_, measurement)| measurement.clear()).count() > 0
+        self.has_stale |= stale.map(|(_, measurement)| measurement.clear()).count() > 0;
     }
 
     pub fn is_measured(&self, parts: &SharedParts) -> bool {

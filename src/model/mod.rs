@@ -17,13 +17,16 @@ pub(crate) use base::ModelBase;
 use self::edits::PartEdits;
 use self::library::{Library, ModelAssets, SharedParts};
 use self::parts::{Part, PartFinder};
-use crate::schedule::{GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
 use crate::settings::{AlignToNormal, Foot};
 use crate::{compat::beside_mesh_marks, ticks::ChangedEntities};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
     edits::build(app);
+    add_catch_up(app, |mut library: ResMut<Library>, assets: ModelAssets| {
+        library.forget_edited(&assets)
+    });
     add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Marks)));
 }
 
@@ -82,7 +85,8 @@ fn measure_models(
         edits.list_owners(&mut due);
     }
     edits.clear();
-    if library.forget_edited(&assets) {
+    library.forget_edited(&assets);
+    if core::mem::take(&mut library.has_stale) {
         let stale = owners
             .iter()
             .filter(|it| it.2.is_some_and(|(model, _)| !library.is_measured(&model.parts)));

@@ -48,8 +48,10 @@ pub(crate) struct Directory {
     files: BTreeMap<AssetId<AlignProfiles>, AlignProfiles>,
     profiles: BTreeMap<String, (AssetId<AlignProfiles>, AlignToNormal)>,
     by_lowercase: HashMap<String, String>,
-    /// Kept here, not in the system, which may run in two schedules.
+    /// Kept here, not in the system, which runs in several schedules.
     events: MessageCursor<AssetEvent<AlignProfiles>>,
+    /// Whether there has been an event since the followers were last brought up to date.
+    is_stale: bool,
     /// Names that were asked for and not found, with a follower and the number of runs since.
     unknown: HashMap<String, (Entity, u32)>,
 }
@@ -61,6 +63,10 @@ impl Directory {
         let found = exact
             .or_else(|| self.profiles.get_key_value(self.by_lowercase.get(&name.to_lowercase())?));
         found.map(|(name, (file, settings))| (name.as_str(), *file, settings))
+    }
+
+    pub(super) fn note_events(&mut self, events: &Messages<AssetEvent<AlignProfiles>>) {
+        self.is_stale |= self.events.read(events).count() > 0;
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -138,7 +144,8 @@ pub(crate) fn follow_profiles(
     names: Names,
 ) {
     let directory = &mut *directory;
-    let any_event = directory.events.read(&events).count() > 0;
+    directory.note_events(&events);
+    let any_event = core::mem::take(&mut directory.is_stale);
     let renewed = if any_event { directory.refresh(&mut assets) } else { HashSet::new() };
 
     let mut unknown = core::mem::take(&mut directory.unknown);

@@ -19,7 +19,7 @@ pub(crate) use follow::{Directory, follow_profiles};
 
 use self::follow::KeptFiles;
 
-use crate::schedule::{AlignSystems, EarlyAssetEvents, add_upkeep};
+use crate::schedule::{AlignSystems, EarlyAssetEvents, add_catch_up, add_upkeep};
 
 /// Loads a file of [profiles](AlignProfiles), and keeps it loaded. Add one for each file.
 ///
@@ -65,6 +65,12 @@ pub(crate) fn build(app: &mut App) {
             .register_asset_loader(asset::Loader)
             .init_resource::<Directory>()
             .init_resource::<KeptFiles>();
+        add_catch_up(
+            app,
+            |mut directory: ResMut<Directory>, events: Res<Messages<AssetEvent<AlignProfiles>>>| {
+                directory.note_events(&events)
+            },
+        );
         add_upkeep(app, || follow_profiles.in_set(AlignSystems::Settings).after(EarlyAssetEvents));
     }
 }

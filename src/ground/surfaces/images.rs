@@ -5,11 +5,11 @@ use bevy::{ecs::message::MessageCursor, platform::collections::HashSet, prelude:
 use super::{kinds::offer_or_warn, marks::Marked};
 use crate::ground::shapes::{HeightEncoding, HeightImage, has_colour};
 use crate::report::Names;
-use crate::schedule::{GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
 
 #[derive(Resource, Default)]
 struct Readings {
-    /// Kept here, not in the system, which may run in two schedules.
+    /// Kept here, not in the system, which runs in several schedules.
     events: MessageCursor<AssetEvent<Image>>,
     /// Whether the user has been told of colour. A map has hundreds of tiles, all alike.
     warned: bool,
@@ -17,6 +17,10 @@ struct Readings {
 
 pub(crate) fn add_images(app: &mut App) {
     app.register_type::<HeightImage>().init_resource::<Readings>();
+    let has_unread = |readings: Res<Readings>, events: Option<Res<Messages<AssetEvent<Image>>>>| {
+        events.is_some_and(|events| !readings.events.is_empty(&events))
+    };
+    add_catch_up(app, offer_images.run_if(has_unread));
     add_upkeep(app, || {
         let has_images = resource_exists::<Assets<Image>>;
         offer_images.run_if(has_images).in_set(GroundSystems::Kinds)

@@ -10,12 +10,16 @@ use bevy::{
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{FromTriangles, Triangles};
 use crate::meshes::{BuiltInMeshes, MeshError, is_far_detail};
-use crate::schedule::{GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
 use crate::{compat::beside_mesh_marks, report::Names};
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {
     app.insert_resource(Cache::<S> { entries: default(), events: default() });
+    let has_unread = |cache: Res<Cache<S>>, events: Option<Res<Messages<AssetEvent<Mesh>>>>| {
+        events.is_some_and(|events| !cache.events.is_empty(&events))
+    };
+    add_catch_up(app, offer_meshes::<M, S>.run_if(has_unread));
     add_upkeep(app, || {
         // It reads the same events as Bevy does to mark them.
         beside_mesh_marks(offer_meshes::<M, S>.in_set(GroundSystems::Meshes))
@@ -25,7 +29,7 @@ pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut A
 #[derive(Resource)]
 struct Cache<S: FromTriangles> {
     entries: HashMap<AssetId<Mesh>, Entry<S>>,
-    /// Kept here, not in the system, which may run in two schedules.
+    /// Kept here, not in the system, which runs in several schedules.
     events: MessageCursor<AssetEvent<Mesh>>,
 }
 
