@@ -65,11 +65,19 @@ impl WorldTransform {
     }
 }
 
-type Link = (Option<Ref<'static, Transform>>, Option<&'static ChildOf>);
+/// Where the space of an entity's `Transform` is in the world, in place of its ancestors. A floating origin
+/// gives one to each entity that is in a cell.
+#[derive(Component, Clone, Copy, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct CellFrame(pub WorldTransform);
+
+type Link =
+    (Option<Ref<'static, Transform>>, Option<&'static ChildOf>, Option<Ref<'static, CellFrame>>);
 
 type Node = (
     Option<&'static Transform>,
     Option<&'static ChildOf>,
+    Option<&'static CellFrame>,
     Option<&'static Body>,
     Has<AlignSurface>,
 );
@@ -80,6 +88,7 @@ type Node = (
 pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
     nodes: Query<'w, 's, Node, (Allow<Disabled>, F)>,
     // A lookup costs more with each component that it asks for, so each method has a query of its own.
+    cells: Query<'w, 's, &'static CellFrame, Allow<Disabled>>,
     aligned: Query<'w, 's, (), (With<AlignToNormal>, Allow<Disabled>)>,
     links: Query<'w, 's, Link, (Allow<Disabled>, F)>,
 }
@@ -88,7 +97,7 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     pub fn world_transform(&self, mut entity: Entity) -> Option<WorldTransform> {
         let mut world = WorldTransform { rotation: Some(Quat::IDENTITY), ..default() };
         for step in 0..MOST_ANCESTORS {
-            let (transform, child_of, body, marked) = self.nodes.get(entity).ok()?;
+            let (transform, child_of, cell, body, marked) = self.nodes.get(entity).ok()?;
             if let Some(Transform { translation, rotation, scale }) = transform {
                 // The same matrix as Bevy makes, but without the rounding of a quaternion that is not
                 // quite unit.
@@ -110,10 +119,26 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
             if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
                 world.body.get_or_insert(entity);
             }
+            if let Some(CellFrame(cell)) = cell {
+                let rotation = cell.rotation.zip(world.rotation).map(|(a, b)| a * b);
+                return Some(WorldTransform {
+                    affine: cell.affine * world.affine,
+                    rotation,
+                    ..world
+                });
+            }
             let Some(child_of) = child_of else { return Some(world) };
             entity = child_of.parent();
         }
         None
+    }
+
+    pub fn has_cells(&self) -> bool {
+        !self.cells.is_empty()
+    }
+
+    pub fn cell_frame(&self, entity: Entity) -> Option<&WorldTransform> {
+        Some(&self.cells.get(entity).ok()?.0)
     }
 
     /// `entity`, then its parent, and so on up to the root.
@@ -131,11 +156,11 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     pub fn has_moved(&self, mut entity: Entity) -> Option<bool> {
         let mut moved = false;
         for _ in 0..MOST_ANCESTORS {
-            let (transform, child_of) = self.links.get(entity).ok()?;
+            let (transform, child_of, cell) = self.links.get(entity).ok()?;
             moved |= transform.is_some_and(|transform| transform.is_changed());
-            match child_of {
-                Some(child_of) => entity = child_of.parent(),
-                None => return Some(moved),
+            match (cell, child_of) {
+                (None, Some(child_of)) => entity = child_of.parent(),
+                (cell, _) => return Some(moved || cell.is_some_and(|it| it.is_changed())),
             }
         }
         None

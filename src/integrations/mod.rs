@@ -1,5 +1,7 @@
 //! One module for each outside crate, behind its feature.
 
+#[cfg(feature = "big_space")]
+mod big_space;
 #[cfg(feature = "gltf")]
 mod gltf;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
@@ -12,6 +14,8 @@ pub use gltf::AlignExtrasPlugin;
 
 #[allow(unused_variables, reason = "an app may have no integration")]
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
+    #[cfg(feature = "big_space")]
+    big_space::build(app, schedule);
     #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
     physics::build(app, schedule);
 }

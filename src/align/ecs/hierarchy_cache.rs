@@ -47,6 +47,7 @@ impl<T> Last<T> {
 pub(crate) struct HierarchyCache<'a, F: QueryFilter + 'static> {
     hierarchy: &'a Hierarchy<'a, 'a, F>,
     pub ground: &'a Ground,
+    has_cells: bool,
     has_moved: Last<Option<bool>>,
     parent: Last<Option<WorldTransform>>,
     centre: Last<Option<Centre>>,
@@ -54,7 +55,14 @@ pub(crate) struct HierarchyCache<'a, F: QueryFilter + 'static> {
 
 impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
     pub fn new(hierarchy: &'a Hierarchy<F>, ground: &'a Ground) -> Self {
-        Self { hierarchy, ground, has_moved: Last(None), parent: Last(None), centre: Last(None) }
+        Self {
+            hierarchy,
+            ground,
+            has_cells: hierarchy.has_cells(),
+            has_moved: Last(None),
+            parent: Last(None),
+            centre: Last(None),
+        }
     }
 
     pub fn ancestor(&mut self, entity: Entity) -> Ancestor {
@@ -65,7 +73,11 @@ impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
         }
     }
 
-    pub fn parent(&mut self, parent: Entity) -> Result<&WorldTransform, Fault> {
+    /// The space that the `Transform` of a `child` is in.
+    pub fn parent(&mut self, child: Entity, parent: Entity) -> Result<&WorldTransform, Fault> {
+        if let Some(cell) = self.has_cells.then(|| self.hierarchy.cell_frame(child)).flatten() {
+            return cell.is_invertible().then_some(cell).ok_or(Fault::Parent);
+        }
         let look_up =
             || self.hierarchy.world_transform(parent).filter(WorldTransform::is_invertible);
         self.parent.get(parent, look_up).as_ref().ok_or(Fault::Parent)

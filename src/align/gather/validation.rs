@@ -25,7 +25,7 @@ pub(crate) fn validate(
         return Err(Fault::DynamicBody);
     }
     if let Some(child_of) = rows.parents.get(row) {
-        parents.push(*hierarchy.parent(child_of.parent())?);
+        parents.push(*hierarchy.parent(rows.entities[row], child_of.parent())?);
     }
     Ok(())
 }

@@ -25,7 +25,9 @@ impl RayBounds {
         let (settings, transform) = (&rows.settings[row], &rows.transforms.values[row]);
         let centre = hierarchy.centre(settings.up).ok()?;
         let to_world = match rows.parents.get(row) {
-            Some(child_of) => Some(&hierarchy.parent(child_of.parent()).ok()?.affine),
+            Some(child_of) => {
+                Some(&hierarchy.parent(rows.entities[row], child_of.parent()).ok()?.affine)
+            }
             None => None,
         };
         let in_world = |vector: DVec3| to_world.map_or(vector, |it| it.matrix3 * vector);
