@@ -2,7 +2,6 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::support::step_in;
 use super::{gather::Gathered, options::Options, probe::BatchRays, raycast::Raycaster};
 use super::{pose, probe, rest, support};
 use crate::contact::{GroundContact, GroundMiss};
@@ -53,11 +52,4 @@ fn each_stage_answers_its_question() {
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));
-}
-
-#[test]
-fn a_crease_is_no_step() {
-    for (height, step) in [(0.5, 0.0), (-1.0, 0.0), (2.5, 1.5), (-4.0, -3.0)] {
-        assert_eq!(step_in(height, [1.0, -1.0]), step);
-    }
 }

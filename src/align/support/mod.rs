@@ -10,7 +10,6 @@ mod plane;
 mod plane_fit;
 
 pub(crate) use plane::GroundPlane;
-pub(crate) use plane_fit::step_in;
 
 use self::{floor::free_the_airborne, footprint::fit_footprints};
 use crate::align::gather::{Gathered, Previous};

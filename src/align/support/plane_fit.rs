@@ -73,3 +73,10 @@ fn fit_any<'a>(samples: impl Iterator<Item = &'a Sample> + Clone, up: Vec3A) -> 
     let normal = (up - east * slope.x - north * slope.y).normalize_or(up);
     ((centre.z - slope.dot(centre.truncate())) as f32, normal.as_vec3a())
 }
+
+#[test]
+fn a_crease_is_no_step() {
+    for (height, step) in [(0.5, 0.0), (-1.0, 0.0), (2.5, 1.5), (-4.0, -3.0)] {
+        assert_eq!(step_in(height, [1.0, -1.0]), step);
+    }
+}
