@@ -40,6 +40,8 @@
 //! | `profiles` | `AlignProfile`: named settings in TOML files |
 //! | `gltf` | `AlignExtrasPlugin`: Blender's custom properties as components |
 //! | `avian3d`, `rapier3d` | Colliders as ground |
+//! | `big_space` | Cells count in every position |
+//! | `serialize` | serde for settings, marks, hits and plain ground |
 //!
 //! The guide by task is in the crate's `docs` folder.
 

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 /// A place on the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct GroundHit {
     /// The entity that has the mesh, collider or other shape.
@@ -18,6 +19,7 @@ pub struct GroundHit {
 
 /// Why an entity has no ground. `Display` gives the cause and the remedy.
 #[derive(thiserror::Error, Reflect, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
 pub enum GroundMiss {

@@ -20,6 +20,7 @@ use crate::{
 /// A file cannot name a planet, so an entity that has [`AlignUp::AwayFrom`] keeps it unless the
 /// profile sets another up.
 #[derive(Component, Reflect, Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[require(Transform)]

@@ -36,6 +36,7 @@ use super::rest::RestRotation;
 ///
 /// An entity whose settings fail [`check`](Self::check) is left alone, with one warning.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[require(Transform, RestRotation, crate::contact::GroundContact, crate::align::Sleep)]

@@ -6,6 +6,7 @@ use bevy::{ecs::entity::MapEntities, prelude::*};
 
 /// Which normal of the ground to follow.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -20,6 +21,7 @@ pub enum NormalMode {
 
 /// What happens to the forward direction when the entity tilts.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -34,6 +36,7 @@ pub enum HeadingMode {
 
 /// The axes about which the entity may tilt.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -49,6 +52,7 @@ pub enum TiltAxes {
 
 /// What an entity does while it has no ground.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -62,6 +66,7 @@ pub enum OnMiss {
 
 /// The point of an entity that a snap puts on the ground, after tilt and scale.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -87,6 +92,7 @@ pub enum Foot {
 ///
 /// It is judged at the corners, the middles of the sides and the centre.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -103,6 +109,7 @@ pub enum Support {
 
 /// When a [snap](super::AlignToNormal::snap) holds an entity to the ground.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -121,6 +128,7 @@ pub enum SnapMode {
 
 /// The direction against gravity.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
@@ -158,6 +166,7 @@ impl Default for AlignUp {
 
 /// How far the nose may dip and rise from rest.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]

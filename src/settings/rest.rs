@@ -11,6 +11,7 @@ use bevy::prelude::*;
 /// It stays when `AlignToNormal` is removed, and is cloned and saved with the entity. That is why
 /// tilt never adds up. Insert the default value to have it taken from the `Transform` afresh.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 pub struct RestRotation {

@@ -13,6 +13,7 @@ use bevy::prelude::*;
 /// Of several levels of detail only the nearest is ground: a mesh whose `VisibilityRange` starts beyond
 /// the camera is not. Being hidden or off screen changes nothing.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[require(Transform)]

@@ -165,6 +165,7 @@ fn copy_as_rust_gives_text_that_compiles_to_the_same_settings() {
     for (settings, text) in [
         (every_builder(), include_str!("../fixtures/every_builder.rs")),
         (standing_builders(), include_str!("../fixtures/standing_builders.rs")),
+        (moving_builders(), include_str!("../fixtures/moving_builders.rs")),
     ] {
         let (mut desk, _) = Desk::with_rocks([settings]);
         desk.0.get_by_label("Copy as Rust").click();

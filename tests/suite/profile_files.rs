@@ -56,6 +56,15 @@ fn the_keys_of_release_0_1_1_open_whole() {
 }
 
 #[test]
+fn the_keys_of_release_0_1_2_open_whole() {
+    let profiles = parse(include_str!("../fixtures/v1-0.1.2/added_keys.align.toml")).unwrap();
+    assert_eq!(
+        profiles.iter().collect::<Vec<_>>(),
+        [("defaults", &default()), ("passenger", &moving_builders())]
+    );
+}
+
+#[test]
 fn files_as_people_save_them_load_the_same() {
     let expected =
         AlignToNormal::from_percent(30.0).with_max_tilt(0.0).with_heading(HeadingMode::KeepBearing);

@@ -32,6 +32,9 @@ pub struct Stage {
     _logging: tracing::subscriber::DefaultGuard,
 }
 
+#[derive(Resource, Default)]
+struct Heard(Vec<(Entity, bool)>);
+
 #[derive(Clone, Default)]
 struct Log(Arc<Mutex<Vec<String>>>);
 
@@ -198,6 +201,27 @@ impl Stage {
         self.world().get_mut(entity).unwrap()
     }
 
+    /// Moves and turns every entity that has no parent, as a floating origin would.
+    pub fn move_roots(&mut self, by: Transform) {
+        let mut roots = self.world().query_filtered::<&mut Transform, Without<ChildOf>>();
+        roots.iter_mut(self.world()).for_each(|mut root| *root = by * *root);
+    }
+
+    /// From now on, lists each `GroundFound` as `true` and each `GroundLost` as `false`.
+    pub fn listen(&mut self) {
+        (self.app.init_resource::<Heard>())
+            .add_observer(|it: On<GroundFound>, mut heard: ResMut<Heard>| {
+                heard.0.push((it.entity, true))
+            })
+            .add_observer(|it: On<GroundLost>, mut heard: ResMut<Heard>| {
+                heard.0.push((it.entity, false))
+            });
+    }
+
+    pub fn heard(&self) -> &[(Entity, bool)] {
+        &self.app.world().resource::<Heard>().0
+    }
+
     pub fn rotation(&self, entity: Entity) -> Quat {
         self.get::<Transform>(entity).rotation
     }
@@ -273,6 +297,10 @@ pub fn snapped(percent: f32) -> AlignToNormal {
     AlignToNormal::from_percent(percent).with_snap(0.0)
 }
 
+pub fn jumper() -> AlignToNormal {
+    snapped(100.0).with_snap_mode(SnapMode::Floor)
+}
+
 pub fn yaw(degrees: f32) -> Quat {
     Quat::from_rotation_y(degrees.to_radians())
 }
@@ -336,4 +364,9 @@ pub fn every_builder() -> AlignToNormal {
 /// The settings for standing, which format 1 began without.
 pub fn standing_builders() -> AlignToNormal {
     include!("../fixtures/standing_builders.rs")
+}
+
+/// The settings for real art and moving ground, which came after release 0.1.1.
+pub fn moving_builders() -> AlignToNormal {
+    include!("../fixtures/moving_builders.rs")
 }

@@ -10,10 +10,6 @@ fn on_wheels(width: f32, length: f32) -> AlignToNormal {
     snapped(100.0).with_footprint(vec2(width, length))
 }
 
-fn jumper() -> AlignToNormal {
-    snapped(100.0).with_snap_mode(SnapMode::Floor)
-}
-
 /// It ends at x = 0, over a floor that is 5 below.
 fn ledge(site: &mut Site) {
     site.plane(-10.0, 0.0, 0.0);
@@ -245,5 +241,44 @@ fn a_bad_value_gets_one_warning_and_moves_nothing() {
         stage.step(5);
         stage.assert_warned_once(&[field]);
         assert_eq!(stage.get::<Transform>(prop), &Transform::from_xyz(1.0, 2.0, 3.0));
+    }
+}
+
+#[test]
+fn a_falling_footprint_lands_on_a_post_and_hops_on_a_wall() {
+    for (top, start, fall) in
+        [(vec2(0.5, 0.5), 3.0, 0.07), (vec2(0.5, 0.5), 3.0, 9.0), (vec2(0.5, 9.0), 1.7, 0.07)]
+    {
+        let mut stage = Stage::with_slope(0.0);
+        stage.ground(Cuboid::new(top.x, 3.0, top.y), default());
+        let hero = stage.spawn_at(jumper().with_footprint(Vec2::splat(0.6)), 0.0, start, 0.0);
+        for frame in 0..70 {
+            stage.step(1);
+            assert!(stage.position(hero).y > 1.499);
+            stage.edit(hero).translation.y += if frame == 40 { 0.4 } else { -fall };
+        }
+        stage.step(1);
+        stage.assert_pose(hero, 1.5, 0.0);
+    }
+}
+
+#[test]
+fn a_footprint_crosses_a_trench_whose_walls_are_pitched_with_the_level() {
+    for (pitch, way) in [(20f32, 1.0), (20.0, -1.0), (30.0, 1.0), (30.0, -1.0)] {
+        let mut stage = Stage::new();
+        let banks =
+            [-10.75, 10.75].map(|x| crate::art::block(vec3(20.0, 3.0, 20.0), vec3(x, -1.5, 0.0)));
+        let floor = crate::art::block(vec3(40.0, 1.0, 20.0), Vec3::NEG_Y * 3.5);
+        stage.ground(
+            banks.into_iter().fold(floor, shapes::merged),
+            Transform::from_rotation(roll(pitch)),
+        );
+        let rise = pitch.to_radians().tan();
+        let tank = stage.spawn((on_wheels(3.0, 6.0), at(-6.0 * way, -6.0 * way * rise, 90.0)));
+        for _ in 0..400 {
+            stage.step(1);
+            stage.assert_pose(tank, stage.position(tank).x * rise, pitch);
+            stage.edit(tank).translation.x += 0.03 * way;
+        }
     }
 }

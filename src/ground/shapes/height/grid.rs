@@ -25,6 +25,7 @@ use crate::ground::shapes::shape::{GroundKind, GroundShape};
 /// ramp.heights[3] += 0.5;
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[require(Transform)]

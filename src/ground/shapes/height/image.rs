@@ -29,6 +29,7 @@ pub struct HeightImage {
 
 /// How a pixel of a [`HeightImage`] holds its height.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]

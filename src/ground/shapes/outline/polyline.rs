@@ -19,6 +19,7 @@ use crate::ground::shapes::shape::{GroundKind, GroundShape};
 /// let hill = GroundPolyline::new([vec2(-400.0, 0.0), vec2(0.0, 120.0), vec2(400.0, 0.0)]);
 /// ```
 #[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[require(Transform)]
