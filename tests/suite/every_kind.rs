@@ -306,6 +306,12 @@ macro_rules! kinds {
                 standing::a_floor_lets_it_jump
                 standing::a_floor_catches_a_fall_and_holds_a_run
                 standing::writing_back_the_bearing_changes_nothing
+                moving_worlds::a_teleport_is_not_eased
+                moving_worlds::a_jump_from_a_sinking_lift_is_a_jump
+                moving_worlds::a_shift_of_the_origin_changes_nothing
+                moving_worlds::centimetres_count_on_a_chunk_far_away
+                moving_worlds::a_shadow_follows_its_owner_onto_a_box
+                moving_worlds::a_rider_goes_with_its_ground_while_it_stands_on_it
                 streaming::a_prop_goes_back_when_its_ground_comes_back
                 streaming::a_prop_is_not_taken_by_other_new_ground
                 streaming::ground_that_rises_carries_what_stands_on_it

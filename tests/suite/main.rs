@@ -12,18 +12,23 @@ mod corners;
 mod every_kind;
 #[cfg(feature = "gltf")]
 mod extras;
+#[cfg(feature = "big_space")]
+mod floating_origin;
 #[cfg(feature = "gltf")]
 mod garbage;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod heights;
 mod histories;
+mod late_edits;
 mod levels;
 mod maths;
 mod memory;
 mod meshes;
 mod models;
 mod movers;
+mod moving_worlds;
+mod multiplayer;
 mod neighbours;
 #[cfg(feature = "panel")]
 mod panel;

@@ -66,23 +66,15 @@ impl Site {
     }
 
     /// Spawns an entity and takes a step, after which it must be where `GroundQuery::pose` says.
-    pub fn drop(&mut self, mut settings: AlignToNormal, start: Transform) -> Entity {
+    pub fn drop(&mut self, settings: AlignToNormal, start: Transform) -> Entity {
         let mut start = Transform::from_rotation(self.turn) * start;
-        match self.frame {
-            Frame::ZUp => {
-                // The model is Z-up too.
-                start.rotation *= self.turn.inverse();
-                settings = settings.with_up(AlignUp::Fixed(Dir3::Z)).with_model_up(Dir3::Z);
-                if let Foot::At(point) = &mut settings.foot {
-                    *point = self.turn * *point;
-                }
-            }
-            Frame::OnPlanet => settings.up = AlignUp::AwayFrom(self.anchor),
-            _ => {}
-        }
+        // In a world that is Z-up, so is the model.
+        start.rotation *= self.turn.inverse();
+        let settings = self.adapt(settings);
         let entity = self.stage.spawn((settings, start));
         if self.frame == Frame::UnderParent {
-            let local = GlobalTransform::from(start).reparented_to(&self.parent());
+            let local = GlobalTransform::from(start)
+                .reparented_to(&(*self.stage.get::<Transform>(self.anchor)).into());
             self.stage.insert(entity, (local, ChildOf(self.anchor)));
         }
         self.stage.step(1);
@@ -92,8 +84,37 @@ impl Site {
         entity
     }
 
-    fn parent(&self) -> GlobalTransform {
-        (*self.stage.get::<Transform>(self.anchor)).into()
+    fn adapt(&self, mut settings: AlignToNormal) -> AlignToNormal {
+        if let Foot::At(point) = &mut settings.foot {
+            *point = self.turn * *point;
+        }
+        match self.frame {
+            Frame::ZUp => settings.with_up(AlignUp::Fixed(Dir3::Z)).with_model_up(Dir3::Z),
+            Frame::OnPlanet => settings.with_up(AlignUp::AwayFrom(self.anchor)),
+            _ => settings,
+        }
+    }
+
+    /// Spawns an entity at the origin of a plane or a body, as its child, and takes a step.
+    pub fn attach(&mut self, settings: AlignToNormal, parent: Entity) -> Entity {
+        let child = self.stage.spawn((
+            self.adapt(settings),
+            Transform::from_rotation(self.turn.inverse()),
+            ChildOf(parent),
+        ));
+        self.stage.step(1);
+        child
+    }
+
+    /// Something that is neither ground nor aligned.
+    pub fn body(&mut self, x: f32, y: f32) -> Entity {
+        self.stage.spawn(
+            Transform::from_translation(self.turn * vec3(x, y, 0.0)).with_rotation(self.turn),
+        )
+    }
+
+    fn parent(&self, child: Entity) -> GlobalTransform {
+        *self.stage.get(self.stage.get::<ChildOf>(child).parent())
     }
 
     /// Moves an entity, and takes a step.
@@ -105,7 +126,7 @@ impl Site {
     pub fn shift(&mut self, entity: Entity, x: f32, y: f32) {
         let mut by = self.turn * vec3(x, y, 0.0);
         if self.stage.has::<ChildOf>(entity) {
-            by = self.parent().affine().inverse().transform_vector3(by);
+            by = self.parent(entity).affine().inverse().transform_vector3(by);
         }
         self.stage.edit(entity).translation += by;
     }
@@ -120,7 +141,7 @@ impl Site {
 
     pub fn set_rotation(&mut self, entity: Entity, rotation: Quat) {
         let parent = if self.stage.has::<ChildOf>(entity) {
-            self.parent().rotation()
+            self.parent(entity).rotation()
         } else {
             Quat::IDENTITY
         };
