@@ -86,6 +86,23 @@ pub fn many_surfaces() {
     report_cost("100 moving platforms, against none", platforms, single, AtMost(1.5));
 }
 
+/// The whole terrain is the deck: it sails and turns, and the crowd walks on it.
+pub fn riders() {
+    let plans = [Plan { options: AlignToNormal::riding, ..default() }, Plan::default()];
+    let mut scenes = plans.map(|plan| plan.build(Plugin).after(3));
+    let (deck, mut frame) = (scenes[0].grounds[0], 0f32);
+    // It swings to and fro within the margin that the walkers keep to.
+    scenes[0].app.add_systems(Update, move |mut transforms: Query<&mut Transform>| {
+        frame += 1.0;
+        let swing = (0.1 * frame).sin();
+        *transforms.get_mut(deck).unwrap() = Transform::from_xyz(swing, 0.2 * swing, 0.0)
+            .with_rotation(Quat::from_rotation_y(0.001 * swing));
+    });
+    let [riders, walkers] = race_frames(&mut scenes, 12);
+    assert_eq!(scenes[0].app.world().resource::<AlignStats>().missing, 0);
+    report_cost("Riders on one moving deck, against plain walkers", riders, walkers, AtMost(1.5));
+}
+
 pub fn planet() {
     let plan = Plan { meshes: vec![terrain::planet()], crowd: OnPlanet, ..default() };
     let mut scenes = [Plugin, Peer].map(|method| plan.build(method).after(3));

@@ -25,6 +25,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("cold", frames::cold),
     ("brush", frames::brush),
     ("surfaces", frames::many_surfaces),
+    ("riders", frames::riders),
     ("planet", frames::planet),
     ("options", frames::options),
     ("models", models::spawning),
