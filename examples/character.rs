@@ -1,4 +1,4 @@
-//! A character that runs and jumps over stairs, a ramp, a ledge and a lift, with a selection ring.
+//! A character that runs and jumps over stairs, a ramp and a ledge, and rides a lift, a turntable and a ferry.
 
 mod shared;
 
@@ -24,14 +24,15 @@ struct Hero(f32);
 #[derive(Component)]
 struct Ring;
 
+/// Where a platform is, at so many seconds.
 #[derive(Component)]
-struct Lift;
+struct Timetable(fn(f32) -> Transform);
 
 fn main() -> AppExit {
     shared::app("character", "WASD or arrows: run. Space: jump. Drag to orbit. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
-        .add_systems(Startup, (spawn_hero, spawn_level))
-        .add_systems(Update, (run, follow_with_ring, jump_and_fall, move_lift).chain())
+        .add_systems(Startup, (spawn_hero, spawn_level, spawn_platforms))
+        .add_systems(Update, (run, follow_with_ring, jump_and_fall, move_platforms).chain())
         .run()
 }
 
@@ -41,7 +42,8 @@ fn spawn_hero(mut commands: Commands, mut models: Models) {
         .with_step_height(STEP_HEIGHT)
         .with_step_easing(0.06)
         .with_half_life(0.1)
-        .with_on_miss(OnMiss::Upright);
+        .with_on_miss(OnMiss::Upright)
+        .riding();
     let start = Transform::from_xyz(-12.5, 0.0, 0.0).looking_to(Vec3::X, Vec3::Y);
     commands.spawn((
         Name::new("Hero"),
@@ -56,7 +58,8 @@ fn spawn_hero(mut commands: Commands, mut models: Models) {
         .with_snap(0.05)
         .with_step_height(STEP_HEIGHT)
         .with_footprint(Vec2::splat(1.2))
-        .with_support(Support::Above);
+        .with_support(Support::Above)
+        .riding();
     let hoop = models.add(props::part(Torus::new(0.55, 0.68), CYAN_300, Vec3::ZERO));
     commands.spawn((Name::new("Ring"), Ring, hoop, ring));
 }
@@ -111,8 +114,50 @@ fn follow_with_ring(
     ring.translation = hero.translation;
 }
 
-fn move_lift(mut lift: Single<&mut Transform, With<Lift>>, time: Res<Time>) {
-    lift.translation.y = 2.2 - 2.0 * (0.7 * time.elapsed_secs()).cos();
+fn move_platforms(mut platforms: Query<(&mut Transform, &Timetable)>, time: Res<Time>) {
+    for (mut transform, Timetable(at)) in &mut platforms {
+        *transform = at(time.elapsed_secs());
+    }
+}
+
+/// Nothing is a child of a platform. `riding` is all that takes the hero and the crates along.
+fn spawn_platforms(mut commands: Commands, mut models: Models) {
+    let lift = props::block([2.4, 0.2, 2.6], SKY_500, [0.0, -0.1, 0.0]);
+    let disc = props::part(Cylinder::new(2.4, 0.3), VIOLET_400, Vec3::Y * -0.15);
+    let table = props::joined([disc, props::block([4.6, 0.02, 0.3], STONE_50, [0.0; 3])]);
+    let ferry = props::block([4.0, 0.3, 2.6], AMBER_700, [0.0, -0.15, 0.0]);
+    let timetables: [fn(f32) -> Transform; 3] = [
+        |time| Transform::from_xyz(2.2, 2.2 - 2.0 * (0.7 * time).cos(), 0.0),
+        |time| {
+            Transform::from_xyz(-10.0, 0.3, 5.0).with_rotation(Quat::from_rotation_y(0.6 * time))
+        },
+        |time| {
+            let rocking = Quat::from_rotation_x(0.05 * (1.7 * time).sin());
+            Transform::from_xyz(4.0 - 4.0 * (0.4 * time).cos(), 0.35, 6.0).with_rotation(rocking)
+        },
+    ];
+    let cargo = models.add(props::block([0.7; 3], ORANGE_300, [0.0; 3]));
+    for ((name, mesh), at) in
+        [("Lift", lift), ("Turntable", table), ("Ferry", ferry)].into_iter().zip(timetables)
+    {
+        commands.spawn((
+            Name::new(name),
+            models.add(mesh),
+            at(0.0),
+            Timetable(at),
+            AlignSurface::default(),
+        ));
+        if name != "Lift" {
+            let place = Transform::from_translation(at(0.0).translation + vec3(1.3, 0.4, -0.7));
+            commands.spawn((
+                Name::new("Crate"),
+                cargo.clone(),
+                place,
+                AlignToNormal::prop(100.0).riding(),
+            ));
+        }
+    }
+    commands.spawn(models.add(props::block([11.0, 0.04, 4.4], SKY_600, [4.5, 0.02, 6.0])));
 }
 
 fn spawn_level(mut commands: Commands, mut models: Models) {
@@ -136,14 +181,6 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
         models.add(props::joined(masonry)),
         AlignSurface::default(),
     ));
-    let lift = models.add(props::block([2.4, 0.2, 2.6], SKY_500, [0.0, -0.1, 0.0]));
-    commands.spawn((
-        Name::new("Lift"),
-        Lift,
-        lift,
-        Transform::from_xyz(2.2, 0.2, 0.0),
-        AlignSurface::default(),
-    ));
 
     let house = (Name::new("House"), models.add(props::house()), Caption("Building".into(), 7.4));
     commands.spawn((
@@ -153,7 +190,7 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
     ));
     let pine = models.add(props::pine());
     let is_clear =
-        |it: &Transform| (it.translation.x + 3.0).abs() > 13.0 || it.translation.z < -14.0;
+        |it: &Transform| (it.translation.x + 3.0).abs() > 15.0 || it.translation.z < -14.0;
     for place in land::scatter(3, 110, 62.0).filter(is_clear) {
         commands.spawn((
             Name::new("Pine"),
@@ -162,6 +199,6 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
             AlignToNormal::prop(30.0).planted(),
         ));
     }
-    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.35, 19.0)));
+    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.45, 24.0)));
     commands.spawn(shared::sun());
 }

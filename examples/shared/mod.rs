@@ -11,6 +11,7 @@ pub mod screenshot;
 use std::path::PathBuf;
 
 use bevy::{
+    app::PluginGroupBuilder,
     asset::{AssetMetaCheck, UnapprovedPathMode},
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
     light::CascadeShadowConfigBuilder,
@@ -38,6 +39,16 @@ pub fn app(title: &str, help: &'static str) -> App {
 }
 
 pub fn app_with(options: Options, title: &str, help: &'static str) -> App {
+    app_of(DefaultPlugins.build(), options, title, help)
+}
+
+/// The same from `plugins`, which are Bevy's defaults with some changed.
+pub fn app_of(
+    plugins: PluginGroupBuilder,
+    options: Options,
+    title: &str,
+    help: &'static str,
+) -> App {
     if !has_display() {
         eprintln!("There is no display to draw on. Use a desktop, or put `xvfb-run` in front.");
         std::process::exit(1);
@@ -45,7 +56,7 @@ pub fn app_with(options: Options, title: &str, help: &'static str) -> App {
     let window =
         Window { title: format!("bevy_align: {title}"), fit_canvas_to_parent: true, ..default() };
     let synchronous_pipeline_compilation = options.screenshot.is_some();
-    let plugins = DefaultPlugins
+    let plugins = plugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(RenderPlugin { synchronous_pipeline_compilation, ..default() })
         .set(assets())
