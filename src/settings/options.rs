@@ -14,8 +14,8 @@ pub enum NormalMode {
     /// That of the triangle underfoot. The default, and the fastest.
     #[default]
     Face,
-    /// The blend of its vertex normals, which does not jump at edges. Ground without vertex normals
-    /// gives the face's.
+    /// The blend of its vertex normals, which does not jump at edges. 3D ground without vertex normals
+    /// gives the face's. A 2D outline is smoothed across each turn of up to 40°.
     Smooth,
 }
 

@@ -1,5 +1,6 @@
 //! 2D ground: lines in the XY plane, which are the same at every z.
 
+mod edge;
 mod polyline;
 mod shape;
 
