@@ -41,7 +41,7 @@ impl<'a> Pipeline<'a> {
         probe::aim_centres(packets, rests, *always_hint, rays);
         raycast::cast_centres(packets, &mut rays.centres, raycaster);
         probe::aim_rims(packets, rests, rays);
-        raycaster.cast_all(&mut rays.rims);
+        raycast::cast_rims(packets, rays, raycaster);
         for (index, (packet, plane)) in packets.iter().zip(planes).enumerate() {
             support::find_plane(packet, rays.of(index), raycaster, plane);
             pose::solve_pose(

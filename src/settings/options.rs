@@ -121,7 +121,7 @@ pub enum SnapMode {
     ///
     /// An entity that starts above the ground, or that the game lifts off it, is
     /// [airborne](crate::GroundMiss::Airborne). It lands on the first ground that it falls to, however
-    /// far it falls in one frame. One that is not lifted stays on the ground, down any drop up to the
+    /// far it falls in one frame, and passes under ground that is over its head. One that is not lifted stays on the ground, down any drop up to the
     /// step height.
     Floor,
 }

@@ -93,6 +93,18 @@ impl Motion {
         }
     }
 
+    /// Whether the game moved the entity both up and away from its ground. Walking uphill does only the first,
+    /// walking downhill only the second, and riding a lift neither.
+    pub fn is_lifted(&self, up: &Up, previous: &Previous) -> Mask {
+        let Motion { displacement, ground_displacement, tolerance, .. } = *self;
+        // A level move ends above the curve of a planet.
+        let least = tolerance + 2.0 * displacement.length_squared() / narrow(up.radius);
+        let is_away = |it: Vec3x8| {
+            it.dot(up.axis).simd_gt(least).and(|| it.dot(previous.normal).simd_gt(least))
+        };
+        is_away(displacement).and(|| is_away(displacement - ground_displacement))
+    }
+
     /// How far the entity has fallen along `up`, or zero. In the air, ground that rises to meet it counts.
     pub fn fall(&self, up: &Up) -> f32x8 {
         let mut fall = -self.displacement.dot(up.axis);

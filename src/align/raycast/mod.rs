@@ -4,12 +4,14 @@
 //! - Gives: their hits. A ray that is cast again from elsewhere, as a clinger's may be, is replaced too.
 
 mod cling;
+mod overhead;
 mod raycaster;
 
 pub(crate) use raycaster::Raycaster;
 
-use self::cling::go_round_corners;
-use crate::align::{gather::Gathered, options::Uses, probe::RaysAndHits, state::RememberedHeights};
+use self::{cling::go_round_corners, overhead::pass_under};
+use crate::align::probe::{BatchRays, RaysAndHits};
+use crate::align::{gather::Gathered, options::Uses, state::RememberedHeights};
 use crate::ground::{Ray, Surface};
 
 /// Casts the ray through each foot.
@@ -37,6 +39,22 @@ pub(crate) fn cast_centres(
             go_round_corners(packet, lane, &mut ray, &mut hit, raycaster);
             rays.move_to(lane, &ray);
             hits.set(lane, hit);
+        }
+        pass_under(packet, rays, hits, raycaster);
+    }
+}
+
+/// Casts the rays around each footprint.
+pub(crate) fn cast_rims(
+    packets: &[Gathered],
+    BatchRays { rims, rim_ends, .. }: &mut BatchRays,
+    raycaster: &mut Raycaster,
+) {
+    raycaster.cast_all(rims);
+    let mut start = 0;
+    for (packet, &end) in packets.iter().zip(&*rim_ends) {
+        for index in core::mem::replace(&mut start, end)..end {
+            pass_under(packet, &rims.rays[index], &mut rims.hits[index], raycaster);
         }
     }
 }
