@@ -28,7 +28,7 @@
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
 //! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
-//! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundPolyline`], [`GroundKind`] |
+//! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
 //! | Order your systems | [`AlignSystems`] |
 //! | Use only the rotations | [`math`] |
 //!
@@ -79,8 +79,8 @@ pub use contact::{AlignStats, GroundContact, GroundFound, GroundHit, GroundLost,
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
-    GroundKind, GroundKindPlugin, GroundLine, GroundPolyline, GroundShape, HeightFunction,
-    HeightGrid,
+    GroundKind, GroundKindPlugin, GroundLine, GroundPolyline, GroundShape, GroundTiles,
+    HeightFunction, HeightGrid, TileShape, TileShapes,
 };
 #[cfg(feature = "image")]
 pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
@@ -109,8 +109,8 @@ pub mod prelude {
     pub use crate::{
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
         GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
-        HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits, RestRotation,
-        SnapMode, Support, TiltAxes,
+        GroundTiles, HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits,
+        RestRotation, SnapMode, Support, TileShape, TileShapes, TiltAxes,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};

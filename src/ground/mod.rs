@@ -17,12 +17,17 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 pub(crate) use raycast::{
     BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
 };
-pub(crate) use shapes::{CompoundShape, Parts};
-pub use shapes::{GroundKind, GroundLine, GroundPolyline, GroundShape, HeightFunction, HeightGrid};
+pub(crate) use shapes::{CompoundShape, Flip, Parts, Tile, TileGrid, TileLayout, TilesError};
+pub use shapes::{
+    GroundKind, GroundLine, GroundPolyline, GroundShape, GroundTiles, HeightFunction, HeightGrid,
+    TileShape, TileShapes,
+};
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{DirtyRegions, Ground, Marked, Precedence, Surface};
+pub(crate) use surfaces::{
+    DirtyRegions, Ground, Marked, Precedence, Surface, layout_of_rows, offer_tiles,
+};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     surfaces::build(app, schedule);

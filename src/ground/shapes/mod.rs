@@ -6,6 +6,7 @@ mod line;
 mod mesh;
 mod outline;
 mod shape;
+mod tiles;
 
 pub(crate) use compound::{CompoundShape, Parts};
 #[cfg(feature = "image")]
@@ -21,3 +22,5 @@ pub(crate) use mesh::{
 pub use outline::GroundPolyline;
 pub(crate) use outline::Outline;
 pub use shape::{GroundKind, GroundShape};
+pub(crate) use tiles::{Flip, Tile, TileGrid, TileLayout, TilesError};
+pub use tiles::{GroundTiles, TileShape, TileShapes};

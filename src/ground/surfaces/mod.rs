@@ -14,6 +14,7 @@ mod marks;
 mod meshes;
 mod placement;
 mod surface;
+mod tiles;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
@@ -22,9 +23,11 @@ pub(crate) use ground::Ground;
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
 pub(crate) use surface::{Surface, tolerance_at};
+pub(crate) use tiles::{layout_of_rows, offer_tiles};
 
 #[cfg(feature = "image")]
 use self::images::add_images;
+use self::tiles::add_tiles;
 use crate::ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline};
 use crate::schedule::{AlignSystems, GroundSystems, add_upkeep};
 
@@ -41,6 +44,7 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     ));
     meshes::add_kind::<Mesh3d, MeshShape>(app);
     meshes::add_kind::<Mesh2d, Outline>(app);
+    add_tiles(app);
     #[cfg(feature = "image")]
     add_images(app);
 }

@@ -4,5 +4,6 @@ mod edge;
 mod polyline;
 mod shape;
 
+pub(crate) use edge::{Edge, cross_edge};
 pub use polyline::GroundPolyline;
 pub(crate) use shape::Outline;
