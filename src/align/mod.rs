@@ -33,7 +33,6 @@ use bevy::{
 };
 
 pub(crate) use ecs::Sleep;
-pub use gather::is_lifted;
 pub(crate) use unspawned::pose_transforms;
 
 use self::ecs::{Access, Run, watch_reparenting};

@@ -2,10 +2,14 @@
 
 #[cfg(feature = "big_space")]
 mod big_space;
+#[cfg(feature = "ecs_tilemap")]
+mod ecs_tilemap;
 #[cfg(feature = "gltf")]
 mod gltf;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod physics;
+#[cfg(feature = "tilemap")]
+mod tilemap;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
@@ -14,6 +18,10 @@ pub use gltf::AlignExtrasPlugin;
 
 #[allow(unused_variables, reason = "an app may have no integration")]
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
+    #[cfg(feature = "ecs_tilemap")]
+    ecs_tilemap::build(app);
+    #[cfg(feature = "tilemap")]
+    tilemap::build(app);
     #[cfg(feature = "big_space")]
     big_space::build(app, schedule);
     #[cfg(any(feature = "avian3d", feature = "rapier3d"))]

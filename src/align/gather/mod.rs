@@ -19,7 +19,6 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 
 pub(crate) use local_to_world::LocalToWorld;
 pub(crate) use motion::Motion;
-pub use motion::is_lifted;
 pub(crate) use placement::{Placement, Up};
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;

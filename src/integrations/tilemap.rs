@@ -1,0 +1,57 @@
+//! Bevy's `TilemapChunk` as ground.
+
+use bevy::{
+    prelude::*,
+    sprite_render::{TileData, TilemapChunk, TilemapChunkTileData},
+};
+
+use crate::ground::{Flip, Marked, Tile, TileShapes, layout_of_rows, offer_tiles};
+use crate::report::Names;
+use crate::schedule::{GroundSystems, add_upkeep};
+
+pub(crate) fn build(app: &mut App) {
+    add_upkeep(app, || offer_chunks.in_set(GroundSystems::Kinds));
+}
+
+fn offer_chunks(
+    mut chunks: Query<(
+        Entity,
+        Option<(Ref<TilemapChunk>, Ref<TilemapChunkTileData>, Ref<TileShapes>)>,
+        &mut Marked,
+    )>,
+    names: Names,
+) {
+    for (entity, parts, mut marked) in &mut chunks {
+        let Some((chunk, tiles, shapes)) = parts else {
+            Marked::withdraw::<TilemapChunk>(&mut marked);
+            continue;
+        };
+        if !(chunk.is_changed()
+            || tiles.is_changed()
+            || shapes.is_changed()
+            || marked.offer_of::<TilemapChunk>().is_none())
+        {
+            continue;
+        }
+        let tile = |data: &TileData| {
+            let turn = data.orientation;
+            let flip = Flip { x: turn.mirror_h(), y: turn.mirror_v(), diagonal: turn.mirror_d() };
+            Tile { shape: shapes.of(data.tileset_index.into()), flip }
+        };
+        let columns = chunk.chunk_size.x as usize;
+        let layout = layout_of_rows(tiles.len(), columns, chunk.tile_display_size.as_vec2());
+        offer_tiles::<TilemapChunk>(
+            &mut marked,
+            layout,
+            || names.of(entity),
+            |grid, _| {
+                for (y, row) in (0..).zip(tiles.chunks(columns)) {
+                    grid.set(
+                        uvec2(0, y),
+                        row.iter().map(|it| it.as_ref().map(tile).unwrap_or_default()),
+                    );
+                }
+            },
+        );
+    }
+}
