@@ -8,7 +8,7 @@ use bevy::{
 use crate::ticks::ChangedEntities;
 use crate::{compat::OnRemove, hierarchy::MOST_ANCESTORS, settings::AlignToNormal};
 
-/// The entities that have lost a mesh or their last child.
+/// The entities that have lost a mesh, a sprite or their last child.
 #[derive(Resource, Default)]
 struct Stripped(Vec<Entity>);
 
@@ -18,12 +18,18 @@ pub(super) fn build(app: &mut App) {
             stripped.0.push(event.entity);
         },
     );
+    #[cfg(feature = "sprite")]
+    app.add_observer(|event: OnRemove<Sprite>, mut stripped: ResMut<Stripped>| {
+        stripped.0.push(event.entity)
+    });
 }
 
 #[derive(SystemParam)]
 pub(super) struct PartEdits<'w, 's> {
     solid: ChangedEntities<'w, 's, Mesh3d>,
     flat: ChangedEntities<'w, 's, Mesh2d>,
+    #[cfg(feature = "sprite")]
+    sprites: (ChangedEntities<'w, 's, Sprite>, ChangedEntities<'w, 's, bevy::sprite::Anchor>),
     children: ChangedEntities<'w, 's, Children>,
     stripped: ResMut<'w, Stripped>,
     links: Query<'w, 's, (Option<&'static ChildOf>, Has<AlignToNormal>), Allow<Disabled>>,
@@ -36,6 +42,10 @@ impl PartEdits<'_, '_> {
         self.stripped.0.iter().copied().for_each(&mut add);
         self.solid.for_each(|part, _| add(part));
         self.flat.for_each(|part, _| add(part));
+        #[cfg(feature = "sprite")]
+        self.sprites.0.for_each(|part, _| add(part));
+        #[cfg(feature = "sprite")]
+        self.sprites.1.for_each(|part, _| add(part));
         self.children.for_each(|part, _| add(part));
     }
 

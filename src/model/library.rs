@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
+    asset::UntypedAssetId,
     ecs::{message::MessageCursor, system::SystemParam},
     math::Affine3A,
     mesh::skinning::SkinnedMeshInverseBindposes,
@@ -10,7 +11,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::{base::ModelBase, geometry::Geometry, parts::Part};
+use super::parts::{Part, Source};
+use super::{base::ModelBase, geometry::Geometry};
 
 /// The parts of a model, in the order of their entities.
 pub(super) type SharedParts = Arc<[Part]>;
@@ -27,6 +29,9 @@ pub(super) struct Library {
     // These are kept here, not in the system, which runs in several schedules.
     mesh_events: MessageCursor<AssetEvent<Mesh>>,
     skin_events: MessageCursor<AssetEvent<SkinnedMeshInverseBindposes>>,
+    #[cfg(feature = "sprite")]
+    sprite_events:
+        (MessageCursor<AssetEvent<Image>>, MessageCursor<AssetEvent<TextureAtlasLayout>>),
 }
 
 /// A model's base for each up axis that it was asked for with. It is empty while it is out of date.
@@ -39,6 +44,11 @@ pub(super) struct ModelAssets<'w> {
     skins: Option<Res<'w, Assets<SkinnedMeshInverseBindposes>>>,
     mesh_events: Option<Res<'w, Messages<AssetEvent<Mesh>>>>,
     skin_events: Option<Res<'w, Messages<AssetEvent<SkinnedMeshInverseBindposes>>>>,
+    #[cfg(feature = "sprite")]
+    sprite_events: (
+        Option<Res<'w, Messages<AssetEvent<Image>>>>,
+        Option<Res<'w, Messages<AssetEvent<TextureAtlasLayout>>>>,
+    ),
 }
 
 impl Library {
@@ -61,11 +71,31 @@ impl Library {
             );
             is_edited
         });
-        if meshes.is_empty() && skins.is_empty() {
+        let mut all: Vec<UntypedAssetId> = skins.into_iter().map(Into::into).collect();
+        #[cfg(feature = "sprite")]
+        {
+            let (images, atlases) = &assets.sprite_events;
+            all.extend(
+                edited(&mut self.sprite_events.0, images.as_deref())
+                    .into_iter()
+                    .map(AssetId::untyped),
+            );
+            all.extend(
+                edited(&mut self.sprite_events.1, atlases.as_deref())
+                    .into_iter()
+                    .map(AssetId::untyped),
+            );
+        }
+        all.extend(meshes.into_iter().map(AssetId::untyped));
+        if all.is_empty() {
             return;
         }
         let is_edited = |part: &Part| {
-            meshes.contains(&part.mesh) || part.skin.is_some_and(|it| skins.contains(&it))
+            let source = match part.source {
+                Source::Mesh(mesh) => Some(mesh.untyped()),
+                Source::Sprite(quad) => quad.sized_by,
+            };
+            source.into_iter().chain(part.skin.map(AssetId::untyped)).any(|it| all.contains(&it))
         };
         let stale = self.models.iter_mut().filter(|(parts, _)| parts.iter().any(is_edited));
         self.has_stale |= stale.map(|(_, measurement)| measurement.clear()).count() > 0;
@@ -99,12 +129,16 @@ impl Library {
         let any_shown = parts.iter().any(|part| part.is_shown);
         let mut triangles = Vec::new();
         for part in parts.iter().filter(|part| part.is_shown == any_shown) {
-            let geometry = self
-                .meshes
-                .entry(part.mesh)
-                .or_insert_with(|| Geometry::read(assets.mesh(part.mesh)?));
-            if let Some((geometry, joints)) = geometry.as_ref().zip(assets.joints_of(part)) {
-                triangles.extend(geometry.drawn(&joints));
+            let Some(joints) = assets.joints_of(part) else { continue };
+            match part.source {
+                Source::Mesh(id) => {
+                    let geometry =
+                        self.meshes.entry(id).or_insert_with(|| Geometry::read(assets.mesh(id)?));
+                    geometry.iter().for_each(|it| triangles.extend(it.drawn(&joints)));
+                }
+                Source::Sprite(quad) => triangles.extend(
+                    quad.triangles().map(|it| it.map(|corner| joints[0].transform_point3(corner))),
+                ),
             }
         }
         triangles

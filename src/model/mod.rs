@@ -8,6 +8,9 @@ mod edits;
 mod geometry;
 mod library;
 mod parts;
+mod quad;
+#[cfg(feature = "sprite")]
+mod sprites;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
@@ -16,7 +19,7 @@ pub(crate) use base::ModelBase;
 
 use self::edits::PartEdits;
 use self::library::{Library, ModelAssets, SharedParts};
-use self::parts::{Part, PartFinder};
+use self::parts::{Part, PartFinder, Source};
 use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
 use crate::settings::{AlignToNormal, Foot};
 use crate::{compat::beside_mesh_marks, ticks::ChangedEntities};
@@ -57,6 +60,11 @@ impl Model {
                 candidates.find(|&it| self.entities[it] == *entity).map(|it| &self.parts[it]);
             if let Some(known) = known.filter(|known| known.skin == part.skin) {
                 part.places.clone_from(&known.places);
+                if let (Source::Sprite(quad), Source::Sprite(known)) =
+                    (&mut part.source, &known.source)
+                {
+                    quad.keep_frame_of(known);
+                }
                 part.is_shown = if any_shown { known.is_shown } else { part.is_shown };
             }
         }

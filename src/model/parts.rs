@@ -11,13 +11,23 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
+use super::quad::Quad;
+#[cfg(feature = "sprite")]
+use super::sprites::Sprites;
 use crate::meshes::{BuiltInMeshes, is_far_detail};
 use crate::{hierarchy::Hierarchy, settings::AlignToNormal};
 
-/// One mesh of a model. It names no entity, so the parts of props that share a model are equal.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(not(feature = "sprite"), expect(dead_code))]
+pub(super) enum Source {
+    Mesh(AssetId<Mesh>),
+    Sprite(Quad),
+}
+
+/// One mesh or sprite of a model. It names no entity, so the parts of props that share a model are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Part {
-    pub mesh: AssetId<Mesh>,
+    pub source: Source,
     pub skin: Option<AssetId<SkinnedMeshInverseBindposes>>,
     /// The place of the mesh's node or, for a skin, that of each joint.
     pub places: SmallVec<[Place; 1]>,
@@ -63,6 +73,8 @@ pub(super) struct PartFinder<'w, 's> {
     nodes: Query<'w, 's, Node>,
     hierarchy: Hierarchy<'w, 's>,
     built_in: BuiltInMeshes<'w, 's>,
+    #[cfg(feature = "sprite")]
+    sprites: Sprites<'w, 's>,
     /// The places of the nodes of the last model, among which its joints usually are.
     places: Local<'s, EntityHashMap<Affine3A>>,
 }
@@ -110,7 +122,22 @@ impl PartFinder<'_, '_> {
             for mesh in solid.map(|it| it.id()).into_iter().chain(flat.map(|it| it.id())) {
                 skins.extend(skin.map(|skin| (parts.len(), skin)));
                 entities.push(entity);
-                parts.push(Part { mesh, skin: None, places: [Place(place)].into(), is_shown });
+                parts.push(Part {
+                    source: Source::Mesh(mesh),
+                    skin: None,
+                    places: [Place(place)].into(),
+                    is_shown,
+                });
+            }
+            #[cfg(feature = "sprite")]
+            if let Some(quad) = self.sprites.quad_of(entity) {
+                entities.push(entity);
+                parts.push(Part {
+                    source: Source::Sprite(quad),
+                    skin: None,
+                    places: [Place(place)].into(),
+                    is_shown,
+                });
             }
             // Everything has one parent, so a cycle can only close at the root.
             let children = children.into_iter().flatten().filter(|&&child| child != root);

@@ -79,8 +79,9 @@ pub enum Foot {
     /// The middle of the base of its model, at the height of the model's lowest point. The base is what lies
     /// within 2 % of the model's height from that point. With no model, it is the origin.
     ///
-    /// The model is its `Mesh3d` or `Mesh2d` and its descendants', short of those that are aligned themselves,
-    /// as drawn: through every node and skin. A mesh whose vertices have left the CPU counts as its AABB.
+    /// The model is its `Mesh3d`, `Mesh2d` or `Sprite` and its descendants', short of those that are aligned themselves,
+    /// as drawn: through every node and skin. A mesh whose vertices have left the CPU counts as its AABB, and
+    /// a sprite as its whole rectangle.
     ///
     /// It is measured again when a mesh loads, is edited, comes or goes. A part counts where it was when it
     /// appeared, so animation never moves the foot. One that was hidden, disabled or a far level of detail
