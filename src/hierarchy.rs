@@ -17,7 +17,15 @@ pub(crate) const MOST_ANCESTORS: usize = 4096;
 
 /// A rigid body that moves, in whichever physics engine.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(not(any(feature = "avian3d", feature = "rapier3d")), expect(dead_code))]
+#[cfg_attr(
+    not(any(
+        feature = "avian2d",
+        feature = "avian3d",
+        feature = "rapier2d",
+        feature = "rapier3d"
+    )),
+    expect(dead_code)
+)]
 pub(crate) enum Body {
     Dynamic,
     Kinematic,

@@ -6,7 +6,7 @@ mod big_space;
 mod ecs_tilemap;
 #[cfg(feature = "gltf")]
 mod gltf;
-#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+#[cfg(any(feature = "avian2d", feature = "avian3d", feature = "rapier2d", feature = "rapier3d"))]
 mod physics;
 #[cfg(feature = "tilemap")]
 mod tilemap;
@@ -24,6 +24,11 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     tilemap::build(app);
     #[cfg(feature = "big_space")]
     big_space::build(app, schedule);
-    #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+    #[cfg(any(
+        feature = "avian2d",
+        feature = "avian3d",
+        feature = "rapier2d",
+        feature = "rapier3d"
+    ))]
     physics::build(app, schedule);
 }

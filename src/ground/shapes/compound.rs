@@ -1,6 +1,6 @@
-//! A shape of triangles, convex parts and half-spaces, which is what a collider of any engine becomes.
+//! A shape of triangles, edges, convex parts and half-spaces, which is what a collider of any engine becomes.
 
-#![cfg_attr(not(any(feature = "avian3d", feature = "rapier3d")), expect(dead_code))]
+#![allow(dead_code, reason = "each engine that is enabled uses only a part")]
 
 use core::any::Any;
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use bevy::{math::Affine3A, prelude::*};
 
 use super::mesh::{FromTriangles, MeshShape, Triangles};
+use super::outline::{Edge, Outline};
 use super::{line::GroundLine, shape::GroundShape};
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
 use crate::ground::index::{EVERYWHERE, box_around};
@@ -20,8 +21,13 @@ type Cast = Box<dyn Fn(Vec3, Vec3) -> Option<(f32, Vec3)> + Send + Sync>;
 pub(crate) struct Parts {
     /// Whether the engine has mirrored the shape, which leaves its triangles inside out.
     pub mirrored: bool,
+    /// Whether it is a 2D collider, the same at every z.
+    pub is_planar: bool,
     positions: Vec<Vec3>,
     indices: Vec<[u32; 3]>,
+    /// The triangles of 2D solids, and the 2D edges that are ground on both sides.
+    solids: Vec<[Vec2; 3]>,
+    edges: Vec<Edge>,
     curved: Vec<Curved>,
     /// A point and the outward normal of each half-space.
     planes: Vec<(Vec3, Vec3)>,
@@ -48,6 +54,18 @@ impl Parts {
         }));
     }
 
+    /// Adds a convex 2D solid.
+    pub fn add_polygon(&mut self, pose: Affine3A, corners: impl IntoIterator<Item = Vec2>) {
+        let corners: Vec<_> =
+            corners.into_iter().map(|it| pose.transform_point3(it.extend(0.0)).xy()).collect();
+        self.solids.extend(corners.array_windows().skip(1).map(|&[b, c]| [corners[0], b, c]));
+    }
+
+    pub fn add_segment(&mut self, pose: Affine3A, ends: Edge) {
+        let [a, b] = ends.map(|it| pose.transform_point3(it.extend(0.0)).xy());
+        self.edges.extend([[a, b], [b, a]]);
+    }
+
     pub fn add_curved(&mut self, pose: Affine3A, [min, max]: [Vec3; 2], cast: Cast) {
         let corner = |bits: u8| {
             Vec3::select(BVec3::new(bits & 1 != 0, bits & 2 != 0, bits & 4 != 0), max, min)
@@ -66,13 +84,20 @@ impl Parts {
             .ok()?;
         let mesh = (!triangles.indices.is_empty())
             .then(|| Arc::new(MeshShape::from_triangles(triangles, None)));
-        let boxes = (self.curved.iter().map(|part| part.bounds))
+        let mut edges = Outline::rim(self.solids.into_iter());
+        edges.extend(self.edges);
+        edges.retain(|[a, b]| (*a + *b).is_finite() && a != b);
+        let outline = (!edges.is_empty()).then(|| Outline::new(edges));
+        let boxes = (self.curved.iter().map(|part| part.bounds_in(self.is_planar)))
+            .chain(outline.iter().map(Outline::bounds))
             .chain(mesh.iter().map(|mesh| mesh.bounds()))
             .chain(self.planes.iter().map(|_| EVERYWHERE));
         Some(CompoundShape {
             bounds: boxes.reduce(|all, other| all.merge(&other))?,
             source: Box::new(source),
+            is_planar: self.is_planar,
             mesh,
+            outline,
             curved: self.curved,
             planes: self.planes,
         })
@@ -83,7 +108,9 @@ pub(crate) struct CompoundShape {
     /// What the shape was made from.
     pub source: Box<dyn Any + Send + Sync>,
     bounds: Aabb3d,
+    is_planar: bool,
     mesh: Option<Arc<MeshShape>>,
+    outline: Option<Outline>,
     curved: Vec<Curved>,
     planes: Vec<(Vec3, Vec3)>,
 }
@@ -104,8 +131,11 @@ impl GroundShape for CompoundShape {
         if let Some(mesh) = &self.mesh {
             mesh.cross(line);
         }
+        if let Some(outline) = &self.outline {
+            outline.cross(line);
+        }
         for part in &self.curved {
-            part.cross(line);
+            part.cross(line, self.is_planar);
         }
         for &(point, normal) in &self.planes {
             let along = |v: bevy::math::DVec3| v.dot(normal.as_dvec3());
@@ -116,21 +146,30 @@ impl GroundShape for CompoundShape {
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
         self.only_mesh()?.changes_since(&**earlier.downcast_ref::<Self>()?.only_mesh()?)
     }
+
+    fn is_planar(&self) -> bool {
+        self.is_planar
+    }
 }
 
 impl Curved {
+    fn bounds_in(&self, is_planar: bool) -> Aabb3d {
+        self.bounds.grow(if is_planar { vec3(0.0, 0.0, f32::INFINITY) } else { Vec3::ZERO })
+    }
+
     /// Casts from beyond each end, so that no ray starts inside.
-    fn cross(&self, line: &mut GroundLine) {
-        if line.span(self.bounds).is_none() {
+    fn cross(&self, line: &mut GroundLine, is_planar: bool) {
+        let [origin, direction] =
+            [line.origin(), line.direction()].map(|it| if is_planar { it.with_z(0.0) } else { it });
+        if line.span(self.bounds_in(is_planar)).is_none() || direction.length_squared() == 0.0 {
             return;
         }
-        let direction = line.direction();
-        let middle = (self.bounds.center().as_dvec3() - line.origin()).dot(direction)
-            / direction.length_squared();
+        let middle =
+            (self.bounds.center().as_dvec3() - origin).dot(direction) / direction.length_squared();
         let beyond = 1.5 * f64::from(self.bounds.half_size().length()) / direction.length();
         for side in [1.0, -1.0] {
             let start = middle + side * beyond;
-            let origin = self.to_part.transform_point3(line.point_at(start).as_vec3());
+            let origin = self.to_part.transform_point3((origin + direction * start).as_vec3());
             let toward = self.to_part.transform_vector3((direction * -side).as_vec3());
             let speed = toward.length();
             if let Some((travelled, normal)) = (self.cast)(origin, toward / speed) {

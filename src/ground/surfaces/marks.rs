@@ -18,7 +18,15 @@ use crate::{ground::shapes::GroundShape, report::Names};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Precedence {
     /// Below meshes, so that switching on a physics feature moves nothing that stood on a mesh.
-    #[cfg_attr(not(any(feature = "avian3d", feature = "rapier3d")), expect(dead_code))]
+    #[cfg_attr(
+        not(any(
+            feature = "avian2d",
+            feature = "avian3d",
+            feature = "rapier2d",
+            feature = "rapier3d"
+        )),
+        expect(dead_code)
+    )]
     Collider,
     Mesh,
     /// Above meshes, which beside a height field are flat planes that a shader displaces.

@@ -3,6 +3,10 @@
 //! Avian takes any write to that `Transform` for a teleport, and drops the rest of the step. So the
 //! plugin's own write is hidden from it, and is applied to the body at the start of the next step.
 
+// Both crates pass on the same types.
+#[cfg(not(feature = "avian3d"))]
+use avian2d::{interpolation::TransformEasingSystems, prelude::*};
+#[cfg(feature = "avian3d")]
 use avian3d::{interpolation::TransformEasingSystems, prelude::*};
 use bevy::{
     ecs::{

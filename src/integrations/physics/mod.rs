@@ -4,33 +4,33 @@
 //! their `Transform`.
 //! The engines' own ray casts are not used: they lag a step, and lose which way a triangle faces.
 
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 #[macro_use]
-mod parry;
+mod parry2d;
+#[cfg(any(feature = "avian3d", feature = "rapier3d"))]
+#[macro_use]
+mod parry3d;
 
-#[cfg(feature = "avian3d")]
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
 mod avian;
 mod bodies;
-#[cfg(feature = "avian3d")]
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
 mod interpolation;
-#[cfg(feature = "rapier3d")]
+#[cfg(any(feature = "rapier2d", feature = "rapier3d"))]
 mod rapier;
 mod scaling;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
-use crate::schedule::{AlignSystems, with_post_update};
-
 pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
-    for schedule in with_post_update(chosen) {
-        #[cfg(feature = "avian3d")]
-        app.configure_sets(schedule, AlignSystems::Settings.after(avian::LAST_SYSTEMS));
-        #[cfg(feature = "rapier3d")]
-        app.configure_sets(schedule, AlignSystems::Settings.after(rapier::LAST_SYSTEMS));
-    }
+    #[cfg(feature = "avian2d")]
+    avian::in_2d::build(app, chosen);
     #[cfg(feature = "avian3d")]
-    avian::build(app);
-    #[cfg(feature = "avian3d")]
-    interpolation::build(app, chosen);
+    avian::in_3d::build(app, chosen);
+    #[cfg(feature = "rapier2d")]
+    rapier::in_2d::build(app, chosen);
     #[cfg(feature = "rapier3d")]
-    rapier::build(app);
+    rapier::in_3d::build(app, chosen);
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    interpolation::build(app, chosen);
 }

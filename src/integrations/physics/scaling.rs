@@ -21,13 +21,14 @@ pub(crate) struct Scaling {
 
 impl Scaling {
     /// `engine` gives the scale and the rotation in the world, from those of the entity.
-    pub fn of(
+    pub fn of<V: Dimensions>(
         entity: Entity,
         hierarchy: &Hierarchy,
         engine: impl FnOnce(Vec3, Quat) -> (Vec3, Quat),
     ) -> Self {
         let (matrix, scale, rotation) = decompose(entity, hierarchy);
         let (scale, rotation) = engine(scale, rotation);
+        let (scale, rotation) = (V::from_3d(scale).to_3d(), V::rotation(rotation));
         let to_entity =
             try_invert(matrix).map(|it| it * DMat3::from_quat(rotation.as_dquat().normalize()));
         match to_entity.filter(|it| it.is_finite() && scale.is_finite()) {
@@ -50,7 +51,7 @@ impl Scaling {
 /// An entity's matrix in the world, and the scale and rotation that Bevy would read from it.
 pub(crate) fn decompose(entity: Entity, hierarchy: &Hierarchy) -> (DMat3, Vec3, Quat) {
     let world = hierarchy.world_transform(entity).unwrap_or_default();
-    let matrix = world.affine.matrix3;
+    let matrix = world.matrix();
     let mut scale = [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|axis| axis.length());
     scale[0] *= 1f64.copysign(matrix.determinant());
     (matrix, Vec3::from_array(scale.map(|part| part as f32)), world.orientation())
@@ -62,4 +63,42 @@ pub(crate) fn source_of<S: Any>(offered: &dyn GroundShape, scaling: Scaling) -> 
     let (source, made_with) =
         offered.downcast_ref::<CompoundShape>()?.source.downcast_ref::<(S, Scaling)>()?;
     made_with.is_like(&scaling).then_some(source)
+}
+
+/// The vector of an engine: `Vec2` or `Vec3`.
+pub(crate) trait Dimensions: Copy {
+    fn from_3d(scale: Vec3) -> Self;
+
+    fn to_3d(self) -> Vec3;
+
+    /// The part of a rotation that the engine keeps.
+    fn rotation(rotation: Quat) -> Quat;
+}
+
+impl Dimensions for Vec3 {
+    fn from_3d(scale: Vec3) -> Self {
+        scale
+    }
+
+    fn to_3d(self) -> Vec3 {
+        self
+    }
+
+    fn rotation(rotation: Quat) -> Quat {
+        rotation
+    }
+}
+
+impl Dimensions for Vec2 {
+    fn from_3d(scale: Vec3) -> Self {
+        scale.truncate()
+    }
+
+    fn to_3d(self) -> Vec3 {
+        self.extend(1.0)
+    }
+
+    fn rotation(rotation: Quat) -> Quat {
+        Quat::from_rotation_z(rotation.to_euler(EulerRot::XYZ).2)
+    }
 }
