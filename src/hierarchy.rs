@@ -39,7 +39,7 @@ pub(crate) struct WorldTransform {
     pub rotation: Option<Quat>,
     /// The nearest moving body in the chain. An entity does not stand on any part of its own body.
     pub body: Option<Entity>,
-    /// The largest `f32` translation in the chain along each axis, whose rounding limits its precision.
+    /// The sum of the `f32` translations in the chain along each axis, whose rounding limits its precision.
     pub extent: Vec3,
 }
 
@@ -115,7 +115,7 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
                     turn,
                     translation.as_dvec3(),
                 );
-                world.extent = (*rotation * (*scale * world.extent)).abs().max(translation.abs());
+                world.extent = (*rotation * (*scale * world.extent)).abs() + translation.abs();
                 let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
                 let turn = is_even.then(|| turn.as_quat());
                 (world.affine, world.rotation) = match step {

@@ -56,12 +56,7 @@ impl<'a> Pipeline<'a> {
     }
 
     pub fn results(&self, packet: usize) -> Results<'_> {
-        let Self { rests, rays, planes, poses, .. } = self;
-        Results {
-            rest: &rests[packet],
-            rays: rays.of(packet),
-            plane: &planes[packet],
-            pose: &poses[packet],
-        }
+        let Self { rays, planes, poses, .. } = self;
+        Results { rays: rays.of(packet), plane: &planes[packet], pose: &poses[packet] }
     }
 }

@@ -115,7 +115,7 @@ pub fn a_rider_goes_with_its_ground_while_it_stands_on_it(site: &mut Site) {
         (site.attach(jumper().riding(), ferry), site.drop(jumper(), at(8.0, 0.0, 0.0)));
     for frame in 0..60 {
         // At the very pace of the ferry, and off its bow after 20 frames.
-        site.shift(walks, if frame < 25 { 0.1 } else { 0.0 }, 0.0);
+        site.shift(walks, 0.1, 0.0);
         site.shift(
             jumps,
             0.0,
@@ -130,7 +130,7 @@ pub fn a_rider_goes_with_its_ground_while_it_stands_on_it(site: &mut Site) {
         [14.0, 6.0, 8.0, 13.6].map(|x| vec2(x, 0.0))[..],
         epsilon = 2e-3
     );
-    assert_abs_diff_eq!(site.position(walks).x, 12.55, epsilon = 2e-3);
+    assert_abs_diff_eq!(site.position(walks).x, 16.05, epsilon = 2e-3);
     assert!(site.stage.hit(walks).is_none());
 }
 
@@ -176,6 +176,7 @@ fn a_rider_keeps_its_place_on_a_boat_that_rocks() {
         deck,
     ));
     let sailor = stage.spawn((snapped(30.0).with_layers(1).riding(), at(2.0, 1.0, 40.0)));
+    stage.step(1);
     let mut first = None;
     for time in (0..=1500).map(|it| it as f32 * 0.1) {
         let swell = time.min(150.0 - time).min(1.0) * 0.2;
@@ -274,8 +275,8 @@ fn a_change_of_parent_in_place_keeps_the_world_pose() {
 
 #[test]
 fn a_stack_that_is_dragged_stays_a_stack() {
-    let mut stage = Stage::with_slope(0.0);
-    stage.ground(shapes::deck(4.0), Transform::from_xyz(6.0, 2.0, 0.0));
+    let mut stage = Stage::new();
+    stage.ground(shapes::field(|x, _| if x > 3.0 { 2.0 } else { 0.0 }), default());
     let cubes = [0.5, 1.5].map(|y| {
         let cube = stage.ground(Cuboid::default(), Transform::from_xyz(0.0, y, 0.0));
         stage.insert(cube, AlignToNormal::prop(100.0));

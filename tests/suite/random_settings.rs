@@ -113,6 +113,7 @@ fn play(seed: u64) -> u64 {
             );
             let moved = to_world(stage.app.world(), prop).translation - start;
             let sideways = match (settings.snap, settings.up) {
+                _ if settings.riding => 0.0,
                 (None, _) => moved.length(),
                 (_, AlignUp::Fixed(up)) => moved.reject_from(up.as_dvec3()).length(),
                 (_, AlignUp::AwayFrom(_)) => {

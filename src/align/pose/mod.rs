@@ -21,8 +21,9 @@ use crate::{contact::GroundMiss, simd::*};
 pub(crate) struct Pose {
     pub translation: Vec3x8,
     pub rotation: Quatx8,
-    /// The lanes that have no ground, and keep their rotation and rest as they are.
-    pub held: Mask,
+    /// The two parts of the `RestRotation`.
+    pub rest: Quatx8,
+    pub applied: Quatx8,
     /// The lanes whose easing has arrived.
     pub settled: Mask,
     /// The squared distance from up to the ground's normal.
@@ -49,16 +50,20 @@ pub(crate) fn solve_pose(
     let tilt = solve_tilt(packet, rest, plane, seconds);
     let height = solve_height(packet, rest, &tilt, plane, rays, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
-    pose.held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
-    let is_unchanged = is_rounded_writeback(packet, pose) & !pose.held;
+    // With no ground, an entity keeps its rotation and its rest.
+    let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
+    let is_unchanged = is_rounded_writeback(packet, pose) & !held;
     pose.translation.set_where(is_unchanged, || placement.local.translation);
-    pose.rotation.set_where(pose.held | is_unchanged, || placement.local.written_rotation);
+    pose.rotation.set_where(held | is_unchanged, || placement.local.written_rotation);
+    (pose.rest, pose.applied) = (rest.stored, pose.rotation);
+    pose.rest.set_where(held, || previous.rest);
+    pose.applied.set_where(held, || previous.applied);
     // A child that restarted and found no ground is held where it lay, unless it is free to be in the air.
     pose.translation
         .set_where(motion.restarts & !plane.found & !settings.uses(Uses::Floor), || {
             placement.local.written_translation()
         });
-    pose.settled = (pose.held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
+    pose.settled = (held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();
 
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);

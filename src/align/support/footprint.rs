@@ -69,8 +69,7 @@ fn fit_uneven(
     };
     let mut samples: Samples = packet.all().enumerate().filter_map(sample).collect();
 
-    let is_falling =
-        (settings.uses(Uses::Floor) & !motion.is_standing & !motion.was_teleported).test(lane);
+    let can_fall = (settings.uses(Uses::Floor) & !motion.was_teleported).test(lane);
     let levels = Levels {
         ray: &ray,
         up: ray.up.as_vec3a(),
@@ -78,7 +77,7 @@ fn fit_uneven(
         step_height: settings.step_height.at(lane),
         tolerance: motion.tolerance.at(lane),
         is_standing: motion.is_standing.test(lane),
-        fall: is_falling.then(|| motion.fall(up).at(lane)),
+        fall: can_fall.then(|| motion.fall(up).at(lane)),
     };
     levels.keep_one(&mut samples, raycaster);
     let (height, normal) = fit_plane(&samples, levels.up);

@@ -27,7 +27,7 @@ pub(crate) struct Levels<'a> {
     pub step_height: f32,
     pub tolerance: f32,
     pub is_standing: bool,
-    /// How far the footprint has fallen in this frame, if it is in the air.
+    /// How far the footprint has fallen in this frame, if it can fall.
     pub fall: Option<f32>,
 }
 

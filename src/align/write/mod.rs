@@ -1,6 +1,6 @@
 //! Stage 8, write: the components, and what there is to tell the game.
 //!
-//! - Needs: the `Rest`, `GroundPlane` and `Pose` of a packet, and the hints of its rays.
+//! - Needs: the `GroundPlane`, `Pose` and `Anchorx8` of a packet, and the hints of its rays.
 //! - Gives: `Transform`, `RestRotation`, `GroundContact` and `Sleep`, and the entries of the `Report`. Only
 //!   what differs is marked as changed.
 
@@ -9,13 +9,12 @@ use bevy::prelude::*;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
 use crate::align::pose::{Anchorx8, Pose};
 use crate::align::probe::{CORNERS, PacketRays};
-use crate::align::{options::Uses, rest::Rest, state::State, support::GroundPlane, wake::Awake};
+use crate::align::{options::Uses, state::State, support::GroundPlane, wake::Awake};
 use crate::{contact::GroundMiss, ground::Ray, settings::RestRotation, simd::*};
 
 /// What the earlier stages made of one packet.
 #[derive(Clone, Copy)]
 pub(crate) struct Results<'a> {
-    pub rest: &'a Rest,
     pub rays: PacketRays<'a>,
     pub plane: &'a GroundPlane,
     pub pose: &'a Pose,
@@ -37,7 +36,7 @@ pub(crate) fn write_packet(
             write_fault(row, Fault::Transform, run, report);
             continue;
         }
-        write_pose(&mut row, lane, results, run);
+        write_pose(&mut row, lane, pose, run);
         let (contact, surface) = (&mut *row.contact.0, anchors.surface[lane]);
         let (had_ground, point) = (contact.is_hit(), anchors.world_point.at(lane));
         write_state(&mut contact.state, lane, results, anchors);
@@ -57,15 +56,15 @@ pub(crate) fn write_packet(
     }
 }
 
-fn write_pose(row: &mut Row, lane: usize, Results { rest, pose, .. }: Results, run: Run) {
+fn write_pose(row: &mut Row, lane: usize, pose: &Pose, run: Run) {
     let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
     let (transform, tick) = &mut row.transform;
     if transform.rotation != rotation || transform.translation != translation {
         (transform.translation, transform.rotation, **tick) = (translation, rotation, run.tick);
     }
     let ((old, tick), new) =
-        (&mut row.rest, RestRotation::with_applied(rest.stored.at(lane), rotation));
-    if !pose.held.test(lane) && **old != new {
+        (&mut row.rest, RestRotation::with_applied(pose.rest.at(lane), pose.applied.at(lane)));
+    if **old != new {
         (**old, **tick) = (new, run.tick);
     }
 }

@@ -13,7 +13,7 @@ impl Surface {
         let from_origin = ray.origin - self.to_world().translation;
         let sideways = from_origin - ray.up * from_origin.dot(ray.up);
         // Rounding along the ray opens no crack between two surfaces.
-        tolerance_at(sideways.abs().max(self.world.extent.as_dvec3() * (1.0 - ray.up * ray.up)))
+        tolerance_at(sideways.abs() + self.world.extent.as_dvec3() * (1.0 - ray.up * ray.up))
     }
 
     /// The tolerance along each local axis.
