@@ -71,8 +71,14 @@ fn uneven_scale_and_mirrors_move_normals_as_normals(mut trial: Trial) {
     stage.edit(plane).scale = vec3(-1.0, TAN30, 1.0);
     stage.step(1);
     // Avian does not mirror a collider.
-    #[cfg(feature = "avian3d")]
-    if stage.has::<avian3d::prelude::Collider>(plane) {
+    let is_avian = [
+        false,
+        #[cfg(feature = "avian2d")]
+        stage.has::<avian2d::prelude::Collider>(plane),
+        #[cfg(feature = "avian3d")]
+        stage.has::<avian3d::prelude::Collider>(plane),
+    ];
+    if is_avian.contains(&true) {
         return props
             .iter()
             .for_each(|&prop| assert_abs_diff_eq!(stage.up(prop), N30, epsilon = 1e-4));
@@ -305,6 +311,7 @@ macro_rules! kinds {
                 standing::stairs_are_eased_and_slopes_are_not
                 standing::a_floor_lets_it_jump
                 standing::a_floor_catches_a_fall_and_holds_a_run
+                standing::a_jump_passes_under_a_ledge_and_lands_on_it_from_above
                 standing::writing_back_the_bearing_changes_nothing
                 moving_worlds::a_teleport_is_not_eased
                 moving_worlds::a_jump_from_a_sinking_lift_is_a_jump
@@ -359,6 +366,14 @@ kinds! {
         let slab = shapes::triangles(corners.map(|(x, y)| vec3(x, x * rise + y, 0.0)).into(), [0, 1, 2, 3, 2, 0]);
         let slab = stage.add_mesh(slab);
         stage.insert(entity, Mesh2d(slab));
+    };
+    #[cfg(feature = "avian2d")]
+    avian_2d: crate::physics_2d::avian::stage(), |stage, entity, rise| {
+        stage.insert(entity, avian2d::prelude::Collider::segment(vec2(-10.0, -10.0 * rise), vec2(10.0, 10.0 * rise)));
+    };
+    #[cfg(feature = "rapier2d")]
+    rapier_2d: crate::physics_2d::rapier::stage(), |stage, entity, rise| {
+        stage.insert(entity, bevy_rapier2d::prelude::Collider::segment(vec2(-10.0, -10.0 * rise), vec2(10.0, 10.0 * rise)));
     };
     custom: Stage::with(|app| _ = app.add_plugins(GroundKindPlugin::<Ramp>::default())),
         |stage, entity, rise| stage.insert(entity, Ramp(rise));

@@ -34,6 +34,8 @@ mod neighbours;
 mod panel;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod physics;
+#[cfg(any(feature = "avian2d", feature = "rapier2d"))]
+mod physics_2d;
 mod planar;
 mod planets;
 mod poses;
@@ -49,6 +51,9 @@ mod scenes;
 mod schedules;
 mod shapes;
 mod site;
+#[cfg(feature = "sprite")]
+mod sprites;
 mod stage;
 mod standing;
 mod streaming;
+mod tiles;

@@ -130,6 +130,7 @@ fn the_serde_form_of_release_0_1_2_opens_whole() {
     stage.step(1);
     let (mut hit, planet) = (stage.hit(prop).unwrap(), Entity::from_raw_u32(7).unwrap());
     hit.surface = planet;
+    let slope = TileShape::Slope { left: 0.25, right: 1.0 };
     let all = (
         [
             every_builder(),
@@ -142,6 +143,12 @@ fn the_serde_form_of_release_0_1_2_opens_whole() {
         (hit, GroundMiss::TooSteep),
         HeightGrid::new(2, vec![0.0, 1.0, 2.0, 3.0], vec2(4.0, 6.0)),
         GroundPolyline::new([Vec2::X, Vec2::Y]),
+        GroundTiles::new(
+            2,
+            vec![TileShape::Empty, TileShape::Solid, TileShape::Platform, slope],
+            Vec2::ONE,
+        ),
+        TileShapes::new([(3, slope)]),
         (HeightEncoding::Terrarium, AlignProfile::new("pine")),
     );
     fn read_like<T: serde::de::DeserializeOwned>(_: &T, text: &str) -> T {

@@ -79,3 +79,32 @@ fn a_round_planet_works_at_any_z() {
         assert_abs_diff_eq!(degrees_about_z(&stage, sprite).abs(), degrees.abs(), epsilon = 0.01);
     }
 }
+
+fn ring(sides: u8, radius: f32) -> GroundPolyline {
+    GroundPolyline::new((0..=sides).map(|it| {
+        Vec2::from_angle(f32::from(it % sides) * std::f32::consts::TAU / f32::from(sides)) * radius
+    }))
+}
+
+#[test]
+fn smooth_normals_turn_evenly_round_an_outline_and_keep_a_corner() {
+    let smooth = snapped(100.0).with_normals(NormalMode::Smooth).with_step_height(16.0);
+    let mut stage = Stage::new();
+    stage.spawn((ring(32, 100.0), AlignSurface::default()));
+    stage.spawn((ring(4, 100.0), AlignSurface::default(), Transform::from_xyz(500.0, 0.0, 0.0)));
+    let [round, square] = [(); 2].map(|()| stage.spawn_at(smooth, 0.0, 100.0, 0.0));
+    for x in (-60..60).map(|it| it as f32 + 0.5) {
+        (stage.edit(round).translation.x, stage.edit(square).translation.x) = (x, 500.0 + x);
+        stage.step(1);
+        assert!(degrees_between(stage.up(round), stage.position(round)) < 0.05);
+        assert_abs_diff_eq!(degrees_about_z(&stage, square), -45.0 * x.signum(), epsilon = 1e-3);
+    }
+    let clinger = stage.spawn_at(smooth.with_up(AlignUp::Cling), 0.0, -99.0, 0.0);
+    for _ in 0..330 {
+        stage.step(1);
+        assert!(degrees_between(stage.up(clinger), -stage.position(clinger)) < 0.1);
+        let step = stage.rotation(clinger) * Vec3::X * 2.0;
+        stage.edit(clinger).translation += step;
+    }
+    assert!(stage.position(clinger).y < -90.0 && stage.position(clinger).x > 0.0);
+}

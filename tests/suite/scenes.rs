@@ -96,6 +96,39 @@ fn the_fields_of_release_0_1_1_open_whole() {
 }
 
 #[test]
+fn the_fields_of_release_0_1_2_open_whole() {
+    let slope = TileShape::Slope { left: 0.25, right: 1.0 };
+    let tiles = GroundTiles::new(
+        2,
+        vec![TileShape::Empty, TileShape::Solid, TileShape::Platform, slope],
+        vec2(16.0, 8.0),
+    );
+    let (shapes, mark) = (
+        TileShapes::new([(3, slope), (70_000, TileShape::Solid)]),
+        AlignSurface::default().two_sided(),
+    );
+    let mut stage = Stage::new();
+    let all = [
+        stage.spawn((Name::new("Map"), tiles.clone(), shapes.clone(), mark)),
+        stage.spawn((Name::new("Passenger"), moving_builders())),
+    ];
+    for &it in &all {
+        stage.world().entity_mut(it).remove::<(GlobalTransform, TransformTreeChanged)>();
+    }
+    if std::env::var("FREEZE").is_ok() {
+        std::fs::write("/tmp/scene.ron", save(&mut stage, &all)).unwrap();
+    }
+    for text in [&save(&mut stage, &all), include_str!("../fixtures/v1-0.1.2/added_fields.scn.ron")]
+    {
+        let mut stage = Stage::new();
+        load(&mut stage, text);
+        let [map, passenger] = ["Map", "Passenger"].map(|name| stage.named(name));
+        assert_eq!((stage.get(map), stage.get(map), stage.get(map)), (&tiles, &shapes, &mark));
+        assert_eq!(stage.get::<AlignToNormal>(passenger), &moving_builders());
+    }
+}
+
+#[test]
 fn type_paths_name_no_module() {
     let stage = Stage::new();
     let registry = stage.app.world().resource::<AppTypeRegistry>().read();

@@ -16,6 +16,10 @@ enum Frame {
     OnPlanet,
 }
 
+/// On the stage of a 2D physics engine, whose ground cannot be turned out of the XY plane.
+#[derive(Resource)]
+pub struct OnlyInXy;
+
 pub struct Site {
     pub stage: Stage,
     shaper: Shaper,
@@ -30,6 +34,9 @@ pub fn in_every_frame(stage: impl Fn() -> Stage, shaper: Shaper, case: fn(&mut S
     for frame in [Frame::Plain, Frame::UnderParent, Frame::ZUp, Frame::OnPlanet] {
         println!("{frame:?}");
         let mut stage = stage();
+        if frame == Frame::ZUp && stage.world().contains_resource::<OnlyInXy>() {
+            continue;
+        }
         let anchor = stage.spawn(match frame {
             Frame::OnPlanet => Transform::from_xyz(0.0, -1e5, 0.0),
             _ => Transform::from_xyz(1.0, 2.0, 3.0)

@@ -282,3 +282,37 @@ fn a_footprint_crosses_a_trench_whose_walls_are_pitched_with_the_level() {
         }
     }
 }
+
+pub fn a_jump_passes_under_a_ledge_and_lands_on_it_from_above(site: &mut Site) {
+    let (floor, _) = (site.plane(0.0, 0.0, 0.0), site.plane(0.0, 4.8, 0.0));
+    for settings in [jumper(), jumper().with_footprint(Vec2::ONE)] {
+        for (apex, end) in [(40, 0.0), (60, 4.8)] {
+            let hero = site.drop(settings.with_step_height(1.6), at(0.0, 0.0, 0.0));
+            for frame in 1..=apex {
+                site.push(hero, 0.01, 0.1);
+                site.assert_pose(hero, 0.1 * frame as f32, 0.0);
+            }
+            (0..30).for_each(|_| site.push(hero, 0.01, -0.25));
+            site.assert_pose(hero, end, 0.0);
+        }
+    }
+    // Over a pit, the ledge is the only ground on its ray.
+    let hero = site.drop(jumper(), at(0.0, 2.0, 0.0));
+    site.remove([floor]);
+    site.push(hero, 0.0, -0.1);
+    site.assert_pose(hero, 1.9, 0.0);
+}
+
+#[test]
+fn a_jump_into_a_stair_or_a_ramp_is_caught() {
+    let stair = crate::art::block(vec3(4.0, 0.6, 4.0), vec3(2.0, 0.3, 0.0));
+    for (obstacle, height) in [(stair, 0.6), (shapes::slope(45.0), 0.4)] {
+        let mut stage = Stage::with_slope(0.0);
+        stage.ground(obstacle, default());
+        let hero = stage.spawn_at(jumper().with_percent(0.0), -0.4, 0.2, 0.0);
+        stage.step(1);
+        stage.edit(hero).translation += vec3(0.8, 0.05, 0.0);
+        stage.step(1);
+        stage.assert_pose(hero, height, 0.0);
+    }
+}
