@@ -1,89 +1,160 @@
-//! Sprites on the outline of a `Mesh2d`, in a world measured in pixels.
+//! A small platformer in pixels: sprites on a tile map, with slopes, planks to jump up through and a loop.
 
+mod art;
+#[path = "../shared/mod.rs"]
 mod shared;
 
-use bevy::{
-    asset::RenderAssetUsages, color::palettes::tailwind::*, mesh::PrimitiveTopology, prelude::*,
-};
+use std::f32::consts::TAU;
+
+use bevy::{camera::ScalingMode, prelude::*};
 use bevy_align::prelude::*;
-use shared::{Stick, captions::Caption};
 
-/// The cart turns round this far from the middle.
-const END: f32 = 560.0;
+use self::{
+    art::TILE,
+    shared::{Stick, captions::Help},
+};
 
-#[derive(Component)]
-struct Cart;
+/// From the top down. `/` and `\` are steep, `ab` and `cd` are gentle, and `=` is a plank.
+const MAP: [&str; 8] = [
+    r"................................",
+    r"..............====..............",
+    r"................................",
+    r"....../#\...====................",
+    r"...../###\...................ab#",
+    r"..ab######cd...............ab###",
+    r"################################",
+    r"################################",
+];
+const LOOP_RADIUS: f32 = 40.0;
+/// On the floor, right of the planks.
+const LOOP_BOTTOM: Vec2 = vec2(6.5 * TILE, -2.0 * TILE);
+/// The layers of ground. The loop is on its own, or nobody could walk into it.
+const LAND: u32 = 0b01;
+const LOOP: u32 = 0b10;
+
+/// In pixels and seconds.
+const SPEED: f32 = 110.0;
+const JUMP: f32 = 270.0;
+const GRAVITY: f32 = 800.0;
+
+/// Lengths are world units, and so pixels.
+const ON_FOOT: AlignToNormal = AlignToNormal::prop(30.0)
+    .with_step_height(8.0)
+    .with_snap_mode(SnapMode::Floor)
+    .with_half_life(0.04)
+    .with_on_miss(OnMiss::Upright)
+    .with_layers(LAND)
+    .upright();
+const IN_LOOP: AlignToNormal = AlignToNormal::prop(100.0)
+    .with_step_height(8.0)
+    .with_up(AlignUp::Cling)
+    .with_normals(NormalMode::Smooth)
+    .with_layers(LOOP);
+
+#[derive(Component, Default)]
+struct Hero {
+    /// Its speed upward.
+    rising: f32,
+    /// How far it has yet to go round the loop.
+    looping: f32,
+}
 
 fn main() -> AppExit {
-    shared::app("side scroller", "Left and right, or A and D: drive. F2: the panel.")
+    shared::app("side scroller", "Left and right, or A and D: run. Space: jump. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
-        .add_systems(Startup, spawn)
-        .add_systems(Update, drive)
+        .add_systems(Startup, (spawn_map, spawn_sprites))
+        .add_systems(Update, run_and_jump)
         .run()
 }
 
-fn spawn(
-    mut commands: Commands,
-    mut meshes: ResMut<Assets<Mesh>>,
-    mut materials: ResMut<Assets<ColorMaterial>>,
-) {
-    commands.spawn(Camera2d);
-    let mut shape = |mesh: Mesh, color: Srgba, x, y, z| {
-        let material = MeshMaterial2d(materials.add(Color::from(color)));
-        (Mesh2d(meshes.add(mesh)), material, Transform::from_xyz(x, y, z))
-    };
-    commands.spawn(shape(hills(2.0), Srgba::rgb(0.55, 0.72, 0.76), 0.0, 90.0, -9.0));
-    commands.spawn(shape(hills(0.0), Srgba::rgb(0.42, 0.32, 0.24), 0.0, -118.0, 6.0));
-    commands.spawn((shape(hills(0.0), LIME_600, 0.0, -100.0, 5.0), AlignSurface::default()));
+fn shape_of(letter: char) -> TileShape {
+    let slope = |left, right| TileShape::Slope { left, right };
+    match letter {
+        '#' => TileShape::Solid,
+        '=' => TileShape::Platform,
+        '/' => slope(0.0, 1.0),
+        '\\' => slope(1.0, 0.0),
+        'a' => slope(0.0, 0.5),
+        'b' => slope(0.5, 1.0),
+        'c' => slope(1.0, 0.5),
+        'd' => slope(0.5, 0.0),
+        _ => TileShape::Empty,
+    }
+}
 
-    // A step height is in world units, so here it is in pixels.
-    let standing =
-        |percent| AlignToNormal::from_percent(percent).with_snap(0.0).with_step_height(24.0);
-    for x in [-590.0, -470.0, -390.0, -170.0, -60.0, 130.0, 330.0, 410.0, 560.0] {
-        let crown = || Triangle2d::new(vec2(-34.0, 0.0), vec2(34.0, 0.0), vec2(0.0, 80.0)).into();
+fn spawn_map(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
+    let (columns, tiles) =
+        (MAP[0].len(), MAP.iter().rev().flat_map(|row| row.chars().map(shape_of)));
+    let map = GroundTiles::new(columns, tiles.collect(), Vec2::splat(TILE));
+    let middle = vec2(columns as f32 - 1.0, MAP.len() as f32 - 1.0) / 2.0;
+    for (index, &shape) in map.tiles.iter().enumerate().filter(|it| *it.1 != TileShape::Empty) {
+        let is_buried = map.tiles.get(index + columns).is_some_and(|&it| it != TileShape::Empty);
+        let at = (vec2((index % columns) as f32, (index / columns) as f32) - middle) * TILE;
         commands.spawn((
-            (Name::new("Tree"), Transform::from_xyz(x, 0.0, 1.0), Visibility::default()),
-            standing(30.0).with_base_radius(6.0),
-            children![
-                (
-                    Sprite::from_color(YELLOW_900, vec2(12.0, 30.0)),
-                    Transform::from_xyz(0.0, 15.0, 0.0)
-                ),
-                shape(crown(), EMERALD_800, 0.0, 26.0, 0.1),
-                shape(crown(), EMERALD_700, 0.0, 58.0, 0.2),
-            ],
+            Sprite::from_image(images.add(art::tile(shape, is_buried))),
+            Transform::from_translation(at.extend(1.0)),
         ));
     }
+    commands.spawn((Name::new("Map"), map, AlignSurface::on_layers(LAND)));
+
+    let rim = (0..=48u8).map(|it| Vec2::from_angle(f32::from(it % 48) * TAU / 48.0) * LOOP_RADIUS);
     commands.spawn((
-        (Name::new("Cart"), Cart, Transform::from_xyz(-190.0, 0.0, 2.0), Visibility::default()),
-        standing(100.0).with_footprint(vec2(60.0, 0.0)),
-        Caption("Cart 100 %, trees 30 %".into(), -60.0),
-        children![
-            (Sprite::from_color(ORANGE_500, vec2(96.0, 24.0)), Transform::from_xyz(0.0, 28.0, 0.0)),
-            (Sprite::from_color(SKY_800, vec2(44.0, 20.0)), Transform::from_xyz(-14.0, 50.0, 0.0)),
-            shape(Circle::new(14.0).into(), ZINC_800, -30.0, 14.0, 0.1),
-            shape(Circle::new(14.0).into(), ZINC_800, 30.0, 14.0, 0.1),
-        ],
+        (Name::new("Loop"), GroundPolyline::new(rim), AlignSurface::on_layers(LOOP)),
+        Sprite::from_image(images.add(art::hoop(LOOP_RADIUS))),
+        Transform::from_translation((LOOP_BOTTOM + Vec2::Y * LOOP_RADIUS).extend(0.5)),
     ));
-}
-
-fn hills(phase: f32) -> Mesh {
-    let corners = (-250..=250).flat_map(|step| {
-        let x = step as f32 * 8.0;
-        let y = 70.0 * (x / 150.0 + phase).sin() + 16.0 * (x / 53.0 + 2.0 * phase).cos();
-        [vec3(x, y, 0.0), vec3(x, -2000.0, 0.0)]
+    let scaling_mode = ScalingMode::FixedHorizontal { viewport_width: columns as f32 * TILE };
+    let view = Projection::Orthographic(OrthographicProjection {
+        scaling_mode,
+        ..OrthographicProjection::default_2d()
     });
-    Mesh::new(PrimitiveTopology::TriangleStrip, RenderAssetUsages::default())
-        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, corners.collect::<Vec<_>>())
+    commands.spawn((Camera2d, view, Transform::from_xyz(0.0, 5.0 * TILE, 0.0)));
 }
 
-/// The cart faces left by a negative scale, which the plugin leaves alone.
-fn drive(mut cart: Single<&mut Transform, With<Cart>>, mut stick: Stick, time: Res<Time>) {
-    let x = cart.translation.x;
-    let by_itself = if x.abs() >= END { -x.signum() } else { cart.scale.x };
-    let push = stick.read().map_or(by_itself, |push| push.x);
-    if push != 0.0 {
-        cart.scale.x = push;
-        cart.translation.x = (x + push * 180.0 * time.delta_secs()).clamp(-END, END);
+/// All are spawned inside the ground, and come up onto it.
+fn spawn_sprites(mut commands: Commands, mut images: ResMut<Assets<Image>>) {
+    // A sprite is measured as its whole picture, so the trunk's radius is given.
+    let settings = AlignToNormal::prop(30.0).with_base_radius(2.0).with_layers(LAND);
+    let tree = (Name::new("Tree"), Sprite::from_image(images.add(art::tree())), settings);
+    for x in [-212.0, -168.0, -136.0, -104.0, -78.0, 40.0, 190.0, 226.0] {
+        commands.spawn((tree.clone(), Transform::from_xyz(x, -30.0, 0.0)));
+    }
+    let hero = (Name::new("Hero"), Hero::default(), Sprite::from_image(images.add(art::hero())));
+    commands.spawn((hero, ON_FOOT, Transform::from_xyz(-240.0, -30.0, 2.0)));
+}
+
+fn run_and_jump(
+    hero: Single<(&mut Hero, &mut Transform, &mut Sprite, &mut AlignToNormal, &GroundContact)>,
+    mut stick: Stick,
+    keys: Res<ButtonInput<KeyCode>>,
+    time: Res<Time>,
+    mut help: ResMut<Help>,
+) {
+    let (mut hero, mut transform, mut sprite, mut settings, contact) = hero.into_inner();
+    // A long frame must not carry it up a slope by more than its step height.
+    let seconds = time.delta_secs().min(0.05);
+    let (x, stride) = (transform.translation.x, SPEED * seconds);
+    if hero.looping > 0.0 {
+        let step = transform.right() * if sprite.flip_x { -stride } else { stride };
+        transform.translation += step;
+        hero.looping -= stride;
+        if hero.looping <= 0.0 {
+            *settings = ON_FOOT;
+        }
+        return help.status = "In the loop".into();
+    }
+
+    // Until the player takes over, it runs to the right.
+    let push = stick.read().map_or(1.0, |push| push.x);
+    sprite.flip_x = push < 0.0 || push == 0.0 && sprite.flip_x;
+    transform.translation.x = (x + push * stride).clamp(-15.5 * TILE, 15.5 * TILE);
+    (hero.rising, help.status) = match contact.hit() {
+        Some(_) if keys.pressed(KeyCode::Space) => (JUMP, "Jumping".into()),
+        Some(_) => (0.0, "On the ground".into()),
+        None => (hero.rising - GRAVITY * seconds, "In the air".into()),
+    };
+    transform.translation.y += hero.rising * seconds;
+    if hero.rising == 0.0 && (x < LOOP_BOTTOM.x) != (transform.translation.x < LOOP_BOTTOM.x) {
+        (hero.looping, *settings) = (TAU * LOOP_RADIUS, IN_LOOP);
     }
 }
