@@ -14,6 +14,7 @@ mod peer;
 mod scene;
 mod streaming;
 mod terrain;
+mod tiles;
 
 use std::process::ExitCode;
 
@@ -29,6 +30,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("planet", frames::planet),
     ("options", frames::options),
     ("models", models::spawning),
+    ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),
     ("intake", streaming::intake),
     ("threads", frames::threads),
