@@ -36,10 +36,12 @@
 //! |---|---|
 //! | `panel` (default) | `AlignPanelPlugin`, for tuning in the running game. It alone needs the renderer |
 //! | `image` (default) | `HeightImage`: a heightmap as ground |
+//! | `sprite` (default) | A `Sprite` as a model |
 //! | `gizmos` | `AlignGizmosPlugin` |
 //! | `profiles` | `AlignProfile`: named settings in TOML files |
 //! | `gltf` | `AlignExtrasPlugin`: Blender's custom properties as components |
-//! | `avian3d`, `rapier3d` | Colliders as ground |
+//! | `avian3d`, `rapier3d`, `avian2d`, `rapier2d` | Colliders as ground |
+//! | `tilemap`, `ecs_tilemap` | [`TileShapes`] on Bevy's `TilemapChunk`, or on a map of bevy_ecs_tilemap |
 //! | `big_space` | Cells count in every position |
 //! | `serialize` | serde for settings, marks, hits and plain ground |
 //!

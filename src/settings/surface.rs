@@ -7,7 +7,7 @@ use bevy::prelude::*;
 /// The mark does not reach into a descendant that has [`AlignToNormal`](super::AlignToNormal),
 /// unless that one is marked too. The nearest mark above an entity is the one that counts.
 ///
-/// Each entity gives one shape: its height field, polyline or [custom kind](crate::GroundKind) if
+/// Each entity gives one shape: its height field, tile map, polyline or [custom kind](crate::GroundKind) if
 /// it has one, otherwise its mesh, otherwise its collider.
 ///
 /// Of several levels of detail only the nearest is ground: a mesh whose `VisibilityRange` starts beyond
