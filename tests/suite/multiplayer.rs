@@ -154,13 +154,6 @@ fn the_serde_form_of_release_0_1_2_opens_whole() {
     fn read_like<T: serde::de::DeserializeOwned>(_: &T, text: &str) -> T {
         ron::from_str(text).unwrap()
     }
-    if std::env::var("FREEZE").is_ok() {
-        std::fs::write(
-            "/tmp/serde.ron",
-            ron::ser::to_string_pretty(&all, ron::ser::PrettyConfig::new().depth_limit(3)).unwrap(),
-        )
-        .unwrap();
-    }
     assert_eq!(read_like(&all, &ron::to_string(&all).unwrap()), all);
     assert_eq!(read_like(&all, include_str!("../fixtures/v1-0.1.2/serde.ron")), all);
     assert_eq!(read_like(&all.0[0], "(percent: 30)"), AlignToNormal::from_percent(30.0));

@@ -112,12 +112,6 @@ fn the_fields_of_release_0_1_2_open_whole() {
         stage.spawn((Name::new("Map"), tiles.clone(), shapes.clone(), mark)),
         stage.spawn((Name::new("Passenger"), moving_builders())),
     ];
-    for &it in &all {
-        stage.world().entity_mut(it).remove::<(GlobalTransform, TransformTreeChanged)>();
-    }
-    if std::env::var("FREEZE").is_ok() {
-        std::fs::write("/tmp/scene.ron", save(&mut stage, &all)).unwrap();
-    }
     for text in [&save(&mut stage, &all), include_str!("../fixtures/v1-0.1.2/added_fields.scn.ron")]
     {
         let mut stage = Stage::new();
