@@ -71,7 +71,7 @@ impl TileLayout {
 pub(crate) struct TileGrid {
     pub layout: TileLayout,
     rows: Vec<Arc<[Tile]>>,
-    /// The outer edges of the tiles in each column, in local space.
+    /// The outer edges of the tiles in each column, in local space, from the bottom row up.
     columns: Vec<Arc<[Edge]>>,
     /// The columns whose edges are out of date.
     stale: Vec<bool>,
@@ -135,8 +135,8 @@ impl TileGrid {
         was_stale
     }
 
-    /// The edges of the columns between two local x.
-    fn edges_between(&self, low: f64, high: f64) -> impl Iterator<Item = Edge> {
+    /// The edges of each column between two local x.
+    fn columns_between(&self, low: f64, high: f64) -> &[Arc<[Edge]>] {
         // Corners are rounded to `f32`, so a column's side is not quite where this sum puts it.
         let rounding = f64::from(
             4.0 * f32::EPSILON
@@ -145,7 +145,7 @@ impl TileGrid {
         );
         let columns =
             self.layout.column_at(low - rounding)..=self.layout.column_at(high + rounding);
-        self.columns.get(columns).into_iter().flatten().flat_map(|edges| edges.iter().copied())
+        self.columns.get(columns).unwrap_or_default()
     }
 }
 
@@ -163,10 +163,20 @@ impl GroundShape for TileGrid {
         };
         let (Some([a, b]), padding) = (ends, line.segment.padding.x) else { return };
         let edges_at = |point: Vec2, visit: &mut dyn FnMut(Edge)| {
-            self.edges_between(point.x.into(), point.x.into()).for_each(visit)
+            let columns = self.columns_between(point.x.into(), point.x.into());
+            columns.iter().flat_map(|edges| edges.iter().copied()).for_each(visit);
         };
-        self.edges_between(a.min(b) - padding, a.max(b) + padding)
-            .for_each(|edge| cross_edge(edge, line, edges_at));
+        for edges in self.columns_between(a.min(b) - padding, a.max(b) + padding) {
+            for &edge in edges.iter().rev() {
+                // On a line that points up, no row under the best crossing so far can hold a better one.
+                let lowest = line.point_at(line.segment.range.0).y
+                    - f64::from(2.0 * self.layout.tile_size.y);
+                if line.direction().y > 0.0 && f64::from(edge[0].y) < lowest {
+                    break;
+                }
+                cross_edge(edge, line, edges_at);
+            }
+        }
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
