@@ -2,7 +2,8 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{gather::Gathered, options::Options, probe::BatchRays, raycast::Raycaster};
+use super::gather::{Components, Gathered};
+use super::{options::Options, probe::BatchRays, raycast::Raycaster};
 use super::{pose, probe, rest, support};
 use crate::contact::{GroundContact, GroundMiss};
 use crate::ground::{Ground, Hit, Hitx8, Rayx8};
@@ -23,9 +24,10 @@ fn each_stage_answers_its_question() {
         Transform::from_xyz(1.0, 0.5, 0.0).with_rotation(Quat::from_rotation_y(90f32.to_radians()));
     let (mut contact, transforms) = (GroundContact::default(), [start]);
     contact.state.options = Options::of(&settings);
-    let packets = [Gathered::unspawned(&settings, &transforms, &contact, &Ground::default(), None)];
+    let (mut packets, ground) = (Vec::new(), Ground::default());
+    Components::unspawned(&settings, &transforms, &contact).gather(&ground, |_| None, &mut packets);
     let (mut rests, mut plane, mut pose) = ([default()], default(), default());
-    let (mut batch, ground) = (BatchRays::default(), Ground::default());
+    let mut batch = BatchRays::default();
 
     let Gathered { settings, placement, previous, .. } = &packets[0];
     rest::resolve(settings, placement, previous, &mut rests[0]);

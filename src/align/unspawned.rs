@@ -2,9 +2,11 @@
 
 use bevy::prelude::*;
 
-use super::{ecs::Centre, gather::Gathered, options::Options, pipeline::Pipeline, write::Results};
+use super::{
+    ecs::Centre, gather::Components, options::Options, pipeline::Pipeline, write::Results,
+};
 use crate::contact::{GroundContact, GroundHit, GroundMiss};
-use crate::ground::{BATCH, Ground, Packets};
+use crate::ground::{BATCH, Ground};
 use crate::{settings::AlignToNormal, simd::*};
 
 /// What an entity with no parent would get in its first frame.
@@ -43,14 +45,16 @@ pub(crate) fn pose_transforms(
     let (mut contact, mut pipeline) = (GroundContact::default(), Pipeline::new(ground, 0.0));
     contact.state.options = Options::of(settings);
     pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
-    let mut packets = Packets::new();
+    let mut packets = Vec::new();
     for batch in transforms.chunks(BATCH) {
         packets.clear();
-        packets.extend(
-            batch
-                .chunks(LANES)
-                .map(|it| Gathered::unspawned(settings, it, &contact, ground, centre.flatten())),
-        );
+        for packet in batch.chunks(LANES) {
+            Components::unspawned(settings, packet, &contact).gather(
+                ground,
+                |_| centre.flatten(),
+                &mut packets,
+            );
+        }
         pipeline.run(&packets);
         for (index, packet) in batch.chunks(LANES).enumerate() {
             let results @ Results { plane, pose, .. } = pipeline.results(index);

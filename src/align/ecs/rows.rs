@@ -5,10 +5,9 @@
 use bevy::{ecs::change_detection::Tick, prelude::*};
 
 use super::sleep::Sleep;
+use crate::prefetch::{prefetch, prefetch_element};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{
-    contact::GroundContact, hierarchy::Body, model::ModelBase, prefetch::prefetch_element,
-};
+use crate::{contact::GroundContact, hierarchy::Body, model::ModelBase};
 
 /// Entities that have the same components. The column of a component that they lack is empty.
 pub(crate) struct Rows<'a> {
@@ -32,6 +31,7 @@ pub(crate) struct Column<'a, T> {
 }
 
 impl<T> Column<'_, T> {
+    #[inline(always)]
     fn row(&mut self, row: usize) -> (&mut T, &mut Tick) {
         (&mut self.values[row], &mut self.ticks[row])
     }
@@ -56,11 +56,12 @@ pub(crate) struct Row<'a> {
 impl Rows<'_> {
     /// The columns are too many for the hardware prefetcher to follow. The row need not exist.
     pub fn prefetch(&self, row: usize) {
-        prefetch_element(self.contacts.values, row as u32);
+        self.contacts.values.get(row).into_iter().for_each(prefetch::<4, _>);
         prefetch_element(self.transforms.values, row as u32);
         prefetch_element(self.rests.values, row as u32);
     }
 
+    #[inline(always)]
     pub fn row(&mut self, row: usize) -> Row<'_> {
         Row {
             entity: self.entities[row],

@@ -7,6 +7,7 @@ use super::{surface_frames::SurfaceFrames, travel::Travel};
 use crate::{align::options::Uses, simd::*};
 
 /// Moves riders with their ground, and puts children that restart back where the game placed them.
+#[inline(always)]
 pub(crate) fn carry_translation(
     travel: &Travel,
     motion: &Motion,
@@ -80,7 +81,7 @@ fn yaw_of(turn: Quatx8, Placement { space, up, .. }: &Placement, previous: &Prev
     let (up, rest) = (up.axis, space.rotation_in_world(previous.rest));
     let faces_sideways = rest.forward().dot(up).abs().simd_lt(0.9);
     let before = faces_sideways.select(rest.forward(), rest.up()).reject_from_normalized(up);
-    let deck = turn.conjugate() * previous.normal;
+    let deck = turn.conjugate() * previous.normal();
     let rise = deck.dot(up).simd_gt(STEEPEST).select(-before.dot(deck) / deck.dot(up), f32x8::ZERO);
     let after = (turn * (before + up * rise)).reject_from_normalized(up);
     // The noacos quaternion. It vanishes only for a half turn.

@@ -4,36 +4,31 @@ use bevy::prelude::*;
 
 use crate::simd::*;
 
-pub(crate) struct LocalPose<'a> {
-    transforms: [&'a Transform; LANES],
-    /// The lanes that are finite, and whose rotation is not zero.
-    pub is_usable: Mask,
+#[derive(Default)]
+pub(crate) struct LocalPose {
+    /// Where alignment starts from. A rider's has gone along with its ground.
     pub translation: Vec3x8,
     /// Of unit length.
     pub rotation: Quatx8,
-    /// The rotation with the very bits that are in the `Transform`.
+    pub scale: Vec3x8,
+    /// The very bits that are in the `Transform`.
+    pub written_translation: Vec3x8,
     pub written_rotation: Quatx8,
 }
 
-impl<'a> LocalPose<'a> {
-    pub fn new(transforms: [&'a Transform; LANES]) -> Self {
-        let translation = Vec3x8::from_fn(|lane| transforms[lane].translation);
-        let mut rotation = Quatx8::from_fn(|lane| transforms[lane].rotation);
-        let scale = Vec3x8::from_fn(|lane| transforms[lane].scale);
-        let squared = rotation.dot(rotation);
-        let is_usable = (translation * f32x8::ZERO + scale).is_finite()
+impl LocalPose {
+    /// Returns the lanes that are finite, and whose rotation is not zero.
+    #[inline(always)]
+    pub fn read(&mut self, transforms: [&Transform; LANES]) -> Mask {
+        self.translation = Vec3x8::from_fn(|lane| transforms[lane].translation);
+        self.rotation = Quatx8::from_fn(|lane| transforms[lane].rotation);
+        self.scale = Vec3x8::from_fn(|lane| transforms[lane].scale);
+        (self.written_translation, self.written_rotation) = (self.translation, self.rotation);
+        let squared = self.rotation.dot(self.rotation);
+        let is_usable = (self.translation * f32x8::ZERO + self.scale).is_finite()
             & squared.simd_ge(f32::MIN_POSITIVE)
             & squared.simd_lt(f32::INFINITY);
-        let written_rotation = rotation;
-        rotation.renormalize(is_usable);
-        Self { transforms, is_usable, translation, rotation, written_rotation }
-    }
-
-    pub fn written_translation(&self) -> Vec3x8 {
-        Vec3x8::from_fn(|lane| self.transforms[lane].translation)
-    }
-
-    pub fn scale(&self) -> Vec3x8 {
-        Vec3x8::from_fn(|lane| self.transforms[lane].scale)
+        self.rotation.renormalize(is_usable);
+        is_usable
     }
 }

@@ -7,7 +7,7 @@ use bevy::{math::DMat3, prelude::*};
 use super::{settings::Settings, surface_frames::SurfaceFrames};
 use crate::{align::options::Uses, hierarchy::WorldTransform, math::rotation_arc, simd::*};
 
-#[derive(Clone, Copy)]
+#[derive(Default)]
 pub(crate) struct LocalToWorld<'a> {
     parents: Option<Parents<'a>>,
     /// The lanes whose `model_up` is not +Y, and the rotation that takes +Y onto it.
@@ -23,19 +23,24 @@ struct Parents<'a> {
 }
 
 impl<'a> LocalToWorld<'a> {
-    pub fn new(parents: Option<[&'a WorldTransform; LANES]>, settings: &Settings) -> Self {
-        let parents = parents.map(|each| Parents {
-            each,
-            rotation: Quatx8::from_fn(|lane| each[lane].orientation()),
-            skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
-        });
+    #[inline(always)]
+    pub fn read(&mut self, parents: Option<[&'a WorldTransform; LANES]>, settings: &Settings) {
+        if let Some(each) = parents {
+            self.parents = Some(Parents {
+                each,
+                rotation: Quatx8::from_fn(|lane| each[lane].orientation()),
+                skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
+            });
+        }
         // The noacos quaternion, which for a unit vector and +Y is this short.
         let arc = |up: Dir3| match up.y > 0.0 || up == Dir3::Z {
             true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
             false => rotation_arc(Vec3::Y, *up),
         };
         let lanes = settings.uses(Uses::ModelUp);
-        Self { parents, model: lanes.any().then(|| (lanes, settings.get(|it| arc(it.model_up)))) }
+        if lanes.any() {
+            self.model = Some((lanes, settings.get(|it| arc(it.model_up))));
+        }
     }
 
     pub fn has_parent(&self) -> bool {
@@ -48,6 +53,7 @@ impl<'a> LocalToWorld<'a> {
     }
 
     /// The rotation of each surface in the parent's space.
+    #[inline(always)]
     pub fn rotation_of(&self, surfaces: &SurfaceFrames) -> Quatx8 {
         self.parent_rotation().map_or(surfaces.rotation, |it| it.conjugate() * surfaces.rotation)
     }
@@ -57,18 +63,21 @@ impl<'a> LocalToWorld<'a> {
         self.parents.as_ref().map_or([None; LANES], |it| each(|lane| it.each[lane].body))
     }
 
+    #[inline(always)]
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let Some(parents) = &self.parents else { return point.as_dvec3() };
         parents.apply(&point.as_dvec3())
             + DVec3x8::from_fn(|lane| parents.each[lane].affine.translation)
     }
 
+    #[inline(always)]
     pub fn vector_in_world(&self, vector: Vec3x8) -> Vec3x8 {
         let Some(parents) = &self.parents else { return vector };
         parents.apply(&vector.as_dvec3()).as_vec3()
     }
 
     /// Takes a vector from the world into the parent's space.
+    #[inline(always)]
     pub fn put_in_parent(&self, vector: &mut DVec3x8) {
         if let Some(parents) = &self.parents {
             parents.undo(vector);
@@ -87,6 +96,7 @@ impl<'a> LocalToWorld<'a> {
     }
 
     /// Turns a rotation in the parent's space into a world rotation.
+    #[inline(always)]
     pub fn make_world(&self, it: &mut Quatx8) {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| it * *model);
@@ -98,6 +108,7 @@ impl<'a> LocalToWorld<'a> {
     }
 
     /// Turns a world rotation into one in the parent's space.
+    #[inline(always)]
     pub fn make_local(&self, it: &mut Quatx8) {
         if let Some(parents) = &self.parents {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());

@@ -26,13 +26,13 @@ pub(crate) use surface_frames::SurfaceFrames;
 pub(crate) use validation::validate;
 
 use self::carry::{carry_rotation, carry_translation};
-use self::{local_pose::LocalPose, travel::Travel};
+use self::travel::Travel;
 use crate::align::ecs::{Centre, HierarchyCache, Rows};
 use crate::align::options::Uses;
 use crate::align::wake::{Awake, Cause};
-use crate::ground::{Ground, Packets};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{contact::GroundContact, hierarchy::WorldTransform, model::ModelBase, simd::*};
+use crate::simd::*;
+use crate::{contact::GroundContact, ground::Ground, hierarchy::WorldTransform, model::ModelBase};
 
 /// A packet of entities, as the later stages see it.
 pub(crate) struct Gathered<'a> {
@@ -59,42 +59,16 @@ pub(crate) struct Components<'a> {
     pub parents: Option<[&'a WorldTransform; LANES]>,
 }
 
-impl<'a> Gathered<'a> {
-    /// `centre` gives the centre of the planet of a lane that has one.
-    pub fn new(
-        it: &Components<'a>,
-        ground: &Ground,
-        mut centre: impl FnMut(usize) -> Option<Centre>,
-    ) -> Self {
-        let local = LocalPose::new(it.transforms);
-        let settings =
-            Settings::new(Mask::first(it.count) & local.is_usable, it.settings, it.contacts);
-        let surfaces = SurfaceFrames::new(ground, each(|lane| it.contacts[lane].surface));
-        let mut previous =
-            Previous::new(settings.active, it.rests, it.contacts, it.causes, &surfaces);
-        let mut placement =
-            Placement::new(local, it.parents, it.models, &settings, &previous, &mut centre);
-        let travel = Travel::new(&settings, &placement, &previous, &surfaces, it.causes);
-        let motion = Motion::new(&settings, &placement, &previous, &travel, it.causes);
-        carry_translation(&travel, &motion, &mut placement);
-        let turned = carry_rotation(&settings, &surfaces, &motion, &mut placement, &mut previous);
-        if (turned | motion.rides | motion.restarts).any() {
-            placement.refresh(&settings, &previous, centre);
-        }
-        Self { settings, placement, previous, motion }
-    }
-
-    /// For entities that are not in the ECS, and are aligned for the first time.
+impl<'a> Components<'a> {
+    /// Of entities that are not in the ECS, and are aligned for the first time.
     pub fn unspawned(
         settings: &'a AlignToNormal,
         transforms: &'a [Transform],
         contact: &'a GroundContact,
-        ground: &Ground,
-        centre: Option<Centre>,
     ) -> Self {
         const NO_REST: &RestRotation = &RestRotation::new(RestRotation::UNSET);
 
-        let components = Components {
+        Self {
             count: transforms.len(),
             causes: [Cause::Added; LANES],
             settings: [settings; LANES],
@@ -103,18 +77,72 @@ impl<'a> Gathered<'a> {
             contacts: [contact; LANES],
             models: [None; LANES],
             parents: None,
-        };
-        Self::new(&components, ground, |_| centre)
+        }
+    }
+
+    /// Adds a packet to `packets`. `centre` gives the centre of the planet of a lane that has one.
+    #[inline(always)]
+    pub fn gather(
+        &self,
+        ground: &'a Ground,
+        mut centre: impl FnMut(usize) -> Option<Centre>,
+        packets: &mut Vec<Gathered<'a>>,
+    ) {
+        // A packet is large, so it is filled in where it lies.
+        let packet = packets.push_mut(Gathered {
+            settings: Settings::new(self.settings, self.contacts),
+            placement: Placement::default(),
+            previous: Previous::new(self.rests, self.contacts, self.causes, ground),
+            motion: Motion::default(),
+        });
+        let Gathered { settings, placement, previous, motion } = packet;
+        settings.active = Mask::first(self.count) & placement.local.read(self.transforms);
+        previous.keep_only(settings.active);
+        placement.read(self.parents, self.models, settings, previous, &mut centre);
+        motion.read(settings, placement, previous, self.causes);
+
+        // With no parent and on ground that stands still, what the game wrote is all that has happened.
+        let moved = &ground.changes.moved;
+        if self.parents.is_some()
+            || self.causes.contains(&Cause::Reset)
+            || !moved.is_empty() && self.contacts.iter().any(|it| moved.contains(&it.surface))
+        {
+            follow_ground(packet, self.causes, &mut centre);
+        }
+    }
+}
+
+/// Judges each move against the ground, and takes along whatever goes with that ground.
+fn follow_ground(
+    Gathered { settings, placement, previous, motion }: &mut Gathered,
+    causes: [Cause; LANES],
+    centre: &mut dyn FnMut(usize) -> Option<Centre>,
+) {
+    let surfaces = previous.surfaces();
+    let travel = Travel::new(
+        motion.displacement,
+        motion.tolerance,
+        settings.active,
+        placement,
+        previous,
+        &surfaces,
+        causes,
+    );
+    motion.account_for_ground(&travel, settings, placement, previous);
+    carry_translation(&travel, motion, placement);
+    let turned = carry_rotation(settings, &surfaces, motion, placement, previous);
+    if (turned | motion.rides | motion.restarts).any() {
+        placement.locate(settings, previous, centre);
     }
 }
 
 /// Gathers rows that have passed [`validate`], which listed their `parents`.
-pub(crate) fn gather_rows<'a>(
+pub(crate) fn gather_rows<'a, 'b: 'a>(
     rows: &'a Rows,
     batch: &[Awake],
     parents: &'a [WorldTransform],
-    hierarchy: &mut HierarchyCache<impl QueryFilter>,
-    packets: &mut Packets<Gathered<'a>>,
+    hierarchy: &mut HierarchyCache<'b, impl QueryFilter>,
+    packets: &mut Vec<Gathered<'a>>,
 ) {
     let (mut parents, ground) = (parents.chunks(LANES), hierarchy.ground);
     for packet in batch.chunks(LANES) {
@@ -130,7 +158,7 @@ pub(crate) fn gather_rows<'a>(
             parents: parents.next().map(padded),
         };
         let centre = |lane: usize| hierarchy.centre(components.settings[lane].up).ok().flatten();
-        packets.push(Gathered::new(&components, ground, centre));
+        components.gather(ground, centre, packets);
     }
     if !ground.changes.edited.is_empty() {
         packets.iter_mut().for_each(|packet| follow_edits(packet, ground));
@@ -142,10 +170,11 @@ fn follow_edits(
     Gathered { settings, placement, previous, motion }: &mut Gathered,
     ground: &Ground,
 ) {
+    let points = previous.point();
     for lane in settings.uses(Uses::Snap) & motion.is_standing {
-        let (point, up) = (previous.point.at(lane), placement.up.direction.at(lane));
+        let (point, up) = (points.at(lane), placement.up.direction.at(lane));
         if let Some(rise) = ground.rise_by_edit(previous.contacts[lane].surface, point, up) {
-            previous.point.set(lane, point + up * rise);
+            previous.moved_by_edit.set(lane, (up * rise).as_vec3());
             motion
                 .ground_displacement
                 .set(lane, motion.ground_displacement.at(lane) + (up * rise).as_vec3());

@@ -1,11 +1,12 @@
 //! How each entity of a packet has moved since its last alignment.
 
 use super::placement::{Placement, Up};
-use super::travel::{Travel, are_alike};
+use super::travel::{Travel, are_alike, rounding_at};
 use super::{previous::Previous, settings::Settings};
 use crate::align::{options::Uses, wake::Cause};
 use crate::simd::*;
 
+#[derive(Default)]
 pub(crate) struct Motion {
     /// The lanes that woke because a `Transform` was written.
     pub is_written: Mask,
@@ -37,60 +38,73 @@ pub(crate) struct Motion {
 }
 
 impl Motion {
-    pub fn new(
+    /// Takes what the game wrote for the whole move.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
         settings: &Settings,
         placement: &Placement,
         previous: &Previous,
-        travel: &Travel,
         causes: [Cause; LANES],
-    ) -> Self {
+    ) {
         let woke_by =
             |test: fn(Cause) -> bool| settings.active & Mask::from_fn(|lane| test(causes[lane]));
-        let (up, tolerance) = (&placement.up, travel.tolerance);
-        let (mut displacement, mut ground_displacement) = travel.apart(up.axis);
-        let rides = (settings.uses(Uses::Riding) & previous.had_ground).and(|| {
+        self.is_written = woke_by(|it| it == Cause::Moved || it == Cause::ParentMoved);
+        self.is_reset = woke_by(|it| it >= Cause::Reset);
+        self.reuses_hit = woke_by(|it| it == Cause::Easing) & previous.had_ground;
+        let Placement { local, space, up, .. } = placement;
+        self.displacement =
+            space.vector_in_world(local.translation - previous.get::<Vec3x8>(|it| it.translation));
+        (self.tolerance, self.placed) =
+            (rounding_at(space.vector_in_world(local.translation)), local.translation);
+        self.classify(settings, up, previous);
+    }
+
+    /// Corrects what was [`read`](Self::read), for ground or a parent that may have moved.
+    pub fn account_for_ground(
+        &mut self,
+        travel: &Travel,
+        settings: &Settings,
+        placement: &Placement,
+        previous: &Previous,
+    ) {
+        let up = &placement.up;
+        ((self.displacement, self.ground_displacement), self.tolerance) =
+            (travel.apart(up.axis), travel.tolerance);
+        self.rides = (settings.uses(Uses::Riding) & previous.had_ground).and(|| {
             // A rider may walk at the very pace of its ground, so only a long move is a shift of the world.
             let is_long =
                 travel.written.length().simd_gt(settings.step_height.fast_max(f32x8::ONE));
             is_walk(travel.written, up, settings)
                 & !(is_long & are_alike(travel.written, travel.against_ground))
         });
-        displacement.set_where(rides, || travel.written);
-        ground_displacement.set_where(rides, Vec3x8::default);
+        self.displacement.set_where(self.rides, || travel.written);
+        self.ground_displacement.set_where(self.rides, Vec3x8::default);
+        self.ground_moved =
+            travel.ground_slipped.and(|| !self.ground_displacement.simd_eq(Vec3x8::default()));
 
         // A shadow looks for ground from its owner, and not from where it lay in the last frame.
-        let restarts = (settings.uses(Uses::Snap) & !settings.uses(Uses::Cling) & !rides)
+        self.restarts = (settings.uses(Uses::Snap) & !settings.uses(Uses::Cling) & !self.rides)
             .and(|| travel.parent_crossed_ground());
-        let mut placed = placement.local.translation;
         if placement.space.has_parent() {
-            let edit = placed - previous.get::<Vec3x8>(|it| it.translation);
+            let edit = self.placed - previous.get::<Vec3x8>(|it| it.translation);
             let keeps_height =
-                restarts.and(|| travel.written.dot(up.axis).abs().simd_le(tolerance));
-            let keeps = (keeps_height | edit.simd_eq(Vec3x8::default())) & !rides;
-            placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
+                self.restarts.and(|| travel.written.dot(up.axis).abs().simd_le(travel.tolerance));
+            let keeps = (keeps_height | edit.simd_eq(Vec3x8::default())) & !self.rides;
+            self.placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
         }
+        self.classify(settings, up, previous);
+    }
 
-        let was_teleported = settings.active & !is_walk(displacement, up, settings);
-        let is_sunk = settings.uses(Uses::Snap) & !was_teleported & !restarts;
-        Self {
-            is_written: woke_by(|it| it == Cause::Moved || it == Cause::ParentMoved),
-            is_reset: woke_by(|it| it >= Cause::Reset),
-            reuses_hit: woke_by(|it| it == Cause::Easing) & previous.had_ground,
-            displacement,
-            tolerance,
-            // The displacement is NaN in all its parts or in none.
-            was_moved: settings.active & !displacement.max_abs_element().simd_le(tolerance),
-            was_teleported,
-            is_standing: previous.had_ground & !was_teleported,
-            sink_depth: is_sunk.select(previous.get(|it| it.sink_depth), f32x8::ZERO),
-            ground_displacement,
-            ground_moved: travel
-                .ground_slipped
-                .and(|| !ground_displacement.simd_eq(Vec3x8::default())),
-            rides,
-            placed,
-            restarts,
-        }
+    #[inline(always)]
+    fn classify(&mut self, settings: &Settings, up: &Up, previous: &Previous) {
+        // The displacement is NaN in all its parts or in none.
+        self.was_moved =
+            settings.active & !self.displacement.max_abs_element().simd_le(self.tolerance);
+        self.was_teleported = settings.active & !is_walk(self.displacement, up, settings);
+        self.is_standing = previous.had_ground & !self.was_teleported;
+        let is_sunk = settings.uses(Uses::Snap) & !self.was_teleported & !self.restarts;
+        self.sink_depth = is_sunk.select(previous.get(|it| it.sink_depth), f32x8::ZERO);
     }
 
     /// Whether the game moved the entity both up and away from its ground. Walking uphill does only the first,
@@ -100,7 +114,7 @@ impl Motion {
         // A level move ends above the curve of a planet.
         let least = tolerance + 2.0 * displacement.length_squared() / narrow(up.radius);
         let is_away = |it: Vec3x8| {
-            it.dot(up.axis).simd_gt(least).and(|| it.dot(previous.normal).simd_gt(least))
+            it.dot(up.axis).simd_gt(least).and(|| it.dot(previous.normal()).simd_gt(least))
         };
         is_away(displacement).and(|| is_away(displacement - ground_displacement))
     }
@@ -116,6 +130,7 @@ impl Motion {
 }
 
 /// Whether a displacement is short enough not to be a teleport. With `SnapMode::Floor`, any rise or fall is.
+#[inline(always)]
 fn is_walk(displacement: Vec3x8, up: &Up, settings: &Settings) -> Mask {
     /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
     const LONGEST: f32 = 4.0;

@@ -7,8 +7,9 @@ use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previ
 use crate::align::{ecs::Centre, options::Uses};
 use crate::{hierarchy::WorldTransform, model::ModelBase, settings::AlignUp, simd::*};
 
+#[derive(Default)]
 pub(crate) struct Placement<'a> {
-    pub local: LocalPose<'a>,
+    pub local: LocalPose,
     pub space: LocalToWorld<'a>,
     /// The entity's origin, in world space.
     pub position: DVec3x8,
@@ -21,7 +22,7 @@ pub(crate) struct Placement<'a> {
 }
 
 /// The direction against gravity, in world space.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Up {
     /// Of unit length. It is `f64` so that a ray along it passes exactly through a planet's centre.
     pub direction: DVec3x8,
@@ -33,55 +34,50 @@ pub(crate) struct Up {
 }
 
 impl<'a> Placement<'a> {
-    pub fn new(
-        local: LocalPose<'a>,
+    /// Fills in all but the `local` pose, which has been read.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
         parents: Option<[&'a WorldTransform; LANES]>,
         models: [Option<&'a ModelBase>; LANES],
         settings: &Settings,
         previous: &Previous,
-        centre: impl FnMut(usize) -> Option<Centre>,
-    ) -> Self {
-        let space = LocalToWorld::new(parents, settings);
-        let position = space.point_in_world(local.translation);
-        let (mut foot, mut has_foot) = (Vec3x8::default(), Mask::NONE);
+        centre: &mut dyn FnMut(usize) -> Option<Centre>,
+    ) {
+        self.space.read(parents, settings);
+        self.models = models;
         for lane in settings.uses(Uses::Foot) {
             let point = settings.each[lane].foot_point(models[lane]);
-            foot.set(lane, point.unwrap_or_default());
-            has_foot.set(lane, point.is_some());
+            self.foot.set(lane, self.local.scale.at(lane) * point.unwrap_or_default());
+            self.has_foot.set(lane, point.is_some());
         }
-        foot.map_where(has_foot, |foot| local.scale() * foot);
-        let y = Vec3x8::splat(Vec3::Y);
-        let up =
-            Up { direction: y.as_dvec3(), axis: y, radius: f64x8::INFINITY, radial: Mask::NONE };
-        let mut placement = Self { local, space, position, up, foot, has_foot, models };
-        placement.find_up(settings, previous, centre);
-        placement
+        (self.up.axis.y, self.up.direction.y, self.up.radius) =
+            (f32x8::ONE, f64x8::ONE, f64x8::INFINITY);
+        self.locate(settings, previous, centre);
     }
 
-    /// Brings `position` and `up` into line with a `local` pose that has been changed.
-    pub fn refresh(
+    /// Works out `position` and `up` from the `local` pose.
+    #[inline(always)]
+    pub fn locate(
         &mut self,
         settings: &Settings,
         previous: &Previous,
-        centre: impl FnMut(usize) -> Option<Centre>,
+        centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
         self.position = self.space.point_in_world(self.local.translation);
-        self.find_up(settings, previous, centre);
+        if (settings.uses(Uses::OtherUp) | settings.uses(Uses::Planet) | settings.uses(Uses::Cling))
+            .any()
+        {
+            self.find_up(settings, previous, centre);
+        }
     }
 
     fn find_up(
         &mut self,
         settings: &Settings,
         previous: &Previous,
-        mut centre: impl FnMut(usize) -> Option<Centre>,
+        centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
-        if !(settings.uses(Uses::OtherUp)
-            | settings.uses(Uses::Planet)
-            | settings.uses(Uses::Cling))
-        .any()
-        {
-            return;
-        }
         let (up, mut offset) = (&mut self.up, DVec3x8::default());
         up.axis.set_each(settings.uses(Uses::OtherUp), |lane| match settings.each[lane].up {
             AlignUp::Fixed(direction) => *direction,
@@ -108,6 +104,6 @@ impl<'a> Placement<'a> {
     /// A vector of the entity's model, in which +Y is up, in world space if the entity had this `rotation`.
     pub fn model_vector_in_world(&self, vector: Vec3x8, rotation: Quatx8) -> Vec3x8 {
         self.space
-            .vector_in_world(rotation * (self.local.scale() * self.space.vector_in_model(vector)))
+            .vector_in_world(rotation * (self.local.scale * self.space.vector_in_model(vector)))
     }
 }

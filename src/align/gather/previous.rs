@@ -2,14 +2,14 @@
 
 use super::surface_frames::SurfaceFrames;
 use crate::align::{state::State, wake::Cause};
-use crate::{contact::GroundContact, settings::RestRotation, simd::*};
+use crate::{contact::GroundContact, ground::Ground, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],
     pub had_ground: Mask,
-    /// The point and the normal of the last hit, in world space, where its surface has taken them by now.
-    pub point: DVec3x8,
-    pub normal: Vec3x8,
+    ground: &'a Ground,
+    /// How far an edit of the ground has moved the point of the last hit.
+    pub moved_by_edit: Vec3x8,
     /// The rest rotation, in the parent's space.
     pub rest: Quatx8,
     pub has_rest: Mask,
@@ -21,28 +21,22 @@ pub(crate) struct Previous<'a> {
 }
 
 impl<'a> Previous<'a> {
+    #[inline(always)]
     pub fn new(
-        active: Mask,
         rests: [&RestRotation; LANES],
         contacts: [&'a GroundContact; LANES],
         causes: [Cause; LANES],
-        surfaces: &SurfaceFrames,
+        ground: &'a Ground,
     ) -> Self {
-        let had_ground = active & Mask::from_fn(|lane| contacts[lane].is_hit());
-        let mut point =
-            surfaces.point_in_world(Simd::from_fn(|lane| contacts[lane].state.anchor.point));
-        let mut normal =
-            surfaces.direction_in_world(Simd::from_fn(|lane| contacts[lane].state.anchor.normal));
-        point.set_each(had_ground & !surfaces.found, |lane| contacts[lane].point.as_dvec3());
-        normal.set_each(had_ground & !surfaces.found, |lane| contacts[lane].normal);
+        let had_ground = Mask::from_fn(|lane| contacts[lane].is_hit());
         let rest = Quatx8::from_fn(|lane| rests[lane].parts().0);
         let applied = Quatx8::from_fn(|lane| rests[lane].parts().1);
-        let is_set = |it: Quatx8| active & !it.simd_eq(Quatx8::splat(RestRotation::UNSET));
+        let is_set = |it: Quatx8| !it.simd_eq(Quatx8::splat(RestRotation::UNSET));
         Self {
             contacts,
             had_ground,
-            point,
-            normal,
+            ground,
+            moved_by_edit: Vec3x8::default(),
             rest,
             has_rest: is_set(rest),
             applied,
@@ -51,7 +45,35 @@ impl<'a> Previous<'a> {
         }
     }
 
+    pub fn keep_only(&mut self, lanes: Mask) {
+        for mask in [&mut self.had_ground, &mut self.has_rest, &mut self.has_applied] {
+            *mask &= lanes;
+        }
+    }
+
+    /// The surfaces that the anchors are on.
+    pub fn surfaces(&self) -> SurfaceFrames<'a> {
+        SurfaceFrames::new(self.ground, each(|lane| self.contacts[lane].surface))
+    }
+
+    /// The point of the last hit, in world space, where its surface has taken it by now.
+    pub fn point(&self) -> DVec3x8 {
+        let surfaces = self.surfaces();
+        let mut point = surfaces.point_in_world(self.get(|it| it.anchor.point));
+        point.set_each(!surfaces.found, |lane| self.contacts[lane].point.as_dvec3());
+        point + self.moved_by_edit.as_dvec3()
+    }
+
+    /// The normal of the last hit, likewise.
+    pub fn normal(&self) -> Vec3x8 {
+        let surfaces = self.surfaces();
+        let mut normal = surfaces.direction_in_world(self.get(|it| it.anchor.normal));
+        normal.set_each(!surfaces.found, |lane| self.contacts[lane].normal);
+        normal
+    }
+
     /// Reads a field of each entity's [`State`].
+    #[inline(always)]
     pub fn get<T: Simd>(&self, field: impl Fn(&State) -> T::Item) -> T {
         T::from_fn(|lane| field(&self.contacts[lane].state))
     }

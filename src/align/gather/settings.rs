@@ -17,15 +17,12 @@ pub(crate) struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub fn new(
-        active: Mask,
-        settings: [&'a AlignToNormal; LANES],
-        contacts: [&GroundContact; LANES],
-    ) -> Self {
+    #[inline(always)]
+    pub fn new(settings: [&'a AlignToNormal; LANES], contacts: [&GroundContact; LANES]) -> Self {
         let options = each(|lane| &contacts[lane].state.options);
         let bits = each(|lane| options[lane].bits);
         Self {
-            active,
+            active: Mask::NONE,
             each: settings,
             fraction: f32x8::from_fn(|lane| options[lane].fraction),
             step_height: f32x8::from_fn(|lane| options[lane].step_height),
@@ -35,6 +32,7 @@ impl<'a> Settings<'a> {
     }
 
     /// The lanes that use an option.
+    #[inline(always)]
     pub fn uses(&self, option: Uses) -> Mask {
         if self.bits.1 >> option as u32 & 1 == 0 {
             return Mask::NONE;

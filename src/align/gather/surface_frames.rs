@@ -16,6 +16,7 @@ pub(crate) struct SurfaceFrames<'a> {
 }
 
 impl<'a> SurfaceFrames<'a> {
+    #[inline(always)]
     pub fn new(ground: &'a Ground, entities: [Entity; LANES]) -> Self {
         let origin =
             |it: Option<&Surface>| it.map(|it| it.to_world().translation).unwrap_or_default();
@@ -36,22 +37,26 @@ impl<'a> SurfaceFrames<'a> {
         Self { each, found, is_linear, origin, rotation }
     }
 
+    #[inline(always)]
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let mut point = point.as_dvec3();
         point.map_where(self.is_linear, |point| self.apply(|it| &it.world.affine.matrix3, point));
         point + self.origin
     }
 
+    #[inline(always)]
     pub fn point_in_surface(&self, point: DVec3x8) -> Vec3x8 {
         let mut point = point - self.origin;
         point.map_where(self.is_linear, |point| self.apply(|it| &it.to_local, point));
         point.as_vec3()
     }
 
+    #[inline(always)]
     pub fn direction_in_world(&self, direction: Vec3x8) -> Vec3x8 {
         direction.replace_where(self.is_linear, || self.rotation * direction)
     }
 
+    #[inline(always)]
     pub fn direction_in_surface(&self, direction: Vec3x8) -> Vec3x8 {
         direction.replace_where(self.is_linear, || self.rotation.conjugate() * direction)
     }

@@ -2,8 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::surface_frames::SurfaceFrames;
-use super::{placement::Placement, previous::Previous, settings::Settings};
+use super::{placement::Placement, previous::Previous, surface_frames::SurfaceFrames};
 use crate::{align::wake::Cause, simd::*};
 
 /// A move that is this many times as long as what is left of it against the ground was the ground's too.
@@ -24,16 +23,17 @@ pub(crate) struct Travel {
 }
 
 impl Travel {
+    /// `written` and its `tolerance` are known already.
     pub fn new(
-        settings: &Settings,
+        written: Vec3x8,
+        tolerance: f32x8,
+        active: Mask,
         placement: &Placement,
         previous: &Previous,
         surfaces: &SurfaceFrames,
         causes: [Cause; LANES],
     ) -> Self {
-        let Placement { local, space, position, .. } = placement;
-        let written =
-            space.vector_in_world(local.translation - previous.get::<Vec3x8>(|it| it.translation));
+        let Placement { space, position, .. } = placement;
         let anchor = surfaces.point_in_world(previous.get(|it| it.anchor.origin));
         let mut against_ground = (*position - anchor).as_vec3();
         // An anchor means nothing once its surface is gone.
@@ -41,19 +41,19 @@ impl Travel {
             (!surfaces.found).filter(|lane| previous.contacts[lane].surface != Entity::PLACEHOLDER);
         against_ground.set_where(is_gone, || written);
 
-        // Only the entity's own translation and its anchor are in `f32`.
-        let from_surface = surfaces
-            .found
-            .select((*position - surfaces.origin).as_vec3().max_abs_element(), f32x8::ONE);
-        let mut tolerance =
-            rounding_at(space.vector_in_world(local.translation)).fast_max(ROUNDING * from_surface);
-        let mut of_ground = written - against_ground;
-        let ground_slipped = settings.active & of_ground.max_abs_element().simd_gt(tolerance);
+        // The anchor is in `f32` too.
+        let from_surface =
+            surfaces.found.select((*position - surfaces.origin).as_vec3(), Vec3x8::default());
+        let (mut of_ground, with_anchor) =
+            (written - against_ground, tolerance.fast_max(rounding_at(from_surface)));
+        let ground_slipped = active & of_ground.max_abs_element().simd_gt(with_anchor);
+        let mut tolerance = ground_slipped.select(with_anchor, tolerance);
         if ground_slipped.any() {
             let parent_moved =
                 Mask::from_fn(|lane| space.has_parent() && causes[lane] >= Cause::ParentMoved);
             if parent_moved.any() {
-                let (point, in_world) = (previous.point.as_vec3(), rounding_at(position.as_vec3()));
+                let (point, in_world) =
+                    (previous.point().as_vec3(), rounding_at(position.as_vec3()));
                 let moved = point - Vec3x8::from_fn(|lane| previous.contacts[lane].point);
                 let has_moved = moved.max_abs_element().simd_gt(in_world);
                 of_ground.set_where(parent_moved, || has_moved.select(moved, Vec3x8::default()));
@@ -71,6 +71,7 @@ impl Travel {
     ///
     /// An entity that is left in place on a lift has not been moved, and nor has one whose whole world was
     /// shifted. Up and sideways are judged apart, so that a lift may run during a shift.
+    #[inline(always)]
     pub fn apart(&self, up: Vec3x8) -> (Vec3x8, Vec3x8) {
         if !self.ground_slipped.any() {
             return (self.written, Vec3x8::default());
@@ -97,9 +98,7 @@ pub(crate) fn are_alike(moved: Vec3x8, against_ground: Vec3x8) -> Mask {
     (ALIKE * ALIKE * against_ground.length_squared()).simd_lt(moved.length_squared())
 }
 
-/// Of a coordinate, after a few operations in `f32`.
-const ROUNDING: f32 = 8.0 * f32::EPSILON;
-
-fn rounding_at(point: Vec3x8) -> f32x8 {
-    ROUNDING * point.max_abs_element().fast_max(f32x8::ONE)
+/// How far a few operations in `f32` can move a point.
+pub(crate) fn rounding_at(point: Vec3x8) -> f32x8 {
+    8.0 * f32::EPSILON * point.max_abs_element().fast_max(f32x8::ONE)
 }

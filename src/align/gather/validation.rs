@@ -8,6 +8,7 @@ use crate::hierarchy::{Body, WorldTransform};
 use crate::{align::options::Options, ground::Batch};
 
 /// Renews the options of a row if they may have changed, and adds its parent, if any, to `parents`.
+#[inline(always)]
 pub(crate) fn validate(
     rows: &mut Rows,
     Awake { row, cause }: Awake,

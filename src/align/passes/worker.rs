@@ -39,7 +39,9 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
                     self.report.deferred.push(rows.entities[row]);
                 } else if let Some(cause) = verdict.cause() {
-                    rows.prefetch(row);
+                    if batch.last().is_none_or(|last: &Awake| last.row + 1 != row) {
+                        rows.prefetch(row);
+                    }
                     batch.push(Awake { row, cause });
                 } else {
                     rows.sleeps[row].sleep_through(run);
@@ -71,7 +73,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         });
         let mut anchors = Packets::new();
         {
-            let mut packets = Packets::new();
+            let mut packets = Vec::with_capacity(batch.len().div_ceil(LANES));
             gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
             pipeline.run(&packets);
             for (index, packet) in packets.iter().enumerate() {
@@ -80,6 +82,8 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             }
         }
         for (index, packet) in batch.chunks(LANES).enumerate() {
+            // In a crowd, these rows come next.
+            packet.iter().for_each(|it| rows.prefetch(it.row + BATCH));
             write::write_packet(
                 rows,
                 packet,

@@ -21,6 +21,7 @@ pub(crate) struct Anchorx8 {
 }
 
 impl Anchorx8 {
+    #[inline(always)]
     pub fn new(
         Gathered { placement, previous, motion, .. }: &Gathered,
         plane: &GroundPlane,

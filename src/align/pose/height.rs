@@ -127,12 +127,12 @@ fn ease_step(
     const SETTLED: f32 = 1e-4;
 
     let (least, lag) = (SETTLED + motion.tolerance, previous.get::<f32x8>(|it| it.step_lag));
-    let way = (plane.point - previous.point).as_vec3();
+    let way = (plane.point - previous.point()).as_vec3();
     let sink_depth = previous.get::<f32x8>(|it| it.sink_depth);
     let (height, run) = (way.dot(up) + lift + sink_depth + lag, way.reject_from_normalized(up));
     // Ground with one crease in it rises by something between what its two faces would.
     let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
-    let (before, after) = (rise(previous.normal), rise(plane.normal));
+    let (before, after) = (rise(previous.normal()), rise(plane.normal));
     let step = height - height.max(before.min(after)).min(before.max(after));
     let lag = lag.replace_where(previous.had_ground & step.abs().simd_gt(least), || lag - step);
     f32x8::ZERO.replace_where(!lag.simd_eq(0.0), || {

@@ -61,7 +61,7 @@ pub(crate) fn solve_pose(
     // A child that restarted and found no ground is held where it lay, unless it is free to be in the air.
     pose.translation
         .set_where(motion.restarts & !plane.found & !settings.uses(Uses::Floor), || {
-            placement.local.written_translation()
+            placement.local.written_translation
         });
     pose.settled = (held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();

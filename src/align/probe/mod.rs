@@ -64,7 +64,7 @@ fn aim_centre(
             (has_new_foot & (!motion.is_standing | motion.restarts)).select(depth, f32x8::ZERO);
         (rays.step, rays.reach) = (rays.step + depth, rays.reach + depth);
         rays.raise(has_new_foot & motion.is_standing & !motion.was_moved, |it| {
-            (previous.point - it.origin).dot(it.up)
+            (previous.point() - it.origin).dot(it.up)
         });
     }
 
@@ -130,9 +130,9 @@ fn aim_rim(
     // Over a trench, the ground at the centre says nothing of the ground under the wheels.
     let is_level = hits.found
         & narrow(hits.height).abs().simd_le(centre.step)
-        & !are_walls(hits.normal, previous.normal, up);
+        & !are_walls(hits.normal, || previous.normal(), up);
     let normal = hits.normal.replace_where(!hits.found, || up);
-    let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal);
+    let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal());
     let slope = normal / -normal.dot(up);
 
     let corners = [-right - back, right - back, right + back, back - right];

@@ -31,6 +31,7 @@ pub(crate) struct PacketRays<'a> {
 }
 
 impl BatchRays {
+    #[inline(always)]
     pub fn of(&self, packet: usize) -> PacketRays<'_> {
         let rim =
             packet.checked_sub(1).map_or(0, |before| self.rim_ends[before])..self.rim_ends[packet];

@@ -16,9 +16,9 @@ pub(crate) fn is_wall(normal: Vec3A, beside: Vec3A, up: Vec3A) -> bool {
 }
 
 /// The lanes in which [`is_wall`] holds.
-pub(crate) fn are_walls(normal: Vec3x8, beside: Vec3x8, up: Vec3x8) -> Mask {
+pub(crate) fn are_walls(normal: Vec3x8, beside: impl FnOnce() -> Vec3x8, up: Vec3x8) -> Mask {
     let uprightness = normal.dot(up);
     uprightness
         .simd_lt(LEANING_WALL)
-        .and(|| uprightness.simd_lt(WALL) | normal.dot(beside).simd_lt(WALL))
+        .and(|| uprightness.simd_lt(WALL) | normal.dot(beside()).simd_lt(WALL))
 }

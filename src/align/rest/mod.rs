@@ -111,6 +111,7 @@ impl Rest {
     }
 
     /// The point that a snap puts on the ground, in world space, if the entity were at rest.
+    #[inline(always)]
     pub fn foot(
         &self,
         settings: &Settings,

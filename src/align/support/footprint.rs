@@ -29,8 +29,8 @@ pub(crate) fn fit_footprints(
         even &= !rays.used
             | hits.found
                 & is_in_plane
-                & !are_walls(hits.normal, first.normal, up)
-                & !are_walls(first.normal, hits.normal, up);
+                & !are_walls(hits.normal, || first.normal, up)
+                & !are_walls(first.normal, || hits.normal, up);
         if let Some(corner) = corners.get_mut(index) {
             *corner = (offset, height);
         }

@@ -58,10 +58,10 @@ fn reuse_hit(
     rays: &Rayx8,
     plane: &mut GroundPlane,
 ) {
-    let point = previous.point;
+    let point = previous.point();
     let on_ray = rays.point_at((point - rays.origin).dot(rays.up));
     plane.point.set_where(lanes, || clings.select(point, on_ray));
-    plane.normal.set_where(lanes, || previous.normal);
+    plane.normal.set_where(lanes, || previous.normal());
     plane.surface.set_each(lanes, |lane| previous.contacts[lane].surface);
     (plane.found, plane.too_steep) = (plane.found | lanes, plane.too_steep & !lanes);
 }

@@ -82,6 +82,7 @@ pub(crate) fn all_sleep(
 }
 
 /// Whether the entity in a row must be aligned, and why.
+#[inline(always)]
 pub(crate) fn judge(
     rows: &Rows,
     row: usize,

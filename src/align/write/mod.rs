@@ -109,6 +109,7 @@ pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report)
 }
 
 /// Reports what became of a contact that has just been written, and lets its entity sleep.
+#[inline(always)]
 fn finish(
     row: Row,
     had_ground: bool,

@@ -152,6 +152,7 @@ impl<'a> CellRange<'a> {
     /// Calls `visit` on every item that may touch a small rectangle, some perhaps twice.
     ///
     /// Returns `false`, perhaps part of the way through, if a tree would be quicker.
+    #[inline(always)]
     pub fn visit(self, mut visit: impl FnMut(u32)) -> bool {
         if (self.last - self.first).max_element() > 2 {
             return false;

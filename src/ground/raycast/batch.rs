@@ -173,6 +173,7 @@ impl<'a> MeshViewsx8<'a> {
         triangles: Trianglesx8::NONE,
     };
 
+    #[inline(always)]
     fn fetch(&mut self, rays: &Rayx8) {
         for &(lanes, view) in &self.groups {
             self.triangles.fetch(
@@ -185,6 +186,7 @@ impl<'a> MeshViewsx8<'a> {
     }
 
     /// Queues the rays that have no hit yet: for a walk if they had a hint, and otherwise for a lookup.
+    #[inline(always)]
     fn queue_misses(
         &self,
         packet: usize,
@@ -215,6 +217,7 @@ impl<'a> MeshViewsx8<'a> {
     }
 
     /// Answers the rays that are still on their triangles.
+    #[inline(always)]
     fn try_hints(&self, rays: &Rayx8, triangle_hits: &mut TriangleHitsx8, hits: &mut Hitx8) {
         let (mut origin, mut direction, mut unobstructed) =
             (DVec3x8::default(), rays.up, Mask::NONE);

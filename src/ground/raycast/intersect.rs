@@ -48,6 +48,7 @@ impl<'a> Trianglesx8<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn fetch_one(&mut self, lane: usize, mesh: &'a Triangles, triangle: u32, smooth: bool) {
         let indices = mesh.indices[triangle as usize];
         let fetch = |lanes: &mut [[&'a Vec3; LANES]; 3], vertices: &'a [Vec3]| {

@@ -15,6 +15,7 @@ pub(crate) struct MeshView<'a> {
 
 impl<'a> MeshView<'a> {
     /// `None` unless the surface is a one-sided mesh with a projected grid for this ray.
+    #[inline(always)]
     pub fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool) -> Option<Self> {
         let mesh = surface.mesh.as_deref().filter(|_| !surface.mark.two_sided)?;
         let (origin, direction) = surface.in_local_space(ray.origin, ray.up);

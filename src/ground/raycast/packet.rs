@@ -43,6 +43,7 @@ pub(crate) struct Rayx8 {
 }
 
 impl Rayx8 {
+    #[inline(always)]
     pub fn at(&self, lane: usize) -> Ray {
         Ray {
             origin: self.origin.at(lane),
@@ -80,6 +81,7 @@ impl Rayx8 {
     }
 
     /// The rays that differ from the one in `lane` in nothing that decides how a surface is searched.
+    #[inline(always)]
     pub fn alike_to(&self, lane: usize) -> Mask {
         if self.radial.test(lane) {
             return Mask::of(lane);
@@ -119,6 +121,7 @@ impl Default for Hitx8 {
 }
 
 impl Hitx8 {
+    #[inline(always)]
     pub fn at(&self, lane: usize) -> RayResult {
         let hit = || Hit {
             surface: self.surface[lane],
@@ -129,6 +132,7 @@ impl Hitx8 {
         self.found.test(lane).then(hit).ok_or(self.miss[lane])
     }
 
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, found: RayResult) {
         self.found.set(lane, found.is_ok());
         match found {

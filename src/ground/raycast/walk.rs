@@ -60,6 +60,7 @@ impl<'a> MeshRay<'a> {
     /// Queues a ray that has missed a `triangle`, with the result in this `lane` of `triangle_hits`.
     ///
     /// The walk starts afresh from a seed if the ray is more than `far` triangle sizes away.
+    #[inline(always)]
     pub fn continue_from(
         self,
         triangle: u32,

@@ -17,6 +17,8 @@ pub(crate) struct Changes {
     dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
+    /// The surfaces that are new, or are not where they were.
+    pub moved: EntityHashSet,
     /// For each surface whose shape was edited, a box around the edits, in its local space.
     pub edited: EntityHashMap<Aabb3d>,
 }
@@ -31,6 +33,9 @@ impl Changes {
             self.clear();
             self.note_everywhere();
         }
+        self.moved.extend(
+            new.filter(|new| old.is_none_or(|old| old.world != new.world)).map(|it| it.entity),
+        );
         if let Some((old, new)) = old.zip(new) {
             let edits = match Arc::ptr_eq(&old.shape, &new.shape) {
                 true if old.is_placed_like(new) => return false,
@@ -83,6 +88,7 @@ impl Changes {
     pub fn clear(&mut self) {
         self.dirty.clear();
         self.added.clear();
+        self.moved.clear();
         self.edited.clear();
     }
 }
