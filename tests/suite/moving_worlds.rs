@@ -334,7 +334,14 @@ fn play(seed: u64, is_shaken: bool) -> (Vec<Transform>, Vec<(Entity, bool)>) {
                 _ => 0.0,
             };
             let axes = if stage.has::<ChildOf>(*mover) { Quat::IDENTITY } else { world.rotation };
-            stage.edit(*mover).translation += axes * stride.with_y(*rising);
+            let up = match stage.get::<AlignToNormal>(*mover).up {
+                AlignUp::AwayFrom(_) => {
+                    let at = |it| stage.get::<GlobalTransform>(it).reparented_to(stage.get(slope));
+                    (at(*mover).translation - at(planet).translation).normalize_or(Vec3::Y)
+                }
+                _ => Vec3::Y,
+            };
+            stage.edit(*mover).translation += axes * (stride.reject_from(up) + up * *rising);
         }
         if is_shaken {
             let height = [-1.0, 1.0][frame % 2] * shaker.between(5.0, 20.0);
