@@ -17,6 +17,7 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 pub(crate) use raycast::{
     BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
 };
+#[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use shapes::{CompoundShape, Flip, Parts, Tile, TileGrid, TileLayout, TilesError};
 pub use shapes::{
     GroundKind, GroundLine, GroundPolyline, GroundShape, GroundTiles, HeightFunction, HeightGrid,
@@ -25,9 +26,9 @@ pub use shapes::{
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{
-    DirtyRegions, Ground, Marked, Precedence, Surface, layout_of_rows, offer_tiles,
-};
+pub(crate) use surfaces::{DirtyRegions, Ground, Surface};
+#[allow(unused_imports, reason = "for the integrations")]
+pub(crate) use surfaces::{Marked, Precedence, layout_of_rows, offer_tiles};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     surfaces::build(app, schedule);
