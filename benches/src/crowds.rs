@@ -18,39 +18,16 @@ const CROWDS: [(&str, Crowd, f64); 5] = [
     ("Movers that never turn", Straight, 10.0),
 ];
 
-fn race_crowd(name: &str, plan: &Plan, laps: usize, target: Target) {
-    let mut scenes = [Plugin, Peer, Unaligned].map(|method| plan.build(method).after(3));
-    let [ours, peer, none] = race_frames(&mut scenes, laps);
-    scenes[0].assert_agrees(&scenes[1]);
-    report_speed(name, ours, peer, target);
-    report_cost(&format!("{name}, against no alignment"), ours, none, Open);
-}
-
-pub fn crowds() {
-    for (name, crowd, target) in CROWDS {
-        race_crowd(name, &Plan { crowd, ..default() }, 3, AtLeast(target));
-    }
-}
-
-/// On the same terrain.
-pub fn few() {
-    for (name, crowd, _) in CROWDS {
-        race_crowd(
-            &format!("{name}, 5,000"),
-            &Plan { crowd, entities: 5000, ..default() },
-            24,
-            Open,
-        );
-    }
-}
-
-/// Ten times the entities, on ten times the triangles.
-pub fn tenfold() {
-    let cells = 1619;
-    let plan =
-        Plan { meshes: vec![terrain::hills(cells)], cells, entities: 10 * ENTITIES, ..default() };
-    for (name, crowd, _) in CROWDS {
-        race_crowd(&format!("{name}, 1,000,000"), &Plan { crowd, ..plan.clone() }, 1, Open);
+pub fn on_one_mesh(size: Size) {
+    let (cells, entities) = (size.side(CELLS), size.entities());
+    let plan = Plan { meshes: vec![terrain::hills(cells)], cells, entities, ..default() };
+    for (name, crowd, target) in CROWDS.into_iter().filter(|it| is_wanted(it.0)) {
+        let plan = Plan { crowd, ..plan.clone() };
+        let mut scenes = [Plugin, Peer, Unaligned].map(|method| plan.build(method).after(3));
+        let [ours, peer, none] = race_frames(&mut scenes, size.laps(3));
+        scenes[0].assert_agrees(&scenes[1]);
+        report_speed(&size.label(name), ours, peer, size.target(AtLeast(target)));
+        report_cost("The same, against no alignment", ours, none, Open);
     }
 }
 

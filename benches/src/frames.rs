@@ -76,7 +76,7 @@ pub fn brush() {
 pub fn many_surfaces() {
     let plans = [
         Plan::default(),
-        Plan { meshes: terrain::chunks(), ..default() },
+        Plan { meshes: terrain::chunks(terrain::CELLS), ..default() },
         Plan { platforms: 100, ..default() },
     ];
     let mut scenes = plans.map(|plan| plan.build(Plugin).after(3));

@@ -4,8 +4,10 @@
 
 mod awkward;
 mod crowds;
+mod forests;
 mod frames;
 mod game;
+mod levels;
 mod maths;
 mod measure;
 mod memory;
@@ -18,8 +20,13 @@ mod tiles;
 
 use std::process::ExitCode;
 
+use scene::Size::*;
+
 const SECTIONS: &[(&str, fn())] = &[
-    ("crowds", crowds::crowds),
+    ("crowds", || crowds::on_one_mesh(Usual)),
+    ("levels", || levels::walkers(Usual)),
+    ("forests", || forests::sleepers(Usual)),
+    ("small", forests::small_game),
     ("poses", crowds::pose_many),
     ("picking", frames::picking),
     ("idle", frames::idle),
@@ -36,8 +43,12 @@ const SECTIONS: &[(&str, fn())] = &[
     ("threads", frames::threads),
     ("maths", maths::arcs),
     ("memory", memory::sizes),
-    ("few", crowds::few),
-    ("tenfold", crowds::tenfold),
+    ("few", || crowds::on_one_mesh(Few)),
+    ("few-levels", || levels::walkers(Few)),
+    ("few-forests", || forests::sleepers(Few)),
+    ("tenfold", || crowds::on_one_mesh(Tenfold)),
+    ("tenfold-levels", || levels::walkers(Tenfold)),
+    ("tenfold-forests", || forests::sleepers(Tenfold)),
     ("awkward", awkward::meshes),
 ];
 

@@ -43,6 +43,11 @@ pub fn race<const N: usize>(laps: usize, mut lap: impl FnMut(usize) -> f64) -> [
     })
 }
 
+/// Whether to run a row of a table. The environment variable `ALIGN_BENCH_ROW` picks those with its text.
+pub fn is_wanted(row: &str) -> bool {
+    row.contains(&std::env::var("ALIGN_BENCH_ROW").unwrap_or_default())
+}
+
 /// What a ratio or a size is meant to be.
 #[derive(Clone, Copy)]
 pub enum Target {

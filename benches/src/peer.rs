@@ -72,6 +72,17 @@ pub fn align_walkers(terrain: Res<Terrain>, mut walkers: Query<&mut Transform, W
     });
 }
 
+/// As [`align_walkers`], where there is ground overhead.
+pub fn align_from_step(terrain: Res<Terrain>, mut walkers: Query<&mut Transform, With<Rest>>) {
+    let terrain = terrain.index.as_ref().unwrap();
+    walkers.par_iter_mut().for_each(|mut transform| {
+        if let Some(hit) = cast(terrain, transform.translation + Vec3::Y, Vec3::NEG_Y) {
+            let rest = transform.rotation;
+            pose(&mut transform, rest, Vec3::Y, hit);
+        }
+    });
+}
+
 pub fn align_smoothly(terrain: Res<Terrain>, mut walkers: Query<&mut Transform, With<Rest>>) {
     let (index, normals) = (terrain.index.as_ref().unwrap(), &terrain.normals);
     walkers.par_iter_mut().for_each(|mut transform| {

@@ -11,7 +11,7 @@ use fastrand::Rng;
 
 use crate::{
     game::{self, Course, MARGIN, Movers, SPEED},
-    measure::{race, time},
+    measure::{Target, race, time},
     peer::{self, Rest},
     terrain::{self, CELLS, PLANET_RADIUS},
 };
@@ -29,6 +29,10 @@ pub const THREADS: &str = "ALIGN_BENCH_THREADS";
 pub enum Method {
     Plugin,
     Peer,
+    /// The peer, with rays that start a step above each walker.
+    PeerFromStep,
+    /// A peer whose system is added by the caller.
+    ByHand,
     Unaligned,
 }
 
@@ -43,15 +47,66 @@ pub enum Crowd {
     Straight,
     Still,
     OnPlanet,
+    StillOnPlanet,
 }
 
 impl Crowd {
+    fn is_on_planet(self) -> bool {
+        matches!(self, Self::OnPlanet | Self::StillOnPlanet)
+    }
+
     pub fn settings(self) -> AlignToNormal {
         let walker = AlignToNormal::from_percent(100.0 * SHARE).with_snap(0.0);
         match self {
             Self::SmoothWalkers => walker.with_normals(NormalMode::Smooth),
             Self::Cars => AlignToNormal::vehicle(CAR),
             _ => walker,
+        }
+    }
+}
+
+/// How large a world is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Size {
+    /// 5,000 entities on the usual level.
+    Few,
+    Usual,
+    /// Ten times the entities, on ten times the level.
+    Tenfold,
+}
+
+impl Size {
+    pub fn entities(self) -> usize {
+        if self == Self::Few { 5000 } else { self.area(ENTITIES) }
+    }
+
+    /// A count that grows with the area of the level.
+    pub fn area(self, usual: usize) -> usize {
+        if self == Self::Tenfold { 10 * usual } else { usual }
+    }
+
+    /// A count that grows with its side.
+    pub fn side(self, usual: u32) -> u32 {
+        (usual as f32 * (self.area(1) as f32).sqrt()) as u32
+    }
+
+    pub fn laps(self, usual: usize) -> usize {
+        match self {
+            Self::Few => 8 * usual,
+            Self::Usual => usual,
+            Self::Tenfold => usual.div_ceil(4),
+        }
+    }
+
+    pub fn target(self, usual: Target) -> Target {
+        if self == Self::Usual { usual } else { Target::Open }
+    }
+
+    pub fn label(self, work: &str) -> String {
+        match self {
+            Self::Few => format!("{work}, 5,000"),
+            Self::Usual => work.into(),
+            Self::Tenfold => format!("{work}, 1,000,000"),
         }
     }
 }
@@ -111,8 +166,7 @@ impl Plan {
             (0..self.platforms).map(|_| ground(world, Cuboid::new(6.0, 0.5, 6.0).into())).collect();
 
         let starts: Vec<_> = (0..self.entities).map(|_| self.start(&mut dice)).collect();
-        let up =
-            if self.crowd == Crowd::OnPlanet { AlignUp::AwayFrom(grounds[0]) } else { default() };
+        let up = if self.crowd.is_on_planet() { AlignUp::AwayFrom(grounds[0]) } else { default() };
         let settings = (self.options)(self.crowd.settings().with_up(up));
         let props = if self.crowd == Crowd::Riders {
             let bodies: Vec<_> = world.spawn_batch(starts).collect();
@@ -138,7 +192,7 @@ impl Plan {
             .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 60));
         let side = self.cells as f32;
         match self.crowd {
-            Crowd::Still => &mut app,
+            Crowd::Still | Crowd::StillOnPlanet => &mut app,
             Crowd::OnPlanet => app.add_systems(Update, game::orbit),
             Crowd::Straight => {
                 app.add_systems(Update, move |it: Movers| game::go_straight(it, side))
@@ -147,14 +201,15 @@ impl Plan {
         };
         if method == Method::Plugin {
             app.add_plugins(AlignPlugin::default());
-        } else if method == Method::Peer {
+        } else if matches!(method, Method::Peer | Method::PeerFromStep) {
             let align = match self.crowd {
+                _ if method == Method::PeerFromStep => peer::align_from_step.into_configs(),
                 Crowd::Walkers => peer::align_walkers.into_configs(),
                 Crowd::SmoothWalkers => peer::align_smoothly.into_configs(),
                 Crowd::Cars => peer::align_cars.into_configs(),
                 Crowd::Riders => peer::align_riders.into_configs(),
                 Crowd::Straight | Crowd::Still => peer::align_props.into_configs(),
-                Crowd::OnPlanet => peer::align_on_planet.into_configs(),
+                Crowd::OnPlanet | Crowd::StillOnPlanet => peer::align_on_planet.into_configs(),
             };
             let systems = (peer::rebuild.run_if(resource_changed::<Assets<Mesh>>), align).chain();
             app.init_resource::<peer::Terrain>().add_systems(
@@ -169,7 +224,7 @@ impl Plan {
     pub fn start(&self, dice: &mut Rng) -> (Transform, Course) {
         let (yaw, turn) = (dice.f32() * TAU, (dice.f32() - 0.5) * 0.04);
         let heading = Quat::from_rotation_y(yaw);
-        let (translation, rotation, velocity) = if self.crowd == Crowd::OnPlanet {
+        let (translation, rotation, velocity) = if self.crowd.is_on_planet() {
             let y = 2.0 * dice.f32() - 1.0;
             let up = Quat::from_rotation_y(dice.f32() * TAU) * vec3((1.0 - y * y).sqrt(), y, 0.0);
             let rotation = Quat::from_rotation_arc(Vec3::Y, up) * heading;
@@ -190,12 +245,21 @@ fn spawn<B: Bundle<Effect: NoBundleEffect>>(
 ) -> Vec<Entity> {
     match method {
         Method::Plugin => world.spawn_batch(props.map(|it| (it, settings))).collect(),
-        Method::Peer => world.spawn_batch(props.map(|it| (Rest(it.0.rotation), it))).collect(),
         Method::Unaligned => world.spawn_batch(props).collect(),
+        _ => world.spawn_batch(props.map(|it| (Rest(it.0.rotation), it))).collect(),
     }
 }
 
 impl Scene {
+    /// Adds ground for each instance, which is the index of a mesh and its place.
+    pub fn add_ground(&mut self, meshes: &[Mesh], instances: &[(usize, Transform)]) {
+        let world = self.app.world_mut();
+        let meshes: Vec<_> = meshes.iter().map(|it| Mesh3d(world.add_asset(it.clone()))).collect();
+        let ground =
+            |&(mesh, at): &(usize, Transform)| (meshes[mesh].clone(), at, AlignSurface::default());
+        self.grounds.extend(world.spawn_batch(instances.iter().map(ground)));
+    }
+
     /// Milliseconds for one whole frame.
     pub fn frame(&mut self) -> f64 {
         time(|| self.app.update())

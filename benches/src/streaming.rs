@@ -22,7 +22,12 @@ fn swap(scene: &mut Scene, chunk: usize, mesh: Mesh) {
 pub fn swaps() {
     const SWAPS: usize = 10_000;
 
-    let plan = Plan { meshes: terrain::chunks(), crowd: Still, entities: 10_000, ..default() };
+    let plan = Plan {
+        meshes: terrain::chunks(terrain::CELLS),
+        crowd: Still,
+        entities: 10_000,
+        ..default()
+    };
     let mut scene = plan.build(Plugin).after(3);
     let (mut frames, mut heaps) = (Vec::with_capacity(SWAPS), Vec::with_capacity(SWAPS));
     for chunk in (0..SWAPS).map(|it| it % plan.meshes.len()) {

@@ -13,6 +13,8 @@ use fastrand::Rng;
 pub const CELLS: u32 = 512;
 /// With this radius, a cell of the planet is about one unit wide too.
 pub const PLANET_RADIUS: f32 = 144.0;
+/// The cells along a side of a [`tile`].
+pub const TILE: u32 = 4;
 
 pub fn mesh(positions: Vec<Vec3>, indices: Vec<u32>) -> Mesh {
     Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
@@ -61,7 +63,7 @@ fn sheet(xs: Range<u32>, zs: Range<u32>, place: impl Fn(u32, u32) -> Vec3) -> Me
     mesh(positions, indices)
 }
 
-fn height(Vec2 { x, y: z }: Vec2) -> f32 {
+pub fn height(Vec2 { x, y: z }: Vec2) -> f32 {
     9.0 * (x * 0.031).sin() * (z * 0.027).cos() + 1.5 * (x * 0.17 + z * 0.11).sin()
 }
 
@@ -77,10 +79,35 @@ pub fn hills(cells: u32) -> Mesh {
     part_of_hills(0..cells, 0..cells, cells)
 }
 
-/// The same hills as 1,024 meshes.
-pub fn chunks() -> Vec<Mesh> {
-    let span = |chunk: u32| chunk * CELLS / 32..(chunk + 1) * CELLS / 32;
-    (0..1024).map(|i| part_of_hills(span(i % 32), span(i / 32), CELLS)).collect()
+/// The same hills as meshes of 16 by 16 cells.
+pub fn chunks(cells: u32) -> Vec<Mesh> {
+    let (side, span) = (cells / 16, |chunk: u32| 16 * chunk..16 * (chunk + 1));
+    (0..side * side).map(|i| part_of_hills(span(i % side), span(i / side), cells)).collect()
+}
+
+/// 32 triangles around the origin, bumpy inside a level rim.
+pub fn tile() -> Mesh {
+    sheet(0..TILE, 0..TILE, |x, z| {
+        let at = jittered(x, z, TILE) - TILE as f32 / 2.0;
+        let is_rim = x % TILE == 0 || z % TILE == 0;
+        vec3(at.x, if is_rim { 0.0 } else { 0.5 * dice(!x, z).f32() }, at.y)
+    })
+}
+
+/// The middles of `side` by `side` tiles.
+pub fn tile_places(side: u32) -> impl Iterator<Item = Transform> {
+    let middle = |tile: u32| (tile as f32 + 0.5) * TILE as f32;
+    (0..side * side).map(move |i| Transform::from_xyz(middle(i % side), 0.0, middle(i / side)))
+}
+
+/// A lopsided ball of 320 triangles.
+pub fn rock() -> Mesh {
+    let mut ball = Sphere::new(1.0).mesh().ico(3).unwrap();
+    let dent = |&it: &[f32; 3]| {
+        Vec3::from(it) * vec3(1.1, 0.7, 0.9) * (1.0 + 0.1 * (5.0 * it[0] + 3.0 * it[2]).sin())
+    };
+    let points = positions(&mut ball).iter().map(dent).collect();
+    mesh(points, ball.indices().unwrap().iter().map(|it| it as u32).collect())
 }
 
 /// A lumpy ball of 524,172 triangles: a cube's six irregular sides, blown up.
