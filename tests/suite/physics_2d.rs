@@ -104,6 +104,9 @@ pub mod avian {
 
     /// Each with whether the engine scales it unevenly without dividing it.
     fn shapes() -> Vec<(&'static str, Collider, bool)> {
+        // Avian's own constructors for these take lists in another form on each Bevy.
+        use avian2d::parry::shape::SharedShape;
+
         let [a, b, c, ..] = ZIGZAG;
         vec![
             ("circle", ball(), true),
@@ -116,8 +119,8 @@ pub mod avian {
             ("segment", Collider::segment(a, c), true),
             ("polyline", Collider::polyline(ZIGZAG.into(), None), true),
             ("mesh", Collider::trimesh(ZIGZAG.into(), vec![[0, 1, 3], [1, 2, 3]]), true),
-            ("hull", Collider::convex_hull(ZIGZAG.into()).unwrap(), true),
-            ("decomposition", Collider::convex_decomposition(ZIGZAG.into(), RIM.into()), true),
+            ("hull", SharedShape::convex_hull(&ZIGZAG).unwrap().into(), true),
+            ("decomposition", SharedShape::convex_decomposition(&ZIGZAG, &RIM).into(), true),
             (
                 "height field",
                 Collider::heightfield(vec![0.0, 1.0, -0.5, 0.3], vec2(4.0, 1.0)),
