@@ -14,6 +14,7 @@ mod surfaces;
 
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
+pub(crate) use index::Segment;
 pub(crate) use raycast::{
     BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
 };
@@ -26,7 +27,7 @@ pub use shapes::{
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{DirtyRegions, Ground, Surface};
+pub(crate) use surfaces::{DirtyRegions, Ground, Surface, tolerance_at};
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, layout_of_rows, offer_tiles};
 

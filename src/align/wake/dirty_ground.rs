@@ -3,7 +3,8 @@
 use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
 use crate::align::ecs::{HierarchyCache, Rows, Sleep};
-use crate::{ground::DirtyRegions, settings::AlignUp};
+use crate::ground::{DirtyRegions, Segment, tolerance_at};
+use crate::settings::AlignUp;
 
 /// A cylinder around all of an entity's rays, in world space.
 pub(crate) struct RayBounds {
@@ -55,6 +56,16 @@ impl RayBounds {
         Some(Self { origin, up, depth, radius })
     }
 
+    pub fn segment(&self) -> Segment {
+        let padding = DVec3::splat(self.radius + tolerance_at(self.origin));
+        Segment {
+            origin: self.origin,
+            direction: self.up,
+            range: (-self.depth, f64::INFINITY),
+            padding,
+        }
+    }
+
     /// The entity's height along its own up.
     pub fn height(&self) -> f64 {
         if self.depth.is_finite() { self.depth } else { self.origin.dot(self.up) }
@@ -73,6 +84,5 @@ pub(crate) fn is_near_dirty_ground(
     } else {
         rows.settings[row].layers
     };
-    RayBounds::of(rows, row, hierarchy)
-        .is_some_and(|it| dirty.are_near(it.origin, it.up, it.depth, it.radius, layers))
+    RayBounds::of(rows, row, hierarchy).is_some_and(|it| dirty.are_on(&it.segment(), layers))
 }

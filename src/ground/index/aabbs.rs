@@ -1,81 +1,63 @@
-//! Which of many boxes a ray passes through.
+//! Which of many boxes a ray may pass through.
 
 use std::sync::OnceLock;
 
 use bevy::math::{Rect, Vec2, Vec3Swizzles};
 
-use super::occupancy::{OccupancyMap, Occupant};
-use super::{bvh::Bvh, grid::Grid, segment::Segment};
+use super::grid::{CellRange, Grid};
+use super::{bvh::Bvh, segment::Segment};
 use crate::compat::bounding::Aabb3d;
 
 /// So few boxes are quicker to test one by one.
 const FEW: usize = 3;
 
-/// Boxes, each with a value. Rays along Y use a map and then a grid, and others a BVH. Each is
-/// built on first use.
-pub(crate) struct AabbIndex<T> {
-    items: Vec<(Aabb3d, T)>,
-    occupancy: OnceLock<Option<OccupancyMap>>,
+/// Boxes, each with a key. Rays along Y use a grid, and others a BVH. Each is built on first use.
+#[derive(Default)]
+pub(crate) struct AabbIndex {
+    items: Vec<(Aabb3d, u32)>,
     grid: OnceLock<Option<Grid>>,
     bvh: OnceLock<Bvh>,
 }
 
-impl<T> Default for AabbIndex<T> {
-    fn default() -> Self {
-        Self::new(Vec::new())
-    }
-}
-
-impl<T> AabbIndex<T> {
-    pub fn new(items: Vec<(Aabb3d, T)>) -> Self {
-        Self { items, occupancy: OnceLock::new(), grid: OnceLock::new(), bvh: OnceLock::new() }
+impl AabbIndex {
+    pub fn new(items: Vec<(Aabb3d, u32)>) -> Self {
+        Self { items, ..Self::default() }
     }
 
-    pub fn items(&self) -> &[(Aabb3d, T)] {
+    pub fn items(&self) -> &[(Aabb3d, u32)] {
         &self.items
     }
 
-    /// Calls `visit` on the value of each box that the segment touches, some perhaps twice.
-    pub fn along(&self, segment: &Segment, mut visit: impl FnMut(&T)) {
-        let vertical = segment.direction.x == 0.0 && segment.direction.z == 0.0;
-        if !vertical {
-            return self.along_any(*segment, &mut visit);
-        }
-        // Height is ignored: nearly all vertical rays are endless.
-        let (at, padding) = (segment.origin.xz(), segment.padding.xz());
-        let rect = Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() };
-        let mut test = |(bounds, value): &(Aabb3d, T)| {
-            if (rect.min.cmple(bounds.max.xz()) & rect.max.cmpge(bounds.min.xz())).all() {
-                visit(value);
-            }
-        };
-        if self.items.len() <= FEW {
-            return self.items.iter().for_each(test);
-        }
-        match self.occupancy().map_or(Occupant::SEVERAL, |occupancy| occupancy.of(rect)) {
-            Occupant::NONE => {}
-            Occupant::SEVERAL if self.by_grid(rect, &mut test) => {}
-            Occupant::SEVERAL => self.along_any(*segment, &mut visit),
-            occupant => test(&self.items[occupant.item()]),
+    /// Calls `visit` on the key of each box that the segment touches, and of some near it, some perhaps twice.
+    #[inline]
+    pub fn along(&self, segment: &Segment, visit: impl FnMut(u32)) {
+        self.along_from(self.cells_at(segment), segment, visit);
+    }
+
+    /// The cells of the grid that a segment passes over, if the grid serves for it. They can be prefetched.
+    #[inline(always)]
+    pub fn cells_at(&self, segment: &Segment) -> Option<CellRange<'_>> {
+        let rect = segment.footprint().filter(|_| self.items.len() > FEW)?;
+        Some(self.grid.get_or_init(|| self.build_grid()).as_ref()?.cells_at(rect))
+    }
+
+    /// As [`along`](Self::along), with the result of [`cells_at`](Self::cells_at).
+    #[inline(always)]
+    pub fn along_from(
+        &self,
+        cells: Option<CellRange>,
+        segment: &Segment,
+        mut visit: impl FnMut(u32),
+    ) {
+        if !cells.is_some_and(|cells| cells.visit(&mut visit)) && !self.items.is_empty() {
+            self.along_without_grid(*segment, &mut visit);
         }
     }
 
-    fn occupancy(&self) -> Option<&OccupancyMap> {
-        self.occupancy.get_or_init(|| OccupancyMap::new(self.extent(), self.rects())).as_ref()
-    }
-
-    /// Returns `false` if the grid does not serve.
-    fn by_grid(&self, rect: Rect, test: &mut impl FnMut(&(Aabb3d, T))) -> bool {
-        let grid =
-            self.grid.get_or_init(|| Grid::new(self.extent(), (0..).zip(self.rects()), 1.0, 4));
-        grid.as_ref()
-            .is_some_and(|grid| grid.cells_at(rect).visit(|item| test(&self.items[item as usize])))
-    }
-
-    fn along_any(&self, segment: Segment, visit: &mut dyn FnMut(&T)) {
-        let mut test = |(bounds, value): &(Aabb3d, T)| {
-            if segment.clip(bounds.min.into(), bounds.max.into()).is_some() {
-                visit(value);
+    fn along_without_grid(&self, segment: Segment, visit: &mut dyn FnMut(u32)) {
+        let mut test = |(bounds, key): &(Aabb3d, u32)| {
+            if segment.touches(bounds) {
+                visit(*key);
             }
         };
         if self.items.len() <= FEW {
@@ -89,13 +71,11 @@ impl<T> AabbIndex<T> {
         });
     }
 
-    fn rects(&self) -> impl ExactSizeIterator<Item = Rect> {
-        self.items.iter().map(|(bounds, _)| Rect { min: bounds.min.xz(), max: bounds.max.xz() })
-    }
-
-    fn extent(&self) -> Rect {
+    fn build_grid(&self) -> Option<Grid> {
+        let rects =
+            self.items.iter().map(|(it, key)| (*key, Rect { min: it.min.xz(), max: it.max.xz() }));
         let finite = |corner: Vec2| Vec2::select(corner.is_finite_mask(), corner, Vec2::ZERO);
-        let corners = self.rects().flat_map(|rect| [rect.min, rect.max]);
-        corners.map(finite).fold(Rect::EMPTY, |all, corner| all.union_point(corner))
+        let corners = rects.clone().flat_map(|(_, rect)| [rect.min, rect.max].map(finite));
+        Grid::new(corners.fold(Rect::EMPTY, |all, it| all.union_point(it)), rects, 1.0, 4)
     }
 }

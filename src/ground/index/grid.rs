@@ -134,7 +134,7 @@ impl Grid {
 }
 
 /// Each value rounded down into `0..=most`, and NaN to 0. It takes far fewer steps than `as` does.
-pub(crate) fn whole_within(values: [f32; 4], most: u32) -> [u32; 4] {
+fn whole_within(values: [f32; 4], most: u32) -> [u32; 4] {
     let within = f32x4::from_array(values).max(f32x4::ZERO).fast_min(f32x4::splat(most as f32));
     within.fast_trunc_int().to_array().map(|whole| whole as u32)
 }

@@ -4,7 +4,6 @@ mod aabbs;
 mod boundary;
 mod bvh;
 mod grid;
-mod occupancy;
 mod regions;
 mod segment;
 

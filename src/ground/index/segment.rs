@@ -1,6 +1,8 @@
 //! A thick piece of a ray, for testing against boxes.
 
-use bevy::math::{DVec3, Vec3};
+use bevy::math::{DVec3, Rect, Vec3, Vec3Swizzles};
+
+use crate::compat::bounding::Aabb3d;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Segment {
@@ -16,6 +18,18 @@ impl Segment {
     /// A segment with no padding.
     pub fn thin(origin: DVec3, direction: DVec3, range: (f64, f64)) -> Self {
         Self { origin, direction, range, padding: DVec3::ZERO }
+    }
+
+    /// What the segment covers in x and z, if it runs along Y.
+    #[inline(always)]
+    pub fn footprint(&self) -> Option<Rect> {
+        let (at, padding) = (self.origin.xz(), self.padding.xz());
+        (self.direction.x == 0.0 && self.direction.z == 0.0)
+            .then(|| Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
+    }
+
+    pub fn touches(&self, bounds: &Aabb3d) -> bool {
+        self.clip(bounds.min.into(), bounds.max.into()).is_some()
     }
 
     /// The part of the range that is inside a box.

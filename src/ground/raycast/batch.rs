@@ -7,27 +7,24 @@
 //! Most rays are still on the triangle of their hint. The others go on to [`walk`].
 
 use arrayvec::ArrayVec;
-use bevy::ecs::entity::Entity;
 
 use super::intersect::{TriangleHitsx8, Trianglesx8};
 use super::packet::{Batch, Hitx8, PACKETS, Rayx8};
-use super::ray::{Filter, Hit, Ray};
+use super::ray::Filter;
 use super::walk::{MeshRay, Walk};
-use super::{mesh_view::MeshView, single::Search, walk};
+use super::{mesh_view::MeshView, nearby::Nearby, walk};
+use crate::ground::shapes::MeshShape;
 use crate::ground::surfaces::{Ground, Surface};
-use crate::ground::{index::Segment, shapes::MeshShape};
 use crate::simd::*;
 
 /// The meshes in which the rays of a packet are looked for first.
 struct MeshViewsx8<'a> {
-    /// The surface for each ray that passes through the AABB of only one.
-    lone: [Option<&'a Surface>; LANES],
     /// The lanes that share a mesh and its indexes.
     groups: ArrayVec<(Mask, MeshView<'a>), LANES>,
     /// The lanes whose ray starts from the triangle of its hint.
     hinted: Mask,
-    /// The lanes whose ray may hit some other surface too.
-    shared: Mask,
+    /// The lanes whose ray may hit a surface that is left to be searched a ray at a time.
+    unfinished: Mask,
     /// The triangle of each hint.
     triangles: Trianglesx8<'a>,
 }
@@ -40,13 +37,24 @@ impl Ground {
     pub(crate) fn find_all(&self, rays: &mut [Rayx8], filter: Filter, hits: &mut [Hitx8]) {
         let (views, mut triangle_hits) =
             (&mut [MeshViewsx8::NONE; PACKETS][..rays.len()], TriangleHitsx8::default());
-        let (mut walks, mut lookups, only_surface) =
-            (Batch::new(), Batch::new(), self.only_surface());
-        if only_surface.is_none() {
-            self.find_lone_surfaces(rays, views);
+        let (mut walks, mut lookups, mut nearby) = (Batch::new(), Batch::new(), Batch::new());
+        if let Some(surface) = self.only_surface() {
+            for (views, rays) in views.iter_mut().zip(&*rays) {
+                views.choose_for_all(surface, rays, filter);
+            }
+        } else {
+            self.find_nearby(rays, &mut nearby);
+            let meshes = || {
+                nearby.iter().flat_map(|it| it.surfaces(self)).filter_map(|it| it.mesh.as_deref())
+            };
+            meshes().for_each(MeshShape::prefetch);
+            meshes().for_each(MeshShape::prefetch_grid);
+            for ((views, rays), nearby) in views.iter_mut().zip(&*rays).zip(nearby.chunks(LANES)) {
+                views.choose_for_each(self, nearby, rays, filter);
+            }
         }
         for (views, rays) in views.iter_mut().zip(&mut *rays) {
-            self.choose_meshes(rays, only_surface, filter, views);
+            views.prefetch_hints(rays);
         }
         for (views, rays) in views.iter_mut().zip(&*rays) {
             views.fetch(rays);
@@ -67,63 +75,89 @@ impl Ground {
         walk::walk(&mut walks, &mut lookups, rays, hits);
         walk::look_up(&lookups, rays, hits);
 
-        for ((views, rays), hits) in views.iter().zip(&*rays).zip(hits) {
-            for lane in rays.used & (views.shared | !hits.within_reach(rays)) {
+        for (packet, ((views, rays), hits)) in views.iter().zip(&*rays).zip(hits).enumerate() {
+            for lane in rays.used & (views.unfinished | !hits.within_reach(rays)) {
                 let (ray, mut best) = (rays.at(lane), hits.at(lane).ok());
-                if views.shared.test(lane) {
-                    let done = views
-                        .groups
-                        .iter()
-                        .find(|it| it.0.test(lane))
-                        .map(|it| it.1.surface.entity);
-                    best = self.search_others(&ray, done, filter, best);
+                if views.unfinished.test(lane) {
+                    let done =
+                        views.groups.iter().find(|it| it.0.test(lane)).map(|it| it.1.surface);
+                    let nearby = nearby.get(packet * LANES + lane);
+                    best = self.search_others(&ray, nearby, done, filter, best);
                 }
                 hits.set(lane, self.judge(&ray, best, filter));
             }
         }
     }
+}
 
-    /// Fills in `lone`, and prefetches the way from each of those surfaces to its triangles.
-    fn find_lone_surfaces<'a>(&'a self, rays: &[Rayx8], views: &mut [MeshViewsx8<'a>]) {
-        for (views, rays) in views.iter_mut().zip(rays) {
-            for lane in rays.used {
-                views.lone[lane] = self.lone_surface_on(rays.at(lane).segment());
-            }
-        }
-        let surfaces = || views.iter().flat_map(|it| it.lone).flatten();
-        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch);
-        surfaces().filter_map(|it| it.mesh.as_deref()).for_each(MeshShape::prefetch_grid);
-    }
+impl<'a> MeshViewsx8<'a> {
+    const NONE: Self = Self {
+        groups: ArrayVec::new_const(),
+        hinted: Mask::NONE,
+        unfinished: Mask::NONE,
+        triangles: Trianglesx8::NONE,
+    };
 
-    /// Chooses a mesh and a first triangle for each ray, and prefetches the triangle.
-    fn choose_meshes<'a>(
-        &'a self,
-        rays: &mut Rayx8,
-        only_surface: Option<&'a Surface>,
-        filter: Filter,
-        views: &mut MeshViewsx8<'a>,
-    ) {
+    /// With only one surface, rays that are alike share a view of it.
+    fn choose_for_all(&mut self, surface: &'a Surface, rays: &Rayx8, filter: Filter) {
         let mut remaining = rays.used;
         while let Some(first) = remaining.first_set() {
-            let ray = rays.at(first);
-            let ((surface, is_alone), alike) = match (only_surface, views.lone[first]) {
-                (Some(_), _) => ((only_surface, true), remaining & rays.alike_to(first)),
-                (_, lone @ Some(_)) => ((lone, true), Mask::of(first)),
-                _ => (self.largest_on(&ray), Mask::of(first)),
-            };
+            let alike = remaining & rays.alike_to(first);
             remaining &= !alike;
-            let uses_hint = alike & rays.uses_hint;
-            let view = surface
-                .filter(|it| ray.accepts(it) && (it.carriers.is_empty() || filter(it)))
-                .and_then(|surface| MeshView::new(surface, &ray, uses_hint.any()));
-            if !is_alone || view.is_none() {
-                views.shared |= alike;
+            if !self.try_surface(surface, (first, alike), rays, filter) {
+                self.unfinished |= alike;
             }
-            let Some(view) = view else { continue };
-            views.groups.push((alike, view));
+        }
+    }
+
+    /// Of several surfaces, a ray goes first to the one that it hit last, or else to the largest.
+    fn choose_for_each(
+        &mut self,
+        ground: &'a Ground,
+        nearby: &[Nearby],
+        rays: &Rayx8,
+        filter: Filter,
+    ) {
+        for lane in rays.used {
+            let (nearby, lanes) = (&nearby[lane], (lane, Mask::of(lane)));
+            let mut take = |it: Option<&'a Surface>| {
+                it.is_some_and(|it| self.try_surface(it, lanes, rays, filter))
+            };
+            let is_finished = if nearby.is_shared() {
+                let last =
+                    nearby.surfaces(ground).find(|it| Some(it.entity) == rays.last_surface[lane]);
+                _ = take(last)
+                    || take(nearby.surfaces(ground).max_by_key(|it| it.triangle_count()));
+                false
+            } else {
+                take(nearby.surfaces(ground).next())
+            };
+            self.unfinished.set(lane, !is_finished);
+        }
+    }
+
+    /// Takes a surface for some `lanes`, which are alike to the `first`, if a batch can search it.
+    #[inline(always)]
+    fn try_surface(
+        &mut self,
+        surface: &'a Surface,
+        (first, lanes): (usize, Mask),
+        rays: &Rayx8,
+        filter: Filter,
+    ) -> bool {
+        let ray = rays.at(first);
+        let view = (ray.accepts(surface) && (surface.carriers.is_empty() || filter(surface)))
+            .then(|| MeshView::new(surface, &ray, (lanes & rays.uses_hint).any()));
+        view.flatten().map(|view| self.groups.push((lanes, view))).is_some()
+    }
+
+    /// Gives a first triangle to each ray that uses a hint and has none, and prefetches the triangles.
+    #[inline(always)]
+    fn prefetch_hints(&mut self, rays: &mut Rayx8) {
+        for &(lanes, view) in &self.groups {
             let Some(adjacency) = view.adjacency else { continue };
-            views.hinted |= uses_hint;
-            for lane in uses_hint {
+            self.hinted |= lanes & rays.uses_hint;
+            for lane in lanes & rays.uses_hint {
                 if !adjacency.has(rays.hints[lane]) {
                     rays.hints[lane] = *MeshRay::new(0, lane, view, rays).seed(adjacency);
                 }
@@ -131,47 +165,6 @@ impl Ground {
             }
         }
     }
-
-    /// The surface with the most triangles among those that a ray may meet, and whether it is alone.
-    fn largest_on(&self, ray: &Ray) -> (Option<&Surface>, bool) {
-        let (mut largest, mut is_alone) = (None::<&Surface>, true);
-        self.along(ray.segment(), |surface| {
-            if ray.accepts(surface) {
-                is_alone = largest.is_none();
-                largest = largest.filter(|it| it.triangle_count() >= surface.triangle_count());
-                largest.get_or_insert(surface);
-            }
-        });
-        (largest, is_alone)
-    }
-
-    /// The better of a `hit` and the hits on all surfaces other than the one that is `done`.
-    fn search_others(
-        &self,
-        ray: &Ray,
-        done: Option<Entity>,
-        filter: Filter,
-        hit: Option<Hit>,
-    ) -> Option<Hit> {
-        let mut search = Search::new(ray.ranking());
-        search.best = hit.filter(|hit| search.ranking.consider(hit.height, hit.upward, 0.0));
-        self.along(Segment::thin(ray.origin, ray.up, search.ranking.range), |surface| {
-            if Some(surface.entity) != done && ray.accepts(surface) && filter(surface) {
-                search.cross(surface, ray);
-            }
-        });
-        search.best.or(hit)
-    }
-}
-
-impl<'a> MeshViewsx8<'a> {
-    const NONE: Self = Self {
-        lone: [None; LANES],
-        groups: ArrayVec::new_const(),
-        hinted: Mask::NONE,
-        shared: Mask::NONE,
-        triangles: Trianglesx8::NONE,
-    };
 
     #[inline(always)]
     fn fetch(&mut self, rays: &Rayx8) {
@@ -230,9 +223,10 @@ impl<'a> MeshViewsx8<'a> {
         origin = rays.origin - origin;
         let turned = || self.groups.iter().filter(|it| !it.1.surface.is_only_translated);
         for &(lanes, MeshView { surface, .. }) in turned() {
-            let local = |lane| surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
-            origin.set_each(lanes, |lane| local(lane).0);
-            direction.set_each(lanes, |lane| local(lane).1);
+            for lane in lanes {
+                origin.set(lane, surface.to_local * origin.at(lane));
+                direction.set(lane, surface.to_local * direction.at(lane));
+            }
         }
 
         self.triangles.intersect(&origin, &direction, triangle_hits);

@@ -5,6 +5,7 @@ mod edits;
 mod intersect;
 mod local_ray;
 mod mesh_view;
+mod nearby;
 mod packet;
 mod ray;
 mod single;

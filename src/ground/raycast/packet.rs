@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use wide::u32x8;
 
 use super::ray::{Hit, Ray, RayResult};
-use crate::{contact::hit::GroundMiss, simd::*};
+use crate::{contact::hit::GroundMiss, ground::index::Segment, simd::*};
 
 /// How many rays go through a loop together. One in eight may leave its triangle, and those must be enough
 /// to overlap their waits for memory.
@@ -40,6 +40,8 @@ pub(crate) struct Rayx8 {
     /// The rays that are cast often enough to repay the building of a mesh's adjacency.
     pub uses_hint: Mask,
     pub hints: [Hint; LANES],
+    /// The surface that each hint is most likely of.
+    pub last_surface: [Option<Entity>; LANES],
 }
 
 impl Rayx8 {
@@ -57,6 +59,15 @@ impl Rayx8 {
             smooth: self.smooth.test(lane),
             radial: self.radial.test(lane),
         }
+    }
+
+    #[inline(always)]
+    pub fn segment(&self, lane: usize) -> Segment {
+        Segment::thin(
+            self.origin.at(lane),
+            self.up.at(lane),
+            (self.min_height.at(lane), f64::INFINITY),
+        )
     }
 
     /// Moves the ray in one lane to where `ray` is.

@@ -3,8 +3,8 @@
 use bevy::{math::DVec3, prelude::*};
 
 use crate::contact::hit::GroundMiss;
+use crate::ground::shapes::Ranking;
 use crate::ground::surfaces::{Surface, tolerance_at};
-use crate::ground::{index::Segment, shapes::Ranking};
 
 /// Says which surfaces count as ground, beyond what a ray itself says.
 pub(crate) type Filter<'a> = &'a (dyn Fn(&Surface) -> bool + Sync);
@@ -74,10 +74,6 @@ impl Ray {
     /// The [`tolerance`](Self::tolerance), in `f64`.
     pub fn rounding(&self) -> f64 {
         self.tolerance.into()
-    }
-
-    pub fn segment(&self) -> Segment {
-        Segment::thin(self.origin, self.up, (self.min_height, f64::INFINITY))
     }
 
     pub fn ranking(&self) -> Ranking {

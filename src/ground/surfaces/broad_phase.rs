@@ -1,13 +1,14 @@
 //! Which surfaces a ray may meet.
 
 use crate::compat::bounding::Aabb3d;
-use crate::ground::index::{AabbIndex, Segment};
+use crate::ground::index::{AabbIndex, CellRange, EMPTY, Segment};
 
-/// A surface's entry in an index. It is void once the slot has another generation.
-#[derive(Clone, Copy)]
-struct Proxy {
-    slot: u32,
-    generation: u32,
+/// The index that has a slot's present AABB. An entry for the slot in the other is out of date.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    Neither,
+    Fixed,
+    Moving,
 }
 
 /// The AABB of the surface in each slot.
@@ -15,56 +16,74 @@ struct Proxy {
 /// The index is in two parts, so that a few moving platforms do not rebuild that of a city.
 #[derive(Default)]
 pub(crate) struct BroadPhase {
-    generations: Vec<u32>,
-    fixed: AabbIndex<Proxy>,
-    moving: AabbIndex<Proxy>,
-    pending: Vec<(Aabb3d, Proxy)>,
-    dirty: bool,
+    bounds: Vec<Aabb3d>,
+    parts: Vec<Part>,
+    fixed: AabbIndex,
+    moving: AabbIndex,
+    /// The slots that were set since the last rebuild.
+    pending: Vec<u32>,
 }
 
 impl BroadPhase {
     /// Gives a slot its AABB, or empties it. Searches see the change after [`rebuild`](Self::rebuild).
     pub fn set(&mut self, slot: u32, bounds: Option<Aabb3d>) {
-        self.generations.resize(self.generations.len().max(slot as usize + 1), 0);
-        let generation = self.generations[slot as usize].wrapping_add(1);
-        self.generations[slot as usize] = generation;
-        self.pending.extend(bounds.map(|bounds| (bounds, Proxy { slot, generation })));
-        self.dirty = true;
+        let count = self.parts.len().max(slot as usize + 1);
+        self.bounds.resize(count, EMPTY);
+        self.parts.resize(count, Part::Neither);
+        self.bounds[slot as usize] = bounds.unwrap_or(EMPTY);
+        self.parts[slot as usize] = bounds.map_or(Part::Neither, |_| Part::Moving);
+        self.pending.push(slot);
     }
 
     /// `count` is the number of slots that have an AABB.
     pub fn rebuild(&mut self, count: usize) {
-        if !core::mem::take(&mut self.dirty) {
+        if self.pending.is_empty() {
             return;
         }
         let mut recent = core::mem::take(&mut self.pending);
-        let holds = |&(_, proxy): &(Aabb3d, Proxy)| self.holds(proxy);
-        recent.extend_from_slice(self.moving.items());
-        recent.retain(holds);
+        recent.extend(self.moving.items().iter().map(|&(_, slot)| slot));
+        recent.retain(|&slot| self.parts[slot as usize] == Part::Moving);
+        recent.sort_unstable();
+        recent.dedup();
         let still_fixed = count - recent.len();
-        let void = self.fixed.items().len() - still_fixed;
+        let out_of_date = self.fixed.items().len() - still_fixed;
         // One index is quicker to search than two, so merge them unless most has stayed as it was.
-        if 4 * (recent.len() + void) >= still_fixed {
-            let older = self.fixed.items().iter().copied().filter(holds);
-            self.fixed = AabbIndex::new(older.chain(recent.drain(..)).collect());
+        if 4 * (recent.len() + out_of_date) >= still_fixed {
+            recent.drain(..).for_each(|slot| self.parts[slot as usize] = Part::Fixed);
+            let slots = (0..).zip(&self.parts).filter(|(_, part)| **part == Part::Fixed);
+            self.fixed = self.index_of(slots.map(|(slot, _)| slot));
         }
-        self.moving = AabbIndex::new(recent);
+        self.moving = self.index_of(recent.into_iter());
     }
 
-    /// Calls `visit` on each slot whose AABB the segment touches, some perhaps twice.
-    pub fn along(&self, segment: &Segment, mut visit: impl FnMut(u32)) {
-        let mut visit = |&proxy: &Proxy| {
-            if self.holds(proxy) {
-                visit(proxy.slot);
+    fn index_of(&self, slots: impl Iterator<Item = u32>) -> AabbIndex {
+        AabbIndex::new(slots.map(|slot| (self.bounds[slot as usize], slot)).collect())
+    }
+
+    pub fn touches(&self, slot: u32, segment: &Segment) -> bool {
+        segment.touches(&self.bounds[slot as usize])
+    }
+
+    /// The first step of a search, whose result can be prefetched.
+    #[inline(always)]
+    pub fn cells_at(&self, segment: &Segment) -> Option<CellRange<'_>> {
+        self.fixed.cells_at(segment)
+    }
+
+    /// Calls `visit` on each slot whose AABB the segment touches, and on some near it, some perhaps twice.
+    #[inline(always)]
+    pub fn along(&self, cells: Option<CellRange>, segment: &Segment, mut visit: impl FnMut(u32)) {
+        self.fixed.along_from(cells, segment, |slot| {
+            if self.parts[slot as usize] == Part::Fixed {
+                visit(slot);
             }
-        };
-        self.fixed.along(segment, &mut visit);
+        });
         if !self.moving.items().is_empty() {
-            self.moving.along(segment, &mut visit);
+            self.moving.along(segment, |slot| {
+                if self.parts[slot as usize] == Part::Moving {
+                    visit(slot);
+                }
+            });
         }
-    }
-
-    fn holds(&self, proxy: Proxy) -> bool {
-        self.generations[proxy.slot as usize] == proxy.generation
     }
 }

@@ -2,12 +2,9 @@
 
 use std::sync::Arc;
 
-use bevy::{
-    ecs::entity::{Entity, EntityHashMap, EntityHashSet},
-    math::DVec3,
-};
+use bevy::ecs::entity::{Entity, EntityHashMap, EntityHashSet};
 
-use super::surface::{Surface, tolerance_at};
+use super::surface::Surface;
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
 use crate::ground::index::{AabbIndex, EMPTY, EVERYWHERE, Segment};
 
@@ -82,7 +79,9 @@ impl Changes {
 
     /// The dirty regions after the first `count`.
     pub fn regions_after(&self, count: usize) -> DirtyRegions {
-        DirtyRegions(AabbIndex::new(self.dirty.get(count..).unwrap_or(&self.dirty).to_vec()))
+        let regions = self.dirty.get(count..).unwrap_or(&self.dirty);
+        let index = AabbIndex::new(regions.iter().map(|it| it.0).zip(0..).collect());
+        DirtyRegions { index, layers: regions.iter().map(|it| it.1).collect() }
     }
 
     pub fn clear(&mut self) {
@@ -94,20 +93,30 @@ impl Changes {
 }
 
 /// Places where the ground has changed.
-pub(crate) struct DirtyRegions(AabbIndex<u32>);
+#[derive(Default)]
+pub(crate) struct DirtyRegions {
+    index: AabbIndex,
+    /// For each region, the layers on which something in it changed.
+    layers: Vec<u32>,
+}
 
 impl DirtyRegions {
     pub fn is_empty(&self) -> bool {
-        self.0.items().is_empty()
+        self.layers.is_empty()
     }
 
-    /// Whether any region, on these `layers`, is within `radius` of the ray through `origin` along `up`,
-    /// which ends `depth` below it.
-    pub fn are_near(&self, origin: DVec3, up: DVec3, depth: f64, radius: f64, layers: u32) -> bool {
-        let padding = DVec3::splat(radius + tolerance_at(origin));
-        let segment = Segment { origin, direction: up, range: (-depth, f64::INFINITY), padding };
-        let mut near = false;
-        self.0.along(&segment, |changed| near |= changed & layers != 0);
-        near
+    /// The AABB of each region, in world space.
+    pub fn iter(&self) -> impl Iterator<Item = Aabb3d> {
+        self.index.items().iter().map(|it| it.0)
+    }
+
+    /// Whether a segment touches any region that is on these `layers`.
+    pub fn are_on(&self, segment: &Segment, layers: u32) -> bool {
+        let mut is_touched = false;
+        self.index.along(segment, |region| {
+            is_touched |= self.layers[region as usize] & layers != 0
+                && segment.touches(&self.index.items()[region as usize].0);
+        });
+        is_touched
     }
 }

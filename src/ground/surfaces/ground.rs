@@ -14,8 +14,11 @@ use crate::{ground::index::Segment, hierarchy::Hierarchy, prefetch::prefetch};
 pub(crate) struct Ground {
     slots: Vec<Option<Surface>>,
     free_slots: Vec<u32>,
-    slot_of: EntityHashMap<u32>,
-    broad_phase: BroadPhase,
+    /// By the index of an entity, the slot of its surface, or else any number.
+    slot_of: Vec<u32>,
+    /// While there is only one surface, its slot.
+    first: u32,
+    pub broad_phase: BroadPhase,
     /// The surfaces that are aligned, or are below something aligned.
     carried: EntityHashSet,
     /// The 2D surfaces, each with its parent.
@@ -27,15 +30,28 @@ pub(crate) struct Ground {
 
 impl Ground {
     pub fn len(&self) -> usize {
-        self.slot_of.len()
+        self.slots.len() - self.free_slots.len()
     }
 
     pub fn triangle_count(&self) -> usize {
         self.slots.iter().flatten().map(Surface::triangle_count).sum()
     }
 
+    #[inline]
     pub fn surface(&self, entity: Entity) -> Option<&Surface> {
-        self.slots[*self.slot_of.get(&entity)? as usize].as_ref()
+        self.in_slot(*self.slot_of.get(entity.index_u32() as usize)?)
+            .filter(|it| it.entity == entity)
+    }
+
+    #[inline]
+    pub fn in_slot(&self, slot: u32) -> Option<&Surface> {
+        self.slots.get(slot as usize)?.as_ref()
+    }
+
+    /// Prefetches the fields of a surface that a batch of rays reads.
+    #[inline]
+    pub fn prefetch(&self, slot: u32) {
+        self.slots.get(slot as usize).into_iter().for_each(prefetch::<5, _>);
     }
 
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
@@ -64,12 +80,7 @@ impl Ground {
     pub fn set(&mut self, new: Surface) {
         self.note_if_empty();
         let entity = new.entity;
-        let slot = *self.slot_of.entry(entity).or_insert_with(|| {
-            self.free_slots.pop().unwrap_or_else(|| {
-                self.slots.push(None);
-                self.slots.len() as u32 - 1
-            })
-        });
+        let slot = self.slot_for(entity);
         if !self.changes.note(self.slots[slot as usize].as_ref(), Some(&new)) {
             return;
         }
@@ -85,6 +96,25 @@ impl Ground {
         self.slots[slot as usize] = Some(new);
     }
 
+    /// The slot that an entity has, or else a free one.
+    fn slot_for(&mut self, entity: Entity) -> u32 {
+        let index = entity.index_u32() as usize;
+        self.slot_of.resize(self.slot_of.len().max(index + 1), u32::MAX);
+        // Bevy gives the index of a despawned entity to another.
+        let holder = self.in_slot(self.slot_of[index]).map(|it| it.entity);
+        if holder != Some(entity) {
+            holder
+                .filter(|it| it.index() == entity.index())
+                .into_iter()
+                .for_each(|it| self.remove(it));
+            self.slot_of[index] = self.free_slots.pop().unwrap_or_else(|| {
+                self.slots.push(None);
+                self.slots.len() as u32 - 1
+            });
+        }
+        self.slot_of[index]
+    }
+
     /// Puts a surface where its entity now is.
     pub fn relocate(&mut self, entity: Entity, hierarchy: &Hierarchy) {
         let old = self.surface(entity);
@@ -95,7 +125,8 @@ impl Ground {
     }
 
     pub fn remove(&mut self, entity: Entity) {
-        if let Some(slot) = self.slot_of.remove(&entity) {
+        if self.surface(entity).is_some() {
+            let slot = self.slot_of[entity.index_u32() as usize];
             self.changes.note(self.slots[slot as usize].take().as_ref(), None);
             self.broad_phase.set(slot, None);
             self.free_slots.push(slot);
@@ -107,36 +138,33 @@ impl Ground {
 
     /// The first surface to come and the last to go change the reason for every miss.
     fn note_if_empty(&mut self) {
-        if self.slot_of.is_empty() {
+        if self.len() == 0 {
             self.changes.note_everywhere();
         }
     }
 
     /// Makes what was set and removed visible to searches.
     pub fn reindex(&mut self) {
-        self.broad_phase.rebuild(self.slot_of.len());
+        self.broad_phase.rebuild(self.len());
+        if self.len() == 1 && self.in_slot(self.first).is_none() {
+            self.first = self.slots.iter().position(Option::is_some).unwrap_or_default() as u32;
+        }
     }
 
     /// The surface, if there is only one, so that no broad phase is needed.
     pub fn only_surface(&self) -> Option<&Surface> {
-        self.slots[*self.slot_of.values().next().filter(|_| self.len() == 1)? as usize].as_ref()
-    }
-
-    /// The surface whose AABB the segment touches, if there is just one. It is prefetched, and not read.
-    pub fn lone_surface_on(&self, segment: Segment) -> Option<&Surface> {
-        let (mut count, mut last) = (0, 0);
-        self.broad_phase.along(&segment, |slot| (count, last) = (count + 1, slot));
-        let slot = self.slots.get(last as usize).filter(|_| count == 1)?;
-        prefetch::<5, _>(slot);
-        slot.as_ref()
+        self.in_slot(self.first).filter(|_| self.len() == 1)
     }
 
     /// Calls `visit` on each surface whose AABB the segment touches, some perhaps twice.
     pub fn along<'a>(&'a self, segment: Segment, mut visit: impl FnMut(&'a Surface)) {
-        self.broad_phase.along(&segment, |slot| {
-            if let Some(surface) = &self.slots[slot as usize] {
-                visit(surface);
-            }
+        self.broad_phase.along(self.broad_phase.cells_at(&segment), &segment, |slot| {
+            self.touched(slot, &segment).into_iter().for_each(&mut visit);
         });
+    }
+
+    /// The surface in a slot, if the segment touches its AABB.
+    pub fn touched(&self, slot: u32, segment: &Segment) -> Option<&Surface> {
+        self.broad_phase.touches(slot, segment).then(|| self.in_slot(slot))?
     }
 }

@@ -9,20 +9,19 @@ use crate::ground::shapes::mesh::{FromTriangles, Triangles};
 use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
 
 pub(crate) struct Outline {
-    edges: AabbIndex<Edge>,
+    edges: Vec<Edge>,
+    index: AabbIndex,
     bounds: Aabb3d,
 }
 
 impl Outline {
     pub fn new(edges: impl IntoIterator<Item = Edge>) -> Self {
-        let with_box = |[a, b]: [Vec2; 2]| {
-            let (min, max) = (a.min(b).extend(f32::NEG_INFINITY), a.max(b).extend(f32::INFINITY));
-            (Aabb3d { min: min.into(), max: max.into() }, [a, b])
-        };
-        let edges: Vec<_> = edges.into_iter().map(with_box).collect();
-        let bounds = edges.iter().map(|edge| edge.0).reduce(|all, other| all.merge(&other));
-        let nothing = Aabb3d::new(Vec3::ZERO, Vec3::ZERO);
-        Self { bounds: bounds.unwrap_or(nothing), edges: AabbIndex::new(edges) }
+        let edges: Vec<_> = edges.into_iter().collect();
+        let boxes = edges.iter().map(box_of);
+        let bounds = boxes.clone().reduce(|all, other| all.merge(&other));
+        let (index, nothing) =
+            (AabbIndex::new(boxes.zip(0..).collect()), Aabb3d::new(Vec3::ZERO, Vec3::ZERO));
+        Self { bounds: bounds.unwrap_or(nothing), edges, index }
     }
 
     /// The rim of what these triangles cover. Their winding does not matter.
@@ -34,11 +33,14 @@ impl Outline {
     }
 
     fn edges_at(&self, point: Vec2, visit: &mut dyn FnMut(Edge)) {
-        self.edges
-            .along(&Segment::thin(point.extend(0.0).as_dvec3(), DVec3::Y, (0.0, 0.0)), |&edge| {
-                visit(edge)
-            });
+        let segment = Segment::thin(point.extend(0.0).as_dvec3(), DVec3::Y, (0.0, 0.0));
+        self.index.along(&segment, |edge| visit(self.edges[edge as usize]));
     }
+}
+
+fn box_of(&[a, b]: &Edge) -> Aabb3d {
+    let (min, max) = (a.min(b).extend(f32::NEG_INFINITY), a.max(b).extend(f32::INFINITY));
+    Aabb3d { min: min.into(), max: max.into() }
 }
 
 impl FromTriangles for Outline {
@@ -57,18 +59,19 @@ impl GroundShape for Outline {
 
     fn cross(&self, line: &mut GroundLine) {
         let segment = line.segment;
-        self.edges
-            .along(&segment, |&edge| cross_edge(edge, line, |at, visit| self.edges_at(at, visit)));
+        self.index.along(&segment, |edge| {
+            cross_edge(self.edges[edge as usize], line, |at, visit| self.edges_at(at, visit))
+        });
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
-        let (new, old) = (self.edges.items(), earlier.downcast_ref::<Self>()?.edges.items());
+        let (new, old) = (&self.edges, &earlier.downcast_ref::<Self>()?.edges);
         (new.len() == old.len()).then(|| {
             let mut regions = Regions::default();
-            for (new, old) in new.iter().zip(old).filter(|(new, old)| new.1 != old.1) {
+            for (new, old) in new.iter().zip(old).filter(|(new, old)| new != old) {
                 // The smooth normals of the edges beside it change too.
-                let mut bounds = new.0.merge(&old.0);
-                for end in new.1.into_iter().chain(old.1) {
+                let mut bounds = box_of(new).merge(&box_of(old));
+                for &end in new.iter().chain(old) {
                     self.edges_at(end, &mut |edge| {
                         if edge.contains(&end) {
                             bounds = bounds.merge(&box_around(edge.map(|it| it.extend(0.0))));

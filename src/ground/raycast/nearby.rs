@@ -1,0 +1,90 @@
+//! The broad phase of a batch: the surfaces that each ray may meet.
+
+use arrayvec::ArrayVec;
+
+use super::packet::{Batch, Rayx8};
+use super::ray::{Filter, Hit, Ray};
+use super::single::Search;
+use crate::ground::index::Segment;
+use crate::ground::surfaces::{Ground, Surface};
+use crate::{prefetch::prefetch, simd::*};
+
+/// The slots of the surfaces that one ray may meet.
+#[derive(Clone, Default)]
+pub(crate) struct Nearby {
+    slots: ArrayVec<u32, 4>,
+    /// Whether there are more than fit in the list.
+    has_more: bool,
+}
+
+impl Nearby {
+    #[inline(always)]
+    fn add(&mut self, slot: u32) {
+        self.has_more |= !self.slots.contains(&slot) && self.slots.try_push(slot).is_err();
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.slots.len() > 1
+    }
+
+    #[inline(always)]
+    pub fn surfaces<'a>(&self, ground: &'a Ground) -> impl Iterator<Item = &'a Surface> {
+        self.slots.iter().filter_map(|&slot| ground.in_slot(slot))
+    }
+}
+
+impl Ground {
+    /// Adds an entry to `nearby` for every lane, and prefetches the surfaces.
+    pub(super) fn find_nearby(&self, rays: &[Rayx8], nearby: &mut Batch<Nearby>) {
+        let mut all_cells = Batch::new();
+        for (rays, lane) in
+            rays.iter().flat_map(|it| it.used.into_iter().map(move |lane| (it, lane)))
+        {
+            let cells = self.broad_phase.cells_at(&rays.segment(lane));
+            cells.into_iter().for_each(|it| it.prefetch_starts());
+            all_cells.push(cells);
+        }
+        all_cells.iter().flatten().for_each(|it| it.rows().for_each(prefetch::<2, _>));
+
+        nearby.extend((0..rays.len() * LANES).map(|_| Nearby::default()));
+        let mut all_cells = all_cells.iter();
+        for (rays, nearby) in rays.iter().zip(nearby.chunks_mut(LANES)) {
+            for (lane, &cells) in rays.used.into_iter().zip(&mut all_cells) {
+                self.broad_phase.along(cells, &rays.segment(lane), |slot| {
+                    nearby[lane].add(slot);
+                    self.prefetch(slot);
+                });
+            }
+        }
+    }
+
+    /// The better of a `hit` and the hits on all surfaces other than the one that is `done`.
+    pub(super) fn search_others(
+        &self,
+        ray: &Ray,
+        nearby: Option<&Nearby>,
+        done: Option<&Surface>,
+        filter: Filter,
+        hit: Option<Hit>,
+    ) -> Option<Hit> {
+        let mut search = Search::new(ray.ranking());
+        search.best = hit.filter(|hit| search.ranking.consider(hit.height, hit.upward, 0.0));
+        // Most surfaces over and under the hit are out of this range.
+        let segment = Segment::thin(ray.origin, ray.up, search.ranking.range);
+        let cross = |surface: &Surface| {
+            if done.is_none_or(|it| it.entity != surface.entity)
+                && ray.accepts(surface)
+                && filter(surface)
+            {
+                search.cross(surface, ray);
+            }
+        };
+        match nearby.filter(|it| !it.has_more) {
+            Some(it) => {
+                it.slots.iter().filter_map(|&slot| self.touched(slot, &segment)).for_each(cross)
+            }
+            None => self.along(segment, cross),
+        }
+        search.best.or(hit)
+    }
+}
