@@ -2,12 +2,13 @@
 //!
 //! A search in a large mesh misses the cache several times in a row, and each miss waits for the one
 //! before. So the rays go through those reads together, a short loop for each, and every loop
-//! prefetches what the next will read. Other kinds of ground are searched a ray at a time.
+//! prefetches what the next will read. Height fields need no search. Other kinds of ground are searched a ray at a time.
 //!
 //! Most rays are still on the triangle of their hint. The others go on to [`walk`].
 
 use arrayvec::ArrayVec;
 
+use super::heights::HeightRaysx8;
 use super::intersect::{TriangleHitsx8, Trianglesx8};
 use super::packet::{Batch, Hitx8, PACKETS, Rayx8};
 use super::ray::Filter;
@@ -17,8 +18,8 @@ use crate::ground::shapes::MeshShape;
 use crate::ground::surfaces::{Ground, Surface};
 use crate::simd::*;
 
-/// The meshes in which the rays of a packet are looked for first.
-struct MeshViewsx8<'a> {
+/// The meshes and height fields in which the rays of a packet are looked for first.
+struct Viewsx8<'a> {
     /// The lanes that share a mesh and its indexes.
     groups: ArrayVec<(Mask, MeshView<'a>), LANES>,
     /// The lanes whose ray starts from the triangle of its hint.
@@ -27,6 +28,7 @@ struct MeshViewsx8<'a> {
     unfinished: Mask,
     /// The triangle of each hint.
     triangles: Trianglesx8<'a>,
+    heights: HeightRaysx8<'a>,
 }
 
 impl Ground {
@@ -36,7 +38,7 @@ impl Ground {
     /// The filter may rule out only surfaces that aligned entities carry.
     pub(crate) fn find_all(&self, rays: &mut [Rayx8], filter: Filter, hits: &mut [Hitx8]) {
         let (views, mut triangle_hits) =
-            (&mut [MeshViewsx8::NONE; PACKETS][..rays.len()], TriangleHitsx8::default());
+            (&mut [Viewsx8::NONE; PACKETS][..rays.len()], TriangleHitsx8::default());
         let (mut walks, mut lookups, mut nearby) = (Batch::new(), Batch::new(), Batch::new());
         if let Some(surface) = self.only_surface() {
             for (views, rays) in views.iter_mut().zip(&*rays) {
@@ -55,14 +57,16 @@ impl Ground {
         }
         for (views, rays) in views.iter_mut().zip(&mut *rays) {
             views.prefetch_hints(rays);
+            views.heights.prefetch(rays);
         }
         for (views, rays) in views.iter_mut().zip(&*rays) {
             views.fetch(rays);
         }
-        for (packet, views) in views.iter().enumerate() {
+        for (packet, views) in views.iter_mut().enumerate() {
             if views.hinted.any() {
                 views.try_hints(&rays[packet], &mut triangle_hits, &mut hits[packet]);
             }
+            views.unfinished |= views.heights.cross(&rays[packet], &mut hits[packet]);
             views.queue_misses(
                 packet,
                 &rays[packet],
@@ -79,10 +83,8 @@ impl Ground {
             for lane in rays.used & (views.unfinished | !hits.within_reach(rays)) {
                 let (ray, mut best) = (rays.at(lane), hits.at(lane).ok());
                 if views.unfinished.test(lane) {
-                    let done =
-                        views.groups.iter().find(|it| it.0.test(lane)).map(|it| it.1.surface);
                     let nearby = nearby.get(packet * LANES + lane);
-                    best = self.search_others(&ray, nearby, done, filter, best);
+                    best = self.search_others(&ray, nearby, filter, best);
                 }
                 hits.set(lane, self.judge(&ray, best, filter));
             }
@@ -90,12 +92,13 @@ impl Ground {
     }
 }
 
-impl<'a> MeshViewsx8<'a> {
+impl<'a> Viewsx8<'a> {
     const NONE: Self = Self {
         groups: ArrayVec::new_const(),
         hinted: Mask::NONE,
         unfinished: Mask::NONE,
         triangles: Trianglesx8::NONE,
+        heights: HeightRaysx8::NONE,
     };
 
     /// With only one surface, rays that are alike share a view of it.
@@ -146,9 +149,12 @@ impl<'a> MeshViewsx8<'a> {
         filter: Filter,
     ) -> bool {
         let ray = rays.at(first);
-        let view = (ray.accepts(surface) && (surface.carriers.is_empty() || filter(surface)))
-            .then(|| MeshView::new(surface, &ray, (lanes & rays.uses_hint).any()));
-        view.flatten().map(|view| self.groups.push((lanes, view))).is_some()
+        if !ray.accepts(surface) || !surface.carriers.is_empty() && !filter(surface) {
+            return false;
+        }
+        let view = MeshView::new(surface, &ray, (lanes & rays.uses_hint).any());
+        view.map(|view| self.groups.push((lanes, view))).is_some()
+            || self.heights.try_add(lanes, surface, &ray)
     }
 
     /// Gives a first triangle to each ray that uses a hint and has none, and prefetches the triangles.

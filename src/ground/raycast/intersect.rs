@@ -5,7 +5,7 @@
 
 use bevy::math::Vec3;
 
-use crate::ground::shapes::{Crossing, Triangles, WALL};
+use crate::ground::shapes::{Crossing, ON_EDGE, Triangles, WALL};
 use crate::{prefetch::prefetch, simd::*};
 
 /// A triangle in each lane, which may still be on its way from memory.
@@ -66,9 +66,6 @@ impl<'a> Trianglesx8<'a> {
 
     /// The rays are in the triangles' spaces.
     pub fn intersect(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut TriangleHitsx8) {
-        /// Within this share of an edge, rounding could put the ray in both triangles, or in neither.
-        const ON_EDGE: f64 = 1e-9;
-
         let read = |lanes: &[&Vec3; LANES]| Vec3x8::from_fn(|lane| *lanes[lane]).as_dvec3();
         let a = read(&self.corners[0]);
         let (to_b, to_c) = (read(&self.corners[1]) - a, read(&self.corners[2]) - a);

@@ -2,6 +2,7 @@
 
 mod batch;
 mod edits;
+mod heights;
 mod intersect;
 mod local_ray;
 mod mesh_view;

@@ -58,12 +58,11 @@ impl Ground {
         }
     }
 
-    /// The better of a `hit` and the hits on all surfaces other than the one that is `done`.
+    /// The better of a `hit` and the hits on all other surfaces.
     pub(super) fn search_others(
         &self,
         ray: &Ray,
         nearby: Option<&Nearby>,
-        done: Option<&Surface>,
         filter: Filter,
         hit: Option<Hit>,
     ) -> Option<Hit> {
@@ -72,7 +71,7 @@ impl Ground {
         // Most surfaces over and under the hit are out of this range.
         let segment = Segment::thin(ray.origin, ray.up, search.ranking.range);
         let cross = |surface: &Surface| {
-            if done.is_none_or(|it| it.entity != surface.entity)
+            if hit.is_none_or(|it| it.surface != surface.entity)
                 && ray.accepts(surface)
                 && filter(surface)
             {

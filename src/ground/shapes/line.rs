@@ -9,6 +9,8 @@ use crate::ground::index::Segment;
 
 /// A face whose normal is nearer than this cosine to square with the line is a wall, not ground.
 pub(crate) const WALL: f64 = 1e-5;
+/// Within this share of a triangle from its edge, rounding could put a ray in both triangles, or in neither.
+pub(crate) const ON_EDGE: f64 = 1e-9;
 /// A *graze* misses a triangle by less than the tolerance. It must be this many tolerances better to beat a
 /// true crossing. This covers slopes up to 83°.
 const GRAZE_HANDICAP: f64 = 8.0;
@@ -41,6 +43,15 @@ pub(crate) struct Crossing {
     pub distance: f64,
     /// In local space, of any length, and turned to face along the line.
     pub normal: DVec3,
+}
+
+impl Crossing {
+    /// Of a line along +Y, if the `face` looks up. `smooth` is the blend of vertex normals, if that is wanted.
+    #[inline]
+    pub fn upward(distance: f64, face: DVec3, smooth: Option<DVec3>) -> Option<Self> {
+        (distance.is_finite() && side_of(face, DVec3::Y) == Some(1.0))
+            .then(|| Self { distance, normal: shading_normal(face, smooth, DVec3::Y) })
+    }
 }
 
 /// The ranking of crossings so far, which carries over from one shape to the next.

@@ -11,11 +11,12 @@ mod tiles;
 pub(crate) use compound::{CompoundShape, Parts};
 #[cfg(feature = "image")]
 pub(crate) use height::has_colour;
+pub(crate) use height::{FunctionShape, GridShape, HeightField};
 #[cfg(feature = "image")]
 pub use height::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use height::{HeightFunction, HeightGrid};
 pub use line::GroundLine;
-pub(crate) use line::{Crossing, Ranking, WALL};
+pub(crate) use line::{Crossing, ON_EDGE, Ranking, WALL};
 pub(crate) use mesh::{
     Adjacency, FromTriangles, GridProjection, MeshShape, ProjectedGrid, Triangles,
 };

@@ -9,7 +9,9 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use crate::ground::shapes::{CompoundShape, GroundShape, MeshShape};
+use crate::ground::shapes::{
+    CompoundShape, FunctionShape, GridShape, GroundShape, HeightField, MeshShape,
+};
 use crate::hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth};
 use crate::{compat::bounding::Aabb3d, settings::AlignSurface};
 
@@ -34,6 +36,8 @@ pub(crate) struct Surface {
     pub shape: Arc<dyn GroundShape>,
     /// The shape again, if it is a mesh.
     pub mesh: Option<Arc<MeshShape>>,
+    /// The shape again, if it is a height field.
+    pub heights: Option<Arc<dyn HeightField>>,
     pub to_local: DMat3,
     /// Whether `to_local` is the identity, as it is for most terrain.
     pub is_only_translated: bool,
@@ -56,7 +60,7 @@ impl Surface {
         }
         let to_local = try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
         let stretch = DVec3::from_array([0, 1, 2].map(|axis| to_local.row(axis).length()));
-        let mesh = as_mesh(&shape);
+        let (mesh, heights) = (as_mesh(&shape), as_heights(&shape));
         Some(Self {
             entity,
             mark,
@@ -66,6 +70,7 @@ impl Surface {
             carriers: hierarchy.aligned_ancestors(entity),
             shape,
             mesh,
+            heights,
             to_local,
             is_only_translated: to_local == DMat3::IDENTITY,
             stretch,
@@ -131,5 +136,14 @@ fn as_mesh(shape: &Arc<dyn GroundShape>) -> Option<Arc<MeshShape>> {
     if let Some(collider) = shape.downcast_ref::<CompoundShape>() {
         return collider.only_mesh().cloned();
     }
+    downcast(shape)
+}
+
+fn as_heights(shape: &Arc<dyn GroundShape>) -> Option<Arc<dyn HeightField>> {
+    let grid = downcast::<GridShape>(shape).map(|it| it as _);
+    grid.or_else(|| downcast::<FunctionShape>(shape).map(|it| it as _))
+}
+
+fn downcast<S: GroundShape>(shape: &Arc<dyn GroundShape>) -> Option<Arc<S>> {
     (shape.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
 }

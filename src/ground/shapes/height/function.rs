@@ -3,10 +3,11 @@
 use core::fmt::{self, Display};
 use std::sync::Arc;
 
-use bevy::prelude::*;
+use bevy::{math::DVec2, prelude::*};
 
+use super::field::HeightField;
 use crate::compat::bounding::Aabb3d;
-use crate::ground::shapes::line::GroundLine;
+use crate::ground::shapes::line::{Crossing, GroundLine};
 use crate::ground::shapes::shape::{GroundKind, GroundShape};
 
 /// Ground whose local height is a function of local x and z. Put it under an
@@ -84,7 +85,7 @@ impl GroundKind for HeightFunction {
     }
 }
 
-struct FunctionShape {
+pub(crate) struct FunctionShape {
     function: HeightFunction,
     area: Rect,
 }
@@ -101,8 +102,7 @@ impl FunctionShape {
         Some(point.y - f64::from(self.point_over(point.xz().as_vec2())?.y))
     }
 
-    fn report(&self, line: &mut GroundLine, distance: f64) -> Option<()> {
-        let at = line.point_at(distance).xz().as_vec2();
+    fn normal_over(&self, at: Vec2) -> Option<Vec3> {
         // Far from the origin, a shorter step would measure only the rounding of `f32`.
         let step = self.function.detail.max(at.abs().max_element() * 1e-4);
         let tangent = |axis: Vec2| {
@@ -110,8 +110,13 @@ impl FunctionShape {
                 |step: f32| self.point_over(at + axis * step).or_else(|| self.point_over(at));
             Some(beside(step)? - beside(-step)?)
         };
-        line.report(distance, tangent(Vec2::Y)?.cross(tangent(Vec2::X)?));
-        Some(())
+        Some(tangent(Vec2::Y)?.cross(tangent(Vec2::X)?))
+    }
+
+    fn report(&self, line: &mut GroundLine, distance: f64) {
+        if let Some(normal) = self.normal_over(line.point_at(distance).xz().as_vec2()) {
+            line.report(distance, normal);
+        }
     }
 
     /// Steps from `start` to `end`, and reports each change of side.
@@ -142,6 +147,14 @@ impl FunctionShape {
             }
             (near, side, step) = (far, far_side, step * GROWTH);
         }
+    }
+}
+
+impl HeightField for FunctionShape {
+    fn over(&self, at: DVec2, _: bool) -> Option<Crossing> {
+        let at = Some(at.as_vec2())
+            .filter(|&at| (at.cmpgt(self.area.min) & at.cmplt(self.area.max)).all())?;
+        Crossing::upward(self.point_over(at)?.y.into(), self.normal_over(at)?.as_dvec3(), None)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Height fields: ground with no mesh on the CPU.
 
+mod field;
 mod function;
 mod grid;
 #[cfg(feature = "image")]
@@ -9,6 +10,8 @@ mod image_template;
 mod lattice;
 mod shape;
 
+pub(crate) use field::HeightField;
+pub(crate) use function::FunctionShape;
 pub use function::HeightFunction;
 pub use grid::HeightGrid;
 #[cfg(feature = "image")]
@@ -17,3 +20,4 @@ pub(crate) use image::has_colour;
 pub use image::{HeightEncoding, HeightImage};
 #[cfg(feature = "image")]
 pub use image_template::HeightImageTemplate;
+pub(crate) use shape::GridShape;

@@ -1,11 +1,12 @@
 //! Crossing a grid of heights.
 
-use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles};
+use bevy::math::{DVec2, DVec3, UVec2, Vec3, Vec3A, Vec3Swizzles};
 
-use super::lattice::Lattice;
+use super::{field::HeightField, lattice::Lattice};
 use crate::compat::bounding::Aabb3d;
 use crate::ground::index::{Regions, box_around};
-use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
+use crate::ground::shapes::line::{Crossing, GroundLine, ON_EDGE};
+use crate::{ground::shapes::shape::GroundShape, prefetch::prefetch_element};
 
 pub(crate) struct GridShape {
     grid: Lattice,
@@ -31,11 +32,12 @@ impl GridShape {
         // Vertices are rounded to `f32`, so a cell's edge is not quite where this sum puts it.
         let padding =
             line.segment.padding.xz() + self.bounds.max.xz().as_dvec2() * f64::from(f32::EPSILON);
-        let cell = |point: DVec2| {
-            let cells = (point - self.bounds.min.xz().as_dvec2()) / self.grid.cell_size.as_dvec2();
-            cells.as_uvec2().min(self.grid.size - 2)
-        };
-        [cell(a.min(b) - padding), cell(a.max(b) + padding)]
+        [self.cell_at(a.min(b) - padding), self.cell_at(a.max(b) + padding)]
+    }
+
+    fn cell_at(&self, point: DVec2) -> UVec2 {
+        let cells = (point - self.bounds.min.xz().as_dvec2()) / self.grid.cell_size.as_dvec2();
+        cells.as_uvec2().min(self.grid.size - 2)
     }
 
     fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {
@@ -45,6 +47,30 @@ impl GridShape {
                 line.intersect_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
             }
         }
+    }
+}
+
+impl HeightField for GridShape {
+    fn over(&self, at: DVec2, smooth: bool) -> Option<Crossing> {
+        let cell = self.cell_at(at);
+        let (near, far) =
+            (self.grid.position(cell).as_dvec3(), self.grid.position(cell + 1).as_dvec3());
+        let DVec2 { x: east, y: south } = (at - near.xz()) / (far - near).xz();
+        let (beyond, half) = (east + south - 1.0, usize::from(east + south > 1.0));
+        let weights = [[-beyond, south, east], [1.0 - south, 1.0 - east, beyond]][half];
+        let triangle = Lattice::triangles(cell)[half];
+        let blend = |[a, b, c]: [DVec3; 3]| a * weights[0] + b * weights[1] + c * weights[2];
+        let corners @ [a, b, c] = triangle.map(|it| self.grid.position(it).as_dvec3());
+        let smooth = smooth.then(|| blend(triangle.map(|it| self.grid.normal(it).as_dvec3())));
+        Crossing::upward(blend(corners).y, (b - a).cross(c - a), smooth)
+            .filter(|_| weights.iter().all(|&it| it > ON_EDGE))
+    }
+
+    fn prefetch(&self, at: DVec2) {
+        let (cell, row) = (self.cell_at(at), self.grid.size.x);
+        let first = cell.y.wrapping_mul(row).wrapping_add(cell.x);
+        prefetch_element(&self.grid.heights, first);
+        prefetch_element(&self.grid.heights, first.wrapping_add(row));
     }
 }
 
