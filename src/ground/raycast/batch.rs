@@ -167,7 +167,7 @@ impl<'a> Viewsx8<'a> {
                 if !adjacency.has(rays.hints[lane]) {
                     rays.hints[lane] = *MeshRay::new(0, lane, view, rays).seed(adjacency);
                 }
-                view.mesh.triangles().prefetch_indices(rays.hints[lane]);
+                view.prefetch(rays.hints[lane]);
             }
         }
     }
@@ -218,13 +218,10 @@ impl<'a> Viewsx8<'a> {
     /// Answers the rays that are still on their triangles.
     #[inline(always)]
     fn try_hints(&self, rays: &Rayx8, triangle_hits: &mut TriangleHitsx8, hits: &mut Hitx8) {
-        let (mut origin, mut direction, mut unobstructed) =
-            (DVec3x8::default(), rays.up, Mask::NONE);
-        for &(lanes, MeshView { surface, adjacency, .. }) in &self.groups {
+        let (mut origin, mut direction) = (DVec3x8::default(), rays.up);
+        for &(lanes, MeshView { surface, .. }) in &self.groups {
             origin.fill(lanes, surface.to_world().translation);
             hits.surface.fill(lanes, surface.entity);
-            unobstructed |=
-                adjacency.map_or(Mask::NONE, |it| it.unobstructed_among(lanes, &rays.hints));
         }
         origin = rays.origin - origin;
         let turned = || self.groups.iter().filter(|it| !it.1.surface.is_only_translated);
@@ -244,7 +241,14 @@ impl<'a> Viewsx8<'a> {
             }
         }
         let TriangleHitsx8 { is_inside, distance, normal, .. } = *triangle_hits;
-        hits.found = self.hinted & unobstructed & is_inside & distance.simd_ge(rays.min_height);
+        hits.found = self.hinted & is_inside & distance.simd_ge(rays.min_height);
+        for (lanes, view) in self.groups.iter().filter(|it| it.1.has_storeys()) {
+            hits.found &= !(hits.found & *lanes).filter(|lane| {
+                let (ray, step) =
+                    ((origin.at(lane), direction.at(lane)), rays.at(lane).highest_step());
+                !view.is_best(rays.hints[lane], distance.at(lane), ray, step)
+            });
+        }
         (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).as_vec3());
     }
 }

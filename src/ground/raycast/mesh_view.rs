@@ -1,5 +1,7 @@
 //! A mesh, with the indexes that suit one ray.
 
+use bevy::math::DVec3;
+
 use super::ray::Ray;
 use crate::ground::shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid};
 use crate::ground::surfaces::Surface;
@@ -30,5 +32,39 @@ impl<'a> MeshView<'a> {
         let grid = mesh.grid(projection?)?;
         let adjacency = uses_hint.then(|| grid.adjacency(mesh.triangles(), direction)).flatten();
         Some(Self { surface, mesh, grid, adjacency })
+    }
+
+    pub fn has_storeys(&self) -> bool {
+        self.adjacency.is_some_and(Adjacency::has_storeys)
+    }
+
+    /// Prefetches the first that a test of this triangle reads.
+    #[inline(always)]
+    pub fn prefetch(&self, triangle: u32) {
+        self.mesh.triangles().prefetch_indices(triangle);
+        if self.has_storeys() {
+            self.mesh.prefetch_ceiling(triangle);
+        }
+    }
+
+    /// Whether an upward `triangle`, which a ray crosses at `distance`, is sure to be the best in the mesh.
+    ///
+    /// `origin` and `direction` are in the mesh's space, and `step` is that of the ray's ranking.
+    #[inline]
+    pub fn is_best(
+        &self,
+        triangle: u32,
+        distance: f64,
+        (origin, direction): (DVec3, DVec3),
+        step: f64,
+    ) -> bool {
+        self.adjacency.is_some_and(|it| it.is_unobstructed(triangle))
+            || distance <= step
+                && self.mesh.is_clear_over(
+                    triangle,
+                    origin + direction * step,
+                    self.grid,
+                    direction,
+                )
     }
 }

@@ -76,13 +76,13 @@ impl Ray {
         self.tolerance.into()
     }
 
+    /// The step height, with room for rounding: ground that an entity was put on must stay within one of 0.
+    pub fn highest_step(&self) -> f64 {
+        f64::from(self.step) + self.rounding()
+    }
+
     pub fn ranking(&self) -> Ranking {
-        // Ground that an entity was put on must not fall out of a step height of 0 by rounding.
-        Ranking::new(
-            (self.min_height, f64::INFINITY),
-            f64::from(self.step) + self.rounding(),
-            false,
-        )
+        Ranking::new((self.min_height, f64::INFINITY), self.highest_step(), false)
     }
 
     pub fn reaches(&self, height: f64) -> bool {

@@ -9,7 +9,7 @@ use super::intersect::{TriangleHitsx8, Trianglesx8};
 use super::packet::{BATCH, Batch, Hitx8, Packets, Rayx8};
 use super::{mesh_view::MeshView, single::Search};
 use crate::ground::index::{CellRange, Segment};
-use crate::ground::shapes::{Adjacency, Crossing, GroundShape};
+use crate::ground::shapes::{Adjacency, Crossing, GroundShape, Ranking};
 use crate::{prefetch::prefetch, simd::*};
 
 /// A ray, and a mesh that has a projected grid for it.
@@ -146,16 +146,22 @@ pub(crate) fn walk<'a>(
                 lookups.push(mesh_ray);
                 continue;
             }
-            mesh_ray.view.mesh.triangles().prefetch_indices(triangle);
+            mesh_ray.view.prefetch(triangle);
             candidates.push((mesh_rays.len() as u32, triangle));
             mesh_rays.push(mesh_ray);
         }
         intersect_all(&mesh_rays, &candidates, |(mesh_ray, triangle), triangle_hits, lane| {
             let mesh_ray = &mesh_rays[mesh_ray as usize];
             rays[mesh_ray.packet()].hints[mesh_ray.lane()] = triangle;
-            let is_unobstructed =
-                mesh_ray.view.adjacency.is_some_and(|it| it.is_unobstructed(triangle));
-            let crossing = triangle_hits.crossing(lane).filter(|_| is_unobstructed);
+            let crossing = triangle_hits.crossing(lane).filter(|it| {
+                let step = rays[mesh_ray.packet()].at(mesh_ray.lane()).highest_step();
+                mesh_ray.view.is_best(
+                    triangle,
+                    it.distance,
+                    (mesh_ray.origin, mesh_ray.direction),
+                    step,
+                )
+            });
             if !crossing.is_some_and(|crossing| mesh_ray.accept(crossing, rays, hits)) {
                 mesh_ray.continue_from(
                     triangle,
@@ -168,6 +174,13 @@ pub(crate) fn walk<'a>(
         });
     }
     lookups.extend(walks.drain(..).map(|walk| walk.mesh_ray));
+}
+
+/// The best of the upward triangles that a ray has passed through.
+struct Choice {
+    ranking: Ranking,
+    best: Option<(u32, Crossing)>,
+    is_near_edge: bool,
 }
 
 /// Tries each ray against all the triangles that the grid has near it.
@@ -185,7 +198,7 @@ pub(crate) fn look_up(mesh_rays: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hit
     }
     cell_ranges.iter().for_each(|cells| cells.rows().for_each(prefetch::<2, _>));
 
-    let mut candidates = ArrayVec::<Candidate, { 8 * BATCH }>::new();
+    let mut candidates = ArrayVec::<Candidate, { 16 * BATCH }>::new();
     for ((index, mesh_ray), cells) in (0..).zip(mesh_rays).zip(&cell_ranges) {
         let first = candidates.len();
         let complete = cells.visit(|triangle| {
@@ -197,21 +210,29 @@ pub(crate) fn look_up(mesh_rays: &[MeshRay], rays: &mut [Rayx8], hits: &mut [Hit
         }
     }
 
-    let mut near = Batch::new();
-    near.extend(mesh_rays.iter().map(|_| (0, None)));
+    let mut choices = Batch::new();
+    choices.extend(mesh_rays.iter().map(|it| Choice {
+        ranking: rays[it.packet()].at(it.lane()).ranking(),
+        best: None,
+        is_near_edge: false,
+    }));
     intersect_all(mesh_rays, &candidates, |(mesh_ray, triangle), triangle_hits, lane| {
-        if triangle_hits.is_within(lane, NEAR) {
-            let (count, last) = &mut near[mesh_ray as usize];
-            (*count, *last) = (*count + 1, triangle_hits.crossing(lane).map(|it| (triangle, it)));
+        let Choice { ranking, best, is_near_edge } = &mut choices[mesh_ray as usize];
+        match triangle_hits.crossing(lane) {
+            Some(it) if ranking.consider(it.distance, true, 0.0) => *best = Some((triangle, it)),
+            Some(_) => {}
+            None => *is_near_edge |= triangle_hits.is_within(lane, NEAR),
         }
     });
-    for (mesh_ray, &(count, last)) in mesh_rays.iter().zip(&near) {
+    for (mesh_ray, choice) in mesh_rays.iter().zip(&choices) {
         let (packet, lane) = (mesh_ray.packet(), mesh_ray.lane());
-        if let Some((triangle, _)) = last.filter(|_| rays[packet].uses_hint.test(lane)) {
+        if let Some((triangle, _)) = choice.best.filter(|_| rays[packet].uses_hint.test(lane)) {
             rays[packet].hints[lane] = triangle;
         }
-        if !last.is_some_and(|(_, crossing)| count == 1 && mesh_ray.accept(crossing, rays, hits)) {
-            // Storeys, edges and undersides need the full ranking of crossings.
+        if choice.is_near_edge
+            || !choice.best.is_some_and(|(_, it)| mesh_ray.accept(it, rays, hits))
+        {
+            // Edges and undersides need the full test.
             let ray = rays[packet].at(lane);
             let mut search = Search::new(ray.ranking());
             search.cross(mesh_ray.view.surface, &ray);

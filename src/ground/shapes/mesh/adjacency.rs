@@ -6,7 +6,6 @@ use bevy::{
 };
 
 use crate::ground::index::{Grid, area};
-use crate::simd::*;
 
 /// The upward faces of a projected grid. Triangles have the numbers that they have in the mesh.
 pub(crate) struct Adjacency {
@@ -70,12 +69,9 @@ impl Adjacency {
             .is_none_or(|unobstructed| word(unobstructed) >> (triangle % 64) & 1 != 0)
     }
 
-    pub fn unobstructed_among(&self, lanes: Mask, triangles: &[u32; LANES]) -> Mask {
-        if self.unobstructed.is_none() {
-            lanes
-        } else {
-            lanes.filter(|lane| self.is_unobstructed(triangles[lane]))
-        }
+    /// Whether any upward face lies over another.
+    pub fn has_storeys(&self) -> bool {
+        self.unobstructed.is_some()
     }
 
     /// A triangle near a point of the map.

@@ -1,6 +1,7 @@
 //! Triangle meshes as ground.
 
 mod adjacency;
+mod ceilings;
 mod projected_grid;
 mod shape;
 mod triangles;

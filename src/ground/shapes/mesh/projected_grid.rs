@@ -158,6 +158,21 @@ impl ProjectedGrid {
         prefetch::<3, _>(&self.adjacency[0]);
     }
 
+    /// The axis that the rays run along, unless they spread from the origin.
+    pub fn parallel_axis(&self) -> Option<usize> {
+        matches!(self.projection, GridProjection::Along(_)).then(|| self.projection.axis())
+    }
+
+    /// Where a triangle is on the map.
+    pub fn flatten(&self, corners: [Vec3; 3]) -> [Vec2; 3] {
+        corners.map(|it| self.projection.flatten(it))
+    }
+
+    /// Calls `visit` on each triangle that may touch one on the map, some perhaps twice.
+    pub fn visit_near(&self, flat: [Vec2; 3], visit: impl FnMut(u32)) {
+        self.grid.cells_at(rect_around(flat)).visit_all(visit);
+    }
+
     /// Where a ray is on the map.
     pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
         match self.projection {

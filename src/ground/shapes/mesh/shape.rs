@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bevy::math::Vec3;
+use bevy::math::{DVec3, Vec3};
 
+use super::ceilings::Ceilings;
 use super::projected_grid::{GridProjection, ProjectedGrid};
 use super::triangles::{FromTriangles, Triangles};
 use crate::ground::index::{Bvh, Regions, Slab, box_around};
@@ -17,6 +18,8 @@ pub(crate) struct MeshShape {
     grids: [OnceLock<Option<Arc<ProjectedGrid>>>; GridProjection::COUNT],
     bvh_order: OnceLock<Arc<[u32]>>,
     bvh: OnceLock<Bvh>,
+    /// For rays along and against each axis.
+    ceilings: [OnceLock<Ceilings>; 6],
     is_inside_out: OnceLock<bool>,
 }
 
@@ -28,6 +31,7 @@ impl FromTriangles for MeshShape {
             grids: Default::default(),
             bvh_order: OnceLock::new(),
             bvh: OnceLock::new(),
+            ceilings: Default::default(),
             is_inside_out: OnceLock::new(),
         };
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
@@ -87,6 +91,36 @@ impl MeshShape {
     pub fn grid(&self, projection: GridProjection) -> Option<&ProjectedGrid> {
         let build = || ProjectedGrid::new(projection, &self.mesh).map(Arc::new);
         self.grids[projection.number()].get_or_init(build).as_deref()
+    }
+
+    /// Whether no upward face lies between an upward `triangle` and a point over it, for a ray of this `grid`.
+    pub fn is_clear_over(
+        &self,
+        triangle: u32,
+        top: DVec3,
+        grid: &ProjectedGrid,
+        direction: DVec3,
+    ) -> bool {
+        self.ceilings(grid, direction).is_some_and(|(ceilings, up @ (axis, sign))| {
+            top[axis] * f64::from(sign) < ceilings.over(triangle, &self.mesh, grid, up).into()
+        })
+    }
+
+    /// Prefetches what [`is_clear_over`](Self::is_clear_over) will read for a ray along +Y.
+    pub fn prefetch_ceiling(&self, triangle: u32) {
+        self.ceilings[2].get().into_iter().for_each(|it| it.prefetch(triangle));
+    }
+
+    fn ceilings(
+        &self,
+        grid: &ProjectedGrid,
+        direction: DVec3,
+    ) -> Option<(&Ceilings, (usize, f32))> {
+        let axis = grid.parallel_axis()?;
+        let is_against = direction[axis] < 0.0;
+        let ceilings = self.ceilings[2 * axis + usize::from(is_against)]
+            .get_or_init(|| Ceilings::new(&self.mesh));
+        Some((ceilings, (axis, if is_against { -1.0 } else { 1.0 })))
     }
 
     /// Prefetches the fields that a ray along Y reads.
