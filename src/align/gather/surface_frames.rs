@@ -40,28 +40,14 @@ impl<'a> SurfaceFrames<'a> {
     #[inline(always)]
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let mut point = point.as_dvec3();
-        point.map_where(self.is_linear, |point| self.apply(|it| &it.world.affine.matrix3, point));
+        let matrix =
+            |lane: usize| self.each[lane].map_or(&DMat3::IDENTITY, |it| &it.world.affine.matrix3);
+        point.map_where(self.is_linear, |point| point.transformed(each(matrix)));
         point + self.origin
-    }
-
-    #[inline(always)]
-    pub fn point_in_surface(&self, point: DVec3x8) -> Vec3x8 {
-        let mut point = point - self.origin;
-        point.map_where(self.is_linear, |point| self.apply(|it| &it.to_local, point));
-        point.as_vec3()
     }
 
     #[inline(always)]
     pub fn direction_in_world(&self, direction: Vec3x8) -> Vec3x8 {
         direction.replace_where(self.is_linear, || self.rotation * direction)
-    }
-
-    #[inline(always)]
-    pub fn direction_in_surface(&self, direction: Vec3x8) -> Vec3x8 {
-        direction.replace_where(self.is_linear, || self.rotation.conjugate() * direction)
-    }
-
-    fn apply(&self, matrix: impl Fn(&Surface) -> &DMat3, vector: DVec3x8) -> DVec3x8 {
-        vector.transformed(each(|lane| self.each[lane].map_or(&DMat3::IDENTITY, &matrix)))
     }
 }

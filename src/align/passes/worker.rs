@@ -5,8 +5,8 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Verdict};
 use crate::align::{gather, wake, write};
-use crate::align::{gather::validate, pipeline::Pipeline, pose::Anchorx8, write::Results};
-use crate::ground::{BATCH, Batch, DirtyRegions, Ground, Packets};
+use crate::align::{gather::validate, pipeline::Pipeline};
+use crate::ground::{BATCH, Batch, DirtyRegions, Ground};
 use crate::{hierarchy::Hierarchy, simd::*};
 
 /// One task's share of a pass.
@@ -71,16 +71,9 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
                 .is_ok()
         });
-        let mut anchors = Packets::new();
-        {
-            let mut packets = Vec::with_capacity(batch.len().div_ceil(LANES));
-            gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
-            pipeline.run(&packets);
-            for (index, packet) in packets.iter().enumerate() {
-                let Results { plane, pose, .. } = pipeline.results(index);
-                anchors.push(Anchorx8::new(packet, plane, pose, hierarchy.ground));
-            }
-        }
+        let mut packets = Vec::with_capacity(batch.len().div_ceil(LANES));
+        gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
+        pipeline.run(&packets);
         for (index, packet) in batch.chunks(LANES).enumerate() {
             // In a crowd, these rows come next.
             packet.iter().for_each(|it| rows.prefetch(it.row + BATCH));
@@ -88,7 +81,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 rows,
                 packet,
                 pipeline.results(index),
-                &anchors[index],
+                hierarchy.ground,
                 *run,
                 report,
             );

@@ -3,13 +3,10 @@
 //! - Needs: the `Rest` and the `GroundPlane`, and the hits for a `Support`.
 //! - Gives: a [`Pose`]. A clinger's rest is carried onto its new ground, and a pose that overflows loses its plane.
 
-mod anchor;
 mod height;
 mod limits;
 mod remembered_heights;
 mod tilt;
-
-pub(crate) use anchor::Anchorx8;
 
 use self::{height::solve_height, remembered_heights::remember_heights, tilt::solve_tilt};
 use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
@@ -29,6 +26,9 @@ pub(crate) struct Pose {
     /// The squared distance from up to the ground's normal.
     pub chord_squared: f32x8,
     // The fields from here on go into the `State`.
+    /// If the entities have parents: their new origins in world space, and the orientations of the parents.
+    pub under_parents: Option<(DVec3x8, Quatx8)>,
+    pub placed: Vec3x8,
     pub sink_depth: f32x8,
     pub step_lag: f32x8,
     pub remembered_heights: [RememberedHeights; LANES],
@@ -66,6 +66,10 @@ pub(crate) fn solve_pose(
     pose.settled = (held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();
 
+    let space = &placement.space;
+    pose.under_parents =
+        space.parent_rotation().map(|it| (space.point_in_world(pose.translation), it));
+    pose.placed = motion.placed;
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
     // An entity that snaps and has no ground keeps the depth and the lag that it had.

@@ -1,16 +1,24 @@
 //! Stage 8, write: the components, and what there is to tell the game.
 //!
-//! - Needs: the `GroundPlane`, `Pose` and `Anchorx8` of a packet, and the hints of its rays.
+//! - Needs: the `GroundPlane` and `Pose` of a packet, and the hints of its rays.
 //! - Gives: `Transform`, `RestRotation`, `GroundContact` and `Sleep`, and the entries of the `Report`. Only
 //!   what differs is marked as changed.
 
+mod anchors;
+
 use bevy::prelude::*;
 
+use self::anchors::anchor_on;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
-use crate::align::pose::{Anchorx8, Pose};
+use crate::align::pose::Pose;
 use crate::align::probe::{CORNERS, PacketRays};
 use crate::align::{options::Uses, state::State, support::GroundPlane, wake::Awake};
-use crate::{contact::GroundMiss, ground::Ray, settings::RestRotation, simd::*};
+use crate::{
+    contact::GroundMiss,
+    ground::{Ground, Ray},
+    settings::RestRotation,
+    simd::*,
+};
 
 /// What the earlier stages made of one packet.
 #[derive(Clone, Copy)]
@@ -24,7 +32,7 @@ pub(crate) fn write_packet(
     rows: &mut Rows,
     packet: &[Awake],
     results: Results,
-    anchors: &Anchorx8,
+    ground: &Ground,
     run: Run,
     report: &mut Report,
 ) {
@@ -37,9 +45,18 @@ pub(crate) fn write_packet(
             continue;
         }
         write_pose(&mut row, lane, pose, run);
-        let (contact, surface) = (&mut *row.contact.0, anchors.surface[lane]);
-        let (had_ground, point) = (contact.is_hit(), anchors.world_point.at(lane));
-        write_state(&mut contact.state, lane, results, anchors);
+        let contact = &mut *row.contact.0;
+        // An entity with no ground under it stays anchored to the last that it had.
+        let surface = ground.surface(if plane.has_surface.test(lane) {
+            plane.surface[lane]
+        } else {
+            contact.surface
+        });
+        let point;
+        (contact.state.anchor, point) = anchor_on(surface, lane, plane, pose);
+        let (surface, had_ground) =
+            (surface.map_or(Entity::PLACEHOLDER, |it| it.entity), contact.is_hit());
+        write_state(&mut contact.state, lane, results);
         if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);
         }
@@ -69,13 +86,8 @@ fn write_pose(row: &mut Row, lane: usize, pose: &Pose, run: Run) {
     }
 }
 
-fn write_state(
-    state: &mut State,
-    lane: usize,
-    Results { rays, plane, pose, .. }: Results,
-    anchors: &Anchorx8,
-) {
-    (state.anchor, state.placed) = (anchors.at(lane), anchors.placed.at(lane));
+fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }: Results) {
+    state.placed = pose.placed.at(lane);
     (state.translation, state.remembered_heights) =
         (pose.translation.at(lane), pose.remembered_heights[lane]);
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
