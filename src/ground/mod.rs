@@ -29,7 +29,7 @@ pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
 pub(crate) use surfaces::{DirtyRegions, Ground, Surface, tolerance_at};
 #[allow(unused_imports, reason = "for the integrations")]
-pub(crate) use surfaces::{Marked, Precedence, layout_of_rows, offer_tiles};
+pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     surfaces::build(app, schedule);

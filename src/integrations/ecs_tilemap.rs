@@ -13,13 +13,13 @@ use bevy_ecs_tilemap::prelude::{
 };
 
 use crate::ground::{
-    Flip, Marked, Tile, TileGrid, TileLayout, TileShapes, TilesError, offer_tiles,
+    Flip, Marked, Tile, TileGrid, TileLayout, TileShapes, TilesError, add_offers, every,
+    offer_tiles,
 };
-use crate::schedule::{GroundSystems, add_upkeep};
 use crate::{compat::OnRemove, report::Names, ticks::ChangedEntities};
 
 pub(crate) fn build(app: &mut App) {
-    add_upkeep(app, || offer_maps.in_set(GroundSystems::Kinds));
+    add_offers::<TilemapSize>(app, || every::<TilemapSize>.pipe(offer_maps).into_configs());
     app.init_resource::<PlacedTiles>().add_observer(
         |event: OnRemove<(TilePos, TilemapId, TileTextureIndex, TileFlip)>,
          mut placed: ResMut<PlacedTiles>| {
@@ -56,6 +56,7 @@ type TileParts = (
 );
 
 fn offer_maps(
+    In(due): In<Vec<Entity>>,
     mut maps: Query<(Entity, Option<Map>, &mut Marked)>,
     tiles: Query<TileParts>,
     edited: (
@@ -67,16 +68,16 @@ fn offer_maps(
     mut placed: ResMut<PlacedTiles>,
     names: Names,
 ) {
-    let mut due: EntityHashSet = placed.stripped.drain(..).collect();
-    if maps.iter().any(|it| it.1.is_some()) {
-        edited.0.for_each(|tile, _| _ = due.insert(tile));
-        edited.1.for_each(|tile, _| _ = due.insert(tile));
-        edited.2.for_each(|tile, _| _ = due.insert(tile));
-        edited.3.for_each(|tile, _| _ = due.insert(tile));
+    let mut due_tiles: EntityHashSet = placed.stripped.drain(..).collect();
+    if due.iter().any(|&map| maps.get(map).is_ok_and(|it| it.1.is_some())) {
+        edited.0.for_each(|tile, _| _ = due_tiles.insert(tile));
+        edited.1.for_each(|tile, _| _ = due_tiles.insert(tile));
+        edited.2.for_each(|tile, _| _ = due_tiles.insert(tile));
+        edited.3.for_each(|tile, _| _ = due_tiles.insert(tile));
     }
     // For each map, the places that tiles have left and the tiles to read again.
     let mut edits = EntityHashMap::<(Vec<UVec2>, Vec<Entity>)>::new();
-    for tile in due {
+    for tile in due_tiles {
         placed
             .places
             .remove(&tile)
@@ -88,7 +89,8 @@ fn offer_maps(
             .for_each(|(_, map, ..)| edits.entry(map.0).or_default().1.push(tile));
     }
 
-    for (entity, map, mut marked) in &mut maps {
+    for entity in due {
+        let Ok((entity, map, mut marked)) = maps.get_mut(entity) else { continue };
         let Some((shapes, size, grid_size, tile_size, kind, anchor)) = map else {
             Marked::withdraw::<TilemapSize>(&mut marked);
             continue;

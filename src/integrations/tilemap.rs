@@ -5,15 +5,17 @@ use bevy::{
     sprite_render::{TileData, TilemapChunk, TilemapChunkTileData},
 };
 
-use crate::ground::{Flip, Marked, Tile, TileShapes, layout_of_rows, offer_tiles};
+use crate::ground::{
+    Flip, Marked, Tile, TileShapes, add_offers, every, layout_of_rows, offer_tiles,
+};
 use crate::report::Names;
-use crate::schedule::{GroundSystems, add_upkeep};
 
 pub(crate) fn build(app: &mut App) {
-    add_upkeep(app, || offer_chunks.in_set(GroundSystems::Kinds));
+    add_offers::<TilemapChunk>(app, || every::<TilemapChunk>.pipe(offer_chunks).into_configs());
 }
 
 fn offer_chunks(
+    In(due): In<Vec<Entity>>,
     mut chunks: Query<(
         Entity,
         Option<(Ref<TilemapChunk>, Ref<TilemapChunkTileData>, Ref<TileShapes>)>,
@@ -21,7 +23,8 @@ fn offer_chunks(
     )>,
     names: Names,
 ) {
-    for (entity, parts, mut marked) in &mut chunks {
+    for entity in due {
+        let Ok((entity, parts, mut marked)) = chunks.get_mut(entity) else { continue };
         let Some((chunk, tiles, shapes)) = parts else {
             Marked::withdraw::<TilemapChunk>(&mut marked);
             continue;

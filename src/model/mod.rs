@@ -22,7 +22,10 @@ use self::library::{Library, ModelAssets, SharedParts};
 use self::parts::{Part, PartFinder, Source};
 use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
 use crate::settings::{AlignToNormal, Foot};
-use crate::{compat::beside_mesh_marks, ticks::ChangedEntities};
+use crate::{
+    compat::beside_mesh_marks,
+    ticks::{ChangedEntities, sort_and_dedup},
+};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
@@ -100,9 +103,8 @@ fn measure_models(
             .filter(|it| it.2.is_some_and(|(model, _)| !library.is_measured(&model.parts)));
         due.extend(stale.map(|(entity, ..)| entity));
     }
-    // In the order of their table, which keeps siblings together in the next one.
-    due.sort_unstable_by_key(|entity| entity.index_u32());
-    due.dedup();
+    // This order keeps siblings together in their next table.
+    sort_and_dedup(&mut due);
 
     let (mut parts, mut new) = (Vec::new(), Vec::new());
     for entity in due {

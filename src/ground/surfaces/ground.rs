@@ -25,6 +25,8 @@ pub(crate) struct Ground {
     planar: EntityHashMap<Option<Entity>>,
     /// Where each marked entity with no shape of its own is, such as the root of a planet's scene.
     pub roots: EntityHashMap<DVec3>,
+    /// The same for marks that have no layers, and so make no ground.
+    pub roots_without_layers: EntityHashMap<DVec3>,
     pub changes: Changes,
 }
 
@@ -54,10 +56,6 @@ impl Ground {
         self.slots.get(slot as usize).into_iter().for_each(prefetch::<5, _>);
     }
 
-    pub fn entities(&self) -> impl Iterator<Item = Entity> {
-        self.slots.iter().flatten().map(|surface| surface.entity)
-    }
-
     pub fn carried(&self) -> impl Iterator<Item = &Surface> {
         self.carried.iter().filter_map(|&entity| self.surface(entity))
     }
@@ -65,7 +63,8 @@ impl Ground {
     /// The origin, in world space, of an entity that is marked or is ground.
     pub fn origin_of(&self, entity: Entity) -> Option<DVec3> {
         let of_surface = self.surface(entity).map(|surface| surface.to_world().translation);
-        of_surface.or_else(|| self.roots.get(&entity).copied())
+        of_surface
+            .or_else(|| self.roots.get(&entity).or(self.roots_without_layers.get(&entity)).copied())
     }
 
     /// Whether a planet around `centre` is a 2D one: all ground is, or the centre or a child of it is.

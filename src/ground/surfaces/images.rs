@@ -2,10 +2,11 @@
 
 use bevy::{ecs::message::MessageCursor, platform::collections::HashSet, prelude::*};
 
+use super::due::{add_offers, every};
 use super::{kinds::offer_or_warn, marks::Marked};
 use crate::ground::shapes::{HeightEncoding, HeightImage, has_colour};
 use crate::report::Names;
-use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
+use crate::schedule::add_catch_up;
 
 #[derive(Resource, Default)]
 struct Readings {
@@ -20,14 +21,13 @@ pub(crate) fn add_images(app: &mut App) {
     let has_unread = |readings: Res<Readings>, events: Option<Res<Messages<AssetEvent<Image>>>>| {
         events.is_some_and(|events| !readings.events.is_empty(&events))
     };
-    add_catch_up(app, offer_images.run_if(has_unread));
-    add_upkeep(app, || {
-        let has_images = resource_exists::<Assets<Image>>;
-        offer_images.run_if(has_images).in_set(GroundSystems::Kinds)
-    });
+    let offer = || every::<HeightImage>.pipe(offer_images);
+    add_catch_up(app, offer().run_if(has_unread));
+    add_offers::<HeightImage>(app, move || offer().run_if(resource_exists::<Assets<Image>>));
 }
 
 fn offer_images(
+    In(due): In<Vec<Entity>>,
     mut all_marked: Query<(Entity, Option<Ref<HeightImage>>, &mut Marked)>,
     images: Res<Assets<Image>>,
     events: Res<Messages<AssetEvent<Image>>>,
@@ -42,7 +42,8 @@ fn offer_images(
             _ => None,
         })
         .collect();
-    for (entity, field, mut marked) in &mut all_marked {
+    for entity in due {
+        let Ok((entity, field, mut marked)) = all_marked.get_mut(entity) else { continue };
         let Some((image, field)) = field.and_then(|field| Some((images.get(&field.image)?, field)))
         else {
             Marked::withdraw::<HeightImage>(&mut marked);

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 
+use super::due::{add_offers, edited};
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{GroundKind, GroundShape};
 use crate::report::Names;
-use crate::schedule::{GroundSystems, add_upkeep};
 
 /// Makes the component `K` a kind of ground. Add it before or after
 /// [`AlignPlugin`](crate::AlignPlugin).
@@ -22,15 +22,17 @@ impl<K> Default for GroundKindPlugin<K> {
 
 impl<K: GroundKind> Plugin for GroundKindPlugin<K> {
     fn build(&self, app: &mut App) {
-        add_upkeep(app, || offer_shapes::<K>.in_set(GroundSystems::Kinds));
+        add_offers::<K>(app, || edited::<K>.pipe(offer_shapes::<K>).into_configs());
     }
 }
 
 fn offer_shapes<K: GroundKind>(
+    In(due): In<Vec<Entity>>,
     mut all_marked: Query<(Entity, Option<Ref<K>>, &mut Marked)>,
     names: Names,
 ) {
-    for (entity, kind, mut marked) in &mut all_marked {
+    for entity in due {
+        let Ok((entity, kind, mut marked)) = all_marked.get_mut(entity) else { continue };
         match kind {
             Some(kind) if kind.is_changed() || marked.offer_of::<K>().is_none() => {
                 offer_or_warn::<K>(&mut marked, kind.shape(), || names.of(entity));

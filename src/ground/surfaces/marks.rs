@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::compat::{OnInsert, OnRemove};
 use crate::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
 use crate::settings::{AlignSurface, AlignToNormal};
-use crate::{ground::shapes::GroundShape, report::Names};
+use crate::{ground::shapes::GroundShape, report::Names, ticks::ChangedEntities};
 
 /// Which shape is an entity's ground when it has several: the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +104,7 @@ type Link = (Option<&'static AlignSurface>, Has<AlignToNormal>, Option<&'static 
 pub(crate) fn propagate_marks(
     mut commands: Commands,
     mut rearranged: ResMut<Rearranged>,
-    edited_marks: Query<Entity, (Changed<AlignSurface>, Allow<Disabled>)>,
+    edited_marks: ChangedEntities<AlignSurface>,
     links: Query<Link, Allow<Disabled>>,
     children: Query<&Children, Allow<Disabled>>,
     mut all_marked: Query<(Option<&mut Marked>, Has<Disabled>), Allow<Disabled>>,
@@ -112,7 +112,7 @@ pub(crate) fn propagate_marks(
     // Newly marked entities, which overlapping subtrees reach more than once.
     let mut added = EntityHashSet::new();
     let mut roots = core::mem::take(&mut rearranged.0);
-    roots.extend(&edited_marks);
+    edited_marks.for_each(|entity, _| roots.push(entity));
     roots.dedup();
     for root in roots {
         visit_subtree(root, &children, |entity| {

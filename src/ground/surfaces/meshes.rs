@@ -7,22 +7,33 @@ use bevy::{
     platform::collections::HashMap, prelude::*,
 };
 
+use super::due::{edited, is_in_use};
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{FromTriangles, Triangles};
 use crate::meshes::{BuiltInMeshes, MeshError, is_far_detail};
 use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
+use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 use crate::{compat::beside_mesh_marks, report::Names};
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {
-    app.insert_resource(Cache::<S> { entries: default(), events: default() });
+    app.insert_resource(Cache::<S> {
+        entries: default(),
+        events: default(),
+        waiting: default(),
+        was_busy: false,
+    });
+    app.init_resource::<Members<M, With<Marked>>>()
+        .init_resource::<Members<VisibilityRange, (With<M>, With<Marked>)>>();
+    let offer = || edited::<M>.pipe(add_level_of_detail_edits::<M>).pipe(offer_meshes::<M, S>);
     let has_unread = |cache: Res<Cache<S>>, events: Option<Res<Messages<AssetEvent<Mesh>>>>| {
         events.is_some_and(|events| !cache.events.is_empty(&events))
     };
-    add_catch_up(app, offer_meshes::<M, S>.run_if(has_unread));
-    add_upkeep(app, || {
+    add_catch_up(app, offer().run_if(has_unread));
+    add_upkeep(app, move || {
         // It reads the same events as Bevy does to mark them.
-        beside_mesh_marks(offer_meshes::<M, S>.in_set(GroundSystems::Meshes))
+        let has_work = is_in_use::<M>.or_else(|cache: Res<Cache<S>>| cache.was_busy);
+        beside_mesh_marks(offer().run_if(has_work).in_set(GroundSystems::Meshes))
     });
 }
 
@@ -31,6 +42,10 @@ struct Cache<S: FromTriangles> {
     entries: HashMap<AssetId<Mesh>, Entry<S>>,
     /// Kept here, not in the system, which runs in several schedules.
     events: MessageCursor<AssetEvent<Mesh>>,
+    /// The entities whose mesh has given no shape, as when it has yet to load.
+    waiting: Vec<Entity>,
+    /// Whether the last run changed an offer. The ground lets go of the old shape only after that.
+    was_busy: bool,
 }
 
 struct Entry<S> {
@@ -40,9 +55,20 @@ struct Entry<S> {
     warned: bool,
 }
 
+fn add_level_of_detail_edits<M: Component>(
+    In(mut due): In<Vec<Entity>>,
+    ranges: ChangedEntities<VisibilityRange, (With<M>, With<Marked>)>,
+    mut turnover: Turnover<VisibilityRange, (With<M>, With<Marked>)>,
+) -> Vec<Entity> {
+    ranges.for_each(|entity, _| due.push(entity));
+    turnover.list(&mut due);
+    due
+}
+
 fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
+    In(mut due): In<Vec<Entity>>,
     mut cache: ResMut<Cache<S>>,
-    mut all_marked: Query<(Entity, Option<Ref<M>>, Option<&VisibilityRange>, &mut Marked)>,
+    mut all_marked: Query<(Entity, Option<&M>, Option<&VisibilityRange>, &mut Marked)>,
     meshes: Option<Res<Assets<Mesh>>>,
     events: Option<Res<Messages<AssetEvent<Mesh>>>>,
     built_in: BuiltInMeshes,
@@ -52,7 +78,17 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         return;
     };
     let any_edited = cache.note_events(&events);
-    for (entity, mesh, range, mut marked) in &mut all_marked {
+    let is_busy = any_edited || !due.is_empty();
+    if any_edited {
+        let is_stale = |mesh: &M| cache.entries.get(&mesh.as_asset_id()).is_some_and(|it| it.stale);
+        due.extend(
+            all_marked.iter().filter_map(|(entity, mesh, ..)| is_stale(mesh?).then_some(entity)),
+        );
+    }
+    due.append(&mut cache.waiting);
+    sort_and_dedup(&mut due);
+    for entity in due {
+        let Ok((entity, mesh, range, mut marked)) = all_marked.get_mut(entity) else { continue };
         let rival = marked.best().map(|(precedence, _)| precedence);
         let counts = !is_far_detail(range) && rival <= Some(Precedence::Mesh);
         let Some(mesh) = mesh.filter(|_| counts) else {
@@ -60,9 +96,6 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
             continue;
         };
         let offered = marked.offer_of::<M>().flatten();
-        if offered.is_some() && !any_edited && !mesh.is_changed() {
-            continue;
-        }
         let id = mesh.as_asset_id();
         let mesh = meshes.get(id).filter(|_| !built_in.contains::<M>(entity));
         let shape = mesh.and_then(|mesh| {
@@ -73,10 +106,15 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         match shape {
             Some(new) if offered.is_some_and(|old| core::ptr::addr_eq(&**old, &**new)) => {}
             Some(new) => marked.offer::<M>(Precedence::Mesh, Some(new.clone())),
-            None => Marked::withdraw::<M>(&mut marked),
+            None => {
+                Marked::withdraw::<M>(&mut marked);
+                cache.waiting.push(entity);
+            }
         }
     }
-    cache.free_unused(&meshes);
+    if core::mem::replace(&mut cache.was_busy, is_busy) || is_busy {
+        cache.free_unused(&meshes);
+    }
 }
 
 impl<S: FromTriangles> Cache<S> {

@@ -4,8 +4,10 @@
 //! colliders) offers a shape for the entities that it understands. [`placement`] puts the shapes into the
 //! [`Ground`] resource, which notes the [`changes`].
 
+mod ancestry;
 mod broad_phase;
 mod changes;
+mod due;
 mod ground;
 #[cfg(feature = "image")]
 mod images;
@@ -19,6 +21,7 @@ mod tiles;
 use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub(crate) use changes::DirtyRegions;
+pub(crate) use due::{add_offers, every};
 pub(crate) use ground::Ground;
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
@@ -35,7 +38,10 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     app.init_resource::<Ground>();
     marks::watch_hierarchy(app);
     add_upkeep(app, || marks::propagate_marks.in_set(GroundSystems::Marks));
-    add_upkeep(app, || placement::place_surfaces.in_set(GroundSystems::Place));
+    ancestry::build(app);
+    add_upkeep(app, || {
+        ancestry::moved.pipe(placement::place_surfaces).in_set(GroundSystems::Place)
+    });
     app.add_systems(schedule, marks::warn_if_nothing_is_marked.in_set(AlignSystems::Ground));
     app.register_type::<HeightGrid>().register_type::<GroundPolyline>().add_plugins((
         GroundKindPlugin::<HeightGrid>::default(),

@@ -6,55 +6,41 @@ use super::{ground::Ground, marks::Marked, surface::Surface};
 use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
 
 pub(crate) fn place_surfaces(
+    In(due): In<Vec<Entity>>,
     mut ground: ResMut<Ground>,
-    mut all_marked: Query<(Entity, &mut Marked, Option<Ref<Transform>>, Option<&ChildOf>)>,
-    marks: Query<Entity, With<AlignSurface>>,
+    mut all_marked: Query<(&mut Marked, Has<AlignSurface>)>,
+    without_layers: Query<Entity, (With<AlignSurface>, Without<Marked>)>,
     hierarchy: Hierarchy,
     names: Names,
 ) {
-    let mut placed = 0;
-    let mut unusable = Vec::new();
-    // Siblings tend to come together, so remembering one parent saves most walks.
-    let mut last_parent = None;
-    for (entity, mut marked, transform, child_of) in &mut all_marked {
-        let Some((_, shape)) = marked.best() else {
+    let origin_of = |entity| Some((entity, hierarchy.world_transform(entity)?.affine.translation));
+    let (mut unusable, mut gone) = (Vec::new(), Vec::new());
+    for entity in due {
+        ground.roots.remove(&entity);
+        let Ok((mut marked, is_root)) = all_marked.get_mut(entity) else {
+            gone.push(entity);
             continue;
         };
-        let parent_moved = child_of.map(ChildOf::parent).is_some_and(|parent| {
-            if last_parent.is_none_or(|(last, _)| last != parent) {
-                last_parent = Some((parent, hierarchy.has_moved(parent).unwrap_or(true)));
-            }
-            last_parent.is_some_and(|(_, moved)| moved)
-        });
-        let changed =
-            parent_moved || marked.is_changed() || transform.is_some_and(|it| it.is_changed());
-        if !changed && ground.surface(entity).is_some() {
-            placed += 1;
-            continue;
-        } else if !changed && marked.warned {
-            continue;
-        }
-        let surface = Surface::new(entity, marked.mark, shape.clone(), &hierarchy);
-        let warned = &mut marked.bypass_change_detection().warned;
-        if !core::mem::replace(warned, surface.is_none()) && surface.is_none() {
+        let shape = marked.best().map(|(_, shape)| shape.clone());
+        let surface = shape.map(|shape| Surface::new(entity, marked.mark, shape, &hierarchy));
+        if let Some(surface) = &surface
+            && !core::mem::replace(&mut marked.bypass_change_detection().warned, surface.is_none())
+            && surface.is_none()
+        {
             unusable.push(entity);
         }
-        match surface {
-            Some(surface) => {
-                ground.set(surface);
-                placed += 1;
+        match surface.flatten() {
+            Some(surface) => ground.set(surface),
+            None => {
+                gone.push(entity);
+                ground.roots.extend(is_root.then(|| origin_of(entity)).flatten());
             }
-            None => ground.remove(entity),
         }
     }
-
-    if placed != ground.len() {
-        let has_shape = |entity| all_marked.get(entity).is_ok_and(|it| it.1.best().is_some());
-        let gone: Vec<_> = ground.entities().filter(|&entity| !has_shape(entity)).collect();
-        gone.into_iter().for_each(|entity| ground.remove(entity));
-    }
+    // Last, so that a level that replaces another never leaves the ground empty.
+    gone.into_iter().for_each(|entity| ground.remove(entity));
     ground.reindex();
-    place_roots(&mut ground, &marks, &hierarchy);
+    ground.roots_without_layers = without_layers.iter().filter_map(origin_of).collect();
 
     if let Some(&first) = unusable.first() {
         warn!(
@@ -62,21 +48,5 @@ pub(crate) fn place_surfaces(
              of zero. Give each a finite position and rotation, and a scale that is not zero.",
             names.of_many(first, unusable.len())
         );
-    }
-}
-
-/// Notes where the marked entities are, for [`Ground::origin_of`].
-fn place_roots(
-    ground: &mut Ground,
-    marks: &Query<Entity, With<AlignSurface>>,
-    hierarchy: &Hierarchy,
-) {
-    ground.roots.clear();
-    for entity in marks {
-        if ground.surface(entity).is_none()
-            && let Some(world) = hierarchy.world_transform(entity)
-        {
-            ground.roots.insert(entity, world.affine.translation);
-        }
     }
 }

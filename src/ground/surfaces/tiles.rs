@@ -2,21 +2,25 @@
 
 use bevy::prelude::*;
 
+use super::due::{add_offers, edited};
 use super::{kinds::offer_or_warn, marks::Marked};
 use crate::ground::shapes::{GroundTiles, Tile, TileGrid, TileLayout, TileShapes, TilesError};
 use crate::report::Names;
-use crate::schedule::{GroundSystems, add_upkeep};
 
 pub(crate) fn add_tiles(app: &mut App) {
     app.register_type::<GroundTiles>().register_type::<TileShapes>();
-    add_upkeep(app, || offer_ground_tiles.in_set(GroundSystems::Kinds));
+    add_offers::<GroundTiles>(app, || {
+        edited::<GroundTiles>.pipe(offer_ground_tiles).into_configs()
+    });
 }
 
 fn offer_ground_tiles(
+    In(due): In<Vec<Entity>>,
     mut maps: Query<(Entity, Option<Ref<GroundTiles>>, &mut Marked)>,
     names: Names,
 ) {
-    for (entity, map, mut marked) in &mut maps {
+    for entity in due {
+        let Ok((entity, map, mut marked)) = maps.get_mut(entity) else { continue };
         let Some(map) = map else {
             Marked::withdraw::<GroundTiles>(&mut marked);
             continue;

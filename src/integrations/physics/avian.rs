@@ -12,9 +12,9 @@ use super::{
     bodies::mirror_bodies,
     scaling::{Dimensions, Scaling, decompose, source_of},
 };
-use crate::ground::{Marked, Precedence};
+use crate::ground::{Marked, Precedence, add_offers, every};
 use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
-use crate::schedule::{AlignSystems, GroundSystems, add_upkeep, with_post_update};
+use crate::schedule::{AlignSystems, with_post_update};
 
 macro_rules! integrate {
     ($engine:ident, $vector:ty) => {
@@ -31,7 +31,7 @@ macro_rules! integrate {
                     AlignSystems::Settings.after(PhysicsSystems::Writeback),
                 );
             }
-            add_upkeep(app, || offer_colliders.in_set(GroundSystems::Kinds));
+            add_offers::<Collider>(app, || every::<Collider>.pipe(offer_colliders).into_configs());
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::Kinematic => Some(Body::Kinematic),
@@ -47,6 +47,7 @@ macro_rules! integrate {
         >;
 
         fn offer_colliders(
+            In(due): In<Vec<Entity>>,
             mut all_marked: Query<(
                 Entity,
                 Option<Ref<Collider>>,
@@ -62,7 +63,12 @@ macro_rules! integrate {
             const SUBDIVISIONS: u32 = 10;
 
             let follows_transform = config.is_none_or(|config| config.transform_to_collider_scale);
-            for (entity, collider, sensor, disabled, mut marked) in &mut all_marked {
+            for entity in due {
+                let Ok((entity, collider, sensor, disabled, mut marked)) =
+                    all_marked.get_mut(entity)
+                else {
+                    continue;
+                };
                 let Some(collider) = collider.filter(|_| !sensor && !disabled) else {
                     Marked::withdraw::<Collider>(&mut marked);
                     continue;

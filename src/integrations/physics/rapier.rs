@@ -12,9 +12,9 @@ use super::{
     bodies::mirror_bodies,
     scaling::{Dimensions, Scaling, source_of},
 };
-use crate::ground::{Marked, Precedence};
+use crate::ground::{Marked, Precedence, add_offers, every};
 use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
-use crate::schedule::{AlignSystems, GroundSystems, add_upkeep, with_post_update};
+use crate::schedule::{AlignSystems, with_post_update};
 
 macro_rules! integrate {
     ($engine:ident, $vector:ty) => {
@@ -30,7 +30,7 @@ macro_rules! integrate {
             for schedule in with_post_update(chosen) {
                 app.configure_sets(schedule, AlignSystems::Settings.after(PhysicsSet::Writeback));
             }
-            add_upkeep(app, || offer_colliders.in_set(GroundSystems::Kinds));
+            add_offers::<Collider>(app, || every::<Collider>.pipe(offer_colliders).into_configs());
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::KinematicPositionBased | RigidBody::KinematicVelocityBased => {
@@ -41,6 +41,7 @@ macro_rules! integrate {
         }
 
         fn offer_colliders(
+            In(due): In<Vec<Entity>>,
             mut all_marked: Query<(
                 Entity,
                 Option<Ref<Collider>>,
@@ -65,7 +66,12 @@ macro_rules! integrate {
                     .find(|&it| links.get(it).is_ok_and(|(_, is_body)| is_body))
             };
             let any_disabled = !disabled_bodies.is_empty();
-            for (entity, collider, own_scale, sensor, disabled, mut marked) in &mut all_marked {
+            for entity in due {
+                let Ok((entity, collider, own_scale, sensor, disabled, mut marked)) =
+                    all_marked.get_mut(entity)
+                else {
+                    continue;
+                };
                 let disabled = disabled
                     || any_disabled
                         && body_of(entity).is_some_and(|it| disabled_bodies.contains(it));
