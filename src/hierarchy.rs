@@ -161,14 +161,24 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     }
 
     /// Whether the `Transform` of `entity` or of an ancestor was written since the system last ran.
-    pub fn has_moved(&self, mut entity: Entity) -> Option<bool> {
-        let mut moved = false;
+    pub fn has_moved(&self, entity: Entity) -> Option<bool> {
+        self.mover(entity).map(|it| it.is_some())
+    }
+
+    /// The nearest of the [`ancestors`](Self::ancestors) whose `Transform` was written since the system last ran.
+    ///
+    /// Entities with the same mover have kept their places against each other.
+    pub fn mover(&self, mut entity: Entity) -> Option<Option<Entity>> {
+        let mut mover = None;
         for _ in 0..MOST_ANCESTORS {
             let (transform, child_of, cell) = self.links.get(entity).ok()?;
-            moved |= transform.is_some_and(|transform| transform.is_changed());
+            if transform.is_some_and(|it| it.is_changed()) || cell.is_some_and(|it| it.is_changed())
+            {
+                mover.get_or_insert(entity);
+            }
             match (cell, child_of) {
                 (None, Some(child_of)) => entity = child_of.parent(),
-                (cell, _) => return Some(moved || cell.is_some_and(|it| it.is_changed())),
+                _ => return Some(mover),
             }
         }
         None

@@ -37,7 +37,7 @@ pub(crate) use unspawned::pose_transforms;
 
 use self::ecs::{Access, Run, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
-use self::wake::add_wake_observers;
+use self::wake::{Lookout, add_wake_observers};
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
 use crate::schedule::{AlignSystems, GroundSystems};
 use crate::{ground::Ground, report::Names};
@@ -62,14 +62,16 @@ fn align_entities(
     ticks: SystemChangeTick,
     names: Names,
     mut stacks: Local<Stacks>,
+    mut lookout: Local<Lookout>,
     mut last_run: Local<Run>,
     mut warned_of_winding: Local<bool>,
 ) {
     let run = last_run.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
     let mut report = align_carriers(&mut access, &mut ground, &mut stacks, run);
-    let dirty = ground.changes.regions_after(0);
-    report.merge(align_crowd(&mut access, &ground, &dirty, run));
-    align_descendants(&mut access, &ground, &dirty, run, &mut report);
+    let around = lookout.survey(&mut access, &ground, run);
+    report.merge(align_crowd(&mut access, &ground, &around, run));
+    align_descendants(&mut access, &ground, &around, run, &mut report);
+    lookout.learn_from(&report);
     ground.changes.clear();
 
     (stats.awake, stats.asleep) = (report.awake, access.p1().0.count() - report.awake);

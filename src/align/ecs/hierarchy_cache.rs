@@ -10,9 +10,18 @@ use crate::{ground::Ground, settings::AlignUp};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ancestor {
     Still,
-    Moved,
+    /// It went with this entity, which is itself or one above it.
+    Moved(Entity),
     /// It was despawned, or the hierarchy's filter leaves it out.
     NotFound,
+}
+
+impl Ancestor {
+    pub fn of(entity: Entity, hierarchy: &Hierarchy<impl QueryFilter>) -> Self {
+        hierarchy
+            .mover(entity)
+            .map_or(Self::NotFound, |mover| mover.map_or(Self::Still, Self::Moved))
+    }
 }
 
 /// The centre of a planet, in world space.
@@ -48,7 +57,8 @@ pub(crate) struct HierarchyCache<'a, F: QueryFilter + 'static> {
     hierarchy: &'a Hierarchy<'a, 'a, F>,
     pub ground: &'a Ground,
     has_cells: bool,
-    has_moved: Last<Option<bool>>,
+    parent_motion: Last<Ancestor>,
+    planet_motion: Last<Ancestor>,
     parent: Last<Option<WorldTransform>>,
     centre: Last<Option<Centre>>,
 }
@@ -59,18 +69,21 @@ impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
             hierarchy,
             ground,
             has_cells: hierarchy.has_cells(),
-            has_moved: Last(None),
+            parent_motion: Last(None),
+            planet_motion: Last(None),
             parent: Last(None),
             centre: Last(None),
         }
     }
 
-    pub fn ancestor(&mut self, entity: Entity) -> Ancestor {
-        match self.has_moved.get(entity, || self.hierarchy.has_moved(entity)) {
-            Some(false) => Ancestor::Still,
-            Some(true) => Ancestor::Moved,
-            None => Ancestor::NotFound,
-        }
+    #[inline]
+    pub fn parent_motion(&mut self, parent: Entity) -> Ancestor {
+        *self.parent_motion.get(parent, || Ancestor::of(parent, self.hierarchy))
+    }
+
+    #[inline]
+    pub fn planet_motion(&mut self, planet: Entity) -> Ancestor {
+        *self.planet_motion.get(planet, || Ancestor::of(planet, self.hierarchy))
     }
 
     /// The space that the `Transform` of a `child` is in.

@@ -22,6 +22,10 @@ pub(crate) struct Report {
     pub awake: usize,
     pub missing: usize,
     pub rays: usize,
+    /// The sleepers that were tested against changed ground one by one, where a `SleeperGrid` would have done.
+    pub tested: usize,
+    /// The planets that entities with new settings name, some perhaps twice.
+    pub planets: Vec<Entity>,
     pub transitions: Vec<(Entity, Transition)>,
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
@@ -42,6 +46,8 @@ impl Report {
         self.awake += other.awake;
         self.missing += other.missing;
         self.rays += other.rays;
+        self.tested += other.tested;
+        self.planets.append(&mut other.planets);
         self.transitions.append(&mut other.transitions);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);

@@ -33,7 +33,7 @@ impl Run {
     }
 }
 
-/// The number of the last run that saw the entity, and three flags. Beside change ticks, it is all that is
+/// The number of the last run that saw the entity, and four flags. Beside change ticks, it is all that is
 /// read of a sleeper, which is why it is not part of the `State`.
 ///
 /// An entity that has missed a run, being new or disabled, has missed the changes in that run, and wakes.
@@ -45,7 +45,9 @@ impl Sleep {
     pub const NO_GROUND: u32 = 1;
     pub const ON_PLANET: u32 = 2;
     pub const EASING: u32 = 4;
-    const FLAGS: u32 = 7;
+    /// The `SleeperGrid` has the entity, and clears this flag if the ground changes near it.
+    pub const IN_GRID: u32 = 8;
+    const FLAGS: u32 = 15;
 
     pub fn after(run: Run, has_ground: bool, on_planet: bool, is_easing: bool) -> Self {
         let flag = |set: bool, flag: u32| if set { flag } else { 0 };
@@ -59,6 +61,15 @@ impl Sleep {
 
     pub fn has_any(self, flags: u32) -> bool {
         self.0 & flags != 0
+    }
+
+    pub fn set(&mut self, flag: u32, is_set: bool) {
+        self.0 = if is_set { self.0 | flag } else { self.0 & !flag };
+    }
+
+    /// Zero if the entity was seen in the last run, and has all the flags `required` and none that are `banned`.
+    pub fn mismatch(self, run: Run, required: u32, banned: u32) -> u32 {
+        self.0 & (!Self::FLAGS | required | banned) ^ ((run.number - Run::STEP) | required)
     }
 
     pub fn was_seen_in(self, run: Run) -> bool {

@@ -104,7 +104,7 @@ impl<'a> Components<'a> {
         let moved = &ground.changes.moved;
         if self.parents.is_some()
             || self.causes.contains(&Cause::Reset)
-            || !moved.is_empty() && self.contacts.iter().any(|it| moved.contains(&it.surface))
+            || !moved.is_empty() && self.contacts.iter().any(|it| moved.contains_key(&it.surface))
         {
             follow_ground(packet, self.causes, &mut centre);
         }

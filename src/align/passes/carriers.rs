@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::worker::Worker;
 use crate::align::ecs::{Access, Copies, HierarchyCache, Report, Run};
 use crate::align::wake;
-use crate::align::wake::{Awake, Cause, RayBounds, is_near_dirty_ground};
+use crate::align::wake::{Awake, Cause, RayBounds, Surroundings};
 use crate::ground::{Filter, Ground, Surface};
 
 /// A stack this high settles within the frame. A higher one goes on in the next.
@@ -98,13 +98,9 @@ pub(crate) fn align_carriers(
         let dirty = ground.changes.regions_after(known);
         let hierarchy = access.p0();
         for Carrier { start, chain, is_new, due, .. } in &mut carriers {
+            let (rows, mut cache) = (start.rows(), HierarchyCache::new(&hierarchy, ground));
             if chain.iter().skip(1).any(|it| moved.contains(it))
-                || is_near_dirty_ground(
-                    &start.rows(),
-                    0,
-                    &mut HierarchyCache::new(&hierarchy, ground),
-                    &dirty,
-                )
+                || RayBounds::of(&rows, 0, &mut cache).is_some_and(|it| it.meet(&dirty, &rows, 0))
             {
                 *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
             }
@@ -152,7 +148,7 @@ fn lowest_first(
     if entities.is_empty() {
         return Vec::new();
     }
-    let dirty = ground.changes.regions_after(0);
+    let around = Surroundings { dirty: ground.changes.regions_after(0), ..default() };
     let mut carriers: Vec<_> = (entities.iter())
         .filter_map(|&entity| {
             let (mut aligned, _) = access.p1();
@@ -160,7 +156,7 @@ fn lowest_first(
             aligned.get_mut(entity).ok()?.sleep.sleep_through(run);
             let (hierarchy, rows) = (access.p0(), start.rows());
             let mut cache = HierarchyCache::new(&hierarchy, ground);
-            let due = wake::judge(&rows, 0, run, &mut cache, &dirty).cause();
+            let due = wake::judge(&rows, 0, run, &mut cache, &around).cause();
             let height = RayBounds::of(&rows, 0, &mut cache).map_or(0.0, |it| it.height());
             let (chain, is_new) = (hierarchy.aligned_ancestors(entity), due == Some(Cause::Added));
             Some(Carrier { entity, chain, start, height, is_new, due, report: default() })

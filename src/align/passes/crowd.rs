@@ -4,13 +4,14 @@ use bevy::tasks::ComputeTaskPool;
 
 use super::worker::Worker;
 use crate::align::ecs::{Access, Report, Run, Table};
-use crate::ground::{DirtyRegions, Ground};
+use crate::align::wake::Surroundings;
+use crate::ground::Ground;
 
 /// Aligns all but the carriers, which are done, and the entities that it lists as deferred.
 pub(crate) fn align_crowd(
     access: &mut Access,
     ground: &Ground,
-    dirty: &DirtyRegions,
+    around: &Surroundings,
     run: Run,
 ) -> Report {
     /// Fewer entities than this are not worth a task.
@@ -27,7 +28,7 @@ pub(crate) fn align_crowd(
     let work = |rows| {
         let mut worker = Worker::new(&ancestors, ground, run);
         worker.defers = true;
-        worker.align_awake(rows, dirty)
+        worker.align_awake(rows, around)
     };
     let rows = tables.iter_mut().map(Table::rows);
     match ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && total > SMALLEST_TASK) {

@@ -2,13 +2,14 @@
 
 use super::worker::Worker;
 use crate::align::ecs::{Access, Copies, Report, Run};
-use crate::ground::{DirtyRegions, Ground};
+use crate::align::wake::Surroundings;
+use crate::ground::Ground;
 
 /// Aligns the entities that the crowd pass has deferred.
 pub(crate) fn align_descendants(
     access: &mut Access,
     ground: &Ground,
-    dirty: &DirtyRegions,
+    around: &Surroundings,
     run: Run,
     report: &mut Report,
 ) {
@@ -26,7 +27,7 @@ pub(crate) fn align_descendants(
     deferred.sort_by_key(|&(kind, _)| kind);
     for alike in deferred.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(CHUNK)) {
         let mut copies = Copies::of(alike.iter().map(|&(_, entity)| entity), &mut access.p1().0);
-        report.merge(Worker::new(&access.p0(), ground, run).align_awake(copies.rows(), dirty));
+        report.merge(Worker::new(&access.p0(), ground, run).align_awake(copies.rows(), around));
         copies.write_back(&mut access.p1().0);
     }
 }

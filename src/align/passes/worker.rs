@@ -3,10 +3,10 @@
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
-use crate::align::wake::{Awake, Verdict};
+use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
 use crate::align::{gather, wake, write};
 use crate::align::{gather::validate, pipeline::Pipeline};
-use crate::ground::{BATCH, Batch, DirtyRegions, Ground};
+use crate::ground::{BATCH, Batch, Ground};
 use crate::{hierarchy::Hierarchy, simd::*};
 
 /// One task's share of a pass.
@@ -27,23 +27,27 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
     }
 
     /// Aligns the rows that are awake.
-    pub fn align_awake(mut self, mut rows: Rows, dirty: &DirtyRegions) -> Report {
+    pub fn align_awake(mut self, mut rows: Rows, around: &Surroundings) -> Report {
         let (mut batch, count, run) = (Batch::new(), rows.entities.len(), self.run);
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
-            if dirty.is_empty() && wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy) {
+            if wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy, around) {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(run));
                 continue;
             }
             for row in block {
-                let verdict = wake::judge(&rows, row, run, &mut self.hierarchy, dirty);
+                let verdict = wake::judge(&rows, row, run, &mut self.hierarchy, around);
                 if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
                     self.report.deferred.push(rows.entities[row]);
+                } else if matches!(verdict, Verdict::Carried) {
+                    write::write_carried(rows.row(row), self.hierarchy.ground, run);
                 } else if let Some(cause) = verdict.cause() {
                     if batch.last().is_none_or(|last: &Awake| last.row + 1 != row) {
                         rows.prefetch(row);
                     }
                     batch.push(Awake { row, cause });
                 } else {
+                    self.report.tested +=
+                        usize::from(self.defers && matches!(verdict, Verdict::Tested));
                     rows.sleeps[row].sleep_through(run);
                 }
                 if batch.is_full() {
@@ -64,6 +68,10 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         }
         let Self { run, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
+        let renewed = batch.iter().filter(|it| it.cause >= Cause::Reset);
+        for planet in renewed.filter_map(|it| rows.settings[it.row].up.planet()) {
+            report.planets.extend(Some(planet).filter(|it| report.planets.last() != Some(it)));
+        }
         let mut parents = Batch::new();
         batch.retain(|&mut awake| {
             let valid = validate(rows, awake, *run, hierarchy, &mut parents);

@@ -70,19 +70,11 @@ impl RayBounds {
     pub fn height(&self) -> f64 {
         if self.depth.is_finite() { self.depth } else { self.origin.dot(self.up) }
     }
-}
 
-pub(crate) fn is_near_dirty_ground(
-    rows: &Rows,
-    row: usize,
-    hierarchy: &mut HierarchyCache<impl QueryFilter>,
-    dirty: &DirtyRegions,
-) -> bool {
-    // Ground on any layer can change the reason for a miss.
-    let layers = if rows.sleeps[row].has_any(Sleep::NO_GROUND) {
-        u32::MAX
-    } else {
-        rows.settings[row].layers
-    };
-    RayBounds::of(rows, row, hierarchy).is_some_and(|it| dirty.are_on(&it.segment(), layers))
+    /// Whether the ground has changed within these bounds, which are those of the entity in a row.
+    pub fn meet(&self, dirty: &DirtyRegions, rows: &Rows, row: usize) -> bool {
+        // Ground on any layer can change the reason for a miss.
+        let has_missed = rows.sleeps[row].has_any(Sleep::NO_GROUND);
+        dirty.are_on(&self.segment(), if has_missed { u32::MAX } else { rows.settings[row].layers })
+    }
 }

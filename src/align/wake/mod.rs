@@ -1,10 +1,13 @@
 //! Stage 1, wake: which entities need work in this run.
 //!
-//! - Needs: the change ticks and `Sleep` of each row, which ancestors moved, and where the ground changed.
+//! - Needs: the change ticks and `Sleep` of each row, which ancestors moved, and the [`Surroundings`].
 //! - Gives: an [`Awake`] for each entity that must be aligned.
 
 mod dirty_ground;
 mod observers;
+mod rigid_moves;
+mod sleeper_grid;
+mod surroundings;
 
 use core::ops::Range;
 
@@ -13,11 +16,12 @@ use bevy::{
     prelude::*,
 };
 
-pub(crate) use dirty_ground::{RayBounds, is_near_dirty_ground};
+pub(crate) use dirty_ground::RayBounds;
 pub(crate) use observers::add_wake_observers;
+pub(crate) use surroundings::{Lookout, Surroundings};
 
 use crate::align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep};
-use crate::{contact::GroundMiss, ground::DirtyRegions};
+use crate::contact::GroundMiss;
 
 /// Why an entity is awake. Each cause makes more of what the entity remembers doubtful than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,8 +47,13 @@ pub(crate) struct Awake {
     pub cause: Cause,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Verdict {
     Asleep,
+    /// Asleep, which took a test against the changed ground that a `SleeperGrid` would have spared.
+    Tested,
+    /// It has moved with its ground. Its pose holds, and only its contact must follow.
+    Carried,
     Awake(Cause),
     /// Its parent or planet is not in the hierarchy that was given. If that is the whole hierarchy, the
     /// ancestor is gone, and the entity wakes for this cause, if any.
@@ -55,30 +64,38 @@ impl Verdict {
     /// For a verdict that was reached with the whole hierarchy.
     pub fn cause(self) -> Option<Cause> {
         match self {
-            Self::Asleep => None,
+            Self::Asleep | Self::Tested | Self::Carried => None,
             Self::Awake(cause) => Some(cause),
             Self::AncestorNotFound(cause) => cause,
         }
     }
 }
 
-/// Whether a whole block of rows can sleep, if the ground has not changed. This is all that a forest costs.
+/// Whether a whole block of rows can sleep. This is all that a forest costs.
 pub(crate) fn all_sleep(
     rows: &Rows,
     block: Range<usize>,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    around: &Surroundings,
 ) -> bool {
+    if !around.dirty.is_empty() && !around.has_grid {
+        return false;
+    }
+    let required = if around.has_grid { Sleep::IN_GRID } else { 0 };
+    let banned = Sleep::EASING | if around.planets_are_still { 0 } else { Sleep::ON_PLANET };
     // A fold has no early exit, and so is vectorised.
     let any_new = |ticks: &[Tick]| {
         ticks[block.clone()].iter().fold(false, |any, &tick| any | run.is_new(tick))
     };
-    let is_quiet =
-        |it: &Sleep| it.was_seen_before(run) & !it.has_any(Sleep::ON_PLANET | Sleep::EASING);
-    let is_still = |it: &ChildOf| hierarchy.ancestor(it.parent()) == Ancestor::Still;
+    let parents = rows.parents.get(block.clone()).unwrap_or_default();
+    let mut families = parents.chunk_by(|a, b| a.parent() == b.parent());
     !(any_new(rows.transforms.ticks) || any_new(rows.settings_changed) || any_new(rows.rests.ticks))
-        && rows.sleeps[block.clone()].iter().fold(true, |all, it| all & is_quiet(it))
-        && rows.parents.get(block.clone()).unwrap_or_default().iter().all(is_still)
+        && rows.sleeps[block.clone()]
+            .iter()
+            .fold(0, |any, it| any | it.mismatch(run, required, banned))
+            == 0
+        && families.all(|it| hierarchy.parent_motion(it[0].parent()) == Ancestor::Still)
 }
 
 /// Whether the entity in a row must be aligned, and why.
@@ -88,7 +105,7 @@ pub(crate) fn judge(
     row: usize,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
-    dirty: &DirtyRegions,
+    around: &Surroundings,
 ) -> Verdict {
     let sleep = rows.sleeps[row];
     if sleep.was_seen_in(run) {
@@ -96,29 +113,51 @@ pub(crate) fn judge(
     }
     let edited = run.is_new(rows.settings_changed[row]) | run.is_new(rows.rests.ticks[row]);
     let is_reset = edited | !sleep.was_seen_before(run);
-    // The settings are large, and are not read unless they may name a planet.
-    let planet =
-        (is_reset | sleep.has_any(Sleep::ON_PLANET)).then(|| rows.settings[row].up.planet());
+    // The settings are large, and are not read unless they may name a planet that has moved.
+    let planet = (is_reset | sleep.has_any(Sleep::ON_PLANET) & !around.planets_are_still)
+        .then(|| rows.settings[row].up.planet());
     let parent =
-        rows.parents.get(row).map_or(Ancestor::Still, |it| hierarchy.ancestor(it.parent()));
-    let planet = planet.flatten().map_or(Ancestor::Still, |it| hierarchy.ancestor(it));
+        rows.parents.get(row).map_or(Ancestor::Still, |it| hierarchy.parent_motion(it.parent()));
+    let planet = planet.flatten().map_or(Ancestor::Still, |it| hierarchy.planet_motion(it));
+    let is_written = run.is_new(rows.transforms.ticks[row]);
     let added = (edited && run.is_new(rows.settings_added[row])).then_some(Cause::Added);
 
     if parent == Ancestor::NotFound || planet == Ancestor::NotFound {
         // An entity whose ancestor is gone wakes once, to be warned of.
         let is_news = edited || rows.contacts.values[row].miss() != Some(GroundMiss::Invalid);
         Verdict::AncestorNotFound(added.or(is_news.then_some(Cause::Reset)))
-    } else if is_reset || planet == Ancestor::Moved {
+    } else if is_reset {
         Verdict::Awake(added.unwrap_or(Cause::Reset))
-    } else if parent == Ancestor::Moved {
+    } else if let Ancestor::Moved(mover) = parent
+        && !(is_written || sleep.has_any(Sleep::EASING | Sleep::NO_GROUND))
+        && around.rigid_moves.carry(rows, row, mover, hierarchy)
+    {
+        Verdict::Carried
+    } else if planet != Ancestor::Still {
+        Verdict::Awake(Cause::Reset)
+    } else if parent != Ancestor::Still {
         Verdict::Awake(Cause::ParentMoved)
-    } else if run.is_new(rows.transforms.ticks[row]) {
+    } else if is_written {
         Verdict::Awake(Cause::Moved)
-    } else if !dirty.is_empty() && is_near_dirty_ground(rows, row, hierarchy, dirty) {
-        Verdict::Awake(Cause::Ground)
-    } else if sleep.has_any(Sleep::EASING) {
-        Verdict::Awake(Cause::Easing)
     } else {
-        Verdict::Asleep
+        judge_by_ground(rows, row, hierarchy, around)
+    }
+}
+
+/// For an entity that has not changed or moved.
+#[inline(always)]
+fn judge_by_ground(
+    rows: &Rows,
+    row: usize,
+    hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    around: &Surroundings,
+) -> Verdict {
+    let sleep = rows.sleeps[row];
+    let is_clear = around.dirty.is_empty() || around.has_grid && sleep.has_any(Sleep::IN_GRID);
+    match (!is_clear).then(|| RayBounds::of(rows, row, hierarchy)).flatten() {
+        Some(bounds) if bounds.meet(&around.dirty, rows, row) => Verdict::Awake(Cause::Ground),
+        _ if sleep.has_any(Sleep::EASING) => Verdict::Awake(Cause::Easing),
+        Some(bounds) if bounds.segment().footprint().is_some() => Verdict::Tested,
+        _ => Verdict::Asleep,
     }
 }

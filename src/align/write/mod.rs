@@ -12,7 +12,12 @@ use self::anchors::anchor_on;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
 use crate::align::pose::Pose;
 use crate::align::probe::{CORNERS, PacketRays};
-use crate::align::{options::Uses, state::State, support::GroundPlane, wake::Awake};
+use crate::align::{
+    options::Uses,
+    state::{Anchor, State},
+    support::GroundPlane,
+    wake::Awake,
+};
 use crate::{
     contact::GroundMiss,
     ground::{Ground, Ray},
@@ -105,6 +110,27 @@ fn note_arrival(lane: usize, Results { rays, plane, .. }: Results, report: &mut 
         let ray = Ray { origin: plane.point.at(lane), radial: false, ..rays.centre.at(lane) };
         report.arrivals.push(Arrival { surface, ray, normal });
     }
+}
+
+/// Brings the contact of an entity that has slept on moving ground to where that ground is now.
+#[inline]
+pub(crate) fn write_carried(
+    Row { contact: (contact, tick), sleep, .. }: Row,
+    ground: &Ground,
+    run: Run,
+) {
+    if let Some(surface) = ground.surface(contact.surface) {
+        let Anchor { point, normal, .. } = contact.state.anchor;
+        let hit = (
+            surface.to_world().transform_point3(point.as_dvec3()).as_vec3(),
+            surface.rotation * normal,
+        );
+        if hit != (contact.point, contact.normal) {
+            ((contact.point, contact.normal), *tick) = (hit, run.tick);
+        }
+    }
+    sleep.sleep_through(run);
+    sleep.set(Sleep::IN_GRID, false);
 }
 
 /// Leaves an entity where it is, and warns of the fault unless it has before.

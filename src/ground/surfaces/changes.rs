@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use bevy::ecs::entity::{Entity, EntityHashMap, EntityHashSet};
+use bevy::{
+    ecs::entity::{Entity, EntityHashMap, EntityHashSet},
+    math::DMat3,
+};
 
 use super::surface::Surface;
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
@@ -14,8 +17,13 @@ pub(crate) struct Changes {
     dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
-    /// The surfaces that are new, or are not where they were.
-    pub moved: EntityHashSet,
+    /// The surfaces that are new, or are not where they were. Each has its rotation since then, along the
+    /// world's axes, if it has only moved as a rigid body does.
+    pub moved: EntityHashMap<Option<DMat3>>,
+    /// Whether any surface has gone.
+    pub any_removed: bool,
+    /// Whether these are not all the changes, because there were too many to keep.
+    pub is_incomplete: bool,
     /// For each surface whose shape was edited, a box around the edits, in its local space.
     pub edited: EntityHashMap<Aabb3d>,
 }
@@ -29,10 +37,13 @@ impl Changes {
         if self.dirty.len() > MOST {
             self.clear();
             self.note_everywhere();
+            self.is_incomplete = true;
         }
-        self.moved.extend(
-            new.filter(|new| old.is_none_or(|old| old.world != new.world)).map(|it| it.entity),
-        );
+        match new {
+            Some(new) if old.is_none_or(|old| !old.is_placed_like(new)) => self.note_move(old, new),
+            Some(_) => {}
+            None => self.any_removed = true,
+        }
         if let Some((old, new)) = old.zip(new) {
             let edits = match Arc::ptr_eq(&old.shape, &new.shape) {
                 true if old.is_placed_like(new) => return false,
@@ -50,6 +61,12 @@ impl Changes {
         }
         self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.mark.layers)));
         true
+    }
+
+    fn note_move(&mut self, old: Option<&Surface>, new: &Surface) {
+        let turn = old.and_then(|old| new.rigid_turn_since(old));
+        let so_far = self.moved.entry(new.entity).or_insert(Some(DMat3::IDENTITY));
+        *so_far = turn.zip(*so_far).map(|(turn, so_far)| turn * so_far);
     }
 
     fn note_edits(&mut self, surface: Entity, edits: &[Aabb3d]) {
@@ -89,6 +106,7 @@ impl Changes {
         self.added.clear();
         self.moved.clear();
         self.edited.clear();
+        (self.any_removed, self.is_incomplete) = (false, false);
     }
 }
 

@@ -91,6 +91,19 @@ impl Surface {
             && self.carriers == other.carriers
     }
 
+    /// The rotation from an `earlier` placing to this one, if they differ by a rigid motion and no more.
+    pub fn rigid_turn_since(&self, earlier: &Self) -> Option<DMat3> {
+        /// Of a matrix that is made in `f64`.
+        const ROUNDING: f64 = 1e-12;
+
+        let turn = self.to_world().matrix3 * earlier.to_local;
+        let is_rotation = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, ROUNDING)
+            && turn.determinant() > 0.0;
+        let links = |it: &Self| (it.mark, it.parent, it.world.body);
+        (is_rotation && links(self) == links(earlier) && self.carriers == earlier.carriers)
+            .then_some(turn)
+    }
+
     pub fn triangle_count(&self) -> usize {
         self.mesh.as_ref().map_or(0, |mesh| mesh.triangles().indices.len())
     }

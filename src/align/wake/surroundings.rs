@@ -1,0 +1,50 @@
+//! What has happened around the entities since the last run.
+
+use bevy::ecs::entity::EntityHashSet;
+
+use super::{rigid_moves::RigidMoves, sleeper_grid::SleeperGrid};
+use crate::align::ecs::{Access, Report, Run};
+use crate::ground::{DirtyRegions, Ground};
+
+#[derive(Default)]
+pub(crate) struct Surroundings {
+    pub dirty: DirtyRegions,
+    /// Whether a sleeper with the flag `IN_GRID` is known to be clear of the `dirty` regions.
+    pub has_grid: bool,
+    pub planets_are_still: bool,
+    pub rigid_moves: RigidMoves,
+}
+
+/// What the wake stage keeps from one run to the next, so that a quiet run need not read the sleepers.
+#[derive(Default)]
+pub(crate) struct Lookout {
+    sleepers: SleeperGrid,
+    /// Every planet that an entity's settings have named, while it lasts.
+    planets: EntityHashSet,
+}
+
+impl Lookout {
+    pub fn survey(&mut self, access: &mut Access, ground: &Ground, run: Run) -> Surroundings {
+        let dirty = ground.changes.regions_after(0);
+        let has_grid = self.sleepers.unflag_near(&dirty, access, ground, run);
+        let (hierarchy, mut planets_are_still) = (access.p0(), true);
+        self.planets.retain(|&planet| {
+            let has_moved = hierarchy.has_moved(planet);
+            // A planet that is aligned itself may yet move in this run.
+            planets_are_still &=
+                has_moved == Some(false) && hierarchy.aligned_ancestors(planet).is_empty();
+            has_moved.is_some()
+        });
+        Surroundings {
+            dirty,
+            has_grid,
+            planets_are_still,
+            rigid_moves: RigidMoves::new(ground, &hierarchy),
+        }
+    }
+
+    pub fn learn_from(&mut self, report: &Report) {
+        self.sleepers.tested += report.tested;
+        self.planets.extend(&report.planets);
+    }
+}
