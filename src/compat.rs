@@ -1,9 +1,6 @@
 //! All that differs between the two Bevys. The package in `bevy-0.20/` sets `bevy_0_20`.
 
-use bevy::ecs::{schedule::ScheduleConfigs, system::ScheduleSystem};
 pub(crate) use version::*;
-
-type Systems = ScheduleConfigs<ScheduleSystem>;
 
 #[cfg(not(bevy_0_20))]
 mod version {
@@ -14,18 +11,11 @@ mod version {
         prelude::*,
     };
 
-    use crate::compat::Systems;
-
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
 
     /// Whether a system can run after `AssetEventSystems` and before transform propagation.
     pub(crate) const CAN_AWAIT_ASSET_EVENTS: bool = true;
-
-    /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
-    pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {
-        system.ambiguous_with(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
-    }
 
     /// Also that of a mesh whose vertices have gone to the GPU.
     pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {
@@ -60,21 +50,12 @@ mod version {
         prelude::*,
     };
 
-    use crate::compat::Systems;
-
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
 
     /// Whether a system can run after `AssetEventSystems` and before transform propagation. Bevy's menus
     /// put the text of the UI after propagation, and that text comes before those events.
     pub(crate) const CAN_AWAIT_ASSET_EVENTS: bool = false;
-
-    /// Lets a system run before or after those of Bevy that mark meshes as changed with their assets.
-    pub(crate) fn beside_mesh_marks(system: Systems) -> Systems {
-        system
-            .ambiguous_with(bevy::mesh::mark_2d_meshes_as_changed_if_their_assets_changed)
-            .ambiguous_with(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
-    }
 
     /// Also that of a mesh whose vertices have gone to the GPU.
     pub(crate) fn aabb_of(mesh: &Mesh) -> Option<Aabb> {

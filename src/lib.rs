@@ -175,7 +175,7 @@ impl Plugin for AlignPlugin {
                 ]
             });
         }
-        ground::build(app, self.schedule);
+        ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule);

@@ -4,7 +4,7 @@ use bevy::{
     app::AnimationSystems,
     asset::AssetEventSystems,
     ecs::{
-        schedule::{InternedScheduleLabel, ScheduleConfigs, ScheduleLabel},
+        schedule::{InternedScheduleLabel, ScheduleConfigs, ScheduleLabel, SingleThreadedExecutor},
         system::ScheduleSystem,
     },
     prelude::*,
@@ -29,7 +29,12 @@ pub enum AlignSystems {
     Align,
 }
 
-/// The steps of [`AlignSystems::Ground`].
+/// The schedule that [`AlignSystems::Ground`] runs, on one thread. Its systems are a chain of short steps, and
+/// to hand each to a thread would take longer than they do.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct UpdateGround;
+
+/// The steps of [`UpdateGround`].
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum GroundSystems {
     Marks,
@@ -79,6 +84,14 @@ pub(crate) fn add_upkeep(
 pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_events: bool) {
     use {AlignSystems::*, GroundSystems::*};
 
+    app.edit_schedule(UpdateGround, |schedule| {
+        schedule.set_executor(SingleThreadedExecutor::new()).configure_sets((
+            (Marks, Kinds, Meshes, Place).chain(),
+            // Each kind touches only its own offer, so their order does not matter.
+            Kinds.ambiguous_with(Kinds),
+            Meshes.ambiguous_with(Meshes),
+        ));
+    });
     for schedule in with_post_update(chosen) {
         app.configure_sets(
             schedule,
@@ -88,12 +101,10 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
                 EarlyAssetEvents.in_set(Settings),
-                (Marks, Kinds, Meshes, Place).chain().in_set(Ground),
-                // Each kind touches only its own offer, so their order does not matter.
-                Kinds.ambiguous_with(Kinds),
-                Meshes.ambiguous_with(Meshes),
             ),
         );
+        let update_ground = |world: &mut World| world.run_schedule(UpdateGround);
+        app.add_systems(schedule, update_ground.in_set(Ground).ambiguous_with_all());
         match after_asset_events && CAN_AWAIT_ASSET_EVENTS {
             true => app.configure_sets(schedule, Settings.after(AssetEventSystems)),
             false => {

@@ -46,7 +46,7 @@ impl<C: Component, F: ArchetypeFilter> ChangedEntities<'_, '_, C, F> {
 
 /// The entities of each table that had `C` and matched `F` when a [`Turnover`] last looked.
 ///
-/// It is a resource because one system may run in several schedules.
+/// It is a resource because a system that reads assets runs in two schedules.
 #[derive(Resource)]
 pub(crate) struct Members<C: Component, F: 'static> {
     tables: Vec<Vec<Entity>>,
@@ -56,12 +56,6 @@ pub(crate) struct Members<C: Component, F: 'static> {
 impl<C: Component, F> Default for Members<C, F> {
     fn default() -> Self {
         Self { tables: Vec::new(), marker: PhantomData }
-    }
-}
-
-impl<C: Component, F> Members<C, F> {
-    pub fn is_empty(&self) -> bool {
-        self.tables.is_empty()
     }
 }
 

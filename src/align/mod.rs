@@ -39,18 +39,15 @@ use self::ecs::{Access, Run, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::{Lookout, add_wake_observers};
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
-use crate::schedule::{AlignSystems, GroundSystems};
+use crate::schedule::{AlignSystems, GroundSystems, UpdateGround};
 use crate::{ground::Ground, report::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     register_stats(app);
     add_wake_observers(app);
     watch_reparenting(app);
-    app.add_systems(schedule, start_clock.in_set(GroundSystems::Marks));
-    app.add_systems(
-        schedule,
-        (align_entities, publish_stats).chain_ignore_deferred().in_set(AlignSystems::Align),
-    );
+    app.add_systems(UpdateGround, start_clock.before(GroundSystems::Marks));
+    app.add_systems(schedule, align_entities.pipe(publish_stats).in_set(AlignSystems::Align));
 }
 
 fn align_entities(

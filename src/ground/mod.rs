@@ -12,8 +12,6 @@ mod raycast;
 mod shapes;
 mod surfaces;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
-
 pub(crate) use index::{Grid, Segment};
 pub(crate) use raycast::{
     BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Ray, RayResult, Rayx8,
@@ -27,10 +25,6 @@ pub use shapes::{
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{DirtyRegions, Ground, Surface, tolerance_at};
+pub(crate) use surfaces::{DirtyRegions, Ground, Surface, build, tolerance_at};
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};
-
-pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
-    surfaces::build(app, schedule);
-}

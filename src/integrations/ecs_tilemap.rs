@@ -19,7 +19,7 @@ use crate::ground::{
 use crate::{compat::OnRemove, report::Names, ticks::ChangedEntities};
 
 pub(crate) fn build(app: &mut App) {
-    add_offers::<TilemapSize>(app, || every::<TilemapSize>.pipe(offer_maps).into_configs());
+    add_offers::<TilemapSize, _>(app, every::<TilemapSize>.pipe(offer_maps));
     app.init_resource::<PlacedTiles>().add_observer(
         |event: OnRemove<(TilePos, TilemapId, TileTextureIndex, TileFlip)>,
          mut placed: ResMut<PlacedTiles>| {

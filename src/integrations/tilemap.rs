@@ -11,7 +11,7 @@ use crate::ground::{
 use crate::report::Names;
 
 pub(crate) fn build(app: &mut App) {
-    add_offers::<TilemapChunk>(app, || every::<TilemapChunk>.pipe(offer_chunks).into_configs());
+    add_offers::<TilemapChunk, _>(app, every::<TilemapChunk>.pipe(offer_chunks));
 }
 
 fn offer_chunks(

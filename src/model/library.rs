@@ -53,7 +53,7 @@ pub(super) struct ModelAssets<'w> {
 
 impl Library {
     pub fn is_empty(&self) -> bool {
-        self.models.is_empty()
+        self.models.is_empty() && self.meshes.is_empty()
     }
 
     /// Forgets what was measured from assets that have changed. An edited mesh is copied at once, before it

@@ -20,20 +20,16 @@ pub(crate) use base::ModelBase;
 use self::edits::PartEdits;
 use self::library::{Library, ModelAssets, SharedParts};
 use self::parts::{Part, PartFinder, Source};
-use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
+use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::settings::{AlignToNormal, Foot};
-use crate::{
-    compat::beside_mesh_marks,
-    ticks::{ChangedEntities, sort_and_dedup},
-};
+use crate::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
     edits::build(app);
-    add_catch_up(app, |mut library: ResMut<Library>, assets: ModelAssets| {
-        library.forget_edited(&assets)
-    });
-    add_upkeep(app, || beside_mesh_marks(measure_models.in_set(GroundSystems::Marks)));
+    let forget = |mut library: ResMut<Library>, assets: ModelAssets| library.forget_edited(&assets);
+    add_catch_up(app, forget.run_if(|library: Res<Library>| !library.is_empty()));
+    app.add_systems(UpdateGround, measure_models.in_set(GroundSystems::Marks));
 }
 
 /// Triggered when the base of a model is measured again, and differs.

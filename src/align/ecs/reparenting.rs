@@ -3,7 +3,7 @@
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use crate::compat::{OnInsert, OnRemove};
-use crate::schedule::{GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, UpdateGround};
 use crate::{contact::GroundContact, settings::RestRotation};
 
 /// The aligned entities that have gained, changed or lost a parent.
@@ -30,7 +30,7 @@ pub(crate) fn watch_reparenting(app: &mut App) {
              rests: Query<&RestRotation, Allow<Disabled>>,
              mut all: ResMut<Reparented>| note(event.entity, &rests, &mut all),
         );
-    add_upkeep(app, || keep_rest.in_set(GroundSystems::Place));
+    app.add_systems(UpdateGround, keep_rest.after(GroundSystems::Place));
 }
 
 /// `set_parent_in_place` works out the new `Transform` from the last `GlobalTransform`s, which are still

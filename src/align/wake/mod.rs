@@ -11,10 +11,7 @@ mod surroundings;
 
 use core::ops::Range;
 
-use bevy::{
-    ecs::{change_detection::Tick, query::QueryFilter},
-    prelude::*,
-};
+use bevy::ecs::{change_detection::Tick, query::QueryFilter};
 
 pub(crate) use dirty_ground::RayBounds;
 pub(crate) use observers::add_wake_observers;

@@ -1,28 +1,18 @@
 //! Which marked entities a kind of ground must look at. Each list is piped into the system that offers shapes.
 
-use bevy::{
-    ecs::{schedule::ScheduleConfigs, system::ScheduleSystem},
-    prelude::*,
-};
+use bevy::{ecs::system::ScheduleSystem, prelude::*};
 
 use super::marks::Marked;
-use crate::schedule::{GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, UpdateGround};
 use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
-/// Adds the system that offers shapes for the component `K`. It does not run in a game that has no such ground.
-pub(crate) fn add_offers<K: Component>(
+/// Adds the system that offers shapes for the component `K`, with one of the lists here piped into it.
+pub(crate) fn add_offers<K: Component, M>(
     app: &mut App,
-    offer: impl Fn() -> ScheduleConfigs<ScheduleSystem> + Send + Sync + 'static,
+    offer: impl IntoScheduleConfigs<ScheduleSystem, M>,
 ) {
     app.init_resource::<Members<K, With<Marked>>>();
-    add_upkeep(app, move || offer().run_if(is_in_use::<K>).in_set(GroundSystems::Kinds));
-}
-
-pub(crate) fn is_in_use<K: Component>(
-    now: Query<(), (With<K>, With<Marked>)>,
-    before: Res<Members<K, With<Marked>>>,
-) -> bool {
-    !(now.is_empty() && before.is_empty())
+    app.add_systems(UpdateGround, offer.in_set(GroundSystems::Kinds));
 }
 
 /// The marked entities that have gained or lost `K`, or whose `K` or mark has changed.

@@ -23,7 +23,7 @@ pub(crate) fn add_images(app: &mut App) {
     };
     let offer = || every::<HeightImage>.pipe(offer_images);
     add_catch_up(app, offer().run_if(has_unread));
-    add_offers::<HeightImage>(app, move || offer().run_if(resource_exists::<Assets<Image>>));
+    add_offers::<HeightImage, _>(app, offer().run_if(resource_exists::<Assets<Image>>));
 }
 
 fn offer_images(

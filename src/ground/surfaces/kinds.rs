@@ -22,7 +22,7 @@ impl<K> Default for GroundKindPlugin<K> {
 
 impl<K: GroundKind> Plugin for GroundKindPlugin<K> {
     fn build(&self, app: &mut App) {
-        add_offers::<K>(app, || edited::<K>.pipe(offer_shapes::<K>).into_configs());
+        add_offers::<K, _>(app, edited::<K>.pipe(offer_shapes::<K>));
     }
 }
 

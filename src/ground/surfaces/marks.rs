@@ -149,20 +149,20 @@ pub(crate) fn warn_if_nothing_is_marked(
     marks: Query<(), (With<AlignSurface>, Allow<Disabled>)>,
     aligned: Query<Entity, With<AlignToNormal>>,
     names: Names,
-    mut frames: Local<u32>,
+    mut runs: Local<u32>,
 ) {
-    /// A level that is spawned a little after its props is no mistake.
+    /// In runs of the plugin. A level that is spawned a little after its props is no mistake.
     const PATIENCE: u32 = 60;
 
-    if *frames >= PATIENCE {
+    if *runs >= PATIENCE {
         return;
     }
     if !marks.is_empty() {
         // The user knows about the mark. A later gap is only a change of level.
-        *frames = PATIENCE;
+        *runs = PATIENCE;
     } else if let Some(first) = aligned.iter().next() {
-        *frames += 1;
-        if *frames == PATIENCE {
+        *runs += 1;
+        if *runs == PATIENCE {
             warn!(
                 "There is no ground for {}: nothing has AlignSurface. Add \
                  `AlignSurface::default()` to the terrain, or to the root of its scene.",

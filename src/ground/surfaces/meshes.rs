@@ -7,13 +7,13 @@ use bevy::{
     platform::collections::HashMap, prelude::*,
 };
 
-use super::due::{edited, is_in_use};
+use super::due::edited;
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{FromTriangles, Triangles};
 use crate::meshes::{BuiltInMeshes, MeshError, is_far_detail};
-use crate::schedule::{GroundSystems, add_catch_up, add_upkeep};
+use crate::report::Names;
+use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
-use crate::{compat::beside_mesh_marks, report::Names};
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {
@@ -30,11 +30,7 @@ pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut A
         events.is_some_and(|events| !cache.events.is_empty(&events))
     };
     add_catch_up(app, offer().run_if(has_unread));
-    add_upkeep(app, move || {
-        // It reads the same events as Bevy does to mark them.
-        let has_work = is_in_use::<M>.or_else(|cache: Res<Cache<S>>| cache.was_busy);
-        beside_mesh_marks(offer().run_if(has_work).in_set(GroundSystems::Meshes))
-    });
+    app.add_systems(UpdateGround, offer().in_set(GroundSystems::Meshes));
 }
 
 #[derive(Resource)]

@@ -18,7 +18,7 @@ mod placement;
 mod surface;
 mod tiles;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+use bevy::prelude::*;
 
 pub(crate) use changes::DirtyRegions;
 pub(crate) use due::{add_offers, every};
@@ -32,17 +32,19 @@ pub(crate) use tiles::{layout_of_rows, offer_tiles};
 use self::images::add_images;
 use self::tiles::add_tiles;
 use crate::ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline};
-use crate::schedule::{AlignSystems, GroundSystems, add_upkeep};
+use crate::schedule::{GroundSystems, UpdateGround};
 
-pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
+pub(crate) fn build(app: &mut App) {
     app.init_resource::<Ground>();
     marks::watch_hierarchy(app);
-    add_upkeep(app, || marks::propagate_marks.in_set(GroundSystems::Marks));
     ancestry::build(app);
-    add_upkeep(app, || {
-        ancestry::moved.pipe(placement::place_surfaces).in_set(GroundSystems::Place)
-    });
-    app.add_systems(schedule, marks::warn_if_nothing_is_marked.in_set(AlignSystems::Ground));
+    app.add_systems(
+        UpdateGround,
+        (
+            (marks::propagate_marks, marks::warn_if_nothing_is_marked).in_set(GroundSystems::Marks),
+            ancestry::moved.pipe(placement::place_surfaces).in_set(GroundSystems::Place),
+        ),
+    );
     app.register_type::<HeightGrid>().register_type::<GroundPolyline>().add_plugins((
         GroundKindPlugin::<HeightGrid>::default(),
         GroundKindPlugin::<HeightFunction>::default(),

@@ -9,9 +9,7 @@ use crate::report::Names;
 
 pub(crate) fn add_tiles(app: &mut App) {
     app.register_type::<GroundTiles>().register_type::<TileShapes>();
-    add_offers::<GroundTiles>(app, || {
-        edited::<GroundTiles>.pipe(offer_ground_tiles).into_configs()
-    });
+    add_offers::<GroundTiles, _>(app, edited::<GroundTiles>.pipe(offer_ground_tiles));
 }
 
 fn offer_ground_tiles(

@@ -31,7 +31,7 @@ macro_rules! integrate {
                     AlignSystems::Settings.after(PhysicsSystems::Writeback),
                 );
             }
-            add_offers::<Collider>(app, || every::<Collider>.pipe(offer_colliders).into_configs());
+            add_offers::<Collider, _>(app, every::<Collider>.pipe(offer_colliders));
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::Kinematic => Some(Body::Kinematic),

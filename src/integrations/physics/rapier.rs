@@ -30,7 +30,7 @@ macro_rules! integrate {
             for schedule in with_post_update(chosen) {
                 app.configure_sets(schedule, AlignSystems::Settings.after(PhysicsSet::Writeback));
             }
-            add_offers::<Collider>(app, || every::<Collider>.pipe(offer_colliders).into_configs());
+            add_offers::<Collider, _>(app, every::<Collider>.pipe(offer_colliders));
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::KinematicPositionBased | RigidBody::KinematicVelocityBased => {
