@@ -12,6 +12,7 @@ mod version {
     };
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
+    pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove, B>;
 
     /// Whether a system can run after `AssetEventSystems` and before transform propagation.
@@ -51,6 +52,7 @@ mod version {
     };
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
+    pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard<B>>;
     pub(crate) type OnRemove<'w, 't, B> = On<'w, 't, Remove<B>>;
 
     /// Whether a system can run after `AssetEventSystems` and before transform propagation. Bevy's menus

@@ -6,22 +6,42 @@ use bevy::{
 };
 
 use crate::ticks::ChangedEntities;
-use crate::{compat::OnRemove, hierarchy::MOST_ANCESTORS, settings::AlignToNormal};
+use crate::{
+    compat::{OnDiscard, OnInsert, OnRemove},
+    hierarchy::MOST_ANCESTORS,
+    settings::AlignToNormal,
+};
 
-/// The entities that have lost a mesh, a sprite or their last child.
+/// The entities that have lost a mesh or a sprite, or have gained or lost a child.
 #[derive(Resource, Default)]
-struct Stripped(Vec<Entity>);
+struct Rebuilt(Vec<Entity>);
 
 pub(super) fn build(app: &mut App) {
-    app.init_resource::<Stripped>().add_observer(
-        |event: OnRemove<(Mesh3d, Mesh2d, Children)>, mut stripped: ResMut<Stripped>| {
-            stripped.0.push(event.entity);
+    app.init_resource::<Rebuilt>().add_observer(
+        |event: OnRemove<(Mesh3d, Mesh2d)>, mut rebuilt: ResMut<Rebuilt>| {
+            rebuilt.0.push(event.entity);
         },
     );
+    app.add_observer(|event: OnInsert<ChildOf>, mut parents: Parents| parents.note(event.entity))
+        .add_observer(|event: OnDiscard<ChildOf>, mut parents: Parents| parents.note(event.entity));
     #[cfg(feature = "sprite")]
-    app.add_observer(|event: OnRemove<Sprite>, mut stripped: ResMut<Stripped>| {
-        stripped.0.push(event.entity)
+    app.add_observer(|event: OnRemove<Sprite>, mut rebuilt: ResMut<Rebuilt>| {
+        rebuilt.0.push(event.entity)
     });
+}
+
+#[derive(SystemParam)]
+struct Parents<'w, 's> {
+    links: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
+    rebuilt: ResMut<'w, Rebuilt>,
+}
+
+impl Parents<'_, '_> {
+    fn note(&mut self, child: Entity) {
+        let parent = self.links.get(child).ok().map(ChildOf::parent);
+        let is_new = self.rebuilt.0.last() != parent.as_ref();
+        self.rebuilt.0.extend(parent.filter(|_| is_new));
+    }
 }
 
 #[derive(SystemParam)]
@@ -30,8 +50,7 @@ pub(super) struct PartEdits<'w, 's> {
     flat: ChangedEntities<'w, 's, Mesh2d>,
     #[cfg(feature = "sprite")]
     sprites: (ChangedEntities<'w, 's, Sprite>, ChangedEntities<'w, 's, bevy::sprite::Anchor>),
-    children: ChangedEntities<'w, 's, Children>,
-    stripped: ResMut<'w, Stripped>,
+    rebuilt: ResMut<'w, Rebuilt>,
     links: Query<'w, 's, (Option<&'static ChildOf>, Has<AlignToNormal>), Allow<Disabled>>,
 }
 
@@ -39,18 +58,17 @@ impl PartEdits<'_, '_> {
     /// Adds the aligned entity that each edit is at or below, some perhaps twice.
     pub fn list_owners(&self, owners: &mut Vec<Entity>) {
         let mut add = |part| owners.extend(self.owner_of(part));
-        self.stripped.0.iter().copied().for_each(&mut add);
+        self.rebuilt.0.iter().copied().for_each(&mut add);
         self.solid.for_each(|part, _| add(part));
         self.flat.for_each(|part, _| add(part));
         #[cfg(feature = "sprite")]
         self.sprites.0.for_each(|part, _| add(part));
         #[cfg(feature = "sprite")]
         self.sprites.1.for_each(|part, _| add(part));
-        self.children.for_each(|part, _| add(part));
     }
 
     pub fn clear(&mut self) {
-        self.stripped.0.clear();
+        self.rebuilt.0.clear();
     }
 
     fn owner_of(&self, mut part: Entity) -> Option<Entity> {
