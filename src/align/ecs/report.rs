@@ -1,6 +1,6 @@
 //! What a run has to tell the game, and the user.
 
-use bevy::prelude::*;
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::fault::Fault;
 use crate::contact::{GroundContact, GroundFound, GroundLost};
@@ -24,8 +24,8 @@ pub(crate) struct Report {
     pub rays: usize,
     /// The sleepers that were tested against changed ground one by one, where a `SleeperGrid` would have done.
     pub tested: usize,
-    /// The planets that entities with new settings name, some perhaps twice.
-    pub planets: Vec<Entity>,
+    /// The planets that entities with new settings name.
+    pub planets: EntityHashSet,
     pub transitions: Vec<(Entity, Transition)>,
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
@@ -47,7 +47,7 @@ impl Report {
         self.missing += other.missing;
         self.rays += other.rays;
         self.tested += other.tested;
-        self.planets.append(&mut other.planets);
+        self.planets.extend(other.planets);
         self.transitions.append(&mut other.transitions);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);

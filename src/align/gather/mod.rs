@@ -22,7 +22,7 @@ pub(crate) use motion::Motion;
 pub(crate) use placement::{Placement, Up};
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
-pub(crate) use validation::validate;
+pub(crate) use validation::{all_are_valid, validate};
 
 use self::carry::{carry_rotation, carry_translation};
 use self::travel::Travel;

@@ -7,18 +7,30 @@ use crate::align::wake::{Awake, Cause};
 use crate::hierarchy::{Body, WorldTransform};
 use crate::{align::options::Options, ground::Batch};
 
+/// Whether [`validate`] has nothing to do for a whole batch, as in a crowd.
+pub(crate) fn all_are_valid(rows: &Rows, batch: &[Awake], run: Run) -> bool {
+    rows.parents.is_empty()
+        && rows.bodies.is_empty()
+        && batch.iter().all(|&it| has_good_options(rows, it, run))
+}
+
+/// Settings that found ground, and have not been touched since, are known to be good.
+#[inline(always)]
+fn has_good_options(rows: &Rows, Awake { row, cause }: Awake, run: Run) -> bool {
+    let Column { values, ticks } = &rows.contacts;
+    cause < Cause::Reset && values[row].is_hit() && !run.is_new(ticks[row])
+}
+
 /// Renews the options of a row if they may have changed, and adds its parent, if any, to `parents`.
 #[inline(always)]
 pub(crate) fn validate(
     rows: &mut Rows,
-    Awake { row, cause }: Awake,
+    awake @ Awake { row, cause }: Awake,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
     parents: &mut Batch<WorldTransform>,
 ) -> Result<(), Fault> {
-    // Settings that found ground, and have not been touched since, are known to be good.
-    let Column { values, ticks } = &rows.contacts;
-    if cause >= Cause::Reset || !values[row].is_hit() || run.is_new(ticks[row]) {
+    if !has_good_options(rows, awake, run) {
         renew_options(rows, row, cause)?;
         hierarchy.centre(rows.settings[row].up)?;
     }

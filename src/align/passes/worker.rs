@@ -5,7 +5,10 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
 use crate::align::{gather, wake, write};
-use crate::align::{gather::validate, pipeline::Pipeline};
+use crate::align::{
+    gather::{all_are_valid, validate},
+    pipeline::Pipeline,
+};
 use crate::ground::{BATCH, Batch, Ground};
 use crate::{hierarchy::Hierarchy, simd::*};
 
@@ -32,6 +35,12 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             if wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy, around) {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(run));
+                continue;
+            }
+            if wake::all_moved(&rows, block.clone(), run) {
+                self.align(&mut rows, &mut batch);
+                batch.extend(block.map(|row| Awake { row, cause: Cause::Moved }));
+                self.align(&mut rows, &mut batch);
                 continue;
             }
             for row in block {
@@ -68,17 +77,17 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         }
         let Self { run, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
-        let renewed = batch.iter().filter(|it| it.cause >= Cause::Reset);
-        for planet in renewed.filter_map(|it| rows.settings[it.row].up.planet()) {
-            report.planets.extend(Some(planet).filter(|it| report.planets.last() != Some(it)));
-        }
         let mut parents = Batch::new();
-        batch.retain(|&mut awake| {
-            let valid = validate(rows, awake, *run, hierarchy, &mut parents);
-            valid
-                .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
-                .is_ok()
-        });
+        if !all_are_valid(rows, batch, *run) {
+            let renewed = batch.iter().filter(|it| it.cause >= Cause::Reset);
+            report.planets.extend(renewed.filter_map(|it| rows.settings[it.row].up.planet()));
+            batch.retain(|&mut awake| {
+                let valid = validate(rows, awake, *run, hierarchy, &mut parents);
+                valid
+                    .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
+                    .is_ok()
+            });
+        }
         let mut packets = Vec::with_capacity(batch.len().div_ceil(LANES));
         gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
         pipeline.run(&packets);
