@@ -55,6 +55,7 @@ impl<'a> Pipeline<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn results(&self, packet: usize) -> Results<'_> {
         let Self { rays, planes, poses, .. } = self;
         Results { rays: rays.of(packet), plane: &planes[packet], pose: &poses[packet] }

@@ -36,6 +36,11 @@ impl<T> Column<'_, T> {
         (&mut self.values[row], &mut self.ticks[row])
     }
 
+    #[inline(always)]
+    fn first(&mut self, count: usize) -> Column<'_, T> {
+        Column { values: &mut self.values[..count], ticks: &mut self.ticks[..count] }
+    }
+
     fn split_off_front(&mut self, count: usize) -> Option<Self> {
         Some(Self {
             values: self.values.split_off_mut(..count)?,
@@ -69,6 +74,19 @@ impl Rows<'_> {
             rest: self.rests.row(row),
             contact: self.contacts.row(row),
             sleep: &mut self.sleeps[row],
+        }
+    }
+
+    /// The columns that are written, cut to one length so that a row of them takes one bounds check.
+    #[inline(always)]
+    pub fn written(&mut self) -> Rows<'_> {
+        let count = self.entities.len();
+        Rows {
+            transforms: self.transforms.first(count),
+            rests: self.rests.first(count),
+            contacts: self.contacts.first(count),
+            sleeps: &mut self.sleeps[..count],
+            ..*self
         }
     }
 

@@ -55,7 +55,8 @@ impl<'a> LocalToWorld<'a> {
     /// The rotation of each surface in the parent's space.
     #[inline(always)]
     pub fn rotation_of(&self, surfaces: &SurfaceFrames) -> Quatx8 {
-        self.parent_rotation().map_or(surfaces.rotation, |it| it.conjugate() * surfaces.rotation)
+        let rotation = surfaces.rotation();
+        self.parent_rotation().map_or(rotation, |it| it.conjugate() * rotation)
     }
 
     /// The moving body that each entity hangs from.

@@ -22,6 +22,7 @@ pub(crate) use motion::Motion;
 pub(crate) use placement::{Placement, Up};
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
+pub(crate) use surface_frames::SurfaceFrames;
 pub(crate) use validation::{all_are_valid, validate};
 
 use self::carry::{carry_rotation, carry_translation};

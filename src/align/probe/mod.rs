@@ -88,7 +88,7 @@ fn choose_hints(
     rays: &mut Rayx8,
 ) {
     rays.hints = previous.get(|it| it.hints[0]);
-    rays.last_surface = each(|lane| Some(previous.contacts[lane].surface));
+    rays.last_surface = each(|lane| previous.contacts[lane].surface.index_u32());
     let travels = (motion.is_written | motion.is_reset) & previous.had_ground & motion.was_moved;
     let has_travelled = Mask::from_fn(|lane| rays.hints[lane] != NO_HINT);
     rays.uses_hint =

@@ -8,7 +8,7 @@ mod anchors;
 
 use bevy::prelude::*;
 
-use self::anchors::anchor_on;
+use self::anchors::Anchorx8;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
 use crate::align::pose::Pose;
 use crate::align::probe::{CORNERS, PacketRays};
@@ -42,6 +42,9 @@ pub(crate) fn write_packet(
     report: &mut Report,
 ) {
     let Results { plane, pose, .. } = results;
+    let last_surface =
+        |lane: usize| rows.contacts.values[packet[lane.min(packet.len() - 1)].row].surface;
+    let (anchors, mut rows) = (Anchorx8::new(plane, pose, ground, last_surface), rows.written());
     for (lane, awake) in (0..LANES).zip(packet) {
         let mut row = rows.row(awake.row);
         let miss = (!plane.holds().test(lane)).then(|| plane.reason(lane));
@@ -51,16 +54,9 @@ pub(crate) fn write_packet(
         }
         write_pose(&mut row, lane, pose, run);
         let contact = &mut *row.contact.0;
-        // An entity with no ground under it stays anchored to the last that it had.
-        let surface = ground.surface(if plane.has_surface.test(lane) {
-            plane.surface[lane]
-        } else {
-            contact.surface
-        });
-        let point;
-        (contact.state.anchor, point) = anchor_on(surface, lane, plane, pose);
-        let (surface, had_ground) =
-            (surface.map_or(Entity::PLACEHOLDER, |it| it.entity), contact.is_hit());
+        let (had_ground, point) = (contact.is_hit(), anchors.world_point.at(lane));
+        let surface = anchors.surfaces[lane].map_or(Entity::PLACEHOLDER, |it| it.entity);
+        contact.state.anchor = anchors.at(lane);
         write_state(&mut contact.state, lane, results);
         if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);

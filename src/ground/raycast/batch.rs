@@ -127,8 +127,9 @@ impl<'a> Viewsx8<'a> {
                 it.is_some_and(|it| self.try_surface(it, lanes, rays, filter))
             };
             let is_finished = if nearby.is_shared() {
-                let last =
-                    nearby.surfaces(ground).find(|it| Some(it.entity) == rays.last_surface[lane]);
+                let last = nearby
+                    .surfaces(ground)
+                    .find(|it| it.entity.index_u32() == rays.last_surface[lane]);
                 _ = take(last)
                     || take(nearby.surfaces(ground).max_by_key(|it| it.triangle_count()));
                 false

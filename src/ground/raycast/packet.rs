@@ -40,8 +40,8 @@ pub(crate) struct Rayx8 {
     /// The rays that are cast often enough to repay the building of a mesh's adjacency.
     pub uses_hint: Mask,
     pub hints: [Hint; LANES],
-    /// The surface that each hint is most likely of.
-    pub last_surface: [Option<Entity>; LANES],
+    /// The index of the entity whose surface each hint is most likely of.
+    pub last_surface: [u32; LANES],
 }
 
 impl Rayx8 {

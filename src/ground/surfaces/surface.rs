@@ -133,11 +133,6 @@ impl Surface {
         Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
     }
 
-    #[inline(always)]
-    pub fn point_in_local_space(&self, point: DVec3) -> DVec3 {
-        self.in_local_space(point, DVec3::ZERO).0
-    }
-
     /// A ray's origin and direction as the shape sees them.
     #[inline(always)]
     pub fn in_local_space(&self, origin: DVec3, direction: DVec3) -> (DVec3, DVec3) {
