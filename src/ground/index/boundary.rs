@@ -6,6 +6,7 @@ use bevy::{
 };
 
 /// Twice the area of a triangle, positive if it is counter-clockwise.
+#[inline]
 pub(crate) fn area(a: Vec2, b: Vec2, c: Vec2) -> f64 {
     (b.as_dvec2() - a.as_dvec2()).perp_dot(c.as_dvec2() - a.as_dvec2())
 }

@@ -32,6 +32,7 @@ impl Lattice {
         }
     }
 
+    #[inline]
     pub fn position(&self, at: UVec2) -> Vec3 {
         let across = (at.as_vec2() - (self.size - 1).as_vec2() / 2.0) * self.cell_size;
         let height = self.heights[at.y as usize * self.size.x as usize + at.x as usize];

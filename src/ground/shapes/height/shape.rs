@@ -60,7 +60,8 @@ impl HeightField for GridShape {
         let weights = [[-beyond, south, east], [1.0 - south, 1.0 - east, beyond]][half];
         let triangle = Lattice::triangles(cell)[half];
         let blend = |[a, b, c]: [DVec3; 3]| a * weights[0] + b * weights[1] + c * weights[2];
-        let corners @ [a, b, c] = triangle.map(|it| self.grid.position(it).as_dvec3());
+        let corner = |index: usize| self.grid.position(triangle[index]).as_dvec3();
+        let corners @ [a, b, c] = [corner(0), corner(1), corner(2)];
         let smooth = smooth.then(|| blend(triangle.map(|it| self.grid.normal(it).as_dvec3())));
         Crossing::upward(blend(corners).y, (b - a).cross(c - a), smooth)
             .filter(|_| weights.iter().all(|&it| it > ON_EDGE))

@@ -3,6 +3,7 @@
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bevy::math::Vec2;
+use smallvec::SmallVec;
 
 use super::{projected_grid::ProjectedGrid, triangles::Triangles};
 use crate::{ground::index::area, prefetch::prefetch_element};
@@ -51,21 +52,21 @@ fn find_ceiling(
 ) -> f32 {
     let face = |triangle| {
         let corners = mesh.corners(triangle);
-        let [a, b, c] = corners.map(|it| it[axis] * sign);
+        let (a, b, c) = (corners[0][axis] * sign, corners[1][axis] * sign, corners[2][axis] * sign);
         (corners, a.min(b).min(c), a.max(b).max(c))
     };
     let (corners, floor, _) = face(triangle);
     let (flat, mut ceiling) = (grid.flatten(corners), f32::INFINITY);
-    grid.visit_near(flat, |other| {
+    let mut near = SmallVec::<[u32; 64]>::new();
+    grid.visit_near(flat, |other| near.push(other));
+    near.iter().for_each(|&it| mesh.prefetch_indices(it));
+    near.iter().for_each(|&it| mesh.prefetch_corners(it));
+    for &other in near.iter().filter(|&&it| it != triangle) {
         let (corners, low, high) = face(other);
-        if other != triangle
-            && high >= floor
-            && low < ceiling
-            && overlap(flat, grid.flatten(corners), sign.into())
-        {
+        if high >= floor && low < ceiling && overlap(flat, grid.flatten(corners), sign.into()) {
             ceiling = low;
         }
-    });
+    }
     ceiling
 }
 

@@ -164,8 +164,9 @@ impl ProjectedGrid {
     }
 
     /// Where a triangle is on the map.
-    pub fn flatten(&self, corners: [Vec3; 3]) -> [Vec2; 3] {
-        corners.map(|it| self.projection.flatten(it))
+    #[inline]
+    pub fn flatten(&self, [a, b, c]: [Vec3; 3]) -> [Vec2; 3] {
+        [self.projection.flatten(a), self.projection.flatten(b), self.projection.flatten(c)]
     }
 
     /// Calls `visit` on each triangle that may touch one on the map, some perhaps twice.
