@@ -110,7 +110,17 @@ impl Surface {
 
     /// The AABB in world space.
     pub fn bounds(&self) -> Aabb3d {
-        self.box_in_world(self.shape.bounds())
+        let bounds = self.box_in_world(self.shape.bounds());
+        let Some(mesh) = self.mesh.as_ref().filter(|_| !self.is_only_translated) else {
+            return bounds;
+        };
+        // The box around a tilted box is up to three times the area of a rock in it.
+        let ((centre, radius), to_world) = (mesh.bounding_sphere(), self.to_world());
+        let reach =
+            radius * DVec3::from_array([0, 1, 2].map(|axis| to_world.matrix3.row(axis).length()));
+        let centre = to_world.transform_point3(centre);
+        let ball = self.padded(centre - reach, centre + reach);
+        Aabb3d { min: bounds.min.max(ball.min), max: bounds.max.min(ball.max) }
     }
 
     /// The box in world space around a local one, and around all that can graze it.
@@ -127,9 +137,13 @@ impl Surface {
             min += a.min(b);
             max += a.max(b);
         }
+        self.padded(min, max)
+    }
+
+    fn padded(&self, min: DVec3, max: DVec3) -> Aabb3d {
         let finite = |v: DVec3| DVec3::select(v.is_finite_mask(), v, DVec3::ZERO);
         let padding = 2.0 * tolerance_at(finite(min)).max(tolerance_at(finite(max)));
-        let padding = padding + tolerance_at(to_world.translation);
+        let padding = padding + tolerance_at(self.to_world().translation);
         Aabb3d { min: (min - padding).as_vec3a(), max: (max + padding).as_vec3a() }
     }
 

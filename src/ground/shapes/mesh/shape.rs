@@ -21,6 +21,7 @@ pub(crate) struct MeshShape {
     /// For rays along and against each axis.
     ceilings: [OnceLock<Ceilings>; 6],
     is_inside_out: OnceLock<bool>,
+    radius: OnceLock<f64>,
 }
 
 impl FromTriangles for MeshShape {
@@ -33,6 +34,7 @@ impl FromTriangles for MeshShape {
             bvh: OnceLock::new(),
             ceilings: Default::default(),
             is_inside_out: OnceLock::new(),
+            radius: OnceLock::new(),
         };
         if let Some(earlier) = earlier.filter(|earlier| shape.is_joined_like(earlier)) {
             shape.bvh_order = earlier.bvh_order.clone();
@@ -133,6 +135,15 @@ impl MeshShape {
         if let Some(Some(grid)) = self.grids[GridProjection::Along(1).number()].get() {
             grid.prefetch();
         }
+    }
+
+    /// The centre and the radius of a ball that holds the mesh.
+    pub fn bounding_sphere(&self) -> (DVec3, f64) {
+        let centre = self.bounds.min.as_dvec3().midpoint(self.bounds.max.as_dvec3());
+        let points = self.mesh.positions.iter().filter(|it| it.is_finite());
+        let radius =
+            || points.map(|it| it.as_dvec3().distance_squared(centre)).fold(0.0, f64::max).sqrt();
+        (centre, *self.radius.get_or_init(radius))
     }
 
     pub fn is_inside_out(&self) -> bool {
