@@ -1,5 +1,6 @@
 //! 100,000 entities that steer, with a live count and frame time. Run it with `--release`.
 
+#[path = "../shared/mod.rs"]
 mod shared;
 
 use std::time::Instant;
