@@ -257,6 +257,65 @@ fn ragged_chunks_with_things_over_them_agree() {
 }
 
 #[test]
+fn turned_instances_with_rocks_on_them_agree() {
+    let (mut stage, mut dice) = (Stage::new(), Dice::new(6));
+    let tile = Mesh3d(stage.add_mesh(shapes::rough(3, &mut dice)));
+    let rock = Sphere::new(1.0).mesh().ico(1).unwrap().scaled_by(vec3(1.2, 0.5, 0.8));
+    let rock = Mesh3d(stage.add_mesh(rock.translated_by(Vec3::X * 0.4)));
+    for index in 0..49 {
+        let at = 3.0 * vec3((index % 7) as f32, 0.0, (index / 7) as f32);
+        let turn = yaw(dice.pick(&[0.0, 90.0, 180.0, 270.0]));
+        stage.spawn((
+            tile.clone(),
+            AlignSurface::default(),
+            Transform::from_translation(at).with_rotation(turn),
+        ));
+        // In heaps, so that some rays pass through more surfaces than a short list holds.
+        let at = at.map(|it| it - it % 9.0) + dice.within(Vec3::ONE);
+        let place = Transform {
+            translation: at,
+            rotation: dice.rotation(),
+            scale: Vec3::ONE + dice.within(Vec3::splat(0.3)),
+        };
+        stage.spawn((rock.clone(), AlignSurface::default(), place));
+    }
+    let bounds = Soup::of(stage.world()).bounds();
+    cross_examine(&mut stage, bounds, 200, 30, default());
+}
+
+#[test]
+fn storeys_that_near_and_cross_each_other_agree() {
+    let storey = |seed, height: f32, degrees| {
+        shapes::rough(12, &mut Dice::new(seed))
+            .rotated_by(roll(degrees))
+            .translated_by(Vec3::Y * height)
+    };
+    let all = [storey(1, 0.0, 0.0), storey(2, 3.0, 0.0), storey(3, 4.0, 30.0), storey(4, 9.0, 0.0)];
+    let mesh = all.into_iter().reduce(shapes::merged).unwrap();
+    examine(mesh.clone(), default(), |_| default());
+    examine(mesh.clone(), Transform::from_scale(vec3(2.0, 0.3, 1.0)), |_| default());
+    examine(mesh.rotated_by(roll(180.0)), Transform::from_rotation(roll(180.0)), |_| default());
+}
+
+#[test]
+fn height_fields_agree_with_their_meshes() {
+    let height = |x: f32, z: f32| (1.3 * x).sin() + (0.9 * z + x).cos();
+    let tilted = Transform::from_rotation(roll(10.0));
+    for place in
+        [default(), Transform::from_rotation(yaw(30.0)).with_scale(vec3(-3.0, 0.5, 2.0)), tilted]
+    {
+        let (mut stage, grid) = (Stage::new(), shapes::grid(12, 0.7, height));
+        for place in [place, place.with_translation(vec3(3.0, 0.5, 1.0))] {
+            // The plugin takes the height field, and brute force the mesh.
+            let ground = stage.ground(grid.to_mesh(), place);
+            stage.insert(ground, grid.clone());
+            let bounds = Soup::of(stage.world()).bounds();
+            cross_examine(&mut stage, bounds, 100, 10, default());
+        }
+    }
+}
+
+#[test]
 fn planets_with_caves_agree() {
     let shell = Sphere::new(2.0).mesh().ico(9).unwrap().translated_by(vec3(9.0, 3.0, 2.0));
     let caves = shapes::merged(shapes::planet(10.0, 0.05), shell);

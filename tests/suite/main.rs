@@ -51,6 +51,7 @@ mod scenes;
 mod schedules;
 mod shapes;
 mod site;
+mod sleep;
 #[cfg(feature = "sprite")]
 mod sprites;
 mod stage;
