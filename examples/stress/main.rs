@@ -1,12 +1,14 @@
-//! 100,000 entities that steer, with a live count and frame time. Run it with `--release`.
+//! 100,000 entities that steer, on a choice of levels, with a live count and frame time. Run it with `--release`.
 
+mod levels;
 #[path = "../shared/mod.rs"]
 mod shared;
 
-use std::time::Instant;
+use std::{f32::consts::PI, time::Instant};
 
 use bevy::{color::palettes::tailwind::*, prelude::*};
 use bevy_align::prelude::*;
+use levels::{LEVELS, SIZE};
 use shared::{
     captions::Help,
     land,
@@ -14,14 +16,16 @@ use shared::{
     props::{self, Model, Models},
 };
 
-const SIZE: f32 = 400.0;
-
 #[derive(Resource)]
 struct Crowd {
     model: Model,
     count: usize,
     moving: bool,
 }
+
+/// The index of the level that is wanted.
+#[derive(Resource, Default)]
+struct Chosen(usize);
 
 /// Its yaw, in radians, and what it turns by in a second.
 #[derive(Component)]
@@ -31,19 +35,28 @@ struct Course {
 }
 
 fn main() -> AppExit {
-    shared::app("stress", "Space: stop and go. Up and down: twice or half as many. F2: the panel.")
-        .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
-        .add_systems(Startup, spawn)
-        .add_systems(
-            Update,
-            (read_keys, fill.run_if(resource_changed::<Crowd>), walk, show_figures).chain(),
+    shared::app(
+        "stress",
+        "L: the next level. Space: stop and go. Up and down: twice or half as many. F2: the panel.",
+    )
+    .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
+    .init_resource::<Chosen>()
+    .add_systems(Startup, spawn)
+    .add_systems(
+        Update,
+        (
+            read_keys,
+            load_level.run_if(resource_changed::<Chosen>),
+            fill.run_if(resource_changed::<Crowd>),
+            walk,
+            show_figures,
         )
-        .run()
+            .chain(),
+    )
+    .run()
 }
 
 fn spawn(mut commands: Commands, mut models: Models) {
-    let ground = land::terrain(SIZE, 512, |x, z| 22.0 * land::rolling(x, z, 60.0));
-    commands.spawn((models.add(ground), AlignSurface::default()));
     let spike =
         Tetrahedron::new(vec3(0.2, 0.0, 0.2), vec3(-0.2, 0.0, 0.2), vec3(0.0, 0.0, -0.3), Vec3::Y);
     let model = models.add(props::part(spike, AMBER_300, Vec3::ZERO));
@@ -53,9 +66,14 @@ fn spawn(mut commands: Commands, mut models: Models) {
     commands.spawn(shared::sun()).insert(DirectionalLight { illuminance: 3000.0, ..default() });
 }
 
-fn read_keys(mut crowd: ResMut<Crowd>, keys: Res<ButtonInput<KeyCode>>) {
+fn read_keys(
+    mut crowd: ResMut<Crowd>,
+    mut chosen: ResMut<Chosen>,
+    keys: Res<ButtonInput<KeyCode>>,
+) {
     for key in keys.get_just_pressed() {
         match key {
+            KeyCode::KeyL => chosen.0 = (chosen.0 + 1) % LEVELS.len(),
             KeyCode::Space => crowd.moving = !crowd.moving,
             KeyCode::ArrowUp => crowd.count = (crowd.count * 2).min(1_600_000),
             KeyCode::ArrowDown => crowd.count = (crowd.count / 2).max(3125),
@@ -64,11 +82,34 @@ fn read_keys(mut crowd: ResMut<Crowd>, keys: Res<ButtonInput<KeyCode>>) {
     }
 }
 
-fn fill(mut commands: Commands, crowd: Res<Crowd>, members: Query<Entity, With<Course>>) {
+/// Replaces the ground, and has the crowd start afresh on it.
+fn load_level(
+    mut commands: Commands,
+    mut models: Models,
+    mut crowd: ResMut<Crowd>,
+    chosen: Res<Chosen>,
+    old: Query<Entity, Or<(With<AlignSurface>, With<Course>)>>,
+) {
+    old.iter().for_each(|entity| commands.entity(entity).despawn());
+    let mut level =
+        commands.spawn((AlignSurface::default(), Transform::IDENTITY, Visibility::default()));
+    level.with_children(|level| (LEVELS[chosen.0].spawn)(level, &mut models));
+    crowd.set_changed();
+}
+
+fn fill(
+    mut commands: Commands,
+    crowd: Res<Crowd>,
+    chosen: Res<Chosen>,
+    members: Query<Entity, With<Course>>,
+) {
     members.iter().skip(crowd.count).for_each(|extra| commands.entity(extra).despawn());
     let (model, settings) = (crowd.model.clone(), AlignToNormal::default().with_snap(0.0));
-    let places = land::scatter(1, crowd.count, SIZE - 2.0).skip(members.count());
-    commands.spawn_batch(places.map(move |place| {
+    let places = land::scatter(1, crowd.count, SIZE - 2.0).enumerate().skip(members.count());
+    let storeys = LEVELS[chosen.0].storeys;
+    commands.spawn_batch(places.map(move |(index, mut place)| {
+        let Vec3 { x, z, .. } = place.translation;
+        place.translation.y = levels::hills(x, z) + levels::rise_of(index % storeys);
         let yaw = place.rotation.to_euler(EulerRot::YXZ).0;
         (model.clone(), place, Course { yaw, turn: (yaw * 50.0).sin() }, settings)
     }));
@@ -84,14 +125,15 @@ fn walk(mut members: Query<(&mut Transform, &mut Course)>, crowd: Res<Crowd>, ti
         let step = transform.forward() * 2.0 * time.delta_secs();
         transform.translation += step;
         if transform.translation.xz().abs().max_element() > SIZE / 2.0 - 1.0 {
-            // Come back in at the far side.
-            transform.translation *= vec3(-0.995, 1.0, -0.995);
+            transform.translation -= step;
+            course.yaw += PI;
         }
     });
 }
 
 fn show_figures(
     stats: Res<AlignStats>,
+    chosen: Res<Chosen>,
     mut last_frame: Local<Option<Instant>>,
     mut help: ResMut<Help>,
     mut smoothed: Local<Vec2>,
@@ -103,6 +145,7 @@ fn show_figures(
     let Vec2 { x: frame, y: aligning } = *smoothed;
     let (count, awake) = (stats.awake + stats.asleep, stats.awake);
     help.status = format!(
-        "{count} entities, {awake} awake\nFrame {frame:.1} ms, of which aligning {aligning:.2} ms"
+        "{}\n{count} entities, {awake} awake\nFrame {frame:.1} ms, of which aligning {aligning:.2} ms",
+        LEVELS[chosen.0].name
     );
 }
