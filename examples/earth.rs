@@ -42,9 +42,10 @@ fn main() -> AppExit {
 
 fn spawn(mut commands: Commands, mut models: Models) {
     let grid = Grid::new(CELL, 0.0);
-    let space = commands.spawn(BigSpaceRootBundle::default()).id();
+    let space = commands.spawn(BigSpaceRootBundle::default()).insert(Visibility::default()).id();
     let planet = commands
         .spawn((Planet, BigGridBundle { grid: grid.clone(), ..default() }, ChildOf(space)))
+        .insert(Visibility::default())
         .id();
 
     // A valley that is far from every axis. `place` takes a transform from the valley's middle into a cell.
