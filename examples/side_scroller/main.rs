@@ -34,7 +34,7 @@ const LOOP: u32 = 0b10;
 
 /// In pixels and seconds.
 const SPEED: f32 = 110.0;
-const JUMP: f32 = 270.0;
+const JUMP: f32 = 310.0;
 const GRAVITY: f32 = 800.0;
 
 /// Lengths are world units, and so pixels.
