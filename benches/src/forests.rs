@@ -6,7 +6,7 @@ use bevy_align::prelude::*;
 use crate::{
     game::{self, Course, Movers},
     measure::{Target::*, *},
-    scene::{Crowd::*, Method::*, *},
+    scene::{Crowd::*, Method::*, Scene, *},
     terrain::{self, CELLS, TILE},
 };
 

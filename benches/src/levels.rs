@@ -9,7 +9,7 @@ use fastrand::Rng;
 use crate::{
     measure::{Target::*, *},
     peer::{self, Rest},
-    scene::{Method::*, *},
+    scene::{Method::*, Scene, *},
     terrain::{self, CELLS, TILE},
 };
 

@@ -6,7 +6,7 @@ use bevy_align::prelude::*;
 use crate::{
     measure::{Target::*, *},
     peer,
-    scene::{ENTITIES, Method::*, *},
+    scene::{ENTITIES, Method::*, Scene, *},
 };
 
 /// A scene after a few frames, and the bytes that it holds beyond one with no alignment.

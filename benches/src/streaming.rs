@@ -6,7 +6,7 @@ use bevy_align::prelude::*;
 use crate::{
     measure::{Target::*, *},
     peer,
-    scene::{Crowd::*, Method::*, *},
+    scene::{Crowd::*, Method::*, Scene, *},
     terrain,
 };
 

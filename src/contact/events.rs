@@ -18,7 +18,7 @@ pub struct GroundFound {
 
 /// Triggered on an entity that had ground and now has none.
 ///
-/// [`GroundContact::miss`] says why.
+/// [`GroundContact::miss`](crate::GroundContact::miss) says why.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GroundLost {

@@ -45,7 +45,7 @@ impl dyn GroundShape {
 /// A component that makes its entity ground when it is under an
 /// [`AlignSurface`](crate::AlignSurface), in place of any mesh or collider that the entity has.
 ///
-/// Register it with [`GroundKindPlugin`](super::GroundKindPlugin).
+/// Register it with [`GroundKindPlugin`](crate::GroundKindPlugin).
 pub trait GroundKind: Component {
     /// The shape that the component describes now. It is asked for again whenever it changes.
     ///

@@ -22,7 +22,7 @@ macro_rules! integrate {
         use $engine::physics_transform::PhysicsTransformConfig;
         use $engine::prelude::{Collider, ColliderDisabled, PhysicsSystems, RigidBody, Sensor};
 
-        use super::*;
+        use $crate::integrations::physics::avian::*;
 
         pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
             for schedule in with_post_update(chosen) {

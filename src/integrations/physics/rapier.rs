@@ -24,7 +24,7 @@ macro_rules! integrate {
             Sensor,
         };
 
-        use super::*;
+        use $crate::integrations::physics::rapier::*;
 
         pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
             for schedule in with_post_update(chosen) {
