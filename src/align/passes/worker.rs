@@ -6,7 +6,7 @@ use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
 use crate::align::{gather, wake, write};
 use crate::align::{
-    gather::{all_are_valid, validate},
+    gather::{Gathered, all_are_valid, validate},
     pipeline::Pipeline,
 };
 use crate::ground::{BATCH, Batch, Ground};
@@ -17,6 +17,8 @@ pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
     run: Run,
     hierarchy: HierarchyCache<'a, F>,
     pub pipeline: Pipeline<'a>,
+    /// Empty between batches. It is kept for its memory.
+    packets: Vec<Gathered<'a>>,
     report: Report,
     /// Whether the hierarchy leaves out aligned entities, so that those below one must wait for a later pass.
     pub defers: bool,
@@ -26,7 +28,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
     pub fn new(hierarchy: &'a Hierarchy<F>, ground: &'a Ground, run: Run) -> Self {
         let (hierarchy, pipeline) =
             (HierarchyCache::new(hierarchy, ground), Pipeline::new(ground, run.seconds));
-        Self { run, hierarchy, pipeline, report: default(), defers: false }
+        Self { run, hierarchy, pipeline, packets: Vec::new(), report: default(), defers: false }
     }
 
     /// Aligns the rows that are awake.
@@ -88,9 +90,12 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                     .is_ok()
             });
         }
-        let mut packets = Vec::with_capacity(batch.len().div_ceil(LANES));
+        let mut packets = core::mem::take(&mut self.packets);
+        packets.reserve(batch.len().div_ceil(LANES));
         gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
         pipeline.run(&packets);
+        // Collecting nothing in place keeps the memory, and ends the packets' borrow of the rows.
+        self.packets = packets.into_iter().map_while(|_| None).collect();
         for (index, packet) in batch.chunks(LANES).enumerate() {
             // In a crowd, these rows come next.
             packet.iter().for_each(|it| rows.prefetch(it.row + BATCH));
