@@ -157,7 +157,7 @@ fn spawn_platforms(mut commands: Commands, mut models: Models) {
             ));
         }
     }
-    commands.spawn(models.add(props::block([11.0, 0.04, 4.4], SKY_600, [4.5, 0.02, 6.0])));
+    commands.spawn(models.add(props::block([12.4, 0.04, 4.4], SKY_600, [4.0, 0.02, 6.0])));
 }
 
 fn spawn_level(mut commands: Commands, mut models: Models) {
