@@ -2,6 +2,7 @@
 
 use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
+use crate::align::pattern::RayPattern;
 use crate::settings::{AlignToNormal, AlignUp, Support};
 use crate::{contact::GroundContact, math::rotation_arc, model::ModelBase};
 
@@ -129,7 +130,8 @@ impl Poses<'_, '_> {
             }
             None => (origin - up * 2.0 * length, look.miss_color),
         };
-        let point = settings.foot_point(model).filter(|it| it.is_finite());
+        let pattern = RayPattern::new(settings, model);
+        let point = pattern.foot().filter(|it| it.is_finite());
         let foot = transform.transform_point(point.unwrap_or_default());
         gizmos.line(foot + up * length, end, color);
         if point.is_some() {
@@ -137,21 +139,21 @@ impl Poses<'_, '_> {
             gizmos.line(origin, foot, look.axis_color);
         }
 
-        if settings.footprint != Vec2::ZERO && settings.footprint.is_finite() {
+        let (rim, half) = (pattern.rim(), pattern.half_footprint());
+        if !rim.is_empty() && half.is_finite() {
             let model = rotation_arc(Vec3::Y, *settings.model_up);
-            let Vec2 { x, y: z } = settings.footprint / 2.0;
             let foot =
                 foot - origin - up * settings.snap.filter(|it| it.is_finite()).unwrap_or_default();
-            let corners = [(-x, -z), (x, -z), (x, z), (-x, z), (-x, -z)];
-            let in_world = |(x, z)| transform.transform_point(model * Vec3::new(x, 0.0, z)) + foot;
-            gizmos.linestrip(corners.map(in_world), color);
+            let in_world = |place: &Vec2| {
+                transform.transform_point(model * (place * half).extend(0.0).xzy()) + foot
+            };
+            gizmos
+                .linestrip(rim[..RayPattern::CORNERS].iter().chain(&rim[..1]).map(in_world), color);
             if settings.support != Support::Mean {
                 // A tick at each point that is judged, toward the side that the ground must keep to.
                 let tick =
                     up * length / if settings.support == Support::Above { -8.0 } else { 8.0 };
-                for point in
-                    [-x, 0.0, x].into_iter().flat_map(|x| [-z, 0.0, z].map(|z| in_world((x, z))))
-                {
+                for point in rim.iter().chain(&[Vec2::ZERO]).map(in_world) {
                     gizmos.line(point, point + tick, color);
                 }
             }

@@ -1,7 +1,7 @@
 //! Aligning entities.
 //!
 //! Every entity goes through the same stages, a batch at a time. Each stage is the folder of its name, and
-//! uses only earlier stages, [`state`], [`options`] and [`ecs`]. [`pipeline`] calls the middle five.
+//! uses only earlier stages, [`state`], [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls the middle five.
 //!
 //! ```text
 //! wake → gather → rest → probe → raycast → support → pose → write
@@ -14,6 +14,7 @@ mod ecs;
 mod gather;
 mod options;
 mod passes;
+pub(crate) mod pattern;
 mod pipeline;
 mod pose;
 mod probe;

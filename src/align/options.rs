@@ -4,9 +4,9 @@
 
 use bevy::prelude::*;
 
+use super::pattern::RayPattern;
 use crate::settings::{
-    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support,
-    TiltAxes,
+    AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, TiltAxes,
 };
 
 /// An option that is not at its default. Each is a bit.
@@ -53,7 +53,7 @@ pub(crate) struct Options {
 
 impl Options {
     pub fn of(it: &AlignToNormal) -> Self {
-        let has_footprint = it.footprint != Vec2::ZERO;
+        let rim = RayPattern::new(it, None).rim().len();
         let uses = [
             (Uses::Upright, it.upright),
             (Uses::ModelUp, it.model_up != Dir3::Y),
@@ -70,8 +70,8 @@ impl Options {
             (Uses::Reach, it.reach.is_some()),
             (Uses::SmoothNormals, it.normals == NormalMode::Smooth),
             (Uses::MaxSlope, it.max_slope.is_some()),
-            (Uses::Footprint, has_footprint),
-            (Uses::Support, has_footprint && it.support != Support::Mean),
+            (Uses::Footprint, rim > 0),
+            (Uses::Support, rim > RayPattern::CORNERS),
             (Uses::KeepBearing, it.heading == HeadingMode::KeepBearing),
             (Uses::OneAxis, it.axes != TiltAxes::Both),
             (Uses::Limits, it.max_tilt.is_some() || it.pitch_limits != PitchLimits::NONE),

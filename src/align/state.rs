@@ -2,18 +2,15 @@
 
 use bevy::prelude::*;
 
-use super::options::Options;
+use super::{options::Options, pattern::RayPattern};
 use crate::ground::{Hint, NO_HINT};
-
-/// The rays of an entity that keep a hint: the one through its foot, and four at a footprint's corners.
-pub(crate) const HINTED_RAYS: usize = 5;
 
 /// What one alignment of an entity leaves for the next. Only the write stage changes it, except that the
 /// gather stage renews the `options`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct State {
     pub options: Options,
-    pub hints: [Hint; HINTED_RAYS],
+    pub hints: [Hint; RayPattern::HINTED],
     pub anchor: Anchor,
     /// The translation that the entity was left with. NaN if it has not been aligned.
     pub translation: Vec3,

@@ -3,7 +3,6 @@
 use bevy::prelude::*;
 
 use crate::math::rotation_arc;
-use crate::settings::{AlignToNormal, Foot};
 
 /// The share of a model's height that its base takes. A tenth would take in the leaves of a willow.
 const BASE_HEIGHT: f32 = 0.02;
@@ -56,15 +55,4 @@ fn clip_below([a, b, c]: [Vec3; 3], top: f32) -> impl Iterator<Item = Vec2> {
         [(from.y <= top).then_some(from), ((from.y <= top) != (to.y <= top)).then(crossing)]
     });
     points.flatten().map(|point| point.xz())
-}
-
-impl AlignToNormal {
-    /// The point of its own space that is put on the ground, unless that is the origin.
-    pub(crate) fn foot_point(&self, model: Option<&ModelBase>) -> Option<Vec3> {
-        match self.foot {
-            Foot::Origin => None,
-            Foot::At(point) => self.snap.and(Some(point)),
-            Foot::Model => self.snap.and(model).map(|model| model.foot),
-        }
-    }
 }

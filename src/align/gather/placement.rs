@@ -4,7 +4,7 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
-use crate::align::{ecs::Centre, options::Uses};
+use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern};
 use crate::{hierarchy::WorldTransform, model::ModelBase, settings::AlignUp, simd::*};
 
 #[derive(Default)]
@@ -40,20 +40,26 @@ impl<'a> Placement<'a> {
         &mut self,
         parents: Option<[&'a WorldTransform; LANES]>,
         models: [Option<&'a ModelBase>; LANES],
-        settings: &Settings,
+        settings: &Settings<'a>,
         previous: &Previous,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
         self.space.read(parents, settings);
         self.models = models;
         for lane in settings.uses(Uses::Foot) {
-            let point = settings.each[lane].foot_point(models[lane]);
+            let point = self.pattern(settings, lane).foot();
             self.foot.set(lane, self.local.scale.at(lane) * point.unwrap_or_default());
             self.has_foot.set(lane, point.is_some());
         }
         (self.up.axis.y, self.up.direction.y, self.up.radius) =
             (f32x8::ONE, f64x8::ONE, f64x8::INFINITY);
         self.locate(settings, previous, centre);
+    }
+
+    /// Where the rays of the entity in a lane are.
+    #[inline(always)]
+    pub fn pattern(&self, settings: &Settings<'a>, lane: usize) -> RayPattern<'a> {
+        RayPattern::new(settings.each[lane], self.models[lane])
     }
 
     /// Works out `position` and `up` from the `local` pose.

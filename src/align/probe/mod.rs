@@ -8,11 +8,11 @@ mod walls;
 
 use bevy::prelude::*;
 
-pub(crate) use rays::{BatchRays, CORNERS, PacketRays, RaysAndHits};
+pub(crate) use rays::{BatchRays, PacketRays, RaysAndHits};
 pub(crate) use walls::{are_walls, is_wall};
 
 use crate::align::gather::{Gathered, Motion, Up};
-use crate::align::{options::Uses, rest::Rest};
+use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};
 use crate::ground::{Hitx8, NO_HINT, Rayx8};
 use crate::simd::*;
 
@@ -124,7 +124,8 @@ fn aim_rim(
     rim: &mut Vec<Rayx8>,
 ) {
     let (up, zero) = (centre.up.as_vec3(), f32x8::ZERO);
-    let half = settings.get::<Vec3x8>(|it| it.footprint.extend(0.0) / 2.0);
+    let half =
+        Vec3x8::from_fn(|lane| placement.pattern(settings, lane).half_footprint().extend(0.0));
     let side = |side| placement.model_vector_in_world(side, rest.local).reject_from_normalized(up);
     let (right, back) =
         (side(Vec3x8::new(half.x, zero, zero)), side(Vec3x8::new(zero, zero, half.y)));
@@ -136,11 +137,13 @@ fn aim_rim(
     let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal());
     let slope = normal / -normal.dot(up);
 
-    let corners = [-right - back, right - back, right + back, back - right];
-    let sides = [-back, right, back, -right];
     let lanes = [settings.uses(Uses::Footprint), settings.uses(Uses::Support)];
-    for (index, offset) in corners.iter().chain(&sides).enumerate() {
-        let Some(used) = Some(lanes[index / CORNERS]).filter(|lanes| lanes.any()) else { break };
+    for (index, place) in RayPattern::RIM.into_iter().enumerate() {
+        let Some(used) = Some(lanes[index / RayPattern::CORNERS]).filter(|lanes| lanes.any())
+        else {
+            break;
+        };
+        let offset = right * f32x8::splat(place.x) + back * f32x8::splat(place.y);
         let rise = offset.dot(slope);
         let allowance = rise.abs().min(offset.length());
         rim.push(Rayx8 {
@@ -149,7 +152,7 @@ fn aim_rim(
             step: centre.step + rise.simd_gt(0.0).select(allowance, zero),
             reach: centre.reach + allowance,
             radial: Mask::NONE,
-            hints: previous.get(|it| it.hints[1 + index % CORNERS]),
+            hints: previous.get(|it| it.hints[1 + index % RayPattern::CORNERS]),
             ..*centre
         });
     }

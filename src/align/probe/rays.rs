@@ -2,9 +2,6 @@
 
 use crate::ground::{Hitx8, Packets, Rayx8};
 
-/// A footprint has a ray at each corner. With a `Support`, it has as many more in the middles of its sides.
-pub(crate) const CORNERS: usize = 4;
-
 #[derive(Default)]
 pub(crate) struct RaysAndHits {
     pub rays: Vec<Rayx8>,

@@ -3,8 +3,8 @@
 use super::levels::{Levels, Samples};
 use super::plane_fit::{Sample, THINNEST, fit_plane};
 use crate::align::gather::{Gathered, Motion, Settings, Up};
-use crate::align::probe::{CORNERS, PacketRays, are_walls};
-use crate::align::{options::Uses, raycast::Raycaster};
+use crate::align::probe::{PacketRays, are_walls};
+use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::ground::{Hit, Hitx8, RayResult, Rayx8};
 use crate::simd::*;
 
@@ -20,7 +20,7 @@ pub(crate) fn fit_footprints(
     let up = centre.up.as_vec3();
     let slope = first.normal / first.normal.dot(up);
     let mut even = settings.uses(Uses::Footprint) & first.found;
-    let mut corners = [(Vec3x8::default(), f32x8::ZERO); CORNERS];
+    let mut corners = [(Vec3x8::default(), f32x8::ZERO); RayPattern::CORNERS];
     for (index, (rays, hits)) in packet.rim.iter().zip(packet.rim_hits).enumerate() {
         // Heights are taken from the centre's, so that `f32` serves however far down the ground is.
         let (offset, height) =
@@ -65,7 +65,13 @@ fn fit_uneven(
         let Hit { surface, height, normal, .. } = hits.at(lane).ok()?;
         let (offset, height) =
             ((rays.origin.at(lane) - ray.origin).as_vec3a(), (height - base) as f32);
-        Some(Sample { offset, height, normal, surface, is_corner: (1..=CORNERS).contains(&index) })
+        Some(Sample {
+            offset,
+            height,
+            normal,
+            surface,
+            is_corner: (1..=RayPattern::CORNERS).contains(&index),
+        })
     };
     let mut samples: Samples = packet.all().enumerate().filter_map(sample).collect();
 

@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
-use crate::align::probe::{CORNERS, is_wall};
+use crate::align::{pattern::RayPattern, probe::is_wall};
 use crate::{align::raycast::Raycaster, ground::Ray};
 
 /// The centre's comes first, if it has ground.
-pub(crate) type Samples = ArrayVec<Sample, { 2 * CORNERS + 1 }>;
+pub(crate) type Samples = ArrayVec<Sample, { RayPattern::MOST }>;
 
 /// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
 const STEEP: f32 = 0.71;

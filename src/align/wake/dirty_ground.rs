@@ -1,8 +1,9 @@
 //! Whether the ground has changed under an entity that would otherwise sleep.
 
-use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, math::DVec3};
 
 use crate::align::ecs::{HierarchyCache, Rows, Sleep};
+use crate::align::pattern::RayPattern;
 use crate::ground::{DirtyRegions, Segment, tolerance_at};
 use crate::settings::AlignUp;
 
@@ -44,14 +45,11 @@ impl RayBounds {
                 (axis.normalize_or(DVec3::Y), f64::INFINITY)
             }
         };
-        let foot = settings.foot_point(rows.models.get(row));
-        let mut radius = 0.0;
-        if settings.footprint != Vec2::ZERO || foot.is_some() {
-            let own = settings.footprint.as_dvec2().length() / 2.0
-                + foot.unwrap_or_default().as_dvec3().length();
+        let mut radius = RayPattern::new(settings, rows.models.get(row)).radius();
+        if radius > 0.0 {
             let stretch: f64 =
                 DVec3::AXES.into_iter().map(|it| in_world(it).length_squared()).sum();
-            radius = own * f64::from(transform.scale.abs().max_element()) * stretch.sqrt();
+            radius *= f64::from(transform.scale.abs().max_element()) * stretch.sqrt();
         }
         Some(Self { origin, up, depth, radius })
     }

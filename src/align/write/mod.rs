@@ -11,13 +11,13 @@ use bevy::prelude::*;
 use self::anchors::Anchorx8;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
 use crate::align::pose::Pose;
-use crate::align::probe::{CORNERS, PacketRays};
 use crate::align::{
     options::Uses,
     state::{Anchor, State},
     support::GroundPlane,
     wake::Awake,
 };
+use crate::align::{pattern::RayPattern, probe::PacketRays};
 use crate::{
     contact::GroundMiss,
     ground::{Ground, Ray},
@@ -94,7 +94,7 @@ fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
     state.has_landed |= plane.holds().test(lane);
     state.hints[0] = rays.centre.hints[lane];
-    if let Some(corners) = rays.rim.first_chunk::<CORNERS>() {
+    if let Some(corners) = rays.rim.first_chunk::<{ RayPattern::CORNERS }>() {
         state.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
     }
 }
