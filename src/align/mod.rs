@@ -1,11 +1,11 @@
 //! Aligning entities.
 //!
 //! Every entity goes through the same stages, a batch at a time. Each stage is the folder of its name, and
-//! uses only earlier stages, [`state`], [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls the middle five.
+//! uses only earlier stages, [`state`], [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
 //!
 //! ```text
-//! wake → gather → rest → probe → raycast → support → pose → write
-//! └─── ECS ───┘   └──────────────── pipeline ───────────┘   ECS
+//! wake → gather → rest → probe → raycast → support → tilt → pose → write
+//! └─── ECS ───┘   └────────────────── pipeline ─────────────────┘   ECS
 //! ```
 //!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
@@ -24,6 +24,7 @@ pub(crate) mod state;
 mod support;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod unspawned;
 mod wake;
 mod write;

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::{gather::Gathered, pose::Pose, probe::BatchRays, raycast::Raycaster, rest::Rest};
-use super::{pose, probe, raycast, rest, support};
+use super::{pose, probe, raycast, rest, support, tilt};
 use super::{support::GroundPlane, write::Results};
 use crate::{ground::Ground, simd::*};
 
@@ -44,9 +44,11 @@ impl<'a> Pipeline<'a> {
         raycast::cast_rims(packets, rays, raycaster);
         for (index, (packet, plane)) in packets.iter().zip(planes).enumerate() {
             support::find_plane(packet, rays.of(index), raycaster, plane);
+            let tilt = tilt::solve_tilt(packet, &mut rests[index], plane, *seconds);
             pose::solve_pose(
                 packet,
-                &mut rests[index],
+                &rests[index],
+                &tilt,
                 plane,
                 rays.of(index),
                 *seconds,

@@ -4,7 +4,7 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::gather::{Components, Gathered};
 use super::{options::Options, probe::BatchRays, raycast::Raycaster};
-use super::{pose, probe, rest, support};
+use super::{pose, probe, rest, support, tilt};
 use crate::contact::{GroundContact, GroundMiss};
 use crate::ground::{Ground, Hit, Hitx8, Rayx8};
 use crate::{settings::AlignToNormal, simd::*};
@@ -50,7 +50,8 @@ fn each_stage_answers_its_question() {
     assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));
     assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
-    pose::solve_pose(&packets[0], &mut rests[0], &mut plane, batch.of(0), 0.0, &mut pose);
+    let tilt = tilt::solve_tilt(&packets[0], &mut rests[0], &plane, 0.0);
+    pose::solve_pose(&packets[0], &rests[0], &tilt, &mut plane, batch.of(0), 0.0, &mut pose);
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));

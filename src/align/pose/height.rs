@@ -2,8 +2,8 @@
 
 use bevy::math::Vec3;
 
-use super::tilt::Tilt;
 use crate::align::gather::{Gathered, Placement, Settings};
+use crate::align::tilt::Tilt;
 use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
 use crate::{model::ModelBase, settings::Support, simd::*};
 

@@ -1,16 +1,14 @@
-//! Stage 7, pose: the rotation and the height, eased.
+//! Stage 8, pose: the height, and with it all that the components are to become.
 //!
-//! - Needs: the `Rest` and the `GroundPlane`, and the hits for a `Support`.
-//! - Gives: a [`Pose`]. A clinger's rest is carried onto its new ground, and a pose that overflows loses its plane.
+//! - Needs: the `Rest`, `GroundPlane` and `Tilt`, and the hits for a `Support`.
+//! - Gives: a [`Pose`]. A pose that overflows loses its plane.
 
 mod height;
-mod limits;
 mod remembered_heights;
-mod tilt;
 
-use self::{height::solve_height, remembered_heights::remember_heights, tilt::solve_tilt};
+use self::{height::solve_height, remembered_heights::remember_heights};
 use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
-use crate::align::{state::RememberedHeights, support::GroundPlane};
+use crate::align::{state::RememberedHeights, support::GroundPlane, tilt::Tilt};
 use crate::{contact::GroundMiss, simd::*};
 
 /// What the components of a packet are to become.
@@ -36,19 +34,15 @@ pub(crate) struct Pose {
 
 pub(crate) fn solve_pose(
     packet: &Gathered,
-    rest: &mut Rest,
+    rest: &Rest,
+    tilt: &Tilt,
     plane: &mut GroundPlane,
     rays: PacketRays,
     seconds: f32,
     pose: &mut Pose,
 ) {
     let Gathered { settings, placement, previous, motion } = packet;
-    let carried = settings.uses(Uses::Cling) & plane.holds();
-    if carried.any() {
-        rest.stand_along(&plane.normal, carried, Mask::NONE, &placement.space);
-    }
-    let tilt = solve_tilt(packet, rest, plane, seconds);
-    let height = solve_height(packet, rest, &tilt, plane, rays, seconds);
+    let height = solve_height(packet, rest, tilt, plane, rays, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);

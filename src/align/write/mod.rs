@@ -1,4 +1,4 @@
-//! Stage 8, write: the components, and what there is to tell the game.
+//! Stage 9, write: the components, and what there is to tell the game.
 //!
 //! - Needs: the `GroundPlane` and `Pose` of a packet, and the hints of its rays.
 //! - Gives: `Transform`, `RestRotation`, `GroundContact` and `Sleep`, and the entries of the `Report`. Only

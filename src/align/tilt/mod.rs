@@ -1,8 +1,13 @@
-//! How far to lean: the percentage, then the limits, then easing.
+//! Stage 7, tilt: how far to lean. The percentage applies first, then the limits, then easing.
+//!
+//! - Needs: the `Rest` and the `GroundPlane`.
+//! - Gives: a [`Tilt`]. A clinger's rest is carried onto its new ground.
+
+mod limits;
 
 use bevy::math::{Quat, Vec3};
 
-use super::limits::within_limits;
+use self::limits::within_limits;
 use crate::align::gather::{Gathered, Settings};
 use crate::align::rest::{Rest, tilted};
 use crate::align::{options::Uses, support::GroundPlane};
@@ -13,6 +18,7 @@ const SETTLED: f32 = 1e-4;
 /// The smallest step of easing, in radians. A smaller one would be lost in rounding, for ever.
 const SMALLEST_STEP: f32 = 1e-6;
 
+#[derive(Clone, Default)]
 pub(crate) struct Tilt {
     /// In the parent's space.
     pub rotation: Quatx8,
@@ -23,11 +29,15 @@ pub(crate) struct Tilt {
 
 pub(crate) fn solve_tilt(
     packet: &Gathered,
-    rest: &Rest,
+    rest: &mut Rest,
     plane: &GroundPlane,
     seconds: f32,
 ) -> Tilt {
     let Gathered { settings, placement, .. } = packet;
+    let clings = settings.uses(Uses::Cling) & plane.holds();
+    if clings.any() {
+        rest.stand_along(&plane.normal, clings, Mask::NONE, &placement.space);
+    }
     let leans = plane.holds() & settings.fraction.simd_gt(0.0) & !settings.uses(Uses::Cling);
     let mut normal = plane.normal;
     within_axes(&mut normal, settings.uses(Uses::OneAxis), settings, rest);
