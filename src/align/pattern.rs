@@ -44,7 +44,7 @@ impl<'a> RayPattern<'a> {
         match self.settings.snap.map(|_| self.settings.foot)? {
             Foot::Origin => None,
             Foot::At(point) => Some(point),
-            Foot::Model => self.model.map(|model| model.foot),
+            _ => self.model.map(|model| model.foot),
         }
     }
 

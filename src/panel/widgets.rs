@@ -5,7 +5,7 @@ use bevy_egui::egui::{self, ComboBox, DragValue, Ui, WidgetInfo, WidgetType};
 
 use super::edit::Change;
 use crate::{
-    profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value, in_words},
+    profile::fields::{AXES_BY_NAME, FEET_BY_NAME, FIELDS, Field, Kind, Unit, Value, in_words},
     settings::{AlignToNormal, AlignUp, Foot},
 };
 
@@ -137,6 +137,7 @@ fn drag(
         Unit::Angle => (0.0..=180.0, 0.25, "°"),
         Unit::Seconds => (0.0..=f32::MAX, 0.002, " s"),
         Unit::Percent | Unit::Length => (0.0..=f32::MAX, 0.01, ""),
+        Unit::Share => (0.0..=1.0, 0.005, ""),
         Unit::Offset => (f32::MIN..=f32::MAX, 0.01, ""),
     };
     // A world in pixels has lengths in the hundreds.
@@ -172,12 +173,11 @@ fn choose(
 }
 
 fn foot(ui: &mut Ui, field: &Field, label: egui::Id, foot: Foot) -> Option<Value> {
-    let (shown, point) = match foot {
-        Foot::Origin => ("origin", Vec3::ZERO),
-        Foot::Model => ("model", Vec3::ZERO),
-        Foot::At(point) => ("a point", point),
-    };
-    let options = [("origin", Foot::Origin), ("model", Foot::Model), ("a point", Foot::At(point))];
+    const POINT: &str = "a point";
+
+    let shown = FEET_BY_NAME.iter().find(|it| it.1 == foot).map_or(POINT, |it| it.0);
+    let point = if matches!(foot, Foot::At(_)) { foot } else { Foot::At(Vec3::ZERO) };
+    let options = FEET_BY_NAME.into_iter().chain([(POINT, point)]);
     let options = options.map(|(name, it)| (name.to_owned(), Value::Foot(it)));
     choose(ui, field, label, Value::Foot(foot), shown.to_owned(), options)
 }

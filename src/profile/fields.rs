@@ -34,6 +34,8 @@ pub(crate) enum Unit {
     /// A length that may be negative.
     Offset,
     Seconds,
+    /// Of a whole, which is 1.
+    Share,
 }
 
 impl Unit {
@@ -188,7 +190,7 @@ fields! {
         snap_mode, "Snap mode", SNAP_MODE,
             "Hold it to the ground, or only keep it from going below, so that it can jump and fall.";
         foot, "Foot", Kind::Foot,
-            "The point that a snap puts on the ground: the origin, the base of the model, or one that you give.";
+            "The point that a snap puts on the ground: the origin, a part of the model, or one that you give.";
         support, "Support", SUPPORT,
             "How high a footprint stands: on the mean of its corners, with no part buried, or with no part hovering.";
         step_easing, "Step easing", Kind::Number(Unit::Seconds),
@@ -196,6 +198,8 @@ fields! {
         planted, "Planted", Kind::Flag, "When snapping, sink until no gap shows under the base of the model.";
         base_radius, "Base radius", Kind::Number(Unit::Length),
             "When snapping, sink until the downhill rim of a base of this radius touches the ground.";
+        embed, "Embed", Kind::Number(Unit::Share),
+            "When snapping, bury this share of the model's height: 0.25 is a quarter.";
     }
     "Ground" {
         normals, "Normals", NORMALS, "Follow the triangle underfoot, or the blend of its vertex normals.";
@@ -225,6 +229,15 @@ pub(crate) const AXES_BY_NAME: [(&str, &str, Dir3); 6] = [
     ("-Y", "NEG_Y", Dir3::NEG_Y),
     ("+Z", "Z", Dir3::Z),
     ("-Z", "NEG_Z", Dir3::NEG_Z),
+];
+
+/// The feet that have a name in files and the panel.
+pub(crate) const FEET_BY_NAME: [(&str, Foot); 5] = [
+    ("origin", Foot::Origin),
+    ("model", Foot::Model),
+    ("rooted", Foot::Rooted),
+    ("underside", Foot::Underside),
+    ("corners", Foot::Corners),
 ];
 
 /// `KeepBearing` as `keep_bearing`, with `gap` between the words.

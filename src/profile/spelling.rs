@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use toml_edit::{Array, Value as Toml};
 
-use super::fields::{AXES_BY_NAME, Kind, Unit, Value, in_words};
+use super::fields::{AXES_BY_NAME, FEET_BY_NAME, Kind, Unit, Value, in_words};
 use crate::settings::{AlignUp, Foot};
 
 /// A word without its letter case and separators, so that `MaxTilt` is `max_tilt`.
@@ -55,15 +55,16 @@ pub(super) fn read(kind: Kind, toml: &Toml) -> Result<Value, String> {
         }
         Kind::Up if says(toml, "cling") => Some(Value::Up(AlignUp::Cling)),
         Kind::Up => direction(toml).map(|up| Value::Up(AlignUp::Fixed(up))),
-        Kind::Foot if says(toml, "origin") => Some(Value::Foot(Foot::Origin)),
-        Kind::Foot if says(toml, "model") => Some(Value::Foot(Foot::Model)),
-        Kind::Foot => numbers(toml).map(|point| Value::Foot(Foot::At(point.into()))),
+        Kind::Foot => {
+            let named = FEET_BY_NAME.iter().find(|it| says(toml, it.0)).map(|it| it.1);
+            named.or_else(|| numbers(toml).map(|point| Foot::At(point.into()))).map(Value::Foot)
+        }
     };
     value.ok_or_else(|| {
         let words: Vec<_> = match kind {
             Kind::Choice(_, variants) => variants.iter().map(|it| in_words(it, '_')).collect(),
             Kind::Up => vec!["cling".to_owned()],
-            Kind::Foot => vec!["origin".to_owned(), "model".to_owned()],
+            Kind::Foot => FEET_BY_NAME.iter().map(|it| it.0.to_owned()).collect(),
             Kind::Mask => vec!["all".to_owned()],
             _ => Vec::new(),
         };
@@ -85,6 +86,7 @@ fn expected(kind: Kind, words: &[String]) -> String {
         Unit::Percent => "a number from 0 to 100",
         Unit::Angle => "a number of degrees",
         Unit::Seconds => "a number of seconds",
+        Unit::Share => "a share from 0 to 1",
         Unit::Length | Unit::Offset => "a number",
     };
     match kind {
@@ -96,7 +98,7 @@ fn expected(kind: Kind, words: &[String]) -> String {
         Kind::Mask => "\"all\", a list of layers from 0 to 31, or a bit mask".to_owned(),
         Kind::Choice(..) => format!("one of \"{}\"", words.join("\", \"")),
         Kind::Up => format!("\"cling\", {DIRECTION}"),
-        Kind::Foot => "\"origin\", \"model\", or a point [x, y, z]".to_owned(),
+        Kind::Foot => format!("\"{}\", or a point [x, y, z]", words.join("\", \"")),
     }
 }
 
@@ -157,9 +159,8 @@ pub(super) fn write(kind: Kind, value: Value) -> Option<Toml> {
             named.map_or_else(|| list(&direction.to_array()), |axis| axis.0.into())
         }
         (_, Value::Up(AlignUp::Cling)) => "cling".into(),
-        (_, Value::Foot(Foot::Origin)) => "origin".into(),
-        (_, Value::Foot(Foot::Model)) => "model".into(),
         (_, Value::Foot(Foot::At(point))) => list(&point.to_array()),
+        (_, Value::Foot(foot)) => FEET_BY_NAME.iter().find(|it| it.1 == foot)?.0.into(),
         (_, Value::Mask(u32::MAX)) => "all".into(),
         (_, Value::Mask(mask)) => {
             (0..32i64).filter(|layer| mask >> layer & 1 != 0).collect::<Array>().into()

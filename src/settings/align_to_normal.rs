@@ -16,7 +16,8 @@ use super::rest::RestRotation;
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_align::prelude::*;
-/// let pine = AlignToNormal::prop(30.0).planted();
+/// let pine = AlignToNormal::tree(30.0);
+/// let boulder = AlignToNormal::rock(60.0);
 /// let car = AlignToNormal::vehicle(Vec2::new(1.8, 4.0));
 /// let house = AlignToNormal::building(Vec2::new(10.0, 8.0));
 /// let only_tilted = AlignToNormal::from_percent(60.0);
@@ -146,8 +147,10 @@ pub struct AlignToNormal {
     ///
     /// Default: `0.0`, which takes a step at once.
     pub step_easing: f32,
-    /// When snapping, sink until no gap shows under the [base of the model](Foot::Model). It is a
-    /// [`base_radius`](Self::base_radius) that is measured, and scaled with the entity. The larger counts.
+    /// When snapping, follow the ground under the whole [base of the model](Foot::Model), and sink until no part
+    /// of that base is in the air. It never raises the entity.
+    ///
+    /// Ground across a sheer drop or rise of more than the [step height](Self::step_height) does not count.
     ///
     /// Default: `false`.
     pub planted: bool,
@@ -156,6 +159,11 @@ pub struct AlignToNormal {
     ///
     /// Default: `false`, with which ground that moves sideways slides away under it.
     pub riding: bool,
+    /// When snapping, sink by this share of the model's height, as it lies and is scaled: 0.25 buries a quarter.
+    /// If [`planted`](field@Self::planted) or a [`base_radius`](Self::base_radius) sinks it too, the deepest counts.
+    ///
+    /// Default: `0.0`.
+    pub embed: f32,
 }
 
 impl Default for AlignToNormal {
@@ -195,6 +203,7 @@ impl AlignToNormal {
             foot: Foot::Origin,
             planted: false,
             riding: false,
+            embed: 0.0,
         }
     }
 
@@ -266,6 +275,13 @@ impl AlignToNormal {
     #[must_use]
     pub const fn planted(mut self) -> Self {
         self.planted = true;
+        self
+    }
+
+    /// Buries this share of the model's height. See [`embed`](Self::embed).
+    #[must_use]
+    pub const fn with_embed(mut self, share: f32) -> Self {
+        self.embed = share;
         self
     }
 

@@ -52,6 +52,7 @@ impl AlignToNormal {
         require("model_up", direction(self.model_up))?;
         require("snap", finite(self.snap.unwrap_or_default()))?;
         require("base_radius", size(self.base_radius))?;
+        require("embed", size(self.embed))?;
         require("max_tilt", limit(self.max_tilt.unwrap_or_default()))?;
         require("step_height", limit(self.step_height))?;
         require("reach", limit(self.reach.unwrap_or_default()))?;

@@ -85,8 +85,26 @@ pub enum Foot {
     ///
     /// It is measured again when a mesh loads, is edited, comes or goes. A part counts where it was when it
     /// appeared, so animation never moves the foot. One that was hidden, disabled or a far level of detail
-    /// then does not count, unless all were.
+    /// then does not count, unless all were. To measure a new pose, trigger [`Remeasure`](crate::Remeasure).
     Model,
+    /// As [`Model`](Self::Model), but at the height of the origin if that is in the lowest quarter of the
+    /// model. Artists leave roots, posts and foundations below the origin, to be buried.
+    Rooted,
+    /// The [model](Self::Model) lies as it is turned: whichever side is down at rest is its underside, and its
+    /// lean is kept. It follows the plane that fits the ground under it, and is lowered until it first touches.
+    ///
+    /// With [`upright`](super::AlignToNormal::upright) or [`AlignUp::Cling`], it is stood up first.
+    Underside,
+    /// As [`Model`](Self::Model). With no [footprint](super::AlignToNormal::footprint) given, the bounds of the
+    /// base are the footprint.
+    Corners,
+}
+
+impl Foot {
+    /// Whether it is found by measuring the entity's model.
+    pub(crate) fn is_measured(self) -> bool {
+        !matches!(self, Self::Origin | Self::At(_))
+    }
 }
 
 /// How high a snapped [footprint](super::AlignToNormal::footprint) stands on uneven ground.

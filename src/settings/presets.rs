@@ -6,10 +6,35 @@ use super::align_to_normal::AlignToNormal;
 use super::options::{Foot, HeadingMode, Support};
 
 impl AlignToNormal {
-    /// A tree, rock or crate: it leans by `percent`, and the base of its model is on the ground.
+    /// A crate or a walker: it leans by `percent`, and the middle of its model's base is on the ground.
     #[must_use]
     pub const fn prop(percent: f32) -> Self {
         Self::from_percent(percent).with_snap(0.0).with_foot(Foot::Model)
+    }
+
+    /// A tree, bush or post: it leans by `percent`, keeps what is below its origin buried, and sinks until no
+    /// gap shows under its base.
+    #[must_use]
+    pub const fn tree(percent: f32) -> Self {
+        Self::prop(percent).with_foot(Foot::Rooted).planted()
+    }
+
+    /// A rock, turned any way: it leans by `percent`, and at least a quarter of its height is buried.
+    #[must_use]
+    pub const fn rock(percent: f32) -> Self {
+        Self::prop(percent).with_foot(Foot::Underside).planted().with_embed(0.25)
+    }
+
+    /// A log, a dropped item or a corpse: it lies on the ground as it is turned, and touches it.
+    #[must_use]
+    pub const fn lying() -> Self {
+        Self::prop(100.0).with_foot(Foot::Underside)
+    }
+
+    /// A [`vehicle`](Self::vehicle) that takes its size, and the level of its wheels, from its model.
+    #[must_use]
+    pub const fn car() -> Self {
+        Self::vehicle(Vec2::ZERO).with_foot(Foot::Corners)
     }
 
     /// A four-wheeler whose origin is at the level of the road: snapped, eased with a half-life of
