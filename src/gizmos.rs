@@ -4,7 +4,7 @@ use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
 use crate::align::pattern::RayPattern;
 use crate::settings::{AlignToNormal, AlignUp, Support};
-use crate::{contact::GroundContact, math::rotation_arc, model::ModelBase};
+use crate::{contact::GroundContact, math::rotation_arc, model::ModelShape};
 
 /// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
 ///
@@ -95,7 +95,7 @@ pub(crate) struct Poses<'w, 's> {
             &'static AlignToNormal,
             &'static GroundContact,
             &'static GlobalTransform,
-            Option<&'static ModelBase>,
+            Option<&'static ModelShape>,
         ),
     >,
     places: Query<'w, 's, &'static GlobalTransform>,

@@ -4,14 +4,14 @@
 
 use bevy::prelude::*;
 
-use crate::model::ModelBase;
+use crate::model::{ModelShape, Patch};
 use crate::settings::{AlignToNormal, Foot, Support};
 
 /// The places under which an entity looks for ground, in its own units.
 #[derive(Clone, Copy)]
 pub(crate) struct RayPattern<'a> {
     settings: &'a AlignToNormal,
-    model: Option<&'a ModelBase>,
+    model: Option<&'a ModelShape>,
 }
 
 impl<'a> RayPattern<'a> {
@@ -30,15 +30,20 @@ impl<'a> RayPattern<'a> {
     ];
     /// The rays that keep a hint: the one through the foot, and those at the corners.
     pub const HINTED: usize = 1 + Self::CORNERS;
+    /// Of a model's [`patches`](Self::patches), only so many get a ray: those that are nearest to the ground.
+    pub const LOWEST_PATCHES: usize = ModelShape::SURFACE_PATCHES / 2;
     /// The most rays that one plane is fitted to.
-    pub const MOST: usize = 1 + Self::RIM.len();
+    pub const MOST: usize = 1 + Self::LOWEST_PATCHES;
 
     #[inline]
-    pub fn new(settings: &'a AlignToNormal, model: Option<&'a ModelBase>) -> Self {
+    pub fn new(settings: &'a AlignToNormal, model: Option<&'a ModelShape>) -> Self {
         Self { settings, model }
     }
 
     /// The point of the entity's own space that is put on the ground, unless that is the origin.
+    ///
+    /// A ray goes through it at rest, and another after the tilt if that has moved it. For `Foot::Underside`,
+    /// it is the middle of the model, straight over the foot.
     #[inline]
     pub fn foot(self) -> Option<Vec3> {
         match self.settings.snap.map(|_| self.settings.foot)? {
@@ -51,21 +56,42 @@ impl<'a> RayPattern<'a> {
     /// Half the width and length of the footprint, which lies around the foot.
     #[inline]
     pub fn half_footprint(self) -> Vec2 {
-        self.settings.footprint / 2.0
+        match self.model {
+            Some(model) if self.measures_footprint() => model.half_size,
+            _ => self.settings.footprint / 2.0,
+        }
+    }
+
+    fn measures_footprint(self) -> bool {
+        self.settings.foot == Foot::Corners && self.settings.footprint == Vec2::ZERO
     }
 
     /// The part of the [`RIM`](Self::RIM) that the entity has.
     pub fn rim(self) -> &'static [Vec2] {
         match self.settings.support {
-            _ if self.settings.footprint == Vec2::ZERO => &[],
+            _ if self.settings.footprint == Vec2::ZERO && !self.measures_footprint() => &[],
             Support::Mean => &Self::RIM[..Self::CORNERS],
             Support::Above | Support::Below => &Self::RIM,
         }
+    }
+
+    /// The model, if the entity looks at the ground under the whole of it.
+    pub fn shape(self) -> Option<&'a ModelShape> {
+        let AlignToNormal { snap, planted, foot, .. } = *self.settings;
+        let is_used = snap.is_some() && (planted || foot == Foot::Underside);
+        self.model.filter(|model| is_used && !model.patches.is_empty())
+    }
+
+    /// The parts of the [`shape`](Self::shape) that get a ray each. `is_coarse` asks for the few that serve
+    /// on smooth ground, and there are none of those unless the base is narrow.
+    pub fn patches(self, is_coarse: bool) -> &'a [Patch] {
+        self.shape().map_or(&[], |it| if is_coarse { &it.quarters } else { &it.patches })
     }
 
     /// No ray is farther than this from the entity's origin, however it is turned.
     pub fn radius(self) -> f64 {
         self.half_footprint().as_dvec2().length()
             + self.foot().unwrap_or_default().as_dvec3().length()
+            + self.shape().map_or(0.0, |it| it.radius.into())
     }
 }

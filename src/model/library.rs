@@ -11,8 +11,9 @@ use bevy::{
     prelude::*,
 };
 
+use super::geometry::Geometry;
 use super::parts::{Part, Source};
-use super::{base::ModelBase, geometry::Geometry};
+use super::shape::{ModelShape, Request};
 
 /// The parts of a model, in the order of their entities.
 pub(super) type SharedParts = Arc<[Part]>;
@@ -34,8 +35,8 @@ pub(super) struct Library {
         (MessageCursor<AssetEvent<Image>>, MessageCursor<AssetEvent<TextureAtlasLayout>>),
 }
 
-/// A model's base for each up axis that it was asked for with. It is empty while it is out of date.
-type Measurement = Vec<(Dir3, ModelBase)>;
+/// A model's shape for each request that was made. It is empty while it is out of date.
+type Measurement = Vec<(Request, ModelShape)>;
 
 /// The assets that models are made of. An app need not have them.
 #[derive(SystemParam)]
@@ -105,43 +106,54 @@ impl Library {
         self.models.get(parts).is_some_and(|measurement| !measurement.is_empty())
     }
 
-    /// The shared copy of these parts, and their base.
+    /// The shared copy of these parts, and their shape.
     pub fn measure(
         &mut self,
         parts: &[Part],
-        model_up: Dir3,
+        request: Request,
         assets: &ModelAssets,
-    ) -> (SharedParts, ModelBase) {
+    ) -> (SharedParts, ModelShape) {
         let known = self.models.get_key_value(parts);
         if let Some((shared, measurement)) = known
-            && let Some(&(_, base)) = measurement.iter().find(|it| it.0 == model_up)
+            && let Some((_, shape)) = measurement.iter().find(|it| it.0 == request)
         {
-            return (shared.clone(), base);
+            return (shared.clone(), shape.clone());
         }
         let shared = known.map_or_else(|| parts.into(), |(shared, _)| shared.clone());
-        let base = ModelBase::of(self.triangles(parts, assets).into_iter(), model_up);
-        self.models.entry(shared.clone()).or_default().push((model_up, base));
-        (shared, base)
+        let (triangles, awaited) = self.triangles(parts, assets);
+        let shape = ModelShape::of(triangles, request, awaited);
+        self.models.entry(shared.clone()).or_default().push((request, shape.clone()));
+        (shared, shape)
     }
 
-    /// Of the parts that are shown, or of all if none is.
-    fn triangles(&mut self, parts: &[Part], assets: &ModelAssets) -> Vec<[Vec3; 3]> {
+    /// The triangles of the parts that are shown, or of all if none is, and the assets that they still lack.
+    pub fn triangles(
+        &mut self,
+        parts: &[Part],
+        assets: &ModelAssets,
+    ) -> (Vec<[Vec3; 3]>, Vec<UntypedAssetId>) {
         let any_shown = parts.iter().any(|part| part.is_shown);
-        let mut triangles = Vec::new();
+        let (mut triangles, mut awaited) = (Vec::new(), Vec::new());
         for part in parts.iter().filter(|part| part.is_shown == any_shown) {
-            let Some(joints) = assets.joints_of(part) else { continue };
+            let Some(joints) = assets.joints_of(part) else {
+                awaited.extend(part.skin.map(AssetId::untyped));
+                continue;
+            };
             match part.source {
                 Source::Mesh(id) => {
                     let geometry =
                         self.meshes.entry(id).or_insert_with(|| Geometry::read(assets.mesh(id)?));
                     geometry.iter().for_each(|it| triangles.extend(it.drawn(&joints)));
+                    awaited.extend(assets.mesh(id).is_none().then(|| id.untyped()));
                 }
-                Source::Sprite(quad) => triangles.extend(
-                    quad.triangles().map(|it| it.map(|corner| joints[0].transform_point3(corner))),
-                ),
+                Source::Sprite(quad) => {
+                    let placed = |it: [Vec3; 3]| it.map(|it| joints[0].transform_point3(it));
+                    triangles.extend(quad.triangles().map(placed));
+                    awaited.extend(quad.sized_by.filter(|_| quad.size.is_none()));
+                }
             }
         }
-        triangles
+        (triangles, awaited)
     }
 
     /// Drops the models that no entity has. It waits until they have doubled, so each costs little.

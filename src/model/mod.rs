@@ -1,27 +1,33 @@
-//! Measuring models, for [`Foot::Model`] and [`planted`](AlignToNormal::planted()).
+//! Measuring models, for the feet that are taken from one, `planted` and `embed`.
 //!
 //! [`edits`] finds the models that are due, and [`parts`] lists what each is made of. The [`library`]
-//! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`base`] their base.
+//! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`shape`] what is kept of
+//! them, which is their [`base`] and their [`patches`].
 
 mod base;
 mod edits;
 mod geometry;
 mod library;
 mod parts;
+mod patches;
 mod quad;
+mod shape;
 #[cfg(feature = "sprite")]
 mod sprites;
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
-pub(crate) use base::ModelBase;
+pub(crate) use base::BASE_HEIGHT;
+pub(crate) use patches::Patch;
+pub(crate) use shape::ModelShape;
 
 use self::edits::PartEdits;
 use self::library::{Library, ModelAssets, SharedParts};
 use self::parts::{Part, PartFinder, Source};
+use self::shape::Request;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
-use crate::settings::{AlignToNormal, Foot};
+use crate::settings::AlignToNormal;
 use crate::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
@@ -32,13 +38,13 @@ pub(crate) fn build(app: &mut App) {
     app.add_systems(UpdateGround, measure_models.in_set(GroundSystems::Marks));
 }
 
-/// Triggered when the base of a model is measured again, and differs.
+/// Triggered when a model is measured again, and differs.
 #[derive(EntityEvent)]
-pub(crate) struct BaseChanged {
+pub(crate) struct ShapeChanged {
     pub entity: Entity,
 }
 
-/// The parts that an entity's base was measured from.
+/// The parts that an entity's shape was measured from.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 struct Model {
@@ -70,11 +76,8 @@ impl Model {
     }
 }
 
-type Owner = (Entity, &'static AlignToNormal, Option<(&'static mut Model, &'static mut ModelBase)>);
-
-fn needs_model(settings: &AlignToNormal) -> bool {
-    settings.foot == Foot::Model || settings.planted
-}
+type Owner =
+    (Entity, &'static AlignToNormal, Option<(&'static mut Model, &'static mut ModelShape)>);
 
 fn measure_models(
     mut commands: Commands,
@@ -86,8 +89,7 @@ fn measure_models(
     mut finder: PartFinder,
 ) {
     let mut due = Vec::new();
-    edited_settings
-        .for_each(|entity, settings| due.extend(needs_model(settings).then_some(entity)));
+    edited_settings.for_each(|entity, settings| due.extend(Request::of(settings).map(|_| entity)));
     if !library.is_empty() {
         edits.list_owners(&mut due);
     }
@@ -104,23 +106,21 @@ fn measure_models(
 
     let (mut parts, mut new) = (Vec::new(), Vec::new());
     for entity in due {
-        let Some((_, settings, known)) = owners.get_mut(entity).ok().filter(|it| needs_model(it.1))
-        else {
-            continue;
-        };
+        let Ok((_, settings, known)) = owners.get_mut(entity) else { continue };
+        let Some(request) = Request::of(settings) else { continue };
         let mut entities = SmallVec::new();
         parts.clear();
         finder.find(entity, &mut entities, &mut parts);
         known.iter().for_each(|(model, _)| model.restore(&entities, &mut parts));
-        let (parts, base) = library.measure(&parts, settings.model_up, &assets);
+        let (parts, shape) = library.measure(&parts, request, &assets);
         match known {
-            Some((mut model, mut known_base)) => {
+            Some((mut model, mut known_shape)) => {
                 *model = Model { entities, parts };
-                if known_base.set_if_neq(base) {
-                    commands.trigger(BaseChanged { entity });
+                if known_shape.set_if_neq(shape) {
+                    commands.trigger(ShapeChanged { entity });
                 }
             }
-            None => new.push((entity, (Model { entities, parts }, base))),
+            None => new.push((entity, (Model { entities, parts }, shape))),
         }
     }
     library.drop_unused();

@@ -7,7 +7,7 @@ use super::rows::{Column, Rows};
 use super::{sleep::Sleep, table::Aligned};
 use crate::contact::{GroundContact, GroundMiss};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{hierarchy::Body, model::ModelBase};
+use crate::{hierarchy::Body, model::ModelShape};
 
 type List<T> = SmallVec<[T; 1]>;
 
@@ -16,7 +16,7 @@ type List<T> = SmallVec<[T; 1]>;
 pub(crate) struct Copies {
     entities: List<Entity>,
     settings: List<AlignToNormal>,
-    optional: (List<ChildOf>, List<Body>, List<ModelBase>),
+    optional: (List<ChildOf>, List<Body>, List<ModelShape>),
     written: (List<Transform>, List<RestRotation>, List<GroundContact>),
     /// When the settings were changed and added, and when each of the three `written` was changed.
     ticks: [List<Tick>; 5],
@@ -33,7 +33,7 @@ impl Copies {
             copies.settings.push(*item.settings);
             copies.optional.0.extend(item.child_of.cloned());
             copies.optional.1.extend(item.body.copied());
-            copies.optional.2.extend(item.model.copied());
+            copies.optional.2.extend(item.model.cloned());
             copies.written.0.push(*item.transform);
             copies.written.1.push(*item.rest);
             copies.written.2.push(*item.contact);

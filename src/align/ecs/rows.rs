@@ -7,7 +7,7 @@ use bevy::{ecs::change_detection::Tick, prelude::*};
 use super::sleep::Sleep;
 use crate::prefetch::{prefetch, prefetch_element};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{contact::GroundContact, hierarchy::Body, model::ModelBase};
+use crate::{contact::GroundContact, hierarchy::Body, model::ModelShape};
 
 /// Entities that have the same components. The column of a component that they lack is empty.
 pub(crate) struct Rows<'a> {
@@ -17,7 +17,7 @@ pub(crate) struct Rows<'a> {
     pub settings_added: &'a [Tick],
     pub parents: &'a [ChildOf],
     pub bodies: &'a [Body],
-    pub models: &'a [ModelBase],
+    pub models: &'a [ModelShape],
     pub transforms: Column<'a, Transform>,
     pub rests: Column<'a, RestRotation>,
     pub contacts: Column<'a, GroundContact>,

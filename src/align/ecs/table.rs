@@ -12,7 +12,7 @@ use super::rows::{Column, Rows};
 use super::sleep::Sleep;
 use crate::hierarchy::{Body, Hierarchy};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{contact::GroundContact, model::ModelBase};
+use crate::{contact::GroundContact, model::ModelShape};
 
 #[derive(QueryData)]
 #[query_data(mutable, contiguous(mutable))]
@@ -21,7 +21,7 @@ pub(crate) struct Aligned {
     pub settings: Ref<'static, AlignToNormal>,
     pub child_of: Option<&'static ChildOf>,
     pub body: Option<&'static Body>,
-    pub model: Option<&'static ModelBase>,
+    pub model: Option<&'static ModelShape>,
     pub transform: &'static mut Transform,
     pub rest: &'static mut RestRotation,
     pub contact: &'static mut GroundContact,
@@ -44,7 +44,7 @@ type Split<'w, T> = (&'w mut [T], ContiguousComponentTicksMut<'w>);
 pub(crate) struct Table<'w> {
     entities: &'w [Entity],
     settings: ContiguousRef<'w, AlignToNormal>,
-    optional: (&'w [ChildOf], &'w [Body], &'w [ModelBase]),
+    optional: (&'w [ChildOf], &'w [Body], &'w [ModelShape]),
     written: (Split<'w, Transform>, Split<'w, RestRotation>, Split<'w, GroundContact>),
     sleeps: &'w mut [Sleep],
 }

@@ -32,7 +32,7 @@ use crate::align::options::Uses;
 use crate::align::wake::{Awake, Cause};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::simd::*;
-use crate::{contact::GroundContact, ground::Ground, hierarchy::WorldTransform, model::ModelBase};
+use crate::{contact::GroundContact, ground::Ground, hierarchy::WorldTransform, model::ModelShape};
 
 /// A packet of entities, as the later stages see it.
 pub(crate) struct Gathered<'a> {
@@ -54,7 +54,7 @@ pub(crate) struct Components<'a> {
     pub transforms: [&'a Transform; LANES],
     pub rests: [&'a RestRotation; LANES],
     pub contacts: [&'a GroundContact; LANES],
-    pub models: [Option<&'a ModelBase>; LANES],
+    pub models: [Option<&'a ModelShape>; LANES],
     /// Either all have a parent, or none has.
     pub parents: Option<[&'a WorldTransform; LANES]>,
 }

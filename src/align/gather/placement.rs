@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
 use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern};
-use crate::{hierarchy::WorldTransform, model::ModelBase, settings::AlignUp, simd::*};
+use crate::{hierarchy::WorldTransform, model::ModelShape, settings::AlignUp, simd::*};
 
 #[derive(Default)]
 pub(crate) struct Placement<'a> {
@@ -18,7 +18,7 @@ pub(crate) struct Placement<'a> {
     pub foot: Vec3x8,
     /// The lanes whose foot is not their origin.
     pub has_foot: Mask,
-    pub models: [Option<&'a ModelBase>; LANES],
+    pub models: [Option<&'a ModelShape>; LANES],
 }
 
 /// The direction against gravity, in world space.
@@ -39,7 +39,7 @@ impl<'a> Placement<'a> {
     pub fn read(
         &mut self,
         parents: Option<[&'a WorldTransform; LANES]>,
-        models: [Option<&'a ModelBase>; LANES],
+        models: [Option<&'a ModelShape>; LANES],
         settings: &Settings<'a>,
         previous: &Previous,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,

@@ -5,7 +5,7 @@ use bevy::math::Vec3;
 use crate::align::gather::{Gathered, Placement, Settings};
 use crate::align::tilt::Tilt;
 use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
-use crate::{model::ModelBase, settings::Support, simd::*};
+use crate::{settings::Support, simd::*};
 
 /// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
 const STEEPEST: f32 = 0.1;
@@ -85,13 +85,13 @@ fn lift_above(
 fn base_radius(settings: &Settings, placement: &Placement, rest: &Rest) -> f32x8 {
     let given = settings.get::<f32x8>(|it| it.base_radius);
     given.replace_where(settings.uses(Uses::Planted), || {
-        let bases = placement.models.map(|it| it.unwrap_or(&ModelBase::NONE));
+        let halves = placement.models.map(|it| it.map_or(Default::default(), |it| it.half_size));
         let stretch =
             |axis| placement.model_vector_in_world(Vec3x8::splat(axis), rest.local).length();
         let (across, along) = (stretch(Vec3::X), stretch(Vec3::Z));
         // Under uneven scale, both the scaled circle and the scaled bounds hold the base.
-        let of_circle = f32x8::from_fn(|lane| bases[lane].radius) * across.max(along);
-        let half = Vec3x8::from_fn(|lane| bases[lane].half_size.extend(0.0));
+        let of_circle = f32x8::from_fn(|lane| halves[lane].length()) * across.max(along);
+        let half = Vec3x8::from_fn(|lane| halves[lane].extend(0.0));
         let of_bounds = Vec3x8::new(half.x * across, half.y * along, f32x8::ZERO).length();
         given.max(of_circle.min(of_bounds))
     })

@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::compat::{OnInsert, OnRemove};
 use crate::hierarchy::{Body, visit_subtree};
-use crate::{align::ecs::Sleep, model::BaseChanged};
+use crate::{align::ecs::Sleep, model::ShapeChanged};
 
 pub(crate) fn add_wake_observers(app: &mut App) {
     /// A new parent or body changes everything below it.
@@ -15,7 +15,7 @@ pub(crate) fn add_wake_observers(app: &mut App) {
 
     app.add_observer(|event: OnInsert<Links>, mut all: Subtrees| all.wake(event.entity))
         .add_observer(|event: OnRemove<Links>, mut all: Subtrees| all.wake(event.entity))
-        .add_observer(|event: On<BaseChanged>, mut all: Subtrees| all.wake(event.entity));
+        .add_observer(|event: On<ShapeChanged>, mut all: Subtrees| all.wake(event.entity));
 }
 
 #[derive(SystemParam)]

@@ -1,0 +1,103 @@
+//! Dividing the surface of a model into a few patches, each of which gets one ray.
+
+use bevy::prelude::*;
+
+/// A point of a model's surface, and the vertices that are nearer to it than to any other such point.
+///
+/// Over a plane, the lowest point of a model is one of its vertices. So rays under the lowest vertex of each
+/// patch are exact there, and no convex hull is needed.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Patch {
+    pub point: Vec3,
+    pub vertices: Vec<Vec3>,
+}
+
+/// At most `count` patches, spread evenly over `triangles`. Every point is first put through `place`.
+pub(super) fn divide(
+    triangles: &[[Vec3; 3]],
+    count: usize,
+    place: impl Fn(Vec3) -> Vec3,
+) -> Vec<Patch> {
+    /// So many points are scattered, and so many vertices are tried, for each point that is chosen.
+    const CANDIDATES: usize = 16;
+
+    let mut vertices: Vec<_> = triangles.as_flattened().iter().map(|&it| place(it)).collect();
+    vertices.sort_unstable_by_key(|it| it.to_array().map(f32::to_bits));
+    vertices.dedup();
+    let stride = vertices.len().div_ceil(CANDIDATES * count).max(1);
+    let mut candidates: Vec<_> = vertices.iter().copied().step_by(stride).collect();
+    candidates.extend(scatter(triangles, CANDIDATES * count).map(place));
+    around(farthest_points(&candidates, count), vertices)
+}
+
+/// A patch for each of the `points`, which share the `vertices` out.
+pub(super) fn around(
+    points: impl IntoIterator<Item = Vec3>,
+    vertices: impl IntoIterator<Item = Vec3>,
+) -> Vec<Patch> {
+    let mut patches: Vec<_> =
+        points.into_iter().map(|point| Patch { point, vertices: Vec::new() }).collect();
+    for vertex in vertices {
+        let distance = |patch: &Patch| patch.point.distance_squared(vertex);
+        let nearest = patches.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        nearest.into_iter().for_each(|patch| patch.vertices.push(vertex));
+    }
+    patches
+}
+
+/// About `count` points on the triangles, in proportion to their areas. A large face has no vertex in its middle.
+fn scatter(triangles: &[[Vec3; 3]], count: usize) -> impl Iterator<Item = Vec3> {
+    /// The steps of the R2 sequence, which fills a square evenly.
+    const STEPS: Vec2 = vec2(0.754_877_7, 0.569_840_3);
+
+    let area = |&[a, b, c]: &[Vec3; 3]| (b - a).as_dvec3().cross((c - a).as_dvec3()).length();
+    let (density, mut sum) = (count as f64 / triangles.iter().map(area).sum::<f64>(), 0.0);
+    triangles.iter().flat_map(move |triangle @ &[a, b, c]| {
+        let first = sum as usize;
+        sum += area(triangle) * density;
+        (first..count.min(sum as usize)).map(move |index| {
+            let share = (STEPS * index as f32).fract();
+            let share = if share.element_sum() > 1.0 { 1.0 - share } else { share };
+            a + (b - a) * share.x + (c - a) * share.y
+        })
+    })
+}
+
+/// Farthest-point sampling: each point is the candidate that is farthest from all those before it.
+fn farthest_points(candidates: &[Vec3], count: usize) -> Vec<Vec3> {
+    let middle = candidates.iter().sum::<Vec3>() / candidates.len() as f32;
+    let mut distances: Vec<_> = candidates.iter().map(|it| it.distance_squared(middle)).collect();
+    let mut points = Vec::new();
+    while points.len() < count {
+        let farthest = candidates.iter().zip(&distances).max_by(|a, b| a.1.total_cmp(b.1));
+        let Some((&point, _)) = farthest.filter(|it| points.is_empty() || *it.1 > 0.0) else {
+            break;
+        };
+        for (candidate, distance) in candidates.iter().zip(&mut distances) {
+            let to_point = candidate.distance_squared(point);
+            *distance = if points.is_empty() { to_point } else { distance.min(to_point) };
+        }
+        points.push(point);
+    }
+    points
+}
+
+#[test]
+fn points_are_spread_over_faces_that_have_no_vertex_in_the_middle() {
+    let [a, b, c, d] = [Vec3::ZERO, Vec3::X, vec3(1.0, 0.0, 1.0), Vec3::Z];
+    let (square, point) = (vec![[a, b, c], [a, c, d]], vec![[a; 3]]);
+    for (triangles, count, patches, vertices, widest_gap) in [
+        (&square, 4, 4, 4, 0.71),
+        (&square, 24, 24, 4, 0.2),
+        (&point, 24, 1, 1, 1.5),
+        (&Vec::new(), 24, 0, 0, f32::INFINITY),
+    ] {
+        let found = divide(triangles, count, |it| it);
+        assert_eq!(found.len(), patches);
+        assert_eq!(found.iter().map(|it| it.vertices.len()).sum::<usize>(), vertices);
+        for probe in (0..121).map(|it| vec3((it % 11) as f32, 0.0, (it / 11) as f32) / 10.0) {
+            let distances = found.iter().map(|it| it.point.distance(probe));
+            assert!(distances.fold(f32::INFINITY, f32::min) <= widest_gap, "{count} {probe}");
+        }
+    }
+}
