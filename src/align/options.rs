@@ -21,9 +21,12 @@ pub(crate) enum Uses {
     Snap,
     SnapOffset,
     Foot,
-    /// A base radius, given or measured.
     BaseRadius,
     Planted,
+    Underside,
+    /// `Foot::Underside`, unless the entity is stood upright.
+    KeepsLean,
+    Embed,
     Floor,
     StepEasing,
     Reach,
@@ -54,6 +57,7 @@ pub(crate) struct Options {
 impl Options {
     pub fn of(it: &AlignToNormal) -> Self {
         let rim = RayPattern::new(it, None).rim().len();
+        let is_lying = it.snap.is_some() && it.foot == Foot::Underside;
         let uses = [
             (Uses::Upright, it.upright),
             (Uses::ModelUp, it.model_up != Dir3::Y),
@@ -63,8 +67,11 @@ impl Options {
             (Uses::Snap, it.snap.is_some()),
             (Uses::SnapOffset, it.snap.is_some_and(|offset| offset != 0.0)),
             (Uses::Foot, it.snap.is_some() && it.foot != Foot::Origin),
-            (Uses::BaseRadius, it.base_radius > 0.0 || it.planted),
-            (Uses::Planted, it.planted),
+            (Uses::BaseRadius, it.base_radius > 0.0),
+            (Uses::Planted, it.snap.is_some() && it.planted),
+            (Uses::Underside, is_lying),
+            (Uses::KeepsLean, is_lying && !it.upright && it.up != AlignUp::Cling),
+            (Uses::Embed, it.snap.is_some() && it.embed > 0.0),
             (Uses::Floor, it.snap.is_some() && it.snap_mode == SnapMode::Floor),
             (Uses::StepEasing, it.step_easing > 0.0),
             (Uses::Reach, it.reach.is_some()),

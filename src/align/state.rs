@@ -21,8 +21,9 @@ pub(crate) struct State {
     /// How far above its true height the entity is shown while it eases over a step, in world units.
     pub step_lag: f32,
     pub remembered_heights: RememberedHeights,
-    /// Whether the entity has ever stood on ground. Its first alignment is not eased.
-    pub has_landed: bool,
+    /// For an entity that lies as it is turned: the direction of its own space that is up at rest.
+    pub top: PackedDirection,
+    pub footing: Footing,
     /// A bit for each kind of fault that the user has been warned of.
     pub warned: u8,
 }
@@ -38,9 +39,35 @@ impl Default for State {
             sink_depth: 0.0,
             step_lag: 0.0,
             remembered_heights: default(),
-            has_landed: false,
+            top: default(),
+            footing: Footing::NotYet,
             warned: 0,
         }
+    }
+}
+
+/// What an entity stood on when it last had ground.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Footing {
+    /// It has never had any. Its first alignment is not eased.
+    NotYet,
+    /// Its pose came from the surface of its contact alone.
+    OneSurface,
+    /// Some of its rays may have met other surfaces.
+    Several,
+}
+
+/// A direction in six bytes, to within 0.002°, or none. A `Vec3` would make every entity eight bytes larger.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PackedDirection([i16; 3]);
+
+impl PackedDirection {
+    pub fn new(direction: Vec3) -> Self {
+        Self((direction.normalize() * f32::from(i16::MAX)).round().as_i16vec3().into())
+    }
+
+    pub fn get(self) -> Option<Vec3> {
+        Vec3::from(self.0.map(f32::from)).try_normalize()
     }
 }
 

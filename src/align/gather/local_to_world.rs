@@ -32,15 +32,23 @@ impl<'a> LocalToWorld<'a> {
                 skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
             });
         }
-        // The noacos quaternion, which for a unit vector and +Y is this short.
-        let arc = |up: Dir3| match up.y > 0.0 || up == Dir3::Z {
-            true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
-            false => rotation_arc(Vec3::Y, *up),
-        };
         let lanes = settings.uses(Uses::ModelUp);
         if lanes.any() {
-            self.model = Some((lanes, settings.get(|it| arc(it.model_up))));
+            self.model = Some((lanes, settings.get(|it| arc_from_y(*it.model_up))));
         }
+    }
+
+    /// Gives one lane another up axis, of unit length, than its settings do.
+    pub fn set_model_up(&mut self, lane: usize, up: Vec3) {
+        let (lanes, model) = self.model.get_or_insert((Mask::NONE, Quatx8::splat(Quat::IDENTITY)));
+        lanes.set(lane, true);
+        model.set(lane, arc_from_y(up));
+    }
+
+    /// The matrix that takes a vector from the parent's space of one lane into the world.
+    pub fn parent_matrix(&self, lane: usize) -> Mat3A {
+        let of = |it: &Parents| it.each[lane].affine.matrix3.as_mat3().into();
+        self.parents.as_ref().map_or(Mat3A::IDENTITY, of)
     }
 
     pub fn has_parent(&self) -> bool {
@@ -118,6 +126,14 @@ impl<'a> LocalToWorld<'a> {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| (it * model.conjugate()).normalize());
         }
+    }
+}
+
+/// The noacos quaternion, which for +Y and a unit vector is this short.
+fn arc_from_y(up: Vec3) -> Quat {
+    match up.y > 0.0 || up == Vec3::Z {
+        true => Quat::from_xyzw(up.z, 0.0, -up.x, 1.0 + up.y).normalize(),
+        false => rotation_arc(Vec3::Y, up),
     }
 }
 

@@ -13,6 +13,7 @@ mod previous;
 mod settings;
 mod surface_frames;
 mod travel;
+mod underside;
 mod validation;
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
@@ -99,6 +100,9 @@ impl<'a> Components<'a> {
         settings.active = Mask::first(self.count) & placement.local.read(self.transforms);
         previous.keep_only(settings.active);
         placement.read(self.parents, self.models, settings, previous, &mut centre);
+        if settings.uses(Uses::Underside).any() {
+            underside::lay_down(settings, previous, placement);
+        }
         motion.read(settings, placement, previous, self.causes);
 
         // With no parent and on ground that stands still, what the game wrote is all that has happened.

@@ -4,7 +4,7 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
-use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern};
+use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern, state::PackedDirection};
 use crate::{hierarchy::WorldTransform, model::ModelShape, settings::AlignUp, simd::*};
 
 #[derive(Default)]
@@ -19,6 +19,10 @@ pub(crate) struct Placement<'a> {
     /// The lanes whose foot is not their origin.
     pub has_foot: Mask,
     pub models: [Option<&'a ModelShape>; LANES],
+    /// For the lanes that lie as they are turned: the direction of their own space that is up at rest.
+    pub tops: [PackedDirection; LANES],
+    /// With `Foot::Underside`, the scaled height of the model along that direction.
+    pub lying_height: f32x8,
 }
 
 /// The direction against gravity, in world space.
@@ -105,6 +109,12 @@ impl<'a> Placement<'a> {
         up.direction = up.axis.as_dvec3().replace_where(up.radial, || offset * (1.0 / radius));
         up.axis.set_where(up.radial, || up.direction.as_vec3());
         up.radius.set_where(up.radial, || radius);
+    }
+
+    /// The matrix that takes a vector of one entity's own space into the world, if it had this `rotation`.
+    pub fn matrix(&self, lane: usize, rotation: &Quatx8) -> Mat3A {
+        let scale = Mat3A::from_diagonal(self.local.scale.at(lane));
+        self.space.parent_matrix(lane) * Mat3A::from_quat(rotation.at(lane)) * scale
     }
 
     /// A vector of the entity's model, in which +Y is up, in world space if the entity had this `rotation`.

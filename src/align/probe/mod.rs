@@ -8,7 +8,7 @@ mod walls;
 
 use bevy::prelude::*;
 
-pub(crate) use rays::{BatchRays, PacketRays, RaysAndHits};
+pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits};
 pub(crate) use walls::{are_walls, is_wall};
 
 use crate::align::gather::{Gathered, Motion, Up};

@@ -1,11 +1,42 @@
 //! The rays of a batch, and their hits once they are cast.
 
-use crate::ground::{Hitx8, Packets, Rayx8};
+use bevy::prelude::*;
+
+use crate::ground::{Hit, Hitx8, Packets, Ray, Rayx8};
+use crate::simd::LANES;
 
 #[derive(Default)]
 pub(crate) struct RaysAndHits {
     pub rays: Vec<Rayx8>,
     pub hits: Vec<Hitx8>,
+}
+
+/// Rays that are aimed one at a time, and cast together.
+#[derive(Default)]
+pub(crate) struct RayList {
+    pub packets: RaysAndHits,
+    count: usize,
+}
+
+impl RayList {
+    pub fn clear(&mut self) {
+        self.packets.rays.clear();
+        self.count = 0;
+    }
+
+    /// Adds a ray that most likely meets the surface `likely`. One that is not finite will have no hit.
+    pub fn push(&mut self, ray: &Ray, likely: Entity) {
+        self.packets.rays.resize_with(self.count / LANES + 1, default);
+        if ray.origin.is_finite() {
+            self.packets.rays[self.count / LANES].set(self.count % LANES, ray, likely);
+        }
+        self.count += 1;
+    }
+
+    /// What each ray hit, in the order in which they were added.
+    pub fn hits(&self) -> impl Iterator<Item = Option<Hit>> {
+        (0..self.count).map(|index| self.packets.hits[index / LANES].at(index % LANES).ok())
+    }
 }
 
 #[derive(Default)]

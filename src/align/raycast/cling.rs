@@ -1,10 +1,11 @@
 //! The further rays that a clinger casts, for ground that is not straight below it.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::math::DVec3;
 
 use super::raycaster::Raycaster;
+use crate::align::{gather::Gathered, options::Uses};
 use crate::ground::{Hit, Ray, RayResult};
-use crate::{align::gather::Gathered, math::rotation_arc, simd::*};
+use crate::{math::rotation_arc, simd::*};
 
 /// The cosine of 60°. A ray along up finds a face that turns by less.
 const CORNER: f64 = 0.5;
@@ -17,6 +18,7 @@ pub(crate) fn go_round_corners(
     hit: &mut RayResult,
     raycaster: &mut Raycaster,
 ) {
+    let is_point = !settings.uses(Uses::Footprint).test(lane);
     let (settings, displacement) =
         (settings.each[lane], motion.displacement.at(lane) - motion.ground_displacement.at(lane));
     let displacement =
@@ -29,7 +31,7 @@ pub(crate) fn go_round_corners(
         look_inside(ray, hit, near, raycaster);
     }
     if settings.snap.is_none() {
-        return keep_face_over_ridge(ray, hit, settings.footprint == Vec2::ZERO, raycaster);
+        return keep_face_over_ridge(ray, hit, is_point, raycaster);
     }
     let is_lost = !is_near(hit);
     let has_climbed = !is_lost && hit.is_ok_and(|hit| hit.height > 0.01 * length + ray.rounding());

@@ -7,6 +7,8 @@ mod heading;
 
 pub(crate) use heading::tilted;
 
+use bevy::math::Vec3A;
+
 use self::heading::{same_bearing, steer};
 use crate::align::gather::{LocalToWorld, Placement, Previous, Settings};
 use crate::{align::options::Uses, simd::*};
@@ -125,6 +127,23 @@ impl Rest {
             it + placement.space.vector_in_world(self.local * placement.foot).as_dvec3()
         });
         point
+    }
+
+    /// From the origin of one entity to its foot, in world space, if it were at rest.
+    pub fn foot_offset(&self, placement: &Placement, lane: usize) -> Vec3A {
+        placement.space.parent_matrix(lane)
+            * (self.local.at(lane) * Vec3A::from(placement.foot.at(lane)))
+    }
+
+    /// The height of one entity's model in world units, as it lies at rest and is scaled.
+    pub fn model_height(&self, settings: &Settings, placement: &Placement, lane: usize) -> f32 {
+        let top = placement.tops[lane].get().unwrap_or(*settings.each[lane].model_up);
+        let own = match placement.models[lane] {
+            _ if settings.uses(Uses::Underside).test(lane) => placement.lying_height.at(lane),
+            Some(model) => model.height * (placement.local.scale.at(lane) * top).length(),
+            None => 0.0,
+        };
+        own * (placement.space.parent_matrix(lane) * (self.local.at(lane) * top)).length()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::levels::{Levels, Samples};
 use super::plane_fit::{Sample, THINNEST, fit_plane};
-use crate::align::gather::{Gathered, Motion, Settings, Up};
+use crate::align::gather::Gathered;
 use crate::align::probe::{PacketRays, are_walls};
 use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::ground::{Hit, Hitx8, RayResult, Rayx8};
@@ -12,7 +12,7 @@ use crate::simd::*;
 ///
 /// Most footprints have every ray on one slope. Their least-squares plane is the one along both diagonals.
 pub(crate) fn fit_footprints(
-    Gathered { settings, placement, motion, .. }: &Gathered,
+    gathered @ Gathered { settings, motion, .. }: &Gathered,
     packet: PacketRays,
     raycaster: &mut Raycaster,
 ) -> Hitx8 {
@@ -44,16 +44,14 @@ pub(crate) fn fit_footprints(
     fitted.normal.set_where(even, || (normal / area).normalize_or(|| up));
     fitted.height.set_where(even, || first.height + widen((a.1 + b.1 + c.1 + d.1) * 0.25));
     for lane in settings.uses(Uses::Footprint) & !even & !motion.reuses_hit {
-        fitted.set(lane, fit_uneven(settings, motion, &placement.up, lane, packet, raycaster));
+        fitted.set(lane, fit_uneven(gathered, lane, packet, raycaster));
     }
     fitted
 }
 
 /// For a footprint at a ledge, on stairs, or with no area.
 fn fit_uneven(
-    settings: &Settings,
-    motion: &Motion,
-    up: &Up,
+    gathered: &Gathered,
     lane: usize,
     packet: PacketRays,
     raycaster: &mut Raycaster,
@@ -65,26 +63,12 @@ fn fit_uneven(
         let Hit { surface, height, normal, .. } = hits.at(lane).ok()?;
         let (offset, height) =
             ((rays.origin.at(lane) - ray.origin).as_vec3a(), (height - base) as f32);
-        Some(Sample {
-            offset,
-            height,
-            normal,
-            surface,
-            is_corner: (1..=RayPattern::CORNERS).contains(&index),
-        })
+        let is_corner = (1..=RayPattern::CORNERS).contains(&index);
+        Some(Sample { offset, height, normal, surface, is_corner, ray: index })
     };
     let mut samples: Samples = packet.all().enumerate().filter_map(sample).collect();
 
-    let can_fall = (settings.uses(Uses::Floor) & !motion.was_teleported).test(lane);
-    let levels = Levels {
-        ray: &ray,
-        up: ray.up.as_vec3a(),
-        base,
-        step_height: settings.step_height.at(lane),
-        tolerance: motion.tolerance.at(lane),
-        is_standing: motion.is_standing.test(lane),
-        fall: can_fall.then(|| motion.fall(up).at(lane)),
-    };
+    let levels = Levels::new(gathered, lane, &ray, base);
     levels.keep_one(&mut samples, raycaster);
     let (height, normal) = fit_plane(&samples, levels.up);
     Ok(Hit { surface: samples[0].surface, height: base + f64::from(height), normal, upward: true })

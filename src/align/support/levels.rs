@@ -1,4 +1,4 @@
-//! Which of a footprint's samples are on the one level that it stands on.
+//! Which of the samples under a footprint or a model are on the one level that it stands on.
 //!
 //! A *level* is ground that is joined without a sheer step of more than the step height.
 
@@ -6,8 +6,8 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
-use crate::align::{pattern::RayPattern, probe::is_wall};
-use crate::{align::raycast::Raycaster, ground::Ray};
+use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern, probe::is_wall};
+use crate::{align::raycast::Raycaster, ground::Ray, simd::*};
 
 /// The centre's comes first, if it has ground.
 pub(crate) type Samples = ArrayVec<Sample, { RayPattern::MOST }>;
@@ -31,40 +31,69 @@ pub(crate) struct Levels<'a> {
     pub fall: Option<f32>,
 }
 
-impl Levels<'_> {
+impl<'a> Levels<'a> {
+    pub fn new(packet: &Gathered, lane: usize, ray: &'a Ray, base: f64) -> Self {
+        let Gathered { settings, placement, motion, .. } = packet;
+        let can_fall = (settings.uses(Uses::Floor) & !motion.was_teleported).test(lane);
+        Self {
+            ray,
+            up: ray.up.as_vec3a(),
+            base,
+            step_height: settings.step_height.at(lane),
+            tolerance: motion.tolerance.at(lane),
+            is_standing: motion.is_standing.test(lane),
+            fall: can_fall.then(|| motion.fall(&placement.up).at(lane)),
+        }
+    }
+
     /// Leaves only the samples of one level.
     ///
     /// A footprint keeps to the level that it is on while any sample does. One that falls lands on the highest
     /// level that it has reached. Otherwise it takes the level with
     /// the most samples.
     pub fn keep_one(&self, samples: &mut Samples, raycaster: &mut Raycaster) {
-        let Some(first) = samples.first() else {
-            return;
-        };
-        let (slope, step) = (first.normal / first.normal.dot(self.up), self.step_height);
-        let is_in_plane = |it: &Sample| {
-            let expected = first.height - (it.offset - first.offset).dot(slope);
-            (it.height - expected).abs() <= step
-                && !is_wall(it.normal, first.normal, self.up)
-                && !is_wall(first.normal, it.normal, self.up)
-        };
-        if !samples.iter().all(is_in_plane) {
+        if !self.are_in_one_plane(samples) {
             *samples = self.choose(samples.clone(), raycaster);
         }
     }
 
+    /// Leaves only the samples that are on the level of the first.
+    pub fn keep_first(&self, samples: &mut Samples, raycaster: &mut Raycaster) {
+        if !self.are_in_one_plane(samples) {
+            *samples = self.take_level(samples, raycaster);
+        }
+    }
+
+    /// Whether all samples are within a step of the first one's face, and none is on a wall.
+    fn are_in_one_plane(&self, samples: &Samples) -> bool {
+        let Some(first) = samples.first() else { return true };
+        let slope = first.normal / first.normal.dot(self.up);
+        samples.iter().all(|it| {
+            let expected = first.height - (it.offset - first.offset).dot(slope);
+            (it.height - expected).abs() <= self.step_height
+                && !is_wall(it.normal, first.normal, self.up)
+                && !is_wall(first.normal, it.normal, self.up)
+        })
+    }
+
+    /// Takes the first sample out of `others`, with all that are joined to it, directly or by way of others.
+    fn take_level(&self, others: &mut Samples, raycaster: &mut Raycaster) -> Samples {
+        let (mut level, mut next) = (Samples::from_iter(others.pop_at(0)), 0);
+        while let Some(&member) = level.get(next) {
+            others.retain(|other| {
+                let joined = self.are_joined(member, *other, raycaster);
+                level.extend(joined.then_some(*other));
+                !joined
+            });
+            next += 1;
+        }
+        level
+    }
+
     fn choose(&self, mut others: Samples, raycaster: &mut Raycaster) -> Samples {
         let mut best = (Samples::new(), (None, false, 0));
-        while let Some(seed) = others.pop_at(0) {
-            let (mut level, mut next) = (Samples::from_iter([seed]), 0);
-            while let Some(&member) = level.get(next) {
-                others.retain(|other| {
-                    let joined = self.are_joined(member, *other, raycaster);
-                    level.extend(joined.then_some(*other));
-                    !joined
-                });
-                next += 1;
-            }
+        while !others.is_empty() {
+            let level = self.take_level(&mut others, raycaster);
             let height = fit_plane(&level, self.up).0 + self.base as f32;
             let is_reached =
                 |fall: f32| (-self.tolerance..=fall + self.tolerance).contains(&height);
@@ -81,7 +110,7 @@ impl Levels<'_> {
     /// Whether the ground leads from one sample to the other without a sheer step.
     ///
     /// Their own faces settle that for a plain slope. Stairs, bumps and crests take a bisection.
-    fn are_joined(&self, mut a: Sample, mut b: Sample, raycaster: &mut Raycaster) -> bool {
+    pub fn are_joined(&self, mut a: Sample, mut b: Sample, raycaster: &mut Raycaster) -> bool {
         const HALVINGS: usize = 8;
 
         let beside =

@@ -1,15 +1,20 @@
 //! Stage 6, support: the one plane that an entity's hits amount to, or why there is none.
 //!
-//! - Needs: the rays of a packet and their hits. An uneven footprint casts a few more.
+//! - Needs: the rays of a packet and their hits. An uneven footprint casts a few more, and so does a model
+//!   that is planted or lies.
 //! - Gives: a [`GroundPlane`].
 
 mod floor;
 mod footprint;
 mod levels;
+mod patches;
 mod plane;
 mod plane_fit;
 
+pub(crate) use levels::Levels;
+pub(crate) use patches::{Survey, Surveys};
 pub(crate) use plane::GroundPlane;
+pub(crate) use plane_fit::{Sample, rise};
 
 use self::{floor::free_the_airborne, footprint::fit_footprints};
 use crate::align::gather::{Gathered, Previous};
@@ -31,6 +36,7 @@ pub(crate) fn find_plane(
         &fitted
     };
     (plane.found, plane.miss, plane.surface) = (hits.found, hits.miss, hits.surface);
+    plane.straddles = settings.uses(Uses::Footprint) | settings.uses(Uses::Cling);
     plane.has_surface = hits.found | motion.reuses_hit;
     (plane.point, plane.normal) = (rays.centre.point_at(hits.height), hits.normal);
     let can_fall = settings.uses(Uses::Floor) & plane.found;

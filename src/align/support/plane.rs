@@ -13,6 +13,8 @@ pub(crate) struct GroundPlane {
     /// The lanes whose ray hit a `surface`, even if the entity is in the air over it or finds it too steep.
     pub has_surface: Mask,
     pub surface: [Entity; LANES],
+    /// The lanes whose other rays may have met another surface.
+    pub straddles: Mask,
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
@@ -28,6 +30,7 @@ impl Default for GroundPlane {
             too_steep: Mask::NONE,
             has_surface: found,
             surface,
+            straddles: Mask::NONE,
             point: default(),
             normal,
             miss,

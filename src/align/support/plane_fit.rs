@@ -1,11 +1,11 @@
-//! The plane under a footprint.
+//! The plane under a footprint or a model.
 
 use bevy::{
     math::{DMat2, DVec2, DVec3},
     prelude::*,
 };
 
-/// The ground under one point of a footprint.
+/// The ground under one point of a footprint or a model.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sample {
     /// From the middle of the footprint, across up.
@@ -14,8 +14,10 @@ pub(crate) struct Sample {
     pub height: f32,
     pub normal: Vec3A,
     pub surface: Entity,
-    /// Whether it is at a corner, and not at the centre or on a side.
+    /// Whether it is at a corner or under a patch, and not at the centre or on a side.
     pub is_corner: bool,
+    /// Which of its entity's rays it is of.
+    pub ray: usize,
 }
 
 /// How much ground with this `normal` rises along `up` over a `run`.

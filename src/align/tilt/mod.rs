@@ -10,7 +10,7 @@ use bevy::math::{Quat, Vec3};
 use self::limits::within_limits;
 use crate::align::gather::{Gathered, Settings};
 use crate::align::rest::{Rest, tilted};
-use crate::align::{options::Uses, support::GroundPlane};
+use crate::align::{options::Uses, state::Footing, support::GroundPlane};
 use crate::{math::arcs, settings::TiltAxes, simd::*};
 
 /// Easing ends this near its goal, in radians: far less than a pixel on anything in view.
@@ -73,7 +73,7 @@ fn ease(
     seconds: f32,
     axis: &mut Vec3x8,
 ) -> Mask {
-    let has_landed = Mask::from_fn(|lane| previous.contacts[lane].state.has_landed);
+    let has_landed = Mask::from_fn(|lane| previous.contacts[lane].state.footing != Footing::NotYet);
     let lanes =
         settings.uses(Uses::Easing) & previous.has_applied & has_landed & !motion.was_teleported;
     // While an entity had no ground and was held, the game was free to tumble it.

@@ -8,7 +8,7 @@ use bevy::{
 
 use super::dirty_ground::RayBounds;
 use crate::align::ecs::{Ancestor, HierarchyCache, Rows};
-use crate::{align::options::Uses, ground::Ground, hierarchy::Hierarchy, settings::AlignUp};
+use crate::{align::state::Footing, ground::Ground, hierarchy::Hierarchy, settings::AlignUp};
 
 /// The surfaces that have only moved, rigidly, since the last run.
 #[derive(Default)]
@@ -53,9 +53,8 @@ impl RigidMoves {
             AlignUp::AwayFrom(planet) => hierarchy.planet_motion(planet) == Ancestor::Moved(mover),
             AlignUp::Cling => true,
         };
-        // With several rays, an entity may have rested in part on ground that has now gone by.
-        let options = contact.state.options;
-        let has_one_ray = !options.uses(Uses::Footprint) && !options.uses(Uses::Cling);
+        // An entity on several surfaces may have rested in part on ground that has now gone by.
+        let is_on_one = contact.state.footing == Footing::OneSurface;
         let mut meets_no_other = || {
             let (Some(bounds), mut is_alone) = (RayBounds::of(rows, row, hierarchy), true) else {
                 return false;
@@ -63,6 +62,6 @@ impl RigidMoves {
             hierarchy.ground.along(bounds.segment(), |it| is_alone &= turn_of(it.entity).is_some());
             is_alone
         };
-        keeps_up && (self.is_one_body || has_one_ray && meets_no_other())
+        keeps_up && (self.is_one_body || is_on_one && meets_no_other())
     }
 }

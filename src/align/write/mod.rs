@@ -1,4 +1,4 @@
-//! Stage 9, write: the components, and what there is to tell the game.
+//! Stage 10, write: the components, and what there is to tell the game.
 //!
 //! - Needs: the `GroundPlane` and `Pose` of a packet, and the hints of its rays.
 //! - Gives: `Transform`, `RestRotation`, `GroundContact` and `Sleep`, and the entries of the `Report`. Only
@@ -13,7 +13,7 @@ use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transitio
 use crate::align::pose::Pose;
 use crate::align::{
     options::Uses,
-    state::{Anchor, State},
+    state::{Anchor, Footing, State},
     support::GroundPlane,
     wake::Awake,
 };
@@ -92,7 +92,10 @@ fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }
     (state.translation, state.remembered_heights) =
         (pose.translation.at(lane), pose.remembered_heights[lane]);
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
-    state.has_landed |= plane.holds().test(lane);
+    if plane.holds().test(lane) {
+        let straddles = plane.straddles.test(lane);
+        state.footing = if straddles { Footing::Several } else { Footing::OneSurface };
+    }
     state.hints[0] = rays.centre.hints[lane];
     if let Some(corners) = rays.rim.first_chunk::<{ RayPattern::CORNERS }>() {
         state.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));

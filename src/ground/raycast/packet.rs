@@ -61,6 +61,19 @@ impl Rayx8 {
         }
     }
 
+    /// Puts a ray with no hint in one lane. It most likely meets the surface `likely`.
+    pub fn set(&mut self, lane: usize, ray: &Ray, likely: Entity) {
+        self.move_to(lane, ray);
+        self.used.set(lane, true);
+        self.step.set(lane, ray.step);
+        self.reach.set(lane, ray.reach);
+        self.tolerance.set(lane, ray.tolerance);
+        self.smooth.set(lane, ray.smooth);
+        self.radial.set(lane, ray.radial);
+        (self.layers[lane], self.body[lane]) = (ray.layers, ray.body);
+        (self.hints[lane], self.last_surface[lane]) = (NO_HINT, likely.index_u32());
+    }
+
     #[inline(always)]
     pub fn segment(&self, lane: usize) -> Segment {
         Segment::thin(
