@@ -4,8 +4,8 @@
 //! uses only earlier stages, [`state`], [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
 //!
 //! ```text
-//! wake → gather → rest → probe → raycast → support → tilt → pose → write
-//! └─── ECS ───┘   └────────────────── pipeline ─────────────────┘   ECS
+//! wake → gather → rest → probe → raycast → support → tilt → touch → pose → write
+//! └─── ECS ───┘   └────────────────────── pipeline ─────────────────────┘   ECS
 //! ```
 //!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
@@ -25,6 +25,7 @@ mod support;
 #[cfg(test)]
 mod tests;
 mod tilt;
+mod touch;
 mod unspawned;
 mod wake;
 mod write;

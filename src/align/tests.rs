@@ -51,7 +51,14 @@ fn each_stage_answers_its_question() {
     assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
     let tilt = tilt::solve_tilt(&packets[0], &mut rests[0], &plane, 0.0);
-    pose::solve_pose(&packets[0], &rests[0], &tilt, &mut plane, batch.of(0), 0.0, &mut pose);
+    pose::solve_pose(
+        &packets[0],
+        (&rests[0], &tilt, &default()),
+        &mut plane,
+        batch.of(0),
+        0.0,
+        &mut pose,
+    );
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));

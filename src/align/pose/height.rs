@@ -1,10 +1,8 @@
 //! Putting an entity on the ground.
 
-use bevy::math::Vec3;
-
 use crate::align::gather::{Gathered, Placement, Settings};
-use crate::align::tilt::Tilt;
 use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
+use crate::align::{tilt::Tilt, touch::Touch};
 use crate::{settings::Support, simd::*};
 
 /// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
@@ -26,8 +24,7 @@ pub(crate) struct Height {
 
 pub(crate) fn solve_height(
     packet: &Gathered,
-    rest: &Rest,
-    tilt: &Tilt,
+    (rest, tilt, touch): (&Rest, &Tilt, &Touch),
     plane: &GroundPlane,
     rays: PacketRays,
     seconds: f32,
@@ -39,12 +36,17 @@ pub(crate) fn solve_height(
         (clings & plane.holds()).select(up.as_dvec3(), placement.up.direction)
     });
     let mut shift = plane.point - foot;
-    let lift_above = |normal: &Vec3x8| lift_above(normal, &up, settings, placement, rest, tilt);
-    let mut lift = lift_above(&plane.normal);
-    lift.set_where(snapped & settings.uses(Uses::Support), || {
-        let axis = placement.space.rotation_in_world(tilt.rotation).up();
-        support_height(settings, plane, &axis, &up, rays) + lift_above(&axis)
+    let mut under = plane.normal;
+    let supported = snapped & settings.uses(Uses::Support);
+    under.set_where(supported, || placement.space.rotation_in_world(tilt.rotation).up());
+    let mut lift = touch.under_foot;
+    lift.set_where(supported, || support_height(settings, plane, &under, &up, rays));
+    lift.map_where(placement.has_foot, |it| it + swing_of_foot(&under, &up, placement, rest, tilt));
+    lift.set_where(touch.lies, || touch.first_contact);
+    lift.map_where(settings.uses(Uses::BaseRadius) | settings.uses(Uses::Embed), |it| {
+        it - sink(&under, &up, packet, rest, tilt)
     });
+    lift.map_where(touch.is_planted, |it| it.fast_min(touch.no_gap));
     let stays = motion.reuses_hit & clings;
     shift.set_where(stays, || (up * previous.get::<f32x8>(|it| it.sink_depth)).as_dvec3());
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
@@ -63,38 +65,32 @@ pub(crate) fn solve_height(
 }
 
 /// How far above ground with this `normal` the foot has to be at rest, for it to touch after tilting.
-fn lift_above(
+fn swing_of_foot(
     normal: &Vec3x8,
     up: &Vec3x8,
-    settings: &Settings,
     placement: &Placement,
     rest: &Rest,
     tilt: &Tilt,
 ) -> f32x8 {
-    // Down, until the downhill rim of the base touches.
-    let sink = || -base_radius(settings, placement, rest) * tilt.goal.cross(*normal).length();
-    let mut gap = f32x8::ZERO.replace_where(settings.uses(Uses::BaseRadius), sink);
-    gap.map_where(placement.has_foot, |gap| {
-        let swing = rest.local * placement.foot - tilt.rotation * placement.foot;
-        gap + placement.space.vector_in_world(swing).dot(*normal)
-    });
-    gap.replace_where(!gap.simd_eq(0.0), || gap / up.dot(*normal).fast_max(STEEPEST.into()))
+    let swing = rest.local * placement.foot - tilt.rotation * placement.foot;
+    placement.space.vector_in_world(swing).dot(*normal) / up.dot(*normal).fast_max(STEEPEST.into())
 }
 
-/// The radius of the base in world units: the one that is given, or the model's if that is larger.
-fn base_radius(settings: &Settings, placement: &Placement, rest: &Rest) -> f32x8 {
-    let given = settings.get::<f32x8>(|it| it.base_radius);
-    given.replace_where(settings.uses(Uses::Planted), || {
-        let halves = placement.models.map(|it| it.map_or(Default::default(), |it| it.half_size));
-        let stretch =
-            |axis| placement.model_vector_in_world(Vec3x8::splat(axis), rest.local).length();
-        let (across, along) = (stretch(Vec3::X), stretch(Vec3::Z));
-        // Under uneven scale, both the scaled circle and the scaled bounds hold the base.
-        let of_circle = f32x8::from_fn(|lane| halves[lane].length()) * across.max(along);
-        let half = Vec3x8::from_fn(|lane| halves[lane].extend(0.0));
-        let of_bounds = Vec3x8::new(half.x * across, half.y * along, f32x8::ZERO).length();
-        given.max(of_circle.min(of_bounds))
-    })
+/// How far to sink into ground with this `normal`: by the embed, or until the downhill rim of the base radius
+/// touches, whichever is deeper.
+fn sink(
+    normal: &Vec3x8,
+    up: &Vec3x8,
+    Gathered { settings, placement, .. }: &Gathered,
+    rest: &Rest,
+    tilt: &Tilt,
+) -> f32x8 {
+    let rim = settings.get::<f32x8>(|it| it.base_radius) * tilt.goal.cross(*normal).length();
+    let mut embed = f32x8::ZERO;
+    embed.set_each(settings.uses(Uses::Embed), |lane| {
+        settings.each[lane].embed * rest.model_height(settings, placement, lane)
+    });
+    embed.fast_max(rim / up.dot(*normal).fast_max(STEEPEST.into()))
 }
 
 /// How far above the plane a base with this up `axis` must be to clear every hit, or to reach down to all.

@@ -1,14 +1,15 @@
-//! Stage 8, pose: the height, and with it all that the components are to become.
+//! Stage 9, pose: the height, and with it all that the components are to become.
 //!
-//! - Needs: the `Rest`, `GroundPlane` and `Tilt`, and the hits for a `Support`.
+//! - Needs: the `Rest`, `GroundPlane`, `Tilt` and `Touch`, and the hits for a `Support`.
 //! - Gives: a [`Pose`]. A pose that overflows loses its plane.
 
 mod height;
 mod remembered_heights;
 
 use self::{height::solve_height, remembered_heights::remember_heights};
+use crate::align::state::{PackedDirection, RememberedHeights};
 use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
-use crate::align::{state::RememberedHeights, support::GroundPlane, tilt::Tilt};
+use crate::align::{support::GroundPlane, tilt::Tilt, touch::Touch};
 use crate::{contact::GroundMiss, simd::*};
 
 /// What the components of a packet are to become.
@@ -27,6 +28,7 @@ pub(crate) struct Pose {
     /// If the entities have parents: their new origins in world space, and the orientations of the parents.
     pub under_parents: Option<(DVec3x8, Quatx8)>,
     pub placed: Vec3x8,
+    pub tops: [PackedDirection; LANES],
     pub sink_depth: f32x8,
     pub step_lag: f32x8,
     pub remembered_heights: [RememberedHeights; LANES],
@@ -34,15 +36,14 @@ pub(crate) struct Pose {
 
 pub(crate) fn solve_pose(
     packet: &Gathered,
-    rest: &Rest,
-    tilt: &Tilt,
+    (rest, tilt, touch): (&Rest, &Tilt, &Touch),
     plane: &mut GroundPlane,
     rays: PacketRays,
     seconds: f32,
     pose: &mut Pose,
 ) {
     let Gathered { settings, placement, previous, motion } = packet;
-    let height = solve_height(packet, rest, tilt, plane, rays, seconds);
+    let height = solve_height(packet, (rest, tilt, touch), plane, rays, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
@@ -63,7 +64,7 @@ pub(crate) fn solve_pose(
     let space = &placement.space;
     pose.under_parents =
         space.parent_rotation().map(|it| (space.point_in_world(pose.translation), it));
-    pose.placed = motion.placed;
+    (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
     // An entity that snaps and has no ground keeps the depth and the lag that it had.

@@ -96,6 +96,7 @@ fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }
         let straddles = plane.straddles.test(lane);
         state.footing = if straddles { Footing::Several } else { Footing::OneSurface };
     }
+    state.top = pose.tops[lane];
     state.hints[0] = rays.centre.hints[lane];
     if let Some(corners) = rays.rim.first_chunk::<{ RayPattern::CORNERS }>() {
         state.hints[1..].copy_from_slice(&corners.each_ref().map(|it| it.hints[lane]));
