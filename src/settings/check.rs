@@ -3,7 +3,7 @@
 use bevy::math::Dir3;
 
 use super::align_to_normal::AlignToNormal;
-use super::options::{AlignUp, Foot};
+use super::options::{AlignUp, Foot, SnapMode, Support};
 
 /// A field of [`AlignToNormal`] that holds a value with no meaning.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,5 +70,19 @@ impl AlignToNormal {
             AlignUp::Fixed(up) => require("up", direction(up)),
             _ => Ok(()),
         }
+    }
+
+    /// The fields that are set, and have no effect because there is no snap.
+    pub(crate) fn fields_that_lack_a_snap(&self) -> impl Iterator<Item = &'static str> {
+        let fields = [
+            ("foot", self.foot != Foot::Origin),
+            ("planted", self.planted),
+            ("embed", self.embed != 0.0),
+            ("base_radius", self.base_radius != 0.0),
+            ("support", self.support != Support::Mean),
+            ("snap_mode", self.snap_mode != SnapMode::Always),
+            ("step_easing", self.step_easing != 0.0),
+        ];
+        fields.into_iter().filter(|it| it.1 && self.snap.is_none()).map(|it| it.0)
     }
 }

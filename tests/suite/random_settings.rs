@@ -12,7 +12,7 @@ use crate::{art, brute_force::to_world, shapes, stage::*};
 
 pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
     let mut settings = AlignToNormal::from_percent(dice.between(-20.0, 120.0));
-    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 24] = [
+    let options: [fn(AlignToNormal, &mut Dice) -> AlignToNormal; 25] = [
         |it, _| it.upright(),
         |it, dice| it.with_model_up(if dice.one_in(2) { Dir3::Z } else { dice.direction() }),
         |it, _| it.with_snap(0.0),
@@ -30,14 +30,13 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
         |it, dice| it.with_pitch_limits(dice.between(0.0, 0.5), dice.between(0.0, 0.5)),
         |it, dice| it.with_max_slope(dice.between(0.2, 1.5)),
         |it, _| it.planted(),
+        |it, dice| it.with_embed(dice.between(0.0, 0.4)),
         |it, _| it.riding(),
         |it, _| it.with_on_miss(OnMiss::Upright),
         |it, dice| {
-            it.with_foot(if dice.one_in(3) {
-                Foot::Model
-            } else {
-                Foot::At(dice.within(Vec3::splat(0.5)))
-            })
+            let point = Foot::At(dice.within(Vec3::splat(0.5)));
+            let measured = dice.pick(&[Foot::Model, Foot::Rooted, Foot::Underside, Foot::Corners]);
+            it.with_foot(dice.pick(&[point, measured]))
         },
         |it, dice| it.with_support(dice.pick(&[Support::Above, Support::Below])),
         |it, _| it.with_snap_mode(SnapMode::Floor),
@@ -48,6 +47,14 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
         if dice.one_in(4) {
             settings = option(settings, dice);
         }
+    }
+    if settings.snap.is_none() {
+        // These would draw a warning.
+        settings.planted = false;
+        settings = (settings.with_foot(default()).with_embed(0.0).with_base_radius(0.0))
+            .with_support(default())
+            .with_snap_mode(default())
+            .with_step_easing(0.0);
     }
     let slanted = AlignUp::Fixed(dice.direction());
     settings.with_up(dice.pick(&[

@@ -2,7 +2,7 @@
 
 use crate::settings::InvalidSetting;
 
-/// Why an entity is left alone.
+/// Why an entity is left alone, or is aligned only in part.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {
     #[error("in its AlignToNormal, {0}. Correct that field.")]
@@ -26,6 +26,11 @@ pub(crate) enum Fault {
          AlignToNormal on a visual child of the body."
     )]
     DynamicBody,
+    #[error(
+        "its `{0}` has no effect without a snap, so it only tilts. Add `with_snap(0.0)`, or start from \
+         a preset such as `AlignToNormal::prop`."
+    )]
+    NoSnap(&'static str),
 }
 
 impl Fault {
@@ -38,6 +43,7 @@ impl Fault {
             Self::Parent => 8,
             Self::Centre => 16,
             Self::DynamicBody => 32,
+            Self::NoSnap(_) => 64,
         }
     }
 }

@@ -54,6 +54,14 @@ impl Report {
         self.arrivals.append(&mut other.arrivals);
     }
 
+    /// Adds a fault, unless the bits `warned` say that the entity has had one of that kind.
+    pub fn warn_once(&mut self, entity: Entity, fault: Fault, warned: &mut u8) {
+        if *warned & fault.bit() == 0 {
+            *warned |= fault.bit();
+            self.faults.push((entity, fault));
+        }
+    }
+
     /// Whether an arrival on this surface should join the sample.
     pub fn wants_arrival(&self, surface: Entity) -> bool {
         /// Each costs a search, and a crowd on a tiled level makes thousands in a frame.
@@ -83,7 +91,8 @@ impl Report {
         faults.sort_by_key(|(entity, _)| entity.index_u32());
         while let Some(&(first, fault)) = faults.first() {
             let count = faults.extract_if(.., |(_, other)| *other == fault).count();
-            warn!("Not aligning {}: {fault}", names.of_many(first, count));
+            let undone = if matches!(fault, Fault::NoSnap(_)) { "snapping" } else { "aligning" };
+            warn!("Not {undone} {}: {fault}", names.of_many(first, count));
         }
         if !transitions.is_empty() {
             commands.queue(move |world: &mut World| {

@@ -2,7 +2,7 @@
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
-use crate::align::ecs::{Column, Fault, HierarchyCache, Rows, Run};
+use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
 use crate::hierarchy::{Body, WorldTransform};
 use crate::{align::options::Options, ground::Batch};
@@ -29,10 +29,15 @@ pub(crate) fn validate(
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
     parents: &mut Batch<WorldTransform>,
+    report: &mut Report,
 ) -> Result<(), Fault> {
     if !has_good_options(rows, awake, run) {
         renew_options(rows, row, cause)?;
         hierarchy.centre(rows.settings[row].up)?;
+        if let Some(field) = rows.settings[row].fields_that_lack_a_snap().next() {
+            let warned = &mut rows.contacts.values[row].state.warned;
+            report.warn_once(rows.entities[row], Fault::NoSnap(field), warned);
+        }
     }
     if rows.bodies.get(row) == Some(&Body::Dynamic) {
         return Err(Fault::DynamicBody);

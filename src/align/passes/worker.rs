@@ -84,7 +84,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             let renewed = batch.iter().filter(|it| it.cause >= Cause::Reset);
             report.planets.extend(renewed.filter_map(|it| rows.settings[it.row].up.planet()));
             batch.retain(|&mut awake| {
-                let valid = validate(rows, awake, *run, hierarchy, &mut parents);
+                let valid = validate(rows, awake, *run, hierarchy, &mut parents, report);
                 valid
                     .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
                     .is_ok()

@@ -138,10 +138,7 @@ pub(crate) fn write_carried(
 pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report) {
     let contact = &mut *row.contact.0;
     contact.state.translation = Vec3::NAN;
-    if contact.state.warned & fault.bit() == 0 {
-        contact.state.warned |= fault.bit();
-        report.faults.push((row.entity, fault));
-    }
+    report.warn_once(row.entity, fault, &mut contact.state.warned);
     let (had_ground, is_changed) = (contact.is_hit(), contact.set_miss(GroundMiss::Invalid));
     finish(row, had_ground, is_changed, true, run, report);
 }
