@@ -57,6 +57,7 @@ mod gizmos;
 mod ground;
 mod hierarchy;
 mod integrations;
+mod loading;
 pub mod math;
 mod meshes;
 mod model;

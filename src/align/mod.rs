@@ -10,6 +10,7 @@
 //!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
+mod baking;
 mod ecs;
 mod gather;
 mod options;
@@ -38,6 +39,7 @@ use bevy::{
 pub(crate) use ecs::Sleep;
 pub(crate) use unspawned::pose_transforms;
 
+use self::baking::Baking;
 use self::ecs::{Access, Run, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::{Lookout, add_wake_observers};
@@ -46,6 +48,7 @@ use crate::schedule::{AlignSystems, GroundSystems, UpdateGround};
 use crate::{ground::Ground, report::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
+    app.init_resource::<Baking>();
     register_stats(app);
     add_wake_observers(app);
     watch_reparenting(app);
@@ -57,6 +60,7 @@ fn align_entities(
     mut access: Access,
     mut ground: ResMut<Ground>,
     mut stats: ResMut<AlignStats>,
+    mut baking: ResMut<Baking>,
     mut commands: Commands,
     time: Option<Res<Time>>,
     ticks: SystemChangeTick,
@@ -78,5 +82,7 @@ fn align_entities(
     (stats.missing, stats.rays) = (report.missing, report.rays);
     stats.stop_clock();
     *warned_of_winding = *warned_of_winding || report.warn_if_inside_out(&ground, &names);
+    let baked = core::mem::take(&mut report.baked);
     report.announce(&mut commands, &names);
+    baking.update(baked, &mut commands);
 }

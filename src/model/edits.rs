@@ -51,13 +51,13 @@ pub(super) struct PartEdits<'w, 's> {
     #[cfg(feature = "sprite")]
     sprites: (ChangedEntities<'w, 's, Sprite>, ChangedEntities<'w, 's, bevy::sprite::Anchor>),
     rebuilt: ResMut<'w, Rebuilt>,
-    links: Query<'w, 's, (Option<&'static ChildOf>, Has<AlignToNormal>), Allow<Disabled>>,
+    owners: Owners<'w, 's>,
 }
 
 impl PartEdits<'_, '_> {
     /// Adds the aligned entity that each edit is at or below, some perhaps twice.
     pub fn list_owners(&self, owners: &mut Vec<Entity>) {
-        let mut add = |part| owners.extend(self.owner_of(part));
+        let mut add = |part| owners.extend(self.owners.of(part));
         self.rebuilt.0.iter().copied().for_each(&mut add);
         self.solid.for_each(|part, _| add(part));
         self.flat.for_each(|part, _| add(part));
@@ -70,8 +70,17 @@ impl PartEdits<'_, '_> {
     pub fn clear(&mut self) {
         self.rebuilt.0.clear();
     }
+}
 
-    fn owner_of(&self, mut part: Entity) -> Option<Entity> {
+/// Finds the model that an entity is a part of.
+#[derive(SystemParam)]
+pub(crate) struct Owners<'w, 's> {
+    links: Query<'w, 's, (Option<&'static ChildOf>, Has<AlignToNormal>), Allow<Disabled>>,
+}
+
+impl Owners<'_, '_> {
+    /// The nearest aligned entity at or above `part`.
+    pub fn of(&self, mut part: Entity) -> Option<Entity> {
         for _ in 0..MOST_ANCESTORS {
             match self.links.get(part).ok()? {
                 (_, true) => return Some(part),

@@ -19,6 +19,7 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
 pub(crate) use base::BASE_HEIGHT;
+pub(crate) use edits::Owners;
 pub(crate) use patches::Patch;
 pub(crate) use shape::ModelShape;
 

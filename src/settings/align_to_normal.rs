@@ -125,8 +125,10 @@ pub struct AlignToNormal {
     ///
     /// Default: [`OnMiss::Hold`].
     pub on_miss: OnMiss,
-    /// Whether to remove this component as soon as the entity has been aligned to ground. It does not
-    /// wait for a [model](Foot::Model) that is still loading.
+    /// Whether to remove this component as soon as the entity has been aligned to ground.
+    ///
+    /// It waits for its [model](Foot::Model), and for any marked ground that was loading by then, until they have
+    /// loaded or failed. An asset that the asset server is not loading is waited for through 300 runs.
     ///
     /// Default: `false`.
     pub once: bool,

@@ -5,15 +5,13 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use super::fault::Fault;
 use crate::contact::{GroundContact, GroundFound, GroundLost};
 use crate::ground::{Ground, Ray};
-use crate::{report::Names, settings::AlignToNormal};
+use crate::report::Names;
 
 /// A change in an entity that the game is told of.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Transition {
     Found,
     Lost,
-    /// An entity with `once` is done.
-    Finished,
 }
 
 /// What happened in a run, or in part of one.
@@ -27,6 +25,8 @@ pub(crate) struct Report {
     /// The planets that entities with new settings name.
     pub planets: EntityHashSet,
     pub transitions: Vec<(Entity, Transition)>,
+    /// The entities with `once` that have settled on ground.
+    pub baked: Vec<Entity>,
     pub faults: Vec<(Entity, Fault)>,
     /// Entities that must wait until their ancestors have been aligned.
     pub deferred: Vec<Entity>,
@@ -49,6 +49,7 @@ impl Report {
         self.tested += other.tested;
         self.planets.extend(other.planets);
         self.transitions.append(&mut other.transitions);
+        self.baked.append(&mut other.baked);
         self.faults.append(&mut other.faults);
         self.deferred.append(&mut other.deferred);
         self.arrivals.append(&mut other.arrivals);
@@ -109,7 +110,7 @@ impl Report {
 }
 
 fn deliver(world: &mut World, entity: Entity, transition: Transition) {
-    // An observer of an earlier event may have despawned the entity, or given it new settings.
+    // An observer of an earlier event may have despawned the entity.
     let Ok(mut target) = world.get_entity_mut(entity) else {
         return;
     };
@@ -120,10 +121,6 @@ fn deliver(world: &mut World, entity: Entity, transition: Transition) {
             }
         }
         Transition::Lost => drop(target.trigger(|entity| GroundLost { entity })),
-        Transition::Finished if target.get::<AlignToNormal>().is_some_and(|it| it.once) => {
-            target.remove::<AlignToNormal>();
-        }
-        Transition::Finished => return,
     }
     world.flush();
 }

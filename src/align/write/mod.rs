@@ -165,6 +165,6 @@ fn finish(
             .push((entity, if has_ground { Transition::Found } else { Transition::Lost }));
     }
     if options.uses(Uses::Once) && has_ground && is_settled {
-        report.transitions.push((entity, Transition::Finished));
+        report.baked.push(entity);
     }
 }
