@@ -24,7 +24,7 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Start from a preset | [`AlignToNormal::prop`], [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
+//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
 //! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
@@ -90,6 +90,7 @@ pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
 #[cfg(feature = "gltf")]
 pub use integrations::AlignExtrasPlugin;
 pub use meshes::MAX_TRIANGLES;
+pub use model::Remeasure;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 #[cfg(feature = "profiles")]
@@ -113,7 +114,7 @@ pub mod prelude {
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
         GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
         GroundTiles, HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits,
-        RestRotation, SnapMode, Support, TileShape, TileShapes, TiltAxes,
+        Remeasure, RestRotation, SnapMode, Support, TileShape, TileShapes, TiltAxes,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};

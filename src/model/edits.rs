@@ -12,9 +12,9 @@ use crate::{
     settings::AlignToNormal,
 };
 
-/// The entities that have lost a mesh or a sprite, or have gained or lost a child.
+/// The entities that have lost a mesh or a sprite, have gained or lost a child, or are to be measured again.
 #[derive(Resource, Default)]
-struct Rebuilt(Vec<Entity>);
+pub(super) struct Rebuilt(pub Vec<Entity>);
 
 pub(super) fn build(app: &mut App) {
     app.init_resource::<Rebuilt>().add_observer(

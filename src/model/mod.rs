@@ -23,7 +23,7 @@ pub(crate) use edits::Owners;
 pub(crate) use patches::Patch;
 pub(crate) use shape::ModelShape;
 
-use self::edits::PartEdits;
+use self::edits::{PartEdits, Rebuilt};
 use self::library::{Library, ModelAssets, SharedParts};
 use self::parts::{Part, PartFinder, Source};
 use self::shape::Request;
@@ -34,9 +34,50 @@ use crate::ticks::{ChangedEntities, sort_and_dedup};
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>();
     edits::build(app);
+    app.add_observer(forget_pose);
     let forget = |mut library: ResMut<Library>, assets: ModelAssets| library.forget_edited(&assets);
     add_catch_up(app, forget.run_if(|library: Res<Library>| !library.is_empty()));
     app.add_systems(UpdateGround, measure_models.in_set(GroundSystems::Marks));
+}
+
+/// Trigger it to have an entity's model measured again, as it is posed when the plugin next runs.
+///
+/// A part otherwise counts where it was when it appeared, so that animation never moves the foot.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_align::prelude::*;
+/// fn after_the_death_animation(mut commands: Commands, corpse: Entity) {
+///     commands.entity(corpse).insert(AlignToNormal::lying());
+///     commands.trigger(Remeasure::new(corpse));
+/// }
+/// ```
+#[derive(EntityEvent, Reflect, Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
+#[type_path = "bevy_align"]
+#[non_exhaustive]
+pub struct Remeasure {
+    /// The entity that has [`AlignToNormal`].
+    pub entity: Entity,
+}
+
+impl Remeasure {
+    /// For the model of this entity.
+    #[must_use]
+    pub const fn new(entity: Entity) -> Self {
+        Self { entity }
+    }
+}
+
+fn forget_pose(
+    event: On<Remeasure>,
+    mut models: Query<&mut Model, Allow<Disabled>>,
+    mut rebuilt: ResMut<Rebuilt>,
+) {
+    if let Ok(mut model) = models.get_mut(event.entity) {
+        model.entities.clear();
+        rebuilt.0.push(event.entity);
+    }
 }
 
 /// Triggered when a model is measured again, and differs.
