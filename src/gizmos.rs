@@ -6,7 +6,7 @@ use crate::align::pattern::RayPattern;
 use crate::settings::{AlignToNormal, AlignUp, Support};
 use crate::{contact::GroundContact, math::rotation_arc, model::ModelShape};
 
-/// Draws each aligned entity's ray, hit, normal, up axis, foot and footprint. It needs no panel.
+/// Draws each aligned entity's rays, hit, normal, up axis, foot and footprint. It needs no panel.
 ///
 /// Its look is the [`AlignGizmos`] group in Bevy's `GizmoConfigStore`.
 #[derive(Clone, Debug, Default)]
@@ -139,6 +139,13 @@ impl Poses<'_, '_> {
             gizmos.line(origin, foot, look.axis_color);
         }
 
+        // A short ray through each patch of the model that looks for ground.
+        let patches = pattern.patches(false).iter();
+        let mut points: Vec<_> = patches.map(|it| transform.transform_point(it.point)).collect();
+        points.sort_by(|a, b| a.dot(up).total_cmp(&b.dot(up)));
+        for &point in points.iter().take(RayPattern::LOWEST_PATCHES) {
+            gizmos.line(point + up * length / 12.0, point - up * length / 12.0, color);
+        }
         let (rim, half) = (pattern.rim(), pattern.half_footprint());
         if !rim.is_empty() && half.is_finite() {
             let model = rotation_arc(Vec3::Y, *settings.model_up);

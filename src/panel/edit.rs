@@ -55,6 +55,22 @@ struct Edit {
 }
 
 impl Edit {
+    fn new(world: &World, summary: &Summary, change: Change) -> Self {
+        let get = change.field.get;
+        let members =
+            summary.members.iter().filter_map(|&it| Some((it, *world.get::<AlignToNormal>(it)?)));
+        let before = match (&summary.selection, summary.file.zip(summary.settings)) {
+            (Some(AlignSelection::Profile(name)), Some((file, settings))) => {
+                Before::Profile(file, name.clone(), get(&settings))
+            }
+            _ if change.field.key == "once" => Before::Components(members.collect()),
+            _ => Before::Entities(
+                members.map(|(entity, settings)| (entity, get(&settings))).collect(),
+            ),
+        };
+        Self { selection: summary.selection.clone(), change, before }
+    }
+
     fn apply(&self, world: &mut World) {
         self.write(world, |_| self.change);
     }
@@ -98,39 +114,27 @@ impl Edit {
 
 #[derive(Default)]
 pub(super) struct History {
-    done: Vec<Edit>,
-    undone: Vec<Edit>,
+    /// Each step is one edit, or one for each field of a preset.
+    done: Vec<Vec<Edit>>,
+    undone: Vec<Vec<Edit>>,
     /// Whether the last edit is a drag or a typed number that is still going on.
     open: bool,
 }
 
 impl History {
-    pub fn edit(&mut self, world: &mut World, summary: &Summary, change: Change) {
-        let continues = |last: &&mut Edit| {
-            self.open
-                && last.selection == summary.selection
-                && (last.change.field.key, last.change.half) == (change.field.key, change.half)
-        };
-        if let Some(last) = self.done.last_mut().filter(continues) {
+    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: &[Change]) {
+        if let (true, Some([last]), &[change]) =
+            (self.open, self.done.last_mut().map(Vec::as_mut_slice), changes)
+            && last.selection == summary.selection
+            && (last.change.field.key, last.change.half) == (change.field.key, change.half)
+        {
             last.change = change;
             return last.apply(world);
         }
-        let get = change.field.get;
-        let members =
-            summary.members.iter().filter_map(|&it| Some((it, *world.get::<AlignToNormal>(it)?)));
-        let before = match (&summary.selection, summary.file.zip(summary.settings)) {
-            (Some(AlignSelection::Profile(name)), Some((file, settings))) => {
-                Before::Profile(file, name.clone(), get(&settings))
-            }
-            _ if change.field.key == "once" => Before::Components(members.collect()),
-            _ => Before::Entities(
-                members.map(|(entity, settings)| (entity, get(&settings))).collect(),
-            ),
-        };
-        let edit = Edit { selection: summary.selection.clone(), change, before };
-        edit.apply(world);
+        let step: Vec<_> = changes.iter().map(|&it| Edit::new(world, summary, it)).collect();
+        step.iter().for_each(|edit| edit.apply(world));
         self.done.drain(..self.done.len().saturating_sub(MOST_EDITS - 1));
-        self.done.push(edit);
+        self.done.push(step);
         self.undone.clear();
         self.open = true;
     }
@@ -150,11 +154,13 @@ impl History {
 
     pub fn undo(&mut self, world: &mut World) {
         self.close();
-        self.undone.extend(self.done.pop().inspect(|edit| edit.undo(world)));
+        self.undone
+            .extend(self.done.pop().inspect(|step| step.iter().for_each(|it| it.undo(world))));
     }
 
     pub fn redo(&mut self, world: &mut World) {
         self.close();
-        self.done.extend(self.undone.pop().inspect(|edit| edit.apply(world)));
+        self.done
+            .extend(self.undone.pop().inspect(|step| step.iter().for_each(|it| it.apply(world))));
     }
 }

@@ -9,6 +9,7 @@ mod edit;
 mod file;
 mod list;
 mod pick;
+mod presets;
 mod readout;
 mod rust;
 mod selection;

@@ -9,6 +9,7 @@ use super::{
     edit::{Change, History},
     file::Files,
     list::List,
+    presets,
     readout::{self, Reading},
     rust::builder_chain,
     selection::Summary,
@@ -53,11 +54,11 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
         }
         readout::show_stats(ui, world.resource::<AlignStats>());
     });
-    let mut change = None;
+    let mut changes = Vec::new();
     egui::ScrollArea::vertical().id_salt("settings").auto_shrink(false).show(ui, |ui| {
         if let Some(settings) = summary.settings {
             title(ui, world, summary, &mut selection);
-            change = tuning(ui, world, summary, &settings);
+            changes = tuning(ui, world, summary, &settings);
         } else if selection.is_some() {
             ui.weak("The selection is gone, or is no longer aligned.");
         }
@@ -67,8 +68,8 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
     if ui.input(|input| input.pointer.any_pressed()) {
         history.close();
     }
-    if let Some(change) = change {
-        history.edit(world, summary, change);
+    if !changes.is_empty() {
+        history.edit(world, summary, &changes);
     }
     if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().egui_wants_keyboard_input() {
         history.close();
@@ -124,13 +125,9 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
     }
 }
 
-fn tuning(
-    ui: &mut Ui,
-    world: &World,
-    summary: &Summary,
-    settings: &AlignToNormal,
-) -> Option<Change> {
+fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Vec<Change> {
     let mut change = widgets::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
+    let mut changes = presets::show(ui, settings, FIELDS.iter().any(|it| summary.is_mixed(it)));
     let reading = Reading::take(world, summary);
     diagram::show(ui, settings, reading.as_ref());
     readout::show_ground(ui, world, summary, reading.as_ref());
@@ -152,7 +149,8 @@ fn tuning(
                 });
             });
     }
-    change
+    changes.extend(change);
+    changes
 }
 
 fn undo_and_redo(ui: &mut Ui, world: &mut World, history: &mut History) {

@@ -53,3 +53,16 @@ fn a_foot_and_the_points_of_a_support_are_drawn() {
         has(look.axis_color, Vec3::X) && has(look.hit_color, vec3(1.0, look.length / 8.0, 2.0))
     );
 }
+
+#[test]
+fn the_rays_under_a_planted_base_are_drawn() {
+    let mut stage =
+        Stage::with(|app| _ = app.add_plugins((GizmoPlugin, AlignGizmosPlugin::default())));
+    stage.ground(shapes::slope(0.0), default());
+    let cube = Mesh3d(stage.add_mesh(Cuboid::default()));
+    stage.spawn((AlignToNormal::tree(30.0), cube));
+    stage.step(2);
+    let look = AlignGizmos::default();
+    let under_corner = vec3(0.5, -look.length / 12.0, 0.5);
+    assert!(drawn(&stage, look.hit_color).iter().any(|it| it.distance(under_corner) < 1e-3));
+}

@@ -342,3 +342,17 @@ fn members_are_folded_away_until_they_are_asked_for() {
     desk.type_into(Role::TextInput, None, "rock");
     assert_eq!(listed(&mut desk), [true, false]);
 }
+
+#[test]
+fn one_click_applies_a_preset_and_one_undoes_it() {
+    let own = snapped(10.0).with_layers(0b11).with_footprint(Vec2::ONE);
+    let (mut desk, [rock]) = Desk::with_rocks([own]);
+    for (label, preset) in
+        [("tree", AlignToNormal::tree(30.0)), ("rock", AlignToNormal::rock(60.0))]
+    {
+        desk.click(label);
+        assert_eq!(*desk.stage().settings(rock), preset.with_layers(0b11));
+        desk.click("Undo");
+        assert_eq!(*desk.stage().settings(rock), own);
+    }
+}
