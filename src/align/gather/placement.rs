@@ -16,7 +16,7 @@ pub(crate) struct Placement<'a> {
     pub up: Up,
     /// The point that a snap puts on the ground: in the entity's own space, but scaled.
     pub foot: Vec3x8,
-    /// The lanes whose foot is not their origin.
+    /// The lanes whose foot need not be their origin.
     pub has_foot: Mask,
     pub models: [Option<&'a ModelShape>; LANES],
     /// For the lanes that lie as they are turned: the direction of their own space that is up at rest.
@@ -50,10 +50,10 @@ impl<'a> Placement<'a> {
     ) {
         self.space.read(parents, settings);
         self.models = models;
-        for lane in settings.uses(Uses::Foot) {
+        self.has_foot = settings.uses(Uses::Foot);
+        for lane in self.has_foot {
             let point = self.pattern(settings, lane).foot();
             self.foot.set(lane, self.local.scale.at(lane) * point.unwrap_or_default());
-            self.has_foot.set(lane, point.is_some());
         }
         (self.up.axis.y, self.up.direction.y, self.up.radius) =
             (f32x8::ONE, f64x8::ONE, f64x8::INFINITY);

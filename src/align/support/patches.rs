@@ -166,7 +166,10 @@ impl Surveys {
             true => levels.keep_one(&mut samples, raycaster),
             false => levels.keep_first(&mut samples, raycaster),
         }
-        let (middle, mut normal) = fit_plane(&samples, levels.up);
+        let (middle, mut normal) = match is_lying {
+            true => fit_over_hollows(samples.clone(), levels.up),
+            false => fit_plane(&samples, levels.up),
+        };
         if is_coarse {
             let height = rest.model_height(&packet.settings, &packet.placement, lane);
             if samples.len() <= aims.len() || !is_smooth(&samples, normal, levels.up, height) {
@@ -190,6 +193,26 @@ impl Surveys {
         self.all[index].faces = start..self.faces.len();
         Some(Hit { surface, height: first.height + f64::from(height), normal, upward: true })
     }
+}
+
+/// The plane of the samples, without those in a hollow that the model would bridge. Least squares alone tips a
+/// plank toward the gully that it lies across.
+fn fit_over_hollows(mut samples: Samples, up: Vec3A) -> (f32, Vec3A) {
+    const REFITS: usize = 8;
+    /// A sample is in a hollow if it is this many times as far under the plane as any is over it.
+    const DEPTH: f32 = 1.25;
+
+    let mut plane = fit_plane(&samples, up);
+    for _ in 0..REFITS {
+        let over = |it: &Sample| it.height - plane.0 - rise(plane.1, it.offset, up);
+        let (count, highest) = (samples.len(), samples.iter().map(over).fold(0.0, f32::max));
+        samples.retain(|it| highest == 0.0 || over(it) >= -DEPTH * highest);
+        if samples.len() == count {
+            break;
+        }
+        plane = fit_plane(&samples, up);
+    }
+    plane
 }
 
 /// Whether the samples around a narrow base, and their faces, are so near the plane with this `normal` through
