@@ -1,6 +1,6 @@
 //! The row of buttons that apply a preset to the selection.
 
-use bevy::utils::default;
+use bevy::{math::Vec2, utils::default};
 use bevy_egui::egui::{self, Ui};
 
 use super::edit::Change;
@@ -21,7 +21,8 @@ fn presets(percent: f32) -> [(&'static str, &'static str, AlignToNormal); 5] {
 /// The changes that a click asks for. They leave alone what no preset sets, such as up and the layers.
 pub(super) fn show(ui: &mut Ui, settings: &AlignToNormal, is_mixed: bool) -> Vec<Change> {
     let (presets, mut changes) = (presets(settings.percent), Vec::new());
-    let is_set = |field: &&Field| presets.iter().any(|it| !field.agrees(&it.2, &default()));
+    let all = || presets.iter().map(|it| it.2).chain([AlignToNormal::building(Vec2::ONE)]);
+    let is_set = |field: &&Field| all().any(|it| !field.agrees(&it, &default()));
     let fields: Vec<_> = FIELDS.iter().filter(is_set).collect();
     ui.horizontal(|ui| {
         ui.label("Preset");
