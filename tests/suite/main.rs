@@ -2,6 +2,7 @@
 
 mod art;
 mod bad_input;
+mod baking;
 mod brute_force;
 #[cfg(all(feature = "image", feature = "profiles"))]
 mod bsn;
@@ -47,6 +48,8 @@ mod random_settings;
 mod real_terrain;
 mod recipes;
 mod rest;
+mod rough_ground;
+mod scenery;
 mod scenes;
 mod schedules;
 mod shapes;

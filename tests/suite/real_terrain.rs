@@ -17,7 +17,7 @@ use crate::{
     stage::*,
 };
 
-fn folder() -> PathBuf {
+pub fn folder() -> PathBuf {
     let folder =
         std::env::var_os("BEVY_ALIGN_DATA").expect("set BEVY_ALIGN_DATA to the data folder");
     std::path::absolute(folder).unwrap()

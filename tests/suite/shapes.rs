@@ -93,3 +93,20 @@ pub fn vertical_loop() -> Mesh {
     });
     mesh
 }
+
+/// Level for x < 0, and falling at 30° beyond.
+pub fn brink() -> Mesh {
+    field(|x, _| -x.max(0.0) * 30f32.to_radians().tan())
+}
+
+/// 20 by 20 units of bumps about this `long`, and a tenth of that from top to bottom.
+pub fn bumps(long: f32, dice: &mut Dice) -> HeightGrid {
+    let waves = [(); 3].map(|()| {
+        let toward = Vec2::from_angle(dice.between(0.0, TAU));
+        (toward * TAU / (long * dice.between(0.7, 1.5)), dice.between(0.0, TAU))
+    });
+    grid(160, 0.125, |x, z| {
+        waves.iter().map(|&(wave, phase)| (wave.dot(vec2(x, z)) + phase).sin()).sum::<f32>() * long
+            / 60.0
+    })
+}
