@@ -192,12 +192,7 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
     let is_clear =
         |it: &Transform| (it.translation.x + 3.0).abs() > 15.0 || it.translation.z < -14.0;
     for place in land::scatter(3, 110, 62.0).filter(is_clear) {
-        commands.spawn((
-            Name::new("Pine"),
-            pine.clone(),
-            place,
-            AlignToNormal::prop(30.0).planted(),
-        ));
+        commands.spawn((Name::new("Pine"), pine.clone(), place, AlignToNormal::tree(30.0)));
     }
     commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.45, 24.0)));
     commands.spawn(shared::sun());

@@ -66,11 +66,8 @@ fn spawn(mut commands: Commands, mut models: Models) {
     }
 
     let up = AlignUp::AwayFrom(planet);
-    let pine = (
-        Name::new("Pine"),
-        models.add(props::pine()),
-        AlignToNormal::prop(30.0).planted().with_up(up),
-    );
+    let pine =
+        (Name::new("Pine"), models.add(props::pine()), AlignToNormal::tree(30.0).with_up(up));
     for spot in land::scatter(1, 1200, 4.8 * CHUNK).filter(|it| it.translation.x.abs() > 3.0) {
         commands.spawn((pine.clone(), place(spot)));
     }

@@ -11,6 +11,8 @@ use bevy::{
     prelude::*,
 };
 
+use bevy_align::prelude::*;
+
 use crate::{
     gltf_file::{GltfFile, locate},
     shared::land,
@@ -19,19 +21,52 @@ use crate::{
 /// The longest side of a user's model, in world units: the height of our pines.
 const SIZE: f32 = 3.3;
 
+/// The user's own models, which take the place of the demo's.
+#[derive(clap::Args)]
+pub struct ModelFiles {
+    /// Plant this .glb or .gltf as a tree, with its roots buried. May be repeated, as may the next three
+    #[arg(long, value_name = "MODEL")]
+    tree: Vec<PathBuf>,
+    /// Tumble this model as a rock, with a quarter buried
+    #[arg(long, value_name = "MODEL")]
+    rock: Vec<PathBuf>,
+    /// Lay this model on the ground, as a log
+    #[arg(long, value_name = "MODEL")]
+    lying: Vec<PathBuf>,
+    /// Plant this model on its base, as a bench or a crate
+    #[arg(long, value_name = "MODEL")]
+    prop: Vec<PathBuf>,
+}
+
+impl ModelFiles {
+    pub fn open(self) -> Result<Art, String> {
+        let kinds = [
+            (self.tree, AlignToNormal::tree(30.0)),
+            (self.rock, AlignToNormal::rock(60.0)),
+            (self.lying, AlignToNormal::lying()),
+            (self.prop, AlignToNormal::prop(100.0).planted()),
+        ];
+        let all = kinds.into_iter().flat_map(|(files, settings)| {
+            files.into_iter().map(move |file| Artwork::open(file, settings))
+        });
+        all.collect::<Result<_, _>>().map(Art)
+    }
+}
+
 #[derive(Resource)]
 pub struct Art(pub Vec<Artwork>);
 
 pub struct Artwork {
     pub name: String,
     pub file: GltfFile,
+    pub settings: AlignToNormal,
     pub scene: Handle<WorldAsset>,
     /// A hidden instance at the origin, to be measured.
     pub sample: Entity,
 }
 
 impl Artwork {
-    pub fn open(file: PathBuf) -> Result<Self, String> {
+    fn open(file: PathBuf, settings: AlignToNormal) -> Result<Self, String> {
         let (path, extension) = locate(&file)?;
         if extension != "glb" && extension != "gltf" {
             return Err(format!(
@@ -42,6 +77,7 @@ impl Artwork {
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Self {
             name,
+            settings,
             file: GltfFile::open(path)?,
             scene: default(),
             sample: Entity::PLACEHOLDER,
@@ -56,7 +92,10 @@ pub struct Vertices(pub Arc<[Vec3]>);
 impl Vertices {
     pub fn new(points: impl Iterator<Item = Vec3>) -> Self {
         let mut points: Vec<_> = points.filter(|it| it.is_finite()).collect();
-        points.sort_by(|a, b| a.y.total_cmp(&b.y));
+        points.sort_by(|a, b| {
+            a.yxz().to_array().partial_cmp(&b.yxz().to_array()).expect("they are finite")
+        });
+        points.dedup();
         Self(points.into())
     }
 
@@ -64,13 +103,16 @@ impl Vertices {
         Self::new(land::vectors(mesh, Mesh::ATTRIBUTE_POSITION))
     }
 
+    /// The longest side of their bounds.
+    pub fn size(&self) -> f32 {
+        let widen = |(min, max): (Vec3, Vec3), &it| (min.min(it), max.max(it));
+        let (min, max) = self.0.iter().fold((Vec3::MAX, Vec3::MIN), widen);
+        (max - min).max_element()
+    }
+
     /// The scale that suits the level, unless the model has no size.
     pub fn scale(&self) -> Option<f32> {
-        let (min, max) = self
-            .0
-            .iter()
-            .fold((Vec3::MAX, Vec3::MIN), |(min, max), &it| (min.min(it), max.max(it)));
-        Some(SIZE / (max - min).max_element()).filter(|scale| scale.is_normal() && *scale > 0.0)
+        Some(SIZE / self.size()).filter(|scale| scale.is_normal() && *scale > 0.0)
     }
 }
 

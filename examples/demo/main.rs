@@ -1,6 +1,7 @@
-//! Pines at 30 %, boulders at 60 % and a row from 0 to 100 %, with the panel to tune them.
+//! Pines at 30 %, boulders at 60 %, logs, a bench and a row from 0 to 100 %, with the panel to tune them.
 
 mod art;
+mod close_up;
 mod gltf_file;
 mod heightmap;
 mod level;
@@ -23,7 +24,6 @@ use bevy_align::prelude::*;
 use clap::Parser;
 
 use self::{
-    art::{Art, Artwork},
     shared::screenshot::Loading,
     steps::{Outcome, PROFILES, Step},
 };
@@ -34,9 +34,11 @@ use self::{
 struct Arguments {
     /// A .glb, a .gltf or a heightmap .png, of any scale
     level: Option<PathBuf>,
-    /// Plant this .glb or .gltf in place of the pines and boulders. May be repeated
-    #[arg(long = "prop", value_name = "MODEL")]
-    props: Vec<PathBuf>,
+    #[command(flatten)]
+    models: art::ModelFiles,
+    /// Start with the camera close beside one of this group, as the table names it
+    #[arg(long, value_name = "GROUP")]
+    look_at: Option<String>,
     /// How the pixels of a .png hold their heights
     #[arg(long, default_value = "grey")]
     encoding: heightmap::Encoding,
@@ -52,10 +54,10 @@ fn main() -> AppExit {
 }
 
 fn run(
-    Arguments { level, props, encoding, headless, options }: Arguments,
+    Arguments { level, models, look_at, encoding, headless, options }: Arguments,
 ) -> Result<AppExit, String> {
     let source = level::Source::open(level, encoding)?;
-    let art = Art(props.into_iter().map(Artwork::open).collect::<Result<_, _>>()?);
+    let art = models.open()?;
     let mut app = if !headless && (options.screenshot.is_some() || shared::has_display()) {
         let help = "Drag to orbit, scroll to zoom, click a prop to tune it. F2 hides the panel.";
         let mut app = shared::app_with(options, "demo", help);
@@ -64,6 +66,9 @@ fn run(
             Some(artwork) => AlignSelection::Name(artwork.name.clone()),
             None => AlignSelection::Profile("pine".into()),
         });
+        if let Some(group) = look_at {
+            app.add_systems(Update, close_up::look_at(group).run_if(resource_equals(Step::Show)));
+        }
         #[cfg(target_arch = "wasm32")]
         app.add_systems(First, report::tell_page.map(drop).run_if(resource_equals(Step::Show)));
         app

@@ -101,11 +101,25 @@ pub fn plant(
         spots(seed, count).filter(suits).map(|(spot, _)| spot)
     };
     if art.0.is_empty() {
-        for (profile, mesh, seed, count) in
-            [("pine", props::pine(), 2, 1100), ("boulder", props::boulder(), 5, 420)]
-        {
+        let groups = [
+            ("pine", props::pine(), 2, 1100),
+            ("boulder", props::boulder(), 5, 420),
+            ("log", props::log(), 8, 110),
+            ("bench", props::bench(), 0, 0),
+        ];
+        for (profile, mesh, seed, count) in groups {
             let model = (Vertices::of(&mesh), meshes.p0().add(mesh));
-            for spot in clear_spots(seed, count, profile == "pine") {
+            // The one bench is on gentle ground near the row, and looks downhill.
+            let flaw = |it: &GroundHit| {
+                it.point.distance(site.middle + site.uphill.cross(Vec3::Y) * 6.0)
+                    + 60.0 * (it.slope - 0.2).abs()
+            };
+            let bench = spots(3, 3000).map(|it| it.1).min_by(|a, b| flaw(a).total_cmp(&flaw(b)));
+            let bench = bench.filter(|_| profile == "bench").map(|hit| {
+                Transform::from_translation(hit.point).looking_to(hit.normal.with_y(0.0), Vec3::Y)
+            });
+            for spot in clear_spots(seed, count, profile == "pine").chain(bench) {
+                let spot = if profile == "boulder" { tumbled(spot) } else { spot };
                 commands.spawn((
                     Name::new(profile),
                     AlignProfile::new(profile),
@@ -124,11 +138,8 @@ pub fn plant(
         let model =
             (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), vertices);
         for spot in clear_spots(seed, 900 / art.0.len() + 20, true) {
-            commands.spawn((
-                AlignToNormal::prop(30.0).planted(),
-                model.clone(),
-                spot.with_scale(spot.scale * scale),
-            ));
+            let spot = if artwork.settings.embed > 0.0 { tumbled(spot) } else { spot };
+            commands.spawn((artwork.settings, model.clone(), spot.with_scale(spot.scale * scale)));
         }
         commands.entity(artwork.sample).despawn();
     }
@@ -140,6 +151,13 @@ pub fn plant(
     commands.spawn(shared::sun());
     commands.insert_resource(Step::AwaitProfiles);
     Ok(())
+}
+
+/// The same place, turned any way.
+fn tumbled(spot: Transform) -> Transform {
+    let mut dice = fastrand::Rng::with_seed(spot.translation.x.to_bits().into());
+    let [yaw, pitch, roll] = [(); 3].map(|()| dice.f32() * std::f32::consts::TAU);
+    spot.with_rotation(Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll))
 }
 
 /// Among the sites with the least flaw, one that no hill hides.

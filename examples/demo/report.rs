@@ -18,12 +18,22 @@ struct Group {
     /// Sums over those with ground, in radians.
     slope: f32,
     tilt: f32,
+    /// The worst of each, as shares of a model's length.
+    gap: f32,
+    burial: f32,
 }
 
 type Props<'w, 's> = Query<
     'w,
     's,
-    (&'static Name, &'static GroundContact, &'static GlobalTransform, &'static Vertices),
+    (
+        &'static Name,
+        &'static GroundContact,
+        &'static GlobalTransform,
+        &'static Vertices,
+        &'static RestRotation,
+        Option<&'static AlignToNormal>,
+    ),
 >;
 
 pub fn print(
@@ -33,7 +43,9 @@ pub fn print(
     mut exit: MessageWriter<AppExit>,
 ) -> Outcome {
     if !waiting.is_empty() {
-        return Err(format!("assets/{PROFILES} gave no [pine] and [boulder]. Mend that file."));
+        return Err(format!(
+            "assets/{PROFILES} lacks one of [pine], [boulder], [log] and [bench]. Mend that file."
+        ));
     }
     print!("{}", table(&props, &ground));
     exit.write(AppExit::Success);
@@ -42,8 +54,14 @@ pub fn print(
 
 /// Sends the event `aligned` to the page, with the table as its detail, whenever that changes.
 #[cfg(target_arch = "wasm32")]
-pub fn tell_page(props: Props, ground: GroundQuery, mut last: Local<String>) -> Option<()> {
-    let table = Some(table(&props, &ground)).filter(|table| *table != *last)?;
+pub fn tell_page(
+    props: Props,
+    ground: GroundQuery,
+    stats: Res<AlignStats>,
+    mut last: Local<String>,
+) -> Option<()> {
+    let is_due = last.is_empty() || stats.awake > 0;
+    let table = is_due.then(|| table(&props, &ground)).filter(|table| *table != *last)?;
     let detail = web_sys::CustomEventInit::new();
     detail.set_detail(&table.as_str().into());
     *last = table;
@@ -51,45 +69,80 @@ pub fn tell_page(props: Props, ground: GroundQuery, mut last: Local<String>) -> 
     web_sys::window()?.dispatch_event(&event).ok().map(drop)
 }
 
-/// Whether there is air under every vertex.
-fn hovers(
-    Vertices(vertices): &Vertices,
-    transform: &GlobalTransform,
-    ground: &GroundQuery,
-) -> bool {
-    /// World units: a hundredth of a prop's size.
-    const GAP: f32 = 0.033;
-    /// World units by which a vertex may be buried.
-    const DEPTH: f32 = 2.0;
+/// How a model meets the ground, in shares of its length.
+struct Fit {
+    /// The most air under its base if it is planted upright, and otherwise the least under any vertex.
+    gap: f32,
+    /// How deep its deepest vertex is.
+    burial: f32,
+    /// Whether there is air under every vertex.
+    hovers: bool,
+}
 
-    !vertices.iter().any(|&vertex| {
-        let above = transform.transform_point(vertex) + Vec3::Y * DEPTH;
-        ground.cast(Ray3d::new(above, Dir3::NEG_Y), DEPTH + GAP).is_some()
-    })
+impl Fit {
+    fn of(
+        vertices: &Vertices,
+        transform: &GlobalTransform,
+        has_base: bool,
+        ground: &GroundQuery,
+    ) -> Self {
+        /// Of the model's height.
+        const BASE: f32 = 0.02;
+        /// World units: the default step height. Ground that is farther down is beyond a ledge.
+        const LEDGE: f32 = 1.0;
+
+        let length = vertices.size() * transform.scale().x;
+        // From the top of the model, which is over the ground that it is in and under any storey above.
+        let points = || vertices.0.iter().map(|&it| transform.transform_point(it));
+        let top = points().map(|it| it.y).fold(f32::MIN, f32::max);
+        let (lowest, highest) = (vertices.0[0].y, vertices.0[vertices.0.len() - 1].y);
+        let (mut least, mut under_base) = (f32::INFINITY, 0f32);
+        for (vertex, point) in vertices.0.iter().zip(points()) {
+            let hit =
+                ground.cast(Ray3d::new(point.with_y(top), Dir3::NEG_Y), top - point.y + LEDGE);
+            let Some(clearance) = hit.map(|it| point.y - it.point.y) else { continue };
+            least = least.min(clearance);
+            if has_base && vertex.y - lowest <= BASE * (highest - lowest) {
+                under_base = under_base.max(clearance - (vertex.y - lowest) * transform.scale().y);
+            }
+        }
+        let gap = least.min(LEDGE).max(under_base) / length;
+        Self { gap, burial: (-least).max(0.0) / length, hovers: least > 0.01 * length }
+    }
 }
 
 fn table(props: &Props, ground: &GroundQuery) -> String {
     let mut groups = BTreeMap::<_, Group>::new();
-    for (name, contact, transform, vertices) in props {
+    for (name, contact, transform, vertices, rest, settings) in props {
         // Shorter names first puts the row in order.
         let group = groups.entry((name.len(), name.as_str())).or_default();
         group.count += 1;
-        group.hovering += usize::from(hovers(vertices, transform, ground));
+        let has_base = settings.is_some_and(|it| it.planted && it.foot != Foot::Underside);
+        let fit = Fit::of(vertices, transform, has_base, ground);
+        group.hovering += usize::from(fit.hovers);
+        (group.gap, group.burial) = (group.gap.max(fit.gap), group.burial.max(fit.burial));
         match contact.hit() {
             Some(hit) => {
                 group.slope += hit.slope;
-                group.tilt += angle_between(*transform.up(), Vec3::Y);
+                // What lies as it is turned has no up axis of its own.
+                let top = rest.get().unwrap_or_default().inverse() * Vec3::Y;
+                group.tilt += angle_between(transform.rotation() * top, Vec3::Y);
             }
             None => group.misses += 1,
         }
     }
     let width = groups.keys().map(|it| it.1.chars().count()).fold(10, usize::max);
-    let mut table = format!("{:width$}  count  misses  mean slope  mean tilt  hover\n", "group");
-    for ((_, name), Group { count, misses, hovering, slope, tilt }) in groups {
+    let mut table = format!(
+        "{:width$}  count  misses  mean slope  mean tilt  hover  worst gap  worst burial\n",
+        "group"
+    );
+    for ((_, name), Group { count, misses, hovering, slope, tilt, gap, burial }) in groups {
         let [slope, tilt] =
             [slope, tilt].map(|sum| sum.to_degrees() / (count - misses).max(1) as f32);
         table += &format!(
-            "{name:width$} {count:>6} {misses:>7} {slope:>10.2}° {tilt:>9.2}° {hovering:>6}\n"
+            "{name:width$} {count:>6} {misses:>7} {slope:>10.2}° {tilt:>9.2}° {hovering:>6} {:>8.1} % {:>11.1} %\n",
+            100.0 * gap,
+            100.0 * burial
         );
     }
     table

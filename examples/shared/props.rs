@@ -73,6 +73,29 @@ pub fn boulder() -> Mesh {
     part(ball, STONE_400, Vec3::Y * 0.15)
 }
 
+/// 2.8 long, along X, with the stump of a branch.
+pub fn log() -> Mesh {
+    let limb = |radius, length, color, turn: f32| {
+        let limb = Cylinder::new(radius, length).mesh().resolution(8).segments(4).build();
+        part(limb.rotated_by(Quat::from_rotation_z(turn)), color, Vec3::Y * 0.22)
+    };
+    joined([
+        limb(0.22, 2.8, YELLOW_900, FRAC_PI_2),
+        limb(0.17, 2.82, ORANGE_200, FRAC_PI_2),
+        limb(0.07, 0.6, YELLOW_900, -0.6).translated_by(vec3(0.6, 0.3, 0.0)),
+    ])
+}
+
+/// 2 wide, on four legs.
+pub fn bench() -> Mesh {
+    let leg =
+        |(x, z, height): (f32, f32, f32)| block([0.1, height, 0.1], ZINC_700, [x, height / 2.0, z]);
+    let legs = [(-0.85, -0.22, 0.5), (0.85, -0.22, 0.5), (-0.85, 0.26, 1.0), (0.85, 0.26, 1.0)];
+    let seat = block([2.0, 0.07, 0.56], AMBER_600, [0.0, 0.53, -0.04]);
+    let back = block([2.0, 0.3, 0.06], AMBER_600, [0.0, 0.88, 0.19]);
+    joined(legs.map(leg).into_iter().chain([seat, back]))
+}
+
 /// A striped tower 3.4 high, on a base that shows how it sits.
 pub fn beacon() -> Mesh {
     let band = |level: usize| {
