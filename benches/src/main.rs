@@ -14,6 +14,7 @@ mod memory;
 mod models;
 mod peer;
 mod scene;
+mod shapes;
 mod streaming;
 mod terrain;
 mod tiles;
@@ -37,6 +38,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("planet", frames::planet),
     ("options", frames::options),
     ("models", models::spawning),
+    ("shapes", shapes::spawning_and_sleeping),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),
     ("intake", streaming::intake),
