@@ -49,6 +49,7 @@ mod real_terrain;
 mod recipes;
 mod rest;
 mod rough_ground;
+mod rules;
 mod scenery;
 mod scenes;
 mod schedules;

@@ -70,7 +70,7 @@ pub fn random_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
 /// Checks the invariants, and gives a digest of every bit that was written.
 fn play(seed: u64) -> u64 {
     let (mut stage, mut dice) = (Stage::new(), Dice::new(seed));
-    stage.ground(shapes::rough(24, &mut dice), default());
+    let land = stage.ground(shapes::rough(24, &mut dice), default());
     let planet = stage.ground(shapes::planet(4.0, 0.05), Transform::from_xyz(0.0, -3.0, 0.0));
     let parents: Vec<_> = [Vec3::ONE, Vec3::splat(0.5), vec3(2.0, 1.0, 0.7), vec3(-1.0, 1.0, 1.0)]
         .map(|scale| stage.spawn(Transform::from_rotation(dice.rotation()).with_scale(scale)))
@@ -108,11 +108,15 @@ fn play(seed: u64) -> u64 {
                     1 | 2 => stage.edit(prop).translation += dice.within(Vec3::splat(0.1)),
                     _ => {}
                 }
-                to_world(stage.app.world(), prop).translation
+                let ground = stage.hit(prop).map(|it| it.surface);
+                (
+                    to_world(stage.app.world(), prop).translation,
+                    ground.is_some_and(|it| ![land, planet].contains(&it)),
+                )
             })
             .collect();
         stage.step(1);
-        for (&(prop, settings, scale), start) in props.iter().zip(starts) {
+        for (&(prop, settings, scale), (start, on_a_deck)) in props.iter().zip(starts) {
             let now = *stage.get::<Transform>(prop);
             assert!(
                 now.is_finite() && (now.rotation.length() - 1.0).abs() < 1e-5 && now.scale == scale,
@@ -120,13 +124,20 @@ fn play(seed: u64) -> u64 {
             );
             let moved = to_world(stage.app.world(), prop).translation - start;
             let sideways = match (settings.snap, settings.up) {
-                _ if settings.riding => 0.0,
+                // A rider goes with the decks that move, and with nothing else here.
+                _ if settings.riding && on_a_deck => 0.0,
                 (None, _) => moved.length(),
                 (_, AlignUp::Fixed(up)) => moved.reject_from(up.as_dvec3()).length(),
                 (_, AlignUp::AwayFrom(_)) => {
                     moved.reject_from(start - stage.position(planet).as_dvec3()).length()
                 }
-                _ => 0.0,
+                // A clinger pivots about its foot, and may be put on ground anywhere along its own up.
+                _ => stage.hit(prop).filter(|_| !settings.once).map_or(0.0, |hit| {
+                    let off_ray =
+                        (start + moved - hit.point.as_dvec3()).reject_from(hit.normal.as_dvec3());
+                    let has_foot = settings.foot != Foot::Origin || settings.half_life > 0.0;
+                    if has_foot { 0.0 } else { off_ray.length() }
+                }),
             };
             assert!(sideways < 1e-5, "{sideways} {settings:?}");
             (

@@ -44,7 +44,9 @@ fn no_system_is_ambiguous_with_bevys() {
         #[cfg(feature = "gizmos")]
         app.add_plugins(AlignGizmosPlugin::default());
         app.finish();
-        for label in [chosen, PostUpdate.intern()] {
+        let schedules = app.world().resource::<Schedules>();
+        let update_ground = schedules.iter().find(|it| format!("{:?}", it.0) == "UpdateGround");
+        for label in [chosen, PostUpdate.intern(), update_ground.unwrap().1.label()] {
             app.world_mut().schedule_scope(label, |world, schedule| {
                 schedule.set_build_settings(ScheduleBuildSettings::default());
                 schedule.initialize(world).unwrap();
