@@ -3,8 +3,12 @@
 //! The plugin runs before transform propagation, when `GlobalTransform` is a frame old, so it
 //! composes transforms itself. It does so in `f64`, to stay exact far from the origin.
 
+use core::ops::ControlFlow;
+
 use bevy::{
-    ecs::{entity_disabling::Disabled, query::QueryFilter, system::SystemParam},
+    ecs::{
+        entity::EntityHashMap, entity_disabling::Disabled, query::QueryFilter, system::SystemParam,
+    },
     math::{DAffine3, DMat3, DQuat, DVec3},
     prelude::*,
 };
@@ -182,6 +186,36 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
             }
         }
         None
+    }
+}
+
+/// Finds what the nearest ancestor of some kind says. It remembers long climbs, so that to ask for each entity
+/// of a deep chain takes linear time.
+pub(crate) struct Nearest<T>(EntityHashMap<Option<T>>);
+
+impl<T: Copy> Nearest<T> {
+    pub fn new() -> Self {
+        Self(default())
+    }
+
+    /// `step` gives an entity's answer, or else its parent.
+    pub fn find(
+        &mut self,
+        mut entity: Entity,
+        step: impl Fn(Entity) -> ControlFlow<Option<T>, Entity>,
+    ) -> Option<T> {
+        let mut path = SmallVec::<[Entity; 16]>::new();
+        let answer = loop {
+            match self.0.get(&entity).map_or_else(|| step(entity), |&it| ControlFlow::Break(it)) {
+                ControlFlow::Break(answer) => break answer,
+                ControlFlow::Continue(_) if path.len() == MOST_ANCESTORS => break None,
+                ControlFlow::Continue(parent) => path.push(core::mem::replace(&mut entity, parent)),
+            }
+        };
+        if path.spilled() {
+            self.0.extend(path.into_iter().map(|it| (it, answer)));
+        }
+        answer
     }
 }
 

@@ -67,6 +67,7 @@ mod prefetch;
 #[cfg(feature = "profiles")]
 mod profile;
 mod query;
+mod rearranged;
 mod report;
 mod schedule;
 mod settings;
@@ -177,6 +178,7 @@ impl Plugin for AlignPlugin {
                 ]
             });
         }
+        rearranged::build(app);
         ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);

@@ -37,6 +37,7 @@ pub(crate) struct UpdateGround;
 /// The steps of [`UpdateGround`].
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum GroundSystems {
+    Hierarchy,
     Marks,
     Kinds,
     /// After the other kinds, since a mesh that one of them replaces is not worth indexing.
@@ -86,7 +87,7 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
 
     app.edit_schedule(UpdateGround, |schedule| {
         schedule.set_executor(SingleThreadedExecutor::new()).configure_sets((
-            (Marks, Kinds, Meshes, Place).chain(),
+            (Hierarchy, Marks, Kinds, Meshes, Place).chain(),
             // Each kind touches only its own offer, so their order does not matter.
             Kinds.ambiguous_with(Kinds),
             Meshes.ambiguous_with(Meshes),

@@ -6,6 +6,7 @@ use bevy::{
 };
 
 use super::ecs::Sleep;
+use crate::hierarchy::Nearest;
 use crate::loading::{Arrivals, MissingGround, UnspawnedScenes};
 use crate::model::{ModelShape, Owners};
 use crate::{contact::GroundContact, settings::AlignToNormal, ticks::sort_and_dedup};
@@ -35,7 +36,9 @@ fn finish_baking(
     let look = arrivals.look();
     let ground_since = ground.expected_since(&mut arrivals);
     let expected = scenes.iter().filter(|it| arrivals.expected_since(it.1).is_some());
-    let unspawned: EntityHashSet = expected.filter_map(|it| owners.of(it.0)).collect();
+    let mut nearest = Nearest::new();
+    let unspawned: EntityHashSet =
+        expected.filter_map(|it| owners.of(it.0, &mut nearest)).collect();
 
     let mut done = Vec::new();
     baking.0.retain(|&entity, since| {

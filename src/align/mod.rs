@@ -42,17 +42,16 @@ pub(crate) use unspawned::pose_transforms;
 use self::baking::Baking;
 use self::ecs::{Access, Run, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
-use self::wake::{Lookout, add_wake_observers};
+use self::wake::Lookout;
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
 use crate::schedule::{AlignSystems, GroundSystems, UpdateGround};
 use crate::{ground::Ground, report::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<Baking>();
+    app.init_resource::<Baking>().init_resource::<Run>();
     register_stats(app);
-    add_wake_observers(app);
     watch_reparenting(app);
-    app.add_systems(UpdateGround, start_clock.before(GroundSystems::Marks));
+    app.add_systems(UpdateGround, start_clock.before(GroundSystems::Hierarchy));
     app.add_systems(schedule, align_entities.pipe(publish_stats).in_set(AlignSystems::Align));
 }
 
@@ -67,7 +66,7 @@ fn align_entities(
     names: Names,
     mut stacks: Local<Stacks>,
     mut lookout: Local<Lookout>,
-    mut last_run: Local<Run>,
+    mut last_run: ResMut<Run>,
     mut warned_of_winding: Local<bool>,
 ) {
     let run = last_run.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));

@@ -1,5 +1,7 @@
 //! Which models have gained, lost or swapped a part.
 
+use core::ops::ControlFlow;
+
 use bevy::{
     ecs::{entity_disabling::Disabled, system::SystemParam},
     prelude::*,
@@ -7,12 +9,10 @@ use bevy::{
 
 use crate::ticks::ChangedEntities;
 use crate::{
-    compat::{OnDiscard, OnInsert, OnRemove},
-    hierarchy::MOST_ANCESTORS,
-    settings::AlignToNormal,
+    compat::OnRemove, hierarchy::Nearest, rearranged::Rearranged, settings::AlignToNormal,
 };
 
-/// The entities that have lost a mesh or a sprite, have gained or lost a child, or are to be measured again.
+/// The entities that have lost a mesh or a sprite, or are to be measured again.
 #[derive(Resource, Default)]
 pub(super) struct Rebuilt(pub Vec<Entity>);
 
@@ -22,26 +22,10 @@ pub(super) fn build(app: &mut App) {
             rebuilt.0.push(event.entity);
         },
     );
-    app.add_observer(|event: OnInsert<ChildOf>, mut parents: Parents| parents.note(event.entity))
-        .add_observer(|event: OnDiscard<ChildOf>, mut parents: Parents| parents.note(event.entity));
     #[cfg(feature = "sprite")]
     app.add_observer(|event: OnRemove<Sprite>, mut rebuilt: ResMut<Rebuilt>| {
         rebuilt.0.push(event.entity)
     });
-}
-
-#[derive(SystemParam)]
-struct Parents<'w, 's> {
-    links: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
-    rebuilt: ResMut<'w, Rebuilt>,
-}
-
-impl Parents<'_, '_> {
-    fn note(&mut self, child: Entity) {
-        let parent = self.links.get(child).ok().map(ChildOf::parent);
-        let is_new = self.rebuilt.0.last() != parent.as_ref();
-        self.rebuilt.0.extend(parent.filter(|_| is_new));
-    }
 }
 
 #[derive(SystemParam)]
@@ -51,13 +35,17 @@ pub(super) struct PartEdits<'w, 's> {
     #[cfg(feature = "sprite")]
     sprites: (ChangedEntities<'w, 's, Sprite>, ChangedEntities<'w, 's, bevy::sprite::Anchor>),
     rebuilt: ResMut<'w, Rebuilt>,
+    pub rearranged: Res<'w, Rearranged>,
     owners: Owners<'w, 's>,
 }
 
 impl PartEdits<'_, '_> {
     /// Adds the aligned entity that each edit is at or below, some perhaps twice.
     pub fn list_owners(&self, owners: &mut Vec<Entity>) {
-        let mut add = |part| owners.extend(self.owners.of(part));
+        let mut nearest = Nearest::new();
+        let mut add = |part| owners.extend(self.owners.of(part, &mut nearest));
+        self.rearranged.reparented.iter().flat_map(|it| it.1).flatten().for_each(&mut add);
+        self.rearranged.revealed.iter().copied().for_each(&mut add);
         self.rebuilt.0.iter().copied().for_each(&mut add);
         self.solid.for_each(|part, _| add(part));
         self.flat.for_each(|part, _| add(part));
@@ -80,13 +68,11 @@ pub(crate) struct Owners<'w, 's> {
 
 impl Owners<'_, '_> {
     /// The nearest aligned entity at or above `part`.
-    pub fn of(&self, mut part: Entity) -> Option<Entity> {
-        for _ in 0..MOST_ANCESTORS {
-            match self.links.get(part).ok()? {
-                (_, true) => return Some(part),
-                (child_of, false) => part = child_of?.parent(),
-            }
-        }
-        None
+    pub fn of(&self, part: Entity, nearest: &mut Nearest<Entity>) -> Option<Entity> {
+        nearest.find(part, |entity| match self.links.get(entity) {
+            Ok((_, true)) => ControlFlow::Break(Some(entity)),
+            Ok((Some(child_of), false)) => ControlFlow::Continue(child_of.parent()),
+            _ => ControlFlow::Break(None),
+        })
     }
 }

@@ -132,7 +132,7 @@ fn measure_models(
 ) {
     let mut due = Vec::new();
     edited_settings.for_each(|entity, settings| due.extend(Request::of(settings).map(|_| entity)));
-    if !library.is_empty() {
+    if !library.is_empty() || !edits.rearranged.revealed.is_empty() {
         edits.list_owners(&mut due);
     }
     edits.clear();

@@ -5,8 +5,8 @@ use bevy::{
     prelude::*,
 };
 
-/// One run of the system that aligns.
-#[derive(Clone, Copy, Default)]
+/// One run of the system that aligns. The resource is the latest.
+#[derive(Resource, Clone, Copy, Default)]
 pub(crate) struct Run {
     /// Goes up in steps that leave room for the flags of [`Sleep`].
     number: u32,
@@ -23,7 +23,8 @@ impl Run {
         let number = self.number.checked_add(Self::STEP).unwrap_or_default().max(2 * Self::STEP);
         let tick = ticks.this_run();
         let ticks_since_last = tick.get().wrapping_sub(ticks.last_run().get());
-        *self = Self { number, seconds, tick, ticks_since_last };
+        (self.number, self.seconds, self.tick, self.ticks_since_last) =
+            (number, seconds, tick, ticks_since_last);
         *self
     }
 
@@ -57,6 +58,11 @@ impl Sleep {
                 | flag(on_planet, Self::ON_PLANET)
                 | flag(is_easing, Self::EASING),
         )
+    }
+
+    /// Makes the entity one that has missed a run, so that it wakes and trusts nothing.
+    pub fn reset(&mut self) {
+        *self = Self::default();
     }
 
     pub fn has_any(self, flags: u32) -> bool {

@@ -4,7 +4,6 @@
 //! - Gives: an [`Awake`] for each entity that must be aligned.
 
 mod dirty_ground;
-mod observers;
 mod rigid_moves;
 mod sleeper_grid;
 mod surroundings;
@@ -14,7 +13,6 @@ use core::ops::Range;
 use bevy::ecs::{change_detection::Tick, query::QueryFilter};
 
 pub(crate) use dirty_ground::RayBounds;
-pub(crate) use observers::add_wake_observers;
 pub(crate) use surroundings::{Lookout, Surroundings};
 
 use crate::align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep};

@@ -1,18 +1,15 @@
 //! Which entities an [`AlignSurface`] covers, and the shape that each kind of ground offers for them.
 
-use core::any::TypeId;
+use core::{any::TypeId, ops::ControlFlow};
 use std::sync::Arc;
 
-use bevy::{
-    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
-    prelude::*,
-};
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
-use crate::compat::{OnInsert, OnRemove};
-use crate::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
 use crate::settings::{AlignSurface, AlignToNormal};
-use crate::{ground::shapes::GroundShape, report::Names, ticks::ChangedEntities};
+use crate::{
+    ground::shapes::GroundShape, hierarchy::Nearest, rearranged::Rearranged, report::Names,
+};
 
 /// Which shape is an entity's ground when it has several: the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,67 +79,37 @@ impl Marked {
     }
 }
 
-/// The roots of the subtrees whose mark, or place in the hierarchy, may have changed.
-#[derive(Resource, Default)]
-pub(crate) struct Rearranged(Vec<Entity>);
-
-/// Observers cost nothing in a quiet frame, and miss nothing when a fixed schedule skips one.
-pub(crate) fn watch_hierarchy(app: &mut App) {
-    type Watched = (ChildOf, AlignSurface, AlignToNormal, Body, Disabled);
-
-    app.init_resource::<Rearranged>()
-        .add_observer(|event: OnInsert<Watched>, mut roots: ResMut<Rearranged>| {
-            roots.0.push(event.entity);
-        })
-        .add_observer(|event: OnRemove<Watched>, mut roots: ResMut<Rearranged>| {
-            roots.0.push(event.entity);
-        });
-}
-
 type Link = (Option<&'static AlignSurface>, Has<AlignToNormal>, Option<&'static ChildOf>);
 
 pub(crate) fn propagate_marks(
     mut commands: Commands,
-    mut rearranged: ResMut<Rearranged>,
-    edited_marks: ChangedEntities<AlignSurface>,
+    rearranged: Res<Rearranged>,
     links: Query<Link, Allow<Disabled>>,
-    children: Query<&Children, Allow<Disabled>>,
     mut all_marked: Query<(Option<&mut Marked>, Has<Disabled>), Allow<Disabled>>,
 ) {
-    // Newly marked entities, which overlapping subtrees reach more than once.
-    let mut added = EntityHashSet::new();
-    let mut roots = core::mem::take(&mut rearranged.0);
-    edited_marks.for_each(|entity, _| roots.push(entity));
-    roots.dedup();
-    for root in roots {
-        visit_subtree(root, &children, |entity| {
-            let Ok((all_marked, disabled)) = all_marked.get_mut(entity) else {
-                return;
-            };
-            match (mark_of(entity, &links).filter(|_| !disabled), all_marked) {
-                // The write also has the surface placed again, under its new ancestors.
-                (Some(mark), Some(mut all_marked)) => all_marked.mark = mark,
-                (Some(mark), None) if added.insert(entity) => {
-                    let all_marked = Marked { mark, warned: false, offers: default() };
-                    commands.entity(entity).try_insert(all_marked);
-                }
-                (None, Some(_)) => drop(commands.entity(entity).try_remove::<Marked>()),
-                (_, None) => {}
+    // The nearest mark counts, unless it has no layers or something aligned comes first.
+    let step = |entity| match links.get(entity) {
+        Ok((Some(mark), ..)) => ControlFlow::Break(Some(*mark).filter(|mark| mark.layers != 0)),
+        Ok((None, false, Some(child_of))) => ControlFlow::Continue(child_of.parent()),
+        _ => ControlFlow::Break(None),
+    };
+    let mut marks = Nearest::new();
+    for &entity in &rearranged.affected {
+        let Ok((marked, is_disabled)) = all_marked.get_mut(entity) else { continue };
+        match (marks.find(entity, step).filter(|_| !is_disabled), marked) {
+            // The write also has the surface placed again, under its new ancestors.
+            (Some(mark), Some(mut marked)) => marked.mark = mark,
+            (Some(mark), None) => {
+                commands.entity(entity).try_insert(Marked {
+                    mark,
+                    warned: false,
+                    offers: default(),
+                });
             }
-        });
-    }
-}
-
-/// The nearest mark at or above `entity`, unless it has no layers or something aligned comes first.
-fn mark_of(mut entity: Entity, links: &Query<Link, Allow<Disabled>>) -> Option<AlignSurface> {
-    for _ in 0..MOST_ANCESTORS {
-        match links.get(entity).ok()? {
-            (Some(mark), ..) => return Some(*mark).filter(|mark| mark.layers != 0),
-            (None, true, _) => return None,
-            (None, false, child_of) => entity = child_of?.parent(),
+            (None, Some(_)) => drop(commands.entity(entity).try_remove::<Marked>()),
+            (None, None) => {}
         }
     }
-    None
 }
 
 pub(crate) fn warn_if_nothing_is_marked(

@@ -36,7 +36,6 @@ use crate::schedule::{GroundSystems, UpdateGround};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Ground>();
-    marks::watch_hierarchy(app);
     ancestry::build(app);
     app.add_systems(
         UpdateGround,
