@@ -4,12 +4,12 @@
 //! - Gives: a [`Gathered`] for each packet of eight, in which riders have gone along with their ground.
 //!   The stages up to pose read nothing else of the ECS.
 
-mod carry;
 mod local_pose;
 mod local_to_world;
 mod motion;
 mod placement;
 mod previous;
+mod riding;
 mod settings;
 mod surface_frames;
 mod travel;
@@ -26,7 +26,7 @@ pub(crate) use settings::Settings;
 pub(crate) use surface_frames::SurfaceFrames;
 pub(crate) use validation::{all_are_valid, validate};
 
-use self::carry::{carry_rotation, carry_translation};
+use self::riding::{move_with_ground, turn_with_ground};
 use self::travel::Travel;
 use crate::align::ecs::{Centre, HierarchyCache, Rows};
 use crate::align::options::Uses;
@@ -133,8 +133,8 @@ fn follow_ground(
         causes,
     );
     motion.account_for_ground(&travel, settings, placement, previous);
-    carry_translation(&travel, motion, placement);
-    let turned = carry_rotation(settings, &surfaces, motion, placement, previous);
+    move_with_ground(&travel, motion, placement);
+    let turned = turn_with_ground(settings, &surfaces, motion, placement, previous);
     if (turned | motion.rides | motion.restarts).any() {
         placement.locate(settings, previous, centre);
     }

@@ -68,7 +68,7 @@ pub(crate) fn align_carriers(
     run: Run,
 ) -> Report {
     let entities: EntityHashSet =
-        ground.carried().flat_map(|it| it.carriers.iter().copied()).collect();
+        ground.on_carriers().flat_map(|it| it.carriers.iter().copied()).collect();
     stacks.supports.retain(|entity, _| entities.contains(entity));
     let mut carriers = lowest_first(&entities, access, ground, run);
     for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
@@ -173,7 +173,7 @@ fn lowest_first(
 fn move_ground(moved: &EntityHashSet, access: &mut Access, ground: &mut Ground) {
     let on_moved = |surface: &&Surface| surface.carriers.iter().any(|it| moved.contains(it));
     let surfaces: Vec<_> =
-        ground.carried().filter(on_moved).map(|surface| surface.entity).collect();
+        ground.on_carriers().filter(on_moved).map(|surface| surface.entity).collect();
     let hierarchy = access.p0();
     for entity in surfaces {
         ground.relocate(entity, &hierarchy);

@@ -49,8 +49,8 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 let verdict = wake::judge(&rows, row, run, &mut self.hierarchy, around);
                 if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
                     self.report.deferred.push(rows.entities[row]);
-                } else if matches!(verdict, Verdict::Carried) {
-                    write::write_carried(rows.row(row), self.hierarchy.ground, run);
+                } else if matches!(verdict, Verdict::MovedWithGround) {
+                    write::move_contact(rows.row(row), self.hierarchy.ground, run);
                 } else if let Some(cause) = verdict.cause() {
                     if batch.last().is_none_or(|last: &Awake| last.row + 1 != row) {
                         rows.prefetch(row);

@@ -48,7 +48,7 @@ pub(crate) enum Verdict {
     /// Asleep, which took a test against the changed ground that a `SleeperGrid` would have spared.
     Tested,
     /// It has moved with its ground. Its pose holds, and only its contact must follow.
-    Carried,
+    MovedWithGround,
     Awake(Cause),
     /// Its parent or planet is not in the hierarchy that was given. If that is the whole hierarchy, the
     /// ancestor is gone, and the entity wakes for this cause, if any.
@@ -59,7 +59,7 @@ impl Verdict {
     /// For a verdict that was reached with the whole hierarchy.
     pub fn cause(self) -> Option<Cause> {
         match self {
-            Self::Asleep | Self::Tested | Self::Carried => None,
+            Self::Asleep | Self::Tested | Self::MovedWithGround => None,
             Self::Awake(cause) => Some(cause),
             Self::AncestorNotFound(cause) => cause,
         }
@@ -139,9 +139,9 @@ pub(crate) fn judge(
         Verdict::Awake(added.unwrap_or(Cause::Reset))
     } else if let Ancestor::Moved(mover) = parent
         && !(is_written || sleep.has_any(Sleep::EASING | Sleep::NO_GROUND))
-        && around.rigid_moves.carry(rows, row, mover, hierarchy)
+        && around.rigid_moves.include(rows, row, mover, hierarchy)
     {
-        Verdict::Carried
+        Verdict::MovedWithGround
     } else if planet != Ancestor::Still {
         Verdict::Awake(Cause::Reset)
     } else if parent != Ancestor::Still {

@@ -35,7 +35,7 @@ impl RigidMoves {
 
     /// Whether all that decides the pose of a row has gone with its parent's `mover`: its ground and its up.
     #[inline]
-    pub fn carry(
+    pub fn include(
         &self,
         rows: &Rows,
         row: usize,

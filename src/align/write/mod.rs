@@ -114,7 +114,7 @@ fn note_arrival(lane: usize, Results { rays, plane, .. }: Results, report: &mut 
 
 /// Brings the contact of an entity that has slept on moving ground to where that ground is now.
 #[inline]
-pub(crate) fn write_carried(
+pub(crate) fn move_contact(
     Row { contact: (contact, tick), sleep, .. }: Row,
     ground: &Ground,
     run: Run,

@@ -20,7 +20,7 @@ pub(crate) struct Ground {
     first: u32,
     pub broad_phase: BroadPhase,
     /// The surfaces that are aligned, or are below something aligned.
-    carried: EntityHashSet,
+    on_carriers: EntityHashSet,
     /// The 2D surfaces, each with its parent.
     planar: EntityHashMap<Option<Entity>>,
     /// Where each marked entity with no shape of its own is, such as the root of a planet's scene.
@@ -56,8 +56,8 @@ impl Ground {
         self.slots.get(slot as usize).into_iter().for_each(prefetch::<5, _>);
     }
 
-    pub fn carried(&self) -> impl Iterator<Item = &Surface> {
-        self.carried.iter().filter_map(|&entity| self.surface(entity))
+    pub fn on_carriers(&self) -> impl Iterator<Item = &Surface> {
+        self.on_carriers.iter().filter_map(|&entity| self.surface(entity))
     }
 
     /// The origin, in world space, of an entity that is marked or is ground.
@@ -84,8 +84,8 @@ impl Ground {
             return;
         }
         match new.carriers.is_empty() {
-            true => self.carried.remove(&entity),
-            false => self.carried.insert(entity),
+            true => self.on_carriers.remove(&entity),
+            false => self.on_carriers.insert(entity),
         };
         match new.shape.is_planar() {
             true => self.planar.insert(entity, new.parent),
@@ -129,7 +129,7 @@ impl Ground {
             self.changes.note(self.slots[slot as usize].take().as_ref(), None);
             self.broad_phase.set(slot, None);
             self.free_slots.push(slot);
-            self.carried.remove(&entity);
+            self.on_carriers.remove(&entity);
             self.planar.remove(&entity);
             self.note_if_empty();
         }

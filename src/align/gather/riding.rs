@@ -8,7 +8,7 @@ use crate::{align::options::Uses, simd::*};
 
 /// Moves riders with their ground, and puts children that restart back where the game placed them.
 #[inline(always)]
-pub(crate) fn carry_translation(
+pub(crate) fn move_with_ground(
     travel: &Travel,
     motion: &Motion,
     Placement { local, space, .. }: &mut Placement,
@@ -23,7 +23,7 @@ pub(crate) fn carry_translation(
 
 /// Turns the remembered rotations by what the ground has turned, so that no heading is read into that and
 /// easing goes on. A rider's `Transform` is turned too. Returns the lanes that were turned.
-pub(crate) fn carry_rotation(
+pub(crate) fn turn_with_ground(
     settings: &Settings,
     surfaces: &SurfaceFrames,
     motion: &Motion,
