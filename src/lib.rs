@@ -29,6 +29,7 @@
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
 //! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
+//! | Say that you moved the world, or teleported something | [`OriginShifted`], [`Teleported`] |
 //! | Order your systems | [`AlignSystems`] |
 //! | Use only the rotations | [`math`] |
 //!
@@ -100,7 +101,7 @@ pub use query::GroundQuery;
 pub use schedule::AlignSystems;
 pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
-    PitchLimits, RestRotation, SnapMode, Support, TiltAxes,
+    OriginShifted, PitchLimits, RestRotation, SnapMode, Support, Teleported, TiltAxes,
 };
 
 /// What a game needs. Nothing in it clashes with `bevy::prelude`.
@@ -114,8 +115,9 @@ pub mod prelude {
     pub use crate::{
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
         GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
-        GroundTiles, HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, PitchLimits,
-        Remeasure, RestRotation, SnapMode, Support, TileShape, TileShapes, TiltAxes,
+        GroundTiles, HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, OriginShifted,
+        PitchLimits, Remeasure, RestRotation, SnapMode, Support, Teleported, TileShape, TileShapes,
+        TiltAxes,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
@@ -128,6 +130,8 @@ pub mod prelude {
 pub struct AlignPlugin {
     schedule: InternedScheduleLabel,
     after_asset_events: bool,
+    may_guess: bool,
+    is_for_rollback: bool,
 }
 
 impl AlignPlugin {
@@ -136,7 +140,12 @@ impl AlignPlugin {
     /// Easing follows that schedule's clock.
     #[must_use]
     pub fn new(schedule: impl ScheduleLabel) -> Self {
-        Self { schedule: schedule.intern(), after_asset_events: true }
+        Self {
+            schedule: schedule.intern(),
+            after_asset_events: true,
+            may_guess: true,
+            is_for_rollback: false,
+        }
     }
 
     /// Does not wait for Bevy's `AssetEventSystems`. Default: it waits.
@@ -150,6 +159,26 @@ impl AlignPlugin {
     #[must_use]
     pub fn without_asset_ordering(mut self) -> Self {
         self.after_asset_events = false;
+        self
+    }
+
+    /// Takes only [`Teleported`] for a teleport, and only [`OriginShifted`] for a shift of the world.
+    ///
+    /// Default: a long move is taken for one too. Long means more than four step heights sideways in one run, or
+    /// more than one up or down, where a step height counts as at least one unit.
+    #[must_use]
+    pub fn without_guessing(mut self) -> Self {
+        self.may_guess = false;
+        self
+    }
+
+    /// Marks [`GroundContact`] as changed whenever anything in it changes, and wakes an entity whose contact was
+    /// written. Use it with a network crate that saves only marked changes, as lightyear does.
+    ///
+    /// Default: the contact is marked only when its answer changes.
+    #[must_use]
+    pub fn for_rollback(mut self) -> Self {
+        self.is_for_rollback = true;
         self
     }
 }
@@ -182,7 +211,7 @@ impl Plugin for AlignPlugin {
         ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);
-        align::build(app, self.schedule);
+        align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
         #[cfg(feature = "profiles")]
         profile::build(app);
     }

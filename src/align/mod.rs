@@ -22,6 +22,7 @@ mod probe;
 mod raycast;
 mod rest;
 pub(crate) mod state;
+mod stated_moves;
 mod support;
 #[cfg(test)]
 mod tests;
@@ -36,19 +37,20 @@ use bevy::{
     prelude::*,
 };
 
-pub(crate) use ecs::Sleep;
+pub(crate) use ecs::{Run, Sleep};
 pub(crate) use unspawned::pose_transforms;
 
 use self::baking::Baking;
-use self::ecs::{Access, Run, watch_reparenting};
+use self::ecs::{Access, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::Lookout;
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
 use crate::schedule::{AlignSystems, GroundSystems, UpdateGround};
 use crate::{ground::Ground, report::Names};
 
-pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
-    app.init_resource::<Baking>().init_resource::<Run>();
+pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
+    app.init_resource::<Baking>().insert_resource(run);
+    stated_moves::build(app);
     register_stats(app);
     watch_reparenting(app);
     app.add_systems(UpdateGround, start_clock.before(GroundSystems::Hierarchy));

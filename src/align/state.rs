@@ -28,6 +28,15 @@ pub(crate) struct State {
     pub warned: u8,
 }
 
+impl State {
+    /// Adds `by` to all that is remembered in the parent's space, after that space was shifted under the entity.
+    pub fn shift(&mut self, by: Vec3) {
+        for point in [&mut self.translation, &mut self.placed, &mut self.anchor.point_in_parent] {
+            *point += by;
+        }
+    }
+}
+
 impl Default for State {
     fn default() -> Self {
         Self {
@@ -43,6 +52,19 @@ impl Default for State {
             footing: Footing::NotYet,
             warned: 0,
         }
+    }
+}
+
+/// Hints and warnings change no result, and the options follow from the settings.
+impl PartialEq for State {
+    fn eq(&self, other: &Self) -> bool {
+        // The translations of an entity that has not been aligned are NaN.
+        let places =
+            |it: &Self| [it.translation, it.placed].map(|it| it.to_array().map(f32::to_bits));
+        let others = |it: &Self| {
+            (it.anchor, it.sink_depth, it.step_lag, it.remembered_heights, it.top, it.footing)
+        };
+        places(self) == places(other) && others(self) == others(other)
     }
 }
 
@@ -75,13 +97,13 @@ impl PackedDirection {
 ///
 /// So when an entity and its ground move alike nothing has happened, and centimetres count however far
 /// the ground is from the world's origin.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Anchor {
-    /// The entity's origin.
-    pub origin: Vec3,
     /// The point and the normal of its contact.
     pub point: Vec3,
     pub normal: Vec3,
+    /// That point in the space of the entity's parent, or of the world if it has none.
+    pub point_in_parent: Vec3,
     /// The surface's rotation in the space of the entity's parent, or zero if that is not known. A `Quat`
     /// would pad the contact.
     pub surface_rotation: [f32; 4],
@@ -90,7 +112,7 @@ pub(crate) struct Anchor {
 /// The heights that an entity goes back to if ground is added there, as when a chunk streams in.
 ///
 /// Each is in world units above the ground that the entity is on, or is [`NONE`](Self::NONE).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct RememberedHeights {
     /// Where the game put the entity.
     pub placed: f32,

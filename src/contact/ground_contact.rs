@@ -1,6 +1,6 @@
 //! What an entity stands on.
 
-use bevy::{math::ops, prelude::*};
+use bevy::{ecs::entity::MapEntities, math::ops, prelude::*};
 
 use super::hit::{GroundHit, GroundMiss};
 use crate::align::state::State;
@@ -8,11 +8,12 @@ use crate::align::state::State;
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
 ///
-/// It is marked as changed only when its answer changes, and is neither cloned nor saved. An
+/// It is marked as changed only when its answer changes, unless the plugin is
+/// [`for_rollback`](crate::AlignPlugin::for_rollback). It is neither cloned nor saved. An
 /// inspector can read it through `World::get_reflect`. It has no `ReflectComponent`, which would put it
 /// in every scene.
 #[derive(Component, Reflect, Clone, Copy, Debug)]
-#[reflect(Default, Clone, Debug)]
+#[reflect(Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[component(clone_behavior = Ignore)]
 pub struct GroundContact {
@@ -27,6 +28,9 @@ pub struct GroundContact {
     /// It travels here so that a game which restores the contact, for rollback, restores all of it.
     #[reflect(ignore)]
     pub(crate) state: State,
+    /// A hash of the settings, scale and rest that the entity had. It fills what would be padding.
+    #[reflect(ignore)]
+    fingerprint: [u8; 3],
 }
 
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +50,25 @@ impl Default for GroundContact {
             normal: Vec3::Y,
             chord_squared: 0.0,
             state: State::default(),
+            fingerprint: [0; 3],
+        }
+    }
+}
+
+/// Two contacts are equal if an entity would go on from both in the same way.
+impl PartialEq for GroundContact {
+    fn eq(&self, other: &Self) -> bool {
+        let all = |it: &Self| {
+            (it.status, it.surface, it.point, it.normal, it.chord_squared, it.fingerprint)
+        };
+        all(self) == all(other) && self.state == other.state
+    }
+}
+
+impl MapEntities for GroundContact {
+    fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
+        if self.surface != Entity::PLACEHOLDER {
+            self.surface = mapper.get_mapped(self.surface);
         }
     }
 }
@@ -70,6 +93,18 @@ impl GroundContact {
             Status::Miss(reason) => Some(reason),
             _ => None,
         }
+    }
+
+    #[inline]
+    pub(crate) fn fingerprint(&self) -> u32 {
+        let [a, b, c] = self.fingerprint;
+        u32::from_le_bytes([a, b, c, 0])
+    }
+
+    #[inline]
+    pub(crate) fn set_fingerprint(&mut self, fingerprint: u32) {
+        let [a, b, c, _] = fingerprint.to_le_bytes();
+        self.fingerprint = [a, b, c];
     }
 
     pub(crate) fn is_hit(&self) -> bool {

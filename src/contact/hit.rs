@@ -1,13 +1,14 @@
 //! The answers that the ground gives.
 
-use bevy::prelude::*;
+use bevy::{ecs::entity::MapEntities, prelude::*};
 
 /// A place on the ground.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(MapEntities, Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct GroundHit {
     /// The entity that has the mesh, collider or other shape.
+    #[entities]
     pub surface: Entity,
     /// In world space. Under a footprint, this is on the fitted plane.
     pub point: Vec3,

@@ -169,9 +169,7 @@ fn place_cells(
         if let Some(mut contact) =
             contact.filter(|_| crossed != CellCoord::ZERO && !child_of.is_changed())
         {
-            let (state, shift) =
-                (&mut contact.bypass_change_detection().state, grid.offset(crossed).as_vec3());
-            (state.translation, state.placed) = (state.translation + shift, state.placed + shift);
+            contact.bypass_change_detection().state.shift(grid.offset(crossed).as_vec3());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The component that makes an entity lean with the ground.
 
-use bevy::prelude::*;
+use bevy::{ecs::entity::MapEntities, prelude::*};
 
 use super::options::{
     AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
@@ -36,7 +36,7 @@ use super::rest::RestRotation;
 /// faces count, flipped, only when the line meets no upward one.
 ///
 /// An entity whose settings fail [`check`](Self::check) is left alone, with one warning.
-#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[derive(Component, MapEntities, Reflect, Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]

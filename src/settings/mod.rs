@@ -2,6 +2,7 @@
 
 mod align_to_normal;
 mod check;
+mod moves;
 mod options;
 mod presets;
 mod rest;
@@ -9,6 +10,7 @@ mod surface;
 
 pub use align_to_normal::AlignToNormal;
 pub use check::InvalidSetting;
+pub use moves::{OriginShifted, Teleported};
 pub use options::{
     AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, Support, TiltAxes,
 };

@@ -4,7 +4,10 @@ use bevy::{ecs::change_detection::Tick, prelude::*};
 use smallvec::SmallVec;
 
 use super::rows::{Column, Rows};
-use super::{sleep::Sleep, table::Aligned};
+use super::{
+    sleep::{Run, Sleep},
+    table::Aligned,
+};
 use crate::contact::{GroundContact, GroundMiss};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::{hierarchy::Body, model::ModelShape};
@@ -68,14 +71,16 @@ impl Copies {
     }
 
     /// Writes back what differs. Returns whether any `Transform` did.
-    pub fn write_back(&self, aligned: &mut Query<Aligned>) -> bool {
+    pub fn write_back(&self, aligned: &mut Query<Aligned>, run: Run) -> bool {
         let mut moved = false;
         for (row, &entity) in self.entities.iter().enumerate() {
             let (Ok(mut item), contact) = (aligned.get_mut(entity), &self.written.2[row]) else {
                 continue;
             };
             *item.sleep = self.sleeps[row];
-            if !item.contact.answers_like(contact) {
+            if !item.contact.answers_like(contact)
+                || run.is_for_rollback && *item.contact != *contact
+            {
                 item.contact.set_changed();
             }
             *item.contact.bypass_change_detection() = *contact;

@@ -49,7 +49,7 @@ fn keep_rest(
     (own, parent): (GlobalTransform, GlobalTransform),
     transform: &Transform,
     rest: &mut Mut<RestRotation>,
-    GroundContact { state, .. }: &mut GroundContact,
+    GroundContact { state, point, .. }: &mut GroundContact,
 ) {
     let in_place = own.reparented_to(&parent);
     state.anchor.surface_rotation = [0.0; 4];
@@ -57,6 +57,7 @@ fn keep_rest(
         < state.translation.distance(transform.translation)
     {
         (state.translation, state.placed) = (in_place.translation, in_place.translation);
+        state.anchor.point_in_parent = parent.affine().inverse().transform_point3(*point);
     }
     let likeness = |it: Quat| it.normalize().dot(transform.rotation).abs();
     if let Some((old, applied)) = rest.get().zip(rest.applied())

@@ -13,10 +13,18 @@ pub(crate) struct Run {
     pub seconds: f32,
     pub tick: Tick,
     ticks_since_last: u32,
+    /// The two choices of the `AlignPlugin`, which are the same in every run.
+    pub may_guess: bool,
+    pub is_for_rollback: bool,
 }
 
 impl Run {
     const STEP: u32 = Sleep::FLAGS + 1;
+
+    /// The one before the first.
+    pub fn new(may_guess: bool, is_for_rollback: bool) -> Self {
+        Self { may_guess, is_for_rollback, ..default() }
+    }
 
     pub fn advance(&mut self, ticks: &SystemChangeTick, seconds: f32) -> Self {
         // The first number is far from the 0 of a new entity.

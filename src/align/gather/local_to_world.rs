@@ -55,6 +55,14 @@ impl<'a> LocalToWorld<'a> {
         self.parents.is_some()
     }
 
+    /// A number for each parent that changes with its scale, and not when it moves or turns.
+    #[inline(always)]
+    pub fn stretch(&self) -> f32x8 {
+        let Some(parents) = &self.parents else { return f32x8::ZERO };
+        let squared = |axis| parents.column(axis).length_squared();
+        narrow(squared(0) + squared(1) * 2.0 + squared(2) * 4.0)
+    }
+
     /// The orientation of each parent in the world.
     pub fn parent_rotation(&self) -> Option<Quatx8> {
         self.parents.as_ref().map(|it| it.rotation)

@@ -4,6 +4,10 @@
 //! - Gives: a [`Gathered`] for each packet of eight, in which riders have gone along with their ground.
 //!   The stages up to pose read nothing else of the ECS.
 
+mod decision;
+mod fingerprint;
+mod ground_move;
+mod guesses;
 mod local_pose;
 mod local_to_world;
 mod motion;
@@ -12,25 +16,24 @@ mod previous;
 mod riding;
 mod settings;
 mod surface_frames;
-mod travel;
 mod underside;
 mod validation;
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
-
+pub(crate) use decision::Move;
+pub(crate) use ground_move::rounding_at;
 pub(crate) use local_to_world::LocalToWorld;
 pub(crate) use motion::Motion;
-pub(crate) use placement::{Placement, Up};
+pub(crate) use placement::Placement;
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
 pub(crate) use surface_frames::SurfaceFrames;
 pub(crate) use validation::{all_are_valid, validate};
 
-use self::riding::{move_with_ground, turn_with_ground};
-use self::travel::Travel;
-use crate::align::ecs::{Centre, HierarchyCache, Rows};
+use self::{fingerprint::Fingerprint, ground_move::GroundMove};
+use crate::align::ecs::{Centre, HierarchyCache, Rows, Run};
 use crate::align::options::Uses;
-use crate::align::wake::{Awake, Cause};
+use crate::align::wake::{Awake, Cause, Surroundings};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::simd::*;
 use crate::{contact::GroundContact, ground::Ground, hierarchy::WorldTransform, model::ModelShape};
@@ -45,12 +48,17 @@ pub(crate) struct Gathered<'a> {
     pub previous: Previous<'a>,
     /// How it has moved since.
     pub motion: Motion,
+    pub fingerprint: Fingerprint,
 }
 
 /// The components of `count` entities. A lane beyond those repeats the last.
 pub(crate) struct Components<'a> {
     pub count: usize,
-    pub causes: [Cause; LANES],
+    /// The lanes that have missed a run, or have new ancestors or a new model.
+    pub is_reset: Mask,
+    /// The lanes whose last surface may not be where it was.
+    pub ground_may_have_moved: Mask,
+    pub may_guess: bool,
     pub settings: [&'a AlignToNormal; LANES],
     pub transforms: [&'a Transform; LANES],
     pub rests: [&'a RestRotation; LANES],
@@ -71,7 +79,9 @@ impl<'a> Components<'a> {
 
         Self {
             count: transforms.len(),
-            causes: [Cause::Added; LANES],
+            is_reset: Mask::ALL,
+            ground_may_have_moved: Mask::ALL,
+            may_guess: false,
             settings: [settings; LANES],
             transforms: padded(transforms),
             rests: [NO_REST; LANES],
@@ -93,96 +103,105 @@ impl<'a> Components<'a> {
         let packet = packets.push_mut(Gathered {
             settings: Settings::new(self.settings, self.contacts),
             placement: Placement::default(),
-            previous: Previous::new(self.rests, self.contacts, self.causes, ground),
+            previous: Previous::new(self.rests, self.contacts, ground),
             motion: Motion::default(),
+            fingerprint: default(),
         });
-        let Gathered { settings, placement, previous, motion } = packet;
+        let Gathered { settings, placement, previous, motion, fingerprint } = packet;
         settings.active = Mask::first(self.count) & placement.local.read(self.transforms);
         previous.keep_only(settings.active);
         placement.read(self.parents, self.models, settings, previous, &mut centre);
         if settings.uses(Uses::Underside).any() {
             underside::lay_down(settings, previous, placement);
         }
-        motion.read(settings, placement, previous, self.causes);
-
-        // With no parent and on ground that stands still, what the game wrote is all that has happened.
-        let moved = &ground.changes.moved;
-        if self.parents.is_some()
-            || self.causes.contains(&Cause::Reset)
-            || !moved.is_empty() && self.contacts.iter().any(|it| moved.contains_key(&it.surface))
-        {
-            follow_ground(packet, self.causes, &mut centre);
+        *fingerprint = Fingerprint::new(settings, placement);
+        let undecided = motion.read(settings, placement, previous, !self.ground_may_have_moved);
+        if undecided.any() {
+            self.judge_against_ground(packet, undecided, &mut centre);
         }
     }
-}
 
-/// Judges each move against the ground, and takes along whatever goes with that ground.
-fn follow_ground(
-    Gathered { settings, placement, previous, motion }: &mut Gathered,
-    causes: [Cause; LANES],
-    centre: &mut dyn FnMut(usize) -> Option<Centre>,
-) {
-    let surfaces = previous.surfaces();
-    let travel = Travel::new(
-        motion.displacement,
-        motion.tolerance,
-        settings.active,
-        placement,
-        previous,
-        &surfaces,
-        causes,
-    );
-    motion.account_for_ground(&travel, settings, placement, previous);
-    move_with_ground(&travel, motion, placement);
-    let turned = turn_with_ground(settings, &surfaces, motion, placement, previous);
-    if (turned | motion.rides | motion.restarts).any() {
-        placement.locate(settings, previous, centre);
+    /// Decides what has happened to some `lanes`, and takes along whatever goes with its ground.
+    fn judge_against_ground(
+        &self,
+        packet: &mut Gathered,
+        lanes: Mask,
+        centre: &mut dyn FnMut(usize) -> Option<Centre>,
+    ) {
+        let Gathered { settings, placement, previous, motion, fingerprint } = packet;
+        let (now, start) = (fingerprint.with_rest(previous.rest), placement.local.translation);
+        let differs = Mask::from_fn(|lane| now[lane] != self.contacts[lane].fingerprint());
+        motion.is_edited = lanes & (self.is_reset | differs);
+        let mut ground = GroundMove::new(placement, previous, motion.tolerance);
+        ground.has_turned &= lanes;
+        motion.decide((lanes, self.may_guess), &ground, settings, placement, previous);
+        riding::go_with_ground((&ground, motion), settings, placement, previous);
+        if (ground.has_turned | !placement.local.translation.simd_eq(start)).any() {
+            placement.locate(settings, previous, centre);
+        }
     }
 }
 
 /// Gathers rows that have passed [`validate`], which listed their `parents`.
 pub(crate) fn gather_rows<'a, 'b: 'a>(
-    rows: &'a Rows,
-    batch: &[Awake],
-    parents: &'a [WorldTransform],
+    (rows, batch, parents): (&'a Rows, &[Awake], &'a [WorldTransform]),
+    (run, around): (Run, &Surroundings),
     hierarchy: &mut HierarchyCache<'b, impl QueryFilter>,
     packets: &mut Vec<Gathered<'a>>,
 ) {
     let (mut parents, ground) = (parents.chunks(LANES), hierarchy.ground);
-    for packet in batch.chunks(LANES) {
-        let awake = padded(packet);
+    for (index, packet) in batch.chunks(LANES).enumerate() {
+        let (awake, parents) = (padded(packet), parents.next().map(padded));
+        let contacts = each(|lane| &rows.contacts.values[awake[lane].row]);
+        let is_reset = Mask::from_fn(|lane| awake[lane].cause >= Cause::Reset);
+        let was_restored = Mask::from_fn(|lane| run.is_new(rows.contacts.ticks[awake[lane].row]));
+        let is_listed =
+            || Mask::from_fn(|lane| ground.changes.moved.contains_key(&contacts[lane].surface));
         let components = Components {
             count: packet.len(),
-            causes: each(|lane| awake[lane].cause),
+            is_reset,
+            ground_may_have_moved: match parents {
+                Some(_) => Mask::ALL,
+                None if ground.changes.moved.is_empty() => is_reset | was_restored,
+                None => is_reset | was_restored | is_listed(),
+            },
+            may_guess: run.may_guess,
             settings: each(|lane| &rows.settings[awake[lane].row]),
             transforms: each(|lane| &rows.transforms.values[awake[lane].row]),
             rests: each(|lane| &rows.rests.values[awake[lane].row]),
-            contacts: each(|lane| &rows.contacts.values[awake[lane].row]),
+            contacts,
             models: each(|lane| rows.models.get(awake[lane].row)),
-            parents: parents.next().map(padded),
+            parents,
         };
         let centre = |lane: usize| hierarchy.centre(components.settings[lane].up).ok().flatten();
         components.gather(ground, centre, packets);
-    }
-    if !ground.changes.edited.is_empty() {
-        packets.iter_mut().for_each(|packet| follow_edits(packet, ground));
+
+        let Gathered { settings, motion, .. } = &mut packets[index];
+        motion.reuses_hit = motion.reuses_hit.filter(|lane| {
+            awake[lane].cause == Cause::Touched
+                && !around.disturb(rows, awake[lane].row, run, hierarchy)
+        });
+        settings.active &=
+            !motion.reuses_hit.and(|| !settings.uses_any([Uses::Easing, Uses::StepEasing]));
+        if !ground.changes.edited.is_empty() {
+            follow_edits(&mut packets[index], ground);
+        }
     }
 }
 
 /// Moves the last hit of each snapped entity to where an edit of its ground has taken it.
 fn follow_edits(
-    Gathered { settings, placement, previous, motion }: &mut Gathered,
+    Gathered { settings, placement, previous, motion, .. }: &mut Gathered,
     ground: &Ground,
 ) {
     let points = previous.point();
-    for lane in settings.uses(Uses::Snap) & motion.is_standing {
+    for lane in settings.uses(Uses::Snap) & motion.is_standing(previous) & !motion.reuses_hit {
         let (point, up) = (points.at(lane), placement.up.direction.at(lane));
         if let Some(rise) = ground.rise_by_edit(previous.contacts[lane].surface, point, up) {
             previous.moved_by_edit.set(lane, (up * rise).as_vec3());
             motion
                 .ground_displacement
                 .set(lane, motion.ground_displacement.at(lane) + (up * rise).as_vec3());
-            motion.ground_moved |= Mask::of(lane);
         }
     }
 }

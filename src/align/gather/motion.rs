@@ -1,110 +1,134 @@
-//! How each entity of a packet has moved since its last alignment.
+//! What has happened to each entity of a packet since its last alignment.
 
+use super::decision::{Evidence, Move, decide};
+use super::ground_move::{GroundMove, rounding_at};
 use super::placement::{Placement, Up};
-use super::travel::{Travel, are_alike, rounding_at};
 use super::{previous::Previous, settings::Settings};
-use crate::align::{options::Uses, wake::Cause};
-use crate::simd::*;
+use crate::{align::options::Uses, simd::*};
 
 #[derive(Default)]
 pub(crate) struct Motion {
-    /// The lanes that woke because a `Transform` was written.
-    pub is_written: Mask,
-    /// The lanes whose settings, rest or planet changed, or that are new.
-    pub is_reset: Mask,
-    /// The lanes that only ease, and keep their last hit. Where an entity looks depends on its own pose, so
-    /// to look again could send it to and fro for ever.
+    /// The lanes of each [`Move`].
+    moves: [Mask; 5],
+    /// The lanes whose settings, model, scale or rest are not what they were.
+    pub is_edited: Mask,
+    /// The lanes that the game has left alone, on ground that has not slid under them. They keep their anchor.
+    pub is_anchored: Mask,
+    /// Those of them around which nothing has changed either. They keep their last hit: where an entity looks
+    /// depends on its own pose, so to look again could send it to and fro for ever.
     pub reuses_hit: Mask,
-    /// How far the game has moved the entity, in world space, less any move that its ground shared. NaN if it
-    /// has not been aligned before.
+    /// How far the game has moved the entity, in world space, less any move that its ground shared. NaN if it is new.
     pub displacement: Vec3x8,
-    /// The distance within which rounding hides a displacement, in world units.
-    pub tolerance: f32x8,
-    pub was_moved: Mask,
-    /// The lanes that were put somewhere else altogether, so that their last hit says nothing.
-    pub was_teleported: Mask,
-    /// The lanes that had ground, and were not teleported.
-    pub is_standing: Mask,
-    /// How far above the foot the ground is that the entity was last put on.
-    pub sink_depth: f32x8,
     /// How far the ground has moved or been edited, in world space, less any move that the entity shared.
     pub ground_displacement: Vec3x8,
-    pub ground_moved: Mask,
-    /// The lanes that go along with their ground in this run.
-    pub rides: Mask,
-    /// The translation that the game last gave the entity, and the lanes that start from there again.
+    /// The distance within which rounding hides a displacement, in world units.
+    pub tolerance: f32x8,
+    /// How far above the foot the ground is that the entity was last put on.
+    pub sink_depth: f32x8,
+    /// The translation that the game last gave the entity.
     pub placed: Vec3x8,
-    pub restarts: Mask,
 }
 
 impl Motion {
-    /// Takes what the game wrote for the whole move.
+    /// Takes each short move for a walk, in the lanes whose ground is known to stand still. That is what
+    /// [`decide`] would say, and it is all that a crowd needs. Returns the lanes that are left to decide.
     #[inline(always)]
     pub fn read(
         &mut self,
         settings: &Settings,
         placement: &Placement,
         previous: &Previous,
-        causes: [Cause; LANES],
-    ) {
-        let woke_by =
-            |test: fn(Cause) -> bool| settings.active & Mask::from_fn(|lane| test(causes[lane]));
-        self.is_written = woke_by(|it| it == Cause::Moved || it == Cause::ParentMoved);
-        self.is_reset = woke_by(|it| it >= Cause::Reset);
-        self.reuses_hit = woke_by(|it| it == Cause::Easing) & previous.had_ground;
-        let Placement { local, space, up, .. } = placement;
+        on_still_ground: Mask,
+    ) -> Mask {
+        let Placement { local, space, .. } = placement;
         self.displacement =
             space.vector_in_world(local.translation - previous.get::<Vec3x8>(|it| it.translation));
         (self.tolerance, self.placed) =
             (rounding_at(space.vector_in_world(local.translation)), local.translation);
-        self.classify(settings, up, previous);
+        self.sink_depth =
+            settings.uses(Uses::Snap).select(previous.get(|it| it.sink_depth), f32x8::ZERO);
+        let longest = settings.step_height.fast_max(f32x8::ONE);
+        let is_short = self.displacement.length_squared().simd_le(longest * longest);
+        let walked = on_still_ground
+            & previous.had_ground
+            & !settings.uses(Uses::Riding)
+            & is_short
+            & self.was_moved();
+        self.moves[Move::Walked as usize] = walked;
+        settings.active & !walked
     }
 
-    /// Corrects what was [`read`](Self::read), for ground or a parent that may have moved.
-    pub fn account_for_ground(
+    /// Decides some `lanes`, and puts each child that starts again back where the game placed it.
+    pub fn decide(
         &mut self,
-        travel: &Travel,
+        (lanes, may_guess): (Mask, bool),
+        ground: &GroundMove,
         settings: &Settings,
-        placement: &Placement,
+        placement: &mut Placement,
         previous: &Previous,
     ) {
-        let up = &placement.up;
-        ((self.displacement, self.ground_displacement), self.tolerance) =
-            (travel.apart(up.axis), travel.tolerance);
-        self.rides = (settings.uses(Uses::Riding) & previous.had_ground).and(|| {
-            // A rider may walk at the very pace of its ground, so only a long move is a shift of the world.
-            let is_long =
-                travel.written.length().simd_gt(settings.step_height.fast_max(f32x8::ONE));
-            is_walk(travel.written, up, settings)
-                & !(is_long & are_alike(travel.written, travel.against_ground))
-        });
-        self.displacement.set_where(self.rides, || travel.written);
-        self.ground_displacement.set_where(self.rides, Vec3x8::default);
-        self.ground_moved =
-            travel.ground_slipped.and(|| !self.ground_displacement.simd_eq(Vec3x8::default()));
-
-        // A shadow looks for ground from its owner, and not from where it lay in the last frame.
-        self.restarts = (settings.uses(Uses::Snap) & !settings.uses(Uses::Cling) & !self.rides)
-            .and(|| travel.parent_crossed_ground());
-        if placement.space.has_parent() {
-            let edit = self.placed - previous.get::<Vec3x8>(|it| it.translation);
-            let keeps_height =
-                self.restarts.and(|| travel.written.dot(up.axis).abs().simd_le(travel.tolerance));
-            let keeps = (keeps_height | edit.simd_eq(Vec3x8::default())) & !self.rides;
-            self.placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
+        let (written, up, mut restarts) = (self.displacement, placement.up.axis, Mask::NONE);
+        let (riders, fallers) =
+            (settings.uses(Uses::Riding) & previous.had_ground, settings.uses(Uses::Floor));
+        let can_restart = settings.uses(Uses::Snap) & !settings.uses(Uses::Cling);
+        let slip = ground.slipped.select(ground.slip, Vec3x8::default());
+        self.tolerance = (lanes & ground.slipped).select(ground.tolerance, self.tolerance);
+        for lane in lanes {
+            let evidence = Evidence {
+                written: written.at(lane).into(),
+                slip: slip.at(lane).into(),
+                of_ground: ground.in_world.at(lane).into(),
+                ground_has_turned: ground.has_turned.test(lane),
+                up: up.at(lane).into(),
+                tolerance: self.tolerance.at(lane),
+                step_height: settings.step_height.at(lane),
+                is_rider: riders.test(lane),
+                can_restart: can_restart.test(lane),
+                can_fall: fallers.test(lane),
+                may_guess,
+            };
+            let (what, own, of_ground) = decide(&evidence);
+            self.moves[what as usize].set(lane, true);
+            self.displacement.set(lane, own.into());
+            self.ground_displacement.set(lane, of_ground.into());
+            restarts.set(
+                lane,
+                what != Move::Rode && evidence.can_restart && evidence.parent_crossed_ground(),
+            );
         }
-        self.classify(settings, up, previous);
+        self.sink_depth.set_where(self.is(Move::Teleported) | restarts, || f32x8::ZERO);
+
+        let edit = self.placed - previous.get::<Vec3x8>(|it| it.translation);
+        let is_unwritten = edit.simd_eq(Vec3x8::default());
+        let holds_on = self.is(Move::Rode) | self.is(Move::Still) & !ground.slipped;
+        self.is_anchored = (is_unwritten & holds_on & previous.had_ground & !self.is_edited)
+            .and(|| previous.applied.simd_eq(placement.local.written_rotation));
+        self.reuses_hit = self.is_anchored & self.is(Move::Still) & !ground.has_turned;
+        if placement.space.has_parent() {
+            let keeps_height = restarts.and(|| written.dot(up).abs().simd_le(self.tolerance));
+            let keeps = (keeps_height | is_unwritten) & !self.is(Move::Rode);
+            self.placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
+            placement.local.translation.set_where(restarts, || self.placed);
+        }
     }
 
+    /// The lanes to which this has happened.
     #[inline(always)]
-    fn classify(&mut self, settings: &Settings, up: &Up, previous: &Previous) {
+    pub fn is(&self, what: Move) -> Mask {
+        self.moves[what as usize]
+    }
+
+    /// The lanes that the game has moved against their ground, or that are new.
+    #[inline(always)]
+    pub fn was_moved(&self) -> Mask {
         // The displacement is NaN in all its parts or in none.
-        self.was_moved =
-            settings.active & !self.displacement.max_abs_element().simd_le(self.tolerance);
-        self.was_teleported = settings.active & !is_walk(self.displacement, up, settings);
-        self.is_standing = previous.had_ground & !self.was_teleported;
-        let is_sunk = settings.uses(Uses::Snap) & !self.was_teleported & !self.restarts;
-        self.sink_depth = is_sunk.select(previous.get(|it| it.sink_depth), f32x8::ZERO);
+        !self.displacement.max_abs_element().simd_le(self.tolerance)
+    }
+
+    /// The lanes that had ground, and were not teleported.
+    #[inline(always)]
+    pub fn is_standing(&self, previous: &Previous) -> Mask {
+        previous.had_ground & !self.is(Move::Teleported)
     }
 
     /// Whether the game moved the entity both up and away from its ground. Walking uphill does only the first,
@@ -120,28 +144,9 @@ impl Motion {
     }
 
     /// How far the entity has fallen along `up`, or zero. In the air, ground that rises to meet it counts.
-    pub fn fall(&self, up: &Up) -> f32x8 {
-        let mut fall = -self.displacement.dot(up.axis);
-        fall.map_where(self.ground_moved & !self.is_standing, |it| {
-            it + self.ground_displacement.dot(up.axis).max(f32x8::ZERO)
-        });
-        (fall.simd_gt(0.0) & !self.was_teleported).select(fall, f32x8::ZERO)
+    pub fn fall(&self, up: &Up, previous: &Previous) -> f32x8 {
+        let met = self.ground_displacement.dot(up.axis).max(f32x8::ZERO);
+        let fall = previous.had_ground.select(f32x8::ZERO, met) - self.displacement.dot(up.axis);
+        (fall.simd_gt(0.0) & !self.is(Move::Teleported)).select(fall, f32x8::ZERO)
     }
-}
-
-/// Whether a displacement is short enough not to be a teleport. With `SnapMode::Floor`, any rise or fall is.
-#[inline(always)]
-fn is_walk(displacement: Vec3x8, up: &Up, settings: &Settings) -> Mask {
-    /// In step heights, each taken as at least one unit. At 60 Hz and in metres, that is 860 km/h.
-    const LONGEST: f32 = 4.0;
-
-    let (step, length_squared) =
-        (settings.step_height.fast_max(f32x8::ONE), displacement.length_squared());
-    let is_short = length_squared.simd_le(step * step);
-    is_short
-        | (!is_short).and(|| {
-            let (rise, longest) = (displacement.dot(up.axis), LONGEST * step);
-            (length_squared - rise * rise).simd_le(longest * longest)
-                & (rise.abs().simd_le(step) | settings.uses(Uses::Floor))
-        })
 }

@@ -1,7 +1,7 @@
 //! What the last alignment left for each entity of a packet.
 
 use super::surface_frames::SurfaceFrames;
-use crate::align::{state::State, wake::Cause};
+use crate::align::state::State;
 use crate::{contact::GroundContact, ground::Ground, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {
@@ -16,8 +16,6 @@ pub(crate) struct Previous<'a> {
     /// The rotation that the plugin last wrote to the `Transform`.
     pub applied: Quatx8,
     pub has_applied: Mask,
-    /// The lanes whose `RestRotation` the game may have set, so that it need not be of unit length.
-    pub rest_is_unchecked: Mask,
 }
 
 impl<'a> Previous<'a> {
@@ -25,7 +23,6 @@ impl<'a> Previous<'a> {
     pub fn new(
         rests: [&RestRotation; LANES],
         contacts: [&'a GroundContact; LANES],
-        causes: [Cause; LANES],
         ground: &'a Ground,
     ) -> Self {
         let had_ground = Mask::from_fn(|lane| contacts[lane].is_hit());
@@ -41,7 +38,6 @@ impl<'a> Previous<'a> {
             has_rest: is_set(rest),
             applied,
             has_applied: is_set(applied),
-            rest_is_unchecked: Mask::from_fn(|lane| causes[lane] >= Cause::Reset) | !had_ground,
         }
     }
 

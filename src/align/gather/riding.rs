@@ -1,74 +1,55 @@
 //! Taking an entity along with its ground: its pose if it rides, and its rest if the game has turned both.
 
-use bevy::prelude::*;
-
-use super::{motion::Motion, placement::Placement, previous::Previous, settings::Settings};
-use super::{surface_frames::SurfaceFrames, travel::Travel};
+use super::{decision::Move, ground_move::GroundMove, motion::Motion};
+use super::{placement::Placement, previous::Previous, settings::Settings};
 use crate::{align::options::Uses, simd::*};
 
-/// Moves riders with their ground, and puts children that restart back where the game placed them.
-#[inline(always)]
-pub(crate) fn move_with_ground(
-    travel: &Travel,
-    motion: &Motion,
-    Placement { local, space, .. }: &mut Placement,
-) {
-    local.translation.map_where(motion.rides, |translation| {
-        let mut shift = (travel.written - travel.against_ground).as_dvec3();
-        space.put_in_parent(&mut shift);
-        (translation.as_dvec3() + shift).as_vec3()
-    });
-    local.translation.set_where(motion.restarts, || motion.placed);
-}
-
-/// Turns the remembered rotations by what the ground has turned, so that no heading is read into that and
-/// easing goes on. A rider's `Transform` is turned too. Returns the lanes that were turned.
-pub(crate) fn turn_with_ground(
+/// Takes each rider along with the point that it stands on. Turns the remembered rotations by what the ground has
+/// turned, so that no heading is read into that and easing goes on.
+pub(crate) fn go_with_ground(
+    (ground, motion): (&GroundMove, &Motion),
     settings: &Settings,
-    surfaces: &SurfaceFrames,
-    motion: &Motion,
     placement: &mut Placement,
     previous: &mut Previous,
-) -> Mask {
-    let (before, now) = (
-        previous.get::<Quatx8>(|it| Quat::from_array(it.anchor.surface_rotation)),
-        placement.space.rotation_of(surfaces),
-    );
-    let is_known = previous.has_applied & surfaces.found & !motion.was_teleported;
-    let mut lanes = is_known.and(|| !before.simd_eq(now)).and(|| before.dot(before).simd_gt(0.5));
-    let was_written = lanes.and(|| !placement.local.written_rotation.simd_eq(previous.applied));
-    lanes &= motion.rides | was_written;
-    if !lanes.any() {
-        return lanes;
-    }
-    let mut turn = now * before.conjugate();
-    // An entity that the ground has slid under was only steered, whichever way.
-    let slid = motion
-        .ground_displacement
-        .reject_from_normalized(placement.up.axis)
-        .max_abs_element()
-        .simd_gt(motion.tolerance);
-    let likeness = |it: Quatx8| placement.local.rotation.dot(it).abs();
-    lanes &= motion.rides
-        | (lanes & !motion.rides)
-            .and(|| likeness(turn * previous.applied).simd_gt(likeness(previous.applied)) & !slid);
-    // Under a fixed up, rest takes only the heading, since the lean comes from the percentage.
-    let has_fixed_up = lanes & !(settings.uses(Uses::Planet) | settings.uses(Uses::Cling));
-    turn.map_where(has_fixed_up, |turn| match placement.space.parent_rotation() {
-        Some(parent) => {
-            parent.conjugate()
-                * yaw_of(parent * turn * parent.conjugate(), placement, previous)
-                * parent
-        }
-        None => yaw_of(turn, placement, previous),
+) {
+    let rides = motion.is(Move::Rode);
+    placement.local.translation.map_where(rides, |translation| {
+        let mut shift = ground.slip.as_dvec3();
+        placement.space.put_in_parent(&mut shift);
+        (translation.as_dvec3() + shift).as_vec3()
     });
-    let turned = |it: Quatx8| (turn * it).normalize();
+
+    // An entity that the ground has slid under was only steered, whichever way.
+    let mut turn = ground.turn;
+    let turned_alike = || {
+        let slid =
+            motion.ground_displacement.reject_from_normalized(placement.up.axis).max_abs_element();
+        let likeness = |it: Quatx8| placement.local.rotation.dot(it).abs();
+        !placement.local.written_rotation.simd_eq(previous.applied)
+            & slid.simd_le(motion.tolerance)
+            & likeness(turn * previous.applied).simd_gt(likeness(previous.applied))
+    };
+    let lanes = (ground.has_turned & previous.has_applied & !motion.is(Move::Teleported))
+        .and(|| rides | turned_alike());
+    // Under a fixed up, rest takes only the heading, since the lean comes from the percentage.
+    turn.map_where(lanes & !settings.uses_any([Uses::Planet, Uses::Cling]), |turn| {
+        let Some(parent) = placement.space.parent_rotation() else {
+            return yaw_of(turn, placement, previous);
+        };
+        parent.conjugate()
+            * yaw_of(parent * turn * parent.conjugate(), placement, previous)
+            * parent
+    });
+
+    let (turned, local) = (|it: Quatx8| (turn * it).normalize(), &mut placement.local);
     previous.rest.map_where(lanes, turned);
     previous.applied.map_where(lanes, turned);
-    let local = &mut placement.local;
-    local.written_rotation.map_where(lanes & motion.rides, turned);
-    local.rotation.set_where(lanes & motion.rides, || local.written_rotation);
-    lanes
+    local.written_rotation.map_where(lanes & rides, turned);
+    local.rotation.set_where(lanes & rides, || local.written_rotation);
+    local.translation.map_where(lanes & rides, |translation| {
+        let from_contact = previous.get::<Vec3x8>(|it| it.translation - it.anchor.point_in_parent);
+        translation + (turn * from_contact - from_contact)
+    });
 }
 
 /// The turn about up that keeps an entity facing the same way along a deck that has had this `turn`.

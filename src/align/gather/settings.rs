@@ -5,7 +5,7 @@ use wide::u32x8;
 use crate::{align::options::Uses, contact::GroundContact, settings::AlignToNormal, simd::*};
 
 pub(crate) struct Settings<'a> {
-    /// The lanes that hold an entity with a usable `Transform`. No other lane is set in any gathered mask.
+    /// The lanes that hold an entity with a usable `Transform`, and with work to do.
     pub active: Mask,
     pub each: [&'a AlignToNormal; LANES],
     /// The percentage, as a fraction.
@@ -38,6 +38,17 @@ impl<'a> Settings<'a> {
             return Mask::NONE;
         }
         self.active & Mask((self.bits.0 << (31 - option as u32)).to_bitmask() as u8)
+    }
+
+    /// The lanes that use any of these options.
+    #[inline(always)]
+    pub fn uses_any<const N: usize>(&self, options: [Uses; N]) -> Mask {
+        options.into_iter().fold(Mask::NONE, |any, option| any | self.uses(option))
+    }
+
+    /// A bit for each [`Uses`].
+    pub fn bits(&self) -> u32x8 {
+        self.bits.0
     }
 
     /// Reads a field of each entity's `AlignToNormal`.

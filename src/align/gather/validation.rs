@@ -18,21 +18,23 @@ pub(crate) fn all_are_valid(rows: &Rows, batch: &[Awake], run: Run) -> bool {
 #[inline(always)]
 fn has_good_options(rows: &Rows, Awake { row, cause }: Awake, run: Run) -> bool {
     let Column { values, ticks } = &rows.contacts;
-    cause < Cause::Reset && values[row].is_hit() && !run.is_new(ticks[row])
+    let is_edited = run.is_new(rows.settings_changed[row]) | run.is_new(rows.rests.ticks[row]);
+    (cause == Cause::Touched) & values[row].is_hit() & !(is_edited | run.is_new(ticks[row]))
 }
 
 /// Renews the options of a row if they may have changed, and adds its parent, if any, to `parents`.
 #[inline(always)]
 pub(crate) fn validate(
     rows: &mut Rows,
-    awake @ Awake { row, cause }: Awake,
+    awake @ Awake { row, .. }: Awake,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
     parents: &mut Batch<WorldTransform>,
     report: &mut Report,
 ) -> Result<(), Fault> {
     if !has_good_options(rows, awake, run) {
-        renew_options(rows, row, cause)?;
+        renew_options(rows, awake, run)?;
+        report.planets.extend(rows.settings[row].up.planet());
         hierarchy.centre(rows.settings[row].up)?;
         if let Some(field) = rows.settings[row].fields_that_lack_a_snap().next() {
             let warned = &mut rows.contacts.values[row].state.warned;
@@ -48,10 +50,11 @@ pub(crate) fn validate(
     Ok(())
 }
 
-fn renew_options(rows: &mut Rows, row: usize, cause: Cause) -> Result<(), Fault> {
+fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Result<(), Fault> {
     let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
     let contact = &mut rows.contacts.values[row];
-    if cause == Cause::Added {
+    // A contact that came with the settings was restored, as when rollback respawns an entity.
+    if cause == Cause::Added && !run.is_new(rows.contacts.ticks[row]) {
         contact.state.warned = core::mem::take(contact).state.warned;
     }
     contact.state.options = Options::of(settings);

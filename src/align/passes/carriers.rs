@@ -70,6 +70,7 @@ pub(crate) fn align_carriers(
     let entities: EntityHashSet =
         ground.on_carriers().flat_map(|it| it.carriers.iter().copied()).collect();
     stacks.supports.retain(|entity, _| entities.contains(entity));
+    let around = Surroundings { dirty: ground.changes.regions_after(0), ..default() };
     let mut carriers = lowest_first(&entities, access, ground, run);
     for carrier in carriers.iter_mut().filter(|it| stacks.unfinished.contains(&it.entity)) {
         carrier.due = carrier.due.max(Some(Cause::Ground));
@@ -84,7 +85,7 @@ pub(crate) fn align_carriers(
             let entity = carrier.entity;
             let is_off_limits = |&it: &Entity| waiting.contains(&it) || stacks.rests_on(it, entity);
             let filter = |surface: &Surface| !surface.carriers.iter().any(is_off_limits);
-            let (has_moved, stood_on) = carrier.align(access, ground, &filter, run);
+            let (has_moved, stood_on) = carrier.align(access, ground, &filter, &around, run);
             moved.extend(has_moved.then_some(entity));
             let surfaces = stood_on.into_iter().filter_map(|it| ground.surface(it));
             stacks.supports.insert(entity, surfaces.flat_map(|it| it.carriers.clone()).collect());
@@ -102,7 +103,7 @@ pub(crate) fn align_carriers(
             if chain.iter().skip(1).any(|it| moved.contains(it))
                 || RayBounds::of(&rows, 0, &mut cache).is_some_and(|it| it.meet(&dirty, &rows, 0))
             {
-                *due = Some(if *is_new { Cause::Added } else { Cause::Reset });
+                *due = Some(if *is_new { Cause::Added } else { Cause::Ground });
             }
         }
     }
@@ -121,10 +122,11 @@ impl Carrier {
         access: &mut Access,
         ground: &Ground,
         filter: Filter,
+        around: &Surroundings,
         run: Run,
     ) -> (bool, Vec<Entity>) {
         let (mut copy, hierarchy) = (self.start.clone(), access.p0());
-        let mut worker = Worker::new(&hierarchy, ground, run);
+        let mut worker = Worker::new(&hierarchy, ground, around, run);
         let raycaster = &mut worker.pipeline.raycaster;
         (raycaster.filter, raycaster.surfaces_hit, raycaster.ray_count) =
             (filter, Some(Vec::new()), self.report.rays);
@@ -134,7 +136,7 @@ impl Carrier {
         );
         let stood_on = worker.pipeline.raycaster.surfaces_hit.take().unwrap_or_default();
         self.report = worker.finish();
-        (copy.write_back(&mut access.p1().0), stood_on)
+        (copy.write_back(&mut access.p1().0, run), stood_on)
     }
 }
 

@@ -26,9 +26,9 @@ pub(crate) fn align_crowd(
     };
     let mut tables: Vec<_> = tables.map(Table::new).collect();
     let work = |rows| {
-        let mut worker = Worker::new(&ancestors, ground, run);
+        let mut worker = Worker::new(&ancestors, ground, around, run);
         worker.defers = true;
-        worker.align_awake(rows, around)
+        worker.align_awake(rows)
     };
     let rows = tables.iter_mut().map(Table::rows);
     match ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1 && total > SMALLEST_TASK) {

@@ -27,7 +27,7 @@ pub(crate) fn align_descendants(
     deferred.sort_by_key(|&(kind, _)| kind);
     for alike in deferred.chunk_by(|a, b| a.0 == b.0).flat_map(|alike| alike.chunks(CHUNK)) {
         let mut copies = Copies::of(alike.iter().map(|&(_, entity)| entity), &mut access.p1().0);
-        report.merge(Worker::new(&access.p0(), ground, run).align_awake(copies.rows(), around));
-        copies.write_back(&mut access.p1().0);
+        report.merge(Worker::new(&access.p0(), ground, around, run).align_awake(copies.rows()));
+        copies.write_back(&mut access.p1().0, run);
     }
 }

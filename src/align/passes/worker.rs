@@ -15,6 +15,7 @@ use crate::{hierarchy::Hierarchy, simd::*};
 /// One task's share of a pass.
 pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
     run: Run,
+    around: &'a Surroundings,
     hierarchy: HierarchyCache<'a, F>,
     pub pipeline: Pipeline<'a>,
     /// Empty between batches. It is kept for its memory.
@@ -25,15 +26,29 @@ pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
 }
 
 impl<'a, F: QueryFilter> Worker<'a, F> {
-    pub fn new(hierarchy: &'a Hierarchy<F>, ground: &'a Ground, run: Run) -> Self {
+    pub fn new(
+        hierarchy: &'a Hierarchy<F>,
+        ground: &'a Ground,
+        around: &'a Surroundings,
+        run: Run,
+    ) -> Self {
         let (hierarchy, pipeline) =
             (HierarchyCache::new(hierarchy, ground), Pipeline::new(ground, run.seconds));
-        Self { run, hierarchy, pipeline, packets: Vec::new(), report: default(), defers: false }
+        Self {
+            run,
+            around,
+            hierarchy,
+            pipeline,
+            packets: Vec::new(),
+            report: default(),
+            defers: false,
+        }
     }
 
     /// Aligns the rows that are awake.
-    pub fn align_awake(mut self, mut rows: Rows, around: &Surroundings) -> Report {
-        let (mut batch, count, run) = (Batch::new(), rows.entities.len(), self.run);
+    pub fn align_awake(mut self, mut rows: Rows) -> Report {
+        let (mut batch, count, run, around) =
+            (Batch::new(), rows.entities.len(), self.run, self.around);
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             if wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy, around) {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(run));
@@ -41,7 +56,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             }
             if wake::all_moved(&rows, block.clone(), run) {
                 self.align(&mut rows, &mut batch);
-                batch.extend(block.map(|row| Awake { row, cause: Cause::Moved }));
+                batch.extend(block.map(|row| Awake { row, cause: Cause::Touched }));
                 self.align(&mut rows, &mut batch);
                 continue;
             }
@@ -77,12 +92,10 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         if batch.is_empty() {
             return;
         }
-        let Self { run, hierarchy, pipeline, report, .. } = self;
+        let Self { run, around, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
         let mut parents = Batch::new();
         if !all_are_valid(rows, batch, *run) {
-            let renewed = batch.iter().filter(|it| it.cause >= Cause::Reset);
-            report.planets.extend(renewed.filter_map(|it| rows.settings[it.row].up.planet()));
             batch.retain(|&mut awake| {
                 let valid = validate(rows, awake, *run, hierarchy, &mut parents, report);
                 valid
@@ -92,7 +105,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         }
         let mut packets = core::mem::take(&mut self.packets);
         packets.reserve(batch.len().div_ceil(LANES));
-        gather::gather_rows(rows, batch, &parents, hierarchy, &mut packets);
+        gather::gather_rows((rows, batch, &parents), (*run, around), hierarchy, &mut packets);
         pipeline.run(&packets);
         // Collecting nothing in place keeps the memory, and ends the packets' borrow of the rows.
         self.packets = packets.into_iter().map_while(|_| None).collect();

@@ -1,6 +1,6 @@
 //! Putting an entity on the ground.
 
-use crate::align::gather::{Gathered, Placement, Settings};
+use crate::align::gather::{Gathered, Move, Placement, Settings};
 use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
 use crate::align::{tilt::Tilt, touch::Touch};
 use crate::{settings::Support, simd::*};
@@ -29,7 +29,7 @@ pub(crate) fn solve_height(
     rays: PacketRays,
     seconds: f32,
 ) -> Height {
-    let Gathered { settings, placement, previous, motion } = packet;
+    let Gathered { settings, placement, previous, motion, .. } = packet;
     let (snapped, clings) = (settings.uses(Uses::Snap) & plane.found, settings.uses(Uses::Cling));
     let up = placement.up.axis.replace_where(clings, || plane.normal);
     let foot = rest.foot(settings, placement, || {
@@ -52,7 +52,7 @@ pub(crate) fn solve_height(
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
 
     let rise = shift.as_vec3().dot(up) - motion.sink_depth;
-    let eases = snapped & settings.uses(Uses::StepEasing) & !motion.was_teleported;
+    let eases = snapped & settings.uses(Uses::StepEasing) & !motion.is(Move::Teleported);
     let step_lag = f32x8::ZERO.replace_where(eases, || ease_step(packet, plane, lift, up, seconds));
     shift.map_where(!(lift + step_lag).simd_eq(0.0), |shift| {
         shift + up.as_dvec3() * widen(lift + step_lag)

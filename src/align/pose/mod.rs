@@ -8,9 +8,17 @@ mod remembered_heights;
 
 use self::{height::solve_height, remembered_heights::remember_heights};
 use crate::align::state::{PackedDirection, RememberedHeights};
-use crate::align::{gather::Gathered, options::Uses, probe::PacketRays, rest::Rest};
+use crate::align::{
+    gather::{Gathered, Move, rounding_at},
+    options::Uses,
+    probe::PacketRays,
+    rest::Rest,
+};
 use crate::align::{support::GroundPlane, tilt::Tilt, touch::Touch};
 use crate::{contact::GroundMiss, simd::*};
+
+/// Of the parts of a normal or a quaternion, after a trip through a matrix.
+const ROUNDING: f32 = 1e-6;
 
 /// What the components of a packet are to become.
 #[derive(Clone, Default)]
@@ -20,13 +28,20 @@ pub(crate) struct Pose {
     /// The two parts of the `RestRotation`.
     pub rest: Quatx8,
     pub applied: Quatx8,
+    /// The lanes in which nothing has changed, and so nothing is written.
+    pub is_idle: Mask,
     /// The lanes whose easing has arrived.
     pub settled: Mask,
     /// The squared distance from up to the ground's normal.
     pub chord_squared: f32x8,
     // The fields from here on go into the `State`.
-    /// If the entities have parents: their new origins in world space, and the orientations of the parents.
-    pub under_parents: Option<(DVec3x8, Quatx8)>,
+    /// The point of the contact, in world space and in the parent's. With no ground, it is the entity's origin.
+    pub point: DVec3x8,
+    pub point_in_parent: Vec3x8,
+    pub parent_rotation: Option<Quatx8>,
+    /// The lanes whose contact is the point that they are anchored to, but for rounding.
+    pub keeps_anchor: Mask,
+    pub fingerprints: [u32; LANES],
     pub placed: Vec3x8,
     pub tops: [PackedDirection; LANES],
     pub sink_depth: f32x8,
@@ -42,12 +57,12 @@ pub(crate) fn solve_pose(
     seconds: f32,
     pose: &mut Pose,
 ) {
-    let Gathered { settings, placement, previous, motion } = packet;
+    let Gathered { settings, placement, previous, motion, fingerprint } = packet;
     let height = solve_height(packet, (rest, tilt, touch), plane, rays, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
-    let is_unchanged = is_rounded_writeback(packet, pose) & !held;
+    let is_unchanged = is_same_but_for_rounding(packet, pose) & !held & !tilt.is_easing;
     pose.translation.set_where(is_unchanged, || placement.local.translation);
     pose.rotation.set_where(held | is_unchanged, || placement.local.written_rotation);
     (pose.rest, pose.applied) = (rest.stored, pose.rotation);
@@ -55,15 +70,28 @@ pub(crate) fn solve_pose(
     pose.applied.set_where(held, || previous.applied);
     // A child that restarted and found no ground is held where it lay, unless it is free to be in the air.
     pose.translation
-        .set_where(motion.restarts & !plane.found & !settings.uses(Uses::Floor), || {
+        .set_where(!plane.found & !motion.is(Move::Rode) & !settings.uses(Uses::Floor), || {
             placement.local.written_translation
         });
     pose.settled = (held | !tilt.is_easing) & height.step_lag.simd_eq(0.0);
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();
 
     let space = &placement.space;
-    pose.under_parents =
-        space.parent_rotation().map(|it| (space.point_in_world(pose.translation), it));
+    pose.point =
+        plane.point.replace_where(!plane.holds(), || space.point_in_world(pose.translation));
+    (pose.point_in_parent, pose.parent_rotation) = (pose.point.as_vec3(), space.parent_rotation());
+    if space.has_parent() {
+        let mut from_origin = pose.point - placement.position;
+        space.put_in_parent(&mut from_origin);
+        pose.point_in_parent = (placement.local.translation.as_dvec3() + from_origin).as_vec3();
+    }
+    pose.keeps_anchor = (motion.is_anchored & plane.holds()).and(|| is_at_anchor(packet, plane));
+    pose.is_idle = motion.reuses_hit & !settings.active
+        | (pose.keeps_anchor & motion.is(Move::Still) & is_unchanged & pose.settled).and(|| {
+            let has_no_lag = previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0);
+            has_no_lag & (plane.normal - previous.normal()).max_abs_element().simd_le(ROUNDING)
+        });
+    pose.fingerprints = fingerprint.with_rest(pose.rest);
     (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
@@ -71,27 +99,33 @@ pub(crate) fn solve_pose(
     let kept = |last| settings.uses(Uses::Snap).select(last, f32x8::ZERO);
     pose.sink_depth.set_where(!height.snapped, || kept(previous.get(|it| it.sink_depth)));
     pose.step_lag.set_where(!height.snapped, || kept(previous.get(|it| it.step_lag)));
+    // A teleport into the air leaves no step to ease on landing.
+    let has_left = !height.snapped & motion.is(Move::Teleported);
+    pose.sink_depth.map_where(has_left, |it| it + pose.step_lag);
+    pose.step_lag.set_where(has_left, || f32x8::ZERO);
 
     // Finite input can still overflow.
     let is_finite = (pose.rotation.xyz + pose.rotation.w + pose.translation).is_finite();
     plane.set_miss(settings.active & !is_finite, GroundMiss::Invalid);
 }
 
-/// Whether something has only written the entity's pose back with other rounding, as Rapier does. To
-/// correct that would have the two take turns for ever.
-fn is_rounded_writeback(
-    Gathered { placement, previous, motion, .. }: &Gathered,
-    pose: &Pose,
-) -> Mask {
-    /// Of a quaternion's parts, after a trip through a matrix.
-    const ROUNDING: f32 = 1e-6;
+/// Whether the plane goes through each entity's anchor, on the same surface.
+fn is_at_anchor(Gathered { previous, motion, .. }: &Gathered, plane: &GroundPlane) -> Mask {
+    let (anchor, origin) = (previous.point(), previous.surfaces().origin);
+    let tolerance = motion.tolerance.fast_max(rounding_at((anchor - origin).as_vec3()));
+    Mask::from_fn(|lane| plane.surface[lane] == previous.contacts[lane].surface)
+        & (plane.point - anchor).as_vec3().max_abs_element().simd_le(tolerance)
+}
 
-    (motion.is_written & !motion.was_moved).and(|| {
+/// Whether an entity that has not moved has its new pose already. To correct the rounding would make a second
+/// alignment differ from the first, and would have the plugin and Rapier take turns for ever.
+fn is_same_but_for_rounding(Gathered { placement, motion, .. }: &Gathered, pose: &Pose) -> Mask {
+    motion.is(Move::Still).and(|| {
         let (translation, rotation) =
             (placement.local.translation, placement.local.written_rotation);
         let is_in_place = match placement.space.has_parent() {
             true => (pose.translation - translation).max_abs_element().simd_le(motion.tolerance),
-            false => pose.translation.simd_eq(translation) & !previous.applied.simd_eq(rotation),
+            false => pose.translation.simd_eq(translation),
         };
         let is_near = |sign: f32| {
             let gap = rotation + pose.rotation * f32x8::splat(sign);

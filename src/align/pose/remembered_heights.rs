@@ -41,7 +41,7 @@ fn remember_one(
 
     let (contact, found) = (previous.contacts[lane], plane.found.test(lane));
     let RememberedHeights { mut placed, mut stood } = contact.state.remembered_heights;
-    if motion.was_moved.test(lane) {
+    if motion.was_moved().test(lane) {
         (placed, stood) = (0.0, NONE);
     } else if contact.is_hit()
         && stood == NONE

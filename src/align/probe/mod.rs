@@ -11,7 +11,7 @@ use bevy::prelude::*;
 pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits};
 pub(crate) use walls::{are_walls, is_wall};
 
-use crate::align::gather::{Gathered, Motion, Up};
+use crate::align::gather::{Gathered, Move};
 use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};
 use crate::ground::{Hitx8, NO_HINT, Rayx8};
 use crate::simd::*;
@@ -30,11 +30,8 @@ pub(crate) fn aim_centres(
     }
 }
 
-fn aim_centre(
-    Gathered { settings, placement, previous, motion }: &Gathered,
-    rest: &Rest,
-    rays: &mut Rayx8,
-) {
+fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
+    let Gathered { settings, placement, previous, motion, .. } = packet;
     let up = &placement.up;
     (rays.used, rays.radial, rays.smooth) =
         (settings.active, up.radial, settings.uses(Uses::SmoothNormals));
@@ -47,38 +44,55 @@ fn aim_centre(
     (rays.layers, rays.body) = (settings.layers, placement.space.bodies());
 
     // The ray starts on the ground that the entity stood on, and not at a foot that was sunk into it.
-    let mut height = motion.sink_depth;
-    height.map_where(
-        motion.ground_moved & motion.is_standing & settings.uses(Uses::Snap),
-        |height| height + rise_of_ground(motion, up, rays.reach),
-    );
+    let height = motion.sink_depth + rise_of_ground(packet);
     rays.raise(!height.simd_eq(0.0), |_| widen(height));
 
     // A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
     // is meant is the one that the entity stood on, or else the one at its origin.
-    let has_new_foot =
-        placement.has_foot & (motion.is_reset | motion.was_teleported | motion.restarts);
+    let has_new_foot = placement.has_foot
+        & (motion.is_edited | motion.is(Move::Teleported) | motion.is(Move::Restarted));
     if has_new_foot.any() {
         let depth = narrow((placement.position - rays.origin).dot(rays.up)).max(f32x8::ZERO);
-        let depth =
-            (has_new_foot & (!motion.is_standing | motion.restarts)).select(depth, f32x8::ZERO);
+        let depth = (has_new_foot & (!motion.is_standing(previous) | motion.is(Move::Restarted)))
+            .select(depth, f32x8::ZERO);
         (rays.step, rays.reach) = (rays.step + depth, rays.reach + depth);
-        rays.raise(has_new_foot & motion.is_standing & !motion.was_moved, |it| {
+        rays.raise(has_new_foot & motion.is_standing(previous) & !motion.was_moved(), |it| {
             (previous.point() - it.origin).dot(it.up)
+        });
+    }
+
+    // A child of a deck that rolls is snapped along up, and would wander if its ray left its point of contact.
+    if placement.space.has_parent() {
+        let pinned = motion.is_anchored
+            & settings.uses(Uses::Snap)
+            & !settings.uses_any([Uses::Planet, Uses::Cling]);
+        rays.origin.map_where(pinned, |origin| {
+            let offset = (previous.point() - origin).reject_from_normalized(up.direction);
+            offset
+                .as_vec3()
+                .max_abs_element()
+                .simd_gt(motion.tolerance)
+                .select(origin + offset, origin)
         });
     }
 
     // An entity that can fall must find all the ground that it fell past in this frame.
     let can_fall = settings.uses(Uses::Floor);
-    rays.step.map_where(can_fall, |step| step + motion.fall(up));
+    rays.step.map_where(can_fall, |step| step + motion.fall(up, previous));
     rays.reach.set_where(can_fall, || f32x8::INFINITY);
 }
 
-/// How far rising ground has lifted the entity, beyond what the game or its parent already has.
-fn rise_of_ground(motion: &Motion, up: &Up, reach: f32x8) -> f32x8 {
-    let rise =
-        motion.ground_displacement.dot(up.axis) - motion.displacement.dot(up.axis).max(f32x8::ZERO);
-    (rise.simd_gt(0.0) & rise.simd_le(reach)).select(rise, f32x8::ZERO)
+/// How far rising ground has lifted each snapped entity, beyond what the game or its parent already has.
+#[inline(always)]
+pub(crate) fn rise_of_ground(
+    Gathered { settings, placement, previous, motion, .. }: &Gathered,
+) -> f32x8 {
+    let (up, lanes) = (placement.up.axis, settings.uses(Uses::Snap) & motion.is_standing(previous));
+    f32x8::ZERO.replace_where(lanes & !motion.ground_displacement.simd_eq(default()), || {
+        let rise =
+            motion.ground_displacement.dot(up) - motion.displacement.dot(up).max(f32x8::ZERO);
+        (rise.simd_gt(0.0) & rise.simd_le(settings.reach())).select(rise, f32x8::ZERO)
+    })
 }
 
 /// Only an entity that travels gains from a hint, and not a clinger, whose up keeps changing.
@@ -89,10 +103,9 @@ fn choose_hints(
 ) {
     rays.hints = previous.get(|it| it.hints[0]);
     rays.last_surface = each(|lane| previous.contacts[lane].surface.index_u32());
-    let travels = (motion.is_written | motion.is_reset) & previous.had_ground & motion.was_moved;
+    let travels = previous.had_ground & !motion.is(Move::Still);
     let has_travelled = Mask::from_fn(|lane| rays.hints[lane] != NO_HINT);
-    rays.uses_hint =
-        (always | travels | motion.rides | has_travelled) & !settings.uses(Uses::Cling);
+    rays.uses_hint = (always | travels | has_travelled) & !settings.uses(Uses::Cling);
 }
 
 /// Aims the rays around each footprint.
@@ -117,7 +130,7 @@ pub(crate) fn aim_rims(packets: &[Gathered], rests: &[Rest], batch: &mut BatchRa
 /// Step height and reach allow for the rise that the ground at the centre predicts, up to 45°.
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
 fn aim_rim(
-    Gathered { settings, placement, previous, motion }: &Gathered,
+    Gathered { settings, placement, previous, motion, .. }: &Gathered,
     rest: &Rest,
     centre: &Rayx8,
     hits: &Hitx8,
@@ -134,7 +147,8 @@ fn aim_rim(
         & narrow(hits.height).abs().simd_le(centre.step)
         & !are_walls(hits.normal, || previous.normal(), up);
     let normal = hits.normal.replace_where(!hits.found, || up);
-    let normal = normal.replace_where(!is_level & motion.is_standing, || previous.normal());
+    let normal =
+        normal.replace_where(!is_level & motion.is_standing(previous), || previous.normal());
     let slope = normal / -normal.dot(up);
 
     let lanes = [settings.uses(Uses::Footprint), settings.uses(Uses::Support)];

@@ -3,7 +3,10 @@
 use bevy::math::DVec3;
 
 use super::raycaster::Raycaster;
-use crate::align::{gather::Gathered, options::Uses};
+use crate::align::{
+    gather::{Gathered, Move},
+    options::Uses,
+};
 use crate::ground::{Hit, Ray, RayResult};
 use crate::{math::rotation_arc, simd::*};
 
@@ -36,7 +39,7 @@ pub(crate) fn go_round_corners(
     let is_lost = !is_near(hit);
     let has_climbed = !is_lost && hit.is_ok_and(|hit| hit.height > 0.01 * length + ray.rounding());
     // Nothing tells a long move from a teleport, except that a teleport arrives somewhere.
-    let has_walked = !motion.was_teleported.test(lane)
+    let has_walked = !motion.is(Move::Teleported).test(lane)
         || is_lost && displacement.dot(ray.up).abs() <= ray.step.into();
     if has_climbed || !has_walked || length <= ray.rounding() {
         return;

@@ -10,9 +10,10 @@ mod raycaster;
 pub(crate) use raycaster::Raycaster;
 
 use self::{cling::go_round_corners, overhead::pass_under};
-use crate::align::probe::{BatchRays, RaysAndHits};
+use crate::align::probe::{BatchRays, RaysAndHits, rise_of_ground};
 use crate::align::{gather::Gathered, options::Uses, state::RememberedHeights};
-use crate::ground::{Ray, Surface};
+use crate::ground::{Hitx8, Ray, Rayx8, Surface};
+use crate::simd::*;
 
 /// Casts the ray through each foot.
 pub(crate) fn cast_centres(
@@ -24,7 +25,7 @@ pub(crate) fn cast_centres(
         for (Gathered { settings, previous, motion, .. }, rays) in
             packets.iter().zip(&mut centres.rays)
         {
-            for lane in settings.active & !motion.was_moved {
+            for lane in settings.active & !motion.was_moved() {
                 let heights = previous.contacts[lane].state.remembered_heights;
                 if let Some(ray) = return_to_added_ground(heights, rays.at(lane), raycaster) {
                     rays.move_to(lane, &ray);
@@ -34,27 +35,51 @@ pub(crate) fn cast_centres(
     }
     raycaster.cast_all(centres);
     for ((packet, rays), hits) in packets.iter().zip(&mut centres.rays).zip(&mut centres.hits) {
+        leave_ground_that_has_gone(packet, rays, hits, raycaster);
         for lane in packet.settings.uses(Uses::Cling) & !packet.motion.reuses_hit {
             let (mut ray, mut hit) = (rays.at(lane), hits.at(lane));
             go_round_corners(packet, lane, &mut ray, &mut hit, raycaster);
             rays.move_to(lane, &ray);
             hits.set(lane, hit);
         }
-        pass_under(packet, rays, hits, raycaster);
+        pass_under(packet, rays, rays, hits, raycaster);
     }
 }
 
 /// Casts the rays around each footprint.
 pub(crate) fn cast_rims(
     packets: &[Gathered],
-    BatchRays { rims, rim_ends, .. }: &mut BatchRays,
+    BatchRays { centres, rims, rim_ends }: &mut BatchRays,
     raycaster: &mut Raycaster,
 ) {
     raycaster.cast_all(rims);
     let mut start = 0;
-    for (packet, &end) in packets.iter().zip(&*rim_ends) {
+    for ((packet, centre), &end) in packets.iter().zip(&centres.rays).zip(&*rim_ends) {
         for index in core::mem::replace(&mut start, end)..end {
-            pass_under(packet, &rims.rays[index], &mut rims.hits[index], raycaster);
+            pass_under(packet, centre, &rims.rays[index], &mut rims.hits[index], raycaster);
+        }
+    }
+}
+
+/// Casts a ray again from where the entity is, if it was raised with ground that is no longer under it.
+fn leave_ground_that_has_gone(
+    packet: &Gathered,
+    rays: &mut Rayx8,
+    hits: &mut Hitx8,
+    raycaster: &mut Raycaster,
+) {
+    let rise = rise_of_ground(packet);
+    for lane in rise.simd_gt(0.0) {
+        let (mut ray, last) = (rays.at(lane), packet.previous.contacts[lane].surface);
+        // A lift may be several meshes, or have something on it that rises too.
+        let has_risen = hits.at(lane).is_ok_and(|hit| {
+            let moves = raycaster.ground.surface(hit.surface).is_some_and(|it| it.has_changed);
+            hit.surface == last || moves && hit.height.abs() <= ray.highest_step()
+        });
+        if !has_risen && raycaster.ground.find(&ray, &|it| it.entity == last).is_err() {
+            ray.raise(-f64::from(rise.at(lane)));
+            rays.move_to(lane, &ray);
+            hits.set(lane, raycaster.cast_one(&ray));
         }
     }
 }
@@ -71,7 +96,8 @@ fn return_to_added_ground(
         let mut there = Ray { reach: ray.step, ..ray };
         there.raise(height);
         *ray_count += 1;
-        Some(height + ground.find(&there, &is_new).ok()?.height)
+        let hit = ground.find(&there, &is_new).ok()?;
+        ground.is_new_at(hit.surface, there.point_at(hit.height)).then_some(height + hit.height)
     })?;
     ray.raise(rise);
     Some(ray)

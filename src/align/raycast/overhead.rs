@@ -3,20 +3,26 @@
 use bevy::math::DVec3;
 
 use super::raycaster::Raycaster;
-use crate::align::{gather::Gathered, options::Uses};
+use crate::align::{
+    gather::{Gathered, Move},
+    options::Uses,
+};
 use crate::ground::{Hit, Hitx8, Ray, Rayx8};
 use crate::{contact::GroundMiss, simd::*};
 
 /// Replaces each hit that is above a jumping entity's foot, unless the foot has gone into that ground.
+///
+/// A corner of a footprint may have been in a ramp for some frames, so the way from its centre counts too.
 pub(crate) fn pass_under(
-    Gathered { settings, placement, previous, motion }: &Gathered,
+    Gathered { settings, placement, previous, motion, .. }: &Gathered,
+    centres: &Rayx8,
     rays: &Rayx8,
     hits: &mut Hitx8,
     raycaster: &mut Raycaster,
 ) {
     use GroundMiss::{Airborne, NothingBelow, OtherLayer};
 
-    let is_above = (settings.uses(Uses::Floor) & hits.found & !motion.was_teleported)
+    let is_above = (settings.uses(Uses::Floor) & hits.found & !motion.is(Move::Teleported))
         .and(|| hits.height.simd_gt(widen(rays.tolerance)));
     let was_in_the_air = (is_above & !previous.had_ground).filter(|lane| {
         matches!(previous.contacts[lane].miss(), Some(Airborne | NothingBelow | OtherLayer))
@@ -26,14 +32,22 @@ pub(crate) fn pass_under(
     {
         let (ray, Ok(hit)) = (rays.at(lane), hits.at(lane)) else { continue };
         let moved = (motion.displacement.at(lane) - motion.ground_displacement.at(lane)).as_dvec3();
-        // Ground that is new or edited may have risen around the foot.
-        if !raycaster.ground.changes.was_added(hit.surface)
+        let from_centre = moved + (ray.origin - centres.origin.at(lane));
+        if !has_risen_around(&ray, &hit, raycaster)
             && !has_entered(&ray, &hit, moved, raycaster)
+            && (from_centre == moved || !has_entered(&ray, &hit, from_centre, raycaster))
         {
             let below = raycaster.cast_one(&Ray { step: 0.0, ..ray }).ok();
             hits.set(lane, below.filter(|it| it.height <= ray.rounding()).ok_or(Airborne));
         }
     }
+}
+
+/// Whether the ground that was hit is new or edited at the origin of a ray, and has no underside over that.
+fn has_risen_around(ray: &Ray, hit: &Hit, raycaster: &mut Raycaster) -> bool {
+    let upward = Ray { up: -ray.up, radial: false, smooth: false, ..*ray };
+    raycaster.ground.is_new_at(hit.surface, ray.origin)
+        && raycaster.first_hit(&upward, hit.height - ray.rounding(), false).is_none()
 }
 
 /// Whether a foot that has `moved` to the origin of a ray went in through the top of the ground that was hit,

@@ -35,7 +35,7 @@ pub(crate) fn resolve(
     let upright = settings.uses(Uses::Upright) | settings.active & !has_fixed_up;
     let has_stored = previous.has_rest;
     rest.stored = previous.rest;
-    rest.stored.renormalize(has_stored & previous.rest_is_unchecked);
+    rest.stored.renormalize(has_stored);
     rest.stored.set_where(!has_stored, || placement.local.rotation);
     (rest.local, rest.world) = (rest.stored, rest.stored);
     placement.space.make_world(&mut rest.world);
@@ -69,7 +69,7 @@ impl Rest {
             .and(|| applied.simd_eq(self.stored));
         let mut written = local.rotation;
         space.make_world(&mut written);
-        applied.renormalize(rewritten & previous.rest_is_unchecked);
+        applied.renormalize(rewritten);
         space.make_world(&mut applied);
         // Tilt shifts the bearing. To take the shifted bearing for a new heading would shift it again.
         let turned = rewritten & !whole & !same_bearing(written, applied, up.axis);

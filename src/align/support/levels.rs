@@ -6,7 +6,12 @@ use arrayvec::ArrayVec;
 use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane, rise, step_in};
-use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern, probe::is_wall};
+use crate::align::{
+    gather::{Gathered, Move},
+    options::Uses,
+    pattern::RayPattern,
+    probe::is_wall,
+};
 use crate::{align::raycast::Raycaster, ground::Ray, simd::*};
 
 /// The centre's comes first, if it has ground.
@@ -33,16 +38,16 @@ pub(crate) struct Levels<'a> {
 
 impl<'a> Levels<'a> {
     pub fn new(packet: &Gathered, lane: usize, ray: &'a Ray, base: f64) -> Self {
-        let Gathered { settings, placement, motion, .. } = packet;
-        let can_fall = (settings.uses(Uses::Floor) & !motion.was_teleported).test(lane);
+        let Gathered { settings, placement, previous, motion, .. } = packet;
+        let can_fall = (settings.uses(Uses::Floor) & !motion.is(Move::Teleported)).test(lane);
         Self {
             ray,
             up: ray.up.as_vec3a(),
             base,
             step_height: settings.step_height.at(lane),
             tolerance: motion.tolerance.at(lane),
-            is_standing: motion.is_standing.test(lane),
-            fall: can_fall.then(|| motion.fall(&placement.up).at(lane)),
+            is_standing: motion.is_standing(previous).test(lane),
+            fall: can_fall.then(|| motion.fall(&placement.up, previous).at(lane)),
         }
     }
 

@@ -27,7 +27,7 @@ pub(crate) fn find_plane(
     raycaster: &mut Raycaster,
     plane: &mut GroundPlane,
 ) {
-    let Gathered { settings, placement, previous, motion } = packet;
+    let Gathered { settings, placement, previous, motion, .. } = packet;
     let fitted;
     let hits = if rays.rim.is_empty() {
         rays.centre_hits
@@ -51,8 +51,19 @@ pub(crate) fn find_plane(
         settings.each[lane].max_slope.is_some_and(|most| slope > most + ROUNDING)
     });
     plane.set_miss(plane.too_steep & !can_fall, GroundMiss::TooSteep);
-    if motion.reuses_hit.any() {
-        reuse_hit(motion.reuses_hit, settings.uses(Uses::Cling), previous, rays.centre, plane);
+    // The corners of an absurd footprint overflow.
+    let is_absurd =
+        (plane.found & plane.straddles).and(|| !(plane.point.as_vec3() + plane.normal).is_finite());
+    plane.set_miss(is_absurd, GroundMiss::NothingBelow);
+
+    if (motion.reuses_hit & settings.active).any() {
+        reuse_hit(
+            motion.reuses_hit & settings.active,
+            settings.uses(Uses::Cling),
+            previous,
+            rays.centre,
+            plane,
+        );
     }
 }
 

@@ -10,7 +10,11 @@ use bevy::prelude::*;
 use super::levels::{Levels, Samples};
 use super::plane_fit::{Sample, fit_plane, rise};
 use crate::align::probe::{RayList, RaysAndHits};
-use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern};
+use crate::align::{
+    gather::{Gathered, Move},
+    options::Uses,
+    pattern::RayPattern,
+};
 use crate::align::{raycast::Raycaster, rest::Rest};
 use crate::ground::{Hit, Ray};
 use crate::{contact::GroundMiss, model::ModelShape, simd::*};
@@ -95,7 +99,7 @@ impl Surveys {
 
     /// Aims a ray under each of the lowest patches, as the model is at rest.
     fn aim(&mut self, index: usize, packet: &Gathered, rest: &Rest) {
-        let Gathered { settings, placement, motion, .. } = packet;
+        let Gathered { settings, placement, previous, motion, .. } = packet;
         let Survey { lane, is_coarse, centre: (mut centre, hit), .. } = self.all[index];
         let (up, matrix) = (centre.up.as_vec3a(), placement.matrix(lane, &rest.local));
         let foot = rest.foot_offset(placement, lane);
@@ -116,7 +120,11 @@ impl Surveys {
             None => {}
         }
         // In the air, only ground that it has fallen past may catch it.
-        if (settings.uses(Uses::Floor) & !motion.is_standing & !motion.was_teleported).test(lane) {
+        if (settings.uses(Uses::Floor)
+            & !motion.is_standing(previous)
+            & !motion.is(Move::Teleported))
+        .test(lane)
+        {
             centre.step -= settings.step_height.at(lane).min(centre.step.max(0.0));
         }
         let first = self.aims.len();

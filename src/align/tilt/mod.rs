@@ -8,7 +8,7 @@ mod limits;
 use bevy::math::{Quat, Vec3};
 
 use self::limits::within_limits;
-use crate::align::gather::{Gathered, Settings};
+use crate::align::gather::{Gathered, Move, Settings};
 use crate::align::rest::{Rest, tilted};
 use crate::align::{options::Uses, state::Footing, support::GroundPlane};
 use crate::{math::arcs, settings::TiltAxes, simd::*};
@@ -68,14 +68,16 @@ pub(crate) fn solve_tilt(
 
 /// Moves an up `axis` from its goal back to where easing has got to. Returns the lanes that do not arrive.
 fn ease(
-    Gathered { settings, placement, previous, motion }: &Gathered,
+    Gathered { settings, placement, previous, motion, .. }: &Gathered,
     rest: &Rest,
     seconds: f32,
     axis: &mut Vec3x8,
 ) -> Mask {
     let has_landed = Mask::from_fn(|lane| previous.contacts[lane].state.footing != Footing::NotYet);
-    let lanes =
-        settings.uses(Uses::Easing) & previous.has_applied & has_landed & !motion.was_teleported;
+    let lanes = settings.uses(Uses::Easing)
+        & previous.has_applied
+        & has_landed
+        & !motion.is(Move::Teleported);
     // While an entity had no ground and was held, the game was free to tumble it.
     let was_held = !previous.had_ground & !settings.uses(Uses::UprightOnMiss);
     let axis_of = |rotation: Quatx8| placement.space.rotation_in_world(rotation.normalize()).up();

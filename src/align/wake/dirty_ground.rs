@@ -3,7 +3,7 @@
 use bevy::{ecs::query::QueryFilter, math::DVec3};
 
 use crate::align::ecs::{HierarchyCache, Rows, Sleep};
-use crate::align::pattern::RayPattern;
+use crate::align::{options::Uses, pattern::RayPattern};
 use crate::ground::{DirtyRegions, Segment, tolerance_at};
 use crate::settings::AlignUp;
 
@@ -73,6 +73,26 @@ impl RayBounds {
     pub fn meet(&self, dirty: &DirtyRegions, rows: &Rows, row: usize) -> bool {
         // Ground on any layer can change the reason for a miss.
         let has_missed = rows.sleeps[row].has_any(Sleep::NO_GROUND);
-        dirty.are_on(&self.segment(), if has_missed { u32::MAX } else { rows.settings[row].layers })
+        let layers = if has_missed { u32::MAX } else { rows.settings[row].layers };
+        dirty.are_on(&self.segment(), layers) && dirty.are_on(&self.near(rows, row), layers)
+    }
+
+    /// The part of the bounds in which a change can matter. An entity that is snapped to ground stays on that,
+    /// whatever comes or goes far above or below.
+    pub fn near(&self, rows: &Rows, row: usize) -> Segment {
+        /// Ground that rises by more than this over its run is a wall.
+        const STEEPEST: f64 = 4.0;
+
+        let (settings, contact) = (&rows.settings[row], &rows.contacts.values[row]);
+        let follows_far_ground = contact.state.options.uses(Uses::Support) || !contact.is_hit();
+        let Some(offset) = settings.snap.filter(|_| !follows_far_ground) else {
+            return self.segment();
+        };
+        let remembered =
+            contact.state.remembered_heights.iter().fold(0.0, |most, it| it.abs().max(most));
+        let heights =
+            settings.step_height + offset.abs() + contact.state.sink_depth.abs() + remembered;
+        let reach = f64::from(heights) + STEEPEST * self.radius;
+        Segment { range: (-reach.min(self.depth), reach), ..self.segment() }
     }
 }

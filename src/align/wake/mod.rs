@@ -21,15 +21,12 @@ use crate::contact::GroundMiss;
 /// Why an entity is awake. Each cause makes more of what the entity remembers doubtful than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Cause {
-    /// Nothing changed, but its easing has not yet arrived.
-    Easing,
-    /// The ground near it changed.
+    /// One of its components or an ancestor's `Transform` was written, or it is easing. Whether anything
+    /// differs is for the gather stage to find.
+    Touched,
+    /// The ground near it, or its planet, changed.
     Ground,
-    /// Its `Transform` was written.
-    Moved,
-    /// An ancestor's `Transform` was written.
-    ParentMoved,
-    /// Its settings, rest or planet changed, or it missed a run.
+    /// It missed a run, or has new ancestors or a new model.
     Reset,
     /// It has just been given `AlignToNormal`.
     Added,
@@ -85,7 +82,11 @@ pub(crate) fn all_sleep(
     };
     let parents = rows.parents.get(block.clone()).unwrap_or_default();
     let mut families = parents.chunk_by(|a, b| a.parent() == b.parent());
-    !(any_new(rows.transforms.ticks) || any_new(rows.settings_changed) || any_new(rows.rests.ticks))
+    let is_written = any_new(rows.transforms.ticks)
+        || any_new(rows.settings_changed)
+        || any_new(rows.rests.ticks)
+        || run.is_for_rollback && any_new(rows.contacts.ticks);
+    !is_written
         && rows.sleeps[block.clone()]
             .iter()
             .fold(0, |any, it| any | it.mismatch(run, required, banned))
@@ -121,21 +122,23 @@ pub(crate) fn judge(
         return Verdict::Asleep;
     }
     let edited = run.is_new(rows.settings_changed[row]) | run.is_new(rows.rests.ticks[row]);
-    let is_reset = edited | !sleep.was_seen_before(run);
+    let is_reset = !sleep.was_seen_before(run);
     // The settings are large, and are not read unless they may name a planet that has moved.
-    let planet = (is_reset | sleep.has_any(Sleep::ON_PLANET) & !around.planets_are_still)
+    let planet = (edited | is_reset | sleep.has_any(Sleep::ON_PLANET) & !around.planets_are_still)
         .then(|| rows.settings[row].up.planet());
     let parent =
         rows.parents.get(row).map_or(Ancestor::Still, |it| hierarchy.parent_motion(it.parent()));
     let planet = planet.flatten().map_or(Ancestor::Still, |it| hierarchy.planet_motion(it));
-    let is_written = run.is_new(rows.transforms.ticks[row]);
+    let is_written = edited
+        | run.is_new(rows.transforms.ticks[row])
+        | (run.is_for_rollback && run.is_new(rows.contacts.ticks[row]));
     let added = (edited && run.is_new(rows.settings_added[row])).then_some(Cause::Added);
 
     if parent == Ancestor::NotFound || planet == Ancestor::NotFound {
         // An entity whose ancestor is gone wakes once, to be warned of.
         let is_news = edited || rows.contacts.values[row].miss() != Some(GroundMiss::Invalid);
         Verdict::AncestorNotFound(added.or(is_news.then_some(Cause::Reset)))
-    } else if is_reset {
+    } else if is_reset || added.is_some() {
         Verdict::Awake(added.unwrap_or(Cause::Reset))
     } else if let Ancestor::Moved(mover) = parent
         && !(is_written || sleep.has_any(Sleep::EASING | Sleep::NO_GROUND))
@@ -143,11 +146,9 @@ pub(crate) fn judge(
     {
         Verdict::MovedWithGround
     } else if planet != Ancestor::Still {
-        Verdict::Awake(Cause::Reset)
-    } else if parent != Ancestor::Still {
-        Verdict::Awake(Cause::ParentMoved)
-    } else if is_written {
-        Verdict::Awake(Cause::Moved)
+        Verdict::Awake(Cause::Ground)
+    } else if parent != Ancestor::Still || is_written {
+        Verdict::Awake(Cause::Touched)
     } else {
         judge_by_ground(rows, row, hierarchy, around)
     }
@@ -165,7 +166,7 @@ fn judge_by_ground(
     let is_clear = around.dirty.is_empty() || around.has_grid && sleep.has_any(Sleep::IN_GRID);
     match (!is_clear).then(|| RayBounds::of(rows, row, hierarchy)).flatten() {
         Some(bounds) if bounds.meet(&around.dirty, rows, row) => Verdict::Awake(Cause::Ground),
-        _ if sleep.has_any(Sleep::EASING) => Verdict::Awake(Cause::Easing),
+        _ if sleep.has_any(Sleep::EASING) => Verdict::Awake(Cause::Touched),
         Some(bounds) if bounds.segment().footprint().is_some() => Verdict::Tested,
         _ => Verdict::Asleep,
     }

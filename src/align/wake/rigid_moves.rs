@@ -33,6 +33,11 @@ impl RigidMoves {
         Self { moves, is_one_body }
     }
 
+    /// The entity that a surface went with, if it has only moved rigidly.
+    pub fn mover_of(&self, surface: Entity) -> Option<Entity> {
+        self.moves.get(&surface).map(|it| it.0)
+    }
+
     /// Whether all that decides the pose of a row has gone with its parent's `mover`: its ground and its up.
     #[inline]
     pub fn include(

@@ -1,9 +1,9 @@
 //! What has happened around the entities since the last run.
 
-use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::{entity::EntityHashSet, query::QueryFilter};
 
-use super::{rigid_moves::RigidMoves, sleeper_grid::SleeperGrid};
-use crate::align::ecs::{Access, Report, Run};
+use super::{dirty_ground::RayBounds, rigid_moves::RigidMoves, sleeper_grid::SleeperGrid};
+use crate::align::ecs::{Access, HierarchyCache, Report, Rows, Run};
 use crate::ground::{DirtyRegions, Ground};
 
 #[derive(Default)]
@@ -13,6 +13,35 @@ pub(crate) struct Surroundings {
     pub has_grid: bool,
     pub planets_are_still: bool,
     pub rigid_moves: RigidMoves,
+}
+
+impl Surroundings {
+    /// Whether the ground may have changed near an entity that has itself kept its place on its surface.
+    pub fn disturb(
+        &self,
+        rows: &Rows,
+        row: usize,
+        run: Run,
+        hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    ) -> bool {
+        let (ground, own) = (hierarchy.ground, rows.contacts.values[row].surface);
+        let was_restored = run.is_new(rows.contacts.ticks[row]);
+        let mover = self.rigid_moves.mover_of(own);
+        let has_gone_along =
+            mover.is_some_and(|it| self.rigid_moves.include(rows, row, it, hierarchy));
+        if has_gone_along || self.dirty.is_empty() && !was_restored {
+            return false;
+        }
+        let Some(bounds) = RayBounds::of(rows, row, hierarchy) else { return true };
+        let mut is_disturbed = bounds.meet(&self.dirty, rows, row);
+        // A restored contact is older than the last run, so any surface that ever changes may have done so since.
+        if was_restored {
+            ground.along(bounds.near(rows, row), |it| {
+                is_disturbed |= it.has_changed && it.entity != own
+            });
+        }
+        is_disturbed
+    }
 }
 
 /// What the wake stage keeps from one run to the next, so that a quiet run need not read the sleepers.

@@ -11,12 +11,9 @@ use crate::simd::*;
 pub(super) struct Anchorx8<'a> {
     /// The surface that the ray hit, or else the last one, if that is still there.
     pub surfaces: [Option<&'a Surface>; LANES],
-    /// The point of the contact in world space. With no ground, it is the entity's origin.
-    pub world_point: Vec3x8,
-    origin: Vec3x8,
     point: Vec3x8,
     normal: Vec3x8,
-    parent_rotation: Option<&'a Quatx8>,
+    pose: &'a Pose,
 }
 
 impl<'a> Anchorx8<'a> {
@@ -31,28 +28,20 @@ impl<'a> Anchorx8<'a> {
         let mut entities = plane.surface;
         entities.set_each(!plane.has_surface, last_surface);
         let frames = SurfaceFrames::new(ground, entities);
-        let origin =
-            pose.under_parents.as_ref().map_or_else(|| pose.translation.as_dvec3(), |it| it.0);
-        let point = plane.point.replace_where(!plane.holds(), || origin);
-        Self {
-            surfaces: frames.each,
-            world_point: point.as_vec3(),
-            origin: frames.point_in_surface(origin),
-            point: frames.point_in_surface(point),
-            normal: frames.direction_in_surface(plane.normal),
-            parent_rotation: pose.under_parents.as_ref().map(|it| &it.1),
-        }
+        let (point, normal) =
+            (frames.point_in_surface(pose.point), frames.direction_in_surface(plane.normal));
+        Self { surfaces: frames.each, point, normal, pose }
     }
 
     #[inline(always)]
-    pub fn at(&self, lane: usize) -> Anchor {
+    pub fn at(&self, lane: usize, last: &Anchor) -> Anchor {
         let rotation = self.surfaces[lane].map_or(Quat::IDENTITY, |it| it.rotation);
         Anchor {
-            origin: self.origin.at(lane),
-            point: self.point.at(lane),
+            // A point that was made anew from rounded coordinates in each frame would creep.
+            point: if self.pose.keeps_anchor.test(lane) { last.point } else { self.point.at(lane) },
+            point_in_parent: self.pose.point_in_parent.at(lane),
             normal: self.normal.at(lane),
-            surface_rotation: self
-                .parent_rotation
+            surface_rotation: (self.pose.parent_rotation.as_ref())
                 .map_or(rotation, |it| it.at(lane).conjugate() * rotation)
                 .to_array(),
         }

@@ -19,7 +19,7 @@ use crate::align::{
 };
 use crate::align::{pattern::RayPattern, probe::PacketRays};
 use crate::{
-    contact::GroundMiss,
+    contact::{GroundContact, GroundMiss},
     ground::{Ground, Ray},
     settings::RestRotation,
     simd::*,
@@ -45,8 +45,13 @@ pub(crate) fn write_packet(
     let last_surface =
         |lane: usize| rows.contacts.values[packet[lane.min(packet.len() - 1)].row].surface;
     let (anchors, mut rows) = (Anchorx8::new(plane, pose, ground, last_surface), rows.written());
+    let points = pose.point.as_vec3();
     for (lane, awake) in (0..LANES).zip(packet) {
         let mut row = rows.row(awake.row);
+        if pose.is_idle.test(lane) {
+            write_idle(row, ground, run, report);
+            continue;
+        }
         let miss = (!plane.holds().test(lane)).then(|| plane.reason(lane));
         if miss == Some(GroundMiss::Invalid) {
             write_fault(row, Fault::Transform, run, report);
@@ -54,9 +59,10 @@ pub(crate) fn write_packet(
         }
         write_pose(&mut row, lane, pose, run);
         let contact = &mut *row.contact.0;
-        let (had_ground, point) = (contact.is_hit(), anchors.world_point.at(lane));
+        let (had_ground, point) = (contact.is_hit(), points.at(lane));
         let surface = anchors.surfaces[lane].map_or(Entity::PLACEHOLDER, |it| it.entity);
-        contact.state.anchor = anchors.at(lane);
+        contact.state.anchor = anchors.at(lane, &contact.state.anchor);
+        contact.set_fingerprint(pose.fingerprints[lane]);
         write_state(&mut contact.state, lane, results);
         if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);
@@ -70,8 +76,45 @@ pub(crate) fn write_packet(
                 contact.set_miss(reason)
             }
         };
-        finish(row, had_ground, is_changed, pose.settled.test(lane), run, report);
+        finish(
+            row,
+            had_ground,
+            is_changed | run.is_for_rollback,
+            pose.settled.test(lane),
+            run,
+            report,
+        );
     }
+}
+
+/// Lets an entity sleep that was woken for nothing.
+fn write_idle(mut row: Row, ground: &Ground, run: Run, report: &mut Report) {
+    let (contact, mut is_changed) = (&mut row.contact.0, false);
+    if let Some((point, normal)) = contact_at_anchor(contact, ground) {
+        // On ground that stands still, the anchor gives the same contact with other rounding.
+        is_changed = ground.changes.moved.contains_key(&contact.surface)
+            && (point, normal) != (contact.point, contact.normal)
+            || !point.abs_diff_eq(
+                contact.point,
+                8.0 * f32::EPSILON
+                    * (point.abs().max_element() + contact.state.anchor.point.length()),
+            );
+        if is_changed {
+            (contact.point, contact.normal) = (point, normal);
+        }
+    }
+    finish(row, true, is_changed, true, run, report);
+}
+
+/// The point and the normal of a contact, where its surface has taken them.
+#[inline]
+fn contact_at_anchor(contact: &GroundContact, ground: &Ground) -> Option<(Vec3, Vec3)> {
+    let (surface, Anchor { point, normal, .. }) =
+        (ground.surface(contact.surface)?, contact.state.anchor);
+    Some((
+        surface.to_world().transform_point3(point.as_dvec3()).as_vec3(),
+        surface.rotation * normal,
+    ))
 }
 
 fn write_pose(row: &mut Row, lane: usize, pose: &Pose, run: Run) {
@@ -119,15 +162,10 @@ pub(crate) fn move_contact(
     ground: &Ground,
     run: Run,
 ) {
-    if let Some(surface) = ground.surface(contact.surface) {
-        let Anchor { point, normal, .. } = contact.state.anchor;
-        let hit = (
-            surface.to_world().transform_point3(point.as_dvec3()).as_vec3(),
-            surface.rotation * normal,
-        );
-        if hit != (contact.point, contact.normal) {
-            ((contact.point, contact.normal), *tick) = (hit, run.tick);
-        }
+    if let Some(hit) =
+        contact_at_anchor(contact, ground).filter(|&it| it != (contact.point, contact.normal))
+    {
+        ((contact.point, contact.normal), *tick) = (hit, run.tick);
     }
     sleep.sleep_through(run);
     sleep.set(Sleep::IN_GRID, false);
@@ -140,7 +178,7 @@ pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report)
     contact.state.translation = Vec3::NAN;
     report.warn_once(row.entity, fault, &mut contact.state.warned);
     let (had_ground, is_changed) = (contact.is_hit(), contact.set_miss(GroundMiss::Invalid));
-    finish(row, had_ground, is_changed, true, run, report);
+    finish(row, had_ground, is_changed | run.is_for_rollback, true, run, report);
 }
 
 /// Reports what became of a contact that has just been written, and lets its entity sleep.

@@ -8,8 +8,8 @@ use bevy::{
 };
 
 use super::surface::Surface;
-use crate::compat::bounding::{Aabb3d, BoundingVolume};
-use crate::ground::index::{AabbIndex, EMPTY, EVERYWHERE, Segment};
+use crate::compat::bounding::Aabb3d;
+use crate::ground::index::{AabbIndex, EVERYWHERE, Segment};
 
 #[derive(Default)]
 pub(crate) struct Changes {
@@ -17,6 +17,8 @@ pub(crate) struct Changes {
     dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
+    /// The surfaces that are new.
+    pub whole: EntityHashSet,
     /// The surfaces that are new, or are not where they were. Each has its rotation since then, along the
     /// world's axes, if it has only moved as a rigid body does.
     pub moved: EntityHashMap<Option<DMat3>>,
@@ -24,8 +26,8 @@ pub(crate) struct Changes {
     pub any_removed: bool,
     /// Whether these are not all the changes, because there were too many to keep.
     pub is_incomplete: bool,
-    /// For each surface whose shape was edited, a box around the edits, in its local space.
-    pub edited: EntityHashMap<Aabb3d>,
+    /// For each surface whose shape was edited, the boxes around the edits, in its local space.
+    pub edited: EntityHashMap<Vec<Aabb3d>>,
 }
 
 impl Changes {
@@ -56,8 +58,9 @@ impl Changes {
                     .extend(edits.into_iter().map(|it| (new.box_in_world(it), new.mark.layers)));
                 return true;
             }
-        } else {
-            self.added.extend(new.map(|new| new.entity));
+        } else if let Some(new) = new {
+            self.added.insert(new.entity);
+            self.whole.insert(new.entity);
         }
         self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.mark.layers)));
         true
@@ -70,9 +73,8 @@ impl Changes {
     }
 
     fn note_edits(&mut self, surface: Entity, edits: &[Aabb3d]) {
-        for edit in edits {
-            let all = self.edited.entry(surface).or_insert(EMPTY);
-            *all = all.merge(edit);
+        if !edits.is_empty() {
+            self.edited.entry(surface).or_default().extend(edits);
             self.added.insert(surface);
         }
     }
@@ -104,6 +106,7 @@ impl Changes {
     pub fn clear(&mut self) {
         self.dirty.clear();
         self.added.clear();
+        self.whole.clear();
         self.moved.clear();
         self.edited.clear();
         (self.any_removed, self.is_incomplete) = (false, false);

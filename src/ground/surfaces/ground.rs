@@ -76,13 +76,14 @@ impl Ground {
     }
 
     /// Adds a surface, or replaces that of the same entity.
-    pub fn set(&mut self, new: Surface) {
+    pub fn set(&mut self, mut new: Surface) {
         self.note_if_empty();
         let entity = new.entity;
         let slot = self.slot_for(entity);
         if !self.changes.note(self.slots[slot as usize].as_ref(), Some(&new)) {
             return;
         }
+        new.has_changed = self.slots[slot as usize].is_some();
         match new.carriers.is_empty() {
             true => self.on_carriers.remove(&entity),
             false => self.on_carriers.insert(entity),

@@ -43,6 +43,8 @@ pub(crate) struct Surface {
     pub is_only_translated: bool,
     /// Local units along each axis that one world unit can amount to.
     pub stretch: DVec3,
+    /// Whether it has ever been moved or edited.
+    pub has_changed: bool,
 }
 
 impl Surface {
@@ -74,6 +76,7 @@ impl Surface {
             to_local,
             is_only_translated: to_local == DMat3::IDENTITY,
             stretch,
+            has_changed: false,
         })
     }
 
