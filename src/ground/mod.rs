@@ -25,6 +25,6 @@ pub use shapes::{
 #[cfg(feature = "image")]
 pub use shapes::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use surfaces::GroundKindPlugin;
-pub(crate) use surfaces::{DirtyRegions, Ground, Surface, build, tolerance_at};
+pub(crate) use surfaces::{Carrier, DirtyRegions, Ground, Surface, build, tolerance_at};
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};

@@ -12,7 +12,7 @@ use super::rows::{Column, Rows};
 use super::sleep::Sleep;
 use crate::hierarchy::{Body, Hierarchy};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{contact::GroundContact, model::ModelShape};
+use crate::{contact::GroundContact, ground::Carrier, model::ModelShape};
 
 #[derive(QueryData)]
 #[query_data(mutable, contiguous(mutable))]
@@ -28,13 +28,18 @@ pub(crate) struct Aligned {
     pub sleep: &'static mut Sleep,
 }
 
-/// Either every entity's ancestors, or the aligned entities and those ancestors that are not.
+/// Either every entity's ancestors, or the aligned entities and those ancestors that are not, or the
+/// same with only the carriers.
 pub(crate) type Access<'w, 's> = ParamSet<
     'w,
     's,
     (
         Hierarchy<'static, 'static>,
         (Query<'static, 'static, Aligned>, Hierarchy<'static, 'static, Without<AlignToNormal>>),
+        (
+            Query<'static, 'static, Aligned, With<Carrier>>,
+            Hierarchy<'static, 'static, Without<AlignToNormal>>,
+        ),
     ),
 >;
 

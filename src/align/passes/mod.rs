@@ -3,8 +3,10 @@
 mod carriers;
 mod crowd;
 mod descendants;
+mod stacks;
 mod worker;
 
-pub(crate) use carriers::{Stacks, align_carriers};
+pub(crate) use carriers::align_carriers;
 pub(crate) use crowd::align_crowd;
 pub(crate) use descendants::align_descendants;
+pub(crate) use stacks::Stacks;

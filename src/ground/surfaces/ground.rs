@@ -9,6 +9,11 @@ use bevy::{
 use super::{broad_phase::BroadPhase, changes::Changes, surface::Surface};
 use crate::{ground::index::Segment, hierarchy::Hierarchy, prefetch::prefetch};
 
+/// On each aligned entity that is ground, or has ground below it, such as a raft. It gives them tables of their own.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct Carrier;
+
 /// Every surface, as of the last time that the plugin's systems ran.
 #[derive(Resource, Default)]
 pub(crate) struct Ground {
@@ -21,6 +26,8 @@ pub(crate) struct Ground {
     pub broad_phase: BroadPhase,
     /// The surfaces that are aligned, or are below something aligned.
     on_carriers: EntityHashSet,
+    /// Whether the carriers of any surface have changed, since [`Carrier`] was last handed out.
+    pub carriers_are_stale: bool,
     /// The 2D surfaces, each with its parent.
     planar: EntityHashMap<Option<Entity>>,
     /// Where each marked entity with no shape of its own is, such as the root of a planet's scene.
@@ -84,6 +91,8 @@ impl Ground {
             return;
         }
         new.has_changed = self.slots[slot as usize].is_some();
+        let old = self.slots[slot as usize].as_ref();
+        self.carriers_are_stale |= old.map_or(&[][..], |it| &it.carriers) != &new.carriers[..];
         match new.carriers.is_empty() {
             true => self.on_carriers.remove(&entity),
             false => self.on_carriers.insert(entity),
@@ -130,7 +139,7 @@ impl Ground {
             self.changes.note(self.slots[slot as usize].take().as_ref(), None);
             self.broad_phase.set(slot, None);
             self.free_slots.push(slot);
-            self.on_carriers.remove(&entity);
+            self.carriers_are_stale |= self.on_carriers.remove(&entity);
             self.planar.remove(&entity);
             self.note_if_empty();
         }

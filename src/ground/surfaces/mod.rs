@@ -22,7 +22,7 @@ use bevy::prelude::*;
 
 pub(crate) use changes::DirtyRegions;
 pub(crate) use due::{add_offers, every};
-pub(crate) use ground::Ground;
+pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
 pub(crate) use surface::{Surface, tolerance_at};

@@ -1,15 +1,24 @@
 //! Keeping [`Ground`] in step with the entities that have a shape.
 
-use bevy::prelude::*;
+use bevy::{
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
+    prelude::*,
+};
 
-use super::{ground::Ground, marks::Marked, surface::Surface};
-use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface};
+use super::{
+    ground::{Carrier, Ground},
+    marks::Marked,
+    surface::Surface,
+};
+use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface, ticks::sort_and_dedup};
 
 pub(crate) fn place_surfaces(
     In(due): In<Vec<Entity>>,
     mut ground: ResMut<Ground>,
     mut all_marked: Query<(&mut Marked, Has<AlignSurface>)>,
     without_layers: Query<Entity, (With<AlignSurface>, Without<Marked>)>,
+    carriers: Query<Entity, (With<Carrier>, Allow<Disabled>)>,
+    mut commands: Commands,
     hierarchy: Hierarchy,
     names: Names,
 ) {
@@ -40,6 +49,16 @@ pub(crate) fn place_surfaces(
     // Last, so that a level that replaces another never leaves the ground empty.
     gone.into_iter().for_each(|entity| ground.remove(entity));
     ground.reindex();
+    if core::mem::take(&mut ground.carriers_are_stale) {
+        let mut new: EntityHashSet =
+            ground.on_carriers().flat_map(|it| it.carriers.clone()).collect();
+        for old in carriers.iter().filter(|it| !new.remove(it)) {
+            commands.entity(old).try_remove::<Carrier>();
+        }
+        let mut new = Vec::from_iter(new);
+        sort_and_dedup(&mut new);
+        new.into_iter().for_each(|it| _ = commands.entity(it).try_insert(Carrier));
+    }
     ground.roots_without_layers = without_layers.iter().filter_map(origin_of).collect();
 
     if let Some(&first) = unusable.first() {
