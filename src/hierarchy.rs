@@ -16,7 +16,7 @@ use smallvec::SmallVec;
 
 use crate::settings::{AlignSurface, AlignToNormal};
 
-/// A walk up the hierarchy gives up after this many steps, which only a cycle can take.
+/// A walk up the hierarchy gives up after this many steps, which only a cycle or an absurd chain can take.
 pub(crate) const MOST_ANCESTORS: usize = 4096;
 
 /// A rigid body that moves, in whichever physics engine.
@@ -83,9 +83,13 @@ impl WorldTransform {
 #[component(clone_behavior = Ignore)]
 pub(crate) struct CellFrame(pub WorldTransform);
 
-type Link =
-    (Option<Ref<'static, Transform>>, Option<&'static ChildOf>, Option<Ref<'static, CellFrame>>);
+/// On a floating origin's grid: where its children are in the world. It is changed only when that does.
+#[derive(Component, Clone, Copy, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct GridOrigin(pub DAffine3);
 
+type Link =
+    (Option<Ref<'static, Transform>>, Option<&'static ChildOf>, Option<Ref<'static, GridOrigin>>);
 type Node = (
     Option<&'static Transform>,
     Option<&'static ChildOf>,
@@ -145,6 +149,11 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
         None
     }
 
+    /// Whether an entity has so many ancestors that no walk reaches its root.
+    pub fn is_too_deep(&self, entity: Entity) -> bool {
+        self.ancestors(entity).count() == MOST_ANCESTORS
+    }
+
     pub fn has_cells(&self) -> bool {
         !self.cells.is_empty()
     }
@@ -175,15 +184,16 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
     pub fn mover(&self, mut entity: Entity) -> Option<Option<Entity>> {
         let mut mover = None;
         for _ in 0..MOST_ANCESTORS {
-            let (transform, child_of, cell) = self.links.get(entity).ok()?;
-            if transform.is_some_and(|it| it.is_changed()) || cell.is_some_and(|it| it.is_changed())
-            {
+            let (transform, child_of, grid) = self.links.get(entity).ok()?;
+            // A planet that has the floating origin on it stands still, however its `Transform` turns.
+            if let Some(grid) = grid {
+                return Some(mover.or(grid.is_changed().then_some(entity)));
+            }
+            if transform.is_some_and(|it| it.is_changed()) {
                 mover.get_or_insert(entity);
             }
-            match (cell, child_of) {
-                (None, Some(child_of)) => entity = child_of.parent(),
-                _ => return Some(mover),
-            }
+            let Some(child_of) = child_of else { return Some(mover) };
+            entity = child_of.parent();
         }
         None
     }

@@ -13,9 +13,9 @@ use bevy::{
 };
 use big_space::prelude::{BigSpace, CellCoord, FloatingOrigin, Grid};
 
-use crate::hierarchy::{CellFrame, WorldTransform};
+use crate::hierarchy::{CellFrame, GridOrigin, WorldTransform};
 use crate::schedule::{AlignSystems, EarlyAssetEvents, add_upkeep, with_post_update};
-use crate::{compat::OnRemove, contact::GroundContact};
+use crate::{compat::OnRemove, contact::GroundContact, settings::OriginShifted};
 
 pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {
     for schedule in with_post_update(chosen) {
@@ -122,10 +122,30 @@ fn find_grids(
     grids: Grids,
     origins: Query<Entity, With<FloatingOrigin>>,
     mut known: ResMut<GridFrames>,
+    mut grid_origins: Query<&mut GridOrigin, Allow<Disabled>>,
+    mut commands: Commands,
 ) {
     let mut frames = EntityHashMap::new();
     origins.iter().for_each(|origin| _ = grids.add_outward(origin, &mut frames));
     grids.grids.iter().for_each(|(grid, _)| _ = grids.add_inward(grid, &mut frames));
+    for (&grid, frame) in &frames {
+        let origin = GridOrigin(frame.of_cell(CellCoord::ZERO));
+        match grid_origins.get_mut(grid) {
+            Ok(mut known) => drop(known.set_if_neq(origin)),
+            Err(_) => drop(commands.entity(grid).try_insert(origin)),
+        }
+    }
+    // The world shifts when the floating origin steps into another cell of its grid.
+    let home = origins.iter().next().and_then(|it| grids.place_of(it)).map(|it| it.0);
+    if let Some((new, (old, _))) = home.and_then(|it| frames.get(&it).zip(known.0.get(&it)))
+        && old.cell != new.cell
+        && old.cell_to_world == new.cell_to_world
+    {
+        commands.trigger(OriginShifted {
+            by: new.offset(old.cell - new.cell).as_vec3(),
+            moves_roots: false,
+        });
+    }
     let compared =
         |(grid, frame)| (grid, (frame, known.0.get(&grid).is_none_or(|old| old.0 != frame)));
     known.0 = frames.into_iter().map(compared).collect();
@@ -158,10 +178,11 @@ fn place_cells(
             commands.entity(entity).try_insert((cell_frame(grid.of_cell(*cell)), LastCell(*cell)));
             continue;
         };
-        // Whatever sleeps or is ground watches its own `Transform`.
-        if (has_moved || cell.is_changed() || child_of.is_changed())
-            && frame.set_if_neq(cell_frame(grid.of_cell(*cell)))
-        {
+        // Whatever sleeps watches its own `Transform`, and the `GridOrigin` of its parent.
+        let has_stepped = cell.is_changed() || child_of.is_changed();
+        let differs =
+            (has_moved || has_stepped) && frame.set_if_neq(cell_frame(grid.of_cell(*cell)));
+        if differs && has_stepped {
             transform.set_changed();
         }
         // To step into the next cell is no move. What the entity remembers of its translation steps too.
