@@ -1,6 +1,6 @@
 //! Bad input, in the words of the warning that it gets.
 
-use crate::settings::InvalidSetting;
+use crate::{hierarchy::MOST_ANCESTORS, settings::InvalidSetting};
 
 /// Why an entity is left alone, or is aligned only in part.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,10 @@ pub(crate) enum Fault {
          and rotation, and a scale that is not zero."
     )]
     Parent,
+    #[error(
+        "its hierarchy is more than {MOST_ANCESTORS} deep, or has a cycle. Give it fewer ancestors."
+    )]
+    Depth,
     #[error(
         "the planet in its `AlignUp::AwayFrom` is gone or has no finite position. Name another \
          entity, or choose another up."
@@ -44,6 +48,7 @@ impl Fault {
             Self::Centre => 16,
             Self::DynamicBody => 32,
             Self::NoSnap(_) => 64,
+            Self::Depth => 128,
         }
     }
 }

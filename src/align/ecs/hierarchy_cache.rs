@@ -93,7 +93,9 @@ impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
         }
         let look_up =
             || self.hierarchy.world_transform(parent).filter(WorldTransform::is_invertible);
-        self.parent.get(parent, look_up).as_ref().ok_or(Fault::Parent)
+        let fault =
+            || if self.hierarchy.is_too_deep(parent) { Fault::Depth } else { Fault::Parent };
+        self.parent.get(parent, look_up).as_ref().ok_or_else(fault)
     }
 
     /// The centre of the planet, if this `up` has one.

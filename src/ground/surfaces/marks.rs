@@ -43,8 +43,6 @@ struct Offer {
 pub(crate) struct Marked {
     /// The nearest mark at or above the entity.
     pub mark: AlignSurface,
-    /// Whether the user has been told that its transform cannot be used.
-    pub warned: bool,
     offers: SmallVec<[Offer; 1]>,
 }
 
@@ -100,11 +98,7 @@ pub(crate) fn propagate_marks(
             // The write also has the surface placed again, under its new ancestors.
             (Some(mark), Some(mut marked)) => marked.mark = mark,
             (Some(mark), None) => {
-                commands.entity(entity).try_insert(Marked {
-                    mark,
-                    warned: false,
-                    offers: default(),
-                });
+                commands.entity(entity).try_insert(Marked { mark, offers: default() });
             }
             (None, Some(_)) => drop(commands.entity(entity).try_remove::<Marked>()),
             (None, None) => {}

@@ -10,32 +10,35 @@ use super::{
     marks::Marked,
     surface::Surface,
 };
-use crate::{hierarchy::Hierarchy, report::Names, settings::AlignSurface, ticks::sort_and_dedup};
+use crate::{
+    hierarchy::{Hierarchy, MOST_ANCESTORS},
+    report::Names,
+    settings::AlignSurface,
+    ticks::sort_and_dedup,
+};
 
 pub(crate) fn place_surfaces(
     In(due): In<Vec<Entity>>,
     mut ground: ResMut<Ground>,
-    mut all_marked: Query<(&mut Marked, Has<AlignSurface>)>,
+    all_marked: Query<(&Marked, Has<AlignSurface>)>,
     without_layers: Query<Entity, (With<AlignSurface>, Without<Marked>)>,
     carriers: Query<Entity, (With<Carrier>, Allow<Disabled>)>,
     mut commands: Commands,
     hierarchy: Hierarchy,
     names: Names,
+    mut warned_of: Local<Vec<Unusable>>,
 ) {
     let origin_of = |entity| Some((entity, hierarchy.world_transform(entity)?.affine.translation));
     let (mut unusable, mut gone) = (Vec::new(), Vec::new());
     for entity in due {
         ground.roots.remove(&entity);
-        let Ok((mut marked, is_root)) = all_marked.get_mut(entity) else {
+        let Ok((marked, is_root)) = all_marked.get(entity) else {
             gone.push(entity);
             continue;
         };
         let shape = marked.best().map(|(_, shape)| shape.clone());
         let surface = shape.map(|shape| Surface::new(entity, marked.mark, shape, &hierarchy));
-        if let Some(surface) = &surface
-            && !core::mem::replace(&mut marked.bypass_change_detection().warned, surface.is_none())
-            && surface.is_none()
-        {
+        if matches!(surface, Some(None)) {
             unusable.push(entity);
         }
         match surface.flatten() {
@@ -61,11 +64,34 @@ pub(crate) fn place_surfaces(
     }
     ground.roots_without_layers = without_layers.iter().filter_map(origin_of).collect();
 
-    if let Some(&first) = unusable.first() {
-        warn!(
-            "Not using {} as ground: its Transform, or an ancestor's, is not finite or has a scale \
-             of zero. Give each a finite position and rotation, and a scale that is not zero.",
-            names.of_many(first, unusable.len())
-        );
+    // One warning of each kind will do: ground may blink, or a level may pop in piece by piece.
+    for &entity in &unusable {
+        let reason = match hierarchy.world_transform(entity) {
+            _ if hierarchy.is_too_deep(entity) => Unusable::TooDeep,
+            Some(world) if world.affine.is_finite() => Unusable::Flat,
+            _ => Unusable::NotFinite,
+        };
+        if !warned_of.contains(&reason) {
+            warned_of.push(reason);
+            warn!("Not using {} as ground: {reason}", names.of_many(entity, unusable.len()));
+        }
     }
+}
+
+/// Why a shape cannot be placed.
+#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unusable {
+    #[error(
+        "its Transform, or an ancestor's, is not finite. Give each a finite position, rotation and scale."
+    )]
+    NotFinite,
+    #[error(
+        "its Transform, or an ancestor's, has a scale of zero. It is ground again when that grows. To take it \
+         out with no warning, give it `AlignSurface::NONE`."
+    )]
+    Flat,
+    #[error(
+        "its hierarchy is more than {MOST_ANCESTORS} deep, or has a cycle. Give it fewer ancestors."
+    )]
+    TooDeep,
 }
