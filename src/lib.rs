@@ -71,6 +71,8 @@ mod query;
 mod rearranged;
 mod report;
 mod schedule;
+#[cfg(feature = "serialize")]
+mod serde_floats;
 mod settings;
 mod simd;
 mod ticks;
