@@ -10,6 +10,7 @@
 //!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
+mod anchor;
 mod baking;
 mod ecs;
 mod gather;

@@ -28,14 +28,16 @@ fn follow_new_parents(
     globals: Query<&GlobalTransform, Allow<Disabled>>,
     (last_run, ticks): (Res<Run>, SystemChangeTick),
 ) {
+    // Rollback restores the parent together with the rest and the contact, which then suit it already.
+    let was_restored =
+        |it: &Mut<GroundContact>| it.last_changed().is_newer_than(last_run.tick, ticks.this_run());
     for &entity in rearranged.relinked() {
-        aligned.get_mut(entity).into_iter().for_each(|(.., mut sleep)| sleep.reset());
+        let it = aligned.get_mut(entity).ok().filter(|it| !was_restored(&it.2));
+        it.into_iter().for_each(|(.., mut sleep)| sleep.reset());
     }
     for &(entity, [_, parent]) in &rearranged.reparented {
         let Ok((transform, mut rest, mut contact, _)) = aligned.get_mut(entity) else { continue };
-        // Rollback restores the parent together with the rest and the contact, which then suit it already.
-        let was_restored = contact.last_changed().is_newer_than(last_run.tick, ticks.this_run());
-        if rest.applied().is_some() && !was_restored {
+        if rest.applied().is_some() && !was_restored(&contact) {
             let global = |entity| globals.get(entity).copied().unwrap_or_default();
             let places = (global(entity), parent.map(global).unwrap_or_default());
             keep_rest(places, transform, &mut rest, contact.bypass_change_detection());
@@ -53,14 +55,15 @@ fn keep_rest(
 ) {
     let in_place = own.reparented_to(&parent);
     state.anchor.surface_rotation = [0.0; 4];
-    if in_place.translation.distance(transform.translation)
-        < state.translation.distance(transform.translation)
-    {
+    let [if_in_place, if_kept] =
+        [in_place.translation, state.translation].map(|it| it.distance(transform.translation));
+    if if_in_place < if_kept {
         (state.translation, state.placed) = (in_place.translation, in_place.translation);
         state.anchor.point_in_parent = parent.affine().inverse().transform_point3(*point);
     }
     let likeness = |it: Quat| it.normalize().dot(transform.rotation).abs();
     if let Some((old, applied)) = rest.get().zip(rest.applied())
+        && (if_in_place <= 2.0 * if_kept + 1e-3 || if_kept.is_nan())
         && likeness(in_place.rotation) > likeness(applied)
     {
         let turn = in_place.rotation.normalize() * applied.normalize().conjugate();

@@ -47,7 +47,7 @@ pub(crate) fn solve_height(
         it - sink(&under, &up, packet, rest, tilt)
     });
     lift.map_where(touch.is_planted, |it| it.fast_min(touch.no_gap));
-    let stays = motion.reuses_hit & clings;
+    let stays = plane.is_reused & motion.is(Move::Still) & clings;
     shift.set_where(stays, || (up * previous.get::<f32x8>(|it| it.sink_depth)).as_dvec3());
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
 

@@ -9,7 +9,7 @@ mod remembered_heights;
 use self::{height::solve_height, remembered_heights::remember_heights};
 use crate::align::state::{PackedDirection, RememberedHeights};
 use crate::align::{
-    gather::{Gathered, Move, rounding_at},
+    gather::{Gathered, Move},
     options::Uses,
     probe::PacketRays,
     rest::Rest,
@@ -17,8 +17,8 @@ use crate::align::{
 use crate::align::{support::GroundPlane, tilt::Tilt, touch::Touch};
 use crate::{contact::GroundMiss, simd::*};
 
-/// Of the parts of a normal or a quaternion, after a trip through a matrix.
-const ROUNDING: f32 = 1e-6;
+/// Of the parts of a quaternion, after a fit or a trip through a matrix.
+const ROUNDING: f32 = 1e-5;
 
 /// What the components of a packet are to become.
 #[derive(Clone, Default)]
@@ -39,8 +39,6 @@ pub(crate) struct Pose {
     pub point: DVec3x8,
     pub point_in_parent: Vec3x8,
     pub parent_rotation: Option<Quatx8>,
-    /// The lanes whose contact is the point that they are anchored to, but for rounding.
-    pub keeps_anchor: Mask,
     pub fingerprints: [u32; LANES],
     pub placed: Vec3x8,
     pub tops: [PackedDirection; LANES],
@@ -62,7 +60,7 @@ pub(crate) fn solve_pose(
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
-    let is_unchanged = is_same_but_for_rounding(packet, pose) & !held & !tilt.is_easing;
+    let is_unchanged = is_same_but_for_rounding(packet, plane, pose) & !held & !tilt.is_easing;
     pose.translation.set_where(is_unchanged, || placement.local.translation);
     pose.rotation.set_where(held | is_unchanged, || placement.local.written_rotation);
     (pose.rest, pose.applied) = (rest.stored, pose.rotation);
@@ -85,12 +83,9 @@ pub(crate) fn solve_pose(
         space.put_in_parent(&mut from_origin);
         pose.point_in_parent = (placement.local.translation.as_dvec3() + from_origin).as_vec3();
     }
-    pose.keeps_anchor = (motion.is_anchored & plane.holds()).and(|| is_at_anchor(packet, plane));
     pose.is_idle = motion.reuses_hit & !settings.active
-        | (pose.keeps_anchor & motion.is(Move::Still) & is_unchanged & pose.settled).and(|| {
-            let has_no_lag = previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0);
-            has_no_lag & (plane.normal - previous.normal()).max_abs_element().simd_le(ROUNDING)
-        });
+        | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
+            .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
     pose.fingerprints = fingerprint.with_rest(pose.rest);
     (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
@@ -109,23 +104,20 @@ pub(crate) fn solve_pose(
     plane.set_miss(settings.active & !is_finite, GroundMiss::Invalid);
 }
 
-/// Whether the plane goes through each entity's anchor, on the same surface.
-fn is_at_anchor(Gathered { previous, motion, .. }: &Gathered, plane: &GroundPlane) -> Mask {
-    let (anchor, origin) = (previous.point(), previous.surfaces().origin);
-    let tolerance = motion.tolerance.fast_max(rounding_at((anchor - origin).as_vec3()));
-    Mask::from_fn(|lane| plane.surface[lane] == previous.contacts[lane].surface)
-        & (plane.point - anchor).as_vec3().max_abs_element().simd_le(tolerance)
-}
-
 /// Whether an entity that has not moved has its new pose already. To correct the rounding would make a second
 /// alignment differ from the first, and would have the plugin and Rapier take turns for ever.
-fn is_same_but_for_rounding(Gathered { placement, motion, .. }: &Gathered, pose: &Pose) -> Mask {
+fn is_same_but_for_rounding(
+    Gathered { placement, motion, .. }: &Gathered,
+    plane: &GroundPlane,
+    pose: &Pose,
+) -> Mask {
     motion.is(Move::Still).and(|| {
         let (translation, rotation) =
             (placement.local.translation, placement.local.written_rotation);
+        let is_close = (pose.translation - translation).max_abs_element().simd_le(motion.tolerance);
         let is_in_place = match placement.space.has_parent() {
-            true => (pose.translation - translation).max_abs_element().simd_le(motion.tolerance),
-            false => pose.translation.simd_eq(translation),
+            true => is_close,
+            false => is_close & plane.is_reused | pose.translation.simd_eq(translation),
         };
         let is_near = |sign: f32| {
             let gap = rotation + pose.rotation * f32x8::splat(sign);

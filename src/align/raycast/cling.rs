@@ -45,7 +45,14 @@ pub(crate) fn go_round_corners(
         return;
     }
 
-    let path = Path { start: ray.origin - displacement, ahead, length, ray };
+    let mut start = ray.origin - displacement;
+    if !is_point {
+        // On a dome, the plane of a footprint is under the surface. From there, the way out would look like a wall.
+        let over_start = raycaster.cast_one(&Ray { origin: start, ..*ray });
+        start += ray.up
+            * over_start.ok().filter(|_| is_near(&over_start)).map_or(0.0, |it| it.height.max(0.0));
+    }
+    let path = Path { start, ahead, length, ray };
     let corner = path.wall(raycaster).or_else(|| is_lost.then(|| path.edge(raycaster))?);
     if let Some(Corner { point, face, beyond }) = corner {
         let onward = rotation_arc(ray.up.as_vec3(), face.normal.into()) * ahead.as_vec3();

@@ -6,6 +6,7 @@
 
 mod floor;
 mod footprint;
+mod last_plane;
 mod levels;
 mod patches;
 mod plane;
@@ -16,10 +17,10 @@ pub(crate) use patches::{Survey, Surveys};
 pub(crate) use plane::GroundPlane;
 pub(crate) use plane_fit::{Sample, rise};
 
-use self::{floor::free_the_airborne, footprint::fit_footprints};
-use crate::align::gather::{Gathered, Previous};
+use self::{floor::free_the_airborne, footprint::fit_footprints, last_plane::keep_last_plane};
+use crate::align::gather::Gathered;
 use crate::align::{options::Uses, probe::PacketRays, raycast::Raycaster};
-use crate::{contact::GroundMiss, ground::Rayx8, math::portable_angle, simd::*};
+use crate::{contact::GroundMiss, math::portable_angle, simd::*};
 
 pub(crate) fn find_plane(
     packet: &Gathered,
@@ -27,7 +28,7 @@ pub(crate) fn find_plane(
     raycaster: &mut Raycaster,
     plane: &mut GroundPlane,
 ) {
-    let Gathered { settings, placement, previous, motion, .. } = packet;
+    let Gathered { settings, placement, motion, .. } = packet;
     let fitted;
     let hits = if rays.rim.is_empty() {
         rays.centre_hits
@@ -56,29 +57,8 @@ pub(crate) fn find_plane(
         (plane.found & plane.straddles).and(|| !(plane.point.as_vec3() + plane.normal).is_finite());
     plane.set_miss(is_absurd, GroundMiss::NothingBelow);
 
-    if (motion.reuses_hit & settings.active).any() {
-        reuse_hit(
-            motion.reuses_hit & settings.active,
-            settings.uses(Uses::Cling),
-            previous,
-            rays.centre,
-            plane,
-        );
+    (plane.is_at_anchor, plane.is_reused) = (Mask::NONE, Mask::NONE);
+    if ((motion.is_anchored | settings.uses(Uses::Cling)) & settings.active).any() {
+        keep_last_plane(packet, rays.centre, raycaster.ground, plane);
     }
-}
-
-/// Gives some `lanes` their last plane. Its point, which was stored in `f32`, is put back on the ray.
-fn reuse_hit(
-    lanes: Mask,
-    clings: Mask,
-    previous: &Previous,
-    rays: &Rayx8,
-    plane: &mut GroundPlane,
-) {
-    let point = previous.point();
-    let on_ray = rays.point_at((point - rays.origin).dot(rays.up));
-    plane.point.set_where(lanes, || clings.select(point, on_ray));
-    plane.normal.set_where(lanes, || previous.normal());
-    plane.surface.set_each(lanes, |lane| previous.contacts[lane].surface);
-    (plane.found, plane.too_steep) = (plane.found | lanes, plane.too_steep & !lanes);
 }

@@ -15,6 +15,9 @@ pub(crate) struct GroundPlane {
     pub surface: [Entity; LANES],
     /// The lanes whose other rays may have met another surface.
     pub straddles: Mask,
+    /// The lanes whose point is the one that they are anchored to, and those that have their last plane whole.
+    pub is_at_anchor: Mask,
+    pub is_reused: Mask,
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
@@ -31,6 +34,8 @@ impl Default for GroundPlane {
             has_surface: found,
             surface,
             straddles: Mask::NONE,
+            is_at_anchor: Mask::NONE,
+            is_reused: Mask::NONE,
             point: default(),
             normal,
             miss,

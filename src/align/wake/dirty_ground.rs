@@ -74,7 +74,13 @@ impl RayBounds {
         // Ground on any layer can change the reason for a miss.
         let has_missed = rows.sleeps[row].has_any(Sleep::NO_GROUND);
         let layers = if has_missed { u32::MAX } else { rows.settings[row].layers };
+        // A clinger's ray has turned with its last answer, and need not go through its contact any more.
+        let is_at_contact = || {
+            let origin = rows.contacts.values[row].point.as_dvec3();
+            dirty.are_on(&Segment { origin, range: (0.0, 0.0), ..self.segment() }, layers)
+        };
         dirty.are_on(&self.segment(), layers) && dirty.are_on(&self.near(rows, row), layers)
+            || rows.settings[row].up == AlignUp::Cling && !has_missed && is_at_contact()
     }
 
     /// The part of the bounds in which a change can matter. An entity that is snapped to ground stays on that,

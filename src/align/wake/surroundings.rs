@@ -24,22 +24,25 @@ impl Surroundings {
         run: Run,
         hierarchy: &mut HierarchyCache<impl QueryFilter>,
     ) -> bool {
-        let (ground, own) = (hierarchy.ground, rows.contacts.values[row].surface);
-        let was_restored = run.is_new(rows.contacts.ticks[row]);
-        let mover = self.rigid_moves.mover_of(own);
-        let has_gone_along =
-            mover.is_some_and(|it| self.rigid_moves.include(rows, row, it, hierarchy));
-        if has_gone_along || self.dirty.is_empty() && !was_restored {
-            return false;
+        let (ground, contact) = (hierarchy.ground, &rows.contacts.values[row]);
+        let mover = self.rigid_moves.mover_of(contact.surface);
+        if !run.is_new(rows.contacts.ticks[row]) {
+            let has_gone_along =
+                mover.is_some_and(|it| self.rigid_moves.include(rows, row, it, hierarchy));
+            return !has_gone_along
+                && !self.dirty.is_empty()
+                && RayBounds::of(rows, row, hierarchy)
+                    .is_none_or(|it| it.meet(&self.dirty, rows, row));
         }
+        // A restored contact is older than the last run, so the moves since that run say nothing. Its own surface
+        // is judged by where it is, and any other that ever moves may have done so.
         let Some(bounds) = RayBounds::of(rows, row, hierarchy) else { return true };
-        let mut is_disturbed = bounds.meet(&self.dirty, rows, row);
-        // A restored contact is older than the last run, so any surface that ever changes may have done so since.
-        if was_restored {
-            ground.along(bounds.near(rows, row), |it| {
-                is_disturbed |= it.has_changed && it.entity != own
-            });
-        }
+        let is_rearranged = ground.changes.any_added() || ground.changes.any_removed;
+        let mut is_disturbed =
+            !contact.is_at_anchor(ground) || is_rearranged && bounds.meet(&self.dirty, rows, row);
+        ground.along(bounds.near(rows, row), |it| {
+            is_disturbed |= it.has_changed && it.entity != contact.surface
+        });
         is_disturbed
     }
 }

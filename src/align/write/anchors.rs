@@ -14,6 +14,8 @@ pub(super) struct Anchorx8<'a> {
     point: Vec3x8,
     normal: Vec3x8,
     pose: &'a Pose,
+    /// The lanes that keep the point that they have.
+    keeps: Mask,
 }
 
 impl<'a> Anchorx8<'a> {
@@ -30,7 +32,7 @@ impl<'a> Anchorx8<'a> {
         let frames = SurfaceFrames::new(ground, entities);
         let (point, normal) =
             (frames.point_in_surface(pose.point), frames.direction_in_surface(plane.normal));
-        Self { surfaces: frames.each, point, normal, pose }
+        Self { surfaces: frames.each, point, normal, pose, keeps: plane.is_at_anchor }
     }
 
     #[inline(always)]
@@ -38,7 +40,7 @@ impl<'a> Anchorx8<'a> {
         let rotation = self.surfaces[lane].map_or(Quat::IDENTITY, |it| it.rotation);
         Anchor {
             // A point that was made anew from rounded coordinates in each frame would creep.
-            point: if self.pose.keeps_anchor.test(lane) { last.point } else { self.point.at(lane) },
+            point: if self.keeps.test(lane) { last.point } else { self.point.at(lane) },
             point_in_parent: self.pose.point_in_parent.at(lane),
             normal: self.normal.at(lane),
             surface_rotation: (self.pose.parent_rotation.as_ref())

@@ -13,13 +13,13 @@ use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transitio
 use crate::align::pose::Pose;
 use crate::align::{
     options::Uses,
-    state::{Anchor, Footing, State},
+    state::{Footing, State},
     support::GroundPlane,
     wake::Awake,
 };
 use crate::align::{pattern::RayPattern, probe::PacketRays};
 use crate::{
-    contact::{GroundContact, GroundMiss},
+    contact::GroundMiss,
     ground::{Ground, Ray},
     settings::RestRotation,
     simd::*,
@@ -89,32 +89,11 @@ pub(crate) fn write_packet(
 
 /// Lets an entity sleep that was woken for nothing.
 fn write_idle(mut row: Row, ground: &Ground, run: Run, report: &mut Report) {
-    let (contact, mut is_changed) = (&mut row.contact.0, false);
-    if let Some((point, normal)) = contact_at_anchor(contact, ground) {
-        // On ground that stands still, the anchor gives the same contact with other rounding.
-        is_changed = ground.changes.moved.contains_key(&contact.surface)
-            && (point, normal) != (contact.point, contact.normal)
-            || !point.abs_diff_eq(
-                contact.point,
-                8.0 * f32::EPSILON
-                    * (point.abs().max_element() + contact.state.anchor.point.length()),
-            );
-        if is_changed {
-            (contact.point, contact.normal) = (point, normal);
-        }
-    }
-    finish(row, true, is_changed, true, run, report);
-}
-
-/// The point and the normal of a contact, where its surface has taken them.
-#[inline]
-fn contact_at_anchor(contact: &GroundContact, ground: &Ground) -> Option<(Vec3, Vec3)> {
-    let (surface, Anchor { point, normal, .. }) =
-        (ground.surface(contact.surface)?, contact.state.anchor);
-    Some((
-        surface.to_world().transform_point3(point.as_dvec3()).as_vec3(),
-        surface.rotation * normal,
-    ))
+    // On ground that stands still, the anchor would give the same contact with other rounding.
+    let contact = &mut row.contact.0;
+    let moved = contact.at_anchor(ground).filter(|_| !contact.is_at_anchor(ground));
+    moved.into_iter().for_each(|hit| (contact.point, contact.normal) = hit);
+    finish(row, true, moved.is_some(), true, run, report);
 }
 
 fn write_pose(row: &mut Row, lane: usize, pose: &Pose, run: Run) {
@@ -162,8 +141,7 @@ pub(crate) fn move_contact(
     ground: &Ground,
     run: Run,
 ) {
-    if let Some(hit) =
-        contact_at_anchor(contact, ground).filter(|&it| it != (contact.point, contact.normal))
+    if let Some(hit) = contact.at_anchor(ground).filter(|&it| it != (contact.point, contact.normal))
     {
         ((contact.point, contact.normal), *tick) = (hit, run.tick);
     }
