@@ -119,3 +119,57 @@ fn centimetres_count_on_a_turning_planet_of_earths_size() {
         assert!(!is_origin || stage.hit(hero).unwrap().point.distance(stage.position(hero)) < 1e-4);
     }
 }
+
+#[test]
+fn props_sleep_on_a_planets_grid_that_turns() {
+    for is_origin_on_it in [true, false] {
+        let (mut stage, root) = space();
+        let planet = stage.spawn((Grid::new(2000.0, 0.0), in_cell(root, [9, 0, 0], Vec3::ZERO)));
+        let (cell, deck) = ([0, 3, 0], Mesh3d(stage.add_mesh(shapes::deck(50.0))));
+        stage.spawn((deck, AlignSurface::default(), in_cell(planet, cell, Vec3::ZERO)));
+        let settings = snapped(30.0).with_up(AlignUp::AwayFrom(planet));
+        let prop = stage.spawn((settings, in_cell(planet, cell, Vec3::X)));
+        stage.spawn((
+            FloatingOrigin,
+            in_cell(if is_origin_on_it { planet } else { root }, cell, Vec3::ZERO),
+        ));
+        stage.step(3);
+        for _ in 0..5 {
+            stage.edit(planet).rotate_z(0.1);
+            stage.step(1);
+            assert_eq!((stage.stats().awake, stage.stats().missing), (0, 0));
+            assert!(stage.hit(prop).unwrap().point.distance(stage.position(prop)) < 0.01);
+        }
+    }
+}
+
+#[test]
+fn the_shifts_of_big_space_need_no_guessing() {
+    let mut app = App::new();
+    app.add_plugins((
+        MinimalPlugins.set(task_pools()),
+        AssetPlugin::default(),
+        MeshPlugin,
+        BigSpaceMinimalPlugins,
+    ));
+    app.add_plugins(AlignPlugin::default().without_guessing());
+    let mut stage = Stage::of(app);
+    let root = stage.spawn(BigSpaceRootBundle { grid: Grid::new(2000.0, 0.0), ..default() });
+    let deck = Mesh3d(stage.add_mesh(shapes::deck(50.0)));
+    let lift = stage.spawn((deck, AlignSurface::default(), in_cell(root, [0; 3], Vec3::ZERO)));
+    let hero = stage.spawn((jumper(), in_cell(root, [0; 3], Vec3::ZERO)));
+    let eye = stage.spawn((FloatingOrigin, in_cell(root, [0; 3], Vec3::ZERO)));
+    stage.step(2);
+    stage.listen();
+    for rise in [2000.0, -2000.0, -2000.0, 0.0] {
+        stage.edit(lift).translation.y -= 0.05;
+        stage.edit(eye).translation.y += rise;
+        stage.step(1);
+        assert_abs_diff_eq!(
+            place_in_grid(&stage, hero),
+            place_in_grid(&stage, lift),
+            epsilon = 1e-3
+        );
+    }
+    assert_eq!(stage.heard(), []);
+}

@@ -217,6 +217,11 @@ fn play(seed: u64, twist: Twist) -> (Vec<Transform>, Game) {
     (poses, game)
 }
 
+fn differences_from_default(settings: &AlignToNormal) -> String {
+    let [own, usual] = [*settings, default()].map(|it| format!("{it:?}"));
+    own.split(", ").filter(|it| !usual.contains(it)).collect::<Vec<_>>().join(", ")
+}
+
 fn assert_changes_nothing(twist: Twist) {
     let seeds = std::env::var("ALIGN_TEST_SEEDS").map_or(16, |it| it.parse().unwrap());
     let mut faults = Vec::new();
@@ -230,7 +235,11 @@ fn assert_changes_nothing(twist: Twist) {
             let (apart, degrees) =
                 (b.translation - a.translation, degrees_apart(a.rotation, b.rotation));
             let parent = game.stage.app.world().get::<ChildOf>(player);
-            faults.push(format!("seed {seed}, tick {tick}: {apart} and {degrees}° off at {} {parent:?}, {settings:?}", a.translation));
+            faults.push(format!(
+                "seed {seed}, tick {tick}: {apart} and {degrees}° off at {} {parent:?}, {}",
+                a.translation,
+                differences_from_default(settings)
+            ));
         }
     }
     assert!(faults.is_empty(), "{} of {seeds} games differ:\n{}", faults.len(), faults.join("\n"));
