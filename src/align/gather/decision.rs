@@ -70,8 +70,8 @@ pub(crate) fn decide(it: &Evidence) -> (Move, Vec3A, Vec3A) {
     {
         return (Move::Rode, it.written, Vec3A::ZERO);
     }
-    let (mut own, mut of_ground) = (it.written, Vec3A::ZERO);
-    if it.slip != Vec3A::ZERO {
+    let mut of_ground = Vec3A::ZERO;
+    if it.slip != Vec3A::ZERO && it.of_ground != Vec3A::ZERO {
         // Up and sideways are judged apart, so that a lift may run during a shift.
         let split =
             |all: Vec3A| [all.project_onto_normalized(it.up), all.reject_from_normalized(it.up)];
@@ -80,8 +80,8 @@ pub(crate) fn decide(it: &Evidence) -> (Move, Vec3A, Vec3A) {
                 || it.may_guess && went_with_ground(against + ground, against);
             of_ground += if is_shared { Vec3A::ZERO } else { ground };
         }
-        own = against_ground + of_ground;
     }
+    let own = against_ground + of_ground;
     let what = match () {
         _ if it.is_teleport(own) => Move::Teleported,
         _ if it.can_restart && it.parent_crossed_ground() => Move::Restarted,

@@ -23,7 +23,7 @@ impl Fingerprint {
         ];
         hashes.set_each(settings.uses_any(valued), |lane| {
             let mix = |all: u32, it: f32| all.rotate_left(5).wrapping_add(it.to_bits());
-            numbers_in(settings.each[lane]).fold(settings.layers[lane], mix)
+            numbers_in(settings.each[lane]).into_iter().fold(settings.layers[lane], mix)
         });
         let Vec3x8 { x, y, z } = local.scale;
         Self(u32x8::from(hashes) + (settings.bits() << 3u32)).mix([
@@ -57,13 +57,16 @@ impl Fingerprint {
 }
 
 /// The numbers in the settings that `Options` does not hold. A half-life matters only while an entity eases.
-fn numbers_in(it: &AlignToNormal) -> impl Iterator<Item = f32> {
+#[inline]
+fn numbers_in(it: &AlignToNormal) -> [f32; 18] {
     let up = if let AlignUp::Fixed(up) = it.up { *up } else { Vec3::ZERO };
-    let optional = [it.snap, it.reach, it.max_slope, it.max_tilt].map(|it| it.unwrap_or(-1.0));
-    let limits = [it.pitch_limits.nose_down, it.pitch_limits.nose_up];
-    let others = [it.base_radius, it.embed, f32::from(it.axes as u8), f32::from(it.support as u8)];
-    (up.to_array().into_iter().chain(it.model_up.to_array()).chain(it.footprint.to_array()))
-        .chain(optional)
-        .chain(limits)
-        .chain(others)
+    let ([x, y, z], [a, b, c], off) = (up.to_array(), it.model_up.to_array(), f32::MIN);
+    let (limits, [width, length]) = (it.pitch_limits, it.footprint.to_array());
+    #[rustfmt::skip]
+    let all = [
+        x, y, z, a, b, c, width, length, limits.nose_down, limits.nose_up, it.base_radius, it.embed,
+        it.snap.unwrap_or(off), it.reach.unwrap_or(off), it.max_slope.unwrap_or(off), it.max_tilt.unwrap_or(off),
+        f32::from(it.axes as u8), f32::from(it.support as u8),
+    ];
+    all
 }

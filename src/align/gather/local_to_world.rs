@@ -2,7 +2,10 @@
 //!
 //! A *world rotation* takes +Y to the entity's up axis and −Z to its forward, whatever its `model_up`.
 
-use bevy::{math::DMat3, prelude::*};
+use bevy::{
+    math::{DMat3, DVec3},
+    prelude::*,
+};
 
 use super::{settings::Settings, surface_frames::SurfaceFrames};
 use crate::{align::options::Uses, hierarchy::WorldTransform, math::rotation_arc, simd::*};
@@ -59,8 +62,16 @@ impl<'a> LocalToWorld<'a> {
     #[inline(always)]
     pub fn stretch(&self) -> f32x8 {
         let Some(parents) = &self.parents else { return f32x8::ZERO };
-        let squared = |axis| parents.column(axis).length_squared();
-        narrow(squared(0) + squared(1) * 2.0 + squared(2) * 4.0)
+        f32x8::from_fn(|lane| {
+            let (world, squared) = (parents.each[lane], |axis: DVec3| axis.length_squared());
+            let DMat3 { x_axis, y_axis, z_axis } = world.affine.matrix3;
+            let others = if world.rotation.is_some() {
+                0.0
+            } else {
+                2.0 * squared(y_axis) + 4.0 * squared(z_axis)
+            };
+            (squared(x_axis) + others) as f32
+        })
     }
 
     /// The orientation of each parent in the world.

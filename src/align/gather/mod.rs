@@ -28,7 +28,7 @@ pub(crate) use placement::Placement;
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
 pub(crate) use surface_frames::SurfaceFrames;
-pub(crate) use validation::{all_are_valid, validate};
+pub(crate) use validation::validate;
 
 use self::{fingerprint::Fingerprint, ground_move::GroundMove};
 use crate::align::ecs::{Centre, HierarchyCache, Rows, Run};
@@ -142,10 +142,11 @@ impl<'a> Components<'a> {
     }
 }
 
-/// Gathers rows that have passed [`validate`], which listed their `parents`.
+/// Gathers rows that have passed [`validate`], which listed their `parents`. `only_moved` if nothing but
+/// their `Transform`s was written.
 pub(crate) fn gather_rows<'a, 'b: 'a>(
     (rows, batch, parents): (&'a Rows, &[Awake], &'a [WorldTransform]),
-    (run, around): (Run, &Surroundings),
+    (run, around, only_moved): (Run, &Surroundings, bool),
     hierarchy: &mut HierarchyCache<'b, impl QueryFilter>,
     packets: &mut Vec<Gathered<'a>>,
 ) {
@@ -153,8 +154,11 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
     for (index, packet) in batch.chunks(LANES).enumerate() {
         let (awake, parents) = (padded(packet), parents.next().map(padded));
         let contacts = each(|lane| &rows.contacts.values[awake[lane].row]);
-        let is_reset = Mask::from_fn(|lane| awake[lane].cause >= Cause::Reset);
-        let was_restored = Mask::from_fn(|lane| run.is_new(rows.contacts.ticks[awake[lane].row]));
+        let (mut is_reset, mut was_restored) = (Mask::NONE, Mask::NONE);
+        if !only_moved {
+            is_reset = Mask::from_fn(|lane| awake[lane].cause >= Cause::Reset);
+            was_restored = Mask::from_fn(|lane| run.is_new(rows.contacts.ticks[awake[lane].row]));
+        }
         let is_listed =
             || Mask::from_fn(|lane| ground.changes.moved.contains_key(&contacts[lane].surface));
         let components = Components {

@@ -1,5 +1,7 @@
 //! What has happened to each entity of a packet since its last alignment.
 
+use bevy::math::Vec3A;
+
 use super::decision::{Evidence, Move, decide};
 use super::ground_move::{GroundMove, rounding_at};
 use super::placement::{Placement, Up};
@@ -88,9 +90,11 @@ impl Motion {
                 may_guess,
             };
             let (what, own, of_ground) = decide(&evidence);
-            self.moves[what as usize].set(lane, true);
+            self.moves[what as usize] |= Mask::of(lane);
             self.displacement.set(lane, own.into());
-            self.ground_displacement.set(lane, of_ground.into());
+            if of_ground != Vec3A::ZERO {
+                self.ground_displacement.set(lane, of_ground.into());
+            }
             restarts.set(
                 lane,
                 what != Move::Rode && evidence.can_restart && evidence.parent_crossed_ground(),

@@ -43,7 +43,12 @@ impl<'a> Settings<'a> {
     /// The lanes that use any of these options.
     #[inline(always)]
     pub fn uses_any<const N: usize>(&self, options: [Uses; N]) -> Mask {
-        options.into_iter().fold(Mask::NONE, |any, option| any | self.uses(option))
+        let wanted = options.into_iter().fold(0, |all, option| all | 1 << option as u32);
+        if self.bits.1 & wanted == 0 {
+            return Mask::NONE;
+        }
+        self.active
+            & !Mask((self.bits.0 & u32x8::splat(wanted)).simd_eq(u32x8::ZERO).to_bitmask() as u8)
     }
 
     /// A bit for each [`Uses`].

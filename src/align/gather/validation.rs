@@ -7,13 +7,6 @@ use crate::align::wake::{Awake, Cause};
 use crate::hierarchy::{Body, WorldTransform};
 use crate::{align::options::Options, ground::Batch};
 
-/// Whether [`validate`] has nothing to do for a whole batch, as in a crowd.
-pub(crate) fn all_are_valid(rows: &Rows, batch: &[Awake], run: Run) -> bool {
-    rows.parents.is_empty()
-        && rows.bodies.is_empty()
-        && batch.iter().all(|&it| has_good_options(rows, it, run))
-}
-
 /// Settings that found ground, and have not been touched since, are known to be good.
 #[inline(always)]
 fn has_good_options(rows: &Rows, Awake { row, cause }: Awake, run: Run) -> bool {

@@ -6,11 +6,14 @@ use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
 use crate::align::{gather, wake, write};
 use crate::align::{
-    gather::{Gathered, all_are_valid, validate},
+    gather::{Gathered, validate},
     pipeline::Pipeline,
 };
 use crate::ground::{BATCH, Batch, Ground};
-use crate::{hierarchy::Hierarchy, simd::*};
+use crate::{
+    hierarchy::{Hierarchy, WorldTransform},
+    simd::*,
+};
 
 /// One task's share of a pass.
 pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
@@ -57,7 +60,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             if wake::all_moved(&rows, block.clone(), run) {
                 self.align(&mut rows, &mut batch);
                 batch.extend(block.map(|row| Awake { row, cause: Cause::Touched }));
-                self.align(&mut rows, &mut batch);
+                self.align_valid(&mut rows, &mut batch, &[], true);
                 continue;
             }
             for row in block {
@@ -89,23 +92,37 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
 
     /// Aligns a batch of rows, and empties it.
     pub fn align(&mut self, rows: &mut Rows, batch: &mut Batch<Awake>) {
-        if batch.is_empty() {
-            return;
+        let (Self { run, hierarchy, report, .. }, mut parents) = (&mut *self, Batch::new());
+        batch.retain(|&mut awake| {
+            let valid = validate(rows, awake, *run, hierarchy, &mut parents, report);
+            report.awake += usize::from(valid.is_err());
+            valid
+                .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
+                .is_ok()
+        });
+        if !batch.is_empty() {
+            self.align_valid(rows, batch, &parents, false);
         }
+    }
+
+    /// The same for rows that are known to be valid, with their `parents`. `only_moved` if `all_moved` holds.
+    fn align_valid(
+        &mut self,
+        rows: &mut Rows,
+        batch: &mut Batch<Awake>,
+        parents: &[WorldTransform],
+        only_moved: bool,
+    ) {
         let Self { run, around, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
-        let mut parents = Batch::new();
-        if !all_are_valid(rows, batch, *run) {
-            batch.retain(|&mut awake| {
-                let valid = validate(rows, awake, *run, hierarchy, &mut parents, report);
-                valid
-                    .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
-                    .is_ok()
-            });
-        }
         let mut packets = core::mem::take(&mut self.packets);
         packets.reserve(batch.len().div_ceil(LANES));
-        gather::gather_rows((rows, batch, &parents), (*run, around), hierarchy, &mut packets);
+        gather::gather_rows(
+            (rows, batch, parents),
+            (*run, around, only_moved),
+            hierarchy,
+            &mut packets,
+        );
         pipeline.run(&packets);
         // Collecting nothing in place keeps the memory, and ends the packets' borrow of the rows.
         self.packets = packets.into_iter().map_while(|_| None).collect();

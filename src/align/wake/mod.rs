@@ -94,17 +94,22 @@ pub(crate) fn all_sleep(
         && families.all(|it| hierarchy.parent_motion(it[0].parent()) == Ancestor::Still)
 }
 
-/// Whether each row of a block has been moved and no more, and has no parent. This is all that a crowd costs.
+/// Whether each row of a block has been moved and no more, had ground, and has no parent or body. Such rows need
+/// no validation. This is all that a crowd costs.
 pub(crate) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
     let count_new = |ticks: &[Tick]| {
         ticks[block.clone()].iter().map(|&it| u32::from(run.is_new(it))).sum::<u32>()
     };
     rows.parents.is_empty()
+        && rows.bodies.is_empty()
         && count_new(rows.transforms.ticks) as usize == block.len()
-        && count_new(rows.settings_changed) + count_new(rows.rests.ticks) == 0
+        && count_new(rows.settings_changed)
+            + count_new(rows.rests.ticks)
+            + count_new(rows.contacts.ticks)
+            == 0
         && rows.sleeps[block.clone()]
             .iter()
-            .fold(0, |any, it| any | it.mismatch(run, 0, Sleep::ON_PLANET))
+            .fold(0, |any, it| any | it.mismatch(run, 0, Sleep::ON_PLANET | Sleep::NO_GROUND))
             == 0
 }
 
