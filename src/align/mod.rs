@@ -25,6 +25,7 @@ mod rest;
 pub(crate) mod state;
 mod stated_moves;
 mod support;
+mod surface_frames;
 #[cfg(test)]
 mod tests;
 mod tilt;

@@ -7,7 +7,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::{settings::Settings, surface_frames::SurfaceFrames};
+use super::settings::Settings;
+use crate::align::surface_frames::SurfaceFrames;
 use crate::{align::options::Uses, hierarchy::WorldTransform, math::rotation_arc, simd::*};
 
 #[derive(Default)]

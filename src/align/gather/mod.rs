@@ -15,9 +15,7 @@ mod placement;
 mod previous;
 mod riding;
 mod settings;
-mod surface_frames;
 mod underside;
-mod validation;
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 pub(crate) use decision::Move;
@@ -27,8 +25,6 @@ pub(crate) use motion::Motion;
 pub(crate) use placement::Placement;
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
-pub(crate) use surface_frames::SurfaceFrames;
-pub(crate) use validation::validate;
 
 use self::{fingerprint::Fingerprint, ground_move::GroundMove};
 use crate::align::ecs::{Centre, HierarchyCache, Rows, Run};
@@ -142,7 +138,7 @@ impl<'a> Components<'a> {
     }
 }
 
-/// Gathers rows that have passed [`validate`], which listed their `parents`. `only_moved` if nothing but
+/// Gathers rows that have passed validation, which listed their `parents`. `only_moved` if nothing but
 /// their `Transform`s was written.
 pub(crate) fn gather_rows<'a, 'b: 'a>(
     (rows, batch, parents): (&'a Rows, &[Awake], &'a [WorldTransform]),

@@ -4,6 +4,7 @@ mod carriers;
 mod crowd;
 mod descendants;
 mod stacks;
+mod validation;
 mod worker;
 
 pub(crate) use carriers::align_carriers;

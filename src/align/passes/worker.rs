@@ -2,13 +2,11 @@
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
+use super::validation::validate;
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
 use crate::align::{gather, wake, write};
-use crate::align::{
-    gather::{Gathered, validate},
-    pipeline::Pipeline,
-};
+use crate::align::{gather::Gathered, pipeline::Pipeline};
 use crate::ground::{BATCH, Batch, Ground};
 use crate::{
     hierarchy::{Hierarchy, WorldTransform},

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::align::gather::SurfaceFrames;
+use crate::align::surface_frames::SurfaceFrames;
 use crate::align::{pose::Pose, state::Anchor, support::GroundPlane};
 use crate::ground::{Ground, Surface};
 use crate::simd::*;
