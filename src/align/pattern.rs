@@ -2,6 +2,7 @@
 //!
 //! The stages that aim rays, the wake stage that must know what they can meet, and the gizmos all ask here.
 
+use arrayvec::ArrayVec;
 use bevy::prelude::*;
 
 use crate::model::{ModelShape, Patch};
@@ -86,6 +87,19 @@ impl<'a> RayPattern<'a> {
     /// on smooth ground, and there are none of those unless the base is narrow.
     pub fn patches(self, is_coarse: bool) -> &'a [Patch] {
         self.shape().map_or(&[], |it| if is_coarse { &it.quarters } else { &it.patches })
+    }
+
+    /// Leaves, of something for each patch, the [`LOWEST_PATCHES`](Self::LOWEST_PATCHES), in no order.
+    pub fn keep_lowest<T>(
+        all: &mut ArrayVec<T, { ModelShape::SURFACE_PATCHES }>,
+        height: impl Fn(&T) -> f32,
+    ) {
+        if all.len() > Self::LOWEST_PATCHES {
+            all.select_nth_unstable_by(Self::LOWEST_PATCHES, |a, b| {
+                height(a).total_cmp(&height(b))
+            });
+            all.truncate(Self::LOWEST_PATCHES);
+        }
     }
 
     /// No ray is farther than this from the entity's origin, however it is turned.

@@ -2,14 +2,55 @@
 
 use bevy::prelude::*;
 
+use crate::simd::*;
+
 /// A point of a model's surface, and the vertices that are nearer to it than to any other such point.
 ///
 /// Over a plane, the lowest point of a model is one of its vertices. So rays under the lowest vertex of each
 /// patch are exact there, and no convex hull is needed.
-#[derive(Debug, PartialEq)]
 pub(crate) struct Patch {
     pub point: Vec3,
-    pub vertices: Vec<Vec3>,
+    /// Eight at a time, with the last repeated to fill up. A rock has thousands, and each entity reads them all.
+    vertices: Vec<Vec3x8>,
+}
+
+impl Patch {
+    /// Some may come twice.
+    pub fn vertices(&self) -> impl Iterator<Item = Vec3> {
+        self.vertices.iter().flat_map(|it| (0..LANES).map(|lane| it.at(lane)))
+    }
+
+    /// The least and the greatest dot product of a `direction` with a vertex.
+    pub fn extent_along(&self, direction: Vec3) -> (f32, f32) {
+        let (direction, mut low, mut high) =
+            (Vec3x8::splat(direction), f32x8::INFINITY, -f32x8::INFINITY);
+        for distance in self.vertices.iter().map(|it| it.dot(direction)) {
+            (low, high) = (low.fast_min(distance), high.fast_max(distance));
+        }
+        (0..LANES).fold((f32::INFINITY, f32::NEG_INFINITY), |(least, most), lane| {
+            (least.min(low.at(lane)), most.max(high.at(lane)))
+        })
+    }
+
+    /// The first of the vertices that are farthest along a `direction`, if any is farther than `beyond`.
+    pub fn farthest(&self, direction: Vec3, mut beyond: f32) -> Option<Vec3> {
+        let (directions, mut farthest) = (Vec3x8::splat(direction), None);
+        for vertices in &self.vertices {
+            let distances = vertices.dot(directions);
+            for lane in distances.simd_gt(beyond) {
+                if distances.at(lane) > beyond {
+                    (beyond, farthest) = (distances.at(lane), Some(vertices.at(lane)));
+                }
+            }
+        }
+        farthest
+    }
+}
+
+impl PartialEq for Patch {
+    fn eq(&self, other: &Self) -> bool {
+        self.point == other.point && self.vertices().eq(other.vertices())
+    }
 }
 
 /// At most `count` patches, spread evenly over `triangles`. Every point is first put through `place`.
@@ -35,14 +76,19 @@ pub(super) fn around(
     points: impl IntoIterator<Item = Vec3>,
     vertices: impl IntoIterator<Item = Vec3>,
 ) -> Vec<Patch> {
-    let mut patches: Vec<_> =
-        points.into_iter().map(|point| Patch { point, vertices: Vec::new() }).collect();
+    let mut shares: Vec<(Vec3, Vec<Vec3>)> =
+        points.into_iter().map(|it| (it, Vec::new())).collect();
     for vertex in vertices {
-        let distance = |patch: &Patch| patch.point.distance_squared(vertex);
-        let nearest = patches.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        nearest.into_iter().for_each(|patch| patch.vertices.push(vertex));
+        let distance = |point: Vec3| point.distance_squared(vertex);
+        let nearest = shares.iter_mut().min_by(|a, b| distance(a.0).total_cmp(&distance(b.0)));
+        nearest.into_iter().for_each(|it| it.1.push(vertex));
     }
-    patches
+    let pack = |eight: &[Vec3]| Vec3x8::from_fn(|lane| *padded(eight)[lane]);
+    let patch = |(point, own): (Vec3, Vec<Vec3>)| Patch {
+        point,
+        vertices: own.chunks(LANES).map(pack).collect(),
+    };
+    shares.into_iter().map(patch).collect()
 }
 
 /// About `count` points on the triangles, in proportion to their areas. A large face has no vertex in its middle.

@@ -77,10 +77,9 @@ impl ModelShape {
 
     /// The least and the greatest dot product of a `direction` with a vertex of the patches.
     pub fn extent_along(&self, direction: Vec3) -> (f32, f32) {
-        let heights = self.patches.iter().flat_map(|it| &it.vertices).map(|it| it.dot(direction));
-        heights.fold((f32::INFINITY, f32::NEG_INFINITY), |(low, high), it| {
-            (if it < low { it } else { low }, if it > high { it } else { high })
-        })
+        let extents = self.patches.iter().map(|it| it.extent_along(direction));
+        extents
+            .fold((f32::INFINITY, f32::NEG_INFINITY), |all, it| (all.0.min(it.0), all.1.max(it.1)))
     }
 }
 
@@ -115,11 +114,11 @@ fn measure(
         it.patches = divide(&base.triangles, ModelShape::BASE_PATCHES, |point| sole(point.xz()));
         if base.bounds.size().max_element() <= NARROW * base.model_height {
             let corners = [min, min.with_x(max.x), max, min.with_y(max.y)].map(sole);
-            it.quarters = around(corners, it.patches.iter().flat_map(|it| &it.vertices).copied());
+            it.quarters = around(corners, it.patches.iter().flat_map(Patch::vertices));
         }
     }
     let patches = it.patches.iter().chain(&it.quarters);
-    let points = patches.flat_map(|patch| patch.vertices.iter().chain([&patch.point]));
+    let points = patches.flat_map(|patch| patch.vertices().chain([patch.point]));
     it.radius = points.map(|point| point.length()).fold(0.0, f32::max);
     it
 }

@@ -106,10 +106,7 @@ impl Surveys {
         let patches = placement.pattern(settings, lane).patches(is_coarse).iter();
         let mut points: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> =
             patches.map(|it| matrix * Vec3A::from(it.point) - foot).enumerate().collect();
-        if points.len() > RayPattern::LOWEST_PATCHES {
-            points.sort_by(|a, b| a.1.dot(up).total_cmp(&b.1.dot(up)));
-            points.truncate(RayPattern::LOWEST_PATCHES);
-        }
+        RayPattern::keep_lowest(&mut points, |it| it.1.dot(up));
 
         (centre.radial, centre.smooth) = (false, false);
         match hit {
@@ -226,11 +223,12 @@ fn fit_over_hollows(mut samples: Samples, up: Vec3A) -> (f32, Vec3A) {
 /// Whether the samples around a narrow base, and their faces, are so near the plane with this `normal` through
 /// the first that more rays would change nothing that could be seen.
 fn is_smooth(samples: &[Sample], normal: Vec3A, up: Vec3A, model_height: f32) -> bool {
-    /// As a share of the model's height.
+    /// Each is a share of the model's height. A bend matters less, since the rays after the tilt measure the gap.
     const MISFIT: f32 = 0.01;
+    const BEND: f32 = 0.03;
 
     samples.iter().all(|it| {
-        let bend = it.normal.distance(normal) * it.offset.length();
-        bend.max((it.height - rise(normal, it.offset, up)).abs()) <= MISFIT * model_height
+        (it.height - rise(normal, it.offset, up)).abs() <= MISFIT * model_height
+            && it.normal.distance(normal) * it.offset.length() <= BEND * model_height
     })
 }

@@ -148,19 +148,23 @@ fn choose_probes(
     if !settings.uses(Uses::Underside).test(lane) {
         // The point of a quarter is beside the base, and not on it.
         let highest = |(patch, face): (&Patch, Sample)| {
-            let points = points_of(patch).skip(usize::from(is_coarse));
-            Some(probe(farthest(points, away_from(&face))?, face, true))
+            let point = match is_coarse {
+                true => patch.farthest(away_from(&face), f32::NEG_INFINITY)?,
+                false => farthest(patch, away_from(&face)),
+            };
+            Some(probe(point, face, true))
         };
         return probes.extend(patches.filter_map(highest));
     }
 
     let lowest = |(patch, face): (&Patch, Sample)| {
-        Some(probe(farthest(points_of(patch), -away_from(&face))?, face, false))
+        let probe = probe(farthest(patch, -away_from(&face)), face, false);
+        (probe.expected_gap(up), probe)
     };
     let mut all: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> =
-        patches.clone().filter_map(lowest).collect();
-    all.sort_by(|a, b| a.expected_gap(up).total_cmp(&b.expected_gap(up)));
-    probes.extend(all.into_iter().take(RayPattern::LOWEST_PATCHES));
+        patches.clone().map(lowest).collect();
+    RayPattern::keep_lowest(&mut all, |it| it.0);
+    probes.extend(all.iter().map(|it| it.1));
 
     if settings.uses(Uses::Planted).test(lane) {
         // The base of a model that lies is what is lowest as it lies.
@@ -171,23 +175,19 @@ fn choose_probes(
         let flattened = |it: Vec3| {
             it - scaled_top * ((it.dot(scaled_top) - bottom) / scaled_top.length_squared())
         };
-        probes.extend(patches.filter_map(|(patch, face)| {
-            let base = points_of(patch).filter(|it| it.dot(scaled_top) <= base_top).map(flattened);
-            Some(probe(farthest(base, away_from(&face))?, face, true))
-        }));
+        for (patch, face) in patches {
+            let is_in_base = |it: &Vec3| it.dot(scaled_top) <= base_top;
+            if is_in_base(&patch.point) || patch.extent_along(scaled_top).0 <= base_top {
+                let base = patch.vertices().chain([patch.point]).filter(is_in_base).map(flattened);
+                let away = away_from(&face);
+                let highest = base.max_by(|a, b| a.dot(away).total_cmp(&b.dot(away)));
+                probes.extend(highest.map(|it| probe(it, face, true)));
+            }
+        }
     }
 }
 
-/// The patch's own point, and then its vertices.
-fn points_of(patch: &Patch) -> impl Iterator<Item = Vec3> {
-    [patch.point].into_iter().chain(patch.vertices.iter().copied())
-}
-
-/// The first of the points that are farthest along a `direction`.
-fn farthest(points: impl Iterator<Item = Vec3>, direction: Vec3) -> Option<Vec3> {
-    let (distance, point) = points.fold((f32::NEG_INFINITY, Vec3::ZERO), |best, point| {
-        let distance = point.dot(direction);
-        if distance > best.0 { (distance, point) } else { best }
-    });
-    distance.is_finite().then_some(point)
+/// The point of a patch that is farthest along a `direction`: its own, unless a vertex is farther.
+fn farthest(patch: &Patch, direction: Vec3) -> Vec3 {
+    patch.farthest(direction, patch.point.dot(direction)).unwrap_or(patch.point)
 }
