@@ -3,6 +3,7 @@
 //! `cargo bench -p bevy_align_bench` runs every section. Name some after `--` to run only those.
 
 mod awkward;
+mod counted;
 mod crowds;
 mod forests;
 mod frames;
@@ -51,6 +52,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("tenfold", || crowds::on_one_mesh(Tenfold)),
     ("tenfold-levels", || levels::walkers(Tenfold)),
     ("tenfold-forests", || forests::sleepers(Tenfold)),
+    ("counted", counted::frames),
     ("awkward", awkward::meshes),
 ];
 
