@@ -16,6 +16,7 @@ mod models;
 mod peer;
 mod scene;
 mod shapes;
+mod stacks;
 mod streaming;
 mod terrain;
 mod tiles;
@@ -40,6 +41,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("options", frames::options),
     ("models", models::spawning),
     ("shapes", shapes::spawning_and_sleeping),
+    ("stacks", stacks::growth),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),
     ("intake", streaming::intake),
