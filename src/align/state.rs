@@ -93,7 +93,7 @@ impl PackedDirection {
     }
 }
 
-/// Where an entity was left, in the space of its contact's surface, or of the world if it has had none.
+/// An entity's point of contact, in the space of that contact's surface, or of the world if it has had none.
 ///
 /// So when an entity and its ground move alike nothing has happened, and centimetres count however far
 /// the ground is from the world's origin.
