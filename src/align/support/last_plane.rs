@@ -1,6 +1,6 @@
 //! When an entity that has been left alone keeps the plane that it had, so that twice is the same as once.
 
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 
 use super::plane::GroundPlane;
 use crate::align::gather::{Gathered, Move, rounding_at};
@@ -54,15 +54,20 @@ fn has_news(
     ground: &Ground,
     plane: &GroundPlane,
 ) -> bool {
-    let changes = |it: Entity| {
-        ground.changes.was_added(it) || ground.surface(it).is_some_and(|it| it.has_changed)
+    let changes_at = |entity: Entity, point: DVec3| {
+        ground.surface(entity).is_some_and(|it| it.has_moved || ground.changes.is_new_at(it, point))
     };
     let (last, found) =
         (previous.contacts[lane].surface, plane.found.test(lane).then(|| plane.surface[lane]));
+    let is_changing = |it| changes_at(it, plane.point.at(lane));
     if !previous.had_ground.test(lane) {
-        return changes(last) || found.is_some_and(changes);
+        return changes_at(last, previous.point().at(lane)) || found.is_some_and(is_changing);
     }
     let is_there =
         ground.surface(last).is_some_and(|it| it.mark.layers & settings.layers[lane] != 0);
-    !is_there || ground.changes.was_added(last) || found.is_some_and(|it| it != last && changes(it))
+    !is_there
+        || ground
+            .surface(last)
+            .is_some_and(|it| ground.changes.is_new_at(it, previous.point().at(lane)))
+        || found.is_some_and(|it| it != last && is_changing(it))
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::entity::{Entity, EntityHashMap, EntityHashSet},
-    math::DMat3,
+    math::{DMat3, DVec3},
 };
 
 use super::surface::Surface;
@@ -85,6 +85,15 @@ impl Changes {
 
     pub fn was_added(&self, surface: Entity) -> bool {
         self.added.contains(&surface)
+    }
+
+    /// Whether a surface is new, or was edited over or under a point in world space.
+    pub fn is_new_at(&self, surface: &Surface, point: DVec3) -> bool {
+        let (origin, direction) = surface.in_local_space(point, DVec3::Y);
+        let line = Segment::thin(origin, direction, (f64::NEG_INFINITY, f64::INFINITY));
+        let mut edits = self.edited.get(&surface.entity).into_iter().flatten();
+        self.whole.contains(&surface.entity)
+            || origin.is_finite() && edits.any(|it| line.touches(it))
     }
 
     pub fn note_everywhere(&mut self) {

@@ -74,6 +74,11 @@ impl Ground {
             .or_else(|| self.roots.get(&entity).or(self.roots_without_layers.get(&entity)).copied())
     }
 
+    #[cfg(feature = "picking")]
+    pub fn has_planar(&self) -> bool {
+        !self.planar.is_empty()
+    }
+
     /// Whether a planet around `centre` is a 2D one: all ground is, or the centre or a child of it is.
     pub fn is_planar_around(&self, centre: Entity) -> bool {
         !self.planar.is_empty()
@@ -92,6 +97,7 @@ impl Ground {
         }
         new.has_changed = self.slots[slot as usize].is_some();
         let old = self.slots[slot as usize].as_ref();
+        new.has_moved = old.is_some_and(|it| it.has_moved || !it.is_placed_like(&new));
         self.carriers_are_stale |= old.map_or(&[][..], |it| &it.carriers) != &new.carriers[..];
         match new.carriers.is_empty() {
             true => self.on_carriers.remove(&entity),

@@ -45,6 +45,8 @@ pub(crate) struct Surface {
     pub stretch: DVec3,
     /// Whether it has ever been moved or edited.
     pub has_changed: bool,
+    /// Whether it has ever been moved.
+    pub has_moved: bool,
 }
 
 impl Surface {
@@ -77,6 +79,7 @@ impl Surface {
             is_only_translated: to_local == DMat3::IDENTITY,
             stretch,
             has_changed: false,
+            has_moved: false,
         })
     }
 
