@@ -8,6 +8,7 @@ mod image;
 #[cfg(feature = "image")]
 mod image_template;
 mod lattice;
+mod pyramid;
 mod shape;
 
 pub(crate) use field::HeightField;

@@ -1,8 +1,10 @@
 //! Crossing a grid of heights.
 
+use std::sync::OnceLock;
+
 use bevy::math::{DVec2, DVec3, UVec2, Vec3, Vec3A, Vec3Swizzles};
 
-use super::{field::HeightField, lattice::Lattice};
+use super::{field::HeightField, lattice::Lattice, pyramid::HeightPyramid};
 use crate::compat::bounding::Aabb3d;
 use crate::ground::index::{Regions, box_around};
 use crate::ground::shapes::line::{Crossing, GroundLine, ON_EDGE};
@@ -11,6 +13,8 @@ use crate::{ground::shapes::shape::GroundShape, prefetch::prefetch_element};
 pub(crate) struct GridShape {
     grid: Lattice,
     bounds: Aabb3d,
+    /// Built when a slanted line first needs it.
+    pyramid: OnceLock<HeightPyramid>,
 }
 
 impl GridShape {
@@ -23,7 +27,7 @@ impl GridShape {
             min: corner(UVec2::ZERO, heights.min.y),
             max: corner(grid.size - 1, heights.max.y),
         };
-        Self { grid, bounds }
+        Self { grid, bounds, pyramid: OnceLock::new() }
     }
 
     /// The first and last cell that the line passes over between two distances.
@@ -35,9 +39,37 @@ impl GridShape {
         [self.cell_at(a.min(b) - padding), self.cell_at(a.max(b) + padding)]
     }
 
-    fn cell_at(&self, point: DVec2) -> UVec2 {
+    pub fn cell_at(&self, point: DVec2) -> UVec2 {
         let cells = (point - self.bounds.min.xz().as_dvec2()) / self.grid.cell_size.as_dvec2();
         cells.as_uvec2().min(self.grid.size - 2)
+    }
+
+    /// Crosses the cells that the line passes over between two distances. That stretch is halved, at most so many
+    /// times, until it is about a cell long or is clear of the ground.
+    fn cross_between(&self, line: &mut GroundLine, from: f64, to: f64, halvings: u32) {
+        if to < line.segment.range.0 || from > line.segment.range.1 {
+            return;
+        }
+        let cells @ [first, last] = self.cells_between(line, from, to);
+        if line.direction().xz() != DVec2::ZERO {
+            let (low, high) =
+                self.pyramid.get_or_init(|| HeightPyramid::new(&self.grid)).range(cells);
+            let (a, b, padding) =
+                (line.point_at(from).y, line.point_at(to).y, line.segment.padding.y);
+            if a.min(b) - padding > high.into() || a.max(b) + padding < low.into() {
+                return;
+            }
+        }
+        if halvings > 0 {
+            // The upper half comes first, since a crossing there leaves nothing better in the lower.
+            self.cross_between(line, from.midpoint(to), to, halvings - 1);
+            return self.cross_between(line, from, from.midpoint(to), halvings - 1);
+        }
+        for row in first.y..=last.y {
+            for column in first.x..=last.x {
+                self.cross_cell(UVec2::new(column, row), line);
+            }
+        }
     }
 
     fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {
@@ -84,21 +116,13 @@ impl GroundShape for GridShape {
         let Some((from, to)) = line.span(self.bounds).map(|span| span.into_inner()) else {
             return;
         };
-        // Go down the line about a cell at a time, until nothing better can follow.
         let [first, last] = self.cells_between(line, from, to);
-        let pieces = (last - first).max_element().max(1);
-        let boundary = |piece: u32| from + (to - from) * f64::from(piece) / f64::from(pieces);
-        for piece in (0..pieces).rev() {
-            if boundary(piece + 1) < line.segment.range.0 {
-                break;
-            }
-            let [first, last] = self.cells_between(line, boundary(piece), boundary(piece + 1));
-            for row in first.y..=last.y {
-                for column in first.x..=last.x {
-                    self.cross_cell(UVec2::new(column, row), line);
-                }
-            }
-        }
+        self.cross_between(
+            line,
+            from,
+            to,
+            (last - first).max_element().next_power_of_two().ilog2(),
+        );
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
