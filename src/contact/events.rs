@@ -25,3 +25,17 @@ pub struct GroundLost {
     /// The aligned entity.
     pub entity: Entity,
 }
+
+/// Triggered on an entity that has stepped from one surface straight onto another.
+///
+/// One that leaves the ground between the two, as in a jump, gets [`GroundLost`] and [`GroundFound`] instead.
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SurfaceChanged {
+    /// The aligned entity.
+    pub entity: Entity,
+    /// The surface that it was on, which may have been despawned.
+    pub from: Entity,
+    /// The surface that it is on now.
+    pub to: Entity,
+}

@@ -5,7 +5,7 @@ mod ground_contact;
 pub(crate) mod hit;
 mod stats;
 
-pub use events::{GroundFound, GroundLost};
+pub use events::{GroundFound, GroundLost, SurfaceChanged};
 pub use ground_contact::GroundContact;
 pub use hit::{GroundHit, GroundMiss};
 pub use stats::AlignStats;

@@ -3,7 +3,7 @@
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::fault::Fault;
-use crate::contact::{GroundContact, GroundFound, GroundLost};
+use crate::contact::{GroundContact, GroundFound, GroundLost, SurfaceChanged};
 use crate::ground::{Ground, Ray};
 use crate::report::Names;
 
@@ -12,6 +12,7 @@ use crate::report::Names;
 pub(crate) enum Transition {
     Found,
     Lost,
+    Stepped { from: Entity, to: Entity },
 }
 
 /// What happened in a run, or in part of one.
@@ -98,10 +99,17 @@ impl Report {
         if !transitions.is_empty() {
             commands.queue(move |world: &mut World| {
                 // A new forest is 100,000 events, and most games have no observer for them.
-                let key = world.event_key::<GroundFound>();
-                if key.and_then(|key| world.observers().try_get_observers(key)).is_none() {
-                    transitions.retain(|(_, it)| !matches!(it, Transition::Found));
-                }
+                let is_observed = |key: Option<_>| {
+                    key.and_then(|key| world.observers().try_get_observers(key)).is_some()
+                };
+                let [found, stepped] =
+                    [world.event_key::<GroundFound>(), world.event_key::<SurfaceChanged>()]
+                        .map(is_observed);
+                transitions.retain(|(_, it)| match it {
+                    Transition::Found => found,
+                    Transition::Lost => true,
+                    Transition::Stepped { .. } => stepped,
+                });
                 transitions.sort_by_key(|(entity, _)| entity.index_u32());
                 transitions.into_iter().for_each(|(entity, it)| deliver(world, entity, it));
             });
@@ -121,6 +129,9 @@ fn deliver(world: &mut World, entity: Entity, transition: Transition) {
             }
         }
         Transition::Lost => drop(target.trigger(|entity| GroundLost { entity })),
+        Transition::Stepped { from, to } => {
+            _ = target.trigger(|entity| SurfaceChanged { entity, from, to })
+        }
     }
     world.flush();
 }

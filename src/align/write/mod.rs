@@ -66,6 +66,8 @@ pub(crate) fn write_packet(
         write_state(&mut contact.state, lane, results);
         if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);
+            let step = Transition::Stepped { from: contact.surface, to: surface };
+            report.transitions.extend(had_ground.then_some((row.entity, step)));
         }
         let is_changed = match miss {
             None => {
