@@ -55,11 +55,26 @@ pub(crate) fn read_triangles(mesh: &Mesh, vertex_count: usize) -> Result<Vec<[u3
     }
 }
 
+/// The indices of one triangle, in the order in which they are stored.
+pub(crate) fn read_triangle(mesh: &Mesh, number: usize) -> Option<[u32; 3]> {
+    let first = match mesh.primitive_topology() {
+        PrimitiveTopology::TriangleList => 3 * number,
+        PrimitiveTopology::TriangleStrip => number,
+        _ => return None,
+    };
+    match mesh.try_indices_option().ok()? {
+        Some(Indices::U16(all)) => Some(all.get(first..)?.first_chunk()?.map(u32::from)),
+        Some(Indices::U32(all)) => all.get(first..)?.first_chunk().copied(),
+        None => Some([0, 1, 2].map(|it| first as u32 + it)),
+    }
+}
+
 pub(crate) fn within_limit(count: usize) -> Result<usize, MeshError> {
     (count <= MAX_TRIANGLES).then_some(count).ok_or(MeshError::TooLarge(count))
 }
 
-/// The triangles that a GPU would draw. In a strip, the index `restart` begins a new one.
+/// The triangles that a GPU would draw. In a strip, the index `restart` begins a new one, and the triangles
+/// that span the gap have no area. So each keeps its number.
 fn assemble(
     topology: PrimitiveTopology,
     count: usize,
@@ -73,12 +88,11 @@ fn assemble(
         }
         PrimitiveTopology::TriangleStrip => {
             let mut reversed = false;
-            let strip = (0..within_limit(count.saturating_sub(2))?).filter_map(|first| {
+            let strip = (0..within_limit(count.saturating_sub(2))?).map(|first| {
                 let [a, b, c] = three_from(first);
                 let triangle = if reversed { [b, a, c] } else { [a, b, c] };
                 reversed = !reversed && a != restart;
-                // Repeating an index is the usual way to join strips, and no fault.
-                (!triangle.contains(&restart) && a != b && b != c && a != c).then_some(triangle)
+                if triangle.contains(&restart) { [0; 3] } else { triangle }
             });
             Ok(strip.collect())
         }

@@ -26,7 +26,11 @@ impl Geometry {
         };
         // Lines and points count as their vertices.
         let points = || (0..positions.len() as u32).map(|index| [index; 3]).collect();
-        let triangles = read_triangles(mesh, positions.len()).unwrap_or_else(|_| points());
+        let triangles = match read_triangles(mesh, positions.len()) {
+            // A triangle that repeats an index, as one that joins two strips does, is not drawn.
+            Ok(all) => all.into_iter().filter(|[a, b, c]| a != b && b != c && a != c).collect(),
+            Err(_) => points(),
+        };
         let influences = read_influences(mesh).filter(|it| it.len() == positions.len());
         Some(Self { positions, triangles, influences: influences.unwrap_or_default() })
     }

@@ -3,9 +3,10 @@
 use core::{any::TypeId, ops::ControlFlow};
 use std::sync::Arc;
 
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::{camera::visibility::VisibilityRange, ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
+use crate::meshes::is_far_detail;
 use crate::settings::{AlignSurface, AlignToNormal};
 use crate::{
     ground::shapes::GroundShape, hierarchy::Nearest, rearranged::Rearranged, report::Names,
@@ -51,6 +52,11 @@ impl Marked {
     pub fn best(&self) -> Option<(Precedence, &Arc<dyn GroundShape>)> {
         let usable = self.offers.iter().filter_map(|it| Some((it.precedence, it.shape.as_ref()?)));
         usable.max_by_key(|&(precedence, _)| precedence)
+    }
+
+    /// Whether the entity's mesh, which is drawn within this `range`, would be its ground.
+    pub fn wants_mesh(&self, range: Option<&VisibilityRange>) -> bool {
+        !is_far_detail(range) && self.best().is_none_or(|it| it.0 <= Precedence::Mesh)
     }
 
     /// What the component `K` has on offer: `None` if it has not answered, `Some(None)` if it failed.

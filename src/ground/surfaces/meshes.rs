@@ -10,7 +10,7 @@ use bevy::{
 use super::due::edited;
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{FromTriangles, Triangles};
-use crate::meshes::{BuiltInMeshes, MeshError, is_far_detail};
+use crate::meshes::{BuiltInMeshes, MeshError};
 use crate::report::Names;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
@@ -86,8 +86,7 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     for entity in due {
         let Ok((entity, mesh, range, mut marked)) = all_marked.get_mut(entity) else { continue };
         let rival = marked.best().map(|(precedence, _)| precedence);
-        let counts = !is_far_detail(range) && rival <= Some(Precedence::Mesh);
-        let Some(mesh) = mesh.filter(|_| counts) else {
+        let Some(mesh) = mesh.filter(|_| marked.wants_mesh(range)) else {
             Marked::withdraw::<M>(&mut marked);
             continue;
         };
@@ -103,7 +102,11 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
             Some(new) if offered.is_some_and(|old| core::ptr::addr_eq(&**old, &**new)) => {}
             Some(new) => marked.offer::<M>(Precedence::Mesh, Some(new.clone())),
             None => {
-                Marked::withdraw::<M>(&mut marked);
+                if !meshes.contains(id) {
+                    Marked::withdraw::<M>(&mut marked);
+                } else if !matches!(marked.offer_of::<M>(), Some(None)) {
+                    marked.offer::<M>(Precedence::Mesh, None);
+                }
                 cache.waiting.push(entity);
             }
         }
@@ -143,7 +146,8 @@ impl<S: FromTriangles> Cache<S> {
             let triangles = Triangles::read(mesh);
             let (faulty, kept) = match &triangles {
                 Ok(triangles) => (
-                    triangles.broken || triangles.skipped > 0 && triangles.indices.is_empty(),
+                    triangles.broken
+                        || !triangles.skipped.is_empty() && triangles.indices.is_empty(),
                     false,
                 ),
                 // What is on the GPU cannot have been edited, so an earlier shape still holds.
@@ -175,8 +179,9 @@ impl<S: FromTriangles> Cache<S> {
 fn warn_about(triangles: &Result<Triangles, MeshError>, name: &str) {
     match triangles {
         Ok(Triangles { skipped, .. }) => warn!(
-            "Skipping {skipped} triangles of the ground {name}: they have no area, a corner that is \
-             not finite, or an index out of range. The rest is used. Remove them from the mesh."
+            "Skipping {} triangles of the ground {name}: they have no area, a corner that is \
+             not finite, or an index out of range. The rest is used. Remove them from the mesh.",
+            skipped.len()
         ),
         Err(error) => warn!("Not using {name} as ground: {error}"),
     }

@@ -8,7 +8,8 @@ use super::ceilings::Ceilings;
 use super::projected_grid::{GridProjection, ProjectedGrid};
 use super::triangles::{FromTriangles, Triangles};
 use crate::ground::index::{Bvh, Regions, Slab, box_around};
-use crate::ground::shapes::{line::GroundLine, shape::GroundShape};
+use crate::ground::shapes::line::{Crossing, GroundLine};
+use crate::ground::shapes::shape::GroundShape;
 use crate::{compat::bounding::Aabb3d, prefetch::prefetch};
 
 /// A mesh and its indexes, each of which is built when a ray first needs it.
@@ -60,11 +61,7 @@ impl GroundShape for MeshShape {
     }
 
     fn cross(&self, line: &mut GroundLine) {
-        let grid = GridProjection::of(line).and_then(|projection| self.grid(projection));
-        let cells = grid.map(|grid| grid.cells_at(&line.segment, self.bounds));
-        if !cells.is_some_and(|cells| cells.visit(|triangle| self.meet(triangle, line))) {
-            self.cross_by_bvh(line);
-        }
+        self.visit_near(line, |triangle, line| self.meet(triangle, line));
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
@@ -159,7 +156,26 @@ impl MeshShape {
         line.intersect_triangle(self.mesh.corners(triangle), || self.mesh.corner_normals(triangle));
     }
 
-    fn cross_by_bvh(&self, line: &mut GroundLine) {
+    /// As `cross`, but returns the best crossing with its triangle, and does not leave it in the line.
+    pub fn triangle_on(&self, line: &mut GroundLine) -> Option<(u32, Crossing)> {
+        let mut best = None;
+        self.visit_near(line, |triangle, line| {
+            self.meet(triangle, line);
+            best = line.best.take().map(|it| (triangle, it)).or(best);
+        });
+        best
+    }
+
+    /// Calls `visit` on each triangle that the line may cross.
+    fn visit_near(&self, line: &mut GroundLine, mut visit: impl FnMut(u32, &mut GroundLine)) {
+        let grid = GridProjection::of(line).and_then(|projection| self.grid(projection));
+        let cells = grid.map(|grid| grid.cells_at(&line.segment, self.bounds));
+        if !cells.is_some_and(|cells| cells.visit(|triangle| visit(triangle, line))) {
+            self.visit_by_bvh(line, visit);
+        }
+    }
+
+    fn visit_by_bvh(&self, line: &mut GroundLine, mut visit: impl FnMut(u32, &mut GroundLine)) {
         let bvh = self.bvh.get_or_init(|| {
             let box_of = |triangle| box_around(self.mesh.corners(triangle));
             let order = self.bvh_order.get_or_init(|| Bvh::sort(self.mesh.indices.len(), box_of));
@@ -168,7 +184,7 @@ impl MeshShape {
         bvh.along(line.segment, |triangles| {
             triangles.iter().for_each(|&it| self.mesh.prefetch_indices(it));
             triangles.iter().for_each(|&it| self.mesh.prefetch_corners(it));
-            triangles.iter().for_each(|&it| self.meet(it, line));
+            triangles.iter().for_each(|&it| visit(it, line));
             line.segment.range
         });
     }

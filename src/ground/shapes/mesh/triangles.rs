@@ -11,28 +11,32 @@ pub(crate) struct Triangles {
     /// Empty, or one for each position.
     pub normals: Vec<Vec3>,
     pub indices: Vec<[u32; 3]>,
-    /// How many triangles were left out for failing those conditions.
-    pub skipped: usize,
+    /// For each triangle that was left out for failing those conditions, how many were kept before it.
+    pub skipped: Vec<u32>,
     /// Whether a skipped triangle had a worse fault than no area, which exporters leave and which does no harm.
     pub broken: bool,
 }
 
 impl Triangles {
     pub fn new(positions: Vec<Vec3>, mut indices: Vec<[u32; 3]>) -> Result<Self, MeshError> {
-        let listed = within_limit(indices.len())?;
-        let mut broken = false;
+        within_limit(indices.len())?;
+        let (mut broken, mut skipped, mut kept) = (false, Vec::new(), 0);
         indices.retain(|&[a, b, c]| {
             let corner = |index: u32| positions.get(index as usize).map(|it| it.as_dvec3());
-            let (Some(a), Some(b), Some(c)) = (corner(a), corner(b), corner(c)) else {
-                broken = true;
-                return false;
+            let area = match (corner(a), corner(b), corner(c)) {
+                (Some(a), Some(b), Some(c)) => (b - a).cross(c - a).length_squared(),
+                _ => f64::NAN,
             };
-            let area = (b - a).cross(c - a).length_squared();
             broken |= !area.is_finite();
+            if area.is_normal() {
+                kept += 1
+            } else {
+                skipped.push(kept)
+            }
             area.is_normal()
         });
         indices.shrink_to_fit();
-        let skipped = listed - indices.len();
+        skipped.shrink_to_fit();
         Ok(Self { positions, normals: Vec::new(), indices, skipped, broken })
     }
 
@@ -43,6 +47,11 @@ impl Triangles {
         let triangles =
             Self { normals: normals.unwrap_or_default(), ..Self::new(positions, indices)? };
         Ok(triangles.welded())
+    }
+
+    /// The number that a triangle had before any were skipped.
+    pub fn original_number(&self, triangle: u32) -> usize {
+        triangle as usize + self.skipped.partition_point(|&kept| kept <= triangle)
     }
 
     pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
