@@ -7,7 +7,7 @@ mod version {
     pub(crate) use bevy::math::bounding;
     use bevy::{
         camera::primitives::{Aabb, MeshAabb},
-        mesh::VertexAttributeValues,
+        mesh::{MeshVertexAttributeId, VertexAttributeValues},
         prelude::*,
     };
 
@@ -32,6 +32,15 @@ mod version {
         None
     }
 
+    pub(crate) fn decompress(
+        _: &Mesh,
+        _: MeshVertexAttributeId,
+        _: &VertexAttributeValues,
+        value: Vec4,
+    ) -> Vec4 {
+        value
+    }
+
     /// The name of the component that Bevy draws as a sprite with a `Mesh2d` of its own.
     pub(crate) const SPRITE_WITH_MESH: &str = "SpriteMesh";
 
@@ -47,7 +56,10 @@ mod version {
     pub(crate) use bevy::shape as bounding;
     use bevy::{
         camera::primitives::{Aabb, MeshAabb},
-        mesh::{VertexAttributeValues, octahedral_decode_signed},
+        mesh::{
+            MeshVertexAttributeId, VertexAttributeValues, octahedral_decode_signed,
+            octahedral_decode_tangent,
+        },
         prelude::*,
     };
 
@@ -80,6 +92,35 @@ mod version {
     pub(crate) fn decompress_normals(values: &VertexAttributeValues) -> Option<Vec<Vec3>> {
         let VertexAttributeValues::Snorm16x2(values) = values else { return None };
         Some(values.iter().map(|it| octahedral_decode_signed(it.map(snorm).into())).collect())
+    }
+
+    /// What one normalised `value` of an attribute stands for, if the mesh has compressed that attribute.
+    pub(crate) fn decompress(
+        mesh: &Mesh,
+        id: MeshVertexAttributeId,
+        values: &VertexAttributeValues,
+        value: Vec4,
+    ) -> Vec4 {
+        use VertexAttributeValues::{Snorm16x2, Snorm16x4, Unorm16x2};
+
+        let channel =
+            [Mesh::ATTRIBUTE_UV_0.id, Mesh::ATTRIBUTE_UV_1.id].iter().position(|&it| it == id);
+        match (values, mesh.final_aabb, channel.and_then(|it| mesh.final_uv_ranges[it])) {
+            (Snorm16x4(_), Some(aabb), _) if id == Mesh::ATTRIBUTE_POSITION.id => {
+                let Aabb { center, half_extents } = aabb.into();
+                (center + half_extents * Vec3A::from_vec4(value)).extend(0.0)
+            }
+            (Snorm16x2(_), ..) if id == Mesh::ATTRIBUTE_NORMAL.id => {
+                octahedral_decode_signed(value.xy()).extend(0.0)
+            }
+            (Snorm16x2(_), ..) if id == Mesh::ATTRIBUTE_TANGENT.id => {
+                octahedral_decode_tangent(value.xy()).into()
+            }
+            (Unorm16x2(_), _, Some(range)) => {
+                (range.min + (range.max - range.min) * value.xy(), Vec2::ZERO).into()
+            }
+            _ => value,
+        }
     }
 
     fn snorm(value: i16) -> f32 {

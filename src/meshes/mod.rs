@@ -2,12 +2,16 @@
 
 mod built_in;
 mod read;
+mod vertex;
 
 use bevy::camera::visibility::VisibilityRange;
 
 pub(crate) use built_in::BuiltInMeshes;
 pub use read::MAX_TRIANGLES;
-pub(crate) use read::{MeshError, read_normals, read_positions, read_triangles, within_limit};
+pub(crate) use read::{
+    MeshError, read_normals, read_positions, read_triangle, read_triangles, within_limit,
+};
+pub(crate) use vertex::read_vertex;
 
 /// Whether a mesh with this range is a level of detail that is not drawn close up.
 pub(crate) fn is_far_detail(range: Option<&VisibilityRange>) -> bool {

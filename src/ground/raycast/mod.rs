@@ -8,10 +8,12 @@ mod local_ray;
 mod mesh_view;
 mod nearby;
 mod packet;
+mod pieces;
 mod ray;
 mod single;
 mod walk;
 mod winding;
 
 pub(crate) use packet::{BATCH, Batch, Hint, Hitx8, NO_HINT, PACKETS, Packets, Rayx8};
+pub(crate) use pieces::Piece;
 pub(crate) use ray::{Filter, Hit, Ray, RayResult};

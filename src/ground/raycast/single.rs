@@ -34,13 +34,18 @@ impl Ground {
     }
 
     /// The first face, of either side, within `distance` down the ray from its origin.
-    pub(crate) fn first_hit(&self, ray: &Ray, distance: f64, filter: Filter) -> Option<Hit> {
+    pub(crate) fn first_hit(
+        &self,
+        ray: &Ray,
+        distance: f64,
+        filter: impl Fn(&Surface) -> bool,
+    ) -> Option<Hit> {
         // A ray that starts on the ground hits it, whichever way its origin was rounded.
         let start = ray.rounding() / 4.0;
         self.best(ray, Ranking::new((-distance, start), start, true), filter)
     }
 
-    fn best(&self, ray: &Ray, ranking: Ranking, filter: Filter) -> Option<Hit> {
+    fn best(&self, ray: &Ray, ranking: Ranking, filter: impl Fn(&Surface) -> bool) -> Option<Hit> {
         let mut search = Search::new(ranking);
         self.along(Segment::thin(ray.origin, ray.up, ranking.range), |surface| {
             if ray.accepts(surface) && filter(surface) {

@@ -23,6 +23,8 @@ pub(crate) struct Parts {
     pub mirrored: bool,
     /// Whether it is a 2D collider, the same at every z.
     pub is_planar: bool,
+    /// Whether the last two corners of each triangle have been swapped to undo that.
+    is_reversed: bool,
     positions: Vec<Vec3>,
     indices: Vec<[u32; 3]>,
     /// The triangles of 2D solids, and the 2D edges that are ground on both sides.
@@ -48,6 +50,7 @@ impl Parts {
     ) {
         let first = self.positions.len() as u32;
         let mirrored = self.mirrored != (pose.matrix3.determinant() < 0.0);
+        self.is_reversed = mirrored;
         self.positions.extend(positions.iter().map(|&point| pose.transform_point3(point)));
         self.indices.extend(indices.iter().map(|&[a, b, c]| {
             if mirrored { [a, c, b] } else { [a, b, c] }.map(|index| index + first)
@@ -96,6 +99,7 @@ impl Parts {
             bounds: boxes.reduce(|all, other| all.merge(&other))?,
             source: Box::new(source),
             is_planar: self.is_planar,
+            is_reversed: self.is_reversed,
             mesh,
             outline,
             curved: self.curved,
@@ -107,6 +111,8 @@ impl Parts {
 pub(crate) struct CompoundShape {
     /// What the shape was made from.
     pub source: Box<dyn Any + Send + Sync>,
+    /// Whether the last two corners of each triangle are the other way round than in the source.
+    pub is_reversed: bool,
     bounds: Aabb3d,
     is_planar: bool,
     mesh: Option<Arc<MeshShape>>,
@@ -116,6 +122,10 @@ pub(crate) struct CompoundShape {
 }
 
 impl CompoundShape {
+    pub fn mesh(&self) -> Option<&MeshShape> {
+        self.mesh.as_deref()
+    }
+
     /// Its mesh, if it has nothing else.
     pub fn only_mesh(&self) -> Option<&Arc<MeshShape>> {
         self.mesh.as_ref().filter(|_| self.curved.is_empty() && self.planes.is_empty())

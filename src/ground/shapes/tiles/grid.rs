@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bevy::prelude::*;
+use bevy::{math::DVec2, prelude::*};
 
 use super::{components::TileShape, tile::Tile};
 use crate::compat::bounding::Aabb3d;
@@ -133,6 +133,23 @@ impl TileGrid {
             (self.columns[column], *is_stale) = (edges.into(), false);
         }
         was_stale
+    }
+
+    /// The tile whose edge is at a local `point`, where the edge has this `normal`, facing either way.
+    pub fn tile_at_edge(&self, point: DVec2, normal: DVec2) -> UVec2 {
+        /// As a share of a tile: more than rounding, and less than anyone would see.
+        const NUDGE: f64 = 1e-3;
+
+        let TileLayout { size, tile_size, corner } = self.layout;
+        let in_tiles = (point - corner.as_dvec2()) / tile_size.as_dvec2();
+        let nudge = NUDGE * (normal * tile_size.as_dvec2()).normalize_or_zero();
+        // The diagonal is for a corner, where rounding may put the point beside the tile.
+        let sideways = nudge.perp();
+        let tiles = [-nudge, nudge, sideways - nudge, -sideways - nudge]
+            .map(|it| (in_tiles + it).as_uvec2().min(size - 1));
+        let is_filled =
+            |at: &UVec2| self.rows[at.y as usize][at.x as usize].shape != TileShape::Empty;
+        tiles.into_iter().find(is_filled).unwrap_or(tiles[0])
     }
 
     /// The edges of each column between two local x.
