@@ -10,7 +10,10 @@ use bevy::{
         AssetServerMode,
         io::{AssetSourceBuilder, AssetSourceBuilders, AssetSourceId, memory::MemoryAssetReader},
     },
-    ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor},
+    ecs::{
+        message::MessageUpdateSystems,
+        schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor},
+    },
     prelude::*,
 };
 
@@ -28,6 +31,16 @@ pub(crate) fn send_early(
     chosen: InternedScheduleLabel,
     senders: fn() -> Vec<Sender>,
 ) {
+    // Without this, the ground that is taken in before the first `Update` would be read again when it is `Added`.
+    let mut first = senders();
+    let send = move |world: &mut World| first.drain(..).for_each(|mut send| send(world));
+    app.add_systems(
+        First,
+        send.run_if(run_once)
+            .in_set(EarlyAssetEvents)
+            .after(MessageUpdateSystems)
+            .ambiguous_with_all(),
+    );
     for schedule in
         with_post_update(chosen).filter(|&it| it != PostUpdate.intern() || !CAN_AWAIT_ASSET_EVENTS)
     {

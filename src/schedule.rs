@@ -93,6 +93,12 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
             Meshes.ambiguous_with(Meshes),
         ));
     });
+    let update_ground = |world: &mut World| world.run_schedule(UpdateGround);
+    // Games scatter things in their first `Update`, over the ground that `Startup` has spawned.
+    app.add_systems(
+        First,
+        update_ground.run_if(run_once).after(EarlyAssetEvents).ambiguous_with_all(),
+    );
     for schedule in with_post_update(chosen) {
         app.configure_sets(
             schedule,
@@ -104,7 +110,6 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                 EarlyAssetEvents.in_set(Settings),
             ),
         );
-        let update_ground = |world: &mut World| world.run_schedule(UpdateGround);
         app.add_systems(schedule, update_ground.in_set(Ground).ambiguous_with_all());
         match after_asset_events && CAN_AWAIT_ASSET_EVENTS {
             true => app.configure_sets(schedule, Settings.after(AssetEventSystems)),
