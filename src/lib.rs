@@ -26,8 +26,8 @@
 //! |---|---|
 //! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
-//! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`] |
-//! | Cast your own rays, or pose things that are not entities | [`GroundQuery`] |
+//! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
+//! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
 //! | Say that you moved the world, or teleported something | [`OriginShifted`], [`Teleported`] |
 //! | Order your systems | [`AlignSystems`] |
@@ -43,15 +43,16 @@
 //! | `gltf` | `AlignExtrasPlugin`: Blender's custom properties as components |
 //! | `avian3d`, `rapier3d`, `avian2d`, `rapier2d` | Colliders as ground |
 //! | `tilemap`, `ecs_tilemap` | [`TileShapes`] on Bevy's `TilemapChunk`, or on a map of bevy_ecs_tilemap |
+//! | `picking` | `AlignPickingPlugin`: pointer events on ground of every kind |
 //! | `big_space` | Cells count in every position |
 //! | `serialize` | serde for settings, marks, hits and plain ground |
 //!
-//! The guide by task is in the crate's `docs` folder.
+//! The [`guide`] goes through all this by task.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod align;
 mod asset_events;
 mod compat;
-
 mod contact;
 #[cfg(feature = "gizmos")]
 mod gizmos;
@@ -82,7 +83,9 @@ use bevy::{
     prelude::*,
 };
 
-pub use contact::{AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss};
+pub use contact::{
+    AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, SurfaceChanged,
+};
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
@@ -99,7 +102,9 @@ pub use model::Remeasure;
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 #[cfg(feature = "profiles")]
 pub use profile::{AlignProfile, AlignProfiles, AlignProfilesPlugin, ProfileError};
-pub use query::GroundQuery;
+#[cfg(feature = "picking")]
+pub use query::AlignPickingPlugin;
+pub use query::{GroundFace, GroundQuery, GroundSurvey, ground_is_ready};
 pub use schedule::AlignSystems;
 pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
@@ -110,16 +115,18 @@ pub use settings::{
 pub mod prelude {
     #[cfg(feature = "gltf")]
     pub use crate::AlignExtrasPlugin;
+    #[cfg(feature = "picking")]
+    pub use crate::AlignPickingPlugin;
     #[cfg(feature = "gizmos")]
     pub use crate::{AlignGizmos, AlignGizmosPlugin};
     #[cfg(feature = "panel")]
     pub use crate::{AlignPanel, AlignPanelPlugin, AlignSelection};
     pub use crate::{
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
-        GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline, GroundQuery,
-        GroundTiles, HeadingMode, HeightFunction, HeightGrid, NormalMode, OnMiss, OriginShifted,
-        PitchLimits, Remeasure, RestRotation, SnapMode, Support, Teleported, TileShape, TileShapes,
-        TiltAxes,
+        GroundContact, GroundFace, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline,
+        GroundQuery, GroundSurvey, GroundTiles, HeadingMode, HeightFunction, HeightGrid,
+        NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure, RestRotation, SnapMode, Support,
+        SurfaceChanged, Teleported, TileShape, TileShapes, TiltAxes, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
@@ -198,16 +205,17 @@ impl Plugin for AlignPlugin {
             .register_type::<GroundContact>()
             .register_type::<RestRotation>();
         schedule::build(app, self.schedule, self.after_asset_events);
+        let senders = || {
+            vec![
+                asset_events::sender::<Mesh>(),
+                #[cfg(feature = "image")]
+                asset_events::sender::<Image>(),
+                #[cfg(feature = "profiles")]
+                asset_events::sender::<AlignProfiles>(),
+            ]
+        };
         if self.after_asset_events {
-            asset_events::send_early(app, self.schedule, || {
-                vec![
-                    asset_events::sender::<Mesh>(),
-                    #[cfg(feature = "image")]
-                    asset_events::sender::<Image>(),
-                    #[cfg(feature = "profiles")]
-                    asset_events::sender::<AlignProfiles>(),
-                ]
-            });
+            asset_events::send_early(app, self.schedule, senders);
         }
         rearranged::build(app);
         ground::build(app);
@@ -222,6 +230,20 @@ impl Plugin for AlignPlugin {
     fn finish(&self, app: &mut App) {
         profile::build(app);
     }
+}
+
+/// The manual. This module exists only in the docs.
+///
+/// [custom ground]: crate::guide::custom_ground
+/// [profiles]: crate::guide::profiles
+///
+#[cfg(all(doc, not(doctest)))]
+#[doc = include_str!("../docs/guide.md")]
+pub mod guide {
+    #[doc = include_str!("../docs/custom-ground.md")]
+    pub mod custom_ground {}
+    #[doc = include_str!("../docs/profiles.md")]
+    pub mod profiles {}
 }
 
 /// Compiles the code in the README and the manual.

@@ -2,15 +2,18 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 
+use super::face::GroundFace;
+use super::survey::{GroundSurvey, survey};
 use crate::contact::{GroundHit, GroundMiss};
-use crate::ground::{Ground, Ray};
+use crate::ground::{Ground, Ray, Surface};
 use crate::{align::pose_transforms, math::portable_angle, settings::AlignToNormal};
 
 /// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses
 /// things on it that are not entities.
 ///
 /// It sees the ground as of the last [`AlignSystems::Ground`](crate::AlignSystems::Ground): in
-/// `Update`, as it was last drawn. It reads no component, so it conflicts with no query.
+/// `Update`, as it was last drawn. In the first frame it sees what `Startup` has spawned, and
+/// [`ground_is_ready`](crate::ground_is_ready) waits for a level that is loading. It reads no component, so it conflicts with no query.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -25,7 +28,7 @@ use crate::{align::pose_transforms, math::portable_angle, settings::AlignToNorma
 /// ```
 #[derive(SystemParam)]
 pub struct GroundQuery<'w> {
-    ground: Res<'w, Ground>,
+    pub(super) ground: Res<'w, Ground>,
 }
 
 impl GroundQuery<'_> {
@@ -40,16 +43,64 @@ impl GroundQuery<'_> {
     /// As [`cast`](Self::cast), at only the surfaces that share a bit with `layers`.
     #[must_use]
     pub fn cast_on_layers(&self, ray: Ray3d, max_distance: f32, layers: u32) -> Option<GroundHit> {
+        self.first_hit(ray, max_distance, |surface| surface.mark.layers & layers != 0)
+    }
+
+    /// As [`cast`](Self::cast), at only the surfaces that pass the `filter`.
+    ///
+    /// It is given the entity that has the mesh or shape, which may be below the one that has the mark.
+    #[must_use]
+    pub fn cast_filtered(
+        &self,
+        ray: Ray3d,
+        max_distance: f32,
+        filter: impl Fn(Entity) -> bool,
+    ) -> Option<GroundHit> {
+        self.first_hit(ray, max_distance, |surface| filter(surface.entity))
+    }
+
+    fn first_hit(
+        &self,
+        ray: Ray3d,
+        max_distance: f32,
+        filter: impl Fn(&Surface) -> bool,
+    ) -> Option<GroundHit> {
         let usable = ray.origin.is_finite() && ray.direction.is_normalized() && max_distance >= 0.0;
-        let line = Ray { layers, ..Ray::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3()) };
-        let hit =
-            usable.then(|| self.ground.first_hit(&line, max_distance.into(), &|_| true))??;
+        let line = Ray::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3());
+        let hit = usable.then(|| self.ground.first_hit(&line, max_distance.into(), filter))??;
         Some(GroundHit {
             surface: hit.surface,
             point: line.point_at(hit.height).as_vec3(),
             normal: Dir3::new(hit.normal.into()).ok()?,
             slope: portable_angle(hit.normal.into(), Vec3::Y),
         })
+    }
+
+    /// The triangle, cell or tile of the hit's surface that is at its point. For the hit of a footprint, which
+    /// is on a fitted plane, it is the nearest under or over the point.
+    ///
+    /// `None` if the surface is gone, or is no longer there.
+    #[must_use]
+    pub fn face(&self, hit: &GroundHit) -> Option<GroundFace> {
+        GroundFace::of(hit, &self.ground)
+    }
+
+    /// The ground under the whole [footprint](AlignToNormal::footprint) of these `settings`, from 17 by 17 rays.
+    ///
+    /// The footprint is held level, with the position, heading and scale of the `transform`, which is in world
+    /// space. Of the settings, up, layers, reach and step height count too. Something that fits between two
+    /// rays is not seen.
+    ///
+    /// # Errors
+    ///
+    /// The reason why no ray found ground. That is [`GroundMiss::Invalid`] for a footprint of no size, and
+    /// where it would be for [`pose`](Self::pose).
+    pub fn survey(
+        &self,
+        settings: &AlignToNormal,
+        transform: Transform,
+    ) -> Result<GroundSurvey, GroundMiss> {
+        survey(&self.ground, settings, transform)
     }
 
     /// What an entity with these `settings`, this `transform` and no parent would get in its first
