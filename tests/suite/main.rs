@@ -37,6 +37,8 @@ mod panel;
 mod physics;
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
 mod physics_2d;
+#[cfg(feature = "picking")]
+mod picking;
 mod planar;
 mod planets;
 mod poses;
@@ -44,6 +46,7 @@ mod poses;
 mod profile_files;
 #[cfg(feature = "profiles")]
 mod profiles;
+mod questions;
 mod random_settings;
 mod real_terrain;
 mod recipes;
