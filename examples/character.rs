@@ -33,6 +33,7 @@ fn main() -> AppExit {
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
         .add_systems(Startup, (spawn_hero, spawn_level, spawn_platforms))
         .add_systems(Update, (run, follow_with_ring, jump_and_fall, move_platforms).chain())
+        .add_systems(Update, name_what_is_under_foot)
         .run()
 }
 
@@ -93,17 +94,38 @@ fn jump_and_fall(
     hero: Single<(&mut Transform, &mut Hero, &GroundContact)>,
     keys: Res<ButtonInput<KeyCode>>,
     time: Res<Time>,
-    mut help: ResMut<Help>,
 ) {
     let (mut transform, mut hero, contact) = hero.into_inner();
-    (hero.0, help.status) = match contact.hit() {
-        Some(_) if keys.pressed(KeyCode::Space) => (JUMP, "Jumping".into()),
-        Some(_) => (0.0, "On the ground".into()),
-        None => (hero.0 - GRAVITY * time.delta_secs(), "In the air".into()),
+    hero.0 = match contact.hit() {
+        Some(_) if keys.pressed(KeyCode::Space) => JUMP,
+        Some(_) => 0.0,
+        None => hero.0 - GRAVITY * time.delta_secs(),
     };
     if hero.0 != 0.0 {
         transform.translation.y += hero.0 * time.delta_secs();
     }
+}
+
+/// The colour of the ground's vertices says what it is made of.
+fn name_what_is_under_foot(
+    contact: Single<&GroundContact, With<Hero>>,
+    surfaces: Query<&Mesh3d>,
+    meshes: Res<Assets<Mesh>>,
+    ground: GroundQuery,
+    mut help: ResMut<Help>,
+) {
+    let color = contact.hit().and_then(|hit| {
+        let mesh = meshes.get(surfaces.get(hit.surface).ok()?)?;
+        ground.face(&hit)?.attribute(mesh, Mesh::ATTRIBUTE_COLOR)
+    });
+    help.status = match color.map(|it| Hsla::from(LinearRgba::from_vec4(it))) {
+        None => "In the air",
+        Some(it) if it.saturation < 0.2 => "On stone",
+        Some(it) if it.hue < 50.0 => "On wood",
+        Some(it) if it.hue < 150.0 => "On grass",
+        Some(_) => "On steel",
+    }
+    .into();
 }
 
 /// Before the fall, which may take the hero under the ground until the plugin runs.
