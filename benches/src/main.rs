@@ -3,6 +3,7 @@
 //! `cargo bench -p bevy_align_bench` runs every section. Name some after `--` to run only those.
 
 mod awkward;
+mod camera_rays;
 mod counted;
 mod crowds;
 mod forests;
@@ -32,6 +33,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("small", forests::small_game),
     ("poses", crowds::pose_many),
     ("picking", frames::picking),
+    ("camera", camera_rays::casts),
     ("idle", frames::idle),
     ("cold", frames::cold),
     ("brush", frames::brush),
