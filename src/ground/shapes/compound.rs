@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bevy::{math::Affine3A, prelude::*};
 
 use super::mesh::{FromTriangles, MeshShape, Triangles};
-use super::outline::{Edge, Outline};
+use super::outline::{Edge, Outline, loops_and_lines, outside_of};
 use super::{line::GroundLine, shape::GroundShape};
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
 use crate::ground::index::{EVERYWHERE, box_around};
@@ -27,9 +27,9 @@ pub(crate) struct Parts {
     is_reversed: bool,
     positions: Vec<Vec3>,
     indices: Vec<[u32; 3]>,
-    /// The triangles of 2D solids, and the 2D edges that are ground on both sides.
+    /// The triangles of 2D solids, and the segments of 2D lines, in order.
     solids: Vec<[Vec2; 3]>,
-    edges: Vec<Edge>,
+    segments: Vec<Edge>,
     curved: Vec<Curved>,
     /// A point and the outward normal of each half-space.
     planes: Vec<(Vec3, Vec3)>,
@@ -66,7 +66,7 @@ impl Parts {
 
     pub fn add_segment(&mut self, pose: Affine3A, ends: Edge) {
         let [a, b] = ends.map(|it| pose.transform_point3(it.extend(0.0)).xy());
-        self.edges.extend([[a, b], [b, a]]);
+        self.segments.extend(((a + b).is_finite() && a != b).then_some([a, b]));
     }
 
     pub fn add_curved(&mut self, pose: Affine3A, [min, max]: [Vec3; 2], cast: Cast) {
@@ -87,9 +87,11 @@ impl Parts {
             .ok()?;
         let mesh = (!triangles.indices.is_empty())
             .then(|| Arc::new(MeshShape::from_triangles(triangles, None)));
-        let mut edges = Outline::rim(self.solids.into_iter());
-        edges.extend(self.edges);
-        edges.retain(|[a, b]| (*a + *b).is_finite() && a != b);
+        let (mut rims, lines) = loops_and_lines(&self.segments);
+        rims.extend(Outline::rim(self.solids.into_iter()));
+        rims.retain(|[a, b]| (*a + *b).is_finite() && a != b);
+        let mut edges = outside_of(&rims);
+        edges.extend(lines.into_iter().flat_map(|[a, b]| [[a, b], [b, a]]));
         let outline = (!edges.is_empty()).then(|| Outline::new(edges));
         let boxes = (self.curved.iter().map(|part| part.bounds_in(self.is_planar)))
             .chain(outline.iter().map(Outline::bounds))

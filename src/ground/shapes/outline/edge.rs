@@ -2,7 +2,7 @@
 
 use bevy::math::{DVec2, Vec2, Vec3Swizzles};
 
-use crate::ground::shapes::line::GroundLine;
+use crate::{compat::bounding::Aabb3d, ground::shapes::line::GroundLine};
 
 /// From its first end to its second. The outside is on its right, as it is going counter-clockwise round a
 /// solid.
@@ -10,6 +10,12 @@ pub(crate) type Edge = [Vec2; 2];
 
 /// The cosine of 40°. Smooth normals go round a gentler turn, and a sharper one stays a corner.
 const SHARPEST_SMOOTH_TURN: f64 = 0.766;
+
+/// The box of an edge, at every z.
+pub(super) fn box_of(&[a, b]: &Edge) -> Aabb3d {
+    let (min, max) = (a.min(b).extend(f32::NEG_INFINITY), a.max(b).extend(f32::INFINITY));
+    Aabb3d { min: min.into(), max: max.into() }
+}
 
 /// Reports where a line crosses an edge, if it does.
 ///

@@ -3,7 +3,9 @@
 mod edge;
 mod polyline;
 mod shape;
+mod solids;
 
 pub(crate) use edge::{Edge, cross_edge};
 pub use polyline::GroundPolyline;
 pub(crate) use shape::Outline;
+pub(crate) use solids::{loops_and_lines, outside_of};

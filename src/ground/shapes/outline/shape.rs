@@ -2,7 +2,8 @@
 
 use bevy::math::{DVec3, Vec2, Vec3, Vec3Swizzles};
 
-use super::edge::{Edge, cross_edge};
+use super::edge::{Edge, box_of, cross_edge};
+use super::solids::outside_of;
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
 use crate::ground::index::{AabbIndex, Regions, Segment, area, box_around, outline};
 use crate::ground::shapes::mesh::{FromTriangles, Triangles};
@@ -24,7 +25,7 @@ impl Outline {
         Self { bounds: bounds.unwrap_or(nothing), edges, index }
     }
 
-    /// The rim of what these triangles cover. Their winding does not matter.
+    /// The edges that no two of these triangles share. Their winding does not matter.
     pub fn rim(triangles: impl Iterator<Item = [Vec2; 3]>) -> Vec<Edge> {
         outline(triangles.filter_map(|[a, b, c]| {
             let area = area(a, b, c);
@@ -38,17 +39,11 @@ impl Outline {
     }
 }
 
-fn box_of(&[a, b]: &Edge) -> Aabb3d {
-    let (min, max) = (a.min(b).extend(f32::NEG_INFINITY), a.max(b).extend(f32::INFINITY));
-    Aabb3d { min: min.into(), max: max.into() }
-}
-
 impl FromTriangles for Outline {
     fn from_triangles(mesh: Triangles, _: Option<&Self>) -> Self {
         // Bevy draws 2D triangles of either winding, so neither says which side is solid.
-        Self::new(Self::rim(
-            mesh.all().map(|triangle| mesh.corners(triangle).map(|corner| corner.xy())),
-        ))
+        let triangles = mesh.all().map(|triangle| mesh.corners(triangle).map(|corner| corner.xy()));
+        Self::new(outside_of(&Self::rim(triangles)))
     }
 }
 
