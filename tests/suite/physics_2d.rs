@@ -52,6 +52,58 @@ macro_rules! cases {
         }
 
         #[test]
+        fn what_is_spawned_inside_a_solid_comes_up_on_top() {
+            let [a, b, c, d] =
+                [[-80.0, 0.0], [80.0, 0.0], [80.0, 64.0], [-80.0, 64.0]].map(Vec2::from);
+            let triangle = |corners: [Vec2; 3]| {
+                let middle = corners.iter().sum::<Vec2>() / 3.0;
+                let [a, b, c] = corners.map(|it| it - middle);
+                (middle, 0.0, Collider::triangle(a, b, c))
+            };
+            let block = |x: f32, y: f32, width: f32| (vec2(x, y), 0.0, rectangle(width, 32.0));
+            for slab in [
+                Collider::polyline(vec![a, b, c, d, a], None),
+                Collider::polyline(vec![d, c, b, a], Some(vec![[0, 1], [1, 2], [2, 3], [3, 0]])),
+                Collider::compound(vec![triangle([a, b, c]), triangle([a, c, d])]),
+                Collider::compound(vec![
+                    block(0.0, 48.0, 160.0),
+                    block(-40.0, 16.0, 80.0),
+                    block(40.0, 16.0, 80.0),
+                ]),
+            ] {
+                let mut stage = stage();
+                stage.spawn((FIXED, AlignSurface::default(), slab));
+                let spots = [(-50.0, 5.0), (-50.0, 40.0), (0.0, 33.0), (60.0, 60.0)];
+                let props = spots.map(|(x, y)| stage.spawn_at(snapped(100.0), x, y, 0.0));
+                stage.step(2);
+                props.into_iter().for_each(|it| stage.assert_pose(it, 64.0, 0.0));
+            }
+        }
+
+        #[test]
+        fn a_collider_that_is_flipped_by_a_turn_is_where_the_engine_has_it() {
+            let ramp = Collider::triangle(vec2(-4.0, 0.0), vec2(4.0, 0.0), vec2(4.0, 3.0));
+            let half = core::f32::consts::PI;
+            for turn in [
+                Quat::from_rotation_y(half),
+                Quat::from_rotation_x(half),
+                roll(20.0) * Quat::from_rotation_y(half),
+            ] {
+                let mut stage = stage();
+                stage.spawn((
+                    FIXED,
+                    AlignSurface::default(),
+                    ramp.clone(),
+                    Transform::from_rotation(turn),
+                ));
+                stage.step(4);
+                let ours = stage.cast(Ray3d::new(vec3(2.0, 9.0, 0.0), Dir3::NEG_Y), 99.0).unwrap();
+                let theirs = cast(&mut stage, vec2(2.0, 9.0), Dir2::NEG_Y).unwrap();
+                assert!((9.0 - ours.point.y - theirs).abs() < 1e-3, "{turn}: {ours:?}, {theirs}");
+            }
+        }
+
+        #[test]
         fn a_dynamic_body_gets_one_warning_and_its_visual_child_leans() {
             let mut stage = stage();
             stage.spawn((
@@ -99,7 +151,11 @@ pub mod avian {
     }
 
     fn slab() -> Collider {
-        Collider::rectangle(99.0, 1.0)
+        rectangle(99.0, 1.0)
+    }
+
+    fn rectangle(width: f32, height: f32) -> Collider {
+        Collider::rectangle(width, height)
     }
 
     /// Each with whether the engine scales it unevenly without dividing it.
@@ -170,7 +226,11 @@ pub mod rapier {
     }
 
     fn slab() -> Collider {
-        Collider::cuboid(49.5, 0.5)
+        rectangle(99.0, 1.0)
+    }
+
+    fn rectangle(width: f32, height: f32) -> Collider {
+        Collider::cuboid(width / 2.0, height / 2.0)
     }
 
     fn shapes() -> Vec<(&'static str, Collider, bool)> {

@@ -17,7 +17,7 @@ use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
 use crate::schedule::{AlignSystems, with_post_update};
 
 macro_rules! integrate {
-    ($engine:ident, $vector:ty) => {
+    ($engine:ident, $vector:ty, $turn:expr) => {
         use $engine::parry::shape::SharedShape;
         use $engine::prelude::{
             Collider, ColliderDisabled, ColliderScale, PhysicsSet, RigidBody, RigidBodyDisabled,
@@ -87,6 +87,7 @@ macro_rules! integrate {
                     continue;
                 }
                 let scaling = Scaling::of::<$vector>(entity, &hierarchy, |scale, rotation| {
+                    let rotation = $turn(rotation);
                     match own_scale.as_deref() {
                         None => (scale, rotation),
                         Some(&ColliderScale::Relative(own)) => (scale * own.to_3d(), rotation),
@@ -114,12 +115,17 @@ macro_rules! integrate {
 
 #[cfg(feature = "rapier3d")]
 pub(crate) mod in_3d {
-    integrate!(bevy_rapier3d, Vec3);
+    integrate!(bevy_rapier3d, Vec3, core::convert::identity);
     define_parts_3d!(bevy_rapier3d::parry);
 }
 
 #[cfg(feature = "rapier2d")]
 pub(crate) mod in_2d {
-    integrate!(bevy_rapier2d, Vec2);
+    integrate!(bevy_rapier2d, Vec2, about_z);
     define_parts_2d!(bevy_rapier2d::parry, |_, _, _: &mut _| false);
+
+    /// What Rapier keeps of a rotation. Half a turn about Y, which flips a sprite, is none.
+    fn about_z(rotation: Quat) -> Quat {
+        Quat::from_rotation_z(rotation.to_scaled_axis().z)
+    }
 }

@@ -20,7 +20,8 @@ pub(crate) struct Scaling {
 }
 
 impl Scaling {
-    /// `engine` gives the scale and the rotation in the world, from those of the entity.
+    /// `engine` gives the scale and the rotation in the world, from those of the entity. Of that rotation, a 2D
+    /// engine keeps the last Euler angle.
     pub fn of<V: Dimensions>(
         entity: Entity,
         hierarchy: &Hierarchy,
