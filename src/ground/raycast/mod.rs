@@ -10,6 +10,7 @@ mod nearby;
 mod packet;
 mod pieces;
 mod ray;
+mod seams;
 mod single;
 mod walk;
 mod winding;

@@ -45,7 +45,12 @@ impl Ground {
         self.best(ray, Ranking::new((-distance, start), start, true), filter)
     }
 
-    fn best(&self, ray: &Ray, ranking: Ranking, filter: impl Fn(&Surface) -> bool) -> Option<Hit> {
+    pub(super) fn best(
+        &self,
+        ray: &Ray,
+        ranking: Ranking,
+        filter: impl Fn(&Surface) -> bool,
+    ) -> Option<Hit> {
         let mut search = Search::new(ranking);
         self.along(Segment::thin(ray.origin, ray.up, ranking.range), |surface| {
             if ray.accepts(surface) && filter(surface) {
@@ -57,7 +62,7 @@ impl Ground {
 
     /// The best crossing if it is within reach, or else the reason for the miss.
     pub fn judge(&self, ray: &Ray, best: Option<Hit>, filter: Filter) -> Result<Hit, GroundMiss> {
-        match best {
+        match if self.has_planar() { self.past_seams(ray, best, filter) } else { best } {
             Some(hit) if ray.reaches(hit.height) => Ok(hit),
             Some(_) => Err(GroundMiss::OutOfReach),
             None => Err(self.why_nothing(ray, filter)),

@@ -74,7 +74,6 @@ impl Ground {
             .or_else(|| self.roots.get(&entity).or(self.roots_without_layers.get(&entity)).copied())
     }
 
-    #[cfg(feature = "picking")]
     pub fn has_planar(&self) -> bool {
         !self.planar.is_empty()
     }

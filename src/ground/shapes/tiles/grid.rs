@@ -53,6 +53,16 @@ impl TileLayout {
         self.corner + in_tiles * self.tile_size
     }
 
+    /// From local space to tiles.
+    fn in_tiles(&self, point: DVec2) -> DVec2 {
+        (point - self.corner.as_dvec2()) / self.tile_size.as_dvec2()
+    }
+
+    pub fn contains(&self, point: DVec2) -> bool {
+        let at = self.in_tiles(point);
+        at.cmpge(DVec2::ZERO).all() && at.cmplt(self.size.as_dvec2()).all()
+    }
+
     fn column_at(&self, x: f64) -> usize {
         (((x - f64::from(self.corner.x)) / f64::from(self.tile_size.x)) as usize)
             .min(self.size.x as usize - 1)
@@ -135,13 +145,20 @@ impl TileGrid {
         was_stale
     }
 
+    /// Whether a local point is inside a solid.
+    pub fn is_solid_at(&self, point: DVec2) -> bool {
+        let at = self.layout.in_tiles(point);
+        self.layout.contains(point)
+            && self.rows[at.y as usize][at.x as usize].contains(at.fract().as_vec2())
+    }
+
     /// The tile whose edge is at a local `point`, where the edge has this `normal`, facing either way.
     pub fn tile_at_edge(&self, point: DVec2, normal: DVec2) -> UVec2 {
         /// As a share of a tile: more than rounding, and less than anyone would see.
         const NUDGE: f64 = 1e-3;
 
-        let TileLayout { size, tile_size, corner } = self.layout;
-        let in_tiles = (point - corner.as_dvec2()) / tile_size.as_dvec2();
+        let (TileLayout { size, tile_size, .. }, in_tiles) =
+            (self.layout, self.layout.in_tiles(point));
         let nudge = NUDGE * (normal * tile_size.as_dvec2()).normalize_or_zero();
         // The diagonal is for a corner, where rounding may put the point beside the tile.
         let sideways = nudge.perp();

@@ -47,6 +47,12 @@ impl Tile {
         (0..4).map(|it| [corners[it], corners[(it + 1) % 4]]).filter(|[a, b]| a != b).collect()
     }
 
+    /// Whether a point is inside its solid. A platform has none.
+    pub fn contains(self, point: Vec2) -> bool {
+        let edges = self.edges();
+        edges.len() > 2 && edges.iter().all(|&[a, b]| (b - a).perp_dot(point - a) >= 0.0)
+    }
+
     fn flipped(self, point: Vec2) -> Vec2 {
         let point = if self.flip.diagonal { 1.0 - point.yx() } else { point };
         Vec2::select(BVec2::new(self.flip.x, self.flip.y), 1.0 - point, point)
