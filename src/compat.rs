@@ -44,6 +44,16 @@ mod version {
     /// The name of the component that Bevy draws as a sprite with a `Mesh2d` of its own.
     pub(crate) const SPRITE_WITH_MESH: &str = "SpriteMesh";
 
+    #[cfg(feature = "sprite")]
+    pub(crate) use bevy::sprite::SpriteMesh;
+
+    /// A sprite that is drawn in the same rectangle.
+    #[cfg(feature = "sprite")]
+    pub(crate) fn as_sprite(it: &SpriteMesh) -> Sprite {
+        let SpriteMesh { image, texture_atlas, custom_size, rect, image_mode, .. } = it.clone();
+        Sprite { image, texture_atlas, custom_size, rect, image_mode, ..default() }
+    }
+
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]
     pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
@@ -129,6 +139,15 @@ mod version {
 
     /// The name of the component that Bevy draws as a sprite with a `Mesh2d` of its own.
     pub(crate) const SPRITE_WITH_MESH: &str = "Sprite";
+
+    /// Bevy 0.20 has merged the two.
+    #[cfg(feature = "sprite")]
+    pub(crate) type SpriteMesh = Sprite;
+
+    #[cfg(feature = "sprite")]
+    pub(crate) fn as_sprite(it: &SpriteMesh) -> Sprite {
+        it.clone()
+    }
 
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]

@@ -7,6 +7,8 @@ use bevy::{
     prelude::*,
 };
 
+#[cfg(feature = "sprite")]
+use crate::compat::SpriteMesh;
 use crate::ticks::ChangedEntities;
 use crate::{
     compat::OnRemove, hierarchy::Nearest, rearranged::Rearranged, settings::AlignToNormal,
@@ -23,8 +25,11 @@ pub(super) fn build(app: &mut App) {
         },
     );
     #[cfg(feature = "sprite")]
-    app.add_observer(|event: OnRemove<Sprite>, mut rebuilt: ResMut<Rebuilt>| {
-        rebuilt.0.push(event.entity)
+    app.add_observer(|it: OnRemove<Sprite>, mut rebuilt: ResMut<Rebuilt>| {
+        rebuilt.0.push(it.entity)
+    })
+    .add_observer(|it: OnRemove<SpriteMesh>, mut rebuilt: ResMut<Rebuilt>| {
+        rebuilt.0.push(it.entity)
     });
 }
 
@@ -33,7 +38,11 @@ pub(super) struct PartEdits<'w, 's> {
     solid: ChangedEntities<'w, 's, Mesh3d>,
     flat: ChangedEntities<'w, 's, Mesh2d>,
     #[cfg(feature = "sprite")]
-    sprites: (ChangedEntities<'w, 's, Sprite>, ChangedEntities<'w, 's, bevy::sprite::Anchor>),
+    sprites: (
+        ChangedEntities<'w, 's, Sprite>,
+        ChangedEntities<'w, 's, bevy::sprite::Anchor>,
+        ChangedEntities<'w, 's, SpriteMesh>,
+    ),
     rebuilt: ResMut<'w, Rebuilt>,
     pub rearranged: Res<'w, Rearranged>,
     owners: Owners<'w, 's>,
@@ -53,6 +62,8 @@ impl PartEdits<'_, '_> {
         self.sprites.0.for_each(|part, _| add(part));
         #[cfg(feature = "sprite")]
         self.sprites.1.for_each(|part, _| add(part));
+        #[cfg(feature = "sprite")]
+        self.sprites.2.for_each(|part, _| add(part));
     }
 
     pub fn clear(&mut self) {

@@ -9,15 +9,17 @@ pub(crate) struct Quad {
     pub size: Option<[u32; 2]>,
     pub anchor: [u32; 2],
     pub sized_by: Option<UntypedAssetId>,
-    /// Whether the size is that of one frame of an atlas.
+    /// Whether the size is that of one frame, of an atlas or of a `rect`.
     pub is_frame: bool,
 }
 
 impl Quad {
-    /// Takes the size of the frame that the sprite appeared with, so that animation never moves its foot.
+    /// Takes the size and anchor of the frame that the sprite appeared with, in place of those of a frame of
+    /// another size. So animation never moves its foot, however its frames were trimmed.
     pub fn keep_frame_of(&mut self, known: &Self) {
-        if self.is_frame && self.sized_by == known.sized_by {
-            self.size = known.size.or(self.size);
+        let is_of_same_sheet = self.is_frame && known.is_frame && self.sized_by == known.sized_by;
+        if is_of_same_sheet && known.size.is_some_and(|it| Some(it) != self.size) {
+            *self = *known;
         }
     }
 

@@ -119,3 +119,57 @@ fn the_guides_sprite_walks_its_tile_map() {
         stage.assert_pose(hero, height, tilt);
     }
 }
+
+#[test]
+fn trimmed_frames_with_anchors_of_their_own_do_not_move_the_foot() {
+    let frames = [URect::new(0, 0, 32, 32), URect::new(32, 0, 52, 16)];
+    for by_rect in [false, true] {
+        let mut stage = on_line(0.0, 0.0);
+        let layout = TextureAtlasLayout { size: UVec2::splat(99), textures: frames.into() };
+        let (layout, prop) =
+            (stage.world().add_asset(layout), stage.spawn(AlignToNormal::prop(100.0)));
+        for (index, anchor) in [(0, 0.0), (1, 0.5), (0, 0.0), (1, 0.5)] {
+            let sprite = match by_rect {
+                true => Sprite { rect: Some(frames[index].as_rect()), ..default() },
+                false => Sprite::from_atlas_image(
+                    default(),
+                    TextureAtlas { layout: layout.clone(), index },
+                ),
+            };
+            stage.insert(prop, (sprite, Anchor(Vec2::Y * anchor)));
+            stage.step(1);
+            stage.assert_pose(prop, 16.0, 0.0);
+        }
+    }
+}
+
+#[test]
+fn a_picture_that_is_fitted_stands_on_what_is_drawn() {
+    use SpriteScalingMode::*;
+
+    for (mode, height) in [(FitCenter, 8.0), (FitStart, -16.0), (FitEnd, 32.0), (FillCenter, 32.0)]
+    {
+        let mut stage = on_line(0.0, 0.0);
+        let sprite = Sprite {
+            rect: Some(Rect::new(0.0, 0.0, 64.0, 16.0)),
+            custom_size: Some(Vec2::splat(64.0)),
+            image_mode: SpriteImageMode::Scale(mode),
+            ..default()
+        };
+        let prop = stage.spawn((sprite, AlignToNormal::prop(100.0)));
+        stage.step(1);
+        stage.assert_pose(prop, height, 0.0);
+    }
+}
+
+#[cfg(not(bevy_0_20))]
+#[test]
+fn a_sprite_mesh_is_measured_as_a_sprite_is() {
+    let mut stage = on_line(0.0, 0.0);
+    let prop = stage.spawn(AlignToNormal::prop(100.0));
+    for side in [32.0, 20.0] {
+        stage.insert(prop, SpriteMesh::sized(Vec2::splat(side)));
+        stage.step(1);
+        stage.assert_pose(prop, side / 2.0, 0.0);
+    }
+}
