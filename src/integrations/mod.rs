@@ -6,6 +6,8 @@ mod big_space;
 mod ecs_tilemap;
 #[cfg(feature = "gltf")]
 mod gltf;
+#[cfg(feature = "ecs_tilemap")]
+mod ldtk;
 #[cfg(any(feature = "avian2d", feature = "avian3d", feature = "rapier2d", feature = "rapier3d"))]
 mod physics;
 #[cfg(feature = "tilemap")]
@@ -20,6 +22,8 @@ pub use gltf::AlignExtrasPlugin;
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel) {
     #[cfg(feature = "ecs_tilemap")]
     ecs_tilemap::build(app);
+    #[cfg(feature = "ecs_tilemap")]
+    ldtk::build(app);
     #[cfg(feature = "tilemap")]
     tilemap::build(app);
     #[cfg(feature = "big_space")]

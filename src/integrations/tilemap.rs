@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use crate::ground::{
-    Flip, Marked, Tile, TileShapes, add_offers, every, layout_of_rows, offer_tiles,
+    Flip, Marked, ShapeFinder, Tile, add_offers, every, layout_of_rows, offer_tiles,
 };
 use crate::report::Names;
 
@@ -18,20 +18,25 @@ fn offer_chunks(
     In(due): In<Vec<Entity>>,
     mut chunks: Query<(
         Entity,
-        Option<(Ref<TilemapChunk>, Ref<TilemapChunkTileData>, Ref<TileShapes>)>,
+        Option<(Ref<TilemapChunk>, Ref<TilemapChunkTileData>)>,
         &mut Marked,
     )>,
+    mut finder: ShapeFinder,
     names: Names,
 ) {
     for entity in due {
-        let Ok((entity, parts, mut marked)) = chunks.get_mut(entity) else { continue };
-        let Some((chunk, tiles, shapes)) = parts else {
+        let Ok((entity, parts, mut marked)) = chunks.get_mut(entity) else {
+            finder.forget(entity);
+            continue;
+        };
+        let (Some((chunk, tiles)), (Some(shapes), has_new_shapes)) = (parts, finder.find(entity))
+        else {
             Marked::withdraw::<TilemapChunk>(&mut marked);
             continue;
         };
         if !(chunk.is_changed()
             || tiles.is_changed()
-            || shapes.is_changed()
+            || has_new_shapes
             || marked.offer_of::<TilemapChunk>().is_none())
         {
             continue;

@@ -229,3 +229,93 @@ fn a_map_of_ecs_tilemap_is_ground_through_flips_edits_and_anchors() {
     expect(None, &|it| it.insert(ground, TilemapType::Hexagon(HexCoordSystem::Row)));
     stage.assert_warned_once(&["not square", "TilemapType::Square"]);
 }
+
+#[test]
+fn the_rim_of_a_map_is_not_ground_where_another_lies_on_it() {
+    let mut stage = Stage::new();
+    let maps = [0.0, 1.0, 2.0].map(|level| {
+        let ground =
+            stage.spawn(map(4, 2, |x, _| if level > 0.0 && x == 3 { Empty } else { Solid }));
+        stage.edit(ground).translation.y += 32.0 * level;
+        ground
+    });
+    let props = [(8.0, 5.0), (8.0, 40.0), (8.0, 70.0), (56.0, 70.0)]
+        .map(|(x, y)| stage.spawn_at(snapped(0.0).with_step_height(8.0), x, y, 0.0));
+    stage.step(1);
+    assert_eq!(props.map(|it| stage.position(it).y), [96.0, 96.0, 96.0, 32.0]);
+    stage.assert_all_sleep();
+    stage.world().despawn(maps[2]);
+    stage.step(1);
+    assert_eq!(props.map(|it| stage.position(it).y), [64.0, 64.0, 64.0, 32.0]);
+}
+
+#[test]
+fn shapes_that_never_find_a_map_get_one_warning() {
+    let mut stage = Stage::new();
+    stage.spawn((TileShapes::new([(0, Solid)]), AlignSurface::default(), Name::new("World")));
+    stage.step(700);
+    stage.assert_warned_once(&["World", "no tile map", "ecs_tilemap"]);
+}
+
+#[cfg(feature = "ecs_tilemap")]
+mod nested {
+    use bevy_ecs_tilemap::prelude::*;
+
+    use super::*;
+
+    /// A map below `root`, with a floor tile under a ladder tile. Both have picture 0.
+    fn spawn_layer(stage: &mut Stage, root: Entity, has_layout: bool) -> [Entity; 2] {
+        let level = stage.spawn((Transform::IDENTITY, ChildOf(root)));
+        let layer = stage.spawn((Transform::IDENTITY, ChildOf(level)));
+        if has_layout {
+            let sizes = (
+                TilemapSize::new(1, 2),
+                TilemapGridSize::new(16.0, 16.0),
+                TilemapTileSize::new(16.0, 16.0),
+            );
+            stage.insert(layer, (sizes, TilemapType::Square));
+        }
+        [0, 1].map(|y| {
+            let tile = TileBundle {
+                position: TilePos::new(0, y),
+                tilemap_id: TilemapId(layer),
+                ..default()
+            };
+            stage.spawn((tile, ChildOf(layer)))
+        })
+    }
+
+    #[test]
+    fn shapes_come_from_the_tile_or_else_the_nearest_ancestor() {
+        let mut stage = Stage::new();
+        let root = stage.spawn((TileShapes::new([(0, Solid)]), AlignSurface::default()));
+        let probe = stage.spawn_at(AlignToNormal::default(), 0.0, 99.0, 0.0);
+        stage.step(20);
+        let [floor, ladder] = spawn_layer(&mut stage, root, true);
+        let mut expect = |height: Option<f32>, change: &dyn Fn(&mut Stage)| {
+            change(&mut stage);
+            stage.step(1);
+            assert_eq!(stage.hit(probe).map(|hit| hit.point.y), height);
+        };
+        expect(Some(24.0), &|_| {});
+        expect(Some(8.0), &|it| it.insert(ladder, Empty));
+        expect(Some(24.0), &|it| _ = it.world().entity_mut(ladder).remove::<TileShape>());
+        expect(None, &|it| it.insert(root, TileShapes::new([(1, Solid)])));
+        expect(None, &|it| _ = it.world().entity_mut(root).remove::<TileShapes>());
+        expect(Some(8.0), &|it| it.insert(floor, Solid));
+        expect(None, &|it| it.insert(root, AlignSurface::NONE));
+        expect(Some(8.0), &|it| it.insert(root, AlignSurface::default()));
+        expect(Some(24.0), &|it| it.insert(root, TileShapes::new([(0, Solid)])));
+        stage.step(400);
+        assert_eq!(stage.warnings(), [""; 0]);
+    }
+
+    #[test]
+    fn a_map_with_no_layout_gets_one_warning() {
+        let mut stage = Stage::new();
+        let root = stage.spawn((TileShapes::new([(0, Solid)]), AlignSurface::default()));
+        spawn_layer(&mut stage, root, false);
+        stage.step(400);
+        stage.assert_warned_once(&["no size", "`render`"]);
+    }
+}

@@ -16,6 +16,7 @@ mod marks;
 mod meshes;
 mod placement;
 mod surface;
+mod tile_shapes;
 mod tiles;
 
 use bevy::prelude::*;
@@ -26,6 +27,8 @@ pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
 pub(crate) use surface::{Surface, tolerance_at};
+#[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
+pub(crate) use tile_shapes::ShapeFinder;
 pub(crate) use tiles::{layout_of_rows, offer_tiles};
 
 #[cfg(feature = "image")]
@@ -52,6 +55,7 @@ pub(crate) fn build(app: &mut App) {
     meshes::add_kind::<Mesh3d, MeshShape>(app);
     meshes::add_kind::<Mesh2d, Outline>(app);
     add_tiles(app);
+    tile_shapes::build(app);
     #[cfg(feature = "image")]
     add_images(app);
 }

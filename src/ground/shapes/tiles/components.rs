@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use bevy::prelude::*;
 
 /// The ground in one tile.
-#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
+///
+/// As a component on a tile entity of bevy_ecs_tilemap (feature `ecs_tilemap`), it is that tile's shape, and wins
+/// over [`TileShapes`]. The map then needs none.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
-#[reflect(Default, Clone, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
 #[non_exhaustive]
 pub enum TileShape {
@@ -70,7 +73,8 @@ impl GroundTiles {
 
 /// Makes a tile map ground, by giving a shape to each picture of its tile set. Put it under an
 /// [`AlignSurface`](crate::AlignSurface), beside Bevy's `TilemapChunk` (feature `tilemap`) or on a map of
-/// bevy_ecs_tilemap (feature `ecs_tilemap`).
+/// bevy_ecs_tilemap (feature `ecs_tilemap`). On an ancestor, it serves each map below that has none of its own,
+/// whenever that is spawned.
 ///
 /// Flips and edits of the tiles are followed. A tile that is hidden is ground all the same.
 #[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
