@@ -3,7 +3,10 @@
 
 mod game;
 mod ggrs;
+mod ldtk;
 mod lightyear;
+mod platformer;
+mod tiled;
 
 /// The guide cannot compile code that needs these crates, so its blocks must be lines of the tests here.
 #[test]
@@ -15,7 +18,7 @@ fn the_guide_quotes_these_tests() {
     let tests = squeeze(&std::fs::read_dir("src").unwrap().map(read).collect::<String>());
     let blocks: Vec<_> =
         include_str!("../../../docs/guide.md").split("```rust,ignore").skip(1).collect();
-    assert!(blocks.len() >= 2);
+    assert!(blocks.len() >= 4);
     for block in blocks.into_iter().map(|it| it.split("```").next().unwrap()) {
         assert!(tests.contains(&squeeze(block)), "{block}");
     }
