@@ -25,7 +25,7 @@ pub enum AlignSystems {
     /// The ground is brought up to date. After this, [`GroundQuery`](crate::GroundQuery) sees this
     /// frame's.
     Ground,
-    /// `Transform` and [`GroundContact`](crate::GroundContact) are written.
+    /// `Transform` and [`GroundContact`](crate::GroundContact) are written, and then wheels are moved.
     Align,
 }
 
@@ -43,6 +43,13 @@ pub(crate) enum GroundSystems {
     /// After the other kinds, since a mesh that one of them replaces is not worth indexing.
     Meshes,
     Place,
+}
+
+/// The end of [`AlignSystems::Align`], for what follows the aligned entities.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AfterBodies {
+    Wheels,
+    Drapes,
 }
 
 /// The start of [`AlignSystems::Settings`], where Bevy's own asset events come too late.
@@ -108,6 +115,7 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
                 EarlyAssetEvents.in_set(Settings),
+                (AfterBodies::Wheels, AfterBodies::Drapes).chain().in_set(Align),
             ),
         );
         app.add_systems(schedule, update_ground.in_set(Ground).ambiguous_with_all());

@@ -47,7 +47,7 @@ use self::ecs::{Access, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::Lookout;
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
-use crate::schedule::{AlignSystems, GroundSystems, UpdateGround};
+use crate::schedule::{AfterBodies, AlignSystems, GroundSystems, UpdateGround};
 use crate::{ground::Ground, report::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
@@ -56,7 +56,10 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
     register_stats(app);
     watch_reparenting(app);
     app.add_systems(UpdateGround, start_clock.before(GroundSystems::Hierarchy));
-    app.add_systems(schedule, align_entities.pipe(publish_stats).in_set(AlignSystems::Align));
+    app.add_systems(
+        schedule,
+        align_entities.pipe(publish_stats).in_set(AlignSystems::Align).before(AfterBodies::Wheels),
+    );
 }
 
 fn align_entities(
@@ -79,7 +82,7 @@ fn align_entities(
     report.merge(align_crowd(&mut access, &ground, &around, run));
     align_descendants(&mut access, &ground, &around, run, &mut report);
     lookout.learn_from(&report);
-    ground.changes.clear();
+    ground.changes.finish_run();
 
     (stats.awake, stats.asleep) = (report.awake, access.p1().0.count() - report.awake);
     (stats.missing, stats.rays) = (report.missing, report.rays);

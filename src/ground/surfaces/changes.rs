@@ -15,6 +15,8 @@ use crate::ground::index::{AabbIndex, EVERYWHERE, Segment};
 pub(crate) struct Changes {
     /// AABBs in world space, and the layers on which something in them changed.
     dirty: Vec<(Aabb3d, u32)>,
+    /// The same, as they were when entities had last been aligned.
+    last_dirty: Vec<(Aabb3d, u32)>,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
     /// The surfaces that are new.
@@ -107,12 +109,20 @@ impl Changes {
 
     /// The dirty regions after the first `count`.
     pub fn regions_after(&self, count: usize) -> DirtyRegions {
-        let regions = self.dirty.get(count..).unwrap_or(&self.dirty);
-        let index = AabbIndex::new(regions.iter().map(|it| it.0).zip(0..).collect());
-        DirtyRegions { index, layers: regions.iter().map(|it| it.1).collect() }
+        DirtyRegions::new(self.dirty.get(count..).unwrap_or(&self.dirty))
     }
 
-    pub fn clear(&mut self) {
+    /// The regions that the last run saw, for what follows the aligned entities.
+    pub fn of_last_run(&self) -> DirtyRegions {
+        DirtyRegions::new(&self.last_dirty)
+    }
+
+    pub fn finish_run(&mut self) {
+        core::mem::swap(&mut self.dirty, &mut self.last_dirty);
+        self.clear();
+    }
+
+    fn clear(&mut self) {
         self.dirty.clear();
         self.added.clear();
         self.whole.clear();
@@ -131,6 +141,11 @@ pub(crate) struct DirtyRegions {
 }
 
 impl DirtyRegions {
+    fn new(regions: &[(Aabb3d, u32)]) -> Self {
+        let index = AabbIndex::new(regions.iter().map(|it| it.0).zip(0..).collect());
+        Self { index, layers: regions.iter().map(|it| it.1).collect() }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.layers.is_empty()
     }

@@ -78,6 +78,10 @@ impl Ground {
         !self.planar.is_empty()
     }
 
+    pub fn is_all_planar(&self) -> bool {
+        self.has_planar() && self.planar.len() == self.len()
+    }
+
     /// Whether a planet around `centre` is a 2D one: all ground is, or the centre or a child of it is.
     pub fn is_planar_around(&self, centre: Entity) -> bool {
         !self.planar.is_empty()
