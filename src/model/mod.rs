@@ -4,6 +4,7 @@
 //! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`shape`] what is kept of
 //! them, which is their [`base`] and their [`patches`].
 
+mod articulated;
 mod base;
 mod edits;
 mod geometry;
@@ -11,6 +12,7 @@ mod library;
 mod parts;
 mod patches;
 mod quad;
+mod reader;
 mod shape;
 #[cfg(feature = "sprite")]
 mod sprites;
@@ -18,9 +20,11 @@ mod sprites;
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
+pub(crate) use articulated::Articulated;
 pub(crate) use base::BASE_HEIGHT;
 pub(crate) use edits::Owners;
 pub(crate) use patches::Patch;
+pub(crate) use reader::{ModelReader, PartList};
 pub(crate) use shape::ModelShape;
 
 use self::edits::{PartEdits, Rebuilt};
@@ -32,7 +36,7 @@ use crate::settings::AlignToNormal;
 use crate::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
-    app.init_resource::<Library>();
+    app.init_resource::<Library>().register_type::<Articulated>();
     edits::build(app);
     app.add_observer(forget_pose);
     let forget = |mut library: ResMut<Library>, assets: ModelAssets| library.forget_edited(&assets);

@@ -11,9 +11,9 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use super::quad::Quad;
 #[cfg(feature = "sprite")]
 use super::sprites::Sprites;
+use super::{articulated::Articulated, quad::Quad};
 use crate::meshes::{BuiltInMeshes, is_far_detail};
 use crate::{hierarchy::Hierarchy, settings::AlignToNormal};
 
@@ -60,7 +60,7 @@ impl Hash for Place {
 }
 
 type Node = (
-    Option<&'static Transform>,
+    (Option<&'static Transform>, Option<&'static Articulated>),
     Option<&'static Children>,
     (Option<&'static Mesh3d>, Option<&'static Mesh2d>, Option<&'static SkinnedMesh>),
     (Option<&'static Visibility>, Option<&'static VisibilityRange>, Has<Disabled>),
@@ -95,7 +95,7 @@ impl PartFinder<'_, '_> {
         self.places.clear();
         while let Some((entity, mut place, mut is_visible)) = pending.pop() {
             let Ok((
-                transform,
+                (transform, articulated),
                 children,
                 (solid, flat, skin),
                 (visibility, range, is_disabled),
@@ -108,7 +108,8 @@ impl PartFinder<'_, '_> {
                 if is_aligned {
                     continue;
                 }
-                place *= transform.map_or(Affine3A::IDENTITY, affine_of);
+                let at_rest = transform.map(|now| articulated.map_or(*now, |it| it.rest_of(now)));
+                place *= at_rest.as_ref().map_or(Affine3A::IDENTITY, affine_of);
                 is_visible = match visibility {
                     Some(Visibility::Hidden) => false,
                     Some(Visibility::Visible) => true,
