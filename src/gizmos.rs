@@ -4,9 +4,11 @@ use bevy::{color::palettes::tailwind, ecs::system::SystemParam, prelude::*};
 
 use crate::align::pattern::RayPattern;
 use crate::settings::{AlignToNormal, AlignUp, Support};
+use crate::wheels::{Chassis, WheelContact};
 use crate::{contact::GroundContact, math::rotation_arc, model::ModelShape};
 
-/// Draws each aligned entity's rays, hit, normal, up axis, foot and footprint. It needs no panel.
+/// Draws each aligned entity's rays, hit, normal, up axis, foot and footprint, and each wheel's travel and
+/// contact. It needs no panel.
 ///
 /// Its look is the [`AlignGizmos`] group in Bevy's `GizmoConfigStore`.
 #[derive(Clone, Debug, Default)]
@@ -55,7 +57,7 @@ impl Default for AlignGizmos {
 
 fn draw_all(
     mut gizmos: Gizmos<AlignGizmos>,
-    entities: Query<Entity, With<AlignToNormal>>,
+    entities: Query<Entity, Or<(With<AlignToNormal>, With<Chassis>)>>,
     poses: Poses,
 ) {
     if gizmos.config.enabled {
@@ -99,15 +101,39 @@ pub(crate) struct Poses<'w, 's> {
         ),
     >,
     places: Query<'w, 's, &'static GlobalTransform>,
+    vehicles: Query<'w, 's, (&'static Chassis, &'static GlobalTransform)>,
+    tyres: Query<'w, 's, &'static WheelContact>,
 }
 
 impl Poses<'_, '_> {
+    fn draw_wheels<G: GizmoConfigGroup>(
+        &self,
+        entity: Entity,
+        look: &AlignGizmos,
+        gizmos: &mut Gizmos<G>,
+    ) {
+        let Ok((chassis, transform)) = self.vehicles.get(entity) else { return };
+        for wheel in &chassis.wheels {
+            let [low, high] = wheel.travel.map(|it| transform.transform_point(it));
+            let hit = self.tyres.get(wheel.entity).ok().and_then(WheelContact::hit);
+            gizmos.line(low, high, if hit.is_some() { look.hit_color } else { look.miss_color });
+            if let Some(hit) = hit {
+                gizmos.arrow(
+                    hit.point,
+                    hit.point + hit.normal * low.distance(high),
+                    look.normal_color,
+                );
+            }
+        }
+    }
+
     pub fn draw<G: GizmoConfigGroup>(
         &self,
         entity: Entity,
         look: &AlignGizmos,
         gizmos: &mut Gizmos<G>,
     ) {
+        self.draw_wheels(entity, look, gizmos);
         let Ok((settings, contact, transform, model)) = self.aligned.get(entity) else {
             return;
         };

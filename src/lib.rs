@@ -24,8 +24,9 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
+//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
+//! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
@@ -77,6 +78,7 @@ mod serde_floats;
 mod settings;
 mod simd;
 mod ticks;
+mod wheels;
 
 use bevy::{
     ecs::schedule::{InternedScheduleLabel, ScheduleLabel},
@@ -110,6 +112,7 @@ pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
     OriginShifted, PitchLimits, RestRotation, SnapMode, Support, Teleported, TiltAxes,
 };
+pub use wheels::{GroundWheel, GroundWheels, WheelContact};
 
 /// What a game needs. Nothing in it clashes with `bevy::prelude`.
 pub mod prelude {
@@ -124,9 +127,10 @@ pub mod prelude {
     pub use crate::{
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
         GroundContact, GroundFace, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline,
-        GroundQuery, GroundSurvey, GroundTiles, HeadingMode, HeightFunction, HeightGrid,
-        NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure, RestRotation, SnapMode, Support,
-        SurfaceChanged, Teleported, TileShape, TileShapes, TiltAxes, ground_is_ready,
+        GroundQuery, GroundSurvey, GroundTiles, GroundWheel, GroundWheels, HeadingMode,
+        HeightFunction, HeightGrid, NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure,
+        RestRotation, SnapMode, Support, SurfaceChanged, Teleported, TileShape, TileShapes,
+        TiltAxes, WheelContact, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
@@ -222,6 +226,7 @@ impl Plugin for AlignPlugin {
         integrations::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
+        wheels::build(app, self.schedule, self.may_guess);
         #[cfg(feature = "profiles")]
         profile::build(app);
     }
