@@ -67,3 +67,4 @@ mod standing;
 mod stated_moves;
 mod streaming;
 mod tiles;
+mod wheels;

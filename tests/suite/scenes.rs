@@ -18,7 +18,7 @@ pub fn save(stage: &mut Stage, entities: &[Entity]) -> String {
     builder.extract_entities(entities.iter().copied()).build().serialize(&registry).unwrap()
 }
 
-fn load(stage: &mut Stage, text: &str) {
+pub fn load(stage: &mut Stage, text: &str) {
     let registry = stage.world().resource::<AppTypeRegistry>().clone();
     let mut server = stage.world().resource::<AssetServer>().clone();
     let reader = WorldDeserializer { type_registry: &registry.read(), load_from_path: &mut server };
