@@ -47,13 +47,18 @@ pub fn block(size: [f32; 3], color: Srgba, at: [f32; 3]) -> Mesh {
     part(Cuboid::from_size(size.into()), color, at.into())
 }
 
-fn wheel(radius: f32, width: f32, x: f32, z: f32) -> Mesh {
+/// Around its hub, with a spoke that shows it turn.
+pub fn tyre(radius: f32, width: f32) -> Mesh {
     let disc = |radius, width, color| {
-        let disc = Cylinder::new(radius, width).mesh().resolution(14).build();
+        let disc = Cylinder::new(radius, width).mesh().resolution(20).build();
         part(disc.rotated_by(Quat::from_rotation_z(FRAC_PI_2)), color, Vec3::ZERO)
     };
-    joined([disc(radius, width, ZINC_800), disc(radius * 0.55, width + 0.04, ZINC_300)])
-        .translated_by(vec3(x, radius, z))
+    let spoke = block([width + 0.06, radius * 1.1, radius * 0.2], RED_600, [0.0; 3]);
+    joined([disc(radius, width, ZINC_800), disc(radius * 0.55, width + 0.04, ZINC_300), spoke])
+}
+
+fn wheel(radius: f32, width: f32, x: f32, z: f32) -> Mesh {
+    tyre(radius, width).translated_by(vec3(x, radius, z))
 }
 
 /// 3.3 high.
@@ -138,20 +143,24 @@ pub fn house() -> Mesh {
 /// Between the rover's wheels, across and along.
 pub const WHEELBASE: Vec2 = vec2(1.7, 2.2);
 
-pub fn rover() -> Mesh {
+/// The hubs of the rover's wheels, whose radius is 0.45.
+pub fn hubs() -> [Vec3; 4] {
     let Vec2 { x, y: z } = WHEELBASE / 2.0;
-    let body = [
+    [(x, z), (-x, z), (x, -z), (-x, -z)].map(|(x, z)| vec3(x, 0.45, z))
+}
+
+pub fn rover_body() -> Mesh {
+    joined([
         block([1.4, 0.5, 3.0], ORANGE_500, [0.0, 0.8, 0.0]),
         block([1.25, 0.5, 1.4], SKY_800, [0.0, 1.3, 0.3]),
         block([1.35, 0.08, 1.55], STONE_50, [0.0, 1.59, 0.3]),
         block([1.1, 0.16, 0.06], YELLOW_100, [0.0, 0.85, -1.51]),
-    ];
-    joined(
-        [(x, z), (-x, z), (x, -z), (-x, -z)]
-            .map(|(x, z)| wheel(0.45, 0.34, x, z))
-            .into_iter()
-            .chain(body),
-    )
+    ])
+}
+
+/// In one piece.
+pub fn rover() -> Mesh {
+    joined(hubs().map(|it| wheel(it.y, 0.34, it.x, it.z)).into_iter().chain([rover_body()]))
 }
 
 /// Its wheels are 1.3 apart.
