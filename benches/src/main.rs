@@ -21,6 +21,7 @@ mod stacks;
 mod streaming;
 mod terrain;
 mod tiles;
+mod wheels;
 
 use std::process::ExitCode;
 
@@ -43,6 +44,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("options", frames::options),
     ("models", models::spawning),
     ("shapes", shapes::spawning_and_sleeping),
+    ("wheels", wheels::cars),
     ("stacks", stacks::growth),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),

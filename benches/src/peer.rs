@@ -22,6 +22,12 @@ pub struct Terrain {
     normals: Vec<Vec3>,
 }
 
+impl Terrain {
+    pub fn index(&self) -> &TriMesh {
+        self.index.as_ref().unwrap()
+    }
+}
+
 pub fn index(mesh: &Mesh) -> TriMesh {
     let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).and_then(|it| it.as_float3()).unwrap();
     let indices: Vec<_> = mesh.indices().unwrap().iter().map(|index| index as u32).collect();
