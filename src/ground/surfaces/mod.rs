@@ -15,6 +15,8 @@ mod kinds;
 mod marks;
 mod meshes;
 mod placement;
+#[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
+mod shape_finder;
 mod surface;
 mod tile_shapes;
 mod tiles;
@@ -26,9 +28,9 @@ pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
-pub(crate) use surface::{Surface, tolerance_at};
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
-pub(crate) use tile_shapes::ShapeFinder;
+pub(crate) use shape_finder::ShapeFinder;
+pub(crate) use surface::{Surface, tolerance_at};
 pub(crate) use tiles::{layout_of_rows, offer_tiles};
 
 #[cfg(feature = "image")]
