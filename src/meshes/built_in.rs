@@ -9,7 +9,11 @@ use bevy::{
 
 use crate::compat::SPRITE_WITH_MESH;
 
-/// Tells which meshes are Bevy's own quads.
+/// On an entity whose mesh the plugin makes from the ground. Like Bevy's quads, that is neither ground nor model.
+#[derive(Component, Default)]
+pub(crate) struct Generated;
+
+/// Tells which meshes are Bevy's own quads, or are [`Generated`].
 #[derive(SystemParam)]
 pub(crate) struct BuiltInMeshes<'w, 's> {
     entities: &'w Entities,
@@ -19,12 +23,13 @@ pub(crate) struct BuiltInMeshes<'w, 's> {
 }
 
 impl BuiltInMeshes<'_, '_> {
-    /// Whether Bevy gave this entity its mesh component `M`.
+    /// Whether Bevy or the plugin gave this entity its mesh component `M`.
     pub fn contains<M: Component>(&self, entity: Entity) -> bool {
         let Ok(location) = self.entities.get_spawned(entity) else { return false };
         let archetype = &self.archetypes[location.archetype_id];
         let owners = self.owners.0.iter().filter(|it| it.mesh == TypeId::of::<M>());
-        owners.filter_map(|it| self.components.get_id(it.owner)).any(|id| archetype.contains(id))
+        let owners = owners.map(|it| it.owner).chain([TypeId::of::<Generated>()]);
+        owners.filter_map(|it| self.components.get_id(it)).any(|id| archetype.contains(id))
     }
 }
 

@@ -6,7 +6,7 @@ mod vertex;
 
 use bevy::camera::visibility::VisibilityRange;
 
-pub(crate) use built_in::BuiltInMeshes;
+pub(crate) use built_in::{BuiltInMeshes, Generated};
 pub use read::MAX_TRIANGLES;
 pub(crate) use read::{
     MeshError, read_normals, read_positions, read_triangle, read_triangles, within_limit,

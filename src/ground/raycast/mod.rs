@@ -1,6 +1,7 @@
 //! Finding the ground on a ray: [`single`] for one, and [`batch`] for many at once, with the same answers.
 
 mod batch;
+mod columns;
 mod edits;
 mod heights;
 mod intersect;

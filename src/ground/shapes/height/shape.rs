@@ -1,5 +1,6 @@
 //! Crossing a grid of heights.
 
+use core::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use bevy::math::{DVec2, DVec3, UVec2, Vec3, Vec3A, Vec3Swizzles};
@@ -70,6 +71,21 @@ impl GridShape {
                 self.cross_cell(UVec2::new(column, row), line);
             }
         }
+    }
+
+    /// Calls `visit` on the corners of each triangle that a thick line may touch, until that breaks off.
+    pub fn triangles_near(
+        &self,
+        line: &GroundLine,
+        visit: impl FnMut([Vec3; 3]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let Some(span) = line.span(self.bounds) else { return ControlFlow::Continue(()) };
+        let [first, last] = self.cells_between(line, *span.start(), *span.end());
+        let cells =
+            (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| UVec2::new(x, y)));
+        let triangles =
+            cells.flat_map(Lattice::triangles).map(|it| it.map(|at| self.grid.position(at)));
+        triangles.filter(|it| it.iter().all(|corner| corner.y.is_finite())).try_for_each(visit)
     }
 
     fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {

@@ -1,8 +1,10 @@
 //! Crossing a triangle mesh.
 
+use core::ops::ControlFlow;
 use std::sync::{Arc, OnceLock};
 
 use bevy::math::{DVec3, Vec3};
+use smallvec::SmallVec;
 
 use super::ceilings::Ceilings;
 use super::projected_grid::{GridProjection, ProjectedGrid};
@@ -164,6 +166,24 @@ impl MeshShape {
             best = line.best.take().map(|it| (triangle, it)).or(best);
         });
         best
+    }
+
+    /// Calls `visit` once on the corners of each triangle that a thick line may touch, until that breaks off.
+    pub fn triangles_near(
+        &self,
+        line: &mut GroundLine,
+        mut visit: impl FnMut([Vec3; 3]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (mut seen, mut flow) = (SmallVec::<[u32; 64]>::new(), ControlFlow::Continue(()));
+        self.visit_near(line, |triangle, line| {
+            if flow.is_break() {
+                line.segment.range = (f64::INFINITY, f64::NEG_INFINITY);
+            } else if !seen.contains(&triangle) {
+                seen.push(triangle);
+                flow = visit(self.mesh.corners(triangle));
+            }
+        });
+        flow
     }
 
     /// Calls `visit` on each triangle that the line may cross.
