@@ -1,0 +1,166 @@
+//! The space that a drape is worked out in, and the ground in that space.
+
+use core::ops::ControlFlow;
+
+use bevy::{
+    math::{DMat3, DVec3},
+    prelude::*,
+};
+use smallvec::SmallVec;
+
+use super::component::{Drape, DrapeError};
+use super::sampling::sample;
+use crate::ground::{Ground, Ray, Segment, Surface};
+use crate::hierarchy::{WorldTransform, try_invert};
+use crate::settings::{AlignToNormal, AlignUp};
+
+/// A triangle of the ground, in the site's space, turned to face up.
+#[derive(Clone, Copy)]
+pub(super) struct Facet {
+    pub corners: [Vec2; 3],
+    /// The rise along x and along z.
+    pub gradient: Vec2,
+    first_height: f32,
+    /// Whether it is the underside of a face, which is ground only where there is nothing else.
+    pub is_underside: bool,
+}
+
+impl Facet {
+    pub fn height_at(&self, point: Vec2) -> f32 {
+        self.first_height + self.gradient.dot(point - self.corners[0])
+    }
+
+    /// `None` for a wall.
+    fn new([a, b, c]: [Vec3; 3], is_two_sided: bool) -> Option<Self> {
+        let normal = (b - a).as_dvec3().cross((c - a).as_dvec3());
+        let corners = if normal.y > 0.0 { [a, b, c] } else { [a, c, b] }.map(|it| it.xz());
+        let gradient = (normal.xz() / -normal.y).as_vec2();
+        let is_underside = normal.y < 0.0 && !is_two_sided;
+        (gradient.length() < 1e4).then_some(Self {
+            corners,
+            gradient,
+            first_height: a.y,
+            is_underside,
+        })
+    }
+}
+
+/// The aligned entity at or above a drape.
+pub(super) struct Host {
+    pub entity: Entity,
+    pub settings: AlignToNormal,
+    /// Its own up axis, in world space.
+    pub axis: DVec3,
+    /// Where its planet is.
+    pub centre: Option<DVec3>,
+}
+
+/// Its origin is the entity's, its y is up, and its units are the world's.
+pub(super) struct Site<'a> {
+    ground: &'a Ground,
+    host: Option<Entity>,
+    /// Through the origin.
+    pub ray: Ray,
+    to_world: DMat3,
+    pub from_source: Mat3,
+    pub to_entity: Mat3,
+    pub offset: f32,
+    /// The length that the ground is followed in proportion to.
+    pub fineness: f32,
+}
+
+impl<'a> Site<'a> {
+    pub fn new(
+        drape: &Drape,
+        world: WorldTransform,
+        host: Option<Host>,
+        ground: &'a Ground,
+    ) -> Result<Self, DrapeError> {
+        let (matrix, origin) = (world.matrix(), world.affine.translation);
+        let inverse = try_invert(matrix).filter(|_| origin.is_finite() && drape.offset.is_finite());
+        let (settings, axis) =
+            host.as_ref().map_or((default(), DVec3::Y), |it| (it.settings, it.axis));
+        let (up, depth) = match (settings.up, host.as_ref().and_then(|it| it.centre)) {
+            (AlignUp::Fixed(up), _) => (up.as_dvec3(), f64::INFINITY),
+            (_, Some(centre)) => (origin - centre, origin.distance(centre)),
+            _ => (axis, f64::INFINITY),
+        };
+        let ((inverse, up), axis) = inverse
+            .zip(up.try_normalize())
+            .zip(axis.try_normalize())
+            .ok_or(DrapeError::Unplaced)?;
+        let arc = |from, to| DMat3::from_quat(bevy::math::DQuat::from_rotation_arc(from, to));
+        let to_world = arc(DVec3::Y, up);
+        Ok(Self {
+            ground,
+            host: host.map(|it| it.entity),
+            ray: Ray {
+                min_height: -depth,
+                step: settings.step_height,
+                layers: drape.layers,
+                ..Ray::new(origin, up)
+            },
+            to_world,
+            from_source: (to_world.transpose() * arc(axis, up) * matrix).as_mat3(),
+            to_entity: (inverse * to_world).as_mat3(),
+            offset: drape.offset,
+            fineness: if drape.offset == 0.0 {
+                Drape::USUAL_OFFSET
+            } else {
+                drape.offset.abs().max(1e-4)
+            },
+        })
+    }
+
+    fn ray_at(&self, point: Vec2) -> Ray {
+        Ray {
+            origin: self.ray.origin + self.to_world * point.extend(0.0).xzy().as_dvec3(),
+            ..self.ray
+        }
+    }
+
+    /// An upright column in world space that holds an `area`.
+    pub fn column(&self, area: Rect) -> Segment {
+        let Ray { origin, up, min_height, .. } = self.ray_at(area.center());
+        let padding = self.to_world.abs() * area.half_size().extend(0.0).xzy().as_dvec3()
+            + self.ray.rounding();
+        Segment { origin, direction: up, range: (min_height, f64::INFINITY), padding }
+    }
+
+    /// Lists the facets that may be under or over an `area`. It breaks off when there are more than `most`.
+    pub fn facets(&self, area: Rect, most: usize, facets: &mut Vec<Facet>) -> ControlFlow<()> {
+        let (column, mut surfaces) = (self.column(area), SmallVec::<[&Surface; 4]>::new());
+        self.ground.along(column, |it| {
+            let is_own = self.host.is_some_and(|host| it.carriers.contains(&host));
+            if self.ray.accepts(it)
+                && !it.is_planar()
+                && !is_own
+                && surfaces.iter().all(|other| other.entity != it.entity)
+            {
+                surfaces.push(it);
+            }
+        });
+        facets.clear();
+        for surface in surfaces {
+            let mut add = |corners @ [a, b, c]: [Vec3; 3]| {
+                let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+                if low.xz().cmple(area.max).all()
+                    && high.xz().cmpge(area.min).all()
+                    && f64::from(low.y) >= self.ray.min_height
+                {
+                    facets.extend(Facet::new(corners, surface.mark.two_sided));
+                }
+                if facets.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            let in_site =
+                |it: DVec3| (self.to_world.transpose() * (it - self.ray.origin)).as_vec3();
+            let height =
+                |at| surface.ground_on(&self.ray_at(at)).map_or(f32::NAN, |it| it.height as f32);
+            match surface.triangles_in(&column, |it| add(it.map(in_site))) {
+                Some(flow) => flow?,
+                None => sample(area, self.fineness, &height, &mut add)?,
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
