@@ -27,6 +27,7 @@
 //! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
+//! | Bend a ring, a road or a fence over the ground | [`Drape`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
@@ -55,6 +56,7 @@ mod align;
 mod asset_events;
 mod compat;
 mod contact;
+mod drape;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
@@ -88,6 +90,7 @@ use bevy::{
 pub use contact::{
     AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, SurfaceChanged,
 };
+pub use drape::Drape;
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
@@ -125,7 +128,7 @@ pub mod prelude {
     #[cfg(feature = "panel")]
     pub use crate::{AlignPanel, AlignPanelPlugin, AlignSelection};
     pub use crate::{
-        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Foot,
+        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape, Foot,
         GroundContact, GroundFace, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline,
         GroundQuery, GroundSurvey, GroundTiles, GroundWheel, GroundWheels, HeadingMode,
         HeightFunction, HeightGrid, NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure,
@@ -227,6 +230,7 @@ impl Plugin for AlignPlugin {
         model::build(app);
         align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
         wheels::build(app, self.schedule, self.may_guess);
+        drape::build(app, self.schedule, self.after_asset_events);
         #[cfg(feature = "profiles")]
         profile::build(app);
     }

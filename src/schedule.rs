@@ -25,7 +25,7 @@ pub enum AlignSystems {
     /// The ground is brought up to date. After this, [`GroundQuery`](crate::GroundQuery) sees this
     /// frame's.
     Ground,
-    /// `Transform` and [`GroundContact`](crate::GroundContact) are written, and then wheels are moved.
+    /// `Transform` and [`GroundContact`](crate::GroundContact) are written, and then wheels and drapes follow.
     Align,
 }
 

@@ -1,0 +1,31 @@
+//! Meshes that are bent over the ground. They are on top of the core: `align` knows nothing of them.
+//!
+//! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin. The site gives
+//! the ground as triangles, which [`sampling`] makes for ground that has none. [`cutting`] cuts each triangle of
+//! the [`source`] along their edges, with a convex [`polygon`] for each piece. [`upkeep`] says when.
+
+mod component;
+mod cutting;
+mod polygon;
+mod sampling;
+mod site;
+mod source;
+mod upkeep;
+
+use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+
+pub use component::Drape;
+
+use crate::{asset_events, schedule::AfterBodies};
+
+pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, may_send_events: bool) {
+    app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
+    // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
+    let mut sender = may_send_events.then(asset_events::sender::<Mesh>);
+    let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
+    let systems = (upkeep::drape_meshes.ambiguous_with_all(), send.ambiguous_with_all()).chain();
+    app.add_systems(
+        schedule,
+        systems.run_if(any_with_component::<Drape>).in_set(AfterBodies::Drapes),
+    );
+}
