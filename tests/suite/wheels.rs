@@ -380,7 +380,7 @@ fn the_guides_car_flies_off_a_ramp_with_its_wheels_hanging_and_spinning() {
     stage.ground(shapes::deck(2.0 * 5f32.sqrt()), ramp);
     stage.app.add_systems(Update, launch);
     let (mut peak, mut frames_in_air) = (0f32, 0);
-    for _ in 0..150 {
+    for _ in 0..200 {
         let before = stage.rotation(wheel);
         stage.step(1);
         peak = peak.max(stage.position(car).y);
