@@ -65,6 +65,19 @@ fn the_keys_of_release_0_1_2_open_whole() {
 }
 
 #[test]
+fn the_keys_of_release_0_1_3_open_whole() {
+    let profiles = parse(include_str!("../fixtures/v1-0.1.3/added_keys.align.toml")).unwrap();
+    let snapped = AlignToNormal::default().with_snap(0.0);
+    for (name, right) in [
+        ("pine", snapped.with_foot(Foot::Rooted)),
+        ("boulder", snapped.with_foot(Foot::Underside).with_embed(0.25)),
+        ("car", snapped.with_foot(Foot::Corners)),
+    ] {
+        assert_eq!(profiles.get(name), Some(&right));
+    }
+}
+
+#[test]
 fn files_as_people_save_them_load_the_same() {
     let expected =
         AlignToNormal::from_percent(30.0).with_max_tilt(0.0).with_heading(HeadingMode::KeepBearing);

@@ -123,6 +123,61 @@ fn the_fields_of_release_0_1_2_open_whole() {
 }
 
 #[test]
+fn the_fields_of_release_0_1_3_open_whole() {
+    let (wheels, wheel) = (
+        GroundWheels::default().with_forward(Dir3::Z),
+        GroundWheel::new(0.3).with_travel(0.1, 0.2).steered(),
+    );
+    let presets = [
+        ("Tree", AlignToNormal::tree(30.0)),
+        ("Rock", AlignToNormal::rock(60.0)),
+        ("Car", AlignToNormal::car()),
+    ];
+    let drape = Drape::default().with_offset(0.5).with_layers(6);
+    let mut stage = Stage::new();
+    let [tree, rock, car] =
+        presets.map(|(name, settings)| stage.spawn((Name::new(name), settings)));
+    stage.insert(car, wheels);
+    let hub =
+        stage.spawn((Name::new("Wheel"), wheel, Transform::from_xyz(1.0, 0.3, 0.0), ChildOf(car)));
+    let other = stage.spawn((Name::new("Other"), TileShape::Platform, drape.clone()));
+    stage.step(1);
+    let saved = save(&mut stage, &[tree, rock, car, hub, other]);
+    for text in [&saved, include_str!("../fixtures/v1-0.1.3/added_fields.scn.ron")] {
+        let mut stage = Stage::new();
+        load(&mut stage, text);
+        for (name, settings) in presets {
+            let entity = stage.named(name);
+            assert_eq!(stage.get::<AlignToNormal>(entity), &settings);
+        }
+        let [car, hub, other] = ["Car", "Wheel", "Other"].map(|name| stage.named(name));
+        assert_eq!((stage.get(car), stage.get(hub)), (&wheels, &wheel));
+        assert_eq!((stage.get(other), stage.get(other)), (&TileShape::Platform, &drape));
+        // It was saved hanging, and hangs no lower for that.
+        stage.step(1);
+        assert!((stage.position(hub).y - 0.1).abs() < 1e-6);
+    }
+}
+
+#[cfg(feature = "serialize")]
+#[test]
+fn the_serde_form_of_release_0_1_3_opens_whole() {
+    let all = (
+        [
+            AlignToNormal::tree(30.0),
+            AlignToNormal::rock(60.0),
+            AlignToNormal::car().with_reach(f32::INFINITY),
+        ],
+        GroundWheels::default().with_forward(Dir3::Z),
+        GroundWheel::new(0.3).with_travel(0.1, 0.2).steered(),
+        OriginShifted::new(Vec3::X),
+    );
+    for text in [&ron::to_string(&all).unwrap(), include_str!("../fixtures/v1-0.1.3/serde.ron")] {
+        assert_eq!(ron::from_str(text), Ok(all));
+    }
+}
+
+#[test]
 fn type_paths_name_no_module() {
     let stage = Stage::new();
     let registry = stage.app.world().resource::<AppTypeRegistry>().read();
