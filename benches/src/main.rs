@@ -6,6 +6,7 @@ mod awkward;
 mod camera_rays;
 mod counted;
 mod crowds;
+mod drapes;
 mod forests;
 mod frames;
 mod game;
@@ -45,6 +46,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("models", models::spawning),
     ("shapes", shapes::spawning_and_sleeping),
     ("wheels", wheels::cars),
+    ("drapes", drapes::moving_rings),
     ("stacks", stacks::growth),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),
