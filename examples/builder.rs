@@ -1,4 +1,5 @@
-//! A house follows the cursor, green where it can stand and red where it cannot. A click builds it.
+//! A house follows the cursor, green where it can stand and red where it cannot. A click builds it. The
+//! outline of its site, the road and the fence are draped.
 
 mod shared;
 
@@ -24,12 +25,15 @@ struct Preview {
 #[derive(Component)]
 struct House;
 
+#[derive(Component)]
+struct Outline;
+
 fn main() -> AppExit {
     shared::app("builder", "Click: build. R: turn the house. Drag to orbit. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
         .add_systems(Startup, (spawn_land, spawn_preview))
         .add_systems(Update, plant_ridge.run_if(ground_is_ready.and_then(run_once)))
-        .add_systems(Update, (follow_cursor, show_preview, build).chain())
+        .add_systems(Update, (follow_cursor, show_preview, move_outline, build).chain())
         .run()
 }
 
@@ -88,6 +92,10 @@ fn show_preview(
     }
 }
 
+fn move_outline(mut outline: Single<&mut Transform, With<Outline>>, preview: Single<&Preview>) {
+    **outline = preview.spot;
+}
+
 /// A drag turns the camera, so a click is a press and a release in one place.
 fn build(
     preview: Single<&Preview>,
@@ -138,6 +146,16 @@ fn height(x: f32, z: f32) -> f32 {
 fn spawn_land(mut commands: Commands, mut models: Models) {
     commands.spawn((models.add(land::terrain(70.0, 140, height)), AlignSurface::default()));
     commands.spawn(models.add(props::block([30.0, 0.02, 30.0], SKY_600, [-17.0, LAKE, 6.0])));
+    let way = Transform::from_xyz(16.0, 9.0, 0.0).with_rotation(Quat::from_rotation_y(1.75));
+    commands.spawn((Name::new("Road"), models.drape(props::road(80.0)), way));
+    commands.spawn((
+        Name::new("Fence"),
+        models.drape(props::fence(32)),
+        way * Transform::from_xyz(0.0, 0.0, 2.4),
+    ));
+    let site = Rectangle::from_size(props::HOUSE + 1.4).to_ring(0.25);
+    let (outline, material) = models.drape(props::flat(site, STONE_50));
+    commands.spawn((Outline, outline.with_offset(0.04), material));
     commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, 0.0, 0.65, 62.0)));
     commands.spawn(shared::sun());
 }
@@ -148,7 +166,7 @@ fn plant_ridge(mut commands: Commands, mut models: Models, ground: GroundQuery) 
     for place in land::scatter(5, 260, 68.0) {
         let hit =
             ground.cast(Ray3d::new(place.translation.with_y(50.0), Dir3::NEG_Y), f32::INFINITY);
-        if hit.is_some_and(|it| it.point.y > 3.0) {
+        if hit.is_some_and(|it| it.point.y > 3.0 && it.point.x < 7.0) {
             commands.spawn((Name::new("Pine"), pine.clone(), place, AlignToNormal::tree(30.0)));
         }
     }

@@ -21,9 +21,6 @@ const STEP_HEIGHT: f32 = 0.5;
 #[derive(Component, Default)]
 struct Hero(f32);
 
-#[derive(Component)]
-struct Ring;
-
 /// Where a platform is, at so many seconds.
 #[derive(Component)]
 struct Timetable(fn(f32) -> Transform);
@@ -32,7 +29,7 @@ fn main() -> AppExit {
     shared::app("character", "WASD or arrows: run. Space: jump. Drag to orbit. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
         .add_systems(Startup, (spawn_hero, spawn_level, spawn_platforms))
-        .add_systems(Update, (run, follow_with_ring, jump_and_fall, move_platforms).chain())
+        .add_systems(Update, (run, jump_and_fall, move_platforms).chain())
         .add_systems(Update, name_what_is_under_foot)
         .run()
 }
@@ -53,16 +50,8 @@ fn spawn_hero(mut commands: Commands, mut models: Models) {
         models.add(props::walker()),
         start,
         hero,
+        children![models.drape(props::flat(Annulus::new(0.55, 0.7), CYAN_300))],
     ));
-
-    let ring = AlignToNormal::default()
-        .with_snap(0.05)
-        .with_step_height(STEP_HEIGHT)
-        .with_footprint(Vec2::splat(1.2))
-        .with_support(Support::Above)
-        .riding();
-    let hoop = models.add(props::part(Torus::new(0.55, 0.68), CYAN_300, Vec3::ZERO));
-    commands.spawn((Name::new("Ring"), Ring, hoop, ring));
 }
 
 fn run(
@@ -126,14 +115,6 @@ fn name_what_is_under_foot(
         Some(_) => "On steel",
     }
     .into();
-}
-
-/// Before the fall, which may take the hero under the ground until the plugin runs.
-fn follow_with_ring(
-    mut ring: Single<&mut Transform, With<Ring>>,
-    hero: Single<&Transform, (With<Hero>, Without<Ring>)>,
-) {
-    ring.translation = hero.translation;
 }
 
 fn move_platforms(mut platforms: Query<(&mut Transform, &Timetable)>, time: Res<Time>) {

@@ -1,4 +1,4 @@
-//! Raise and lower the ground under a forest. Only the trees near the brush wake up.
+//! Raise and lower the ground under a forest and a road. Only the trees near the brush wake up.
 
 mod shared;
 
@@ -31,9 +31,10 @@ fn spawn(mut commands: Commands, mut models: Models) {
     commands.spawn((Name::new("Ground"), models.add(ground), AlignSurface::default()));
     let pine = (Name::new("Pine"), models.add(props::pine()));
     let settings = AlignToNormal::prop(60.0).planted();
-    for place in land::scatter(1, 400, SIZE - 2.0) {
+    for place in land::scatter(1, 400, SIZE - 2.0).filter(|it| it.translation.z.abs() > 3.0) {
         commands.spawn((pine.clone(), place, settings));
     }
+    commands.spawn((Name::new("Road"), models.drape(props::road(SIZE))));
     let view = Orbit::new(Vec3::NEG_Y * 2.0, 0.5, 0.55, 62.0);
     commands.spawn(shared::camera(Orbit { button: MouseButton::Right, ..view }));
     commands.spawn(shared::sun());

@@ -25,6 +25,12 @@ pub struct Models<'w> {
 }
 
 impl Models<'_> {
+    /// The same, bent over the ground.
+    pub fn drape(&mut self, mesh: Mesh) -> (bevy_align::Drape, MeshMaterial3d<StandardMaterial>) {
+        let (Mesh3d(mesh), material) = self.add(mesh);
+        (bevy_align::Drape::new(mesh), material)
+    }
+
     pub fn add(&mut self, mesh: Mesh) -> Model {
         (Mesh3d(self.meshes.add(mesh)), MeshMaterial3d(self.matte.0.clone()))
     }
@@ -186,4 +192,25 @@ pub fn walker() -> Mesh {
         block([0.42, 0.42, 0.42], STONE_50, [0.0, 1.48, 0.0]),
         block([0.34, 0.18, 0.04], SKY_800, [0.0, 1.5, -0.22]),
     ])
+}
+
+/// A 2D shape of one colour, laid flat.
+pub fn flat(shape: impl Into<Mesh>, color: Srgba) -> Mesh {
+    part(shape.into().rotated_by(Quat::from_rotation_x(-FRAC_PI_2)), color, Vec3::ZERO)
+}
+
+/// Along X, 3 wide, with a line down its middle.
+pub fn road(length: f32) -> Mesh {
+    let strip =
+        |width, z, color| flat(Rectangle::new(length, width), color).translated_by(Vec3::Z * z);
+    joined([strip(1.4, -0.8, ZINC_600), strip(0.2, 0.0, YELLOW_100), strip(1.4, 0.8, ZINC_600)])
+}
+
+/// Along X, with a post at every 2.
+pub fn fence(panels: u16) -> Mesh {
+    let length = 2.0 * f32::from(panels);
+    let posts = (0..=panels).map(|it| {
+        block([0.18, 1.4, 0.18], AMBER_900, [2.0 * f32::from(it) - length / 2.0, 0.6, 0.0])
+    });
+    joined(posts.chain([0.5, 1.0].map(|y| block([length, 0.14, 0.06], AMBER_700, [0.0, y, 0.0]))))
 }
