@@ -9,7 +9,7 @@ const [folder, picture] = process.argv.slice(2);
 // Software rendering takes seconds a frame.
 const PATIENCE = 300_000;
 // Where the panel has these, in a window of 1280 x 720.
-const PRESET_60 = [234, 243];
+const PRESET_60 = [234, 278];
 const SAVE = [36, 610];
 
 const types = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
