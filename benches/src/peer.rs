@@ -46,7 +46,11 @@ pub fn cast_down(terrain: &TriMesh, at: Vec3) -> Option<(Vec3, Vec3)> {
     cast(terrain, at.with_y(SKY), Vec3::NEG_Y)
 }
 
-pub fn rebuild(mut terrain: ResMut<Terrain>, ground: Single<&Mesh3d>, meshes: Res<Assets<Mesh>>) {
+pub fn rebuild(
+    mut terrain: ResMut<Terrain>,
+    ground: Single<&Mesh3d, With<bevy_align::AlignSurface>>,
+    meshes: Res<Assets<Mesh>>,
+) {
     let mesh = meshes.get(*ground).unwrap();
     let normals = mesh.attribute(Mesh::ATTRIBUTE_NORMAL).and_then(|it| it.as_float3());
     terrain.normals = normals.into_iter().flatten().map(|&it| it.into()).collect();
