@@ -164,6 +164,8 @@ pub enum AlignUp {
     /// Implies [`upright`](super::AlignToNormal::upright), carries the heading along and ignores
     /// the percentage. A snapped entity pivots about its foot, and goes round corners: over an edge,
     /// up a wall that is higher than its step height, and round the inside of a closed 2D outline.
+    ///
+    /// When an entity leaves this or a planet for a fixed up, its rest is stood along that up.
     Cling,
 }
 

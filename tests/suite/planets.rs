@@ -148,3 +148,58 @@ fn a_planet_that_is_despawned_leaves_its_walkers_be_with_one_warning() {
     stage.step(1);
     assert_abs_diff_eq!(stage.position(walkers[0]).length(), 2.0, epsilon = 0.01);
 }
+
+#[test]
+fn the_percentage_counts_again_when_up_is_fixed_again() {
+    let parents = [None, Some(Vec3::ONE), Some(vec3(2.0, 1.0, 0.5)), Some(vec3(-1.0, 1.0, 1.0))];
+    for (parent, is_planet) in parents.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let mut stage = Stage::with_slope(30.0);
+        let centre = stage.spawn(Transform::from_xyz(5.0, -9.0, 3.0));
+        let pine = stage.spawn((snapped(30.0), Transform::from_rotation(yaw(40.0))));
+        if let Some(scale) = parent {
+            let parent = stage.spawn(Transform::from_rotation(yaw(70.0)).with_scale(scale));
+            stage.insert(pine, ChildOf(parent));
+        }
+        stage.step(1);
+        let before = stage.rotation(pine);
+        stage.settings(pine).up =
+            if is_planet { AlignUp::AwayFrom(centre) } else { AlignUp::Cling };
+        stage.step(3);
+        assert!(stage.tilt_degrees(pine) > 20.0);
+        stage.settings(pine).up = default();
+        stage.step(1);
+        stage.assert_pose(pine, 0.0, 9.0);
+        // Under a parent that stretches, arcs in its space and in the world differ by a twist.
+        let is_even = parent.is_none_or(|scale| scale.abs() == Vec3::ONE);
+        assert!(!is_even || degrees_apart(stage.rotation(pine), before) < 0.01, "{parent:?}");
+        stage.assert_all_sleep();
+    }
+}
+
+#[test]
+fn a_clinger_that_lets_go_of_a_ceiling_lands_upright_and_keeps_its_heading() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::deck(20.0), default());
+    stage.ground(shapes::deck(20.0), Transform::from_xyz(0.0, 5.0, 0.0).with_rotation(roll(180.0)));
+    let hanging = Transform::from_xyz(0.0, 5.0, 0.0).with_rotation(roll(180.0));
+    let spider = stage.spawn((snapped(30.0).with_up(AlignUp::Cling), hanging));
+    stage.step(2);
+    stage.assert_pose(spider, 5.0, 180.0);
+    stage.settings(spider).up = default();
+    stage.step(1);
+    stage.assert_pose(spider, 0.0, 0.0);
+    assert!(degrees_between(stage.forward(spider), Vec3::NEG_Z) < 0.01);
+}
+
+#[test]
+fn a_rest_that_the_game_puts_back_as_it_leaves_cling_is_kept() {
+    let mut stage = Stage::with_slope(30.0);
+    let post = stage.spawn((snapped(0.0), Transform::from_rotation(roll(-10.0))));
+    stage.step(1);
+    let saved = (snapped(0.0), *stage.get::<RestRotation>(post), *stage.get::<Transform>(post));
+    stage.settings(post).up = AlignUp::Cling;
+    stage.step(2);
+    stage.insert(post, saved);
+    stage.step(1);
+    stage.assert_pose(post, 0.0, 10.0);
+}

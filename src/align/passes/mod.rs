@@ -3,6 +3,7 @@
 mod carriers;
 mod crowd;
 mod descendants;
+mod leaving;
 mod stacks;
 mod validation;
 mod worker;

@@ -2,6 +2,7 @@
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
+use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
 use crate::hierarchy::{Body, WorldTransform};
@@ -26,6 +27,7 @@ pub(crate) fn validate(
     report: &mut Report,
 ) -> Result<(), Fault> {
     if !has_good_options(rows, awake, run) {
+        stand_up_if_released(rows, row, run, hierarchy);
         renew_options(rows, awake, run)?;
         report.planets.extend(rows.settings[row].up.planet());
         hierarchy.centre(rows.settings[row].up)?;
@@ -41,6 +43,24 @@ pub(crate) fn validate(
         parents.push(*hierarchy.parent(rows.entities[row], child_of.parent())?);
     }
     Ok(())
+}
+
+/// It goes by the options of the last alignment, so it comes before they are renewed.
+fn stand_up_if_released(
+    rows: &mut Rows,
+    row: usize,
+    run: Run,
+    hierarchy: &mut HierarchyCache<impl QueryFilter>,
+) -> Option<()> {
+    let (settings, last) = (&rows.settings[row], &rows.contacts.values[row].state);
+    // A rest that was written alone is the game's choice. Rollback writes the contact too.
+    let is_chosen = || run.is_new(rows.rests.ticks[row]) && !run.is_new(rows.contacts.ticks[row]);
+    let up = new_fixed_up(settings, last).filter(|_| !is_chosen())?;
+    let parent = rows.parents.get(row).map(|it| hierarchy.parent(rows.entities[row], it.parent()));
+    let top = last.top.get().unwrap_or(*settings.model_up);
+    let rest = stood_along(up, top, &rows.rests.values[row], parent.transpose().ok()?)?;
+    (rows.rests.values[row], rows.rests.ticks[row]) = (rest, run.tick);
+    Some(())
 }
 
 fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Result<(), Fault> {
