@@ -32,11 +32,13 @@ pub(super) fn write_beside(
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
     }
-    let mut temporary = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    temporary.write_all(bytes)?;
+    // A temporary file is private by default. One that is made as any other gets the usual mode.
+    let create = |path: &Path| fs::File::create_new(path);
+    let mut temporary = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
     if let Some(permissions) = permissions {
         temporary.as_file().set_permissions(permissions)?;
     }
+    temporary.write_all(bytes)?;
     temporary.as_file().sync_all()?;
     Ok(move || temporary.persist(path).map(drop).map_err(|error| error.error))
 }

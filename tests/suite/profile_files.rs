@@ -221,3 +221,14 @@ fn a_stray_line_ending_does_not_change_the_others() {
         assert_eq!(fs::read_to_string(&path).unwrap(), after);
     }
 }
+
+#[test]
+fn a_file_that_was_deleted_comes_back_with_the_usual_permissions() {
+    let (_folder, path, mut profiles) = on_disk("[pine] # tall\n");
+    let usual = fs::metadata(&path).unwrap().permissions();
+    fs::remove_file(&path).unwrap();
+    profiles.get_mut("pine").unwrap().percent = 40.0;
+    profiles.save(&path).unwrap();
+    assert_eq!(fs::read_to_string(&path).unwrap(), "[pine] # tall\npercent = 40\n");
+    assert_eq!(fs::metadata(&path).unwrap().permissions(), usual);
+}
