@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// Gives this entity the [`AlignToNormal`] of the named profile, once that has loaded and again
-/// whenever it is edited or reloaded.
+/// whenever an edit or a reload changes it.
 ///
 /// A file cannot name a planet, so an entity that has [`AlignUp::AwayFrom`] keeps it unless the
 /// profile sets another up.
@@ -74,16 +74,14 @@ impl Directory {
         self.profiles.keys().map(String::as_str)
     }
 
-    /// Gives the names of the profiles that were edited or loaded.
+    /// Gives the names of the profiles that are new, or differ from what they were.
     fn refresh(&mut self, assets: &mut Assets<AlignProfiles>) -> HashSet<String> {
         let earlier_files = core::mem::take(&mut self.files);
-        let mut renewed = HashSet::new();
         for id in assets.ids().collect::<Vec<_>>() {
             let Some(file) = assets.get_mut_untracked(id) else {
                 continue;
             };
             if core::mem::take(&mut file.just_loaded) {
-                renewed.extend(file.current.keys().cloned());
                 earlier_files.get(&id).inspect(|earlier| file.keep_edits_of(earlier));
             }
             self.files.insert(id, file.clone());
@@ -104,8 +102,7 @@ impl Directory {
         self.by_lowercase =
             self.names().map(|name| (name.to_lowercase(), name.to_owned())).collect();
         let edited = self.profiles.iter().filter(|&(name, now)| earlier.get(name) != Some(now));
-        renewed.extend(edited.map(|(name, _)| name.clone()));
-        renewed
+        edited.map(|(name, _)| name.clone()).collect()
     }
 
     fn warn_about_unknown(&mut self, names: &Names) {

@@ -76,3 +76,13 @@ fn a_follower_keeps_its_planet() {
     stage.step(1);
     assert_eq!(stage.get::<AlignToNormal>(walker), &AlignToNormal::from_percent(30.0).with_up(up));
 }
+
+#[test]
+fn a_reload_leaves_alone_the_followers_of_profiles_that_it_did_not_change() {
+    let (mut stage, folder, pine) = forest(|_| {});
+    stage.settings(pine).percent = 100.0;
+    let boulder = stage.spawn(AlignProfile::new("boulder"));
+    rewrite(&mut stage, &folder, "[pine]\npercent = 30\n[boulder]\npercent = 60\n");
+    stage.step_until(|stage| stage.has::<AlignToNormal>(boulder));
+    stage.assert_pose(pine, 0.0, 30.0);
+}
