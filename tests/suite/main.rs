@@ -10,6 +10,8 @@ mod changing_ground;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod colliders;
 mod corners;
+#[cfg(feature = "panel")]
+mod desk;
 mod draping;
 mod every_kind;
 #[cfg(feature = "gltf")]

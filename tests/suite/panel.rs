@@ -12,69 +12,9 @@ use bevy_egui::{
     EguiContext, EguiPlugin, PrimaryEguiContext,
     egui::{self, accesskit::Role},
 };
-use egui_kittest::{Harness, kittest::Queryable};
+use egui_kittest::kittest::Queryable;
 
-use crate::{profiles, schedules::game, shapes, stage::*};
-
-struct Desk(Harness<'static, Stage>);
-
-fn with_panel(app: &mut App) {
-    app.add_plugins(AlignPanelPlugin::default());
-}
-
-impl Desk {
-    fn new(stage: Stage) -> Self {
-        let frame = |ui: &mut egui::Ui, stage: &mut Stage| {
-            AlignPanel::ui(stage.world(), ui);
-            stage.step(1);
-        };
-        let mut desk =
-            Self(Harness::builder().with_size([340.0, 1100.0]).build_ui_state(frame, stage));
-        desk.0.run_steps(3);
-        desk
-    }
-
-    /// A 30° slope with these on it, each named "Rock".
-    fn with_rocks<const N: usize>(rocks: [AlignToNormal; N]) -> (Self, [Entity; N]) {
-        let mut stage = Stage::with(with_panel);
-        let ground = stage.ground(shapes::slope(30.0), default());
-        stage.insert(ground, Name::new("Hill"));
-        let rocks = rocks.map(|settings| stage.spawn((settings, Name::new("Rock"))));
-        (Self::new(stage), rocks)
-    }
-
-    fn stage(&mut self) -> &mut Stage {
-        self.0.state_mut()
-    }
-
-    fn click(&mut self, label: &str) {
-        self.0.get_by_label(label).click();
-        self.0.run_steps(4);
-    }
-
-    fn type_into(&mut self, role: Role, label: Option<&str>, text: &str) {
-        let find = |harness: &Harness<Stage>, action: &dyn Fn(egui_kittest::Node)| match label {
-            Some(label) => action(harness.get_by_role_and_label(role, label)),
-            None => action(harness.get_by_role(role)),
-        };
-        find(&self.0, &|node| node.focus());
-        self.0.run_steps(2);
-        self.0.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
-        self.0.event(egui::Event::Text(text.to_owned()));
-        self.0.key_press(egui::Key::Enter);
-        self.0.run_steps(4);
-    }
-
-    #[track_caller]
-    fn assert_shows(&mut self, text: &str) {
-        self.0.run_steps(3);
-        assert!(
-            self.0.query_all_by_label_contains(text).next().is_some(),
-            "no {text:?} in {:#?}",
-            self.0.root()
-        );
-    }
-}
+use crate::{desk::*, profiles, schedules::game, shapes, stage::*};
 
 #[test]
 fn presets_move_the_scene_and_can_be_undone() {
