@@ -11,9 +11,6 @@ use crate::{
     settings::AlignToNormal,
 };
 
-/// An edit of 100,000 entities remembers a few megabytes, so the history has an end.
-const MOST_EDITS: usize = 50;
-
 /// A new value from a widget.
 #[derive(Clone, Copy)]
 pub(super) struct Change {
@@ -48,14 +45,14 @@ enum Before {
     Components(Vec<(Entity, AlignToNormal)>),
 }
 
-struct Edit {
-    selection: Option<AlignSelection>,
-    change: Change,
+pub(super) struct Edit {
+    pub selection: Option<AlignSelection>,
+    pub change: Change,
     before: Before,
 }
 
 impl Edit {
-    fn new(world: &World, summary: &Summary, change: Change) -> Self {
+    pub fn new(world: &World, summary: &Summary, change: Change) -> Self {
         let get = change.field.get;
         let members =
             summary.members.iter().filter_map(|&it| Some((it, *world.get::<AlignToNormal>(it)?)));
@@ -71,11 +68,11 @@ impl Edit {
         Self { selection: summary.selection.clone(), change, before }
     }
 
-    fn apply(&self, world: &mut World) {
+    pub fn apply(&self, world: &mut World) {
         self.write(world, |_| self.change);
     }
 
-    fn undo(&self, world: &mut World) {
+    pub fn undo(&self, world: &mut World) {
         if let Before::Components(all) = &self.before {
             // Entities that are gone by now have nothing to restore.
             let _ = world.try_insert_batch(all.iter().copied());
@@ -109,58 +106,5 @@ impl Edit {
                 }
             }
         }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct History {
-    /// Each step is one edit, or one for each field of a preset.
-    done: Vec<Vec<Edit>>,
-    undone: Vec<Vec<Edit>>,
-    /// Whether the last edit is a drag or a typed number that is still going on.
-    open: bool,
-}
-
-impl History {
-    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: &[Change]) {
-        if let (true, Some([last]), &[change]) =
-            (self.open, self.done.last_mut().map(Vec::as_mut_slice), changes)
-            && last.selection == summary.selection
-            && (last.change.field.key, last.change.half) == (change.field.key, change.half)
-        {
-            last.change = change;
-            return last.apply(world);
-        }
-        let step: Vec<_> = changes.iter().map(|&it| Edit::new(world, summary, it)).collect();
-        step.iter().for_each(|edit| edit.apply(world));
-        self.done.drain(..self.done.len().saturating_sub(MOST_EDITS - 1));
-        self.done.push(step);
-        self.undone.clear();
-        self.open = true;
-    }
-
-    /// Makes the next edit a step of its own.
-    pub fn close(&mut self) {
-        self.open = false;
-    }
-
-    pub fn can_undo(&self) -> bool {
-        !self.done.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.undone.is_empty()
-    }
-
-    pub fn undo(&mut self, world: &mut World) {
-        self.close();
-        self.undone
-            .extend(self.done.pop().inspect(|step| step.iter().for_each(|it| it.undo(world))));
-    }
-
-    pub fn redo(&mut self, world: &mut World) {
-        self.close();
-        self.done
-            .extend(self.undone.pop().inspect(|step| step.iter().for_each(|it| it.apply(world))));
     }
 }

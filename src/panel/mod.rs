@@ -7,6 +7,7 @@ mod diagram;
 mod download;
 mod edit;
 mod file;
+mod history;
 mod list;
 mod pick;
 mod presets;

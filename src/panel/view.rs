@@ -6,8 +6,9 @@ use bevy_egui::egui::{self, Key, Modifiers, Ui};
 use super::{
     catalogue::Catalogue,
     diagram,
-    edit::{Change, History},
+    edit::Change,
     file::Files,
+    history::History,
     list::List,
     presets,
     readout::{self, Reading},
