@@ -71,6 +71,12 @@ pub(crate) fn with_post_update(
     core::iter::once(chosen).chain((chosen != post_update).then_some(post_update))
 }
 
+/// The schedule in which entities are aligned, once `AlignPlugin` has been built.
+#[cfg(feature = "panel")]
+pub(crate) fn chosen(app: &App) -> Option<InternedScheduleLabel> {
+    app.world().get_resource::<Chosen>().map(|it| it.0)
+}
+
 /// Adds systems to the chosen schedule, and to `PostUpdate` if that is another.
 pub(crate) fn add_upkeep(
     app: &mut App,

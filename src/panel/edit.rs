@@ -1,15 +1,11 @@
-//! Writing one field of the selection, and taking it back.
+//! Writing some fields of the selection, and taking that back.
 
 use bevy::prelude::*;
 
-use super::{selection::Summary, state::AlignSelection};
-use crate::{
-    profile::{
-        AlignProfiles,
-        fields::{Field, Value},
-    },
-    settings::AlignToNormal,
-};
+use super::baseline::{Start, settings_of, write_settings};
+use super::{profile_edit::ProfileBefore, selection::Summary, state::AlignSelection};
+use crate::profile::fields::{Field, Value};
+use crate::settings::AlignToNormal;
 
 /// A new value from a widget.
 #[derive(Clone, Copy)]
@@ -23,6 +19,12 @@ pub(super) struct Change {
 impl Change {
     pub fn new(field: &'static Field, value: Value) -> Self {
         Self { field, value, half: None }
+    }
+
+    /// Whether the whole selection has this value already.
+    pub fn is_in_force(self, summary: &Summary) -> bool {
+        let has_it = |it: AlignToNormal| (self.field.get)(&it) == self.value;
+        !summary.is_mixed(self.field) && summary.settings.is_some_and(has_it)
     }
 
     fn apply(self, settings: &mut AlignToNormal) {
@@ -39,72 +41,82 @@ impl Change {
 
 /// What was edited, with the values that it had.
 enum Before {
-    Profile(AssetId<AlignProfiles>, String, Value),
-    Entities(Vec<(Entity, Value)>),
-    /// Setting `once` removes the component, so taking that back needs the whole of it.
-    Components(Vec<(Entity, AlignToNormal)>),
+    Profile(Box<ProfileBefore>),
+    /// For each entity in turn, a value for each change.
+    Entities(Vec<Entity>, Vec<Value>),
 }
 
+/// One step of undo: a change of one field, or of all that a preset sets.
 pub(super) struct Edit {
-    pub selection: Option<AlignSelection>,
-    pub change: Change,
+    selection: Option<AlignSelection>,
+    changes: Vec<Change>,
     before: Before,
 }
 
 impl Edit {
-    pub fn new(world: &World, summary: &Summary, change: Change) -> Self {
-        let get = change.field.get;
-        let members =
-            summary.members.iter().filter_map(|&it| Some((it, *world.get::<AlignToNormal>(it)?)));
-        let before = match (&summary.selection, summary.file.zip(summary.settings)) {
-            (Some(AlignSelection::Profile(name)), Some((file, settings))) => {
-                Before::Profile(file, name.clone(), get(&settings))
+    pub fn new(world: &mut World, summary: &Summary, changes: Vec<Change>) -> Self {
+        let before = match (&summary.selection, summary.settings) {
+            (Some(AlignSelection::Profile(name)), Some(settings)) => {
+                Before::Profile(Box::new(ProfileBefore::new(world, name, settings)))
             }
-            _ if change.field.key == "once" => Before::Components(members.collect()),
-            _ => Before::Entities(
-                members.map(|(entity, settings)| (entity, get(&settings))).collect(),
-            ),
+            _ => {
+                let (mut entities, mut values) = (Vec::new(), Vec::new());
+                for &entity in &summary.members {
+                    if let Some(settings) = world.get(entity) {
+                        entities.push(entity);
+                        values.extend(changes.iter().map(|it| (it.field.get)(settings)));
+                    }
+                }
+                Before::Entities(entities, values)
+            }
         };
-        Self { selection: summary.selection.clone(), change, before }
+        Self { selection: summary.selection.clone(), changes, before }
     }
 
-    pub fn apply(&self, world: &mut World) {
-        self.write(world, |_| self.change);
+    /// Takes on the next values of a drag, if these `changes` are that.
+    pub fn go_on(&mut self, summary: &Summary, changes: &[Change]) -> bool {
+        let target = |it: &Change| (it.field.key, it.half);
+        let is_same = self.selection == summary.selection
+            && self.changes.iter().map(target).eq(changes.iter().map(target));
+        if is_same {
+            self.changes = changes.to_vec();
+        }
+        is_same
+    }
+
+    pub fn apply(&self, world: &mut World, start: Start) {
+        let edit = |it: &mut _| self.changes.iter().for_each(|change| change.apply(it));
+        match &self.before {
+            Before::Profile(profile) => _ = profile.edit(world, start, edit),
+            Before::Entities(entities, _) => {
+                entities.iter().for_each(|&it| edit_entity(world, it, start, edit));
+            }
+        }
     }
 
     pub fn undo(&self, world: &mut World) {
-        if let Before::Components(all) = &self.before {
-            // Entities that are gone by now have nothing to restore.
-            let _ = world.try_insert_batch(all.iter().copied());
-        }
-        self.write(world, |before| Change::new(self.change.field, before));
-    }
-
-    fn write(&self, world: &mut World, change_from: impl Fn(Value) -> Change) {
-        let mut write_entity = |entity, before| {
-            if let Some(mut settings) = world.get_mut::<AlignToNormal>(entity) {
-                let mut new = *settings;
-                change_from(before).apply(&mut new);
-                settings.set_if_neq(new);
-            }
-        };
+        let fields = || self.changes.iter().map(|it| it.field);
         match &self.before {
-            Before::Entities(all) => {
-                all.iter().for_each(|&(entity, before)| write_entity(entity, before))
-            }
-            Before::Components(all) => {
-                all.iter().for_each(|(entity, before)| {
-                    write_entity(*entity, (self.change.field.get)(before))
-                });
-            }
-            Before::Profile(file, name, before) => {
-                let mut files = world.resource_mut::<Assets<AlignProfiles>>();
-                if let Some(settings) =
-                    files.get_mut(*file).as_mut().and_then(|file| file.get_mut(name))
-                {
-                    change_from(*before).apply(settings);
+            Before::Profile(profile) => profile.restore(world, fields()),
+            Before::Entities(entities, values) => {
+                for (&entity, values) in entities.iter().zip(values.chunks(self.changes.len())) {
+                    edit_entity(world, entity, Start::Baseline, |it| {
+                        fields().zip(values).for_each(|(field, &value)| (field.set)(it, value));
+                    });
                 }
             }
         }
+    }
+}
+
+fn edit_entity(
+    world: &mut World,
+    entity: Entity,
+    start: Start,
+    edit: impl FnOnce(&mut AlignToNormal),
+) {
+    if let Some(mut settings) = settings_of(world, entity) {
+        edit(&mut settings);
+        write_settings(world, entity, settings, start);
     }
 }

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::{
+    baseline::{Start, forget_despawned},
     edit::{Change, Edit},
     selection::Summary,
 };
@@ -12,53 +13,55 @@ const MOST_EDITS: usize = 50;
 
 #[derive(Default)]
 pub(super) struct History {
-    /// Each step is one edit, or one for each field of a preset.
-    done: Vec<Vec<Edit>>,
-    undone: Vec<Vec<Edit>>,
-    /// Whether the last edit is a drag or a typed number that is still going on.
-    open: bool,
+    done: Vec<Edit>,
+    undone: Vec<Edit>,
+    /// A drag or a typed number that is still going on.
+    open: Option<Edit>,
 }
 
 impl History {
-    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: &[Change]) {
-        if let (true, Some([last]), &[change]) =
-            (self.open, self.done.last_mut().map(Vec::as_mut_slice), changes)
-            && last.selection == summary.selection
-            && (last.change.field.key, last.change.half) == (change.field.key, change.half)
-        {
-            last.change = change;
-            return last.apply(world);
+    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: Vec<Change>) {
+        if changes.iter().all(|it| it.is_in_force(summary)) {
+            return;
         }
-        let step: Vec<_> = changes.iter().map(|&it| Edit::new(world, summary, it)).collect();
-        step.iter().for_each(|edit| edit.apply(world));
-        self.done.drain(..self.done.len().saturating_sub(MOST_EDITS - 1));
-        self.done.push(step);
-        self.undone.clear();
-        self.open = true;
+        if !self.open.as_mut().is_some_and(|open| open.go_on(summary, &changes)) {
+            self.close(world);
+            self.open = Some(Edit::new(world, summary, changes));
+        }
+        self.open.iter().for_each(|it| it.apply(world, Start::WhereItIs));
     }
 
-    /// Makes the next edit a step of its own.
-    pub fn close(&mut self) {
-        self.open = false;
+    /// Finishes the open edit, so that the next is a step of its own.
+    pub fn close(&mut self, world: &mut World) {
+        if let Some(edit) = self.open.take() {
+            forget_despawned(world);
+            edit.apply(world, Start::Baseline);
+            self.done.drain(..self.done.len().saturating_sub(MOST_EDITS - 1));
+            self.done.push(edit);
+            self.undone.clear();
+        }
+    }
+
+    /// Takes back the open edit, as if it had never begun.
+    pub fn cancel(&mut self, world: &mut World) {
+        self.open.take().inspect(|it| it.undo(world));
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.done.is_empty()
+        !self.done.is_empty() || self.open.is_some()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.undone.is_empty()
+        !self.undone.is_empty() && self.open.is_none()
     }
 
     pub fn undo(&mut self, world: &mut World) {
-        self.close();
-        self.undone
-            .extend(self.done.pop().inspect(|step| step.iter().for_each(|it| it.undo(world))));
+        self.close(world);
+        self.undone.extend(self.done.pop().inspect(|it| it.undo(world)));
     }
 
     pub fn redo(&mut self, world: &mut World) {
-        self.close();
-        self.done
-            .extend(self.undone.pop().inspect(|step| step.iter().for_each(|it| it.apply(world))));
+        self.close(world);
+        self.done.extend(self.undone.pop().inspect(|it| it.apply(world, Start::Baseline)));
     }
 }

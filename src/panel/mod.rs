@@ -1,5 +1,6 @@
 //! The egui panel for tuning in the running game.
 
+mod baseline;
 mod catalogue;
 mod context;
 mod diagram;
@@ -11,6 +12,7 @@ mod history;
 mod list;
 mod pick;
 mod presets;
+mod profile_edit;
 mod readout;
 mod rust;
 mod selection;
@@ -25,7 +27,7 @@ use bevy_egui::{
 
 pub use state::{AlignPanel, AlignSelection};
 
-use self::{file::Files, state::is_visible, view::Session};
+use self::{baseline::Baselines, file::Files, state::is_visible, view::Session};
 use crate::gizmos::{AlignGizmos, Poses};
 
 /// Adds a window for tuning every setting while the game runs. See [`AlignPanel`].
@@ -68,6 +70,7 @@ impl Plugin for AlignPanelPlugin {
             selection: None,
         })
         .init_resource::<Session>()
+        .init_resource::<Baselines>()
         .init_resource::<Files>()
         .add_systems(Update, toggle_on_key)
         .add_systems(EguiPrimaryContextPass, show_window.run_if(is_visible));
@@ -75,6 +78,7 @@ impl Plugin for AlignPanelPlugin {
     }
 
     fn finish(&self, app: &mut App) {
+        baseline::finish(app);
         context::finish(app);
         file::finish(app);
         if app.is_plugin_added::<GizmoPlugin>() {

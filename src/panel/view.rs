@@ -30,12 +30,14 @@ pub(super) struct Session {
     list: List,
     pub summary: Summary,
     history: History,
+    /// The widget that had the keyboard in the last frame.
+    focus: Option<egui::Id>,
     /// Whether to draw gizmos for a whole group. One entity always has them.
     pub group_gizmos: bool,
 }
 
 pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files: &mut Files) {
-    let Session { catalogue, list, summary, history, group_gizmos } = session;
+    let Session { catalogue, list, summary, history, focus, group_gizmos } = session;
     let relisted = catalogue.refresh(world);
     if relisted {
         list.arrange(catalogue);
@@ -67,13 +69,16 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
 
     // A new press begins a new step of undo. All of a drag, or of a typed number, is one.
     if ui.input(|input| input.pointer.any_pressed()) {
-        history.close();
+        history.close(world);
     }
-    if !changes.is_empty() {
-        history.edit(world, summary, &changes);
+    history.edit(world, summary, changes);
+    if ui.input(|input| input.key_pressed(Key::Escape)) {
+        history.cancel(world);
     }
-    if !ui.input(|input| input.pointer.any_down()) && !ui.ctx().egui_wants_keyboard_input() {
-        history.close();
+    let now = ui.memory(egui::Memory::focused);
+    let is_typing = core::mem::replace(focus, now) == now && now.is_some();
+    if !is_typing && !ui.input(|input| input.pointer.any_down()) {
+        history.close(world);
     }
     let mut panel = world.resource_mut::<AlignPanel>();
     if panel.selection != selection {
@@ -115,10 +120,7 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
     if let Some(AlignProfile { name }) = summary.members.first().and_then(|&first| world.get(first))
     {
         let link = ui.link(format!("Tune its profile, {name}, to keep changes"));
-        if link
-            .on_hover_text("Edits here last until the profile is next edited or loaded.")
-            .clicked()
-        {
+        if link.on_hover_text("Edits here last until the profile next changes.").clicked() {
             let found = world.resource::<crate::profile::Directory>().find(name);
             *selection =
                 Some(AlignSelection::Profile(found.map_or(name.as_str(), |it| it.0).to_owned()));

@@ -66,6 +66,14 @@ impl Directory {
         found.map(|(name, (file, settings))| (name.as_str(), *file, settings))
     }
 
+    /// Takes note of an edit whose maker gives it to the followers, so that they are not given it again.
+    #[cfg(feature = "panel")]
+    pub fn note_edit(&mut self, name: &str, new: AlignToNormal) -> Option<()> {
+        let (file, settings) = self.profiles.get_mut(name)?;
+        (*settings, *self.files.get_mut(file)?.get_mut(name)?) = (new, new);
+        Some(())
+    }
+
     pub(super) fn note_events(&mut self, events: &Messages<AssetEvent<AlignProfiles>>) {
         self.is_stale |= self.events.read(events).count() > 0;
     }
@@ -129,6 +137,12 @@ impl Directory {
     }
 }
 
+/// What a `profile` gives a follower that has these settings of its `own`.
+pub(crate) fn as_followed(profile: AlignToNormal, own: &AlignToNormal) -> AlignToNormal {
+    let keeps_planet = matches!(own.up, AlignUp::AwayFrom(_)) && profile.up == AlignUp::default();
+    if keeps_planet { profile.with_up(own.up) } else { profile }
+}
+
 pub(crate) fn follow_profiles(
     mut commands: Commands,
     mut directory: ResMut<Directory>,
@@ -154,10 +168,7 @@ pub(crate) fn follow_profiles(
                 (Some((name, ..)), _) if !profile.is_changed() && !renewed.contains(name) => {}
                 (Some((.., &new)), None) => drop(commands.entity(entity).try_insert(new)),
                 (Some((.., &new)), Some(mut settings)) => {
-                    let keeps_planet =
-                        matches!(settings.up, AlignUp::AwayFrom(_)) && new.up == AlignUp::default();
-                    let new = if keeps_planet { new.with_up(settings.up) } else { new };
-                    settings.set_if_neq(new);
+                    settings.set_if_neq(as_followed(new, &settings));
                 }
             }
         };

@@ -15,6 +15,8 @@ use bevy::{asset::AssetPath, prelude::*};
 pub use asset::AlignProfiles;
 pub use error::ProfileError;
 pub use follow::AlignProfile;
+#[cfg(feature = "panel")]
+pub(crate) use follow::as_followed;
 pub(crate) use follow::{Directory, follow_profiles};
 
 use self::follow::KeptFiles;
