@@ -118,7 +118,7 @@ fn editor(ui: &mut Ui, field: &'static Field, value: Value, label: egui::Id) -> 
             choose(ui, field, label, value, shown, options)
         }
         (_, Value::Foot(it)) => foot(ui, field, label, it),
-        (_, Value::Mask(mask)) => layers(ui, mask).map(Value::Mask),
+        (_, Value::Mask(mask)) => layers(ui, label, mask).map(Value::Mask),
         _ => None,
     };
     new.map(|value| Change::new(field, value))
@@ -202,7 +202,7 @@ fn direction_name(direction: Dir3) -> String {
     named.map_or_else(|| format!("{:.2}", *direction), |axis| axis.0.to_owned())
 }
 
-fn layers(ui: &mut Ui, mask: u32) -> Option<u32> {
+fn layers(ui: &mut Ui, label: egui::Id, mask: u32) -> Option<u32> {
     let set: Vec<_> =
         (0..32).filter(|layer| mask >> layer & 1 != 0).map(|layer| layer.to_string()).collect();
     let shown = match set.len() {
@@ -213,9 +213,10 @@ fn layers(ui: &mut Ui, mask: u32) -> Option<u32> {
     };
     let mut new = mask;
     let stay_open = egui::PopupCloseBehavior::CloseOnClickOutside;
-    ComboBox::from_id_salt("layers").selected_text(shown).close_behavior(stay_open).show_ui(
-        ui,
-        |ui| {
+    let list = ComboBox::from_id_salt("layers")
+        .selected_text(shown)
+        .close_behavior(stay_open)
+        .show_ui(ui, |ui| {
             ui.horizontal(|ui| {
                 for (name, all) in [("All", u32::MAX), ("None", 0)] {
                     if ui.button(name).clicked() {
@@ -233,7 +234,7 @@ fn layers(ui: &mut Ui, mask: u32) -> Option<u32> {
                     }
                 }
             });
-        },
-    );
+        });
+    list.response.labelled_by(label);
     (new != mask).then_some(new)
 }

@@ -43,6 +43,27 @@ impl Desk {
         self.0.run_steps(4);
     }
 
+    pub fn select(&mut self, selection: AlignSelection) {
+        self.stage().world().resource_mut::<AlignPanel>().selection = Some(selection);
+        self.0.run_steps(3);
+    }
+
+    /// Picks an option of the drop-down list with this label.
+    pub fn choose(&mut self, label: &str, option: &str) {
+        self.0.get_by_role_and_label(Role::ComboBox, label).click();
+        self.0.run_steps(3);
+        self.click(option);
+    }
+
+    pub fn open_all_sections(&mut self) {
+        self.0.set_size(egui::vec2(340.0, 1600.0));
+        for section in ["Orientation", "Ground", "Height"] {
+            self.0.run_steps(3);
+            self.0.get_all_by_label_contains(section).last().unwrap().click();
+        }
+        self.0.run_steps(4);
+    }
+
     pub fn type_into(&mut self, role: Role, label: Option<&str>, text: &str) {
         let find = |harness: &Harness<Stage>, action: &dyn Fn(egui_kittest::Node)| match label {
             Some(label) => action(harness.get_by_role_and_label(role, label)),

@@ -36,6 +36,8 @@ mod multiplayer;
 mod neighbours;
 #[cfg(feature = "panel")]
 mod panel;
+#[cfg(feature = "panel")]
+mod panel_undo;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod physics;
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
