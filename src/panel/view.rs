@@ -157,8 +157,8 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
 }
 
 fn undo_and_redo(ui: &mut Ui, world: &mut World, history: &mut History) {
-    // The game, or a text field, may have its own use for the shortcut.
-    let listening = ui.ctx().is_pointer_over_egui() && !ui.ctx().egui_wants_keyboard_input();
+    // A text field has its own use for the shortcut.
+    let listening = !ui.ctx().egui_wants_keyboard_input();
     let pressed =
         |modifiers| listening && ui.input_mut(|input| input.consume_key(modifiers, Key::Z));
     let (redo, undo) =

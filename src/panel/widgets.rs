@@ -32,6 +32,7 @@ pub(super) fn percent(ui: &mut Ui, mut percent: f32, mixed: bool) -> Option<Chan
         .clamping(egui::SliderClamping::Edits)
         .trailing_fill(true)
         .max_decimals(1)
+        .custom_parser(parse_number)
         .suffix(" %");
     touched |= ui.add(slider).on_hover_text(field.help).changed();
     (touched && percent.is_finite()).then(|| Change::new(field, Value::Number(Some(percent))))
@@ -148,10 +149,17 @@ fn drag(
         .range(range)
         .clamp_existing_to_range(false)
         .speed(speed)
+        .custom_parser(parse_number)
         .prefix(prefix)
         .suffix(suffix);
     let changed = ui.add(widget).labelled_by(label).on_hover_text(help).changed();
     (changed && shown.is_finite()).then(|| unit.stored(shown))
+}
+
+/// As egui would, but also with a decimal comma, or with the unit that is shown.
+fn parse_number(text: &str) -> Option<f64> {
+    let text = text.trim().trim_end_matches(['%', '°', 's']);
+    text.replace(',', ".").replace('−', "-").replace(char::is_whitespace, "").parse().ok()
 }
 
 fn choose(
@@ -237,4 +245,21 @@ fn layers(ui: &mut Ui, label: egui::Id, mask: u32) -> Option<u32> {
         });
     list.response.labelled_by(label);
     (new != mask).then_some(new)
+}
+
+#[test]
+fn numbers_are_read_as_people_type_them() {
+    for (text, right) in [
+        ("12.5", Some(12.5)),
+        ("12,5", Some(12.5)),
+        (" −0,5 ", Some(-0.5)),
+        ("1 000", Some(1000.0)),
+        ("30 %", Some(30.0)),
+        ("25°", Some(25.0)),
+        ("0.1 s", Some(0.1)),
+        ("1,000.5", None),
+        ("", None),
+    ] {
+        assert_eq!(parse_number(text), right, "{text:?}");
+    }
 }

@@ -37,6 +37,8 @@ mod neighbours;
 #[cfg(feature = "panel")]
 mod panel;
 #[cfg(feature = "panel")]
+mod panel_controls;
+#[cfg(feature = "panel")]
 mod panel_undo;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod physics;
