@@ -8,7 +8,12 @@ use crate::settings::{AlignToNormal, AlignUp};
 /// Both axes run from 0 to this many degrees.
 const RANGE: f32 = 60.0;
 
-pub(super) fn show(ui: &mut egui::Ui, settings: &AlignToNormal, reading: Option<&Reading>) {
+/// Gives the place that it takes.
+pub(super) fn show(
+    ui: &mut egui::Ui,
+    settings: &AlignToNormal,
+    reading: Option<&Reading>,
+) -> egui::Rect {
     let (response, painter) = ui.allocate_painter(vec2(ui.available_width(), 92.0), Sense::hover());
     let visuals = ui.visuals();
     painter.rect_filled(response.rect, 4.0, visuals.extreme_bg_color);
@@ -51,7 +56,9 @@ pub(super) fn show(ui: &mut egui::Ui, settings: &AlignToNormal, reading: Option<
             visuals.warn_fg_color,
         );
     }
-    response.on_hover_text(
-        "Tilt against slope. The dashed line is 100 %, and the dot is the selection.",
-    );
+    response
+        .on_hover_text(
+            "Tilt against slope. The dashed line is 100 %, and the dot is the selection.",
+        )
+        .rect
 }

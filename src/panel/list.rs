@@ -139,8 +139,17 @@ impl List {
         egui::ScrollArea::vertical()
             .id_salt("catalogue")
             .max_height(rows_in_view * pitch)
-            .auto_shrink([false, true])
+            // A list that grew and shrank would move all that is below it.
+            .auto_shrink(false)
             .show_rows(ui, height, self.rows.len(), |ui, in_view| {
+                if self.rows.is_empty() {
+                    let is_empty = catalogue.count == 0;
+                    ui.label(if is_empty {
+                        "Nothing has AlignToNormal yet."
+                    } else {
+                        "Nothing matches."
+                    });
+                }
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
                 for row in self.rows.get(in_view).unwrap_or_default().to_vec() {
                     ui.horizontal(|ui| {
@@ -148,13 +157,6 @@ impl List {
                     });
                 }
             });
-        if self.rows.is_empty() {
-            ui.weak(if catalogue.count == 0 {
-                "Nothing has AlignToNormal yet."
-            } else {
-                "Nothing matches."
-            });
-        }
         if changed || self.selected != *selection {
             self.selected.clone_from(selection);
             self.arrange(catalogue);

@@ -97,10 +97,11 @@ impl AlignPanel {
     /// Add [`AlignPanelPlugin`] as well, [hidden](AlignPanelPlugin::hidden) and with no key.
     pub fn ui(world: &mut World, ui: &mut egui::Ui) {
         let ready = world.contains_resource::<crate::profile::Directory>();
+        // A scope keeps the panel's changes of style from the game's own widgets.
         let drawn = ready.then(|| {
             world.try_resource_scope(|world, mut session: Mut<Session>| {
                 world.resource_scope(|world, mut files: Mut<Files>| {
-                    view::show(ui, world, &mut session, &mut files)
+                    ui.scope(|ui| view::show(ui, world, &mut session, &mut files))
                 });
             })
         });
@@ -134,7 +135,7 @@ fn show_window(
     let closable = world.resource::<AlignPanel>().toggle_key.is_some();
     let window = egui::Window::new("Align to normal")
         .default_pos([12.0, 12.0])
-        .default_size([300.0, context.content_rect().height() - 70.0]);
+        .default_size([310.0, context.content_rect().height() - 70.0]);
     let window = if closable { window.open(&mut open) } else { window };
     window.show(&context, |ui| AlignPanel::ui(world, ui));
     if !open {

@@ -40,22 +40,25 @@ impl Reading {
     }
 }
 
+/// Always one line, so that the rows below it do not move.
 pub(super) fn show_ground(
     ui: &mut egui::Ui,
     world: &World,
     summary: &Summary,
     reading: Option<&Reading>,
 ) {
-    let count = summary.members.len();
-    if let Some(Reading { slope, tilt, surface }) = reading {
+    let line = reading.map_or("On no ground".to_owned(), |Reading { slope, tilt, surface }| {
         let surface =
             world.get::<Name>(*surface).map_or_else(|| surface.to_string(), Name::to_string);
-        let whose = if count > 1 { "First: slope" } else { "Slope" };
-        ui.add(
-            egui::Label::new(format!("{whose} {slope:.1}°, tilt {tilt:.1}°, on {surface}"))
-                .truncate(),
-        );
-    }
+        let whose = if summary.members.len() > 1 { "First: slope" } else { "Slope" };
+        format!("{whose} {slope:.1}°, tilt {tilt:.1}°, on {surface}")
+    });
+    ui.add(egui::Label::new(line).truncate());
+}
+
+/// Draws `over` a place that has been laid out, so that a warning which comes and goes moves no row.
+pub(super) fn show_misses(ui: &mut egui::Ui, over: egui::Rect, world: &World, summary: &Summary) {
+    let count = summary.members.len();
     let own_miss = || world.get::<GroundContact>(*summary.members.first()?)?.miss();
     let warning = match count {
         1 => own_miss().map(|reason| format!("No ground. {reason}")),
@@ -63,9 +66,19 @@ pub(super) fn show_ground(
             .missing
             .map(|(missing, reason)| format!("{missing} of {count} have no ground. {reason}")),
     };
+    let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(over));
     if let Some(warning) = warning {
-        ui.colored_label(ui.visuals().warn_fg_color, warning);
+        show_notice(ui, ui.visuals().warn_fg_color, &warning);
     }
+}
+
+/// Plain text on a tinted plate, which is easier to read than coloured text.
+pub(super) fn show_notice(ui: &mut egui::Ui, tint: egui::Color32, text: &str) {
+    let fill = ui.visuals().window_fill.lerp_to_gamma(tint, 0.25);
+    egui::Frame::NONE.fill(fill).corner_radius(4).inner_margin(5).show(ui, |ui| {
+        ui.set_min_width(ui.available_width());
+        ui.strong(text);
+    });
 }
 
 pub(super) fn show_stats(ui: &mut egui::Ui, stats: &AlignStats) {

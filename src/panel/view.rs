@@ -1,7 +1,7 @@
 //! The panel from top to bottom.
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Key, Modifiers, Ui};
+use bevy_egui::egui::{self, Key, Modifiers, Ui, scroll_area::ScrollBarVisibility};
 
 use super::{
     catalogue::Catalogue,
@@ -38,6 +38,8 @@ pub(super) struct Session {
 
 pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files: &mut Files) {
     let Session { catalogue, list, summary, history, focus, group_gizmos } = session;
+    // A scroll bar that floats would take the clicks of what is under it.
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     let relisted = catalogue.refresh(world);
     if relisted {
         list.arrange(catalogue);
@@ -58,7 +60,9 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
         readout::show_stats(ui, world.resource::<AlignStats>());
     });
     let mut changes = Vec::new();
-    egui::ScrollArea::vertical().id_salt("settings").auto_shrink(false).show(ui, |ui| {
+    let area =
+        egui::ScrollArea::vertical().scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
+    area.id_salt("settings").auto_shrink(false).show(ui, |ui| {
         if let Some(settings) = summary.settings {
             title(ui, world, summary, &mut selection);
             changes = tuning(ui, world, summary, &settings);
@@ -132,7 +136,8 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
     let mut change = widgets::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
     let mut changes = presets::show(ui, settings, FIELDS.iter().any(|it| summary.is_mixed(it)));
     let reading = Reading::take(world, summary);
-    diagram::show(ui, settings, reading.as_ref());
+    let plot = diagram::show(ui, settings, reading.as_ref());
+    readout::show_misses(ui, plot, world, summary);
     readout::show_ground(ui, world, summary, reading.as_ref());
 
     for group in FIELDS[1..].chunk_by(|a, b| a.group == b.group) {
@@ -142,14 +147,11 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
         egui::CollapsingHeader::new(heading)
             .id_salt(name)
             .default_open(name == FIELDS[1].group)
-            .show(ui, |ui| {
-                egui::Grid::new(name).min_col_width(18.0).show(ui, |ui| {
-                    for field in group {
-                        change =
-                            widgets::row(ui, field, (field.get)(settings), summary.is_mixed(field))
-                                .or(change);
-                    }
-                });
+            .show_unindented(ui, |ui| {
+                for field in group {
+                    let (value, mixed) = ((field.get)(settings), summary.is_mixed(field));
+                    change = widgets::row(ui, field, value, mixed).or(change);
+                }
             });
     }
     changes.extend(change);

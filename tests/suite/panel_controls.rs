@@ -1,9 +1,11 @@
 //! The panel's controls stay where they are, and do what they show.
 
+use bevy::prelude::*;
+use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
-use crate::{desk::*, stage::*};
+use crate::{desk::*, shapes, stage::*};
 
 #[test]
 fn a_number_takes_a_comma_and_escape_gives_back_the_old_one() {
@@ -60,4 +62,47 @@ fn the_shortcuts_work_with_the_pointer_anywhere() {
         desk.0.run_steps(3);
         desk.stage().assert_pose(rock, 0.0, tilt);
     }
+}
+
+fn reset_buttons(desk: &Desk) -> Vec<egui::Rect> {
+    let buttons = desk.0.query_all_by(|it| it.label().is_some_and(|it| it.starts_with("Reset ")));
+    buttons.map(|it| it.rect()).collect()
+}
+
+#[test]
+fn no_row_moves_when_ground_is_lost_or_values_stop_differing() {
+    let (mut desk, rocks) = Desk::with_rocks([snapped(30.0), snapped(30.0).with_step_easing(1.0)]);
+    desk.stage().ground(shapes::slope(60.0), Transform::from_xyz(0.0, 0.0, 99.0));
+    desk.stage().edit(rocks[1]).translation.z = 99.0;
+    desk.open_all_sections();
+    let places = reset_buttons(&desk);
+    assert_eq!(places.len(), 25);
+    desk.0.get_by_role_and_label(Role::CheckBox, "Max slope").click();
+    desk.assert_shows("1 of 2 have no ground");
+    assert_eq!(reset_buttons(&desk), places);
+    desk.type_into(Role::SpinButton, Some("Max slope"), "5");
+    desk.assert_shows("2 of 2 have no ground");
+    desk.click("Reset Step easing");
+    desk.stage().spawn((snapped(30.0), Name::new("Newcomer")));
+    desk.assert_shows("Newcomer");
+    assert_eq!(reset_buttons(&desk), places);
+}
+
+#[test]
+fn the_scroll_bar_takes_no_click_that_is_meant_for_a_button() {
+    let settings = snapped(30.0).with_footprint(Vec2::splat(10.0));
+    let (mut desk, [rock]) = Desk::with_rocks([settings]);
+    desk.click("Tilt");
+    desk.click("Ground");
+    desk.0.set_size(egui::vec2(326.0, 650.0));
+    desk.0.run_steps(4);
+    let corner = desk.0.get_by_label("100 %").rect().right_center() - egui::vec2(2.0, 0.0);
+    for at in [desk.0.get_by_label("Reset Footprint").rect().center(), corner] {
+        desk.0.hover_at(at);
+        desk.0.run_steps(8);
+        desk.0.drag_at(at);
+        desk.0.drop_at(at);
+        desk.0.run_steps(3);
+    }
+    assert_eq!(*desk.stage().settings(rock), snapped(100.0));
 }
