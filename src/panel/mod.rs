@@ -14,6 +14,7 @@ mod pick;
 mod presets;
 mod profile_edit;
 mod readout;
+mod rows;
 mod rust;
 mod selection;
 mod state;

@@ -12,10 +12,10 @@ use super::{
     list::List,
     presets,
     readout::{self, Reading},
+    rows,
     rust::builder_chain,
     selection::Summary,
     state::{AlignPanel, AlignSelection},
-    widgets,
 };
 use crate::{
     contact::AlignStats,
@@ -133,7 +133,7 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
 }
 
 fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Vec<Change> {
-    let mut change = widgets::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
+    let mut change = rows::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
     let mut changes = presets::show(ui, settings, FIELDS.iter().any(|it| summary.is_mixed(it)));
     let reading = Reading::take(world, summary);
     let plot = diagram::show(ui, settings, reading.as_ref());
@@ -150,7 +150,7 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
             .show_unindented(ui, |ui| {
                 for field in group {
                     let (value, mixed) = ((field.get)(settings), summary.is_mixed(field));
-                    change = widgets::row(ui, field, value, mixed).or(change);
+                    change = rows::row(ui, field, value, mixed).or(change);
                 }
             });
     }
