@@ -18,7 +18,7 @@ pub(super) struct Group {
 /// It is made again only when an entity, a name or a profile has come or gone.
 #[derive(Default)]
 pub(super) struct Catalogue {
-    /// These and the names are sorted.
+    /// These and the names are in [`natural_order`], and all entities in the order of their numbers.
     pub profiles: Vec<Group>,
     pub names: Vec<Group>,
     pub unnamed: Vec<Entity>,
@@ -41,8 +41,11 @@ impl Catalogue {
             (all.count(), !changed.is_empty())
         };
         let (count, changed) = world.run_system_cached(census).unwrap_or_default();
+        let directory = world.resource::<Directory>();
+        let is_there =
+            |group: &Group| directory.find(&group.name).is_some_and(|it| it.0 == group.name);
         let same_profiles =
-            world.resource::<Directory>().names().eq(self.profiles.iter().map(|it| &*it.name));
+            directory.names().count() == self.profiles.len() && self.profiles.iter().all(is_there);
         self.stale |= changed || count != self.count || !same_profiles;
         self.pause = self.pause.saturating_sub(1);
         let due = self.stale && self.pause == 0;
@@ -62,7 +65,9 @@ impl Catalogue {
             directory.names().map(|name| (name, Vec::new())).collect();
         let mut names = HashMap::<&str, Vec<Entity>>::new();
         self.unnamed.clear();
-        for (entity, name, profile) in query.iter(world) {
+        let mut all = Vec::from_iter(query.iter(world));
+        all.sort_by_key(|it| it.0.index_u32());
+        for (entity, name, profile) in all {
             name.map_or(&mut self.unnamed, |name| names.entry(name).or_default()).push(entity);
             if let Some((name, ..)) = profile.and_then(|profile| directory.find(&profile.name)) {
                 profiles.entry(name).or_default().push(entity);
@@ -71,18 +76,61 @@ impl Catalogue {
         let group = |(name, members): (&str, _)| Group { name: name.to_owned(), members };
         self.profiles = profiles.into_iter().map(group).collect();
         self.names = names.into_iter().map(group).collect();
-        self.names.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        for groups in [&mut self.profiles, &mut self.names] {
+            groups.sort_by_cached_key(|it| (natural_order(&it.name), it.name.clone()));
+        }
     }
 
     pub fn members(&self, selection: &AlignSelection) -> Vec<Entity> {
         let find = |groups: &[Group], name: &str| {
-            let index = groups.binary_search_by(|group| group.name.as_str().cmp(name));
-            index.map(|index| groups[index].members.clone()).unwrap_or_default()
+            groups
+                .iter()
+                .find(|it| it.name == name)
+                .map(|it| it.members.clone())
+                .unwrap_or_default()
         };
         match selection {
             AlignSelection::Profile(name) => find(&self.profiles, name),
             AlignSelection::Name(name) => find(&self.names, name),
             AlignSelection::Entity(entity) => vec![*entity],
         }
+    }
+}
+
+/// A key by which "row 30" comes before "Row 100": lower case, with each number padded by zeros.
+fn natural_order(name: &str) -> String {
+    /// The digits of the largest `u64`.
+    const WIDTH: usize = 20;
+
+    let (mut key, mut rest) = (String::new(), name);
+    while !rest.is_empty() {
+        let (words, tail) =
+            rest.split_at(rest.find(|it: char| it.is_ascii_digit()).unwrap_or(rest.len()));
+        rest = tail.trim_start_matches(|it: char| it.is_ascii_digit());
+        key += &words.to_lowercase();
+        if !tail.is_empty() {
+            key += &format!("{:0>WIDTH$}", &tail[..tail.len() - rest.len()]);
+        }
+    }
+    key
+}
+
+#[test]
+fn numbers_in_names_are_sorted_as_numbers() {
+    let names = [
+        "",
+        "2",
+        "10",
+        "oak",
+        "Pine.002",
+        "pine.10",
+        "row 9 b",
+        "row 30",
+        "Row 30 a",
+        "row 100",
+        "ёлка 1",
+    ];
+    for pair in names.windows(2) {
+        assert!(natural_order(pair[0]) < natural_order(pair[1]), "{pair:?}");
     }
 }

@@ -30,8 +30,10 @@ pub(super) struct List {
     search: String,
     /// The groups that have been unfolded. `None` is that of the unnamed.
     unfolded: HashSet<Option<AlignSelection>>,
-    /// What was selected when the rows were made. A selected member shows even in a folded group.
+    /// What was selected in the last frame.
     selected: Option<AlignSelection>,
+    /// A member that shows even in a folded group. A click in the list leaves it there, or the rows would move.
+    revealed: Option<Entity>,
     rows: Vec<Row>,
 }
 
@@ -44,9 +46,9 @@ impl Heading {
         }
     }
 
-    /// What a click on it selects, and its title.
+    /// What a click on it selects, and its label.
     fn describe(self, catalogue: &Catalogue) -> (Option<AlignSelection>, String) {
-        match self {
+        let (target, title) = match self {
             Self::Profile(index) => {
                 let name = &catalogue.profiles[index].name;
                 (Some(AlignSelection::Profile(name.clone())), format!("Profile {name}"))
@@ -56,26 +58,46 @@ impl Heading {
                 (Some(AlignSelection::Name(name.clone())), format!("All named {name}"))
             }
             Self::Unnamed => (None, "Unnamed".into()),
+        };
+        (target, format!("{title} ({})", self.members(catalogue).len()))
+    }
+}
+
+impl Row {
+    fn target(self, catalogue: &Catalogue) -> Option<AlignSelection> {
+        match self {
+            Self::Heading(heading) => heading.describe(catalogue).0,
+            Self::Member(entity) | Self::Alone(entity) => Some(AlignSelection::Entity(entity)),
         }
     }
+}
+
+/// What stands for the name of an entity that has none.
+const NAMELESS: &str = "Entity";
+
+/// The entities whose label, which is their name and their number, has this lower-case text in it.
+fn find_entities(catalogue: &Catalogue, search: &str) -> EntityHashSet {
+    let named = catalogue.names.iter().map(|it| (it.name.as_str(), &it.members));
+    let groups = named.chain([(NAMELESS, &catalogue.unnamed)]).filter(|_| !search.is_empty());
+    let found = groups.flat_map(|(name, members)| {
+        let name = name.to_lowercase();
+        members
+            .iter()
+            .filter(move |it| name.contains(search) || format!("{name} {it}").contains(search))
+    });
+    found.copied().collect()
 }
 
 impl List {
     /// Makes the rows again.
     pub fn arrange(&mut self, catalogue: &Catalogue) {
         let search = self.search.trim().to_lowercase();
-        let matches = |name: &str| search.is_empty() || name.to_lowercase().contains(&search);
-        let named = catalogue.names.iter().filter(|it| !search.is_empty() && matches(&it.name));
-        let named: EntityHashSet = named.flat_map(|it| it.members.iter().copied()).collect();
-        let by_number = search.starts_with(|letter: char| letter.is_ascii_digit());
+        let matches = |it: &Heading| it.describe(catalogue).1.to_lowercase().contains(&search);
+        let found = find_entities(catalogue, &search);
         let is_sought =
-            |it: &Entity| named.contains(it) || by_number && it.to_string().starts_with(&search);
-        let is_selected =
-            |it: &Entity| search.is_empty() && self.selected == Some(AlignSelection::Entity(*it));
+            |it: &Entity| found.contains(it) || search.is_empty() && self.revealed == Some(*it);
 
-        let profiles = catalogue.profiles.iter().enumerate();
-        let mut headings: Vec<_> =
-            profiles.map(|(index, it)| (Heading::Profile(index), matches(&it.name))).collect();
+        let mut headings = Vec::from_iter((0..catalogue.profiles.len()).map(Heading::Profile));
         let mut alone = Vec::new();
         let profile_of: HashMap<_, _> = (catalogue.profiles.iter().enumerate())
             .flat_map(|(index, it)| it.members.iter().map(move |member| (member, index)))
@@ -86,21 +108,20 @@ impl List {
                 // A name that means one follower of a profile, or all, is found under the profile.
                 [_] if profile.is_some() => {}
                 _ if profile.is_some_and(|it| it.members == group.members) => {}
-                [only] if matches(&group.name) || is_sought(&only) => alone.push(Row::Alone(only)),
+                [only] if search.is_empty() || is_sought(&only) => alone.push(Row::Alone(only)),
                 [_] => {}
-                _ => headings.push((Heading::Name(index), matches(&group.name))),
+                _ => headings.push(Heading::Name(index)),
             }
         }
         if !catalogue.unnamed.is_empty() {
-            headings.push((Heading::Unnamed, search.is_empty()));
+            headings.push(Heading::Unnamed);
         }
 
         let (mut rows, mut listed) = (Vec::new(), EntityHashSet::new());
-        for (heading, is_match) in headings {
-            let members = heading.members(catalogue).iter();
+        for heading in headings {
+            let (members, is_match) = (heading.members(catalogue).iter(), matches(&heading));
             let is_open = is_match && self.unfolded.contains(&heading.describe(catalogue).0);
-            let shown = members
-                .filter(|it| is_open || (is_sought(it) || is_selected(it)) && listed.insert(**it));
+            let shown = members.filter(|it| is_open || is_sought(it) && listed.insert(**it));
             let mut shown = shown.map(|&it| Row::Member(it)).peekable();
             if is_match || shown.peek().is_some() {
                 rows.extend([Row::Heading(heading)].into_iter().chain(shown));
@@ -111,10 +132,7 @@ impl List {
     }
 
     pub fn first(&self, catalogue: &Catalogue) -> Option<AlignSelection> {
-        let first = self.rows.iter().find_map(|&row| match row {
-            Row::Heading(heading) => heading.describe(catalogue).0,
-            Row::Member(entity) | Row::Alone(entity) => Some(AlignSelection::Entity(entity)),
-        });
+        let first = self.rows.iter().find_map(|row| row.target(catalogue));
         first.or(catalogue.unnamed.first().map(|&it| AlignSelection::Entity(it)))
     }
 
@@ -132,12 +150,18 @@ impl List {
         let search = egui::TextEdit::singleline(&mut self.search)
             .hint_text("Search, or click something in the scene")
             .desired_width(f32::INFINITY);
-        let mut changed = ui.add(search).changed();
+        let is_searched = ui.add(search).changed();
         let height = ui.spacing().interact_size.y;
         let pitch = height + ui.spacing().item_spacing.y;
         let rows_in_view = (SHARE * ui.available_height() / pitch).floor().clamp(4.0, 14.0) + 0.5;
-        egui::ScrollArea::vertical()
-            .id_salt("catalogue")
+        let mut area = egui::ScrollArea::vertical();
+        if is_searched || self.selected != *selection {
+            let row = self.reveal(catalogue, selection, is_searched).unwrap_or_default();
+            area = area
+                .vertical_scroll_offset((row as f32 + 1.0 - rows_in_view.floor()).max(0.0) * pitch);
+        }
+        let mut is_refolded = false;
+        area.id_salt("catalogue")
             .max_height(rows_in_view * pitch)
             // A list that grew and shrank would move all that is below it.
             .auto_shrink(false)
@@ -153,14 +177,33 @@ impl List {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
                 for row in self.rows.get(in_view).unwrap_or_default().to_vec() {
                     ui.horizontal(|ui| {
-                        changed |= self.show_row(ui, world, catalogue, row, selection)
+                        is_refolded |= self.show_row(ui, world, catalogue, row, selection)
                     });
                 }
             });
-        if changed || self.selected != *selection {
-            self.selected.clone_from(selection);
+        self.selected.clone_from(selection);
+        if is_refolded {
             self.arrange(catalogue);
         }
+    }
+
+    /// Makes the rows again for a new search, or for a selection that was made outside the list. Gives its row.
+    fn reveal(
+        &mut self,
+        catalogue: &Catalogue,
+        selection: &Option<AlignSelection>,
+        is_searched: bool,
+    ) -> Option<usize> {
+        self.revealed = match selection {
+            Some(AlignSelection::Entity(entity)) => Some(*entity),
+            _ => None,
+        };
+        if !is_searched {
+            self.search.clear();
+        }
+        self.arrange(catalogue);
+        let is_selected = |row: &Row| selection.is_some() && row.target(catalogue) == *selection;
+        self.rows.iter().position(is_selected).filter(|_| self.search.is_empty())
     }
 
     /// Gives whether a group was folded or unfolded.
@@ -172,18 +215,18 @@ impl List {
         row: Row,
         selection: &mut Option<AlignSelection>,
     ) -> bool {
-        let (target, label, mut toggled) = match row {
+        let target = row.target(catalogue);
+        let (label, mut toggled) = match row {
             Row::Heading(heading) => {
-                let (target, title) = heading.describe(catalogue);
-                let label = format!("{title} ({})", heading.members(catalogue).len());
+                let label = heading.describe(catalogue).1;
                 let toggled = fold_arrow(ui, &label, self.unfolded.contains(&target));
-                (target, label, toggled)
+                (egui::Atoms::new(label), toggled)
             }
             Row::Member(entity) | Row::Alone(entity) => {
                 let depth = if matches!(row, Row::Member(_)) { 1.6 } else { 1.0 };
                 ui.add_space(depth * (ui.spacing().icon_width + ui.spacing().item_spacing.x));
-                let name = world.get::<Name>(entity).map_or("Entity", Name::as_str);
-                (Some(AlignSelection::Entity(entity)), format!("{name} {entity}"), false)
+                let name = world.get::<Name>(entity).map_or(NAMELESS, Name::as_str);
+                (egui::Atoms::new((name, egui::RichText::new(entity.to_string()).weak())), false)
             }
         };
         if ui.selectable_label(target.is_some() && target == *selection, label).clicked() {

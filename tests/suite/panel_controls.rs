@@ -5,7 +5,7 @@ use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
-use crate::{desk::*, shapes, stage::*};
+use crate::{desk::*, profiles, shapes, stage::*};
 
 #[test]
 fn a_number_takes_a_comma_and_escape_gives_back_the_old_one() {
@@ -105,4 +105,52 @@ fn the_scroll_bar_takes_no_click_that_is_meant_for_a_button() {
         desk.0.run_steps(3);
     }
     assert_eq!(*desk.stage().settings(rock), snapped(100.0));
+}
+
+#[test]
+fn what_the_list_shows_is_found_by_searching_for_it() {
+    let (mut stage, _folder, pine) = profiles::forest(with_panel);
+    stage.insert(pine, Name::new("pine"));
+    let rocks = [(); 2].map(|()| stage.spawn((snapped(30.0), Name::new("Rock"))));
+    let loner = stage.spawn(snapped(30.0));
+    let mut desk = Desk::new(stage);
+    let labels = [
+        "Profile pine (1)".to_owned(),
+        "All named Rock (2)".to_owned(),
+        "Unnamed (1)".to_owned(),
+        format!("pine {pine}"),
+        format!("Rock {}", rocks[1]),
+        format!("Entity {loner}"),
+    ];
+    for label in &labels {
+        for search in [label, &label[..label.len() - 2], &label[..6].to_uppercase()] {
+            desk.type_into(Role::TextInput, None, search);
+            desk.0.get_by_role_and_label(Role::Button, label);
+        }
+    }
+    desk.type_into(Role::TextInput, None, &labels[4]);
+    assert!(desk.0.query_by_label(&format!("Rock {}", rocks[0])).is_none());
+    desk.type_into(Role::TextInput, None, "oak");
+    desk.assert_shows("Nothing matches");
+}
+
+#[test]
+fn the_list_is_in_numeric_order_and_scrolls_to_what_is_picked() {
+    let mut stage = Stage::with(with_panel);
+    let rows = Vec::from_iter(
+        (0..200).map(|it| stage.spawn((snapped(30.0), Name::new(format!("row {it}"))))),
+    );
+    let [rock, _] = [(); 2].map(|()| stage.spawn((snapped(30.0), Name::new("Rock"))));
+    let mut desk = Desk::new(stage);
+    let place =
+        |desk: &Desk, row: usize| desk.0.get_by_label(&format!("row {row} {}", rows[row])).rect();
+    desk.type_into(Role::TextInput, None, "row 1");
+    desk.select(AlignSelection::Entity(rows[100]));
+    assert!(place(&desk, 99).top() < place(&desk, 100).top());
+    assert!(place(&desk, 100).bottom() < desk.0.get_by_label("row 100").rect().top());
+
+    desk.select(AlignSelection::Entity(rock));
+    let before = place(&desk, 0);
+    desk.click(&format!("row 0 {}", rows[0]));
+    assert_eq!(place(&desk, 0), before);
 }
