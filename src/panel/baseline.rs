@@ -15,7 +15,10 @@ use bevy::{
 use crate::contact::{GroundContact, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{align::Sleep, ground::Ground};
+use crate::{
+    align::{Sleep, state::Footing},
+    ground::Ground,
+};
 
 #[derive(Resource, Default)]
 pub(super) struct Baselines {
@@ -166,13 +169,12 @@ impl Baseline {
 
 fn before_aligning(
     mut baselines: ResMut<Baselines>,
-    mut aligned: Query<(Aligned, &AlignToNormal)>,
+    mut aligned: Query<Aligned>,
     mut commands: Commands,
 ) {
     let Baselines { all, watched, ground_changes } = &mut *baselines;
     for &entity in &*watched {
-        let Some((baseline, (mut it, settings))) =
-            all.get_mut(&entity).zip(aligned.get_mut(entity).ok())
+        let Some((baseline, mut it)) = all.get_mut(&entity).zip(aligned.get_mut(entity).ok())
         else {
             continue;
         };
@@ -185,9 +187,9 @@ fn before_aligning(
         baseline.phase = Phase::Restarted;
         baseline.restore(&mut it, &mut commands);
         it.sleep.reset();
-        // As after a teleport, it is not eased. It would be seen to come from its baseline.
-        if now != baseline.pose && (settings.half_life > 0.0 || settings.step_easing > 0.0) {
-            it.contact.state.translation = Vec3::NAN;
+        // A first alignment is not eased. Otherwise the entity would be seen to come from its baseline.
+        if now != baseline.pose {
+            it.contact.state.footing = Footing::NotYet;
         }
     }
 }
