@@ -127,14 +127,25 @@ fn show_window(
     world: &mut World,
     contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
 ) {
+    /// In logical pixels. On a screen with a shorter side than this, the panel would cover the scene.
+    const PHONE: f32 = 500.0;
+
     let Ok(context) = contexts.single_mut(world).map(|mut it| it.get_mut().clone()) else {
         return;
     };
+    // In its first frame bevy_egui gives the screen in physical pixels, and the window's size is chosen only once.
+    if context.cumulative_frame_nr() == 0 {
+        return;
+    }
     pick::select_on_click(&context, world);
     let mut open = true;
-    // Without a key, closing it would be for good.
-    let closable = world.resource::<AlignPanel>().toggle_key.is_some();
+    let is_phone = context.content_rect().size().min_elem() < PHONE;
+    // Without a key to press, closing it would be for good.
+    let closable = world.resource::<AlignPanel>().toggle_key.is_some()
+        && !is_phone
+        && !context.input(egui::InputState::has_touch_screen);
     let window = egui::Window::new("Align to normal")
+        .default_open(!is_phone)
         .default_pos([12.0, 12.0])
         .default_size([310.0, context.content_rect().height() - 70.0]);
     let window = if closable { window.open(&mut open) } else { window };

@@ -40,6 +40,8 @@ mod panel;
 mod panel_controls;
 #[cfg(feature = "panel")]
 mod panel_undo;
+#[cfg(feature = "panel")]
+mod panel_window;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod physics;
 #[cfg(any(feature = "avian2d", feature = "rapier2d"))]
