@@ -10,6 +10,7 @@ mod edit;
 mod file;
 mod history;
 mod list;
+mod no_effect;
 mod pick;
 mod presets;
 mod profile_edit;

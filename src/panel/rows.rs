@@ -3,32 +3,42 @@
 use bevy::math::Vec3;
 use bevy_egui::egui::{self, Ui, WidgetInfo, WidgetType};
 
-use super::edit::Change;
 use super::widgets::{drag, editor, parse_number};
+use super::{edit::Change, no_effect::NoEffect};
 use crate::{
     profile::fields::{FIELDS, Field, Unit, Value},
-    settings::{AlignToNormal, Foot},
+    settings::Foot,
 };
 
 const PRESETS: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
 
+/// What a row shows of one setting of the selection.
+#[derive(Clone, Copy)]
+pub(super) struct Shown {
+    pub value: Value,
+    pub default: Value,
+    pub is_mixed: bool,
+    pub no_effect: Option<&'static NoEffect>,
+}
+
 /// The slider and its presets.
-pub(super) fn percent(ui: &mut Ui, mut percent: f32, mixed: bool) -> Option<Change> {
-    let field = &FIELDS[0];
+pub(super) fn percent(ui: &mut Ui, shown: Shown) -> Option<Change> {
+    let (field, Value::Number(Some(mut percent))) = (&FIELDS[0], shown.value) else { return None };
     let mut touched = false;
     ui.horizontal(|ui| {
-        let label = match mixed {
+        let label = match shown.is_mixed {
             true => {
                 ui.colored_label(ui.visuals().warn_fg_color, "Percent (mixed)").on_hover_text(MIXED)
             }
-            false => ui.label(field.label),
+            false => dimmed(ui, shown, |ui| ui.label(field.label)),
         };
         label.on_hover_text(field.help);
+        say_why_dimmed(ui, shown);
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             for preset in PRESETS.into_iter().rev() {
-                let button =
-                    egui::Button::new(format!("{preset} %")).selected(!mixed && percent == preset);
-                if ui.add(button).clicked() {
+                let button = egui::Button::new(format!("{preset} %"))
+                    .selected(!shown.is_mixed && percent == preset);
+                if dimmed(ui, shown, |ui| ui.add(button)).clicked() {
                     (percent, touched) = (preset, true);
                 }
             }
@@ -41,24 +51,42 @@ pub(super) fn percent(ui: &mut Ui, mut percent: f32, mixed: bool) -> Option<Chan
         .max_decimals(1)
         .custom_parser(parse_number)
         .suffix(" %");
-    touched |= ui.add(slider).on_hover_text(field.help).changed();
+    touched |= dimmed(ui, shown, |ui| ui.add(slider)).on_hover_text(field.help).changed();
     (touched && percent.is_finite()).then(|| Change::new(field, Value::Number(Some(percent))))
 }
 
 /// One row: the label, the reset button and the editor. Only the last changes its width, so none of them moves.
-pub(super) fn row(ui: &mut Ui, field: &'static Field, value: Value, mixed: bool) -> Option<Change> {
-    let default = (field.get)(&AlignToNormal::default());
+pub(super) fn row(ui: &mut Ui, field: &'static Field, shown: Shown) -> Option<Change> {
+    let Shown { value, default, is_mixed, .. } = shown;
     let (label, change) = ui
         .horizontal(|ui| {
-            let label = in_first_column(ui, |ui| row_label(ui, field, mixed));
-            let reset = reset_button(ui, field, mixed || value != default);
-            let change = editor(ui, field, value, label);
+            let label =
+                in_first_column(ui, |ui| dimmed(ui, shown, |ui| row_label(ui, field, is_mixed)));
+            let reset = reset_button(ui, field, is_mixed || value != default);
+            let change = dimmed(ui, shown, |ui| editor(ui, field, value, label));
+            say_why_dimmed(ui, shown);
             (label, reset.then(|| Change::new(field, default)).or(change))
         })
         .inner;
     let Value::Foot(Foot::At(point)) = value else { return change };
-    let moved = point_row(ui, field, label, point);
+    let moved = dimmed(ui, shown, |ui| point_row(ui, field, label, point));
     moved.map(|it| Change::new(field, Value::Foot(Foot::At(it)))).or(change)
+}
+
+/// A setting with no effect can still be edited, to be ready for when it has one.
+fn dimmed<R>(ui: &mut Ui, shown: Shown, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    let opacity = ui.opacity();
+    ui.multiply_opacity(if shown.no_effect.is_some() { 0.45 } else { 1.0 });
+    let result = contents(ui);
+    ui.set_opacity(opacity);
+    result
+}
+
+fn say_why_dimmed(ui: &mut Ui, shown: Shown) {
+    if let Some(NoEffect { cause, remedy, .. }) = shown.no_effect {
+        let label = egui::Label::new(egui::RichText::new(*cause).italics());
+        ui.add(label.truncate().show_tooltip_when_elided(false)).on_hover_text(*remedy);
+    }
 }
 
 fn in_first_column<R>(ui: &mut Ui, contents: impl FnOnce(&mut Ui) -> R) -> R {

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::no_effect::{self, NoEffect};
 use super::{catalogue::Catalogue, state::AlignSelection};
 use crate::{
     compat::matching,
@@ -32,6 +33,12 @@ pub(super) struct Summary {
 impl Summary {
     pub fn is_mixed(&self, field: &Field) -> bool {
         self.mixed.iter().any(|mixed| mixed.key == field.key)
+    }
+
+    pub fn no_effect(&self, field: &Field) -> Option<&'static NoEffect> {
+        no_effect::why(field.key, self.settings.as_ref()?, |key| {
+            self.mixed.iter().any(|it| it.key == key)
+        })
     }
 
     pub fn refresh(

@@ -19,7 +19,10 @@ use super::{
 };
 use crate::{
     contact::AlignStats,
-    profile::{AlignProfile, fields::FIELDS},
+    profile::{
+        AlignProfile,
+        fields::{FIELDS, Field},
+    },
     settings::AlignToNormal,
 };
 
@@ -133,7 +136,13 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
 }
 
 fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Vec<Change> {
-    let mut change = rows::percent(ui, settings.percent, summary.is_mixed(&FIELDS[0]));
+    let shown = |field: &Field| rows::Shown {
+        value: (field.get)(settings),
+        default: (field.get)(&default()),
+        is_mixed: summary.is_mixed(field),
+        no_effect: summary.no_effect(field),
+    };
+    let mut change = rows::percent(ui, shown(&FIELDS[0]));
     let mut changes = presets::show(ui, settings, FIELDS.iter().any(|it| summary.is_mixed(it)));
     let reading = Reading::take(world, summary);
     let plot = diagram::show(ui, settings, reading.as_ref());
@@ -149,8 +158,7 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
             .default_open(name == FIELDS[1].group)
             .show_unindented(ui, |ui| {
                 for field in group {
-                    let (value, mixed) = ((field.get)(settings), summary.is_mixed(field));
-                    change = rows::row(ui, field, value, mixed).or(change);
+                    change = rows::row(ui, field, shown(field)).or(change);
                 }
             });
     }

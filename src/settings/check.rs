@@ -72,17 +72,22 @@ impl AlignToNormal {
         }
     }
 
-    /// The fields that are set, and have no effect because there is no snap.
+    /// The fields that have no effect without a snap.
+    pub(crate) const NEED_A_SNAP: [&str; 7] =
+        ["foot", "planted", "embed", "base_radius", "support", "snap_mode", "step_easing"];
+
+    /// Those of them that are set, if there is no snap.
     pub(crate) fn fields_that_lack_a_snap(&self) -> impl Iterator<Item = &'static str> {
-        let fields = [
-            ("foot", self.foot != Foot::Origin),
-            ("planted", self.planted),
-            ("embed", self.embed != 0.0),
-            ("base_radius", self.base_radius != 0.0),
-            ("support", self.support != Support::Mean),
-            ("snap_mode", self.snap_mode != SnapMode::Always),
-            ("step_easing", self.step_easing != 0.0),
+        let are_set = [
+            self.foot != Foot::Origin,
+            self.planted,
+            self.embed != 0.0,
+            self.base_radius != 0.0,
+            self.support != Support::Mean,
+            self.snap_mode != SnapMode::Always,
+            self.step_easing != 0.0,
         ];
-        fields.into_iter().filter(|it| it.1 && self.snap.is_none()).map(|it| it.0)
+        let fields = Self::NEED_A_SNAP.into_iter().zip(are_set);
+        fields.filter(|it| it.1 && self.snap.is_none()).map(|it| it.0)
     }
 }

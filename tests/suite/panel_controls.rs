@@ -154,3 +154,17 @@ fn the_list_is_in_numeric_order_and_scrolls_to_what_is_picked() {
     desk.click(&format!("row 0 {}", rows[0]));
     assert_eq!(place(&desk, 0), before);
 }
+
+#[test]
+fn a_setting_with_no_effect_says_why_and_moves_no_row() {
+    let (mut desk, _) = Desk::with_rocks([AlignToNormal::prop(30.0)]);
+    desk.open_all_sections();
+    let (places, count) =
+        (reset_buttons(&desk), |desk: &Desk| desk.0.query_all_by_label("no snap").count());
+    assert_eq!(count(&desk), 0);
+    desk.0.get_by_role_and_label(Role::CheckBox, "Snap").click();
+    desk.0.run_steps(3);
+    desk.choose("Up", "cling");
+    desk.assert_shows("clings");
+    assert_eq!((count(&desk), reset_buttons(&desk)), (7, places));
+}
