@@ -5,37 +5,58 @@ use bevy::prelude::*;
 use super::baseline::{Start, settings_of, write_settings};
 use super::{profile_edit::ProfileBefore, selection::Summary, state::AlignSelection};
 use crate::profile::fields::{Field, Value};
-use crate::settings::AlignToNormal;
+use crate::{settings::AlignToNormal, wheels::GroundWheel};
 
-/// A new value from a widget.
+/// A new value from a widget, for a field of a `T`.
 #[derive(Clone, Copy)]
-pub(super) struct Change {
-    pub field: &'static Field,
+pub(super) struct Change<T: 'static = AlignToNormal> {
+    pub field: &'static Field<T>,
     pub value: Value,
     /// Which half of a pair was touched. The other keeps what each entity has.
     pub half: Option<usize>,
 }
 
-impl Change {
-    pub fn new(field: &'static Field, value: Value) -> Self {
+impl<T> Change<T> {
+    pub fn new(field: &'static Field<T>, value: Value) -> Self {
         Self { field, value, half: None }
     }
 
-    /// Whether the whole selection has this value already.
-    pub fn is_in_force(self, summary: &Summary) -> bool {
-        let has_it = |it: AlignToNormal| (self.field.get)(&it) == self.value;
-        !summary.is_mixed(self.field) && summary.settings.is_some_and(has_it)
-    }
-
-    fn apply(self, settings: &mut AlignToNormal) {
-        let value = match (self.half, self.value, (self.field.get)(settings)) {
+    fn apply(&self, to: &mut T) {
+        let value = match (self.half, self.value, (self.field.get)(to)) {
             (Some(half), Value::Pair(new), Value::Pair(mut pair)) => {
                 pair[half] = new[half];
                 Value::Pair(pair)
             }
             _ => self.value,
         };
-        (self.field.set)(settings, value);
+        (self.field.set)(to, value);
+    }
+
+    fn target(&self) -> (&'static str, Option<usize>) {
+        (self.field.key, self.half)
+    }
+}
+
+/// What the widgets ask for in one frame.
+#[derive(Clone, Default)]
+pub(super) struct Changes {
+    /// Of one field, or of all that a preset sets.
+    pub settings: Vec<Change>,
+    pub wheels: Option<Change<GroundWheel>>,
+}
+
+impl Changes {
+    /// Whether the whole selection has these values already.
+    pub fn are_in_force(&self, summary: &Summary) -> bool {
+        let is_in_force = |change: &Change| {
+            let has_it = |it: AlignToNormal| (change.field.get)(&it) == change.value;
+            !summary.is_mixed(change.field) && summary.settings.is_some_and(has_it)
+        };
+        self.wheels.is_none() && self.settings.iter().all(is_in_force)
+    }
+
+    fn targets(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> {
+        self.settings.iter().map(Change::target).chain(self.wheels.iter().map(Change::target))
     }
 }
 
@@ -44,19 +65,24 @@ enum Before {
     Profile(Box<ProfileBefore>),
     /// For each entity in turn, a value for each change.
     Entities(Vec<Entity>, Vec<Value>),
+    Wheels(Vec<(Entity, Value)>),
 }
 
-/// One step of undo: a change of one field, or of all that a preset sets.
+/// One step of undo.
 pub(super) struct Edit {
     selection: Option<AlignSelection>,
-    changes: Vec<Change>,
+    changes: Changes,
     before: Before,
 }
 
 impl Edit {
-    pub fn new(world: &mut World, summary: &Summary, changes: Vec<Change>) -> Self {
-        let before = match (&summary.selection, summary.settings) {
-            (Some(AlignSelection::Profile(name)), Some(settings)) => {
+    pub fn new(world: &mut World, summary: &Summary, changes: Changes) -> Self {
+        let before = match (changes.wheels, &summary.selection, summary.settings) {
+            (Some(Change { field, .. }), ..) => {
+                let wheels = summary.wheels(world).map(|(entity, it)| (entity, (field.get)(it)));
+                Before::Wheels(wheels.collect())
+            }
+            (_, Some(AlignSelection::Profile(name)), Some(settings)) => {
                 Before::Profile(Box::new(ProfileBefore::new(world, name, settings)))
             }
             _ => {
@@ -64,7 +90,7 @@ impl Edit {
                 for &entity in &summary.members {
                     if let Some(settings) = world.get(entity) {
                         entities.push(entity);
-                        values.extend(changes.iter().map(|it| (it.field.get)(settings)));
+                        values.extend(changes.settings.iter().map(|it| (it.field.get)(settings)));
                     }
                 }
                 Before::Entities(entities, values)
@@ -74,36 +100,54 @@ impl Edit {
     }
 
     /// Takes on the next values of a drag, if these `changes` are that.
-    pub fn go_on(&mut self, summary: &Summary, changes: &[Change]) -> bool {
-        let target = |it: &Change| (it.field.key, it.half);
-        let is_same = self.selection == summary.selection
-            && self.changes.iter().map(target).eq(changes.iter().map(target));
+    pub fn go_on(&mut self, summary: &Summary, changes: &Changes) -> bool {
+        let is_same =
+            self.selection == summary.selection && self.changes.targets().eq(changes.targets());
         if is_same {
-            self.changes = changes.to_vec();
+            self.changes = changes.clone();
         }
         is_same
     }
 
     pub fn apply(&self, world: &mut World, start: Start) {
-        let edit = |it: &mut _| self.changes.iter().for_each(|change| change.apply(it));
+        let edit = |it: &mut _| self.changes.settings.iter().for_each(|change| change.apply(it));
         match &self.before {
             Before::Profile(profile) => _ = profile.edit(world, start, edit),
             Before::Entities(entities, _) => {
                 entities.iter().for_each(|&it| edit_entity(world, it, start, edit));
             }
+            Before::Wheels(wheels) => self.edit_wheels(world, wheels, |change, _| change),
         }
     }
 
     pub fn undo(&self, world: &mut World) {
-        let fields = || self.changes.iter().map(|it| it.field);
+        let fields = || self.changes.settings.iter().map(|it| it.field);
         match &self.before {
             Before::Profile(profile) => profile.restore(world, fields()),
             Before::Entities(entities, values) => {
-                for (&entity, values) in entities.iter().zip(values.chunks(self.changes.len())) {
+                for (&entity, values) in
+                    entities.iter().zip(values.chunks(self.changes.settings.len()))
+                {
                     edit_entity(world, entity, Start::Baseline, |it| {
                         fields().zip(values).for_each(|(field, &value)| (field.set)(it, value));
                     });
                 }
+            }
+            Before::Wheels(wheels) => {
+                self.edit_wheels(world, wheels, |change, before| Change::new(change.field, before));
+            }
+        }
+    }
+
+    fn edit_wheels(
+        &self,
+        world: &mut World,
+        wheels: &[(Entity, Value)],
+        choose: fn(Change<GroundWheel>, Value) -> Change<GroundWheel>,
+    ) {
+        for &(entity, before) in wheels {
+            if let Some((change, mut wheel)) = self.changes.wheels.zip(world.get_mut(entity)) {
+                choose(change, before).apply(&mut wheel);
             }
         }
     }

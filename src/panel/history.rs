@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::{
     baseline::{Start, forget_despawned},
-    edit::{Change, Edit},
+    edit::{Changes, Edit},
     selection::Summary,
 };
 
@@ -20,8 +20,8 @@ pub(super) struct History {
 }
 
 impl History {
-    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: Vec<Change>) {
-        if changes.iter().all(|it| it.is_in_force(summary)) {
+    pub fn edit(&mut self, world: &mut World, summary: &Summary, changes: Changes) {
+        if changes.are_in_force(summary) {
             return;
         }
         if !self.open.as_mut().is_some_and(|open| open.go_on(summary, &changes)) {

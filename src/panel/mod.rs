@@ -20,6 +20,7 @@ mod rust;
 mod selection;
 mod state;
 mod view;
+mod wheels;
 mod widgets;
 
 use bevy::{gizmos::GizmoPlugin, prelude::*};

@@ -21,6 +21,12 @@ pub(super) struct Shown {
     pub no_effect: Option<&'static NoEffect>,
 }
 
+/// The heading of some rows.
+pub(super) fn section(name: &str, is_mixed: bool) -> egui::CollapsingHeader {
+    let heading = if is_mixed { format!("{name} (mixed)") } else { name.to_owned() };
+    egui::CollapsingHeader::new(heading).id_salt(name)
+}
+
 /// The slider and its presets.
 pub(super) fn percent(ui: &mut Ui, shown: Shown) -> Option<Change> {
     let (field, Value::Number(Some(mut percent))) = (&FIELDS[0], shown.value) else { return None };
@@ -56,7 +62,7 @@ pub(super) fn percent(ui: &mut Ui, shown: Shown) -> Option<Change> {
 }
 
 /// One row: the label, the reset button and the editor. Only the last changes its width, so none of them moves.
-pub(super) fn row(ui: &mut Ui, field: &'static Field, shown: Shown) -> Option<Change> {
+pub(super) fn row<T>(ui: &mut Ui, field: &'static Field<T>, shown: Shown) -> Option<Change<T>> {
     let Shown { value, default, is_mixed, .. } = shown;
     let (label, change) = ui
         .horizontal(|ui| {
@@ -106,7 +112,7 @@ const MIXED: &str =
     "The selection differs here. This is the first one's value, and an edit sets all.";
 
 /// The word "mixed" would not fit, so a star stands for it.
-fn row_label(ui: &mut Ui, field: &Field, mixed: bool) -> egui::Id {
+fn row_label<T>(ui: &mut Ui, field: &Field<T>, mixed: bool) -> egui::Id {
     let label = match mixed {
         true => ui.colored_label(ui.visuals().warn_fg_color, format!("{}*", field.label)),
         false => ui.label(field.label),
@@ -120,7 +126,7 @@ fn row_label(ui: &mut Ui, field: &Field, mixed: bool) -> egui::Id {
 }
 
 /// Gives whether it was clicked.
-fn reset_button(ui: &mut Ui, field: &Field, enabled: bool) -> bool {
+fn reset_button<T>(ui: &mut Ui, field: &Field<T>, enabled: bool) -> bool {
     let reset = ui.add_enabled(enabled, egui::Button::new("⟲").small());
     reset.widget_info(|| {
         WidgetInfo::labeled(WidgetType::Button, enabled, format!("Reset {}", field.label))
@@ -129,7 +135,7 @@ fn reset_button(ui: &mut Ui, field: &Field, enabled: bool) -> bool {
 }
 
 /// A row of its own, since three numbers do not fit beside the list.
-fn point_row(ui: &mut Ui, field: &Field, label: egui::Id, point: Vec3) -> Option<Vec3> {
+fn point_row<T>(ui: &mut Ui, field: &Field<T>, label: egui::Id, point: Vec3) -> Option<Vec3> {
     let mut new = None;
     ui.horizontal(|ui| {
         in_first_column(ui, |_| ());

@@ -12,6 +12,7 @@ use crate::{
         fields::{FIELDS, Field},
     },
     settings::AlignToNormal,
+    wheels::{Chassis, GroundWheel},
 };
 
 /// The selection as the panel shows it. It is worked out again only when something has changed.
@@ -39,6 +40,17 @@ impl Summary {
         no_effect::why(field.key, self.settings.as_ref()?, |key| {
             self.mixed.iter().any(|it| it.key == key)
         })
+    }
+
+    /// The wheels of all members. A group whose first member has none counts as no vehicles, to spare a search.
+    pub fn wheels<'a>(
+        &'a self,
+        world: &'a World,
+    ) -> impl Iterator<Item = (Entity, &'a GroundWheel)> {
+        let has_any = self.members.first().is_some_and(|&it| world.get::<Chassis>(it).is_some());
+        let members = self.members.iter().take(if has_any { usize::MAX } else { 0 });
+        let wheels = members.filter_map(|&it| world.get::<Chassis>(it)).flat_map(|it| &it.wheels);
+        wheels.filter_map(|it| Some((it.entity, world.get(it.entity)?)))
     }
 
     pub fn refresh(

@@ -6,7 +6,7 @@ use bevy_egui::egui::{self, Key, Modifiers, Ui, scroll_area::ScrollBarVisibility
 use super::{
     catalogue::Catalogue,
     diagram,
-    edit::Change,
+    edit::Changes,
     file::Files,
     history::History,
     list::List,
@@ -16,6 +16,7 @@ use super::{
     rust::builder_chain,
     selection::Summary,
     state::{AlignPanel, AlignSelection},
+    wheels,
 };
 use crate::{
     contact::AlignStats,
@@ -62,7 +63,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
         }
         readout::show_stats(ui, world.resource::<AlignStats>());
     });
-    let mut changes = Vec::new();
+    let mut changes = Changes::default();
     let area =
         egui::ScrollArea::vertical().scroll_bar_visibility(ScrollBarVisibility::AlwaysVisible);
     area.id_salt("settings").auto_shrink(false).show(ui, |ui| {
@@ -135,7 +136,7 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
     }
 }
 
-fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Vec<Change> {
+fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Changes {
     let shown = |field: &Field| rows::Shown {
         value: (field.get)(settings),
         default: (field.get)(&default()),
@@ -149,21 +150,21 @@ fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNorma
     readout::show_misses(ui, plot, world, summary);
     readout::show_ground(ui, world, summary, reading.as_ref());
 
+    let wheels = wheels::show(ui, world, summary);
     for group in FIELDS[1..].chunk_by(|a, b| a.group == b.group) {
         let name = group[0].group;
         let mixed = group.iter().any(|field| summary.is_mixed(field));
-        let heading = if mixed { format!("{name} (mixed)") } else { name.to_owned() };
-        egui::CollapsingHeader::new(heading)
-            .id_salt(name)
-            .default_open(name == FIELDS[1].group)
-            .show_unindented(ui, |ui| {
+        rows::section(name, mixed).default_open(name == FIELDS[1].group).show_unindented(
+            ui,
+            |ui| {
                 for field in group {
                     change = rows::row(ui, field, shown(field)).or(change);
                 }
-            });
+            },
+        );
     }
     changes.extend(change);
-    changes
+    Changes { settings: changes, wheels }
 }
 
 fn undo_and_redo(ui: &mut Ui, world: &mut World, history: &mut History) {

@@ -9,12 +9,12 @@ use crate::{
     settings::{AlignUp, Foot},
 };
 
-pub(super) fn editor(
+pub(super) fn editor<T>(
     ui: &mut Ui,
-    field: &'static Field,
+    field: &'static Field<T>,
     value: Value,
     label: egui::Id,
-) -> Option<Change> {
+) -> Option<Change<T>> {
     let checkbox = |ui: &mut Ui, mut on: bool| {
         let response = ui.add(egui::Checkbox::without_text(&mut on));
         response.widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, true, on, field.label));
@@ -103,9 +103,9 @@ pub(super) fn parse_number(text: &str) -> Option<f64> {
     text.replace(',', ".").replace('−', "-").replace(char::is_whitespace, "").parse().ok()
 }
 
-fn choose(
+fn choose<T>(
     ui: &mut Ui,
-    field: &Field,
+    field: &Field<T>,
     label: egui::Id,
     current: Value,
     shown: String,
@@ -121,7 +121,7 @@ fn choose(
     list.inner.flatten()
 }
 
-fn foot(ui: &mut Ui, field: &Field, label: egui::Id, foot: Foot) -> Option<Value> {
+fn foot<T>(ui: &mut Ui, field: &Field<T>, label: egui::Id, foot: Foot) -> Option<Value> {
     const POINT: &str = "a point";
 
     let shown = FEET_BY_NAME.iter().find(|it| it.1 == foot).map_or(POINT, |it| it.0);

@@ -71,15 +71,16 @@ pub(crate) enum Kind {
     Foot,
 }
 
-pub(crate) struct Field {
+/// One setting of a `T`.
+pub(crate) struct Field<T = AlignToNormal> {
     /// Its name in the struct, and in files.
     pub key: &'static str,
     pub group: &'static str,
     pub label: &'static str,
     pub help: &'static str,
     pub kind: Kind,
-    pub get: fn(&AlignToNormal) -> Value,
-    pub set: fn(&mut AlignToNormal, Value),
+    pub get: fn(&T) -> Value,
+    pub set: fn(&mut T, Value),
 }
 
 impl Field {

@@ -5,7 +5,7 @@ use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::Queryable;
 
-use crate::{desk::*, profiles, shapes, stage::*};
+use crate::{desk::*, profiles, shapes, stage::*, wheels};
 
 #[test]
 fn a_number_takes_a_comma_and_escape_gives_back_the_old_one() {
@@ -167,4 +167,27 @@ fn a_setting_with_no_effect_says_why_and_moves_no_row() {
     desk.choose("Up", "cling");
     desk.assert_shows("clings");
     assert_eq!((count(&desk), reset_buttons(&desk)), (7, places));
+}
+
+#[test]
+fn the_travel_of_a_cars_wheels_is_tuned_and_undone() {
+    let mut stage = Stage::with(with_panel);
+    stage.ground(shapes::deck(40.0), default());
+    let (_, wheels) = wheels::spawn_car(&mut stage, AlignToNormal::car().with_snap(0.5));
+    let mut desk = Desk::new(stage);
+    let assert_hang = |desk: &mut Desk, right: f32| {
+        desk.0.run_steps(3);
+        let hang = wheels.map(|it| -desk.stage().get::<Transform>(it).translation.y);
+        assert!(hang.iter().all(|it| (it - right).abs() < 1e-3), "{hang:?}");
+    };
+    assert_hang(&mut desk, 0.15);
+    desk.0.get_all_by_role_and_label(Role::SpinButton, "Travel").last().unwrap().click();
+    desk.0.run_steps(2);
+    desk.0.event(egui::Event::Text("0.4".into()));
+    desk.0.key_press(Key::Enter);
+    assert_hang(&mut desk, 0.4);
+    for (label, hang) in [("Undo", 0.15), ("Redo", 0.4), ("Reset Travel", 0.15)] {
+        desk.click(label);
+        assert_hang(&mut desk, hang);
+    }
 }

@@ -22,7 +22,7 @@ fn tyre() -> Mesh {
 }
 
 /// The nodes of its wheels are all at its origin, as some exporters leave them. It has a spare.
-fn spawn_car(stage: &mut Stage, bundle: impl Bundle) -> (Entity, [Entity; 4]) {
+pub fn spawn_car(stage: &mut Stage, bundle: impl Bundle) -> (Entity, [Entity; 4]) {
     let car = stage.spawn((GroundWheels::default(), bundle));
     let mut part = |mesh: Mesh, at: Vec3| {
         let mesh = Mesh3d(stage.add_mesh(mesh.translated_by(at)));

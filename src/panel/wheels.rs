@@ -1,0 +1,44 @@
+//! The row for the travel of the selection's wheels.
+
+use bevy::prelude::*;
+use bevy_egui::egui::Ui;
+
+use super::{edit::Change, rows, selection::Summary};
+use crate::profile::fields::{Field, Kind, Unit, Value};
+use crate::wheels::GroundWheel;
+
+const TRAVEL: Field<GroundWheel> = Field {
+    key: "travel",
+    group: "Wheels",
+    label: "Travel",
+    help: "How far each wheel can be pushed up from rest, and hang down, in the vehicle's own units.",
+    kind: Kind::Pair(Unit::Length, ["up", "down"]),
+    get: |it| Value::Pair(vec2(it.travel_up, it.travel_down)),
+    set: |it, value| {
+        if let Value::Pair(travel) = value {
+            *it = it.with_travel(travel.x, travel.y);
+        }
+    },
+};
+
+pub(super) fn show(ui: &mut Ui, world: &World, summary: &Summary) -> Option<Change<GroundWheel>> {
+    /// A fleet is compared by this many of its wheels, since that is done in each frame.
+    const COMPARED: usize = 1000;
+
+    let mut wheels = summary.wheels(world).map(|it| it.1).take(COMPARED);
+    let first = wheels.next()?;
+    let (value, default) = ((TRAVEL.get)(first), (TRAVEL.get)(&GroundWheel::new(first.radius)));
+    // The wheels of a model are measured one by one, and differ by rounding.
+    let is_near = |a: f32, b: f32| (a - b).abs() <= 1e-3 * first.radius;
+    let is_mixed = !wheels.all(|it| {
+        is_near(it.travel_up, first.travel_up) && is_near(it.travel_down, first.travel_down)
+    });
+    let shown = rows::Shown { value, default, is_mixed, no_effect: None };
+    let section =
+        rows::section(TRAVEL.group, is_mixed).default_open(true).show_unindented(ui, |ui| {
+            let change = rows::row(ui, &TRAVEL, shown);
+            ui.label("A profile has no wheels. Keep this with Copy as Rust.");
+            change
+        });
+    section.body_returned.flatten()
+}
