@@ -38,6 +38,8 @@ struct Baseline {
     phase: Phase,
     /// Its settings, if they have `once` and so are about to be removed.
     baked: Option<Box<AlignToNormal>>,
+    /// The planet that it was last on, which a profile cannot name.
+    planet: Option<Entity>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,9 +95,15 @@ pub(super) fn settings_of(world: &World, entity: Entity) -> Option<AlignToNormal
     world.get(entity).or_else(baked).copied()
 }
 
+/// The planet that an entity had when it was last edited with one.
+pub(super) fn planet_of(world: &World, entity: Entity) -> Option<Entity> {
+    world.resource::<Baselines>().all.get(&entity)?.planet
+}
+
 /// Gives an entity new settings, unless it is gone.
 pub(super) fn write_settings(world: &mut World, entity: Entity, new: AlignToNormal, start: Start) {
     let Ok(mut target) = world.get_entity_mut(entity) else { return };
+    let planet = target.get::<AlignToNormal>().and_then(|it| it.up.planet());
     match target.get_mut::<AlignToNormal>() {
         Some(mut settings) => _ = settings.set_if_neq(new),
         None => _ = target.insert(new),
@@ -114,6 +122,7 @@ pub(super) fn write_settings(world: &mut World, entity: Entity, new: AlignToNorm
         left: now,
         phase: Phase::Idle,
         baked: None,
+        planet: None,
     });
     if baseline.phase == Phase::Idle {
         baseline.follow_game(now, &contact, *ground_changes);
@@ -122,6 +131,7 @@ pub(super) fn write_settings(world: &mut World, entity: Entity, new: AlignToNorm
     if baseline.phase != Phase::Edited(Start::Baseline) {
         baseline.phase = Phase::Edited(start);
     }
+    baseline.planet = planet.or(baseline.planet);
     baseline.baked = new.once.then(|| Box::new(new));
 }
 

@@ -2,12 +2,12 @@
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use super::baseline::{Start, settings_of, write_settings};
+use super::baseline::{Start, planet_of, settings_of, write_settings};
 use crate::profile::{
     AlignProfile, AlignProfiles, Directory, as_followed,
     fields::{FIELDS, Field},
 };
-use crate::settings::AlignToNormal;
+use crate::settings::{AlignToNormal, AlignUp};
 
 /// A profile as it was before an edit.
 pub(super) struct ProfileBefore {
@@ -40,8 +40,12 @@ impl ProfileBefore {
         })?;
         world.resource_mut::<Directory>().note_edit(&self.name, new);
         for follower in followers(world, &self.name) {
-            let new = settings_of(world, follower).map_or(new, |own| as_followed(new, &own));
-            write_settings(world, follower, new, start);
+            let mut own = settings_of(world, follower).unwrap_or(new);
+            // An edit has taken it off its planet, to which the default up brings it back.
+            if own.up != default() && own.up.planet().is_none() {
+                own.up = planet_of(world, follower).map_or(own.up, AlignUp::AwayFrom);
+            }
+            write_settings(world, follower, as_followed(new, &own), start);
         }
         Some(new)
     }

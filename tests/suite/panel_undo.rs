@@ -277,3 +277,18 @@ fn undo_puts_an_entity_on_the_ground_as_that_is_now() {
     desk.click("Undo");
     desk.stage().assert_pose(rock, -0.5, 9.0);
 }
+
+#[test]
+fn a_follower_gets_its_planet_back() {
+    let (mut stage, _folder, _) = profiles::forest(with_panel);
+    let up = AlignUp::AwayFrom(stage.spawn(Transform::from_xyz(0.0, -9.0, 0.0)));
+    let walker = stage.spawn((AlignProfile::new("pine"), AlignToNormal::default().with_up(up)));
+    let mut desk = Desk::new(stage);
+    desk.open_all_sections();
+    for way_back in ["Undo", "Reset Up"] {
+        desk.choose("Up", "cling");
+        assert_eq!(desk.stage().settings(walker).up, AlignUp::Cling);
+        desk.click(way_back);
+        assert_eq!(desk.stage().settings(walker).up, up, "{way_back}");
+    }
+}
