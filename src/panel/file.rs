@@ -117,7 +117,7 @@ impl Files {
                 profiles.save(&root.join(path.path())).map_err(|error| error.to_string())
             }
             #[cfg(target_arch = "wasm32")]
-            None => super::download::download(profiles, path),
+            None => super::web::download(profiles, path),
             #[cfg(not(target_arch = "wasm32"))]
             None => {
                 Err("These profiles did not come from the assets folder: use Copy as Rust.".into())

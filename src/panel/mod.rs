@@ -4,8 +4,6 @@ mod baseline;
 mod catalogue;
 mod context;
 mod diagram;
-#[cfg(target_arch = "wasm32")]
-mod download;
 mod edit;
 mod file;
 mod history;
@@ -20,6 +18,8 @@ mod rust;
 mod selection;
 mod state;
 mod view;
+#[cfg(target_arch = "wasm32")]
+mod web;
 mod wheels;
 mod widgets;
 

@@ -10,7 +10,7 @@ use web_sys::{
 use crate::profile::AlignProfiles;
 
 /// Has the browser download the file, with the edits in it.
-pub(super) fn download(
+pub(crate) fn download(
     profiles: &mut AlignProfiles,
     path: Option<&AssetPath>,
 ) -> Result<(), String> {

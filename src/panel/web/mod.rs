@@ -1,0 +1,5 @@
+//! What only a browser needs.
+
+mod download;
+
+pub(super) use download::download;
