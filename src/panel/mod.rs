@@ -3,6 +3,7 @@
 mod baseline;
 mod catalogue;
 mod context;
+mod copy;
 mod diagram;
 mod edit;
 mod file;

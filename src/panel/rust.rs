@@ -5,6 +5,7 @@ use bevy::math::{Dir3, Vec3};
 use crate::{
     profile::fields::{AXES_BY_NAME, FIELDS, Field, Kind, Unit, Value},
     settings::{AlignToNormal, AlignUp, Foot},
+    wheels::GroundWheel,
 };
 
 /// The builder chain, for a file that uses the preludes of Bevy and of this crate.
@@ -15,6 +16,12 @@ pub(super) fn builder_chain(settings: &AlignToNormal) -> String {
         format!("AlignToNormal::from_percent({})", number(Unit::Percent, settings.percent)),
         |chain, field| format!("{chain}\n    .{}", call(field, (field.get)(settings))),
     )
+}
+
+/// A line to follow the chain, since a wheel is an entity of its own.
+pub(super) fn travel_comment(wheel: &GroundWheel) -> String {
+    let [up, down] = [wheel.travel_up, wheel.travel_down].map(|it| number(Unit::Length, it));
+    format!("\n/* On each GroundWheel: .with_travel({up}, {down}) */")
 }
 
 fn call(field: &Field, value: Value) -> String {

@@ -5,6 +5,7 @@ use bevy_egui::egui::{self, Key, Modifiers, Ui, scroll_area::ScrollBarVisibility
 
 use super::{
     catalogue::Catalogue,
+    copy::Copied,
     diagram,
     edit::Changes,
     file::Files,
@@ -13,7 +14,6 @@ use super::{
     presets,
     readout::{self, Reading},
     rows,
-    rust::builder_chain,
     selection::Summary,
     state::{AlignPanel, AlignSelection},
     wheels,
@@ -33,7 +33,8 @@ pub(super) struct Session {
     catalogue: Catalogue,
     list: List,
     pub summary: Summary,
-    history: History,
+    pub history: History,
+    copied: Copied,
     /// The widget that had the keyboard in the last frame.
     focus: Option<egui::Id>,
     /// Whether to draw gizmos for a whole group. One entity always has them.
@@ -41,7 +42,7 @@ pub(super) struct Session {
 }
 
 pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files: &mut Files) {
-    let Session { catalogue, list, summary, history, focus, group_gizmos } = session;
+    let Session { catalogue, list, summary, history, copied, focus, group_gizmos } = session;
     // A scroll bar that floats would take the clicks of what is under it.
     ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     let relisted = catalogue.refresh(world);
@@ -57,7 +58,12 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
     let footer = egui::Frame::NONE.inner_margin(egui::Margin { top: 6, ..default() });
     egui::Panel::bottom(ui.id().with("footer")).frame(footer).resizable(false).show(ui, |ui| {
         files.show_failures(ui);
-        buttons(ui, world, summary, history, group_gizmos);
+        ui.horizontal(|ui| {
+            undo_and_redo(ui, world, history);
+            copied.show_button(ui, world, summary);
+            ui.checkbox(group_gizmos, "Gizmos")
+                .on_hover_text("Draw the rays and normals of a whole group.");
+        });
         if let Some(file) = summary.file {
             files.show_buttons(ui, world, file);
         }
@@ -92,27 +98,6 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
     if panel.selection != selection {
         panel.selection = selection;
     }
-}
-
-fn buttons(
-    ui: &mut Ui,
-    world: &mut World,
-    summary: &Summary,
-    history: &mut History,
-    group_gizmos: &mut bool,
-) {
-    ui.horizontal(|ui| {
-        undo_and_redo(ui, world, history);
-        let copy = ui.add_enabled(summary.settings.is_some(), egui::Button::new("Copy as Rust"));
-        if copy
-            .on_hover_text("Put the builder chain for these settings on the clipboard.")
-            .clicked()
-        {
-            ui.ctx().copy_text(summary.settings.as_ref().map(builder_chain).unwrap_or_default());
-        }
-        ui.checkbox(group_gizmos, "Gizmos")
-            .on_hover_text("Draw the rays and normals of a whole group.");
-    });
 }
 
 fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<AlignSelection>) {

@@ -190,4 +190,22 @@ fn the_travel_of_a_cars_wheels_is_tuned_and_undone() {
         desk.click(label);
         assert_hang(&mut desk, hang);
     }
+    desk.click("Undo");
+    desk.click("Copy as Rust");
+    desk.assert_shows(", 0.4) */");
+}
+
+#[test]
+fn copy_as_rust_confirms_and_says_where_a_group_differs() {
+    let (mut desk, [rock, _]) = Desk::with_rocks([snapped(30.0), snapped(60.0).riding()]);
+    desk.click("Copy as Rust");
+    for text in ["Copied to the clipboard", "differ in Percent, Riding.", "from_percent(30.0)"] {
+        desk.assert_shows(text);
+    }
+    desk.0.key_press(Key::Escape);
+    desk.select(AlignSelection::Entity(rock));
+    assert!(desk.0.query_by_label_contains("Copied").is_none());
+    desk.click("Copy as Rust");
+    desk.assert_shows("Copied to the clipboard");
+    assert!(desk.0.query_by_label_contains("differ").is_none());
 }
