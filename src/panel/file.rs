@@ -1,15 +1,15 @@
 //! Saving and reloading the file of the selected profile.
 
-use std::path::PathBuf;
+use std::{collections::BTreeMap, path::PathBuf};
 
 use bevy::{
     asset::{AssetLoadError, AssetLoadFailedEvent, AssetPath, io::AssetSourceId},
     ecs::error::BevyError,
-    platform::collections::HashMap,
     prelude::*,
 };
 use bevy_egui::egui;
 
+use super::readout::show_notice;
 use crate::profile::{AlignProfiles, ProfileError};
 
 #[derive(Resource, Default)]
@@ -17,7 +17,13 @@ pub(super) struct Files {
     /// The folder of Bevy's default asset source.
     root: Option<PathBuf>,
     /// The last failure to load or save each file, until it next succeeds.
-    failures: HashMap<AssetId<AlignProfiles>, String>,
+    failures: BTreeMap<AssetId<AlignProfiles>, Failure>,
+}
+
+struct Failure {
+    message: String,
+    /// What it makes of the file's state.
+    state: &'static str,
 }
 
 pub(super) fn build(app: &mut App) {
@@ -52,14 +58,24 @@ fn note_failures(
             AssetLoadError::AssetLoaderError(error) => ours(error.error()),
             _ => None,
         };
-        files.failures.insert(*id, message.unwrap_or_else(|| error.to_string()));
+        let message = message.unwrap_or_else(|| error.to_string());
+        files.failures.insert(*id, Failure { message, state: "not loaded" });
     }
 }
 
 impl Files {
-    pub fn show_failures(&self, ui: &mut egui::Ui) {
-        for failure in self.failures.values() {
-            ui.colored_label(ui.visuals().error_fg_color, failure);
+    /// Each file that has failed, with buttons of its own unless it is the `selected` one.
+    pub fn show_failures(
+        &mut self,
+        ui: &mut egui::Ui,
+        world: &mut World,
+        selected: Option<AssetId<AlignProfiles>>,
+    ) {
+        for file in Vec::from_iter(self.failures.keys().copied()) {
+            show_notice(ui, ui.visuals().error_fg_color, &self.failures[&file].message);
+            if Some(file) != selected {
+                self.show_buttons(ui, world, file);
+            }
         }
     }
 
@@ -69,13 +85,12 @@ impl Files {
         world: &mut World,
         file: AssetId<AlignProfiles>,
     ) {
-        let edited = world
-            .resource::<Assets<AlignProfiles>>()
-            .get(file)
-            .is_some_and(AlignProfiles::is_edited);
+        let is_edited =
+            world.resource::<Assets<AlignProfiles>>().get(file).map(AlignProfiles::is_edited);
         let path = world.resource::<AssetServer>().get_path(file).map(|path| path.into_owned());
         ui.horizontal(|ui| {
-            let save = ui.add_enabled(edited, egui::Button::new("Save"));
+            // With no edits it still makes the file again, if that has been deleted.
+            let save = ui.add_enabled(is_edited.is_some(), egui::Button::new("Save"));
             if save
                 .on_hover_text("Write the edited values into the file, and keep all else in it.")
                 .clicked()
@@ -85,28 +100,22 @@ impl Files {
                     files.get_mut(file).map_or(Ok(()), |mut it| self.save(&mut it, path.as_ref()));
                 match saved.map_err(|failure| format!("Not saved. {failure}")) {
                     Ok(()) => drop(self.failures.remove(&file)),
-                    Err(failure) => {
-                        warn!("{failure}");
-                        self.failures.insert(file, failure);
+                    Err(message) => {
+                        warn!("{message}");
+                        self.failures.insert(file, Failure { message, state: "not saved" });
                     }
                 }
             }
-            if let Some(path) = &path {
-                let reload = ui.button("Reload");
-                if reload
-                    .on_hover_text(
-                        "Read the file again. Edits of keys that it has not changed stay.",
-                    )
-                    .clicked()
-                {
-                    world.resource::<AssetServer>().reload(path);
-                }
-                let state = if edited { "edited" } else { "saved" };
-                ui.add(
-                    egui::Label::new(egui::RichText::new(format!("{path}, {state}")).weak())
-                        .truncate(),
-                );
+            let Some(path) = &path else { return };
+            let help = "Read the file again. Edits of keys that it has not changed stay.";
+            if ui.button("Reload").on_hover_text(help).clicked() {
+                world.resource::<AssetServer>().reload(path);
             }
+            match self.failures.get(&file).map(|it| it.state) {
+                None if is_edited == Some(false) => ui.strong("saved"),
+                state => ui.colored_label(ui.visuals().warn_fg_color, state.unwrap_or("edited")),
+            };
+            ui.add(egui::Label::new(path.to_string()).truncate());
         });
     }
 

@@ -57,15 +57,18 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
 
     let footer = egui::Frame::NONE.inner_margin(egui::Margin { top: 6, ..default() });
     egui::Panel::bottom(ui.id().with("footer")).frame(footer).resizable(false).show(ui, |ui| {
-        files.show_failures(ui);
+        files.show_failures(ui, world, summary.file);
         ui.horizontal(|ui| {
             undo_and_redo(ui, world, history);
             copied.show_button(ui, world, summary);
             ui.checkbox(group_gizmos, "Gizmos")
                 .on_hover_text("Draw the rays and normals of a whole group.");
         });
-        if let Some(file) = summary.file {
-            files.show_buttons(ui, world, file);
+        match summary.file {
+            Some(file) => files.show_buttons(ui, world, file),
+            None => {
+                _ = ui.horizontal(|ui| ui.label("Only a profile is saved. To keep this, copy it."))
+            }
         }
         readout::show_stats(ui, world.resource::<AlignStats>());
     });
@@ -77,7 +80,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
             title(ui, world, summary, &mut selection);
             changes = tuning(ui, world, summary, &settings);
         } else if selection.is_some() {
-            ui.weak("The selection is gone, or is no longer aligned.");
+            ui.label("The selection is gone, or is no longer aligned.");
         }
     });
 

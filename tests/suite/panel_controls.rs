@@ -1,5 +1,7 @@
 //! The panel's controls stay where they are, and do what they show.
 
+use std::fs;
+
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
@@ -208,4 +210,44 @@ fn copy_as_rust_confirms_and_says_where_a_group_differs() {
     desk.click("Copy as Rust");
     desk.assert_shows("Copied to the clipboard");
     assert!(desk.0.query_by_label_contains("differ").is_none());
+}
+
+fn await_label(desk: &mut Desk, label: &str) {
+    for _ in 0..20_000 {
+        desk.0.step();
+        if desk.0.query_by_label(label).is_some() {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    panic!("no {label:?} in {:#?}", desk.0.root());
+}
+
+#[test]
+fn the_state_of_a_file_is_shown_and_one_with_a_typo_can_be_reloaded() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().join(profiles::FILE);
+    fs::write(&path, "[pine]\nprecent = 30\n").unwrap();
+    let mut desk = Desk::new(Stage::in_folder(folder.path(), |app| {
+        with_panel(app.add_plugins(AlignProfilesPlugin::new(profiles::FILE)))
+    }));
+    await_label(&mut desk, "not loaded");
+    desk.assert_shows("line 2");
+
+    fs::write(&path, "[pine]\npercent = 30\n").unwrap();
+    desk.click("Reload");
+    await_label(&mut desk, "saved");
+    for (button, state) in
+        [("60 %", "edited"), ("Undo", "saved"), ("Redo", "edited"), ("Save", "saved")]
+    {
+        desk.click(button);
+        desk.0.get_by_label(state);
+    }
+    fs::remove_file(&path).unwrap();
+    desk.click("Save");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "[pine]\npercent = 60\n");
+
+    fs::write(&path, "[pine]\npercent = sixty\n").unwrap();
+    desk.click("Reload");
+    await_label(&mut desk, "not loaded");
 }
