@@ -91,7 +91,14 @@ impl AlignProfiles {
 #[derive(TypePath)]
 #[type_path = "bevy_align"]
 #[type_name = "AlignProfilesLoader"]
-pub(super) struct Loader;
+pub(super) struct Loader {
+    /// Where Bevy's default asset source is.
+    #[cfg_attr(
+        not(target_arch = "wasm32"),
+        expect(dead_code, reason = "only a browser has a cache")
+    )]
+    pub root: String,
+}
 
 impl AssetLoader for Loader {
     type Asset = AlignProfiles;
@@ -108,6 +115,8 @@ impl AssetLoader for Loader {
         let mut bytes = Vec::new();
         let mut limited = reader.take(LARGEST_FILE as u64 + 1);
         limited.read_to_end(&mut bytes).await.map_err(ProfileError::io(&file))?;
+        #[cfg(target_arch = "wasm32")]
+        let bytes = super::web::read_afresh(&self.root, context).await.unwrap_or(bytes);
         Ok(AlignProfiles { just_loaded: true, ..AlignProfiles::parse(&bytes, &file)? })
     }
 

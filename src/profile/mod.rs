@@ -9,6 +9,8 @@ mod parse;
 mod save;
 mod spelling;
 mod text;
+#[cfg(target_arch = "wasm32")]
+mod web;
 
 use bevy::{asset::AssetPath, prelude::*};
 
@@ -62,9 +64,13 @@ pub(crate) fn build(app: &mut App) {
     if world.contains_resource::<AssetServer>()
         && !world.contains_resource::<Assets<AlignProfiles>>()
     {
+        let root = app.get_added_plugins::<AssetPlugin>().first().map(|it| match it.mode {
+            AssetMode::Unprocessed => it.file_path.clone(),
+            AssetMode::Processed => it.processed_file_path.clone(),
+        });
         app.register_type::<AlignProfile>()
             .init_asset::<AlignProfiles>()
-            .register_asset_loader(asset::Loader)
+            .register_asset_loader(asset::Loader { root: root.unwrap_or_default() })
             .init_resource::<Directory>()
             .init_resource::<KeptFiles>();
         add_catch_up(
