@@ -109,6 +109,11 @@ impl Edit {
         is_same
     }
 
+    #[cfg(target_arch = "wasm32")]
+    pub fn is_of_profile(&self) -> bool {
+        matches!(self.before, Before::Profile(_))
+    }
+
     pub fn apply(&self, world: &mut World, start: Start) {
         let edit = |it: &mut _| self.changes.settings.iter().for_each(|change| change.apply(it));
         match &self.before {

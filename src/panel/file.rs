@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::PathBuf};
 
 use bevy::{
-    asset::{AssetLoadError, AssetLoadFailedEvent, AssetPath, io::AssetSourceId},
+    asset::{AssetLoadError, AssetLoadFailedEvent, AssetPath},
     ecs::error::BevyError,
     prelude::*,
 };
@@ -14,8 +14,8 @@ use crate::profile::{AlignProfiles, ProfileError};
 
 #[derive(Resource, Default)]
 pub(super) struct Files {
-    /// The folder of Bevy's default asset source.
-    root: Option<PathBuf>,
+    /// The folder of Bevy's default asset source. In a browser, it is relative to the page.
+    folder: PathBuf,
     /// The last failure to load or save each file, until it next succeeds.
     failures: BTreeMap<AssetId<AlignProfiles>, Failure>,
 }
@@ -31,14 +31,11 @@ pub(super) fn build(app: &mut App) {
 }
 
 pub(super) fn finish(app: &mut App) {
+    let plugins = app.get_added_plugins::<AssetPlugin>();
+    let folder = PathBuf::from(plugins.first().map_or("assets", |it| &it.file_path));
     #[cfg(not(target_arch = "wasm32"))]
-    let base = Some(bevy::asset::io::file::FileAssetReader::get_base_path());
-    #[cfg(target_arch = "wasm32")]
-    let base = None::<PathBuf>;
-    let folder =
-        app.get_added_plugins::<AssetPlugin>().first().map(|assets| assets.file_path.clone());
-    app.world_mut().resource_mut::<Files>().root =
-        base.zip(folder).map(|(base, folder)| base.join(folder));
+    let folder = bevy::asset::io::file::FileAssetReader::get_base_path().join(folder);
+    app.world_mut().resource_mut::<Files>().folder = folder;
 }
 
 fn note_failures(
@@ -64,13 +61,23 @@ fn note_failures(
 }
 
 impl Files {
-    /// Each file that has failed, with buttons of its own unless it is the `selected` one.
-    pub fn show_failures(
+    /// Where a download goes, and each file that has failed, with buttons of its own unless it is the `selected` one.
+    pub fn show_notices(
         &mut self,
         ui: &mut egui::Ui,
         world: &mut World,
         selected: Option<AssetId<AlignProfiles>>,
     ) {
+        let downloads =
+            world.resource::<Assets<AlignProfiles>>().iter().filter(|it| it.1.is_downloaded());
+        for path in downloads.filter_map(|it| world.resource::<AssetServer>().get_path(it.0)) {
+            let place = self.folder.join(path.path());
+            let text = format!(
+                "Downloaded. Put the file at {} on the server, and press Reload.",
+                place.display()
+            );
+            show_notice(ui, ui.visuals().hyperlink_color, &text);
+        }
         for file in Vec::from_iter(self.failures.keys().copied()) {
             show_notice(ui, ui.visuals().error_fg_color, &self.failures[&file].message);
             if Some(file) != selected {
@@ -85,8 +92,9 @@ impl Files {
         world: &mut World,
         file: AssetId<AlignProfiles>,
     ) {
-        let is_edited =
-            world.resource::<Assets<AlignProfiles>>().get(file).map(AlignProfiles::is_edited);
+        let profiles = world.resource::<Assets<AlignProfiles>>().get(file);
+        let is_edited = profiles.map(AlignProfiles::is_edited);
+        let is_downloaded = profiles.is_some_and(AlignProfiles::is_downloaded);
         let path = world.resource::<AssetServer>().get_path(file).map(|path| path.into_owned());
         ui.horizontal(|ui| {
             // With no edits it still makes the file again, if that has been deleted.
@@ -113,24 +121,23 @@ impl Files {
             }
             match self.failures.get(&file).map(|it| it.state) {
                 None if is_edited == Some(false) => ui.strong("saved"),
+                None if is_downloaded => ui.colored_label(ui.visuals().warn_fg_color, "downloaded"),
                 state => ui.colored_label(ui.visuals().warn_fg_color, state.unwrap_or("edited")),
             };
             ui.add(egui::Label::new(path.to_string()).truncate());
         });
     }
 
+    #[cfg(not(target_arch = "wasm32"))]
     fn save(&self, profiles: &mut AlignProfiles, path: Option<&AssetPath>) -> Result<(), String> {
-        let in_assets = path.filter(|path| *path.source() == AssetSourceId::Default);
-        match self.root.as_ref().zip(in_assets) {
-            Some((root, path)) => {
-                profiles.save(&root.join(path.path())).map_err(|error| error.to_string())
-            }
-            #[cfg(target_arch = "wasm32")]
-            None => super::web::download(profiles, path),
-            #[cfg(not(target_arch = "wasm32"))]
-            None => {
-                Err("These profiles did not come from the assets folder: use Copy as Rust.".into())
-            }
-        }
+        let path = path.filter(|path| *path.source() == bevy::asset::io::AssetSourceId::Default);
+        let path =
+            path.ok_or("These profiles did not come from the assets folder: use Copy as Rust.")?;
+        profiles.save(&self.folder.join(path.path())).map_err(|error| error.to_string())
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    fn save(&self, profiles: &mut AlignProfiles, path: Option<&AssetPath>) -> Result<(), String> {
+        super::web::download(profiles, path)
     }
 }

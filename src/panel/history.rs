@@ -47,6 +47,12 @@ impl History {
         self.open.take().inspect(|it| it.undo(world));
     }
 
+    /// Whether any edit is of something that no file keeps.
+    #[cfg(target_arch = "wasm32")]
+    pub fn has_edits_of_entities(&self) -> bool {
+        self.done.iter().chain(&self.open).any(|it| !it.is_of_profile())
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.done.is_empty() || self.open.is_some()
     }

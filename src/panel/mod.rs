@@ -79,6 +79,10 @@ impl Plugin for AlignPanelPlugin {
         .add_systems(Update, toggle_on_key)
         .add_systems(EguiPrimaryContextPass, show_window.run_if(is_visible));
         file::build(app);
+        #[cfg(target_arch = "wasm32")]
+        if web::leaving::listen().is_some() {
+            app.add_systems(Last, has_unsaved_edits.map(web::leaving::set_has_edits));
+        }
     }
 
     fn finish(&self, app: &mut App) {
@@ -124,6 +128,17 @@ fn toggle_on_key(
     if pressed && !egui.is_some_and(|egui| egui.wants_keyboard_input()) {
         panel.visible = !panel.visible;
     }
+}
+
+/// Edits that the game's own code makes are no reason to hold up a player.
+#[cfg(target_arch = "wasm32")]
+fn has_unsaved_edits(
+    session: Res<Session>,
+    files: Option<Res<Assets<crate::AlignProfiles>>>,
+) -> bool {
+    let mut files = files.iter().flat_map(|it| it.iter());
+    session.history.has_edits_of_entities()
+        || session.history.can_undo() && files.any(|(_, it)| it.is_edited() && !it.is_downloaded())
 }
 
 fn show_window(

@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
 
     let footer = egui::Frame::NONE.inner_margin(egui::Margin { top: 6, ..default() });
     egui::Panel::bottom(ui.id().with("footer")).frame(footer).resizable(false).show(ui, |ui| {
-        files.show_failures(ui, world, summary.file);
+        files.show_notices(ui, world, summary.file);
         ui.horizontal(|ui| {
             undo_and_redo(ui, world, history);
             copied.show_button(ui, world, summary);

@@ -31,9 +31,11 @@ use crate::settings::AlignToNormal;
 #[derive(Asset, TypePath, Clone, Debug, Default)]
 #[type_path = "bevy_align"]
 pub struct AlignProfiles {
-    pub(super) current: BTreeMap<String, AlignToNormal>,
+    pub(crate) current: BTreeMap<String, AlignToNormal>,
     /// As the file had them.
     pub(super) saved: BTreeMap<String, AlignToNormal>,
+    /// As they were last downloaded, in a browser. They count as saved only once the server has them.
+    pub(crate) downloaded: BTreeMap<String, AlignToNormal>,
     /// The file, in case it is gone by the time of a save.
     pub(super) text: Text,
     /// Set by the loader, so that a reload can be told from an edit.
@@ -49,7 +51,7 @@ impl AlignProfiles {
     pub fn parse(bytes: &[u8], file: &str) -> Result<Self, ProfileError> {
         let text = Text::decode(bytes, file)?;
         let saved = parse(&text.content, file)?;
-        Ok(Self { current: saved.clone(), saved, text, just_loaded: false })
+        Ok(Self { current: saved.clone(), saved, text, ..default() })
     }
 
     /// The profile with exactly this name.
@@ -74,16 +76,27 @@ impl AlignProfiles {
         self.current != self.saved
     }
 
+    /// Whether there are edits, and the last download has them all.
+    #[cfg(feature = "panel")]
+    pub(crate) fn is_downloaded(&self) -> bool {
+        self.is_edited() && self.current == self.downloaded
+    }
+
     /// Takes over the unsaved edits of the asset that this one replaces.
     pub(super) fn keep_edits_of(&mut self, earlier: &Self) {
         for (name, current) in &mut self.current {
             if let Some((was, edited)) = earlier.saved.get(name).zip(earlier.current.get(name)) {
+                // A download that has been put in place is not somebody else's change.
+                let downloaded = earlier.downloaded.get(name).unwrap_or(was);
                 for field in FIELDS {
-                    if field.agrees(current, was) {
+                    if field.agrees(current, was) || field.agrees(current, downloaded) {
                         field.copy(edited, current);
                     }
                 }
             }
+        }
+        if self.saved != earlier.downloaded {
+            self.downloaded.clone_from(&earlier.downloaded);
         }
     }
 }
@@ -122,5 +135,27 @@ impl AssetLoader for Loader {
 
     fn extensions(&self) -> &[&str] {
         &["align.toml"]
+    }
+}
+
+#[test]
+fn a_reload_keeps_edits_until_the_file_has_them() {
+    let file = |percent: u8| {
+        AlignProfiles::parse(format!("[a]\npercent = {percent}").as_bytes(), "").unwrap()
+    };
+    for (downloaded, edited, on_server, right) in
+        [(60, 60, 30, 60), (60, 60, 60, 60), (60, 70, 60, 70), (60, 30, 60, 30), (60, 60, 5, 5)]
+    {
+        let earlier = AlignProfiles {
+            current: file(edited).saved,
+            downloaded: file(downloaded).saved,
+            ..file(30)
+        };
+        let mut reloaded = file(on_server);
+        reloaded.keep_edits_of(&earlier);
+        assert_eq!(
+            (reloaded.is_edited(), reloaded.current),
+            (right != on_server, file(right).saved)
+        );
     }
 }

@@ -9,16 +9,16 @@ use web_sys::{
 
 use crate::profile::AlignProfiles;
 
-/// Has the browser download the file, with the edits in it.
+/// Has the browser download the file, with the edits in it. They stay edits until the server has that file.
 pub(crate) fn download(
     profiles: &mut AlignProfiles,
     path: Option<&AssetPath>,
 ) -> Result<(), String> {
     let name =
         path.and_then(|path| path.path().file_name()?.to_str()).unwrap_or("profiles.align.toml");
-    let (bytes, saved) = profiles.written_into(None, name).map_err(|error| error.to_string())?;
+    let (bytes, _) = profiles.written_into(None, name).map_err(|error| error.to_string())?;
     offer(&bytes, name).ok_or("The browser refused the download: use Copy as Rust.")?;
-    *profiles = saved;
+    profiles.downloaded.clone_from(&profiles.current);
     Ok(())
 }
 
