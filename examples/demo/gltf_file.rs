@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bevy::{
-    asset::{AssetPath, LoadState},
+    asset::{AssetLoadError, AssetPath, LoadState},
     gltf::GltfLoaderSettings,
     prelude::*,
 };
@@ -79,7 +79,9 @@ impl GltfFile {
             .handle
             .get_or_insert_with(|| server.load_builder().with_settings(only_meshes).load(path));
         if let LoadState::Failed(error) = server.load_state(handle) {
-            return Err(unreadable(path, error, EXPORT_AGAIN));
+            let is_missing = matches!(*error, AssetLoadError::AssetReaderError(_));
+            let remedy = if is_missing { "Check that the file is there." } else { EXPORT_AGAIN };
+            return Err(unreadable(path, error, remedy));
         }
         let Some(file) = files.get(handle) else { return Ok(None) };
         // Bevy drops a texture that no material uses, and so never counts the whole file as loaded.

@@ -11,7 +11,7 @@ mod report;
 mod shared;
 mod steps;
 
-use std::path::PathBuf;
+use std::{io::Write, path::PathBuf};
 
 use bevy::{
     gltf::GltfPlugin,
@@ -59,7 +59,8 @@ fn run(
     let source = level::Source::open(level, encoding)?;
     let art = models.open()?;
     let mut app = if !headless && (options.screenshot.is_some() || shared::has_display()) {
-        let help = "Drag to orbit, scroll to zoom, click a prop to tune it. F2 hides the panel.";
+        let help =
+            "Drag to orbit, scroll or pinch to zoom, click a prop to tune it. F2 hides the panel.";
         let mut app = shared::app_with(options, "demo", help);
         app.add_plugins(AlignPanelPlugin::default()).add_systems(Update, planting::caption_row);
         app.world_mut().resource_mut::<AlignPanel>().selection = Some(match art.0.first() {
@@ -126,6 +127,8 @@ fn exit_on_error(In(outcome): In<Outcome>, mut exit: MessageWriter<AppExit>) {
 }
 
 fn fail(message: &str) -> AppExit {
-    eprintln!("{message}");
+    #[cfg(target_arch = "wasm32")]
+    report::send_to_page("failed", message);
+    _ = writeln!(std::io::stderr(), "{message}");
     AppExit::error()
 }

@@ -1,8 +1,8 @@
 //! How each group was aligned: what `--headless` prints, and what a web page is told.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, io::Write};
 
-use bevy::prelude::*;
+use bevy::{asset::LoadState, prelude::*};
 use bevy_align::{math::angle_between, prelude::*};
 
 use crate::{
@@ -39,15 +39,24 @@ type Props<'w, 's> = Query<
 pub fn print(
     props: Props,
     ground: GroundQuery,
-    waiting: Query<(), (With<AlignProfile>, Without<AlignToNormal>)>,
+    // With `once`, a prop has lost its `AlignToNormal` by now, but not its contact.
+    waiting: Query<(), (With<AlignProfile>, Without<GroundContact>)>,
+    server: Res<AssetServer>,
     mut exit: MessageWriter<AppExit>,
 ) -> Outcome {
+    // Bevy logs this from another thread, which may be too late.
+    if let Some(LoadState::Failed(error)) =
+        server.get_path_id(PROFILES).map(|it| server.load_state(it))
+    {
+        return Err(error.to_string().trim().to_owned());
+    }
     if !waiting.is_empty() {
         return Err(format!(
             "assets/{PROFILES} lacks one of [pine], [boulder], [log] and [bench]. Mend that file."
         ));
     }
-    print!("{}", table(&props, &ground));
+    // `print!` would panic if the reader has gone, as `head` does.
+    _ = std::io::stdout().write_all(table(&props, &ground).as_bytes());
     exit.write(AppExit::Success);
     Ok(())
 }
@@ -62,10 +71,15 @@ pub fn tell_page(
 ) -> Option<()> {
     let is_due = last.is_empty() || stats.awake > 0;
     let table = is_due.then(|| table(&props, &ground)).filter(|table| *table != *last)?;
-    let detail = web_sys::CustomEventInit::new();
-    detail.set_detail(&table.as_str().into());
     *last = table;
-    let event = web_sys::CustomEvent::new_with_event_init_dict("aligned", &detail).ok()?;
+    send_to_page("aligned", &last)
+}
+
+#[cfg(target_arch = "wasm32")]
+pub fn send_to_page(event: &str, text: &str) -> Option<()> {
+    let detail = web_sys::CustomEventInit::new();
+    detail.set_detail(&text.into());
+    let event = web_sys::CustomEvent::new_with_event_init_dict(event, &detail).ok()?;
     web_sys::window()?.dispatch_event(&event).ok().map(drop)
 }
 

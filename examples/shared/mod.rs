@@ -79,11 +79,13 @@ pub fn app_of(
 }
 
 /// The project's `assets` folder wherever the example is started from, and any file outside it.
+/// `BEVY_ALIGN_ASSETS` names another.
 pub fn assets() -> AssetPlugin {
     let folder =
         option_env!("BEVY_ALIGN_ASSETS").unwrap_or(concat!(env!("CARGO_MANIFEST_DIR"), "/assets"));
+    let folder = std::env::var("BEVY_ALIGN_ASSETS").unwrap_or(folder.into());
     AssetPlugin {
-        file_path: if cfg!(target_arch = "wasm32") { "assets" } else { folder }.into(),
+        file_path: if cfg!(target_arch = "wasm32") { "assets".into() } else { folder },
         // A browser would log an error for each `.meta` file that is not there.
         meta_check: AssetMetaCheck::Never,
         unapproved_path_mode: UnapprovedPathMode::Allow,
