@@ -30,7 +30,8 @@ fn draw(
     let context = contexts.ctx_mut()?;
     let painter = context.layer_painter(egui::LayerId::background());
     let plate = |text: &str, size, anchor: Align2, at: Pos2| {
-        let text = painter.layout_no_wrap(text.into(), FontId::proportional(size), Color32::WHITE);
+        let width = context.content_rect().width() - 40.0;
+        let text = painter.layout(text.into(), FontId::proportional(size), Color32::WHITE, width);
         let rect = anchor.anchor_size(at, text.size());
         painter.rect_filled(
             rect.expand2(egui::vec2(8.0, 4.0)),

@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 use bevy_align::prelude::*;
-use bevy_egui::input::EguiWantsInput;
+use bevy_egui::{EguiContexts, egui, input::EguiWantsInput};
 
 #[derive(Component, Clone, Copy)]
 pub struct Orbit {
@@ -26,6 +26,15 @@ impl Orbit {
         Self { focus, frame: Quat::IDENTITY, yaw, pitch, distance, button: MouseButton::Left }
     }
 
+    fn turn(&mut self, pixels: Vec2) {
+        self.yaw -= pixels.x * 0.006;
+        self.pitch = (self.pitch + pixels.y * 0.006).clamp(-0.1, 1.5);
+    }
+
+    fn zoom(&mut self, factor: f32) {
+        self.distance = (self.distance * factor).clamp(3.0, 600.0);
+    }
+
     pub fn transform(&self) -> Transform {
         let rotation = self.frame * Quat::from_euler(EulerRot::YXZ, self.yaw, -self.pitch, 0.0);
         Transform::from_translation(self.focus + rotation * Vec3::Z * self.distance)
@@ -38,7 +47,7 @@ impl Orbit {
 pub struct Followed;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, steer).add_systems(
+    app.add_systems(Update, (steer, steer_by_touch)).add_systems(
         PostUpdate,
         place.after(AlignSystems::Align).before(TransformSystems::Propagate),
     );
@@ -59,13 +68,36 @@ fn steer(
         && (grip.is_some() || free && buttons.just_pressed(orbit.button));
     let now = window.cursor_position().or(*grip).filter(|_| gripping);
     if let Some((before, now)) = std::mem::replace(&mut *grip, now).zip(now) {
-        orbit.yaw -= (now - before).x * 0.006;
-        orbit.pitch = (orbit.pitch + (now - before).y * 0.006).clamp(-0.1, 1.5);
+        orbit.turn(now - before);
     }
     if free {
         let lines = wheel.delta.y / if wheel.unit == MouseScrollUnit::Line { 1.0 } else { 50.0 };
-        orbit.distance = (orbit.distance * 0.9f32.powf(lines)).clamp(3.0, 600.0);
+        orbit.zoom(0.9f32.powf(lines));
     }
+}
+
+/// One finger turns it and two pinch, if they came down in the scene.
+fn steer_by_touch(
+    mut orbit: Single<&mut Orbit>,
+    touches: Res<Touches>,
+    mut egui: EguiContexts,
+    mut last: Local<Vec<Vec2>>,
+) {
+    let Ok(egui) = egui.ctx_mut() else { return };
+    let is_in_scene = |at: Vec2| {
+        !egui.egui_is_using_pointer()
+            && egui
+                .layer_id_at(egui::pos2(at.x, at.y))
+                .is_none_or(|it| it.order == egui::Order::Background)
+    };
+    let fingers = touches.iter().filter(|it| is_in_scene(it.start_position()));
+    let now = Vec::from_iter(fingers.map(|it| it.position()));
+    match (&last[..], &now[..]) {
+        (&[before], &[now]) if !touches.any_just_pressed() => orbit.turn(now - before),
+        (&[a, b], &[c, d]) => orbit.zoom(a.distance(b).max(1.0) / c.distance(d).max(1.0)),
+        _ => {}
+    }
+    *last = now;
 }
 
 fn place(
