@@ -133,19 +133,6 @@ impl GroundContact {
         core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
-    /// Remembers what it did `earlier`. Whether it has ground is left for the next alignment to find, so that
-    /// `GroundFound` and `GroundLost` still alternate.
-    #[cfg(feature = "panel")]
-    pub(crate) fn go_back_to(&mut self, earlier: &Self) {
-        let state = State { warned: self.state.warned, ..earlier.state };
-        if self.is_hit() && !earlier.is_hit() {
-            // There is no earlier hit to start from, so the entity counts as teleported.
-            self.state = State { anchor: self.state.anchor, translation: Vec3::NAN, ..state };
-        } else {
-            *self = Self { status: self.status, state, ..*earlier };
-        }
-    }
-
     /// Whether a game could tell the two apart.
     pub(crate) fn answers_like(&self, other: &Self) -> bool {
         let hit = |it: &Self| (it.surface, it.point, it.normal, it.chord_squared);

@@ -12,7 +12,7 @@ use bevy::{
     prelude::*,
 };
 
-use crate::contact::{GroundContact, SurfaceChanged};
+use crate::contact::{GroundContact, GroundFound, GroundLost, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::{
@@ -160,14 +160,21 @@ impl Baseline {
     }
 
     fn restore(&self, aligned: &mut AlignedItem, commands: &mut Commands) {
-        let AlignedItem { entity, transform, rest, contact, .. } = aligned;
-        let (from, Pose { translation, rotation, .. }) = (contact.surface, self.pose);
-        transform.set_if_neq(Transform { translation, rotation, ..**transform });
-        rest.set_if_neq(self.pose.rest);
-        contact.go_back_to(&self.contact);
-        if contact.is_hit() && contact.surface != from {
-            commands.trigger(SurfaceChanged { entity: *entity, from, to: contact.surface });
+        let (entity, Pose { translation, rotation, rest }) = (aligned.entity, self.pose);
+        aligned.transform.set_if_neq(Transform { translation, rotation, ..*aligned.transform });
+        aligned.rest.set_if_neq(rest);
+        // The plugin tells only of what it changes itself, and a game counts on hearing of every change.
+        match (aligned.contact.hit(), self.contact.hit()) {
+            (None, Some(hit)) => commands.trigger(GroundFound { entity, hit }),
+            (Some(_), None) => commands.trigger(GroundLost { entity }),
+            (Some(from), Some(to)) if from.surface != to.surface => {
+                commands.trigger(SurfaceChanged { entity, from: from.surface, to: to.surface });
+            }
+            _ => {}
         }
+        let warned = aligned.contact.state.warned;
+        *aligned.contact = self.contact;
+        aligned.contact.state.warned = warned;
     }
 
     /// Whether an entity with this `contact` has the settings that gave it this pose, on the same ground.

@@ -87,7 +87,14 @@ fn assert_same(now: &Scene, right: &Scene, when: &str) {
         let is_same = (now.0, now.2) == (right.0, right.2)
             && now.1.translation.distance(right.1.translation) < 1e-3
             && degrees_apart(now.1.rotation, right.1.rotation) < 0.02;
-        assert!(is_same, "{when}, entity {index} is\n{now:?}\nand not\n{right:?}");
+        assert!(
+            is_same,
+            "entity {index} is\n{:?}\nand not\n{:?}\n{when}\n{:?}\n{:?}",
+            (now.1, now.2),
+            (right.1, right.2),
+            now.0,
+            right.0
+        );
     }
 }
 
@@ -142,7 +149,9 @@ fn edit_at_random(desk: &mut Desk, dice: &mut Dice) -> Option<String> {
     control.click();
     desk.0.run_steps(3);
     if role == Role::SpinButton {
-        desk.0.event(egui::Event::Text(dice.pick(&["0.1", "0.5", "2", "7", "20"]).into()));
+        let is_time = name.starts_with("Half-life") || name.starts_with("Step easing");
+        let values = &["0.03", "0.1", "0.5", "2", "7", "20"][..if is_time { 2 } else { 6 }];
+        desk.0.event(egui::Event::Text(dice.pick(values).into()));
         desk.0.key_press(egui::Key::Enter);
     } else if role == Role::ComboBox {
         let options = desk.0.query_all_by_role(Role::Button);
