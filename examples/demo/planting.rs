@@ -53,6 +53,7 @@ pub fn plant(
     ground: GroundQuery,
     extent: Res<Extent>,
     source: Res<Source>,
+    window: Option<Single<&Window>>,
 ) -> Outcome {
     let Extent(min, max) = *extent;
     let top =
@@ -143,6 +144,13 @@ pub fn plant(
         }
         commands.entity(artwork.sample).despawn();
     }
+    // On an upright phone the panel is folded, and the row needs the whole width.
+    let view = match window.filter(|it| it.width() < it.height()) {
+        Some(_) => {
+            Orbit { focus: site.middle + Vec3::Y * 2.2, distance: view.distance.max(38.0), ..view }
+        }
+        None => view,
+    };
     let haze = FogFalloff::Linear { start: 35.0, end: 260.0 };
     commands.spawn((
         shared::camera(view),

@@ -64,11 +64,13 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
             ui.checkbox(group_gizmos, "Gizmos")
                 .on_hover_text("Draw the rays and normals of a whole group.");
         });
-        match summary.file {
-            Some(file) => files.show_buttons(ui, world, file),
-            None => {
+        match (summary.file, summary.settings) {
+            (Some(file), _) => files.show_buttons(ui, world, file),
+            (_, Some(_)) => {
                 _ = ui.horizontal(|ui| ui.label("Only a profile is saved. To keep this, copy it."))
             }
+            // An empty row keeps the buttons where they are.
+            _ => _ = ui.horizontal(|_| ()),
         }
         readout::show_stats(ui, world.resource::<AlignStats>());
     });
@@ -79,6 +81,8 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
         if let Some(settings) = summary.settings {
             title(ui, world, summary, &mut selection);
             changes = tuning(ui, world, summary, &settings);
+        } else if let Some(AlignSelection::Profile(name)) = &selection {
+            ui.label(format!("No file that has loaded has the profile \"{name}\"."));
         } else if selection.is_some() {
             ui.label("The selection is gone, or is no longer aligned.");
         }
