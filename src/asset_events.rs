@@ -82,3 +82,13 @@ fn schedule_that_sends<A: Asset>() -> Schedule {
     app.edit_schedule(PostUpdate, |it| core::mem::swap(it, &mut schedule));
     schedule
 }
+
+/// The asset whose contents this event has changed, if any.
+pub(crate) fn edited_by<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
+    match *event {
+        AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => {
+            Some(id)
+        }
+        _ => None,
+    }
+}

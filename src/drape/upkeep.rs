@@ -11,6 +11,7 @@ use bevy::{
 use super::component::{Drape, DrapeError};
 use super::site::{Host, Site};
 use super::source::Source;
+use crate::asset_events::edited_by;
 use crate::compat::{OnRemove, aabb_of};
 use crate::ground::{Ground, Segment};
 use crate::{hierarchy::Hierarchy, meshes::Generated, report::Names, settings::AlignToNormal};
@@ -58,14 +59,7 @@ pub(super) fn drape_meshes(
     names: Names,
     mut commands: Commands,
 ) {
-    let edited: HashSet<_> = (events.read())
-        .filter_map(|event| match *event {
-            AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => {
-                Some(id)
-            }
-            _ => None,
-        })
-        .collect();
+    let edited: HashSet<_> = events.read().filter_map(edited_by).collect();
     let (dirty, mut sources) = (ground.changes.of_last_run(), HashMap::new());
     for (entity, drape, last) in &mut drapes {
         let world = places.hierarchy.world_transform(entity);

@@ -14,6 +14,7 @@ use bevy::{
 use super::geometry::Geometry;
 use super::parts::{Part, Source};
 use super::shape::{ModelShape, Request};
+use crate::asset_events::edited_by;
 
 /// The parts of a model, in the order of their entities.
 pub(super) type SharedParts = Arc<[Part]>;
@@ -188,11 +189,5 @@ fn edited<A: Asset>(
     cursor: &mut MessageCursor<AssetEvent<A>>,
     events: Option<&Messages<AssetEvent<A>>>,
 ) -> Vec<AssetId<A>> {
-    let id = |event: &AssetEvent<A>| match *event {
-        AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => {
-            Some(id)
-        }
-        _ => None,
-    };
-    events.map(|events| cursor.read(events).filter_map(id).collect()).unwrap_or_default()
+    events.map(|events| cursor.read(events).filter_map(edited_by).collect()).unwrap_or_default()
 }
