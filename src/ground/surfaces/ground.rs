@@ -84,10 +84,9 @@ impl Ground {
 
     /// Whether a planet around `centre` is a 2D one: all ground is, or the centre or a child of it is.
     pub fn is_planar_around(&self, centre: Entity) -> bool {
-        !self.planar.is_empty()
-            && (self.planar.len() == self.len()
-                || self.planar.contains_key(&centre)
-                || self.planar.values().any(|&parent| parent == Some(centre)))
+        self.is_all_planar()
+            || self.planar.contains_key(&centre)
+            || self.planar.values().any(|&parent| parent == Some(centre))
     }
 
     /// Adds a surface, or replaces that of the same entity.
