@@ -2,6 +2,7 @@
 
 use bevy::{
     asset::{LoadState, UntypedAssetId},
+    camera::visibility::VisibilityRange,
     ecs::{query::QueryFilter, system::SystemParam},
     platform::collections::HashMap,
     prelude::*,
@@ -75,14 +76,17 @@ impl<F: QueryFilter> UnspawnedScenes<'_, '_, F> {
     }
 }
 
+type Part =
+    (&'static Marked, Option<&'static VisibilityRange>, AnyOf<(&'static Mesh3d, &'static Mesh2d)>);
+
 /// The assets that marked entities wait for.
 #[derive(SystemParam)]
 pub(crate) struct MissingGround<'w, 's> {
     scenes: UnspawnedScenes<'w, 's, With<Marked>>,
-    parts: Query<'w, 's, AnyOf<(&'static Mesh3d, &'static Mesh2d)>, With<Marked>>,
+    parts: Query<'w, 's, Part>,
     meshes: Option<Res<'w, Assets<Mesh>>>,
     #[cfg(feature = "image")]
-    heightmaps: Query<'w, 's, &'static crate::ground::HeightImage, With<Marked>>,
+    heightmaps: Query<'w, 's, (&'static Marked, &'static crate::ground::HeightImage)>,
     #[cfg(feature = "image")]
     images: Option<Res<'w, Assets<Image>>>,
 }
@@ -93,14 +97,34 @@ impl MissingGround<'_, '_> {
         fn missing<A: Asset>(id: AssetId<A>, all: Option<&Assets<A>>) -> Option<UntypedAssetId> {
             (!all?.contains(id)).then(|| id.untyped())
         }
-        let meshes = self.parts.iter().filter_map(|(solid, flat)| {
+        let meshes = self.parts.iter().filter_map(|(.., (solid, flat))| {
             missing(solid.map(|it| it.id()).or(flat.map(|it| it.id()))?, self.meshes.as_deref())
         });
         let all = self.scenes.iter().map(|it| it.1).chain(meshes);
         #[cfg(feature = "image")]
         let all = all.chain(
-            self.heightmaps.iter().filter_map(|it| missing(it.image.id(), self.images.as_deref())),
+            self.heightmaps
+                .iter()
+                .filter_map(|it| missing(it.1.image.id(), self.images.as_deref())),
         );
         all.filter_map(|asset| arrivals.expected_since(asset)).min()
+    }
+
+    /// Whether an asset has arrived since the plugin last ran.
+    pub fn has_new_assets(&self) -> bool {
+        #[cfg(feature = "image")]
+        if self.heightmaps.iter().any(|(marked, it)| {
+            marked.offer_of::<crate::ground::HeightImage>().is_none()
+                && self.images.as_ref().is_some_and(|all| all.contains(&it.image))
+        }) {
+            return true;
+        }
+        let is_there =
+            |mesh: &Handle<Mesh>| self.meshes.as_ref().is_some_and(|all| all.contains(mesh));
+        self.parts.iter().any(|(marked, range, (solid, flat))| {
+            marked.wants_mesh(range)
+                && (solid.is_some_and(|it| marked.offer_of::<Mesh3d>().is_none() && is_there(it))
+                    || flat.is_some_and(|it| marked.offer_of::<Mesh2d>().is_none() && is_there(it)))
+        })
     }
 }

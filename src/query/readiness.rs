@@ -1,7 +1,6 @@
 //! Whether all the marked ground can be asked about.
 
 use bevy::{
-    camera::visibility::VisibilityRange,
     ecs::{entity_disabling::Disabled, system::SystemParam},
     prelude::*,
 };
@@ -26,11 +25,8 @@ use crate::settings::{AlignSurface, AlignToNormal};
 pub fn ground_is_ready(mut it: Readiness) -> bool {
     it.arrivals.look();
     let is_loading = it.missing.expected_since(&mut it.arrivals).is_some();
-    !it.marked.is_empty() && !is_loading && !it.has_new_entities() && !it.has_new_assets()
+    !it.marked.is_empty() && !is_loading && !it.has_new_entities() && !it.missing.has_new_assets()
 }
-
-type Part =
-    (&'static Marked, Option<&'static VisibilityRange>, AnyOf<(&'static Mesh3d, &'static Mesh2d)>);
 
 /// What [`ground_is_ready`] reads.
 #[derive(SystemParam)]
@@ -45,12 +41,6 @@ pub struct Readiness<'w, 's> {
         (),
         (Without<Marked>, Without<AlignSurface>, Without<AlignToNormal>, Without<Disabled>),
     >,
-    parts: Query<'w, 's, Part>,
-    meshes: Option<Res<'w, Assets<Mesh>>>,
-    #[cfg(feature = "image")]
-    heightmaps: Query<'w, 's, (&'static Marked, &'static crate::ground::HeightImage)>,
-    #[cfg(feature = "image")]
-    images: Option<Res<'w, Assets<Image>>>,
 }
 
 impl Readiness<'_, '_> {
@@ -58,23 +48,5 @@ impl Readiness<'_, '_> {
     fn has_new_entities(&self) -> bool {
         self.new_marks.iter().any(|it| it.layers != 0)
             || self.marked.iter().flatten().flatten().any(|&it| self.unmarked.contains(it))
-    }
-
-    /// Whether an asset has arrived since the plugin last ran.
-    fn has_new_assets(&self) -> bool {
-        #[cfg(feature = "image")]
-        if self.heightmaps.iter().any(|(marked, it)| {
-            marked.offer_of::<crate::ground::HeightImage>().is_none()
-                && self.images.as_ref().is_some_and(|all| all.contains(&it.image))
-        }) {
-            return true;
-        }
-        let is_there =
-            |mesh: &Handle<Mesh>| self.meshes.as_ref().is_some_and(|all| all.contains(mesh));
-        self.parts.iter().any(|(marked, range, (solid, flat))| {
-            marked.wants_mesh(range)
-                && (solid.is_some_and(|it| marked.offer_of::<Mesh3d>().is_none() && is_there(it))
-                    || flat.is_some_and(|it| marked.offer_of::<Mesh2d>().is_none() && is_there(it)))
-        })
     }
 }
