@@ -82,7 +82,7 @@ pub(super) fn row<T>(ui: &mut Ui, field: &'static Field<T>, shown: Shown) -> Opt
 /// A setting with no effect can still be edited, to be ready for when it has one.
 fn dimmed<R>(ui: &mut Ui, shown: Shown, contents: impl FnOnce(&mut Ui) -> R) -> R {
     let opacity = ui.opacity();
-    ui.multiply_opacity(if shown.no_effect.is_some() { 0.45 } else { 1.0 });
+    ui.multiply_opacity(if shown.no_effect.is_some() { 0.55 } else { 1.0 });
     let result = contents(ui);
     ui.set_opacity(opacity);
     result

@@ -45,6 +45,8 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
     let Session { catalogue, list, summary, history, copied, focus, group_gizmos } = session;
     // A scroll bar that floats would take the clicks of what is under it.
     ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+    // This leaves room beside a list for the reason that it is dimmed.
+    ui.spacing_mut().combo_width = 80.0;
     let relisted = catalogue.refresh(world);
     if relisted {
         list.arrange(catalogue);
