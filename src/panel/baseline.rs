@@ -12,7 +12,7 @@ use bevy::{
     prelude::*,
 };
 
-use crate::contact::{GroundContact, GroundFound, GroundLost, SurfaceChanged};
+use crate::contact::{GroundContact, GroundFound, GroundHit, GroundLost, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::{
@@ -140,6 +140,18 @@ pub(super) fn forget_despawned(world: &mut World) {
     world.resource_scope(|world, mut baselines: Mut<Baselines>| {
         baselines.all.retain(|&entity, _| world.get_entity(entity).is_ok());
     });
+}
+
+impl Baselines {
+    /// The entities whose last edit has not yet run its course.
+    pub fn watched(&self) -> &[Entity] {
+        &self.watched
+    }
+
+    /// What an entity stood on at its baseline.
+    pub fn hit_of(&self, entity: Entity) -> Option<GroundHit> {
+        self.all.get(&entity)?.contact.hit()
+    }
 }
 
 impl Pose {

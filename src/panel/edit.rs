@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::baseline::{Start, settings_of, write_settings};
+use super::passengers::include_passengers;
 use super::{profile_edit::ProfileBefore, selection::Summary, state::AlignSelection};
 use crate::profile::fields::{Field, Value};
 use crate::{settings::AlignToNormal, wheels::GroundWheel};
@@ -123,6 +124,7 @@ impl Edit {
             }
             Before::Wheels(wheels) => self.edit_wheels(world, wheels, |change, _| change),
         }
+        include_passengers(world, start);
     }
 
     pub fn undo(&self, world: &mut World) {
@@ -142,6 +144,7 @@ impl Edit {
                 self.edit_wheels(world, wheels, |change, before| Change::new(change.field, before));
             }
         }
+        include_passengers(world, Start::Baseline);
     }
 
     fn edit_wheels(

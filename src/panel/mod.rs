@@ -10,6 +10,7 @@ mod file;
 mod history;
 mod list;
 mod no_effect;
+mod passengers;
 mod pick;
 mod presets;
 mod profile_edit;

@@ -301,3 +301,25 @@ fn a_follower_gets_its_planet_back() {
         assert_eq!(desk.stage().settings(walker).up, up, "{way_back}");
     }
 }
+
+#[test]
+fn a_stack_comes_back_onto_the_raft_that_an_edit_took_from_under_it() {
+    let (mut desk, [raft]) = Desk::with_rocks([snapped(0.0).with_snap(3.0)]);
+    let stage = desk.stage();
+    let deck = Mesh3d(stage.add_mesh(shapes::deck(2.0)));
+    stage.insert(raft, (AlignSurface::default(), Transform::from_xyz(0.0, 3.0, 0.0)));
+    stage.spawn((deck.clone(), ChildOf(raft)));
+    let table = stage.spawn_at(snapped(0.0).with_snap(2.0), 0.0, 5.0, 0.0);
+    stage.insert(table, (deck, AlignSurface::default()));
+    let cup = stage.spawn_at(snapped(0.0), 0.0, 5.0, 0.0);
+    desk.select(AlignSelection::Entity(raft));
+    desk.open_all_sections();
+    let all = [raft, table, cup];
+    let before = scene(&mut desk, &all);
+    for way_back in ["Undo", "Reset Up"] {
+        desk.choose("Up", "-X");
+        assert!(scene(&mut desk, &all)[2].1.translation.y < 4.0);
+        desk.click(way_back);
+        assert_same(&scene(&mut desk, &all), &before, way_back);
+    }
+}
