@@ -1,6 +1,6 @@
 //! Undo, redo and reset bring back the scene, and not only the setting.
 
-use std::fs;
+use std::{collections::BTreeSet, fs};
 
 use bevy::prelude::*;
 use bevy_align::prelude::*;
@@ -127,20 +127,25 @@ fn another_up_leaves_no_trace_after_undo_or_reset() {
     }
 }
 
-/// Works one of the controls between the percentage and the footer, and gives its name.
-fn edit_at_random(desk: &mut Desk, dice: &mut Dice) -> Option<String> {
+/// Works one of the controls between the percentage and the footer, and gives its name. It favours those that
+/// have not been `edited`.
+fn edit_at_random(desk: &mut Desk, dice: &mut Dice, edited: &BTreeSet<String>) -> Option<String> {
     let top = desk.0.query_by_label("30 %")?.rect().top();
     let bottom = desk.0.get_by_label("Undo").rect().top();
     let roles = [Role::CheckBox, Role::SpinButton, Role::ComboBox, Role::Button];
     let is_section = |it: &str| {
         ["Tilt", "Height", "Ground", "Orientation"].iter().any(|name| it.starts_with(name))
     };
-    let label = |it: &egui_kittest::Node| it.accesskit_node().label().unwrap_or_default();
+    let label = |it: &egui_kittest::Node| {
+        it.accesskit_node().label().unwrap_or_default().replace(" (mixed)", "")
+    };
     let controls: Vec<_> = (roles.iter().flat_map(|&role| desk.0.query_all_by_role(role)))
         .filter(|it| (top..bottom).contains(&it.rect().top()) && !is_section(&label(it)))
         .filter(|it| !it.accesskit_node().is_disabled())
         .collect();
-    let control = &controls[dice.0.usize(..controls.len())];
+    let is_new = |it: &&_| !edited.contains(&label(it)) && !label(it).starts_with("Reset");
+    let new = Vec::from_iter(controls.iter().filter(is_new));
+    let control = dice.0.choice(new).filter(|_| dice.one_in(2)).or(dice.0.choice(&controls))?;
     let (role, name) = (control.accesskit_node().role(), label(control));
     let ids = |desk: &Desk| {
         Vec::from_iter(desk.0.query_all_by_role(Role::Button).map(|it| it.accesskit_node().id()))
@@ -162,13 +167,13 @@ fn edit_at_random(desk: &mut Desk, dice: &mut Dice) -> Option<String> {
         desk.0.key_press(egui::Key::Escape);
     }
     desk.0.run_steps(3);
-    Some(name.replace(" (mixed)", ""))
+    Some(name)
 }
 
 #[test]
 fn random_edits_are_undone_and_redone_to_the_same_poses() {
-    let seeds = std::env::var("ALIGN_TEST_SEEDS").map_or(12, |it| it.parse().unwrap());
-    let mut edited = std::collections::BTreeSet::new();
+    let seeds = std::env::var("ALIGN_TEST_SEEDS").map_or(4, |it| it.parse().unwrap());
+    let mut edited = BTreeSet::new();
     for seed in 0..seeds {
         let mut dice = Dice::new(seed);
         let (mut desk, _folder, all) = valley(&mut dice, |_| {});
@@ -184,7 +189,8 @@ fn random_edits_are_undone_and_redone_to_the_same_poses() {
                 let files = desk.stage().world().resource::<Assets<AlignProfiles>>();
                 Vec::from_iter(files.iter().flat_map(|it| it.1.iter()).map(|it| *it.1))
             };
-            let (before, name) = (profiles(&mut desk), edit_at_random(&mut desk, &mut dice));
+            let (before, name) =
+                (profiles(&mut desk), edit_at_random(&mut desk, &mut dice, &edited));
             let (now, last) = (scene(&mut desk, &all), scenes.last().unwrap());
             if profiles(&mut desk) != before || now.iter().zip(last).any(|(a, b)| a.0 != b.0) {
                 edited.extend(name.clone());
