@@ -81,7 +81,7 @@ struct Aligned {
 pub(super) fn finish(app: &mut App) {
     if let Some(chosen) = schedule::chosen(app) {
         let systems = (
-            before_aligning.after(AlignSystems::Ground).before(AlignSystems::Align),
+            before_aligning.after(AlignSystems::Settings).before(AlignSystems::Ground),
             after_aligning.after(AlignSystems::Align).before(TransformSystems::Propagate),
         );
         let has_any = |it: Res<Baselines>| !it.all.is_empty();

@@ -12,7 +12,7 @@ pub(super) fn include_passengers(world: &mut World, start: Start) {
     let mut carriers: EntityHashSet =
         watched.filter(|&it| world.get::<AlignSurface>(it).is_some()).collect();
     let mut aligned = world.query::<(Entity, &AlignToNormal, &GroundContact, Has<AlignSurface>)>();
-    let mut included = carriers.clone();
+    let mut included = EntityHashSet::new();
     // Each round takes in the next layer of a stack.
     while !carriers.is_empty() {
         let is_carried = |surface: Entity| {
