@@ -135,7 +135,7 @@ fn toggle_on_key(
 #[cfg(target_arch = "wasm32")]
 fn has_unsaved_edits(
     session: Res<Session>,
-    files: Option<Res<Assets<crate::AlignProfiles>>>,
+    files: Option<Res<Assets<crate::profile::AlignProfiles>>>,
 ) -> bool {
     let mut files = files.iter().flat_map(|it| it.iter());
     session.history.has_edits_of_entities()
