@@ -50,7 +50,11 @@ impl Copied {
             );
         }
         // In a browser with no clipboard, bevy_egui throws an exception if a selection is copied.
-        ui.add(egui::Label::new(egui::RichText::new(&self.code).monospace()).selectable(false));
+        ui.add(
+            egui::Label::new(egui::RichText::new(&self.code).monospace())
+                .extend()
+                .selectable(false),
+        );
     }
 }
 

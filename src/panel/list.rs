@@ -216,6 +216,7 @@ impl List {
         selection: &mut Option<AlignSelection>,
     ) -> bool {
         let target = row.target(catalogue);
+        let is_selected = target.is_some() && target == *selection;
         let (label, mut toggled) = match row {
             Row::Heading(heading) => {
                 let label = heading.describe(catalogue).1;
@@ -226,10 +227,11 @@ impl List {
                 let depth = if matches!(row, Row::Member(_)) { 1.6 } else { 1.0 };
                 ui.add_space(depth * (ui.spacing().icon_width + ui.spacing().item_spacing.x));
                 let name = world.get::<Name>(entity).map_or(NAMELESS, Name::as_str);
-                (egui::Atoms::new((name, egui::RichText::new(entity.to_string()).weak())), false)
+                let number = egui::RichText::new(entity.to_string());
+                (egui::Atoms::new((name, if is_selected { number } else { number.weak() })), false)
             }
         };
-        if ui.selectable_label(target.is_some() && target == *selection, label).clicked() {
+        if ui.selectable_label(is_selected, label).clicked() {
             toggled |= target.is_none();
             *selection = target.clone().or(selection.take());
         }
