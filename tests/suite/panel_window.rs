@@ -1,7 +1,7 @@
 //! The panel's window in a whole game: picking in the scene, and small screens.
 
 use bevy::{
-    camera::{RenderTargetInfo, primitives::MeshAabb},
+    camera::{RenderTargetInfo, primitives::Aabb},
     input::touch::TouchPhase,
     prelude::*,
     window::{PrimaryWindow, WindowEvent, WindowResolution},
@@ -9,7 +9,7 @@ use bevy::{
 use bevy_align::prelude::*;
 use bevy_egui::{EguiContext, egui};
 
-use crate::{schedules::game, stage::*};
+use crate::{schedules::game, shapes, stage::*};
 
 /// A game with a window of this logical size, at two pixels to the point, and a camera that looks along −Z.
 fn game_in_window(size: UVec2) -> (Stage, Entity, Entity) {
@@ -40,8 +40,9 @@ fn tap(stage: &mut Stage, window: Entity, position: Vec2) {
 #[test]
 fn a_tap_picks_what_is_drawn_there_and_not_the_box_in_front_of_it() {
     let (mut stage, window, camera) = game_in_window(uvec2(1280, 720));
-    let mut prop = |mesh: Mesh, at: Vec3| {
-        let drawn = (mesh.compute_aabb().unwrap(), Mesh3d(stage.add_mesh(mesh)));
+    let mut prop = |mut mesh: Mesh, at: Vec3| {
+        let bounds = Aabb::enclosing(shapes::positions(&mut mesh).iter().map(|&it| Vec3::from(it)));
+        let drawn = (bounds.unwrap(), Mesh3d(stage.add_mesh(mesh)));
         let prop = stage.spawn((
             AlignToNormal::default(),
             Transform::from_translation(at),
