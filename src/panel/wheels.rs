@@ -37,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, world: &World, summary: &Summary) -> Option<Chan
     let section =
         rows::section(TRAVEL.group, is_mixed).default_open(true).show_unindented(ui, |ui| {
             let change = rows::row(ui, &TRAVEL, shown);
-            ui.label("A profile has no wheels. Keep this with Copy as Rust.");
+            ui.label("No profile stores this. Use Copy as Rust.");
             change
         });
     section.body_returned.flatten()
