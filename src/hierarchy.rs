@@ -164,8 +164,7 @@ impl<F: QueryFilter> Hierarchy<'_, '_, F> {
 
     /// `entity`, then its parent, and so on up to the root.
     pub fn ancestors(&self, entity: Entity) -> impl Iterator<Item = Entity> {
-        let parent = |&child: &Entity| Some(self.links.get(child).ok()?.1?.parent());
-        core::iter::successors(Some(entity), parent).take(MOST_ANCESTORS)
+        with_ancestors(entity, |it| self.links.get(it).ok()?.1)
     }
 
     /// The [`ancestors`](Self::ancestors) that have `AlignToNormal`.
@@ -227,6 +226,15 @@ impl<T: Copy> Nearest<T> {
         }
         answer
     }
+}
+
+/// `entity`, then its parent, and so on up to the root, or for [`MOST_ANCESTORS`] steps.
+pub(crate) fn with_ancestors<'a>(
+    entity: Entity,
+    child_of: impl Fn(Entity) -> Option<&'a ChildOf>,
+) -> impl Iterator<Item = Entity> {
+    core::iter::successors(Some(entity), move |&it| Some(child_of(it)?.parent()))
+        .take(MOST_ANCESTORS)
 }
 
 /// Calls `visit` on `root` and on everything below it.

@@ -4,7 +4,7 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::baseline::{Baselines, Start, write_settings};
 use crate::settings::{AlignSurface, AlignToNormal};
-use crate::{contact::GroundContact, hierarchy::MOST_ANCESTORS};
+use crate::{contact::GroundContact, hierarchy::with_ancestors};
 
 /// Counts as edited whatever stands on an entity that is, or stood on it at its baseline.
 pub(super) fn include_passengers(world: &mut World, start: Start) {
@@ -16,9 +16,7 @@ pub(super) fn include_passengers(world: &mut World, start: Start) {
     // Each round takes in the next layer of a stack.
     while !carriers.is_empty() {
         let is_carried = |surface: Entity| {
-            let chain =
-                core::iter::successors(Some(surface), |&it| world.get(it).map(ChildOf::parent));
-            chain.take(MOST_ANCESTORS).any(|it| carriers.contains(&it))
+            with_ancestors(surface, |it| world.get(it)).any(|it| carriers.contains(&it))
         };
         let passengers = aligned.iter(world).filter(|&(entity, _, contact, _)| {
             let hits = [contact.hit(), world.resource::<Baselines>().hit_of(entity)];

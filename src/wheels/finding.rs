@@ -10,7 +10,7 @@ use bevy::{
 
 use super::chassis::Axes;
 use super::components::{GroundWheel, GroundWheels};
-use crate::hierarchy::MOST_ANCESTORS;
+use crate::hierarchy::with_ancestors;
 use crate::model::{Articulated, ModelReader, PartList};
 use crate::ticks::{ChangedEntities, sort_and_dedup};
 use crate::{ground::Ground, report::Names, settings::AlignToNormal};
@@ -46,9 +46,7 @@ pub(super) fn find_wheels(
     names: Names,
     (mut loading, mut warned_of): (Local<Vec<Entity>>, Local<HashSet<PartList>>),
 ) {
-    let chain = |entity| {
-        core::iter::once(entity).chain(parents.iter_ancestors(entity)).take(MOST_ANCESTORS)
-    };
+    let chain = |entity| with_ancestors(entity, |it| parents.get(it).ok());
     let mut due = core::mem::take(&mut *loading);
     let mut add = |entity| due.extend(chain(entity).find(|&it| vehicles.contains(it)));
     edited.0.for_each(|entity, _| add(entity));

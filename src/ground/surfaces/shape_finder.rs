@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::tile_shapes::{PATIENCE, Unused};
-use crate::{ground::shapes::TileShapes, hierarchy::MOST_ANCESTORS};
+use crate::{ground::shapes::TileShapes, hierarchy::with_ancestors};
 
 #[derive(SystemParam)]
 pub(crate) struct ShapeFinder<'w, 's> {
@@ -20,8 +20,8 @@ pub(crate) struct ShapeFinder<'w, 's> {
 impl ShapeFinder<'_, '_> {
     /// The nearest shapes at or above a map, and whether they are news for it.
     pub fn find(&mut self, map: Entity) -> (Option<&TileShapes>, bool) {
-        let chain = core::iter::once(map).chain(self.parents.iter_ancestors(map));
-        let found = chain.take(MOST_ANCESTORS).find_map(|it| Some((it, self.all.get(it).ok()?)));
+        let mut chain = with_ancestors(map, |it| self.parents.get(it).ok());
+        let found = chain.find_map(|it| Some((it, self.all.get(it).ok()?)));
         let (owner, shapes) = found.unzip();
         let is_other = self.owners.insert(map, owner) != Some(owner);
         if is_other {

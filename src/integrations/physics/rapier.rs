@@ -13,7 +13,7 @@ use super::{
     scaling::{Dimensions, Scaling, source_of},
 };
 use crate::ground::{Marked, Precedence, add_offers, every};
-use crate::hierarchy::{Body, Hierarchy, MOST_ANCESTORS};
+use crate::hierarchy::{Body, Hierarchy, with_ancestors};
 use crate::schedule::{AlignSystems, with_post_update};
 
 macro_rules! integrate {
@@ -58,11 +58,7 @@ macro_rules! integrate {
             const SUBDIVISIONS: u32 = 10;
 
             let body_of = |entity| {
-                let chain = core::iter::successors(Some(entity), |&it| {
-                    Some(links.get(it).ok()?.0?.parent())
-                });
-                chain
-                    .take(MOST_ANCESTORS)
+                with_ancestors(entity, |it| links.get(it).ok()?.0)
                     .find(|&it| links.get(it).is_ok_and(|(_, is_body)| is_body))
             };
             let any_disabled = !disabled_bodies.is_empty();
