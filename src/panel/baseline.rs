@@ -231,8 +231,7 @@ fn after_aligning(
     mut commands: Commands,
 ) {
     let Baselines { all, watched, ground_changes } = &mut *baselines;
-    *ground_changes =
-        ground_changes.wrapping_add((!ground.changes.of_last_run().is_empty()).into());
+    *ground_changes = ground_changes.wrapping_add(ground.changes.any_in_last_run().into());
     watched.retain(|&entity| {
         let Some(baseline) = all.get_mut(&entity) else { return false };
         // One that is disabled is aligned when it comes back.

@@ -117,6 +117,12 @@ impl Changes {
         DirtyRegions::new(&self.last_dirty)
     }
 
+    /// Whether the last run saw any, without the cost of indexing them.
+    #[cfg(feature = "panel")]
+    pub fn any_in_last_run(&self) -> bool {
+        !self.last_dirty.is_empty()
+    }
+
     pub fn finish_run(&mut self) {
         core::mem::swap(&mut self.dirty, &mut self.last_dirty);
         self.clear();
