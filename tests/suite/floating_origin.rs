@@ -7,12 +7,17 @@ use big_space::{plugin::BigSpaceMinimalPlugins, prelude::*};
 
 use crate::{shapes, stage::*};
 
-/// A stage, and its root grid.
-fn space() -> (Stage, Entity) {
+/// An app in which big_space propagates the transforms.
+pub fn big_space_app() -> App {
     let mut app = App::new();
     let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
     app.add_plugins((MinimalPlugins.set(task_pools()), assets, MeshPlugin, BigSpaceMinimalPlugins));
-    let mut stage = Stage::of(app);
+    app
+}
+
+/// A stage, and its root grid.
+fn space() -> (Stage, Entity) {
+    let mut stage = Stage::of(big_space_app());
     let root = stage.spawn(BigSpaceRootBundle { grid: Grid::new(2000.0, 0.0), ..default() });
     (stage, root)
 }
@@ -145,13 +150,7 @@ fn props_sleep_on_a_planets_grid_that_turns() {
 
 #[test]
 fn the_shifts_of_big_space_need_no_guessing() {
-    let mut app = App::new();
-    app.add_plugins((
-        MinimalPlugins.set(task_pools()),
-        AssetPlugin::default(),
-        MeshPlugin,
-        BigSpaceMinimalPlugins,
-    ));
+    let mut app = big_space_app();
     app.add_plugins(AlignPlugin::default().without_guessing());
     let mut stage = Stage::of(app);
     let root = stage.spawn(BigSpaceRootBundle { grid: Grid::new(2000.0, 0.0), ..default() });

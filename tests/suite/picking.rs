@@ -150,15 +150,9 @@ fn a_tile_map_is_picked_where_it_is_solid() {
 #[cfg(feature = "big_space")]
 #[test]
 fn a_click_far_out_in_big_space_is_in_the_space_of_global_transforms() {
-    use big_space::{plugin::BigSpaceMinimalPlugins, prelude::*};
+    use big_space::prelude::*;
 
-    let mut app = App::new();
-    app.add_plugins((
-        MinimalPlugins.set(task_pools()),
-        AssetPlugin::default(),
-        bevy::mesh::MeshPlugin,
-        BigSpaceMinimalPlugins,
-    ));
+    let mut app = crate::floating_origin::big_space_app();
     add_picking(&mut app);
     let mut stage = Stage::of(app);
     let (root, far) = (stage.spawn(BigSpaceRootBundle::default()), CellCoord::new(100_000, 0, 0));
