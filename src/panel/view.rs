@@ -95,7 +95,9 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, session: &mut Session, files:
         history.close(world);
     }
     history.edit(world, summary, changes);
-    if ui.input(|input| input.key_pressed(Key::Escape)) {
+    // On a checkbox or a button, Escape only gives up the keyboard.
+    let was_in_text = focus.is_some_and(|it| egui::TextEdit::load_state(ui.ctx(), it).is_some());
+    if ui.input(|it| it.key_pressed(Key::Escape) && (was_in_text || it.pointer.any_down())) {
         history.cancel(world);
     }
     let now = ui.memory(egui::Memory::focused);

@@ -43,6 +43,18 @@ fn escape_in_the_next_field_keeps_what_was_typed_in_the_last() {
 }
 
 #[test]
+fn escape_leaves_a_checkbox_without_taking_back_its_tick() {
+    let (mut desk, [rock]) = Desk::with_rocks([snapped(100.0)]);
+    desk.0.get_by_role_and_label(Role::CheckBox, "Max tilt").focus();
+    for key in [Key::Space, Key::Escape] {
+        desk.0.run_steps(3);
+        desk.0.key_press(key);
+        desk.0.run_steps(3);
+        desk.stage().assert_pose(rock, 0.0, 25.0);
+    }
+}
+
+#[test]
 fn a_click_that_changes_nothing_leaves_redo_alone() {
     let (mut desk, [rock]) = Desk::with_rocks([snapped(30.0)]);
     for label in ["60 %", "Undo", "30 %", "Redo"] {
