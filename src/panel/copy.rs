@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, PopupCloseBehavior, SetOpenCommand, Ui};
 
-use super::{readout::show_notice, rust, selection::Summary};
+use super::{readout::show_notice, rust, selection::Summary, wheels::Travel};
 use crate::profile::fields::FIELDS;
 
 /// The last click of the button.
@@ -21,10 +21,13 @@ impl Copied {
         let button =
             button.on_hover_text("Put the builder chain for these settings on the clipboard.");
         if let Some(settings) = summary.settings.filter(|_| button.clicked()) {
-            let wheel = summary.wheels(world).next().map(|it| rust::travel_comment(it.1));
-            self.code = rust::builder_chain(&settings) + &wheel.unwrap_or_default();
+            self.code = rust::builder_chain(&settings);
             self.mixed =
                 FIELDS.iter().filter(|it| summary.is_mixed(it)).map(|it| it.label).collect();
+            if let Some(travel) = Travel::of(world, summary).filter(|it| it.is_tuned) {
+                self.code += &rust::travel_comment(&travel.first);
+                self.mixed.extend(travel.is_mixed.then_some(Travel::LABEL));
+            }
             self.is_on_clipboard = copy(ui.ctx(), world, &self.code);
         }
         egui::Popup::from_response(&button)

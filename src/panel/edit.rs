@@ -8,29 +8,60 @@ use super::{profile_edit::ProfileBefore, selection::Summary, state::AlignSelecti
 use crate::profile::fields::{Field, Value};
 use crate::{settings::AlignToNormal, wheels::GroundWheel};
 
+/// A component that the panel edits.
+pub(super) trait Tunable {
+    /// What the reset buttons make of it.
+    fn untuned(&self) -> Self;
+}
+
+impl Tunable for AlignToNormal {
+    fn untuned(&self) -> Self {
+        default()
+    }
+}
+
+impl Tunable for GroundWheel {
+    fn untuned(&self) -> Self {
+        Self::new(self.radius)
+    }
+}
+
 /// A new value from a widget, for a field of a `T`.
 #[derive(Clone, Copy)]
 pub(super) struct Change<T: 'static = AlignToNormal> {
     pub field: &'static Field<T>,
-    pub value: Value,
+    /// `None` gives each entity its own default.
+    pub value: Option<Value>,
     /// Which half of a pair was touched. The other keeps what each entity has.
     pub half: Option<usize>,
 }
 
-impl<T> Change<T> {
+impl<T: Tunable> Change<T> {
     pub fn new(field: &'static Field<T>, value: Value) -> Self {
-        Self { field, value, half: None }
+        Self { field, value: Some(value), half: None }
     }
 
-    fn apply(&self, to: &mut T) {
-        let value = match (self.half, self.value, (self.field.get)(to)) {
-            (Some(half), Value::Pair(new), Value::Pair(mut pair)) => {
+    pub fn reset(field: &'static Field<T>) -> Self {
+        Self { field, value: None, half: None }
+    }
+
+    /// Whether `target` has this value already.
+    pub fn is_in_force(&self, target: &T) -> bool {
+        (self.field.get)(target) == self.value_for(target)
+    }
+
+    fn value_for(&self, target: &T) -> Value {
+        match (self.half, self.value, (self.field.get)(target)) {
+            (Some(half), Some(Value::Pair(new)), Value::Pair(mut pair)) => {
                 pair[half] = new[half];
                 Value::Pair(pair)
             }
-            _ => self.value,
-        };
-        (self.field.set)(to, value);
+            _ => self.value.unwrap_or_else(|| (self.field.get)(&target.untuned())),
+        }
+    }
+
+    fn apply(&self, target: &mut T) {
+        (self.field.set)(target, self.value_for(target));
     }
 
     fn target(&self) -> (&'static str, Option<usize>) {
@@ -50,8 +81,8 @@ impl Changes {
     /// Whether the whole selection has these values already.
     pub fn are_in_force(&self, summary: &Summary) -> bool {
         let is_in_force = |change: &Change| {
-            let has_it = |it: AlignToNormal| (change.field.get)(&it) == change.value;
-            !summary.is_mixed(change.field) && summary.settings.is_some_and(has_it)
+            !summary.is_mixed(change.field)
+                && summary.settings.is_some_and(|it| change.is_in_force(&it))
         };
         self.wheels.is_none() && self.settings.iter().all(is_in_force)
     }

@@ -3,8 +3,9 @@
 use bevy::math::Vec3;
 use bevy_egui::egui::{self, Ui, WidgetInfo, WidgetType};
 
+use super::edit::{Change, Tunable};
+use super::no_effect::NoEffect;
 use super::widgets::{drag, editor, parse_number};
-use super::{edit::Change, no_effect::NoEffect};
 use crate::{
     profile::fields::{FIELDS, Field, Unit, Value},
     settings::Foot,
@@ -16,7 +17,8 @@ const PRESETS: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
 #[derive(Clone, Copy)]
 pub(super) struct Shown {
     pub value: Value,
-    pub default: Value,
+    /// Whether any member has another value than its default.
+    pub is_tuned: bool,
     pub is_mixed: bool,
     pub no_effect: Option<&'static NoEffect>,
 }
@@ -62,16 +64,20 @@ pub(super) fn percent(ui: &mut Ui, shown: Shown) -> Option<Change> {
 }
 
 /// One row: the label, the reset button and the editor. Only the last changes its width, so none of them moves.
-pub(super) fn row<T>(ui: &mut Ui, field: &'static Field<T>, shown: Shown) -> Option<Change<T>> {
-    let Shown { value, default, is_mixed, .. } = shown;
+pub(super) fn row<T: Tunable>(
+    ui: &mut Ui,
+    field: &'static Field<T>,
+    shown: Shown,
+) -> Option<Change<T>> {
+    let Shown { value, is_tuned, is_mixed, .. } = shown;
     let (label, change) = ui
         .horizontal(|ui| {
             let label =
                 in_first_column(ui, |ui| dimmed(ui, shown, |ui| row_label(ui, field, is_mixed)));
-            let reset = reset_button(ui, field, is_mixed || value != default);
+            let reset = reset_button(ui, field, is_tuned);
             let change = dimmed(ui, shown, |ui| editor(ui, field, value, label));
             say_why_dimmed(ui, shown);
-            (label, reset.then(|| Change::new(field, default)).or(change))
+            (label, reset.then(|| Change::reset(field)).or(change))
         })
         .inner;
     let Value::Foot(Foot::At(point)) = value else { return change };

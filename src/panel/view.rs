@@ -135,7 +135,7 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
 fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Changes {
     let shown = |field: &Field| rows::Shown {
         value: (field.get)(settings),
-        default: (field.get)(&default()),
+        is_tuned: summary.is_mixed(field) || !field.agrees(settings, &default()),
         is_mixed: summary.is_mixed(field),
         no_effect: summary.no_effect(field),
     };

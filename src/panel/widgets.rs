@@ -3,13 +3,13 @@
 use bevy::math::{Dir3, Vec3};
 use bevy_egui::egui::{self, ComboBox, DragValue, Ui, WidgetInfo, WidgetType};
 
-use super::edit::Change;
+use super::edit::{Change, Tunable};
 use crate::{
     profile::fields::{AXES_BY_NAME, FEET_BY_NAME, Field, Kind, Unit, Value, in_words},
     settings::{AlignUp, Foot},
 };
 
-pub(super) fn editor<T>(
+pub(super) fn editor<T: Tunable>(
     ui: &mut Ui,
     field: &'static Field<T>,
     value: Value,
@@ -34,7 +34,7 @@ pub(super) fn editor<T>(
             let edits = [0, 1].map(|half| Some((half, number(ui, unit, pair[half], parts[half])?)));
             let (half, new) = edits.into_iter().flatten().next()?;
             pair[half] = new;
-            return Some(Change { field, value: Value::Pair(pair), half: Some(half) });
+            return Some(Change { field, value: Some(Value::Pair(pair)), half: Some(half) });
         }
         (Kind::Choice(_, variants), Value::Choice(index)) => {
             let options = variants

@@ -5,7 +5,7 @@ use std::fs;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use crate::{desk::*, profiles, shapes, stage::*, wheels};
 
@@ -207,6 +207,35 @@ fn the_travel_of_a_cars_wheels_is_tuned_and_undone() {
     desk.click("Undo");
     desk.click("Copy as Rust");
     desk.assert_shows(", 0.4) */");
+}
+
+#[test]
+fn each_wheel_of_a_tractor_is_reset_to_its_own_travel() {
+    let (mut desk, [tractor]) = Desk::with_rocks([snapped(100.0)]);
+    let modelled = [0.3, 0.8].map(GroundWheel::new);
+    let wheels = modelled.map(|it| desk.stage().spawn((it, ChildOf(tractor))));
+    let now = |desk: &mut Desk| wheels.map(|it| *desk.stage().get::<GroundWheel>(it));
+    desk.assert_shows("Travel (mixed)");
+
+    desk.0.get_all_by_role_and_label(Role::SpinButton, "Travel (mixed)").last().unwrap().click();
+    desk.0.run_steps(2);
+    desk.0.event(egui::Event::Text("1".into()));
+    desk.0.key_press(Key::Enter);
+    desk.0.run_steps(3);
+    let tuned = modelled.map(|it| it.with_travel(it.travel_up, 1.0));
+    assert_eq!(now(&mut desk), tuned);
+    for (label, right) in [("Reset Travel", modelled), ("Undo", tuned), ("Redo", modelled)] {
+        desk.click(label);
+        assert_eq!(now(&mut desk), right, "{label}");
+    }
+    assert!(desk.0.get_by_label("Reset Travel").accesskit_node().is_disabled());
+    desk.click("Copy as Rust");
+    assert!(desk.0.query_by_label_contains("with_travel").is_none());
+
+    desk.0.key_press(Key::Escape);
+    desk.click("Undo");
+    desk.click("Copy as Rust");
+    desk.assert_shows("differ in Travel.");
 }
 
 #[test]
