@@ -11,6 +11,7 @@ use bevy_egui::egui;
 use super::state::{AlignPanel, AlignSelection};
 use crate::{
     compat::bounding::{Aabb3d, RayCast3d},
+    hierarchy::with_ancestors,
     meshes::{read_positions, read_triangles},
     query::GroundQuery,
     settings::AlignToNormal,
@@ -51,9 +52,8 @@ fn entity_at(
         })
         .collect();
     cameras.sort_by_key(|(camera, ..)| core::cmp::Reverse(camera.order));
-    let owner = |part| {
-        core::iter::once(part).chain(parents.iter_ancestors(part)).find(|&it| aligned.contains(it))
-    };
+    let owner =
+        |part| with_ancestors(part, |it| parents.get(it).ok()).find(|&it| aligned.contains(it));
 
     cameras.into_iter().find_map(|(camera, _, eye)| {
         let ray = camera.viewport_to_world(eye, cursor).ok()?;
