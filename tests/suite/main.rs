@@ -10,6 +10,7 @@ mod changing_ground;
 #[cfg(any(feature = "avian3d", feature = "rapier3d"))]
 mod colliders;
 mod corners;
+mod crossings;
 #[cfg(feature = "panel")]
 mod desk;
 mod draping;

@@ -1,0 +1,155 @@
+//! The crossings that are not held to the oracle, and why.
+
+use core::fmt;
+
+use super::{situations::Situation, subjects::Subject};
+use Verdict::*;
+
+#[derive(Clone, Copy)]
+pub enum Verdict {
+    DoesNotApply(&'static str),
+    /// The result rightly differs from that of a fresh world.
+    HistoryCounts(&'static str),
+    /// A known fault. The crossing is run, and the test fails if it passes, so the entry goes with the fault.
+    Fails(&'static str),
+}
+
+pub struct Exception {
+    subjects: fn(&Subject) -> bool,
+    /// The names of situations. One that ends in a colon stands for all whose names begin so.
+    situations: &'static [&'static str],
+    pub verdict: Verdict,
+}
+
+/// The first entry that covers a crossing counts.
+pub const EXCEPTIONS: &[Exception] = &[
+    Exception {
+        subjects: |subject| subject.settings.is_none(),
+        situations: &["setting:", "once", "once:", "rider:", "planet:"],
+        verdict: DoesNotApply(
+            "With no host it has no settings, so it neither rides nor has a planet.",
+        ),
+    },
+    Exception {
+        subjects: |subject| subject.settings.is_none(),
+        situations: &["node:", "a fixed schedule: respawned node"],
+        verdict: DoesNotApply("It is one entity, with no nodes below it."),
+    },
+    Exception {
+        subjects: Subject::has_drape,
+        situations: &["2D:"],
+        verdict: DoesNotApply("2D ground does not count for a drape."),
+    },
+    Exception {
+        subjects: |_| true,
+        situations: &["node: scale 0 at first"],
+        verdict: HistoryCounts(
+            "A mesh is measured in the pose that it was spawned in, until `Remeasure`.",
+        ),
+    },
+    Exception {
+        subjects: |subject| ["rock", "lying"].contains(&subject.name),
+        situations: &["setting: up", "planet: moves", "planet: is another"],
+        verdict: HistoryCounts("What lies keeps the side that it lies on when up changes."),
+    },
+    Exception {
+        subjects: |subject| ["car", "vehicle", "wheels"].contains(&subject.name),
+        situations: &["planet: moves", "planet: is another"],
+        verdict: HistoryCounts(
+            "On a planet the heading is carried along as up turns. Only the first alignment keeps the bearing.",
+        ),
+    },
+    Exception {
+        subjects: Subject::has_drape,
+        situations: &["setting: model_up"],
+        verdict: DoesNotApply(
+            "The ring is modelled flat for an up of +Y, and is not flat for another.",
+        ),
+    },
+    Exception {
+        subjects: |subject| subject.has_wheels,
+        situations: &[
+            "setting: up",
+            "setting: up, to cling",
+            "flipped",
+            "a child of a deck that rolls",
+            "rider: on a deck that rolls",
+            "planet: is sculpted",
+            "2D: flipped",
+        ],
+        verdict: Fails("The front wheels steer by a move that is not a drive."),
+    },
+    Exception {
+        subjects: |subject| subject.has_wheels,
+        situations: &[
+            "disabled while its meshes are edited",
+            "paused while its meshes are edited",
+            "a fixed schedule: its meshes are edited",
+            "model: its meshes are swapped",
+            "model: its meshes are edited",
+            "setting: model_up",
+        ],
+        verdict: Fails("A wheel that was found is never measured again."),
+    },
+    Exception {
+        subjects: |subject| subject.has_wheels,
+        situations: &["node: hidden at first"],
+        verdict: Fails("No wheels are found in a model that is hidden, nor when it is shown."),
+    },
+    Exception {
+        subjects: |subject| subject.has_wheels,
+        situations: &["node: is parented late", "node: scale 0, and remeasured"],
+        verdict: Fails("Wheels are looked for only when a mesh changes."),
+    },
+    Exception {
+        subjects: |subject| subject.has_wheels,
+        situations: &[
+            "once: on a planet",
+            "once: in a ford",
+            "once: in a marked level",
+            "once: cloned",
+            "once: saved and loaded",
+        ],
+        verdict: Fails("Wheels lose the settings of a baked vehicle."),
+    },
+    Exception {
+        subjects: |subject| subject.name == "drape alone",
+        situations: &[
+            "disabled while the ground is sculpted",
+            "disabled while its meshes are edited",
+            "paused while its meshes are edited",
+            "on a physics body",
+        ],
+        verdict: Fails("A drape misses changes, and lies on its own body."),
+    },
+    Exception {
+        subjects: |subject| subject.name == "drape as a child",
+        situations: &[
+            "disabled while its meshes are edited",
+            "paused while its meshes are edited",
+            "once",
+            "once:",
+            "setting: layers",
+            "setting: up",
+            "setting: all are removed",
+            "on a physics body",
+        ],
+        verdict: Fails("A drape misses changes, and loses or ignores the settings of its host."),
+    },
+];
+
+impl Exception {
+    pub fn covers(&self, subject: &Subject, situation: &Situation) -> bool {
+        let is_named = |name: &&str| {
+            situation.name == *name || name.ends_with(':') && situation.name.starts_with(name)
+        };
+        self.situations.iter().any(is_named) && (self.subjects)(subject)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let (DoesNotApply(reason) | HistoryCounts(reason) | Fails(reason)) = self;
+        formatter.write_str(reason)
+    }
+}

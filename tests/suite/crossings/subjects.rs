@@ -1,0 +1,99 @@
+//! The things that are taken through each situation.
+
+use core::f32::consts::FRAC_PI_2;
+
+use bevy::prelude::*;
+use bevy_align::prelude::*;
+
+use crate::{art, stage::*};
+
+pub fn all() -> Vec<Subject> {
+    vec![
+        Subject::aligned("from_percent", AlignToNormal::from_percent(30.0), lamp),
+        Subject::aligned("prop", AlignToNormal::prop(100.0), lamp),
+        Subject::aligned("tree", AlignToNormal::tree(30.0), tree),
+        Subject::aligned("rock", AlignToNormal::rock(60.0), boulder),
+        Subject::aligned("lying", AlignToNormal::lying(), log),
+        Subject::aligned("car", AlignToNormal::car(), car),
+        Subject::aligned("vehicle", AlignToNormal::vehicle(vec2(1.6, 2.4)), car),
+        Subject::aligned("building", AlignToNormal::building(vec2(3.0, 4.0)), hut),
+        Subject { has_wheels: true, ..Subject::aligned("wheels", AlignToNormal::car(), car) },
+        Subject { name: "drape alone", settings: None, pieces: ring, has_wheels: false },
+        Subject::aligned("drape as a child", AlignToNormal::prop(100.0), lamp_with_ring),
+    ]
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Subject {
+    pub name: &'static str,
+    /// With none, the subject is a single entity that has its one piece.
+    pub settings: Option<AlignToNormal>,
+    pub pieces: fn() -> Vec<Piece>,
+    pub has_wheels: bool,
+}
+
+/// One mesh of a subject, and the place of its node.
+pub struct Piece {
+    pub mesh: Mesh,
+    pub place: Transform,
+    pub is_draped: bool,
+}
+
+impl Subject {
+    fn aligned(name: &'static str, settings: AlignToNormal, pieces: fn() -> Vec<Piece>) -> Self {
+        Self { name, settings: Some(settings), pieces, has_wheels: false }
+    }
+
+    pub fn has_drape(&self) -> bool {
+        (self.pieces)().iter().any(|piece| piece.is_draped)
+    }
+}
+
+impl Piece {
+    fn solid(mesh: impl Into<Mesh>, place: Transform) -> Self {
+        Self { mesh: mesh.into(), place, is_draped: false }
+    }
+}
+
+fn lamp() -> Vec<Piece> {
+    vec![Piece::solid(art::lamp(), Transform::from_xyz(0.2, -0.1, 0.1))]
+}
+
+fn tree() -> Vec<Piece> {
+    vec![Piece::solid(art::tree(), Transform::from_xyz(0.0, -0.2, 0.0))]
+}
+
+fn boulder() -> Vec<Piece> {
+    let tumbled = Transform::from_rotation(roll(25.0)).with_scale(vec3(1.0, 0.6, 0.8));
+    vec![Piece::solid(Sphere::new(1.0).mesh().ico(1).unwrap(), tumbled)]
+}
+
+fn log() -> Vec<Piece> {
+    vec![Piece::solid(Cylinder::new(0.25, 3.0), Transform::from_rotation(roll(90.0)))]
+}
+
+fn hut() -> Vec<Piece> {
+    vec![Piece::solid(Cuboid::new(3.0, 2.0, 4.0), Transform::from_xyz(0.0, 1.0, 0.0))]
+}
+
+fn car() -> Vec<Piece> {
+    const RADIUS: f32 = 0.35;
+
+    let mut pieces =
+        vec![Piece::solid(Cuboid::new(1.4, 0.6, 3.4), Transform::from_xyz(0.0, 0.8, 0.0))];
+    for [x, z] in [[-0.8, -1.2], [0.8, -1.2], [-0.8, 1.2], [0.8, 1.2]] {
+        let tyre = Mesh::from(Cylinder::new(RADIUS, 0.2)).rotated_by(roll(90.0));
+        pieces.push(Piece::solid(tyre, Transform::from_xyz(x, RADIUS, z)));
+    }
+    pieces
+}
+
+fn ring() -> Vec<Piece> {
+    let upright = Annulus::new(1.7, 2.0).mesh().resolution(12).build();
+    let mesh = upright.rotated_by(Quat::from_rotation_x(-FRAC_PI_2));
+    vec![Piece { mesh, place: Transform::IDENTITY, is_draped: true }]
+}
+
+fn lamp_with_ring() -> Vec<Piece> {
+    lamp().into_iter().chain(ring()).collect()
+}
