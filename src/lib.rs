@@ -60,7 +60,6 @@ mod drape;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
-mod hierarchy;
 mod integrations;
 mod loading;
 pub mod math;
@@ -72,15 +71,13 @@ mod prefetch;
 #[cfg(feature = "profiles")]
 mod profile;
 mod query;
-mod rearranged;
-mod report;
 mod schedule;
 #[cfg(feature = "serialize")]
 mod serde_floats;
 mod settings;
 mod simd;
-mod ticks;
 mod wheels;
+mod world;
 
 use bevy::{
     ecs::schedule::{InternedScheduleLabel, ScheduleLabel},
@@ -224,7 +221,7 @@ impl Plugin for AlignPlugin {
         if self.after_asset_events {
             asset_events::send_early(app, self.schedule, senders);
         }
-        rearranged::build(app);
+        world::rearranged::build(app);
         ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);

@@ -6,10 +6,10 @@ use bevy::{
 };
 
 use super::ecs::Sleep;
-use crate::hierarchy::Nearest;
 use crate::loading::{Arrivals, MissingGround, UnspawnedScenes};
 use crate::model::{ModelShape, Owners};
-use crate::{contact::GroundContact, settings::AlignToNormal, ticks::sort_and_dedup};
+use crate::world::hierarchy::Nearest;
+use crate::{contact::GroundContact, settings::AlignToNormal, world::ticks::sort_and_dedup};
 
 /// The entities with `once` that have been aligned to ground. Each has the look at which it began to wait.
 #[derive(Resource, Default)]

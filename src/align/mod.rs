@@ -48,7 +48,7 @@ use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::Lookout;
 use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
 use crate::schedule::{AfterBodies, AlignSystems, GroundSystems, UpdateGround};
-use crate::{ground::Ground, report::Names};
+use crate::{ground::Ground, world::names::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
     app.init_resource::<Baking>().insert_resource(run);

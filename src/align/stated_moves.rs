@@ -5,7 +5,7 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use super::ecs::Sleep;
 use crate::ground::{Ground, tolerance_at};
 use crate::settings::{OriginShifted, Teleported};
-use crate::{contact::GroundContact, hierarchy::visit_subtree};
+use crate::{contact::GroundContact, world::hierarchy::visit_subtree};
 
 pub(super) fn build(app: &mut App) {
     app.add_observer(shift_memories).add_observer(forget_places);

@@ -11,8 +11,8 @@ use smallvec::SmallVec;
 use super::component::{Drape, DrapeError};
 use super::sampling::sample;
 use crate::ground::{Ground, Ray, Segment, Surface};
-use crate::hierarchy::{WorldTransform, try_invert};
 use crate::settings::{AlignToNormal, AlignUp};
+use crate::world::hierarchy::{WorldTransform, try_invert};
 
 /// A triangle of the ground, in the site's space, turned to face up.
 #[derive(Clone, Copy)]

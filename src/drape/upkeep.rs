@@ -14,7 +14,11 @@ use super::source::Source;
 use crate::asset_events::edited_by;
 use crate::compat::{OnRemove, aabb_of};
 use crate::ground::{Ground, Segment};
-use crate::{hierarchy::Hierarchy, meshes::Generated, report::Names, settings::AlignToNormal};
+use crate::{
+    meshes::Generated,
+    settings::AlignToNormal,
+    world::{hierarchy::Hierarchy, names::Names},
+};
 
 /// What a drape was last made from. The result lives as long as this does.
 #[derive(Component)]

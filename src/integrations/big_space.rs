@@ -13,8 +13,8 @@ use bevy::{
 };
 use big_space::prelude::{BigSpace, CellCoord, FloatingOrigin, Grid};
 
-use crate::hierarchy::{CellFrame, GridOrigin, WorldTransform};
 use crate::schedule::{AlignSystems, EarlyAssetEvents, add_upkeep, with_post_update};
+use crate::world::hierarchy::{CellFrame, GridOrigin, WorldTransform};
 use crate::{compat::OnRemove, contact::GroundContact, settings::OriginShifted};
 
 pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel) {

@@ -21,7 +21,10 @@ use crate::ground::{
     Flip, Marked, ShapeFinder, Tile, TileGrid, TileLayout, TileShape, TilesError, add_offers,
     every, offer_tiles,
 };
-use crate::{compat::OnRemove, report::Names, ticks::ChangedEntities};
+use crate::{
+    compat::OnRemove,
+    world::{names::Names, ticks::ChangedEntities},
+};
 
 pub(crate) fn build(app: &mut App) {
     add_offers::<TilemapSize, _>(app, every::<TilemapSize>.pipe(offer_maps));

@@ -9,9 +9,9 @@ use serde_json::{Map, Value};
 
 #[cfg(feature = "profiles")]
 use crate::profile::{AlignProfile, follow_profiles};
-use crate::report::Names;
 use crate::schedule::{AlignSystems, add_upkeep};
 use crate::settings::{AlignSurface, AlignToNormal};
+use crate::world::names::Names;
 
 /// Turns the extras of glTF nodes, which are Blender's custom properties, into components.
 ///

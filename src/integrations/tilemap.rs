@@ -8,7 +8,7 @@ use bevy::{
 use crate::ground::{
     Flip, Marked, ShapeFinder, Tile, add_offers, every, layout_of_rows, offer_tiles,
 };
-use crate::report::Names;
+use crate::world::names::Names;
 
 pub(crate) fn build(app: &mut App) {
     add_offers::<TilemapChunk, _>(app, every::<TilemapChunk>.pipe(offer_chunks));

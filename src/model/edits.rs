@@ -9,9 +9,11 @@ use bevy::{
 
 #[cfg(feature = "sprite")]
 use crate::compat::SpriteMesh;
-use crate::ticks::ChangedEntities;
+use crate::world::ticks::ChangedEntities;
 use crate::{
-    compat::OnRemove, hierarchy::Nearest, rearranged::Rearranged, settings::AlignToNormal,
+    compat::OnRemove,
+    settings::AlignToNormal,
+    world::{hierarchy::Nearest, rearranged::Rearranged},
 };
 
 /// The entities that have lost a mesh or a sprite, or are to be measured again.

@@ -33,7 +33,7 @@ use self::parts::{Part, PartFinder, Source};
 use self::shape::Request;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::settings::AlignToNormal;
-use crate::ticks::{ChangedEntities, sort_and_dedup};
+use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Library>().register_type::<Articulated>();

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use super::sprites::Sprites;
 use super::{articulated::Articulated, quad::Quad};
 use crate::meshes::{BuiltInMeshes, is_far_detail};
-use crate::{hierarchy::Hierarchy, settings::AlignToNormal};
+use crate::{settings::AlignToNormal, world::hierarchy::Hierarchy};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(not(feature = "sprite"), expect(dead_code))]

@@ -4,7 +4,7 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::baseline::{Baselines, Start, write_settings};
 use crate::settings::{AlignSurface, AlignToNormal};
-use crate::{contact::GroundContact, hierarchy::with_ancestors};
+use crate::{contact::GroundContact, world::hierarchy::with_ancestors};
 
 /// Counts as edited whatever stands on an entity that is, or stood on it at its baseline.
 pub(super) fn include_passengers(world: &mut World, start: Start) {

@@ -11,10 +11,10 @@ use bevy_egui::egui;
 use super::state::{AlignPanel, AlignSelection};
 use crate::{
     compat::bounding::{Aabb3d, RayCast3d},
-    hierarchy::with_ancestors,
     meshes::{read_positions, read_triangles},
     query::GroundQuery,
     settings::AlignToNormal,
+    world::hierarchy::with_ancestors,
 };
 
 /// A click this near to an entity's origin, in logical pixels, takes it even if it hits nothing.

@@ -10,8 +10,8 @@ use bevy::{
 
 use super::{asset::AlignProfiles, spelling::nearest};
 use crate::{
-    report::Names,
     settings::{AlignToNormal, AlignUp},
+    world::names::Names,
 };
 
 /// Gives this entity the [`AlignToNormal`] of the named profile, once that has loaded and again

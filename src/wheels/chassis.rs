@@ -7,10 +7,10 @@ use bevy::{
 };
 
 use super::components::{GroundWheel, GroundWheels, WheelContact};
-use crate::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
 use crate::settings::{AlignToNormal, Teleported};
-use crate::{compat::OnRemove, ground::Ground, model::Articulated, rearranged::Rearranged};
-use crate::{report::Names, ticks::ChangedEntities};
+use crate::world::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
+use crate::world::{names::Names, ticks::ChangedEntities};
+use crate::{compat::OnRemove, ground::Ground, model::Articulated, world::rearranged::Rearranged};
 
 /// On a vehicle that has wheels.
 #[derive(Component, Default)]

@@ -13,8 +13,8 @@ use super::chassis::{Axes, Chassis, Wheel};
 use super::components::{GroundWheel, GroundWheels, WheelContact};
 use super::tyre::{Sample, rest_on};
 use crate::ground::{Ground, Hit, Ray, Segment, Surface, tolerance_at};
-use crate::hierarchy::{Hierarchy, MOST_ANCESTORS, WorldTransform, try_invert};
 use crate::settings::{AlignToNormal, AlignUp};
+use crate::world::hierarchy::{Hierarchy, MOST_ANCESTORS, WorldTransform, try_invert};
 use crate::{contact::GroundHit, math::portable_angle, model::Articulated};
 
 type Vehicle = (

@@ -10,10 +10,10 @@ use bevy::{
 
 use super::chassis::Axes;
 use super::components::{GroundWheel, GroundWheels};
-use crate::hierarchy::with_ancestors;
 use crate::model::{Articulated, ModelReader, PartList};
-use crate::ticks::{ChangedEntities, sort_and_dedup};
-use crate::{ground::Ground, report::Names, settings::AlignToNormal};
+use crate::world::hierarchy::with_ancestors;
+use crate::world::ticks::{ChangedEntities, sort_and_dedup};
+use crate::{ground::Ground, settings::AlignToNormal, world::names::Names};
 
 /// As a share of the model's height, how far above its lowest point a wheel may end.
 const CLEARANCE: f32 = 0.05;

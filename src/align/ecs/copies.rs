@@ -10,7 +10,7 @@ use super::{
 };
 use crate::contact::{GroundContact, GroundMiss};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{hierarchy::Body, model::ModelShape};
+use crate::{model::ModelShape, world::hierarchy::Body};
 
 type List<T> = SmallVec<[T; 1]>;
 

@@ -1,6 +1,6 @@
 //! Bad input, in the words of the warning that it gets.
 
-use crate::{hierarchy::MOST_ANCESTORS, settings::InvalidSetting};
+use crate::{settings::InvalidSetting, world::hierarchy::MOST_ANCESTORS};
 
 /// Why an entity is left alone, or is aligned only in part.
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq, Eq)]

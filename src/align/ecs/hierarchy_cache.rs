@@ -3,7 +3,7 @@
 use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
 
 use super::fault::Fault;
-use crate::hierarchy::{Hierarchy, WorldTransform};
+use crate::world::hierarchy::{Hierarchy, WorldTransform};
 use crate::{ground::Ground, settings::AlignUp};
 
 /// What became of an ancestor since the last run.

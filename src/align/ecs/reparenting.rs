@@ -9,7 +9,8 @@ use bevy::{
 use super::sleep::{Run, Sleep};
 use crate::schedule::{GroundSystems, UpdateGround};
 use crate::{
-    contact::GroundContact, model::ShapeChanged, rearranged::Rearranged, settings::RestRotation,
+    contact::GroundContact, model::ShapeChanged, settings::RestRotation,
+    world::rearranged::Rearranged,
 };
 
 pub(crate) fn watch_reparenting(app: &mut App) {

@@ -5,7 +5,7 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use super::fault::Fault;
 use crate::contact::{GroundContact, GroundFound, GroundLost, SurfaceChanged};
 use crate::ground::{Ground, Ray};
-use crate::report::Names;
+use crate::world::names::Names;
 
 /// A change in an entity that the game is told of.
 #[derive(Clone, Copy, Debug)]

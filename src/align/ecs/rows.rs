@@ -7,7 +7,7 @@ use bevy::{ecs::change_detection::Tick, prelude::*};
 use super::sleep::Sleep;
 use crate::prefetch::{prefetch, prefetch_element};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{contact::GroundContact, hierarchy::Body, model::ModelShape};
+use crate::{contact::GroundContact, model::ModelShape, world::hierarchy::Body};
 
 /// Entities that have the same components. The column of a component that they lack is empty.
 pub(crate) struct Rows<'a> {

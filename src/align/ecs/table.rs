@@ -10,8 +10,8 @@ use bevy::{
 
 use super::rows::{Column, Rows};
 use super::sleep::Sleep;
-use crate::hierarchy::{Body, Hierarchy};
 use crate::settings::{AlignToNormal, RestRotation};
+use crate::world::hierarchy::{Body, Hierarchy};
 use crate::{contact::GroundContact, ground::Carrier, model::ModelShape};
 
 #[derive(QueryData)]

@@ -9,7 +9,7 @@ use bevy::{
 
 use super::settings::Settings;
 use crate::align::surface_frames::SurfaceFrames;
-use crate::{align::options::Uses, hierarchy::WorldTransform, math::rotation_arc, simd::*};
+use crate::{align::options::Uses, math::rotation_arc, simd::*, world::hierarchy::WorldTransform};
 
 #[derive(Default)]
 pub(crate) struct LocalToWorld<'a> {

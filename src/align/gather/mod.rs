@@ -32,7 +32,9 @@ use crate::align::options::Uses;
 use crate::align::wake::{Awake, Cause, Surroundings};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::simd::*;
-use crate::{contact::GroundContact, ground::Ground, hierarchy::WorldTransform, model::ModelShape};
+use crate::{
+    contact::GroundContact, ground::Ground, model::ModelShape, world::hierarchy::WorldTransform,
+};
 
 /// A packet of entities, as the later stages see it.
 pub(crate) struct Gathered<'a> {

@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
 use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern, state::PackedDirection};
-use crate::{hierarchy::WorldTransform, model::ModelShape, settings::AlignUp, simd::*};
+use crate::{model::ModelShape, settings::AlignUp, simd::*, world::hierarchy::WorldTransform};
 
 #[derive(Default)]
 pub(crate) struct Placement<'a> {

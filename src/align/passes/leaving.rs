@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use crate::align::{options::Uses, state::State};
 use crate::settings::{AlignToNormal, AlignUp, RestRotation};
-use crate::{hierarchy::WorldTransform, math::rotation_arc};
+use crate::{math::rotation_arc, world::hierarchy::WorldTransform};
 
 /// The new up, if the settings have left one that carries rest along since the entity's `last` alignment.
 pub(super) fn new_fixed_up(settings: &AlignToNormal, last: &State) -> Option<Dir3> {

@@ -5,7 +5,7 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
-use crate::hierarchy::{Body, WorldTransform};
+use crate::world::hierarchy::{Body, WorldTransform};
 use crate::{align::options::Options, ground::Batch};
 
 /// Settings that found ground, and have not been touched since, are known to be good.

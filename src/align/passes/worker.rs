@@ -9,8 +9,8 @@ use crate::align::{gather, wake, write};
 use crate::align::{gather::Gathered, pipeline::Pipeline};
 use crate::ground::{BATCH, Batch, Ground};
 use crate::{
-    hierarchy::{Hierarchy, WorldTransform},
     simd::*,
+    world::hierarchy::{Hierarchy, WorldTransform},
 };
 
 /// One task's share of a pass.

@@ -8,7 +8,9 @@ use bevy::{
 
 use super::dirty_ground::RayBounds;
 use crate::align::ecs::{Ancestor, HierarchyCache, Rows};
-use crate::{align::state::Footing, ground::Ground, hierarchy::Hierarchy, settings::AlignUp};
+use crate::{
+    align::state::Footing, ground::Ground, settings::AlignUp, world::hierarchy::Hierarchy,
+};
 
 /// The surfaces that have only moved, rigidly, since the last run.
 #[derive(Default)]

@@ -7,8 +7,8 @@ use bevy::{
 use smallvec::SmallVec;
 
 use super::marks::Marked;
-use crate::hierarchy::{CellFrame, Hierarchy};
-use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
+use crate::world::hierarchy::{CellFrame, Hierarchy};
+use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
 /// The marked entities below each entity. Bevy's `Children` would list a planet's whole forest too.
 #[derive(Resource, Default)]

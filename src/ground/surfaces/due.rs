@@ -4,7 +4,7 @@ use bevy::{ecs::system::ScheduleSystem, prelude::*};
 
 use super::marks::Marked;
 use crate::schedule::{GroundSystems, UpdateGround};
-use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
+use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
 /// Adds the system that offers shapes for the component `K`, with one of the lists here piped into it.
 pub(crate) fn add_offers<K: Component, M>(

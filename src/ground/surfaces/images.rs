@@ -5,8 +5,8 @@ use bevy::{ecs::message::MessageCursor, platform::collections::HashSet, prelude:
 use super::due::{add_offers, every};
 use super::{kinds::offer_or_warn, marks::Marked};
 use crate::ground::shapes::{HeightEncoding, HeightImage, has_colour};
-use crate::report::Names;
 use crate::schedule::add_catch_up;
+use crate::world::names::Names;
 
 #[derive(Resource, Default)]
 struct Readings {

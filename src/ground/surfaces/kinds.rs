@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use super::due::{add_offers, edited};
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{GroundKind, GroundShape};
-use crate::report::Names;
+use crate::world::names::Names;
 
 /// Makes the component `K` a kind of ground. Add it before or after
 /// [`AlignPlugin`](crate::AlignPlugin).

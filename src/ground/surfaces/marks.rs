@@ -9,7 +9,8 @@ use smallvec::SmallVec;
 use crate::meshes::is_far_detail;
 use crate::settings::{AlignSurface, AlignToNormal};
 use crate::{
-    ground::shapes::GroundShape, hierarchy::Nearest, rearranged::Rearranged, report::Names,
+    ground::shapes::GroundShape,
+    world::{hierarchy::Nearest, names::Names, rearranged::Rearranged},
 };
 
 /// Which shape is an entity's ground when it has several: the greatest.

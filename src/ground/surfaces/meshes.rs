@@ -11,9 +11,9 @@ use super::due::edited;
 use super::marks::{Marked, Precedence};
 use crate::ground::shapes::{FromTriangles, Triangles};
 use crate::meshes::{BuiltInMeshes, MeshError};
-use crate::report::Names;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
-use crate::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
+use crate::world::names::Names;
+use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
 /// Makes the meshes that the component `M` refers to ground, as shapes of type `S`.
 pub(crate) fn add_kind<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(app: &mut App) {

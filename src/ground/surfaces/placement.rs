@@ -11,10 +11,12 @@ use super::{
     surface::Surface,
 };
 use crate::{
-    hierarchy::{Hierarchy, MOST_ANCESTORS},
-    report::Names,
     settings::AlignSurface,
-    ticks::sort_and_dedup,
+    world::{
+        hierarchy::{Hierarchy, MOST_ANCESTORS},
+        names::Names,
+        ticks::sort_and_dedup,
+    },
 };
 
 pub(crate) fn place_surfaces(

@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::tile_shapes::{PATIENCE, Unused};
-use crate::{ground::shapes::TileShapes, hierarchy::with_ancestors};
+use crate::{ground::shapes::TileShapes, world::hierarchy::with_ancestors};
 
 #[derive(SystemParam)]
 pub(crate) struct ShapeFinder<'w, 's> {

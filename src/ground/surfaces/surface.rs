@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::ground::shapes::{
     CompoundShape, FunctionShape, GridShape, GroundShape, HeightField, MeshShape,
 };
-use crate::hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth};
+use crate::world::hierarchy::{Hierarchy, WorldTransform, try_invert, with_depth};
 use crate::{compat::bounding::Aabb3d, settings::AlignSurface};
 
 /// How far apart rounding can put two `f32` positions that were meant to be one, relative to their

@@ -4,7 +4,7 @@ use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
 use super::marks::Marked;
 use crate::schedule::{GroundSystems, UpdateGround};
-use crate::{ground::shapes::TileShapes, report::Names};
+use crate::{ground::shapes::TileShapes, world::names::Names};
 
 /// In runs of the plugin: five seconds at 60 Hz, in which a level may load.
 pub(super) const PATIENCE: u32 = 300;

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::due::{add_offers, edited};
 use super::{kinds::offer_or_warn, marks::Marked};
 use crate::ground::shapes::{GroundTiles, Tile, TileGrid, TileLayout, TileShapes, TilesError};
-use crate::report::Names;
+use crate::world::names::Names;
 
 pub(crate) fn add_tiles(app: &mut App) {
     app.register_type::<GroundTiles>().register_type::<TileShapes>();

@@ -3,7 +3,7 @@
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use crate::schedule::{AlignSystems, add_upkeep};
-use crate::{compat::OnRemove, hierarchy::Body};
+use crate::{compat::OnRemove, world::hierarchy::Body};
 
 /// Keeps a [`Body`] on each entity whose rigid body, of an engine's type `B`, moves.
 pub(crate) fn mirror_bodies<B: Component>(app: &mut App, body_of: fn(&B) -> Option<Body>) {

@@ -13,8 +13,8 @@ use super::{
     scaling::{Dimensions, Scaling, source_of},
 };
 use crate::ground::{Marked, Precedence, add_offers, every};
-use crate::hierarchy::{Body, Hierarchy, with_ancestors};
 use crate::schedule::{AlignSystems, with_post_update};
+use crate::world::hierarchy::{Body, Hierarchy, with_ancestors};
 
 macro_rules! integrate {
     ($engine:ident, $vector:ty, $turn:expr) => {

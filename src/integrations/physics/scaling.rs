@@ -8,7 +8,7 @@ use bevy::{
 };
 
 use crate::ground::{CompoundShape, GroundShape};
-use crate::hierarchy::{Hierarchy, try_invert};
+use crate::world::hierarchy::{Hierarchy, try_invert};
 
 /// What the shape of a collider on offer was made with.
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@ use bevy::{
 use crate::compat::{OnDiscard, OnInsert, OnRemove};
 use crate::schedule::{GroundSystems, UpdateGround};
 use crate::settings::{AlignSurface, AlignToNormal};
-use crate::{hierarchy::Body, ticks::ChangedEntities};
+use crate::world::{hierarchy::Body, ticks::ChangedEntities};
 
 /// It is up to date from [`GroundSystems::Marks`] on.
 #[derive(Resource, Default)]

@@ -1,4 +1,4 @@
-//! Telling the user about misuse.
+//! Naming entities in a message.
 
 use bevy::{ecs::entity_disabling::Disabled, ecs::system::SystemParam, prelude::*};
 
