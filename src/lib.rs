@@ -53,7 +53,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod align;
-mod asset_events;
+mod assets;
 mod compat;
 mod contact;
 mod drape;
@@ -61,9 +61,7 @@ mod drape;
 mod gizmos;
 mod ground;
 mod integrations;
-mod loading;
 pub mod math;
-mod meshes;
 mod model;
 #[cfg(feature = "panel")]
 mod panel;
@@ -84,6 +82,7 @@ use bevy::{
     prelude::*,
 };
 
+pub use assets::meshes::MAX_TRIANGLES;
 pub use contact::{
     AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, SurfaceChanged,
 };
@@ -98,7 +97,6 @@ pub use ground::{
 pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
 #[cfg(feature = "gltf")]
 pub use integrations::AlignExtrasPlugin;
-pub use meshes::MAX_TRIANGLES;
 pub use model::Remeasure;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
@@ -211,15 +209,15 @@ impl Plugin for AlignPlugin {
         schedule::build(app, self.schedule, self.after_asset_events);
         let senders = || {
             vec![
-                asset_events::sender::<Mesh>(),
+                assets::events::sender::<Mesh>(),
                 #[cfg(feature = "image")]
-                asset_events::sender::<Image>(),
+                assets::events::sender::<Image>(),
                 #[cfg(feature = "profiles")]
-                asset_events::sender::<AlignProfiles>(),
+                assets::events::sender::<AlignProfiles>(),
             ]
         };
         if self.after_asset_events {
-            asset_events::send_early(app, self.schedule, senders);
+            assets::events::send_early(app, self.schedule, senders);
         }
         world::rearranged::build(app);
         ground::build(app);

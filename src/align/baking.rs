@@ -6,9 +6,12 @@ use bevy::{
 };
 
 use super::ecs::Sleep;
-use crate::loading::{Arrivals, MissingGround, UnspawnedScenes};
 use crate::model::{ModelShape, Owners};
 use crate::world::hierarchy::Nearest;
+use crate::{
+    assets::loading::{Arrivals, UnspawnedScenes},
+    ground::MissingGround,
+};
 use crate::{contact::GroundContact, settings::AlignToNormal, world::ticks::sort_and_dedup};
 
 /// The entities with `once` that have been aligned to ground. Each has the look at which it began to wait.

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::meshes::Generated;
+use crate::assets::meshes::Generated;
 
 /// Gives its entity a `Mesh3d` of its own: [`mesh`](Self::mesh), placed by the `Transform` and bent to the ground.
 ///

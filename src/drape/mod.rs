@@ -16,12 +16,12 @@ use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
 
 pub use component::Drape;
 
-use crate::{asset_events, schedule::AfterBodies};
+use crate::{assets::events, schedule::AfterBodies};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, may_send_events: bool) {
     app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
-    let mut sender = may_send_events.then(asset_events::sender::<Mesh>);
+    let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
     let systems = (upkeep::drape_meshes.ambiguous_with_all(), send.ambiguous_with_all()).chain();
     app.add_systems(

@@ -8,7 +8,7 @@ use bevy::{
 
 use super::component::DrapeError;
 use super::{cutting::Cutter, polygon::Polygon, site::Site};
-use crate::meshes::{MeshError, read_positions, read_triangles, read_vertex};
+use crate::assets::meshes::{MeshError, read_positions, read_triangles, read_vertex};
 
 /// Whatever format these are stored in, the result has their usual one.
 const STANDARD: [MeshVertexAttribute; 5] = [

@@ -11,11 +11,11 @@ use bevy::{
 use super::component::{Drape, DrapeError};
 use super::site::{Host, Site};
 use super::source::Source;
-use crate::asset_events::edited_by;
+use crate::assets::events::edited_by;
 use crate::compat::{OnRemove, aabb_of};
 use crate::ground::{Ground, Segment};
 use crate::{
-    meshes::Generated,
+    assets::meshes::Generated,
     settings::AlignToNormal,
     world::{hierarchy::Hierarchy, names::Names},
 };

@@ -2,8 +2,8 @@
 
 use bevy::{math::Affine3A, mesh::VertexAttributeValues, prelude::*};
 
+use crate::assets::meshes::{MeshError, read_positions, read_triangles};
 use crate::compat::aabb_of;
-use crate::meshes::{MeshError, read_positions, read_triangles};
 
 /// A copy of a mesh, which outlasts the mesh's move to the GPU.
 pub(super) struct Geometry {

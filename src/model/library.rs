@@ -14,7 +14,7 @@ use bevy::{
 use super::geometry::Geometry;
 use super::parts::{Part, Source};
 use super::shape::{ModelShape, Request};
-use crate::asset_events::edited_by;
+use crate::assets::events::edited_by;
 
 /// The parts of a model, in the order of their entities.
 pub(super) type SharedParts = Arc<[Part]>;

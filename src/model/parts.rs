@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 #[cfg(feature = "sprite")]
 use super::sprites::Sprites;
 use super::{articulated::Articulated, quad::Quad};
-use crate::meshes::{BuiltInMeshes, is_far_detail};
+use crate::assets::meshes::{BuiltInMeshes, is_far_detail};
 use crate::{settings::AlignToNormal, world::hierarchy::Hierarchy};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -10,8 +10,8 @@ use bevy_egui::egui;
 
 use super::state::{AlignPanel, AlignSelection};
 use crate::{
+    assets::meshes::{read_positions, read_triangles},
     compat::bounding::{Aabb3d, RayCast3d},
-    meshes::{read_positions, read_triangles},
     query::GroundQuery,
     settings::AlignToNormal,
     world::hierarchy::with_ancestors,

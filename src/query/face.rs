@@ -2,9 +2,9 @@
 
 use bevy::{math::DVec3, mesh::MeshVertexAttributeId, prelude::*};
 
+use crate::assets::meshes::{read_triangle, read_vertex};
 use crate::contact::GroundHit;
 use crate::ground::{Ground, Piece, Ray};
-use crate::meshes::{read_triangle, read_vertex};
 
 /// The piece of a surface that a hit is on. [`GroundQuery::face`](crate::GroundQuery::face) gives it.
 ///

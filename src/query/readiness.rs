@@ -6,8 +6,8 @@ use bevy::{
 };
 
 use crate::ground::Marked;
-use crate::loading::{Arrivals, MissingGround};
 use crate::settings::{AlignSurface, AlignToNormal};
+use crate::{assets::loading::Arrivals, ground::MissingGround};
 
 /// A run condition: some ground is marked, and all that is marked has been taken in or has failed.
 ///

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy::{camera::visibility::VisibilityRange, ecs::entity_disabling::Disabled, prelude::*};
 use smallvec::SmallVec;
 
-use crate::meshes::is_far_detail;
+use crate::assets::meshes::is_far_detail;
 use crate::settings::{AlignSurface, AlignToNormal};
 use crate::{
     ground::shapes::GroundShape,

@@ -9,8 +9,8 @@ use bevy::{
 
 use super::due::edited;
 use super::marks::{Marked, Precedence};
+use crate::assets::meshes::{BuiltInMeshes, MeshError};
 use crate::ground::shapes::{FromTriangles, Triangles};
-use crate::meshes::{BuiltInMeshes, MeshError};
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::world::names::Names;
 use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};

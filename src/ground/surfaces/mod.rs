@@ -14,6 +14,7 @@ mod images;
 mod kinds;
 mod marks;
 mod meshes;
+mod missing;
 mod placement;
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
 mod shape_finder;
@@ -28,6 +29,7 @@ pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
+pub(crate) use missing::MissingGround;
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
 pub(crate) use shape_finder::ShapeFinder;
 pub(crate) use surface::{Surface, tolerance_at};

@@ -1,0 +1,64 @@
+//! The ground that is marked, and has yet to load.
+
+use bevy::{
+    asset::UntypedAssetId, camera::visibility::VisibilityRange, ecs::system::SystemParam,
+    prelude::*,
+};
+
+use super::marks::Marked;
+use crate::assets::loading::{Arrivals, UnspawnedScenes};
+#[cfg(feature = "image")]
+use crate::ground::shapes::HeightImage;
+
+type Part =
+    (&'static Marked, Option<&'static VisibilityRange>, AnyOf<(&'static Mesh3d, &'static Mesh2d)>);
+
+/// The assets that marked entities wait for.
+#[derive(SystemParam)]
+pub(crate) struct MissingGround<'w, 's> {
+    scenes: UnspawnedScenes<'w, 's, With<Marked>>,
+    parts: Query<'w, 's, Part>,
+    meshes: Option<Res<'w, Assets<Mesh>>>,
+    #[cfg(feature = "image")]
+    heightmaps: Query<'w, 's, (&'static Marked, &'static HeightImage)>,
+    #[cfg(feature = "image")]
+    images: Option<Res<'w, Assets<Image>>>,
+}
+
+impl MissingGround<'_, '_> {
+    /// The look since which some of the ground has been expected, if any still is.
+    pub fn expected_since(&self, arrivals: &mut Arrivals) -> Option<u32> {
+        fn missing<A: Asset>(id: AssetId<A>, all: Option<&Assets<A>>) -> Option<UntypedAssetId> {
+            (!all?.contains(id)).then(|| id.untyped())
+        }
+        let meshes = self.parts.iter().filter_map(|(.., (solid, flat))| {
+            missing(solid.map(|it| it.id()).or(flat.map(|it| it.id()))?, self.meshes.as_deref())
+        });
+        let all = self.scenes.iter().map(|it| it.1).chain(meshes);
+        #[cfg(feature = "image")]
+        let all = all.chain(
+            self.heightmaps
+                .iter()
+                .filter_map(|it| missing(it.1.image.id(), self.images.as_deref())),
+        );
+        all.filter_map(|asset| arrivals.expected_since(asset)).min()
+    }
+
+    /// Whether an asset has arrived since the plugin last ran.
+    pub fn has_new_assets(&self) -> bool {
+        #[cfg(feature = "image")]
+        if self.heightmaps.iter().any(|(marked, it)| {
+            marked.offer_of::<HeightImage>().is_none()
+                && self.images.as_ref().is_some_and(|all| all.contains(&it.image))
+        }) {
+            return true;
+        }
+        let is_there =
+            |mesh: &Handle<Mesh>| self.meshes.as_ref().is_some_and(|all| all.contains(mesh));
+        self.parts.iter().any(|(marked, range, (solid, flat))| {
+            marked.wants_mesh(range)
+                && (solid.is_some_and(|it| marked.offer_of::<Mesh3d>().is_none() && is_there(it))
+                    || flat.is_some_and(|it| marked.offer_of::<Mesh2d>().is_none() && is_there(it)))
+        })
+    }
+}
