@@ -65,13 +65,10 @@ pub mod math;
 mod model;
 #[cfg(feature = "panel")]
 mod panel;
-mod prefetch;
 #[cfg(feature = "profiles")]
 mod profile;
 mod query;
 mod schedule;
-#[cfg(feature = "serialize")]
-mod serde_floats;
 mod settings;
 mod simd;
 mod wheels;

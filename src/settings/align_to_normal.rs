@@ -69,18 +69,24 @@ pub struct AlignToNormal {
     /// The most tilt away from rest, in radians, applied after the percentage.
     ///
     /// Default: `None`.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::optional_limit"))]
+    #[cfg_attr(
+        feature = "serialize",
+        serde(with = "crate::settings::serde_floats::optional_limit")
+    )]
     pub max_tilt: Option<f32>,
     /// How far above the foot ground is still preferred to ground below, in world units. The snap
     /// offset does not count toward that.
     ///
     /// Default: `1.0`.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::limit"))]
+    #[cfg_attr(feature = "serialize", serde(with = "crate::settings::serde_floats::limit"))]
     pub step_height: f32,
     /// Ground farther than this from the foot, above or below, is a miss. World units.
     ///
     /// Default: `None`, which is unlimited.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::optional_limit"))]
+    #[cfg_attr(
+        feature = "serialize",
+        serde(with = "crate::settings::serde_floats::optional_limit")
+    )]
     pub reach: Option<f32>,
     /// Which normal of the ground to follow.
     ///
@@ -118,7 +124,10 @@ pub struct AlignToNormal {
     /// Ground steeper than this, in radians from level, is a miss.
     ///
     /// Default: `None`.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::optional_limit"))]
+    #[cfg_attr(
+        feature = "serialize",
+        serde(with = "crate::settings::serde_floats::optional_limit")
+    )]
     pub max_slope: Option<f32>,
     /// The direction against gravity.
     ///

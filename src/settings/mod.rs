@@ -6,6 +6,8 @@ mod moves;
 mod options;
 mod presets;
 mod rest;
+#[cfg(feature = "serialize")]
+pub(crate) mod serde_floats;
 mod surface;
 
 pub use align_to_normal::AlignToNormal;

@@ -193,10 +193,10 @@ impl Default for AlignUp {
 #[non_exhaustive]
 pub struct PitchLimits {
     /// Radians, positive. Default: π/2. That or more is no limit.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::limit"))]
+    #[cfg_attr(feature = "serialize", serde(with = "crate::settings::serde_floats::limit"))]
     pub nose_down: f32,
     /// Radians, positive. Default: π/2. That or more is no limit.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::limit"))]
+    #[cfg_attr(feature = "serialize", serde(with = "crate::settings::serde_floats::limit"))]
     pub nose_up: f32,
 }
 

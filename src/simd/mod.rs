@@ -7,6 +7,7 @@
 mod float;
 mod lanes;
 mod mask;
+pub(crate) mod prefetch;
 mod quat;
 #[cfg(test)]
 mod tests;

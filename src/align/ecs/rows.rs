@@ -5,8 +5,8 @@
 use bevy::{ecs::change_detection::Tick, prelude::*};
 
 use super::sleep::Sleep;
-use crate::prefetch::{prefetch, prefetch_element};
 use crate::settings::{AlignToNormal, RestRotation};
+use crate::simd::prefetch::{prefetch, prefetch_element};
 use crate::{contact::GroundContact, model::ModelShape, world::hierarchy::Body};
 
 /// Entities that have the same components. The column of a component that they lack is empty.

@@ -11,7 +11,7 @@ use bevy::math::{DVec3, Vec3, Vec3A};
 use super::regions::{EMPTY, box_around};
 use super::segment::{Segment, clip_to_slab};
 use crate::compat::bounding::{Aabb3d, BoundingVolume};
-use crate::prefetch::prefetch;
+use crate::simd::prefetch::prefetch;
 
 /// The most items in a leaf. At eight, the tree takes at most 16 bytes for each.
 const LEAF: usize = 8;

@@ -9,7 +9,7 @@ use core::ops::Range;
 use bevy::math::{Rect, UVec2, Vec2};
 use wide::f32x4;
 
-use crate::prefetch::prefetch_element;
+use crate::simd::prefetch::prefetch_element;
 
 /// Positions are rounded to this many bits across the grid. A 16th is left for [`Steps::touches`].
 const STEP_BITS: u32 = 15;

@@ -6,7 +6,7 @@
 use bevy::math::Vec3;
 
 use crate::ground::shapes::{Crossing, ON_EDGE, Triangles, WALL};
-use crate::{prefetch::prefetch, simd::*};
+use crate::simd::{prefetch::prefetch, *};
 
 /// A triangle in each lane, which may still be on its way from memory.
 pub(crate) struct Trianglesx8<'a> {

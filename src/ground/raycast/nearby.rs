@@ -7,7 +7,7 @@ use super::ray::{Filter, Hit, Ray};
 use super::single::Search;
 use crate::ground::index::Segment;
 use crate::ground::surfaces::{Ground, Surface};
-use crate::{prefetch::prefetch, simd::*};
+use crate::simd::{prefetch::prefetch, *};
 
 /// The slots of the surfaces that one ray may meet.
 #[derive(Clone, Default)]

@@ -10,7 +10,7 @@ use super::packet::{BATCH, Batch, Hitx8, Packets, Rayx8};
 use super::{mesh_view::MeshView, single::Search};
 use crate::ground::index::{CellRange, Segment};
 use crate::ground::shapes::{Adjacency, Crossing, GroundShape, Ranking};
-use crate::{prefetch::prefetch, simd::*};
+use crate::simd::{prefetch::prefetch, *};
 
 /// A ray, and a mesh that has a projected grid for it.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use super::{broad_phase::BroadPhase, changes::Changes, surface::Surface};
-use crate::{ground::index::Segment, prefetch::prefetch, world::hierarchy::Hierarchy};
+use crate::{ground::index::Segment, simd::prefetch::prefetch, world::hierarchy::Hierarchy};
 
 /// On each aligned entity that is ground, or has ground below it, such as a raft. It gives them tables of their own.
 #[derive(Component)]

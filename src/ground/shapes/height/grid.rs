@@ -36,7 +36,7 @@ pub struct HeightGrid {
     /// Local y, row after row. At least two rows. An edit wakes only the entities near it.
     ///
     /// Default: four zeros.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::heights"))]
+    #[cfg_attr(feature = "serialize", serde(with = "crate::settings::serde_floats::heights"))]
     pub heights: Vec<f32>,
     /// The distance between columns and between rows, in local units. Default: `Vec2::ONE`.
     pub cell_size: Vec2,

@@ -9,7 +9,7 @@ use super::{field::HeightField, lattice::Lattice, pyramid::HeightPyramid};
 use crate::compat::bounding::Aabb3d;
 use crate::ground::index::{Regions, box_around};
 use crate::ground::shapes::line::{Crossing, GroundLine, ON_EDGE};
-use crate::{ground::shapes::shape::GroundShape, prefetch::prefetch_element};
+use crate::{ground::shapes::shape::GroundShape, simd::prefetch::prefetch_element};
 
 pub(crate) struct GridShape {
     grid: Lattice,

@@ -6,7 +6,7 @@ use bevy::math::Vec2;
 use smallvec::SmallVec;
 
 use super::{projected_grid::ProjectedGrid, triangles::Triangles};
-use crate::{ground::index::area, prefetch::prefetch_element};
+use crate::{ground::index::area, simd::prefetch::prefetch_element};
 
 /// Heights are along the axis of a projected grid, in local units, and grow with the rays' up.
 ///

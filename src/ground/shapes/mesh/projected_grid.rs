@@ -7,7 +7,7 @@ use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
 use super::adjacency::{Adjacency, Map};
 use super::triangles::Triangles;
 use crate::ground::index::{CellRange, Grid, Segment, area, box_around};
-use crate::{compat::bounding::Aabb3d, ground::shapes::line::GroundLine, prefetch::prefetch};
+use crate::{compat::bounding::Aabb3d, ground::shapes::line::GroundLine, simd::prefetch::prefetch};
 
 /// A ray that leaves an axis by less than this, in radians, was meant to run along it.
 const ALONG_AXIS: f64 = 1e-6;

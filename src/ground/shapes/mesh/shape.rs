@@ -12,7 +12,7 @@ use super::triangles::{FromTriangles, Triangles};
 use crate::ground::index::{Bvh, Regions, Slab, box_around};
 use crate::ground::shapes::line::{Crossing, GroundLine};
 use crate::ground::shapes::shape::GroundShape;
-use crate::{compat::bounding::Aabb3d, prefetch::prefetch};
+use crate::{compat::bounding::Aabb3d, simd::prefetch::prefetch};
 
 /// A mesh and its indexes, each of which is built when a ray first needs it.
 pub(crate) struct MeshShape {

@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use crate::assets::meshes::{
     MeshError, read_normals, read_positions, read_triangles, within_limit,
 };
-use crate::{ground::shapes::shape::GroundShape, prefetch::prefetch_element};
+use crate::{ground::shapes::shape::GroundShape, simd::prefetch::prefetch_element};
 
 /// Triangles whose indices are in range, whose corners are finite, and which have an area.
 pub(crate) struct Triangles {

@@ -26,7 +26,7 @@ use crate::ground::shapes::shape::{GroundKind, GroundShape};
 #[non_exhaustive]
 pub struct GroundPolyline {
     /// Local x and y. A point that is not finite makes a gap. Default: none.
-    #[cfg_attr(feature = "serialize", serde(with = "crate::serde_floats::points"))]
+    #[cfg_attr(feature = "serialize", serde(with = "crate::settings::serde_floats::points"))]
     pub points: Vec<Vec2>,
 }
 
