@@ -1,7 +1,7 @@
 //! Aligning entities.
 //!
 //! Every entity goes through the same stages, a batch at a time. Each stage is the folder of its name, and
-//! uses only earlier stages, [`state`], [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
+//! uses only earlier stages, [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
 //!
 //! ```text
 //! wake → gather → rest → probe → raycast → support → tilt → touch → pose → write
@@ -22,7 +22,6 @@ mod pose;
 mod probe;
 mod raycast;
 mod rest;
-pub(crate) mod state;
 mod stated_moves;
 mod support;
 mod surface_frames;

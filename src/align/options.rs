@@ -5,6 +5,7 @@
 use bevy::prelude::*;
 
 use super::pattern::RayPattern;
+use crate::contact::state::Options;
 use crate::settings::{
     AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, TiltAxes,
 };
@@ -42,16 +43,6 @@ pub(crate) enum Uses {
     UprightOnMiss,
     Once,
     Riding,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    /// The percentage, as a fraction.
-    pub fraction: f32,
-    pub step_height: f32,
-    pub layers: u32,
-    /// A bit for each [`Uses`].
-    pub bits: u32,
 }
 
 impl Options {

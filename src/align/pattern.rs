@@ -29,8 +29,6 @@ impl<'a> RayPattern<'a> {
         Vec2::Y,
         Vec2::NEG_X,
     ];
-    /// The rays that keep a hint: the one through the foot, and those at the corners.
-    pub const HINTED: usize = 1 + Self::CORNERS;
     /// Of a model's [`patches`](Self::patches), only so many get a ray: those that are nearest to the ground.
     pub const LOWEST_PATCHES: usize = ModelShape::SURFACE_PATCHES / 2;
     /// The most rays that one plane is fitted to.

@@ -3,9 +3,9 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::gather::{Components, Gathered};
-use super::{options::Options, probe::BatchRays, raycast::Raycaster};
 use super::{pose, probe, rest, support, tilt};
-use crate::contact::{GroundContact, GroundMiss};
+use super::{probe::BatchRays, raycast::Raycaster};
+use crate::contact::{GroundContact, GroundMiss, state::Options};
 use crate::ground::{Ground, Hit, Hitx8, Rayx8};
 use crate::{settings::AlignToNormal, simd::*};
 

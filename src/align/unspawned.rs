@@ -2,10 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::{
-    ecs::Centre, gather::Components, options::Options, pipeline::Pipeline, write::Results,
-};
-use crate::contact::{GroundContact, GroundHit, GroundMiss};
+use super::{ecs::Centre, gather::Components, pipeline::Pipeline, write::Results};
+use crate::contact::{GroundContact, GroundHit, GroundMiss, state::Options};
 use crate::ground::{BATCH, Ground};
 use crate::{settings::AlignToNormal, simd::*};
 

@@ -3,7 +3,7 @@
 use bevy::{ecs::entity::MapEntities, math::ops, prelude::*};
 
 use super::hit::{GroundHit, GroundMiss};
-use crate::align::state::State;
+use super::state::State;
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.

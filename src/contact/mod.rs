@@ -3,6 +3,7 @@
 mod events;
 mod ground_contact;
 pub(crate) mod hit;
+pub(crate) mod state;
 mod stats;
 
 pub use events::{GroundFound, GroundLost, SurfaceChanged};

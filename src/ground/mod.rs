@@ -14,7 +14,7 @@ mod surfaces;
 
 pub(crate) use index::{Grid, Segment};
 pub(crate) use raycast::{
-    BATCH, Batch, Filter, Hint, Hit, Hitx8, NO_HINT, PACKETS, Packets, Piece, Ray, RayResult, Rayx8,
+    BATCH, Batch, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult, Rayx8,
 };
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use shapes::{CompoundShape, Flip, Parts, Tile, TileGrid, TileLayout, TilesError};

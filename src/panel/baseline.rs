@@ -15,10 +15,7 @@ use bevy::{
 use crate::contact::{GroundContact, GroundFound, GroundHit, GroundLost, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{
-    align::{Sleep, state::Footing},
-    ground::Ground,
-};
+use crate::{align::Sleep, contact::state::Footing, ground::Ground};
 
 #[derive(Resource, Default)]
 pub(super) struct Baselines {

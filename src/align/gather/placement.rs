@@ -4,7 +4,10 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
-use crate::align::{ecs::Centre, options::Uses, pattern::RayPattern, state::PackedDirection};
+use crate::{
+    align::{ecs::Centre, options::Uses, pattern::RayPattern},
+    contact::state::PackedDirection,
+};
 use crate::{model::ModelShape, settings::AlignUp, simd::*, world::hierarchy::WorldTransform};
 
 #[derive(Default)]

@@ -1,7 +1,7 @@
 //! What the last alignment left for each entity of a packet.
 
-use crate::align::state::State;
 use crate::align::surface_frames::SurfaceFrames;
+use crate::contact::state::State;
 use crate::{contact::GroundContact, ground::Ground, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {

@@ -3,8 +3,8 @@
 use bevy::prelude::*;
 
 use super::{placement::Placement, previous::Previous, settings::Settings};
-use crate::align::{options::Uses, state::PackedDirection};
 use crate::simd::*;
+use crate::{align::options::Uses, contact::state::PackedDirection};
 
 /// Makes the side that is up at rest the entity's up axis, so that later stages tilt it as they do any other,
 /// and puts its foot at the bottom of the model.

@@ -5,8 +5,8 @@
 
 use bevy::prelude::*;
 
-use crate::align::{options::Uses, state::State};
 use crate::settings::{AlignToNormal, AlignUp, RestRotation};
+use crate::{align::options::Uses, contact::state::State};
 use crate::{math::rotation_arc, world::hierarchy::WorldTransform};
 
 /// The new up, if the settings have left one that carries rest along since the entity's `last` alignment.

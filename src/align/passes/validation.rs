@@ -6,7 +6,7 @@ use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
 use crate::world::hierarchy::{Body, WorldTransform};
-use crate::{align::options::Options, ground::Batch};
+use crate::{contact::state::Options, ground::Batch};
 
 /// Settings that found ground, and have not been touched since, are known to be good.
 #[inline(always)]

@@ -7,7 +7,6 @@ mod height;
 mod remembered_heights;
 
 use self::{height::solve_height, remembered_heights::remember_heights};
-use crate::align::state::{PackedDirection, RememberedHeights};
 use crate::align::{
     gather::{Gathered, Move},
     options::Uses,
@@ -15,6 +14,7 @@ use crate::align::{
     rest::Rest,
 };
 use crate::align::{support::GroundPlane, tilt::Tilt, touch::Touch};
+use crate::contact::state::{PackedDirection, RememberedHeights};
 use crate::{contact::GroundMiss, simd::*};
 
 /// Of the parts of a quaternion, after a fit or a trip through a matrix.

@@ -1,8 +1,11 @@
 //! Keeping the [`RememberedHeights`] up to date.
 
 use crate::align::support::GroundPlane;
-use crate::align::{gather::Gathered, options::Uses, state::RememberedHeights};
 use crate::simd::*;
+use crate::{
+    align::{gather::Gathered, options::Uses},
+    contact::state::RememberedHeights,
+};
 
 /// The heights to remember after an alignment that found this `plane`, a `rise` above the last one.
 pub(crate) fn remember_heights(

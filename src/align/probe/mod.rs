@@ -13,8 +13,11 @@ pub(crate) use walls::{are_walls, is_wall};
 
 use crate::align::gather::{Gathered, Move};
 use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};
-use crate::ground::{Hitx8, NO_HINT, Rayx8};
 use crate::simd::*;
+use crate::{
+    contact::state::NO_HINT,
+    ground::{Hitx8, Rayx8},
+};
 
 /// Aims the ray through each foot. `always_hint` is for rays so many that hints pay even if none has moved.
 pub(crate) fn aim_centres(

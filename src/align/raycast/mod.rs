@@ -11,9 +11,12 @@ pub(crate) use raycaster::Raycaster;
 
 use self::{cling::go_round_corners, overhead::pass_under};
 use crate::align::probe::{BatchRays, RaysAndHits, rise_of_ground};
-use crate::align::{gather::Gathered, options::Uses, state::RememberedHeights};
 use crate::ground::{Hitx8, Ray, Rayx8, Surface};
 use crate::simd::*;
+use crate::{
+    align::{gather::Gathered, options::Uses},
+    contact::state::RememberedHeights,
+};
 
 /// Casts the ray through each foot.
 pub(crate) fn cast_centres(

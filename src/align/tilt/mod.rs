@@ -10,7 +10,10 @@ use bevy::math::{Quat, Vec3};
 use self::limits::within_limits;
 use crate::align::gather::{Gathered, Move, Settings};
 use crate::align::rest::{Rest, tilted};
-use crate::align::{options::Uses, state::Footing, support::GroundPlane};
+use crate::{
+    align::{options::Uses, support::GroundPlane},
+    contact::state::Footing,
+};
 use crate::{math::arcs, settings::TiltAxes, simd::*};
 
 /// Easing ends this near its goal, in radians: far less than a pixel on anything in view.

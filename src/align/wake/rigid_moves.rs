@@ -9,7 +9,7 @@ use bevy::{
 use super::dirty_ground::RayBounds;
 use crate::align::ecs::{Ancestor, HierarchyCache, Rows};
 use crate::{
-    align::state::Footing, ground::Ground, settings::AlignUp, world::hierarchy::Hierarchy,
+    contact::state::Footing, ground::Ground, settings::AlignUp, world::hierarchy::Hierarchy,
 };
 
 /// The surfaces that have only moved, rigidly, since the last run.

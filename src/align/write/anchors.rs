@@ -3,9 +3,12 @@
 use bevy::prelude::*;
 
 use crate::align::surface_frames::SurfaceFrames;
-use crate::align::{pose::Pose, state::Anchor, support::GroundPlane};
 use crate::ground::{Ground, Surface};
 use crate::simd::*;
+use crate::{
+    align::{pose::Pose, support::GroundPlane},
+    contact::state::Anchor,
+};
 
 /// An [`Anchor`] in each lane.
 pub(super) struct Anchorx8<'a> {

@@ -11,13 +11,11 @@ use bevy::prelude::*;
 use self::anchors::Anchorx8;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
 use crate::align::pose::Pose;
-use crate::align::{
-    options::Uses,
-    state::{Footing, State},
-    support::GroundPlane,
-    wake::Awake,
-};
 use crate::align::{pattern::RayPattern, probe::PacketRays};
+use crate::{
+    align::{options::Uses, support::GroundPlane, wake::Awake},
+    contact::state::{Footing, State},
+};
 use crate::{
     contact::GroundMiss,
     ground::{Ground, Ray},

@@ -16,6 +16,6 @@ mod single;
 mod walk;
 mod winding;
 
-pub(crate) use packet::{BATCH, Batch, Hint, Hitx8, NO_HINT, PACKETS, Packets, Rayx8};
+pub(crate) use packet::{BATCH, Batch, Hitx8, PACKETS, Packets, Rayx8};
 pub(crate) use pieces::Piece;
 pub(crate) use ray::{Filter, Hit, Ray, RayResult};

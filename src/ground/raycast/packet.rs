@@ -5,7 +5,9 @@ use bevy::prelude::*;
 use wide::u32x8;
 
 use super::ray::{Hit, Ray, RayResult};
-use crate::{contact::hit::GroundMiss, ground::index::Segment, simd::*};
+use crate::contact::hit::GroundMiss;
+use crate::contact::state::{Hint, NO_HINT};
+use crate::{ground::index::Segment, simd::*};
 
 /// How many rays go through a loop together. One in eight may leave its triangle, and those must be enough
 /// to overlap their waits for memory.
@@ -16,12 +18,6 @@ pub(crate) const PACKETS: usize = BATCH / LANES;
 pub(crate) type Batch<T> = ArrayVec<T, BATCH>;
 /// Something for each packet of a batch.
 pub(crate) type Packets<T> = ArrayVec<T, PACKETS>;
-
-/// The triangle that a ray last passed through, from which the next search starts. It changes no answer,
-/// so it may be stale, or of another mesh.
-pub(crate) type Hint = u32;
-
-pub(crate) const NO_HINT: Hint = u32::MAX;
 
 /// A [`Ray`] in each lane that is `used`.
 #[derive(Clone, Copy, Debug, Default)]

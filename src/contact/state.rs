@@ -2,15 +2,21 @@
 
 use bevy::prelude::*;
 
-use super::{options::Options, pattern::RayPattern};
-use crate::ground::{Hint, NO_HINT};
+/// The triangle that a ray last passed through, from which the next search starts. It changes no answer,
+/// so it may be stale, or of another mesh.
+pub(crate) type Hint = u32;
+
+pub(crate) const NO_HINT: Hint = u32::MAX;
+
+/// How many of an entity's rays keep a hint: the one through its foot, and those at its four corners.
+const HINTED_RAYS: usize = 5;
 
 /// What one alignment of an entity leaves for the next. Only the write stage changes it, except that the
 /// gather stage renews the `options`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct State {
     pub options: Options,
-    pub hints: [Hint; RayPattern::HINTED],
+    pub hints: [Hint; HINTED_RAYS],
     pub anchor: Anchor,
     /// The translation that the entity was left with. NaN if it has not been aligned.
     pub translation: Vec3,
@@ -66,6 +72,17 @@ impl PartialEq for State {
         };
         places(self) == places(other) && others(self) == others(other)
     }
+}
+
+/// A summary of an entity's settings, which is made when they change.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// The percentage, as a fraction.
+    pub fraction: f32,
+    pub step_height: f32,
+    pub layers: u32,
+    /// A bit for each option that is not at its default.
+    pub bits: u32,
 }
 
 /// What an entity stood on when it last had ground.
