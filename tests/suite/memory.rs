@@ -11,7 +11,10 @@ use bevy::prelude::*;
 use bevy_align::prelude::*;
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 
-use crate::{histories::History, shapes, stage::*};
+use crate::{
+    ground::histories::History,
+    support::{shapes, stage::*},
+};
 
 #[global_allocator]
 static HEAP: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;

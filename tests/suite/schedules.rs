@@ -10,7 +10,7 @@ use bevy::{
 };
 use bevy_align::prelude::*;
 
-use crate::{shapes, stage::*};
+use crate::support::{shapes, stage::*};
 
 /// A whole game, but with no window on the screen and no GPU.
 pub fn game() -> App {

@@ -9,7 +9,7 @@ use bevy::{
 use bevy_align::prelude::*;
 
 use super::{plan::Plan, trial::Trial};
-use crate::stage::*;
+use crate::support::stage::*;
 
 /// In world units, or as a part of a unit vector.
 const TOLERANCE: f32 = 0.005;

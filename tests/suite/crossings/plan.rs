@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_align::prelude::*;
 
 use super::subjects::Subject;
-use crate::stage::*;
+use crate::support::stage::*;
 
 pub const LAND: u32 = 0b01;
 pub const WATER: u32 = 0b10;

@@ -5,7 +5,7 @@ use core::f32::consts::FRAC_PI_2;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use crate::{art, stage::*};
+use crate::support::{art, stage::*};
 
 pub fn all() -> Vec<Subject> {
     vec![

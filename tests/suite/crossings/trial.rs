@@ -10,7 +10,7 @@ use bevy::{
 use bevy_align::prelude::*;
 
 use super::plan::{LAND, Model, Parent, Plan, hill_height};
-use crate::{shapes, stage::*};
+use crate::support::{shapes, stage::*};
 
 pub struct Trial {
     pub stage: Stage,

@@ -1,0 +1,5 @@
+//! Measuring models.
+
+pub mod meshes;
+#[cfg(feature = "sprite")]
+pub mod sprites;

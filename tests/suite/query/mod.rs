@@ -1,0 +1,6 @@
+//! What a game asks the ground.
+
+#[cfg(feature = "picking")]
+pub mod picking;
+pub mod poses;
+pub mod questions;

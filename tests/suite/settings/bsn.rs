@@ -1,0 +1,30 @@
+//! Our components in Bevy's scene notation.
+
+use bevy::{prelude::*, scene::ScenePlugin};
+use bevy_align::prelude::*;
+
+use crate::support::stage::*;
+
+#[test]
+fn every_component_can_be_written_in_bsn() {
+    let mut stage = Stage::with(|app| _ = app.add_plugins((ImagePlugin::default(), ScenePlugin)));
+    let world = stage.world();
+    let island = bsn! { HeightImage { image: "island.png", height: 80.0 } };
+    let island = world.spawn_scene(island).unwrap().id();
+    let others =
+        bsn! { HeightGrid { cell_size: Vec2::ONE } GroundPolyline RestRotation AlignProfile };
+    world.spawn_scene(others).unwrap();
+    let ground = bsn! { HeightFunction::new(|x, _| 2.0 + x) AlignSurface { two_sided: true } };
+    world.spawn_scene(ground).unwrap();
+    let pine = bsn! { AlignToNormal::prop(30.0) AlignToNormal { planted: true } };
+    let pine = world.spawn_scene(pine).unwrap().id();
+
+    let HeightImage { image, cell_size, height, .. } = stage.get(island);
+    assert_eq!(
+        (image.path().unwrap().to_string(), *cell_size, *height),
+        ("island.png".into(), Vec2::ONE, 80.0)
+    );
+    assert_eq!(stage.get::<AlignToNormal>(pine), &AlignToNormal::prop(30.0).planted());
+    stage.step(1);
+    stage.assert_pose(pine, 2.0, 13.5);
+}
