@@ -83,7 +83,7 @@ fn an_inspector_can_read_a_contact() {
     stage.step(1);
     let contact = stage.app.world().get_reflect(prop, TypeId::of::<GroundContact>()).unwrap();
     assert_eq!(contact.path::<Vec3>("point"), Ok(&vec3(0.0, 0.0, 2.0)));
-    assert!(!crate::settings::scenes::save(&mut stage, &[prop]).contains("GroundContact"));
+    assert!(!crate::support::scenes::save(&mut stage, &[prop]).contains("GroundContact"));
 }
 
 #[test]

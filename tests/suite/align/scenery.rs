@@ -4,10 +4,7 @@ use bevy::prelude::*;
 use bevy_align::prelude::*;
 
 use crate::align::rough_ground::{clearances, drawn_vertices, gap_under_base, greatest, least};
-use crate::{
-    ground::real_terrain::folder,
-    support::{shapes, stage::*},
-};
+use crate::support::{data::folder, shapes, stage::*};
 
 /// A model that is scaled to a length of 2, and the vertices that it then has.
 struct Trial {

@@ -11,10 +11,7 @@ use bevy::{
 };
 use bevy_align::prelude::*;
 
-use crate::{
-    ground::real_terrain,
-    support::{shapes, stage::*},
-};
+use crate::support::{data, shapes, stage::*};
 
 fn hills(x: f32, z: f32) -> f32 {
     1.5 * (0.3 * x).sin() + (0.4 * z + 0.1 * x).cos()
@@ -109,7 +106,7 @@ fn a_ring_lies_on_the_real_levels() {
     for (file, scale) in
         [("Mountains.gltf", 100.0), ("nav_test.glb", 1.0), ("character_controller_demo.glb", 1.0)]
     {
-        let mut stage = Stage::in_folder(&real_terrain::folder(), |_| {});
+        let mut stage = Stage::in_folder(&data::folder(), |_| {});
         stage.spawn_gltf(
             &format!("terrain/{file}"),
             (AlignSurface::default(), Transform::from_scale(Vec3::splat(scale))),

@@ -40,7 +40,7 @@ fn the_quads_that_bevy_adds_are_neither_ground_nor_part_of_a_model() {
     #[cfg(not(bevy_0_20))]
     use bevy::sprite::SpriteMesh as DrawnAsMesh;
 
-    let mut stage = Stage::of(crate::schedules::game());
+    let mut stage = Stage::of(crate::support::game::game());
     let level = stage.ground(shapes::deck(20.0), default());
     let body = Mesh3d(stage.add_mesh(Cuboid::default()));
     let prop = stage.spawn((AlignToNormal::prop(100.0), body, Transform::from_xyz(0.1, 5.0, 0.1)));

@@ -1,7 +1,5 @@
 //! Files that other people made, read from the folder that `BEVY_ALIGN_DATA` names.
 
-use std::path::PathBuf;
-
 use bevy::{
     mesh::{
         VertexAttributeValues::{Float32x4, Uint16x4},
@@ -13,14 +11,8 @@ use bevy_align::prelude::*;
 
 use crate::{
     ground::brute_force::{Soup, cross_examine},
-    support::{shapes, stage::*},
+    support::{data::folder, shapes, stage::*},
 };
-
-pub fn folder() -> PathBuf {
-    let folder =
-        std::env::var_os("BEVY_ALIGN_DATA").expect("set BEVY_ALIGN_DATA to the data folder");
-    std::path::absolute(folder).unwrap()
-}
 
 fn examine(file: &str, transform: Transform) {
     let mut stage = Stage::in_folder(&folder(), |_| {});

@@ -175,7 +175,7 @@ fn check_flips(stage: &mut Stage, mut flip: impl FnMut(&mut Stage, [bool; 3])) -
 fn a_chunk_of_bevys_is_ground_in_all_eight_orientations() {
     use bevy::sprite_render::{TileData, TileOrientation, TilemapChunk, TilemapChunkTileData};
 
-    let mut stage = Stage::of(crate::schedules::game());
+    let mut stage = Stage::of(crate::support::game::game());
     let chunk =
         TilemapChunk { chunk_size: uvec2(4, 2), tile_display_size: UVec2::splat(16), ..default() };
     let parts = (chunk, TilemapChunkTileData(vec![None; 8]), TileShapes::new([(5, HALF_RAMP)]));

@@ -8,7 +8,7 @@ use crate::support::stage::*;
 const SIZE: Vec2 = vec2(32.0, 48.0);
 
 fn on_line(height: f32, rise: f32) -> Stage {
-    let mut stage = Stage::of(crate::schedules::game());
+    let mut stage = Stage::of(crate::support::game::game());
     stage.spawn((
         GroundPolyline::new([-500.0, 500.0].map(|x| vec2(x, height + x * rise))),
         AlignSurface::default(),

@@ -16,8 +16,7 @@ use egui_kittest::kittest::Queryable;
 
 use crate::{
     profile::following,
-    schedules::game,
-    support::{desk::*, shapes, stage::*},
+    support::{desk::*, game::game, shapes, stage::*},
 };
 
 #[test]

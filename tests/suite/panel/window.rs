@@ -9,10 +9,7 @@ use bevy::{
 use bevy_align::prelude::*;
 use bevy_egui::{EguiContext, egui};
 
-use crate::{
-    schedules::game,
-    support::{shapes, stage::*},
-};
+use crate::support::{game::game, shapes, stage::*};
 
 /// A game with a window of this logical size, at two pixels to the point, and a camera that looks along −Z.
 fn game_in_window(size: UVec2) -> (Stage, Entity, Entity) {

@@ -10,10 +10,7 @@ use bevy::{
 };
 use bevy_align::prelude::*;
 
-use crate::{
-    ground::real_terrain,
-    support::{shapes, stage::*},
-};
+use crate::support::{data, shapes, stage::*};
 
 fn ask<T: 'static>(
     stage: &mut Stage,
@@ -107,7 +104,7 @@ fn faces_are_those_of_bevys_ray_cast() {
 #[ignore = "needs BEVY_ALIGN_DATA"]
 fn faces_of_real_levels_are_those_of_bevys_ray_cast() {
     for file in ["Mountains.gltf", "nav_test.glb", "character_controller_demo.glb"] {
-        let mut stage = Stage::in_folder(&real_terrain::folder(), |_| {});
+        let mut stage = Stage::in_folder(&data::folder(), |_| {});
         stage.spawn_gltf(&format!("terrain/{file}"), AlignSurface::default());
         stage.step(1);
         assert_agrees_with_bevy(&mut stage);

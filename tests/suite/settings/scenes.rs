@@ -1,30 +1,12 @@
 //! Saved scenes, which every later release must open.
 
-use bevy::{
-    ecs::entity::EntityHashMap,
-    prelude::*,
-    reflect::TypePath,
-    world_serialization::{DynamicWorldBuilder, serde::WorldDeserializer},
-};
+use bevy::{prelude::*, reflect::TypePath};
 use bevy_align::prelude::*;
-use serde::de::DeserializeSeed;
 
-use crate::support::stage::*;
-
-pub fn save(stage: &mut Stage, entities: &[Entity]) -> String {
-    let registry = stage.world().resource::<AppTypeRegistry>().clone();
-    let registry = registry.read();
-    let builder = DynamicWorldBuilder::from_world(stage.app.world(), &registry);
-    builder.extract_entities(entities.iter().copied()).build().serialize(&registry).unwrap()
-}
-
-pub fn load(stage: &mut Stage, text: &str) {
-    let registry = stage.world().resource::<AppTypeRegistry>().clone();
-    let mut server = stage.world().resource::<AssetServer>().clone();
-    let reader = WorldDeserializer { type_registry: &registry.read(), load_from_path: &mut server };
-    let scene = reader.deserialize(&mut ron::Deserializer::from_str(text).unwrap()).unwrap();
-    scene.write_to_world(stage.world(), &mut EntityHashMap::new()).unwrap();
-}
+use crate::support::{
+    scenes::{load, save},
+    stage::*,
+};
 
 #[test]
 fn tilt_does_not_add_up_through_saving_and_loading() {

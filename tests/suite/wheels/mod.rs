@@ -6,11 +6,7 @@ use approx::assert_abs_diff_eq;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use crate::{
-    ground::real_terrain,
-    settings::scenes,
-    support::{shapes, stage::*},
-};
+use crate::support::{data, scenes, shapes, stage::*};
 
 const RADIUS: f32 = 0.3;
 /// The front wheels come first.
@@ -322,7 +318,7 @@ fn the_wheels_of_real_vehicles_are_found_also_when_they_are_spawned_again() {
         ("vehicles/van.glb", 2, 0, Some(0.266)),
         ("props/vehicle-truck-red.glb", 4, 2, None),
     ] {
-        let mut stage = Stage::in_folder(&real_terrain::folder(), |_| {});
+        let mut stage = Stage::in_folder(&data::folder(), |_| {});
         stage.ground(shapes::deck(90.0), default());
         let car = stage.spawn_gltf(
             file,
