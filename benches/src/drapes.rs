@@ -7,6 +7,7 @@ use bevy_align::prelude::*;
 use fastrand::Rng;
 
 use crate::{
+    forests,
     measure::{Target::*, *},
     peer,
     scene::{Crowd::*, Method::*, Scene, *},
@@ -104,4 +105,24 @@ pub fn moving_rings() {
     let [ours, peer, larger] = race_frames(&mut scenes, 3);
     report_speed(&work, ours, peer, AtLeast(3.0));
     report_cost("The same rings on ten times the terrain", larger, ours, AtMost(1.5));
+}
+
+/// Each prop has a ring as its child: draped, or as a plain mesh.
+fn props_with_rings(are_draped: bool) -> Scene {
+    let mut scene = Plan { entities: 10_000, crowd: Still, ..default() }.build(Plugin);
+    let world = scene.app.world_mut();
+    let ring = world.add_asset(fine_ring(8, 1));
+    for &prop in &scene.props {
+        if are_draped {
+            world.spawn((Drape::new(ring.clone()), ChildOf(prop)));
+        } else {
+            world.spawn((Mesh3d(ring.clone()), ChildOf(prop)));
+        }
+    }
+    scene.after(3)
+}
+
+pub fn still_rings() {
+    let work = "10,000 sleeping props with a draped ring, against those with a plain one";
+    forests::race_sleepers(work, props_with_rings);
 }

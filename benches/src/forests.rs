@@ -28,6 +28,16 @@ pub fn sleepers(size: Size) {
     }
 }
 
+/// Times sleepers that have parts against those that have none: in a quiet frame, and beside a lift.
+pub fn race_sleepers(work: &str, build: fn(has_parts: bool) -> Scene) {
+    let [ours, props] = race_frames(&mut [true, false].map(build), 100);
+    report_cost(work, ours, props, AtMost(1.15));
+
+    let mut scenes = [true, false].map(|has_parts| add_lift(build(has_parts)).after(12));
+    let [ours, props] = race_frames(&mut scenes, 100);
+    report_cost("The same while one small lift moves", ours, props, Open);
+}
+
 /// Most games are small.
 pub fn small_game() {
     let plan = Plan { meshes: vec![terrain::hills(32)], cells: 32, entities: 20, ..default() };
@@ -77,7 +87,10 @@ fn with_walkers(size: Size, method: Method) -> Scene {
 }
 
 fn with_lift(size: Size, method: Method) -> Scene {
-    let mut scene = on_hills(size, method);
+    add_lift(on_hills(size, method))
+}
+
+fn add_lift(mut scene: Scene) -> Scene {
     scene.add_ground(&[Cuboid::new(6.0, 0.5, 6.0).into()], &[(0, Transform::IDENTITY)]);
     animate(scene, |lift, frame| lift.translation = vec3(200.0, 20.0 + (0.1 * frame).sin(), 200.0))
 }

@@ -9,6 +9,7 @@ use parry3d::{
 };
 
 use crate::{
+    forests,
     measure::{Target::*, *},
     peer,
     scene::{Crowd::*, Method::*, Scene, *},
@@ -77,12 +78,9 @@ pub fn cars() {
         peer,
         AtLeast(1.0),
     );
+}
 
-    let [parked, props] = race_frames(&mut [true, false].map(|it| fleet(Still, Plugin, it)), 100);
-    report_cost(
-        "The same parked, against sleeping props with as many parts",
-        parked,
-        props,
-        AtMost(1.1),
-    );
+pub fn parked_cars() {
+    let work = "10,000 parked cars, against sleeping props with as many parts";
+    forests::race_sleepers(work, |has_wheels| fleet(Still, Plugin, has_wheels));
 }
