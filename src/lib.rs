@@ -217,12 +217,13 @@ impl Plugin for AlignPlugin {
             assets::events::send_early(app, self.schedule, senders);
         }
         world::rearranged::build(app);
+        contact::build(app);
         ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
-        wheels::build(app, self.schedule, self.may_guess);
-        drape::build(app, self.schedule, self.after_asset_events);
+        wheels::build(app, self.may_guess);
+        drape::build(app, self.after_asset_events);
         #[cfg(feature = "profiles")]
         profile::build(app);
     }

@@ -45,11 +45,23 @@ pub(crate) enum GroundSystems {
     Place,
 }
 
-/// The end of [`AlignSystems::Align`], for what follows the aligned entities.
+/// The start of [`AlignSystems::Align`], in which the entities that have `AlignToNormal` are aligned.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum AfterBodies {
+pub(crate) struct AlignBodies;
+
+/// The schedule that [`AlignSystems::Align`] ends with. Its systems run one after another, and share out their own
+/// work among the compute threads.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct UpdateParts;
+
+/// The steps of [`UpdateParts`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PartSystems {
     Wheels,
+    /// After the wheels, since a drape may hang from one.
     Drapes,
+    /// The run is over: the ground clears its log, and the counts are published.
+    Finish,
 }
 
 /// The start of [`AlignSystems::Settings`], where Bevy's own asset events come too late.
@@ -106,6 +118,13 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
             Meshes.ambiguous_with(Meshes),
         ));
     });
+    app.edit_schedule(UpdateParts, |schedule| {
+        let steps = (PartSystems::Wheels, PartSystems::Drapes, PartSystems::Finish);
+        schedule.set_executor(SingleThreadedExecutor::new()).configure_sets(steps.chain());
+    });
+    let update_parts = |world: &mut World| world.run_schedule(UpdateParts);
+    app.add_systems(chosen, update_parts.in_set(Align).after(AlignBodies).ambiguous_with_all());
+
     let update_ground = |world: &mut World| world.run_schedule(UpdateGround);
     // Games scatter things in their first `Update`, over the ground that `Startup` has spawned.
     app.add_systems(
@@ -121,7 +140,7 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
                     .after(AnimationSystems)
                     .before(TransformSystems::Propagate),
                 EarlyAssetEvents.in_set(Settings),
-                (AfterBodies::Wheels, AfterBodies::Drapes).chain().in_set(Align),
+                AlignBodies.in_set(Align),
             ),
         );
         app.add_systems(schedule, update_ground.in_set(Ground).ambiguous_with_all());

@@ -45,20 +45,15 @@ use self::baking::Baking;
 use self::ecs::{Access, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::Lookout;
-use crate::contact::{AlignStats, publish_stats, register_stats, start_clock};
-use crate::schedule::{AfterBodies, AlignSystems, GroundSystems, UpdateGround};
+use crate::contact::AlignStats;
+use crate::schedule::AlignBodies;
 use crate::{ground::Ground, world::names::Names};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
     app.init_resource::<Baking>().insert_resource(run);
     stated_moves::build(app);
-    register_stats(app);
     watch_reparenting(app);
-    app.add_systems(UpdateGround, start_clock.before(GroundSystems::Hierarchy));
-    app.add_systems(
-        schedule,
-        align_entities.pipe(publish_stats).in_set(AlignSystems::Align).before(AfterBodies::Wheels),
-    );
+    app.add_systems(schedule, align_entities.in_set(AlignBodies));
 }
 
 fn align_entities(
@@ -85,7 +80,6 @@ fn align_entities(
 
     (stats.awake, stats.asleep) = (report.awake, access.p1().0.count() - report.awake);
     (stats.missing, stats.rays) = (report.missing, report.rays);
-    stats.stop_clock();
     *warned_of_winding = *warned_of_winding || report.warn_if_inside_out(&ground, &names);
     let baked = core::mem::take(&mut report.baked);
     report.announce(&mut commands, &names);

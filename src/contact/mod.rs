@@ -10,4 +10,4 @@ pub use events::{GroundFound, GroundLost, SurfaceChanged};
 pub use ground_contact::GroundContact;
 pub use hit::{GroundHit, GroundMiss};
 pub use stats::AlignStats;
-pub(crate) use stats::{publish_stats, register_stats, start_clock};
+pub(crate) use stats::build;

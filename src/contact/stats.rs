@@ -8,6 +8,8 @@ use bevy::{
     prelude::*,
 };
 
+use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
+
 /// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
 #[derive(Resource, Clone, Debug, Default)]
 #[non_exhaustive]
@@ -20,7 +22,8 @@ pub struct AlignStats {
     pub missing: usize,
     /// Rays that were cast at the ground. A footprint takes five, or nine with a `Support`.
     pub rays: usize,
-    /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`.
+    /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`, wheels and
+    /// drapes included.
     pub time: Duration,
     started: Option<Instant>,
 }
@@ -36,26 +39,24 @@ impl AlignStats {
     pub const RAYS: DiagnosticPath = DiagnosticPath::const_new("align/rays");
     /// The diagnostic for [`time`](Self::time), in milliseconds.
     pub const TIME: DiagnosticPath = DiagnosticPath::const_new("align/time");
-
-    /// Ends the run that [`start_clock`] began.
-    pub(crate) fn stop_clock(&mut self) {
-        self.time = self.started.take().map(|started| started.elapsed()).unwrap_or_default();
-    }
 }
 
-pub(crate) fn register_stats(app: &mut App) {
+pub(crate) fn build(app: &mut App) {
     for path in [AlignStats::AWAKE, AlignStats::ASLEEP, AlignStats::MISSING, AlignStats::RAYS] {
         app.register_diagnostic(Diagnostic::new(path));
     }
     app.register_diagnostic(Diagnostic::new(AlignStats::TIME).with_suffix("ms"));
-    app.init_resource::<AlignStats>();
+    app.init_resource::<AlignStats>()
+        .add_systems(UpdateGround, start_clock.before(GroundSystems::Hierarchy))
+        .add_systems(UpdateParts, publish_stats.in_set(PartSystems::Finish));
 }
 
-pub(crate) fn start_clock(mut stats: ResMut<AlignStats>) {
+fn start_clock(mut stats: ResMut<AlignStats>) {
     stats.started = Some(Instant::now());
 }
 
-pub(crate) fn publish_stats(stats: Res<AlignStats>, mut diagnostics: Diagnostics) {
+fn publish_stats(mut stats: ResMut<AlignStats>, mut diagnostics: Diagnostics) {
+    stats.time = stats.started.take().map(|started| started.elapsed()).unwrap_or_default();
     diagnostics.add_measurement(&AlignStats::AWAKE, || stats.awake as f64);
     diagnostics.add_measurement(&AlignStats::ASLEEP, || stats.asleep as f64);
     diagnostics.add_measurement(&AlignStats::MISSING, || stats.missing as f64);

@@ -12,20 +12,23 @@ mod site;
 mod source;
 mod upkeep;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+use bevy::prelude::*;
 
 pub use component::Drape;
 
-use crate::{assets::events, schedule::AfterBodies};
+use crate::{
+    assets::events,
+    schedule::{PartSystems, UpdateParts},
+};
 
-pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, may_send_events: bool) {
+pub(crate) fn build(app: &mut App, may_send_events: bool) {
     app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
     let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
-    let systems = (upkeep::drape_meshes.ambiguous_with_all(), send.ambiguous_with_all()).chain();
+    let systems = (upkeep::drape_meshes, send).chain();
     app.add_systems(
-        schedule,
-        systems.run_if(any_with_component::<Drape>).in_set(AfterBodies::Drapes),
+        UpdateParts,
+        systems.run_if(any_with_component::<Drape>).in_set(PartSystems::Drapes),
     );
 }

@@ -9,15 +9,15 @@ mod driving;
 mod finding;
 mod tyre;
 
-use bevy::{ecs::schedule::InternedScheduleLabel, prelude::*};
+use bevy::prelude::*;
 
 #[cfg(feature = "gizmos")]
 pub(crate) use chassis::Chassis;
 pub use components::{GroundWheel, GroundWheels, WheelContact};
 
-use crate::schedule::{AfterBodies, GroundSystems, UpdateGround};
+use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
-pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, may_guess: bool) {
+pub(crate) fn build(app: &mut App, may_guess: bool) {
     app.register_type::<GroundWheels>()
         .register_type::<GroundWheel>()
         .register_type::<WheelContact>();
@@ -29,7 +29,7 @@ pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, may_guess: b
     app.add_systems(UpdateGround, upkeep.chain().after(GroundSystems::Place));
     let drive = (move || may_guess).pipe(driving::drive_wheels);
     app.add_systems(
-        schedule,
-        drive.run_if(any_with_component::<chassis::Chassis>).in_set(AfterBodies::Wheels),
+        UpdateParts,
+        drive.run_if(any_with_component::<chassis::Chassis>).in_set(PartSystems::Wheels),
     );
 }
