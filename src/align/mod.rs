@@ -71,12 +71,11 @@ fn align_entities(
     mut warned_of_winding: Local<bool>,
 ) {
     let run = last_run.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
-    let mut report = align_carriers(&mut access, &mut ground, &mut stacks, run);
+    let mut report = align_carriers(&mut access, &mut ground, &mut stacks, lookout.cursor, run);
     let around = lookout.survey(&mut access, &ground, run);
     report.merge(align_crowd(&mut access, &ground, &around, run));
     align_descendants(&mut access, &ground, &around, run, &mut report);
     lookout.learn_from(&report);
-    ground.changes.finish_run();
 
     (stats.awake, stats.asleep) = (report.awake, access.p1().0.count() - report.awake);
     (stats.missing, stats.rays) = (report.missing, report.rays);

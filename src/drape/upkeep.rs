@@ -13,7 +13,7 @@ use super::site::{Host, Site};
 use super::source::Source;
 use crate::assets::events::edited_by;
 use crate::compat::{OnRemove, aabb_of};
-use crate::ground::{Ground, Segment};
+use crate::ground::{ChangeCursor, Ground, Segment};
 use crate::{
     assets::meshes::Generated,
     settings::AlignToNormal,
@@ -61,10 +61,11 @@ pub(super) fn drape_meshes(
     ground: Res<Ground>,
     places: Places,
     names: Names,
+    mut cursor: Local<ChangeCursor>,
     mut commands: Commands,
 ) {
     let edited: HashSet<_> = events.read().filter_map(edited_by).collect();
-    let (dirty, mut sources) = (ground.changes.of_last_run(), HashMap::new());
+    let (dirty, mut sources) = (ground.changes.read(&mut cursor), HashMap::new());
     for (entity, drape, last) in &mut drapes {
         let world = places.hierarchy.world_transform(entity);
         let place = world.map(|it| it.affine);

@@ -15,21 +15,19 @@ use bevy::{
 use crate::contact::{GroundContact, GroundFound, GroundHit, GroundLost, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{align::Sleep, contact::state::Footing, ground::Ground};
+use crate::{align::Sleep, contact::state::Footing, ground::{ChangeCursor, Ground}};
 
 #[derive(Resource, Default)]
 pub(super) struct Baselines {
     all: EntityHashMap<Baseline>,
     /// Those whose [`Phase`] is not idle.
     watched: Vec<Entity>,
-    /// Counts the runs in which any ground has changed.
-    ground_changes: u32,
 }
 
 struct Baseline {
     pose: Pose,
     contact: GroundContact,
-    ground_changes: u32,
+    ground_changes: ChangeCursor,
     /// Where the panel's edits have left the entity. Any other pose is the game's doing.
     left: Pose,
     phase: Phase,
@@ -111,18 +109,19 @@ pub(super) fn write_settings(world: &mut World, entity: Entity, new: AlignToNorm
         return;
     };
     let now = Pose::new(transform, rest);
-    let Baselines { all, watched, ground_changes } = world.resource_mut::<Baselines>().into_inner();
+    let ground_changes = world.resource::<Ground>().changes.start();
+    let Baselines { all, watched } = world.resource_mut::<Baselines>().into_inner();
     let baseline = all.entry(entity).or_insert_with(|| Baseline {
         pose: now,
         contact,
-        ground_changes: *ground_changes,
+        ground_changes,
         left: now,
         phase: Phase::Idle,
         baked: None,
         planet: None,
     });
     if baseline.phase == Phase::Idle {
-        baseline.follow_game(now, &contact, *ground_changes);
+        baseline.follow_game(now, &contact, ground_changes);
         watched.push(entity);
     }
     if baseline.phase != Phase::Edited(Start::Baseline) {
@@ -159,7 +158,7 @@ impl Pose {
 
 impl Baseline {
     /// An entity that the game only spins keeps the place that it had.
-    fn follow_game(&mut self, now: Pose, contact: &GroundContact, ground_changes: u32) {
+    fn follow_game(&mut self, now: Pose, contact: &GroundContact, ground_changes: ChangeCursor) {
         if now != self.left {
             let is_moved = now.translation != self.left.translation;
             let translation = if is_moved { now.translation } else { self.pose.translation };
@@ -187,8 +186,9 @@ impl Baseline {
     }
 
     /// Whether an entity with this `contact` has the settings that gave it this pose, on the same ground.
-    fn still_holds(&self, contact: &GroundContact, ground_changes: u32) -> bool {
-        (contact.fingerprint(), ground_changes) == (self.contact.fingerprint(), self.ground_changes)
+    fn still_holds(&self, contact: &GroundContact, ground: &Ground) -> bool {
+        contact.fingerprint() == self.contact.fingerprint()
+            && !ground.changes.any_since(self.ground_changes)
             && self.contact.state.translation == self.pose.translation
     }
 }
@@ -196,16 +196,17 @@ impl Baseline {
 fn before_aligning(
     mut baselines: ResMut<Baselines>,
     mut aligned: Query<Aligned>,
+    ground: Res<Ground>,
     mut commands: Commands,
 ) {
-    let Baselines { all, watched, ground_changes } = &mut *baselines;
+    let Baselines { all, watched } = &mut *baselines;
     for &entity in &*watched {
         let Some((baseline, mut it)) = all.get_mut(&entity).zip(aligned.get_mut(entity).ok())
         else {
             continue;
         };
         let now = Pose::new(&it.transform, &it.rest);
-        baseline.follow_game(now, &it.contact, *ground_changes);
+        baseline.follow_game(now, &it.contact, ground.changes.start());
         if baseline.phase != Phase::Edited(Start::Baseline) {
             baseline.phase = Phase::Aligning;
             continue;
@@ -227,15 +228,13 @@ fn after_aligning(
     ground: Res<Ground>,
     mut commands: Commands,
 ) {
-    let Baselines { all, watched, ground_changes } = &mut *baselines;
-    *ground_changes = ground_changes.wrapping_add(ground.changes.any_in_last_run().into());
+    let Baselines { all, watched } = &mut *baselines;
     watched.retain(|&entity| {
         let Some(baseline) = all.get_mut(&entity) else { return false };
         // One that is disabled is aligned when it comes back.
         let Ok(mut it) = aligned.get_mut(entity) else { return entities.contains(entity) };
         // Between two storeys, a first pose depends on the height of the spawn, and cannot be found again.
-        if baseline.phase == Phase::Restarted && baseline.still_holds(&it.contact, *ground_changes)
-        {
+        if baseline.phase == Phase::Restarted && baseline.still_holds(&it.contact, &ground) {
             baseline.restore(&mut it, &mut commands);
         }
         baseline.left = Pose::new(&it.transform, &it.rest);

@@ -12,7 +12,7 @@ use bevy::{
 use super::chassis::{Axes, Chassis, Wheel};
 use super::components::{GroundWheel, GroundWheels, WheelContact};
 use super::tyre::{Sample, rest_on};
-use crate::ground::{Ground, Hit, Ray, Segment, Surface, tolerance_at};
+use crate::ground::{ChangeCursor, Ground, Hit, Ray, Segment, Surface, tolerance_at};
 use crate::settings::{AlignToNormal, AlignUp};
 use crate::world::hierarchy::{Hierarchy, MOST_ANCESTORS, WorldTransform, try_invert};
 use crate::{contact::GroundHit, math::portable_angle, model::Articulated};
@@ -37,8 +37,10 @@ pub(super) fn drive_wheels(
     )>,
     ground: Res<Ground>,
     time: Option<Res<Time>>,
+    mut cursor: Local<ChangeCursor>,
 ) {
-    let (dirty, seconds) = (ground.changes.of_last_run(), time.map_or(0.0, |it| it.delta_secs()));
+    let (dirty, seconds) =
+        (ground.changes.read(&mut cursor), time.map_or(0.0, |it| it.delta_secs()));
     let (mut vehicles, nodes, hierarchy) = access.p0();
     let mut due = Vec::new();
     for (entity, mut chassis, transform, has_parent, settings, wheels) in &mut vehicles {

@@ -17,7 +17,7 @@ use super::stacks::{Carriers, Stacks};
 use super::worker::Worker;
 use crate::align::ecs::{Access, Copies, HierarchyCache, Report, Rows, Run, Table};
 use crate::align::wake::{self, Awake, Cause, RayBounds, Surroundings, Verdict};
-use crate::ground::{DirtyRegions, Ground, Surface};
+use crate::ground::{ChangeCursor, DirtyRegions, Ground, Surface};
 use crate::settings::AlignToNormal;
 
 /// After so many rounds, what is still due goes on in the next run.
@@ -52,6 +52,7 @@ pub(crate) fn align_carriers(
     access: &mut Access,
     ground: &mut Ground,
     stacks: &mut Stacks,
+    last_run: ChangeCursor,
     run: Run,
 ) -> Report {
     let mut report = Report::default();
@@ -59,18 +60,18 @@ pub(crate) fn align_carriers(
         *stacks = default();
         return report;
     }
-    let around = Surroundings { dirty: ground.changes.regions_after(0), ..default() };
+    let around = Surroundings { dirty: ground.changes.regions_since(last_run), ..default() };
     let mut pass =
         Pass { access, ground, stacks, around, run, candidates: default(), due: default() };
     // New carriers whose turn has not come start out higher, and so are not underneath.
     let mut waiting = pass.find_awake();
     for _ in 0..MOST_ROUNDS {
-        let known = pass.ground.changes.count();
+        let known = pass.ground.changes.end();
         let moved = pass.align_due(&mut waiting);
         if moved.is_empty() {
             break;
         }
-        pass.find_disturbed(&pass.ground.changes.regions_after(known), &moved);
+        pass.find_disturbed(&pass.ground.changes.regions_since(known), &moved);
     }
     pass.stacks.unfinished = pass.due.iter().map(|it| it.3).collect();
     let mut all = Vec::from_iter(pass.candidates.drain().map(|it| it.1));

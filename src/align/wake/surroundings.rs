@@ -4,7 +4,7 @@ use bevy::ecs::{entity::EntityHashSet, query::QueryFilter};
 
 use super::{dirty_ground::RayBounds, rigid_moves::RigidMoves, sleeper_grid::SleeperGrid};
 use crate::align::ecs::{Access, HierarchyCache, Report, Rows, Run};
-use crate::ground::{DirtyRegions, Ground};
+use crate::ground::{ChangeCursor, DirtyRegions, Ground};
 
 #[derive(Default)]
 pub(crate) struct Surroundings {
@@ -50,6 +50,8 @@ impl Surroundings {
 /// What the wake stage keeps from one run to the next, so that a quiet run need not read the sleepers.
 #[derive(Default)]
 pub(crate) struct Lookout {
+    /// How far it has read the ground's log.
+    pub cursor: ChangeCursor,
     sleepers: SleeperGrid,
     /// Every planet that an entity's settings have named, while it lasts.
     planets: EntityHashSet,
@@ -57,7 +59,7 @@ pub(crate) struct Lookout {
 
 impl Lookout {
     pub fn survey(&mut self, access: &mut Access, ground: &Ground, run: Run) -> Surroundings {
-        let dirty = ground.changes.regions_after(0);
+        let dirty = ground.changes.read(&mut self.cursor);
         let has_grid = self.sleepers.unflag_near(&dirty, access, ground, run);
         let (hierarchy, mut planets_are_still) = (access.p0(), true);
         self.planets.retain(|&planet| {

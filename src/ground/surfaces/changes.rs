@@ -1,4 +1,7 @@
-//! How the ground has changed since entities were last aligned.
+//! The log of how the ground has changed since the plugin's last run.
+//!
+//! The ground clears it at the end of each run. A reader of its regions keeps a [`ChangeCursor`]. A reader that was
+//! left out of a run is then told that anything may have changed, and never misses a change silently.
 
 use std::sync::Arc;
 
@@ -11,12 +14,16 @@ use super::surface::Surface;
 use crate::compat::bounding::Aabb3d;
 use crate::ground::index::{AabbIndex, EVERYWHERE, Segment};
 
+/// A place in the log: the number of regions that had ever been noted by then.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ChangeCursor(u64);
+
 #[derive(Default)]
 pub(crate) struct Changes {
     /// AABBs in world space, and the layers on which something in them changed.
     dirty: Vec<(Aabb3d, u32)>,
-    /// The same, as they were when entities had last been aligned.
-    last_dirty: Vec<(Aabb3d, u32)>,
+    /// The place of the first of the `dirty` regions.
+    start: ChangeCursor,
     /// The surfaces that are new, or have a new shape.
     added: EntityHashSet,
     /// The surfaces that are new.
@@ -40,7 +47,6 @@ impl Changes {
 
         if self.dirty.len() > MOST {
             self.clear();
-            self.note_everywhere();
             self.is_incomplete = true;
         }
         match new {
@@ -102,33 +108,37 @@ impl Changes {
         self.dirty.push((EVERYWHERE, u32::MAX));
     }
 
-    /// How many dirty regions have been noted so far.
-    pub fn count(&self) -> usize {
-        self.dirty.len()
-    }
-
-    /// The dirty regions after the first `count`.
-    pub fn regions_after(&self, count: usize) -> DirtyRegions {
-        DirtyRegions::new(self.dirty.get(count..).unwrap_or(&self.dirty))
-    }
-
-    /// The regions that the last run saw, for what follows the aligned entities.
-    pub fn of_last_run(&self) -> DirtyRegions {
-        DirtyRegions::new(&self.last_dirty)
-    }
-
-    /// Whether the last run saw any, without the cost of indexing them.
+    /// Where the last run ended.
     #[cfg(feature = "panel")]
-    pub fn any_in_last_run(&self) -> bool {
-        !self.last_dirty.is_empty()
+    pub fn start(&self) -> ChangeCursor {
+        self.start
     }
 
-    pub fn finish_run(&mut self) {
-        core::mem::swap(&mut self.dirty, &mut self.last_dirty);
-        self.clear();
+    /// The cursor of a reader that has seen every change so far.
+    pub fn end(&self) -> ChangeCursor {
+        ChangeCursor(self.start.0 + self.dirty.len() as u64)
     }
 
-    fn clear(&mut self) {
+    #[cfg(feature = "panel")]
+    pub fn any_since(&self, cursor: ChangeCursor) -> bool {
+        cursor.0 < self.end().0
+    }
+
+    /// The regions that were noted after `cursor`. If some of those have been cleared, that is everywhere.
+    pub fn regions_since(&self, cursor: ChangeCursor) -> DirtyRegions {
+        match cursor.0.checked_sub(self.start.0) {
+            Some(seen) => DirtyRegions::new(&self.dirty[seen as usize..]),
+            None => DirtyRegions::new(&[(EVERYWHERE, u32::MAX)]),
+        }
+    }
+
+    /// As [`regions_since`](Self::regions_since), and moves the cursor to the end.
+    pub fn read(&self, cursor: &mut ChangeCursor) -> DirtyRegions {
+        self.regions_since(core::mem::replace(cursor, self.end()))
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.start = self.end();
         self.dirty.clear();
         self.added.clear();
         self.whole.clear();
@@ -170,4 +180,19 @@ impl DirtyRegions {
         });
         is_touched
     }
+}
+
+#[test]
+fn a_reader_that_has_missed_a_run_is_told_that_anything_may_have_changed() {
+    let mut changes = Changes::default();
+    let [mut prompt, mut late] = [ChangeCursor::default(); 2];
+    let far_away = Segment::thin(DVec3::splat(50.0), DVec3::Y, (0.0, 0.0));
+    changes.dirty.push((Aabb3d::new([0.0; 3], [1.0; 3]), 1));
+    let regions = changes.read(&mut prompt);
+    assert!(!regions.is_empty() && !regions.are_on(&far_away, 1));
+
+    changes.clear();
+    assert!(changes.read(&mut prompt).is_empty());
+    assert!(changes.read(&mut late).are_on(&far_away, 1));
+    assert!(changes.read(&mut late).is_empty());
 }

@@ -24,7 +24,7 @@ mod tiles;
 
 use bevy::prelude::*;
 
-pub(crate) use changes::DirtyRegions;
+pub(crate) use changes::{ChangeCursor, DirtyRegions};
 pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
@@ -39,7 +39,7 @@ pub(crate) use tiles::{layout_of_rows, offer_tiles};
 use self::images::add_images;
 use self::tiles::add_tiles;
 use crate::ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShape, Outline};
-use crate::schedule::{GroundSystems, UpdateGround};
+use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
 pub(crate) fn build(app: &mut App) {
     app.init_resource::<Ground>();
@@ -51,6 +51,8 @@ pub(crate) fn build(app: &mut App) {
             ancestry::moved.pipe(placement::place_surfaces).in_set(GroundSystems::Place),
         ),
     );
+    let clear_log = |mut ground: ResMut<Ground>| ground.changes.clear();
+    app.add_systems(UpdateParts, clear_log.in_set(PartSystems::Finish));
     app.register_type::<HeightGrid>().register_type::<GroundPolyline>().add_plugins((
         GroundKindPlugin::<HeightGrid>::default(),
         GroundKindPlugin::<HeightFunction>::default(),
