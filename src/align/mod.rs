@@ -42,12 +42,12 @@ pub(crate) use ecs::{Run, Sleep};
 pub(crate) use unspawned::pose_transforms;
 
 use self::baking::Baking;
-use self::ecs::{Access, watch_reparenting};
+use self::ecs::{Access, Fault, InsideOut, watch_reparenting};
 use self::passes::{Stacks, align_carriers, align_crowd, align_descendants};
 use self::wake::Lookout;
 use crate::contact::AlignStats;
 use crate::schedule::AlignBodies;
-use crate::{ground::Ground, world::names::Names};
+use crate::{ground::Ground, world::warn_once::WarnOnce};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
     app.init_resource::<Baking>().insert_resource(run);
@@ -64,11 +64,11 @@ fn align_entities(
     mut commands: Commands,
     time: Option<Res<Time>>,
     ticks: SystemChangeTick,
-    names: Names,
+    mut faults: WarnOnce<Fault>,
+    mut windings: WarnOnce<InsideOut>,
     mut stacks: Local<Stacks>,
     mut lookout: Local<Lookout>,
     mut last_run: ResMut<Run>,
-    mut warned_of_winding: Local<bool>,
 ) {
     let run = last_run.advance(&ticks, time.map_or(0.0, |time| time.delta_secs()));
     let mut report = align_carriers(&mut access, &mut ground, &mut stacks, lookout.cursor, run);
@@ -79,8 +79,8 @@ fn align_entities(
 
     (stats.awake, stats.asleep) = (report.awake, access.p1().0.count() - report.awake);
     (stats.missing, stats.rays) = (report.missing, report.rays);
-    *warned_of_winding = *warned_of_winding || report.warn_if_inside_out(&ground, &names);
+    report.warn_if_inside_out(&ground, &mut windings);
     let baked = core::mem::take(&mut report.baked);
-    report.announce(&mut commands, &names);
+    report.announce(&mut commands, &mut faults);
     baking.update(baked, &mut commands);
 }

@@ -30,8 +30,6 @@ pub(crate) struct State {
     /// For an entity that lies as it is turned: the direction of its own space that is up at rest.
     pub top: PackedDirection,
     pub footing: Footing,
-    /// A bit for each kind of fault that the user has been warned of.
-    pub warned: u8,
 }
 
 impl State {
@@ -56,12 +54,11 @@ impl Default for State {
             remembered_heights: default(),
             top: default(),
             footing: Footing::NotYet,
-            warned: 0,
         }
     }
 }
 
-/// Hints and warnings change no result, and the options follow from the settings.
+/// Hints change no result, and the options follow from the settings.
 impl PartialEq for State {
     fn eq(&self, other: &Self) -> bool {
         // The translations of an entity that has not been aligned are NaN.

@@ -21,6 +21,7 @@ use crate::ground::{
     Flip, Marked, ShapeFinder, Tile, TileGrid, TileLayout, TileShape, TilesError, add_offers,
     every, offer_tiles,
 };
+use crate::world::warn_once::{WarnOnce, Warning};
 use crate::{
     compat::OnRemove,
     world::{names::Names, ticks::ChangedEntities},
@@ -130,24 +131,33 @@ impl Tiles<'_, '_> {
     }
 }
 
+/// An entity that has tiles, and none of the components that say where they are.
+#[derive(Clone, Copy, PartialEq)]
+struct NoLayout;
+
+impl Warning for NoLayout {
+    fn message(&self, who: &str) -> String {
+        format!(
+            "Not using {who} as ground: it has tiles, but no size, grid or type. Give it a TilemapBundle. \
+             bevy_ecs_tiled does that only with its feature `render`. Without that, use its colliders."
+        )
+    }
+}
+
 fn offer_maps(
     In(due): In<Vec<Entity>>,
     mut maps: Query<(Option<Map>, &mut Marked)>,
     mut tiles: Tiles,
     mut finder: ShapeFinder,
     names: Names,
-    mut has_warned: Local<bool>,
+    mut warnings: WarnOnce<NoLayout>,
 ) {
     let mut edits = tiles.edits(!finder.all.is_empty());
     for (&entity, edits) in edits.iter().filter(|it| matches!(maps.get(*it.0), Ok((None, _)))) {
         let has_shapes = finder.find(entity).0.is_some() || tiles.any_is_shaped(edits);
         finder.forget(entity);
-        if has_shapes && !edits.changed.is_empty() && !core::mem::replace(&mut *has_warned, true) {
-            warn!(
-                "Not using {} as ground: it has tiles, but no size, grid or type. Give it a TilemapBundle. \
-                 bevy_ecs_tiled does that only with its feature `render`. Without that, use its colliders.",
-                names.of(entity)
-            );
+        if has_shapes && !edits.changed.is_empty() {
+            warnings.for_the_game(vec![(entity, NoLayout)]);
         }
     }
 

@@ -15,7 +15,11 @@ use bevy::{
 use crate::contact::{GroundContact, GroundFound, GroundHit, GroundLost, SurfaceChanged};
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{align::Sleep, contact::state::Footing, ground::{ChangeCursor, Ground}};
+use crate::{
+    align::Sleep,
+    contact::state::Footing,
+    ground::{ChangeCursor, Ground},
+};
 
 #[derive(Resource, Default)]
 pub(super) struct Baselines {
@@ -180,9 +184,7 @@ impl Baseline {
             }
             _ => {}
         }
-        let warned = aligned.contact.state.warned;
         *aligned.contact = self.contact;
-        aligned.contact.state.warned = warned;
     }
 
     /// Whether an entity with this `contact` has the settings that gave it this pose, on the same ground.

@@ -1,5 +1,6 @@
 //! Bad input, in the words of the warning that it gets.
 
+use crate::world::warn_once::Warning;
 use crate::{settings::InvalidSetting, world::hierarchy::MOST_ANCESTORS};
 
 /// Why an entity is left alone, or is aligned only in part.
@@ -37,18 +38,23 @@ pub(crate) enum Fault {
     NoSnap(&'static str),
 }
 
-impl Fault {
-    /// A bit for each kind, so that an entity is warned about each only once.
-    pub fn bit(self) -> u8 {
-        match self {
-            Self::Setting(_) => 1,
-            Self::Transform => 2,
-            Self::Rest => 4,
-            Self::Parent => 8,
-            Self::Centre => 16,
-            Self::DynamicBody => 32,
-            Self::NoSnap(_) => 64,
-            Self::Depth => 128,
-        }
+impl Warning for Fault {
+    fn message(&self, who: &str) -> String {
+        let undone = if matches!(self, Self::NoSnap(_)) { "snapping" } else { "aligning" };
+        format!("Not {undone} {who}: {self}")
+    }
+}
+
+/// A surface whose faces are wound the wrong way.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct InsideOut;
+
+impl Warning for InsideOut {
+    fn message(&self, who: &str) -> String {
+        format!(
+            "The ground {who} is inside out: the winding of its faces is reversed, so things stand on its \
+             bottom and not on its top. Flip the faces, or mark it with \
+             `AlignSurface::default().two_sided()`."
+        )
     }
 }

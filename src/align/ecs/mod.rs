@@ -10,7 +10,7 @@ mod sleep;
 mod table;
 
 pub(crate) use copies::Copies;
-pub(crate) use fault::Fault;
+pub(crate) use fault::{Fault, InsideOut};
 pub(crate) use hierarchy_cache::{Ancestor, Centre, HierarchyCache};
 pub(crate) use reparenting::watch_reparenting;
 pub(crate) use report::{Arrival, Report, Transition};

@@ -2,10 +2,10 @@
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
-use super::fault::Fault;
+use super::fault::{Fault, InsideOut};
 use crate::contact::{GroundContact, GroundFound, GroundLost, SurfaceChanged};
 use crate::ground::{Ground, Ray};
-use crate::world::names::Names;
+use crate::world::warn_once::WarnOnce;
 
 /// A change in an entity that the game is told of.
 #[derive(Clone, Copy, Debug)]
@@ -56,14 +56,6 @@ impl Report {
         self.arrivals.append(&mut other.arrivals);
     }
 
-    /// Adds a fault, unless the bits `warned` say that the entity has had one of that kind.
-    pub fn warn_once(&mut self, entity: Entity, fault: Fault, warned: &mut u8) {
-        if *warned & fault.bit() == 0 {
-            *warned |= fault.bit();
-            self.faults.push((entity, fault));
-        }
-    }
-
     /// Whether an arrival on this surface should join the sample.
     pub fn wants_arrival(&self, surface: Entity) -> bool {
         /// Each costs a search, and a crowd on a tiled level makes thousands in a frame.
@@ -72,30 +64,23 @@ impl Report {
         self.arrivals.len() < MOST && self.arrivals.iter().all(|it| it.surface != surface)
     }
 
-    /// Returns whether it has warned. One warning will do, since a level has many meshes, all alike.
-    pub fn warn_if_inside_out(&self, ground: &Ground, names: &Names) -> bool {
-        let is_inside_out = |it: &&Arrival| ground.is_inside_out_at(it.surface, &it.ray, it.normal);
-        let Some(Arrival { surface, .. }) = self.arrivals.iter().find(is_inside_out) else {
-            return false;
+    /// One warning will do, since a level has many meshes, all alike.
+    pub fn warn_if_inside_out(&self, ground: &Ground, warnings: &mut WarnOnce<InsideOut>) {
+        if warnings.has_reported(&InsideOut) {
+            return;
+        }
+        let is_inside_out = |arrival: &&Arrival| {
+            ground.is_inside_out_at(arrival.surface, &arrival.ray, arrival.normal)
         };
-        warn!(
-            "The ground {} is inside out: the winding of its faces is reversed, so things stand on its \
-             bottom and not on its top. Flip the faces, or mark it with \
-             `AlignSurface::default().two_sided()`.",
-            names.of(*surface)
-        );
-        true
+        if let Some(arrival) = self.arrivals.iter().find(is_inside_out) {
+            warnings.for_the_game(vec![(arrival.surface, InsideOut)]);
+        }
     }
 
     /// Logs the faults and triggers the events: in the order of the entities' indices, whichever thread finished first.
-    pub fn announce(self, commands: &mut Commands, names: &Names) {
-        let Self { mut faults, mut transitions, .. } = self;
-        faults.sort_by_key(|(entity, _)| entity.index_u32());
-        while let Some(&(first, fault)) = faults.first() {
-            let count = faults.extract_if(.., |(_, other)| *other == fault).count();
-            let undone = if matches!(fault, Fault::NoSnap(_)) { "snapping" } else { "aligning" };
-            warn!("Not {undone} {}: {fault}", names.of_many(first, count));
-        }
+    pub fn announce(self, commands: &mut Commands, warnings: &mut WarnOnce<Fault>) {
+        let Self { faults, mut transitions, .. } = self;
+        warnings.for_each_entity(faults);
         if !transitions.is_empty() {
             commands.queue(move |world: &mut World| {
                 // A new forest is 100,000 events, and most games have no observer for them.

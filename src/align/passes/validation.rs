@@ -32,8 +32,7 @@ pub(crate) fn validate(
         report.planets.extend(rows.settings[row].up.planet());
         hierarchy.centre(rows.settings[row].up)?;
         if let Some(field) = rows.settings[row].fields_that_lack_a_snap().next() {
-            let warned = &mut rows.contacts.values[row].state.warned;
-            report.warn_once(rows.entities[row], Fault::NoSnap(field), warned);
+            report.faults.push((rows.entities[row], Fault::NoSnap(field)));
         }
     }
     if rows.bodies.get(row) == Some(&Body::Dynamic) {
@@ -68,7 +67,7 @@ fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Resu
     let contact = &mut rows.contacts.values[row];
     // A contact that came with the settings was restored, as when rollback respawns an entity.
     if cause == Cause::Added && !run.is_new(rows.contacts.ticks[row]) {
-        contact.state.warned = core::mem::take(contact).state.warned;
+        *contact = default();
     }
     contact.state.options = Options::of(settings);
     settings.check().map_err(Fault::Setting)?;

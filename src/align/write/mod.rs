@@ -149,12 +149,12 @@ pub(crate) fn move_contact(
     sleep.set(Sleep::IN_GRID, false);
 }
 
-/// Leaves an entity where it is, and warns of the fault unless it has before.
+/// Leaves an entity where it is, and reports the fault.
 #[cold]
 pub(crate) fn write_fault(row: Row, fault: Fault, run: Run, report: &mut Report) {
     let contact = &mut *row.contact.0;
     contact.state.translation = Vec3::NAN;
-    report.warn_once(row.entity, fault, &mut contact.state.warned);
+    report.faults.push((row.entity, fault));
     let (had_ground, is_changed) = (contact.is_hit(), contact.set_miss(GroundMiss::Invalid));
     finish(row, had_ground, is_changed | run.is_for_rollback, true, run, report);
 }

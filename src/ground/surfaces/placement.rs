@@ -14,8 +14,8 @@ use crate::{
     settings::AlignSurface,
     world::{
         hierarchy::{Hierarchy, MOST_ANCESTORS},
-        names::Names,
         ticks::sort_and_dedup,
+        warn_once::{WarnOnce, Warning},
     },
 };
 
@@ -27,8 +27,7 @@ pub(crate) fn place_surfaces(
     carriers: Query<Entity, (With<Carrier>, Allow<Disabled>)>,
     mut commands: Commands,
     hierarchy: Hierarchy,
-    names: Names,
-    mut warned_of: Local<Vec<Unusable>>,
+    mut warnings: WarnOnce<Unusable>,
 ) {
     let origin_of = |entity| Some((entity, hierarchy.world_transform(entity)?.affine.translation));
     let (mut unusable, mut gone) = (Vec::new(), Vec::new());
@@ -41,7 +40,7 @@ pub(crate) fn place_surfaces(
         let shape = marked.best().map(|(_, shape)| shape.clone());
         let surface = shape.map(|shape| Surface::new(entity, marked.mark, shape, &hierarchy));
         if matches!(surface, Some(None)) {
-            unusable.push(entity);
+            unusable.push((entity, Unusable::of(entity, &hierarchy)));
         }
         match surface.flatten() {
             Some(surface) => ground.set(surface),
@@ -67,17 +66,7 @@ pub(crate) fn place_surfaces(
     ground.roots_without_layers = without_layers.iter().filter_map(origin_of).collect();
 
     // One warning of each kind will do: ground may blink, or a level may pop in piece by piece.
-    for &entity in &unusable {
-        let reason = match hierarchy.world_transform(entity) {
-            _ if hierarchy.is_too_deep(entity) => Unusable::TooDeep,
-            Some(world) if world.affine.is_finite() => Unusable::Flat,
-            _ => Unusable::NotFinite,
-        };
-        if !warned_of.contains(&reason) {
-            warned_of.push(reason);
-            warn!("Not using {} as ground: {reason}", names.of_many(entity, unusable.len()));
-        }
-    }
+    warnings.for_the_game(unusable);
 }
 
 /// Why a shape cannot be placed.
@@ -96,4 +85,20 @@ pub(crate) enum Unusable {
         "its hierarchy is more than {MOST_ANCESTORS} deep, or has a cycle. Give it fewer ancestors."
     )]
     TooDeep,
+}
+
+impl Unusable {
+    fn of(entity: Entity, hierarchy: &Hierarchy) -> Self {
+        match hierarchy.world_transform(entity) {
+            _ if hierarchy.is_too_deep(entity) => Self::TooDeep,
+            Some(world) if world.affine.is_finite() => Self::Flat,
+            _ => Self::NotFinite,
+        }
+    }
+}
+
+impl Warning for Unusable {
+    fn message(&self, who: &str) -> String {
+        format!("Not using {who} as ground: {self}")
+    }
 }
