@@ -1,7 +1,7 @@
 //! Aligning entities.
 //!
 //! Every entity goes through the same stages, a batch at a time. Each stage is the folder of its name, and
-//! uses only earlier stages, [`options`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
+//! uses only earlier stages, [`options`], [`fingerprint`], [`pattern`] and [`ecs`]. [`pipeline`] calls those from rest to pose.
 //!
 //! ```text
 //! wake → gather → rest → probe → raycast → support → tilt → touch → pose → write
@@ -13,6 +13,7 @@
 mod anchor;
 mod baking;
 mod ecs;
+mod fingerprint;
 mod gather;
 mod options;
 mod passes;

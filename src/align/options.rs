@@ -1,10 +1,10 @@
-//! A summary of an entity's settings, an eighth of their size, which is made when they change.
+//! A summary of an entity's settings which is made when they change.
 //!
 //! A stage reads `AlignToNormal` itself only for an option that the summary says is in use.
 
 use bevy::prelude::*;
 
-use super::pattern::RayPattern;
+use super::{fingerprint::hash_settings, pattern::RayPattern};
 use crate::contact::state::Options;
 use crate::settings::{
     AlignToNormal, AlignUp, Foot, HeadingMode, NormalMode, OnMiss, PitchLimits, SnapMode, TiltAxes,
@@ -46,42 +46,47 @@ pub(crate) enum Uses {
 }
 
 impl Options {
-    pub fn of(it: &AlignToNormal) -> Self {
-        let rim = RayPattern::new(it, None).rim().len();
-        let is_lying = it.snap.is_some() && it.foot == Foot::Underside;
+    pub fn of(settings: &AlignToNormal) -> Self {
+        let rim = RayPattern::new(settings, None).rim().len();
+        let is_lying = settings.snap.is_some() && settings.foot == Foot::Underside;
         let uses = [
-            (Uses::Upright, it.upright),
-            (Uses::ModelUp, it.model_up != Dir3::Y),
-            (Uses::OtherUp, matches!(it.up, AlignUp::Fixed(up) if up != Dir3::Y)),
-            (Uses::Planet, it.up.planet().is_some()),
-            (Uses::Cling, it.up == AlignUp::Cling),
-            (Uses::Snap, it.snap.is_some()),
-            (Uses::SnapOffset, it.snap.is_some_and(|offset| offset != 0.0)),
-            (Uses::Foot, it.snap.is_some() && it.foot != Foot::Origin),
-            (Uses::BaseRadius, it.base_radius > 0.0),
-            (Uses::Planted, it.snap.is_some() && it.planted),
+            (Uses::Upright, settings.upright),
+            (Uses::ModelUp, settings.model_up != Dir3::Y),
+            (Uses::OtherUp, matches!(settings.up, AlignUp::Fixed(up) if up != Dir3::Y)),
+            (Uses::Planet, settings.up.planet().is_some()),
+            (Uses::Cling, settings.up == AlignUp::Cling),
+            (Uses::Snap, settings.snap.is_some()),
+            (Uses::SnapOffset, settings.snap.is_some_and(|offset| offset != 0.0)),
+            (Uses::Foot, settings.snap.is_some() && settings.foot != Foot::Origin),
+            (Uses::BaseRadius, settings.base_radius > 0.0),
+            (Uses::Planted, settings.snap.is_some() && settings.planted),
             (Uses::Underside, is_lying),
-            (Uses::KeepsLean, is_lying && !it.upright && it.up != AlignUp::Cling),
-            (Uses::Embed, it.snap.is_some() && it.embed > 0.0),
-            (Uses::Floor, it.snap.is_some() && it.snap_mode == SnapMode::Floor),
-            (Uses::StepEasing, it.step_easing > 0.0),
-            (Uses::Reach, it.reach.is_some()),
-            (Uses::SmoothNormals, it.normals == NormalMode::Smooth),
-            (Uses::MaxSlope, it.max_slope.is_some()),
+            (Uses::KeepsLean, is_lying && !settings.upright && settings.up != AlignUp::Cling),
+            (Uses::Embed, settings.snap.is_some() && settings.embed > 0.0),
+            (Uses::Floor, settings.snap.is_some() && settings.snap_mode == SnapMode::Floor),
+            (Uses::StepEasing, settings.step_easing > 0.0),
+            (Uses::Reach, settings.reach.is_some()),
+            (Uses::SmoothNormals, settings.normals == NormalMode::Smooth),
+            (Uses::MaxSlope, settings.max_slope.is_some()),
             (Uses::Footprint, rim > 0),
             (Uses::Support, rim > RayPattern::CORNERS),
-            (Uses::KeepBearing, it.heading == HeadingMode::KeepBearing),
-            (Uses::OneAxis, it.axes != TiltAxes::Both),
-            (Uses::Limits, it.max_tilt.is_some() || it.pitch_limits != PitchLimits::NONE),
-            (Uses::Easing, it.half_life > 0.0),
-            (Uses::UprightOnMiss, it.on_miss == OnMiss::Upright),
-            (Uses::Once, it.once),
-            (Uses::Riding, it.riding),
+            (Uses::KeepBearing, settings.heading == HeadingMode::KeepBearing),
+            (Uses::OneAxis, settings.axes != TiltAxes::Both),
+            (
+                Uses::Limits,
+                settings.max_tilt.is_some() || settings.pitch_limits != PitchLimits::NONE,
+            ),
+            (Uses::Easing, settings.half_life > 0.0),
+            (Uses::UprightOnMiss, settings.on_miss == OnMiss::Upright),
+            (Uses::Once, settings.once),
+            (Uses::Riding, settings.riding),
         ];
         Self {
-            fraction: (it.percent / 100.0).clamp(0.0, 1.0),
-            step_height: it.step_height,
-            layers: it.layers,
+            fraction: (settings.percent / 100.0).clamp(0.0, 1.0),
+            step_height: settings.step_height,
+            layers: settings.layers,
+            settings_hash: hash_settings(settings),
+            planet: settings.up.planet(),
             bits: uses.iter().fold(0, |bits, &(option, is)| bits | u32::from(is) << option as u32),
         }
     }

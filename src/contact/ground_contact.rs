@@ -28,9 +28,6 @@ pub struct GroundContact {
     /// It travels here so that a game which restores the contact, for rollback, restores all of it.
     #[reflect(ignore)]
     pub(crate) state: State,
-    /// A hash of the settings, scale and rest that the entity had. It fills what would be padding.
-    #[reflect(ignore)]
-    fingerprint: [u8; 3],
 }
 
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +47,6 @@ impl Default for GroundContact {
             normal: Vec3::Y,
             chord_squared: 0.0,
             state: State::default(),
-            fingerprint: [0; 3],
         }
     }
 }
@@ -58,9 +54,7 @@ impl Default for GroundContact {
 /// Two contacts are equal if an entity would go on from both in the same way.
 impl PartialEq for GroundContact {
     fn eq(&self, other: &Self) -> bool {
-        let all = |it: &Self| {
-            (it.status, it.surface, it.point, it.normal, it.chord_squared, it.fingerprint)
-        };
+        let all = |it: &Self| (it.status, it.surface, it.point, it.normal, it.chord_squared);
         all(self) == all(other) && self.state == other.state
     }
 }
@@ -70,6 +64,7 @@ impl MapEntities for GroundContact {
         if self.surface != Entity::PLACEHOLDER {
             self.surface = mapper.get_mapped(self.surface);
         }
+        self.state.options.planet.map_entities(mapper);
     }
 }
 
@@ -93,18 +88,6 @@ impl GroundContact {
             Status::Miss(reason) => Some(reason),
             _ => None,
         }
-    }
-
-    #[inline]
-    pub(crate) fn fingerprint(&self) -> u32 {
-        let [a, b, c] = self.fingerprint;
-        u32::from_le_bytes([a, b, c, 0])
-    }
-
-    #[inline]
-    pub(crate) fn set_fingerprint(&mut self, fingerprint: u32) {
-        let [a, b, c, _] = fingerprint.to_le_bytes();
-        self.fingerprint = [a, b, c];
     }
 
     pub(crate) fn is_hit(&self) -> bool {

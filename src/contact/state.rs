@@ -11,11 +11,13 @@ pub(crate) const NO_HINT: Hint = u32::MAX;
 /// How many of an entity's rays keep a hint: the one through its foot, and those at its four corners.
 const HINTED_RAYS: usize = 5;
 
-/// What one alignment of an entity leaves for the next. Only the write stage changes it, except that the
-/// gather stage renews the `options`.
+/// What one alignment of an entity leaves for the next. Only the write stage changes it, except that
+/// validation renews the `options`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct State {
     pub options: Options,
+    /// A hash of the scale, rest and model that the entity had. An edit of its settings voids it.
+    pub fingerprint: u64,
     pub hints: [Hint; HINTED_RAYS],
     pub anchor: Anchor,
     /// The translation that the entity was left with. NaN if it has not been aligned.
@@ -33,6 +35,11 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// Whether both were left by an alignment with the same settings, scale, rest and model.
+    pub fn has_same_inputs(&self, other: &Self) -> bool {
+        self.options.are_of_same_settings(&other.options) && self.fingerprint == other.fingerprint
+    }
+
     /// Adds `by` to all that is remembered in the parent's space, after that space was shifted under the entity.
     pub fn shift(&mut self, by: Vec3) {
         for point in [&mut self.translation, &mut self.placed, &mut self.anchor.point_in_parent] {
@@ -45,6 +52,7 @@ impl Default for State {
     fn default() -> Self {
         Self {
             options: default(),
+            fingerprint: 0,
             hints: [NO_HINT; _],
             anchor: default(),
             translation: Vec3::NAN,
@@ -58,7 +66,7 @@ impl Default for State {
     }
 }
 
-/// Hints change no result, and the options follow from the settings.
+/// Hints change no result.
 impl PartialEq for State {
     fn eq(&self, other: &Self) -> bool {
         // The translations of an entity that has not been aligned are NaN.
@@ -67,7 +75,9 @@ impl PartialEq for State {
         let others = |it: &Self| {
             (it.anchor, it.sink_depth, it.step_lag, it.remembered_heights, it.top, it.footing)
         };
-        places(self) == places(other) && others(self) == others(other)
+        self.has_same_inputs(other)
+            && places(self) == places(other)
+            && others(self) == others(other)
     }
 }
 
@@ -80,6 +90,15 @@ pub(crate) struct Options {
     pub layers: u32,
     /// A bit for each option that is not at its default.
     pub bits: u32,
+    /// Of all the settings but the `planet`, which is kept as an entity so that it can be mapped.
+    pub settings_hash: u64,
+    pub planet: Option<Entity>,
+}
+
+impl Options {
+    pub fn are_of_same_settings(&self, other: &Self) -> bool {
+        self.settings_hash == other.settings_hash && self.planet == other.planet
+    }
 }
 
 /// What an entity stood on when it last had ground.

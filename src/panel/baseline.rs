@@ -189,7 +189,7 @@ impl Baseline {
 
     /// Whether an entity with this `contact` has the settings that gave it this pose, on the same ground.
     fn still_holds(&self, contact: &GroundContact, ground: &Ground) -> bool {
-        contact.fingerprint() == self.contact.fingerprint()
+        contact.state.has_same_inputs(&self.contact.state)
             && !ground.changes.any_since(self.ground_changes)
             && self.contact.state.translation == self.pose.translation
     }

@@ -2,10 +2,7 @@
 //!
 //! A *world rotation* takes +Y to the entity's up axis and −Z to its forward, whatever its `model_up`.
 
-use bevy::{
-    math::{DMat3, DVec3},
-    prelude::*,
-};
+use bevy::{math::DMat3, prelude::*};
 
 use super::settings::Settings;
 use crate::align::surface_frames::SurfaceFrames;
@@ -57,22 +54,6 @@ impl<'a> LocalToWorld<'a> {
 
     pub fn has_parent(&self) -> bool {
         self.parents.is_some()
-    }
-
-    /// A number for each parent that changes with its scale, and not when it moves or turns.
-    #[inline(always)]
-    pub fn stretch(&self) -> f32x8 {
-        let Some(parents) = &self.parents else { return f32x8::ZERO };
-        f32x8::from_fn(|lane| {
-            let (world, squared) = (parents.each[lane], |axis: DVec3| axis.length_squared());
-            let DMat3 { x_axis, y_axis, z_axis } = world.affine.matrix3;
-            let others = if world.rotation.is_some() {
-                0.0
-            } else {
-                2.0 * squared(y_axis) + 4.0 * squared(z_axis)
-            };
-            (squared(x_axis) + others) as f32
-        })
     }
 
     /// The orientation of each parent in the world.

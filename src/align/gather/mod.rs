@@ -5,7 +5,6 @@
 //!   The stages up to pose read nothing else of the ECS.
 
 mod decision;
-mod fingerprint;
 mod ground_move;
 mod guesses;
 mod local_pose;
@@ -26,10 +25,10 @@ pub(crate) use placement::Placement;
 pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
 
-use self::{fingerprint::Fingerprint, ground_move::GroundMove};
+use self::ground_move::GroundMove;
 use crate::align::ecs::{Centre, HierarchyCache, Rows, Run};
-use crate::align::options::Uses;
 use crate::align::wake::{Awake, Cause, Surroundings};
+use crate::align::{fingerprint::fingerprint, options::Uses};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::simd::*;
 use crate::{
@@ -46,7 +45,6 @@ pub(crate) struct Gathered<'a> {
     pub previous: Previous<'a>,
     /// How it has moved since.
     pub motion: Motion,
-    pub fingerprint: Fingerprint,
 }
 
 /// The components of `count` entities. A lane beyond those repeats the last.
@@ -103,20 +101,28 @@ impl<'a> Components<'a> {
             placement: Placement::default(),
             previous: Previous::new(self.rests, self.contacts, ground),
             motion: Motion::default(),
-            fingerprint: default(),
         });
-        let Gathered { settings, placement, previous, motion, fingerprint } = packet;
+        let Gathered { settings, placement, previous, motion } = packet;
         settings.active = Mask::first(self.count) & placement.local.read(self.transforms);
         previous.keep_only(settings.active);
         placement.read(self.parents, self.models, settings, previous, &mut centre);
         if settings.uses(Uses::Underside).any() {
             underside::lay_down(settings, previous, placement);
         }
-        *fingerprint = Fingerprint::new(settings, placement);
         let undecided = motion.read(settings, placement, previous, !self.ground_may_have_moved);
         if undecided.any() {
             self.judge_against_ground(packet, undecided, &mut centre);
         }
+    }
+
+    /// Whether a lane's settings, model, scale or rest may differ from those of its last alignment.
+    #[inline(always)]
+    fn is_edited(&self, lane: usize) -> bool {
+        let parent = self.parents.as_ref().map(|parents| parents[lane]);
+        let scale = self.transforms[lane].scale;
+        self.is_reset.test(lane)
+            || fingerprint(scale, self.rests[lane], self.models[lane], parent)
+                != self.contacts[lane].state.fingerprint
     }
 
     /// Decides what has happened to some `lanes`, and takes along whatever goes with its ground.
@@ -126,10 +132,9 @@ impl<'a> Components<'a> {
         lanes: Mask,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
-        let Gathered { settings, placement, previous, motion, fingerprint } = packet;
-        let (now, start) = (fingerprint.with_rest(previous.rest), placement.local.translation);
-        let differs = Mask::from_fn(|lane| now[lane] != self.contacts[lane].fingerprint());
-        motion.is_edited = lanes & (self.is_reset | differs);
+        let Gathered { settings, placement, previous, motion } = packet;
+        let start = placement.local.translation;
+        motion.is_edited = lanes.filter(|lane| self.is_edited(lane));
         let mut ground = GroundMove::new(placement, previous, motion.tolerance);
         ground.has_turned &= lanes;
         motion.decide((lanes, self.may_guess), &ground, settings, placement, previous);

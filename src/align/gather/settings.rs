@@ -51,11 +51,6 @@ impl<'a> Settings<'a> {
             & !Mask((self.bits.0 & u32x8::splat(wanted)).simd_eq(u32x8::ZERO).to_bitmask() as u8)
     }
 
-    /// A bit for each [`Uses`].
-    pub fn bits(&self) -> u32x8 {
-        self.bits.0
-    }
-
     /// Reads a field of each entity's `AlignToNormal`.
     pub fn get<T: Simd>(&self, field: impl Fn(&AlignToNormal) -> T::Item) -> T {
         T::from_fn(|lane| field(self.each[lane]))

@@ -4,6 +4,7 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
+use crate::align::fingerprint::NO_FINGERPRINT;
 use crate::align::wake::{Awake, Cause};
 use crate::world::hierarchy::{Body, WorldTransform};
 use crate::{contact::state::Options, ground::Batch};
@@ -69,7 +70,11 @@ fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Resu
     if cause == Cause::Added && !run.is_new(rows.contacts.ticks[row]) {
         *contact = default();
     }
-    contact.state.options = Options::of(settings);
+    let options = Options::of(settings);
+    if !options.are_of_same_settings(&contact.state.options) {
+        contact.state.fingerprint = NO_FINGERPRINT;
+    }
+    contact.state.options = options;
     settings.check().map_err(Fault::Setting)?;
     let is_rotation = |rotation: Quat| rotation.length_squared().is_normal();
     let is_usable = rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation);

@@ -130,6 +130,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             write::write_packet(
                 rows,
                 packet,
+                parents.get(index * LANES..).unwrap_or_default(),
                 pipeline.results(index),
                 hierarchy.ground,
                 *run,

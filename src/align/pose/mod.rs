@@ -39,7 +39,6 @@ pub(crate) struct Pose {
     pub point: DVec3x8,
     pub point_in_parent: Vec3x8,
     pub parent_rotation: Option<Quatx8>,
-    pub fingerprints: [u32; LANES],
     pub placed: Vec3x8,
     pub tops: [PackedDirection; LANES],
     pub sink_depth: f32x8,
@@ -55,7 +54,7 @@ pub(crate) fn solve_pose(
     seconds: f32,
     pose: &mut Pose,
 ) {
-    let Gathered { settings, placement, previous, motion, fingerprint } = packet;
+    let Gathered { settings, placement, previous, motion } = packet;
     let height = solve_height(packet, (rest, tilt, touch), plane, rays, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
@@ -86,7 +85,6 @@ pub(crate) fn solve_pose(
     pose.is_idle = motion.reuses_hit & !settings.active
         | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
             .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
-    pose.fingerprints = fingerprint.with_rest(pose.rest);
     (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);

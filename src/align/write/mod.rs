@@ -10,8 +10,9 @@ use bevy::prelude::*;
 
 use self::anchors::Anchorx8;
 use crate::align::ecs::{Arrival, Fault, Report, Row, Rows, Run, Sleep, Transition};
-use crate::align::pose::Pose;
+use crate::align::{fingerprint::fingerprint, pose::Pose};
 use crate::align::{pattern::RayPattern, probe::PacketRays};
+use crate::world::hierarchy::WorldTransform;
 use crate::{
     align::{options::Uses, support::GroundPlane, wake::Awake},
     contact::state::{Footing, State},
@@ -31,9 +32,11 @@ pub(crate) struct Results<'a> {
     pub pose: &'a Pose,
 }
 
+/// `parents` has the parent of each lane, or is empty.
 pub(crate) fn write_packet(
     rows: &mut Rows,
     packet: &[Awake],
+    parents: &[WorldTransform],
     results: Results,
     ground: &Ground,
     run: Run,
@@ -43,6 +46,7 @@ pub(crate) fn write_packet(
     let last_surface =
         |lane: usize| rows.contacts.values[packet[lane.min(packet.len() - 1)].row].surface;
     let (anchors, mut rows) = (Anchorx8::new(plane, pose, ground, last_surface), rows.written());
+    let models = rows.models;
     let points = pose.point.as_vec3();
     for (lane, awake) in (0..LANES).zip(packet) {
         let mut row = rows.row(awake.row);
@@ -60,7 +64,12 @@ pub(crate) fn write_packet(
         let (had_ground, point) = (contact.is_hit(), points.at(lane));
         let surface = anchors.surfaces[lane].map_or(Entity::PLACEHOLDER, |it| it.entity);
         contact.state.anchor = anchors.at(lane, &contact.state.anchor);
-        contact.set_fingerprint(pose.fingerprints[lane]);
+        contact.state.fingerprint = fingerprint(
+            row.transform.0.scale,
+            row.rest.0,
+            models.get(awake.row),
+            parents.get(lane),
+        );
         write_state(&mut contact.state, lane, results);
         if miss.is_none() && (contact.surface != surface || !had_ground) {
             note_arrival(lane, results, report);

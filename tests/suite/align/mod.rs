@@ -4,6 +4,7 @@ pub mod bad_input;
 pub mod baking;
 pub mod changing_ground;
 pub mod corners;
+pub mod edits;
 pub mod movers;
 pub mod moving_worlds;
 pub mod multiplayer;

@@ -1,0 +1,112 @@
+//! Telling an edit from the write of an equal value, which change ticks cannot.
+//!
+//! An entity's contact keeps two hashes of what its pose was made from. That of the settings is made only when they
+//! are written, and the [`fingerprint`] of the rest at each alignment. Each has 64 bits, by Bevy's own hasher.
+
+use core::hash::{BuildHasher, Hash, Hasher};
+
+use bevy::{math::DMat3, platform::hash::FixedHasher, prelude::*};
+
+use crate::settings::{AlignToNormal, AlignUp, Foot, RestRotation};
+use crate::{model::ModelShape, world::hierarchy::WorldTransform};
+
+/// Stands for a fingerprint that matches nothing.
+pub(crate) const NO_FINGERPRINT: u64 = 0;
+
+/// A hash of an entity's scale, rest and model, and of its parent's scale.
+#[inline(always)]
+pub(crate) fn fingerprint(
+    scale: Vec3,
+    rest: &RestRotation,
+    model: Option<&ModelShape>,
+    parent: Option<&WorldTransform>,
+) -> u64 {
+    let mut hasher = FixedHasher.build_hasher();
+    hash_floats(rest.parts().0.to_array(), &mut hasher);
+    hash_floats(scale.to_array(), &mut hasher);
+    if let Some(model) = model {
+        hash_floats(model.foot.extend(model.height).to_array(), &mut hasher);
+    }
+    if let Some(parent) = parent {
+        hash_floats(stretch_of(parent).to_array(), &mut hasher);
+    }
+    hasher.finish()
+}
+
+/// Numbers that change with a parent's scale, and not when it moves or turns.
+#[inline(always)]
+fn stretch_of(parent: &WorldTransform) -> Vec3 {
+    let matrix @ DMat3 { x_axis, y_axis, z_axis } = parent.affine.matrix3;
+    let along_x = x_axis.length_squared() as f32;
+    if parent.rotation.is_some() {
+        return Vec3::splat(along_x);
+    }
+    let handedness = matrix.determinant().signum() as f32;
+    vec3(handedness * along_x, y_axis.length_squared() as f32, z_axis.length_squared() as f32)
+}
+
+/// A hash of the settings that a settled pose depends on.
+///
+/// It leaves out which entity the planet is, since rollback may give the same planet a new id.
+pub(crate) fn hash_settings(settings: &AlignToNormal) -> u64 {
+    // No `..` here, so that a new field cannot be forgotten.
+    let AlignToNormal {
+        percent,
+        upright,
+        model_up,
+        snap,
+        base_radius,
+        max_tilt,
+        step_height,
+        reach,
+        normals,
+        layers,
+        half_life,
+        footprint,
+        heading,
+        axes,
+        pitch_limits,
+        max_slope,
+        up,
+        on_miss,
+        once,
+        foot,
+        support,
+        snap_mode,
+        step_easing,
+        planted,
+        riding,
+        embed,
+    } = *settings;
+
+    let mut hasher = FixedHasher.build_hasher();
+    let limits = [pitch_limits.nose_down, pitch_limits.nose_up];
+    hash_floats([percent, base_radius, step_height, embed], &mut hasher);
+    hash_floats(model_up.to_array(), &mut hasher);
+    hash_floats(footprint.to_array(), &mut hasher);
+    hash_floats(limits, &mut hasher);
+    for optional in [snap, max_tilt, reach, max_slope] {
+        optional.map(f32::to_bits).hash(&mut hasher);
+    }
+    (layers, upright, once, planted, riding).hash(&mut hasher);
+    (normals, heading, axes, on_miss, support, snap_mode).hash(&mut hasher);
+    // How quickly an entity eases does not change where it arrives.
+    (half_life > 0.0, step_easing > 0.0).hash(&mut hasher);
+
+    core::mem::discriminant(&up).hash(&mut hasher);
+    if let AlignUp::Fixed(direction) = up {
+        hash_floats(direction.to_array(), &mut hasher);
+    }
+    core::mem::discriminant(&foot).hash(&mut hasher);
+    if let Foot::At(point) = foot {
+        hash_floats(point.to_array(), &mut hasher);
+    }
+    hasher.finish()
+}
+
+#[inline(always)]
+fn hash_floats<const N: usize>(floats: [f32; N], hasher: &mut impl Hasher) {
+    for float in floats {
+        hasher.write_u32(float.to_bits());
+    }
+}
