@@ -23,6 +23,8 @@ mod pose;
 mod probe;
 mod raycast;
 mod rest;
+#[cfg(feature = "panel")]
+pub(crate) mod snapshot;
 mod stated_moves;
 mod support;
 mod surface_frames;

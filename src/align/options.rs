@@ -1,4 +1,4 @@
-//! A summary of an entity's settings which is made when they change.
+//! A summary of an entity's settings, which is made when they change.
 //!
 //! A stage reads `AlignToNormal` itself only for an option that the summary says is in use.
 

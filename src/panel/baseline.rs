@@ -5,21 +5,15 @@
 //! on its settings alone, and not on what was tried on the way. A move by the game makes a new baseline.
 
 use bevy::{
-    ecs::{
-        entity::{Entities, EntityHashMap},
-        query::QueryData,
-    },
+    ecs::entity::{Entities, EntityHashMap},
     prelude::*,
 };
 
-use crate::contact::{GroundContact, GroundFound, GroundHit, GroundLost, SurfaceChanged};
+use crate::align::snapshot::{Alignment, Snapshot, Stance, Then};
+use crate::contact::{GroundContact, GroundHit};
+use crate::ground::Ground;
 use crate::schedule::{self, AlignSystems};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::{
-    align::Sleep,
-    contact::state::Footing,
-    ground::{ChangeCursor, Ground},
-};
 
 #[derive(Resource, Default)]
 pub(super) struct Baselines {
@@ -29,23 +23,14 @@ pub(super) struct Baselines {
 }
 
 struct Baseline {
-    pose: Pose,
-    contact: GroundContact,
-    ground_changes: ChangeCursor,
+    snapshot: Snapshot,
     /// Where the panel's edits have left the entity. Any other pose is the game's doing.
-    left: Pose,
+    left: Stance,
     phase: Phase,
     /// Its settings, if they have `once` and so are about to be removed.
     baked: Option<Box<AlignToNormal>>,
     /// The planet that it was last on, which a profile cannot name.
     planet: Option<Entity>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct Pose {
-    translation: Vec3,
-    rotation: Quat,
-    rest: RestRotation,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -65,16 +50,6 @@ pub(super) enum Start {
     /// In the middle of a drag, going back would start the easing afresh in each frame.
     WhereItIs,
     Baseline,
-}
-
-#[derive(QueryData)]
-#[query_data(mutable)]
-struct Aligned {
-    entity: Entity,
-    transform: &'static mut Transform,
-    rest: &'static mut RestRotation,
-    contact: &'static mut GroundContact,
-    sleep: &'static mut Sleep,
 }
 
 pub(super) fn finish(app: &mut App) {
@@ -107,25 +82,22 @@ pub(super) fn write_settings(world: &mut World, entity: Entity, new: AlignToNorm
         Some(mut settings) => _ = settings.set_if_neq(new),
         None => _ = target.insert(new),
     }
-    let Ok((transform, rest, &contact)) =
-        target.get_components::<(&Transform, &RestRotation, &GroundContact)>()
+    let Ok((transform, rest, contact)) =
+        world.entity(entity).get_components::<(&Transform, &RestRotation, &GroundContact)>()
     else {
         return;
     };
-    let now = Pose::new(transform, rest);
-    let ground_changes = world.resource::<Ground>().changes.start();
+    let now = Snapshot::new(transform, rest, contact, world.resource());
     let Baselines { all, watched } = world.resource_mut::<Baselines>().into_inner();
     let baseline = all.entry(entity).or_insert_with(|| Baseline {
-        pose: now,
-        contact,
-        ground_changes,
-        left: now,
+        snapshot: now,
+        left: now.stance,
         phase: Phase::Idle,
         baked: None,
         planet: None,
     });
     if baseline.phase == Phase::Idle {
-        baseline.follow_game(now, &contact, ground_changes);
+        baseline.follow_game(now);
         watched.push(entity);
     }
     if baseline.phase != Phase::Edited(Start::Baseline) {
@@ -150,82 +122,48 @@ impl Baselines {
 
     /// What an entity stood on at its baseline.
     pub fn hit_of(&self, entity: Entity) -> Option<GroundHit> {
-        self.all.get(&entity)?.contact.hit()
-    }
-}
-
-impl Pose {
-    fn new(&Transform { translation, rotation, .. }: &Transform, &rest: &RestRotation) -> Self {
-        Self { translation, rotation, rest }
+        self.all.get(&entity)?.snapshot.contact.hit()
     }
 }
 
 impl Baseline {
-    /// An entity that the game only spins keeps the place that it had.
-    fn follow_game(&mut self, now: Pose, contact: &GroundContact, ground_changes: ChangeCursor) {
-        if now != self.left {
-            let is_moved = now.translation != self.left.translation;
-            let translation = if is_moved { now.translation } else { self.pose.translation };
-            (self.pose, self.left) = (Pose { translation, ..now }, now);
-            (self.contact, self.ground_changes) = (*contact, ground_changes);
+    /// Takes a pose that the game has given the entity as the new baseline. An entity that the game only spins
+    /// keeps the place that it had.
+    fn follow_game(&mut self, mut now: Snapshot) {
+        if now.stance == self.left {
+            return;
         }
-    }
-
-    fn restore(&self, aligned: &mut AlignedItem, commands: &mut Commands) {
-        let (entity, Pose { translation, rotation, rest }) = (aligned.entity, self.pose);
-        aligned.transform.set_if_neq(Transform { translation, rotation, ..*aligned.transform });
-        aligned.rest.set_if_neq(rest);
-        // The plugin tells only of what it changes itself, and a game counts on hearing of every change.
-        match (aligned.contact.hit(), self.contact.hit()) {
-            (None, Some(hit)) => commands.trigger(GroundFound { entity, hit }),
-            (Some(_), None) => commands.trigger(GroundLost { entity }),
-            (Some(from), Some(to)) if from.surface != to.surface => {
-                commands.trigger(SurfaceChanged { entity, from: from.surface, to: to.surface });
-            }
-            _ => {}
+        let left = core::mem::replace(&mut self.left, now.stance);
+        if now.stance.translation == left.translation {
+            now.stance.translation = self.snapshot.stance.translation;
         }
-        *aligned.contact = self.contact;
-    }
-
-    /// Whether an entity with this `contact` has the settings that gave it this pose, on the same ground.
-    fn still_holds(&self, contact: &GroundContact, ground: &Ground) -> bool {
-        contact.state.has_same_inputs(&self.contact.state)
-            && !ground.changes.any_since(self.ground_changes)
-            && self.contact.state.translation == self.pose.translation
+        self.snapshot = now;
     }
 }
 
 fn before_aligning(
     mut baselines: ResMut<Baselines>,
-    mut aligned: Query<Aligned>,
+    mut alignments: Query<Alignment>,
     ground: Res<Ground>,
     mut commands: Commands,
 ) {
     let Baselines { all, watched } = &mut *baselines;
     for &entity in &*watched {
-        let Some((baseline, mut it)) = all.get_mut(&entity).zip(aligned.get_mut(entity).ok())
-        else {
-            continue;
-        };
-        let now = Pose::new(&it.transform, &it.rest);
-        baseline.follow_game(now, &it.contact, ground.changes.start());
-        if baseline.phase != Phase::Edited(Start::Baseline) {
+        let Some(baseline) = all.get_mut(&entity) else { continue };
+        let Ok(mut alignment) = alignments.get_mut(entity) else { continue };
+        baseline.follow_game(alignment.save(&ground));
+        if baseline.phase == Phase::Edited(Start::Baseline) {
+            baseline.phase = Phase::Restarted;
+            alignment.restore(&baseline.snapshot, Then::AlignAgain, &mut commands);
+        } else {
             baseline.phase = Phase::Aligning;
-            continue;
-        }
-        baseline.phase = Phase::Restarted;
-        baseline.restore(&mut it, &mut commands);
-        it.sleep.reset();
-        // A first alignment is not eased. Otherwise the entity would be seen to come from its baseline.
-        if now != baseline.pose {
-            it.contact.state.footing = Footing::NotYet;
         }
     }
 }
 
 fn after_aligning(
     mut baselines: ResMut<Baselines>,
-    mut aligned: Query<Aligned>,
+    mut alignments: Query<Alignment>,
     entities: &Entities,
     ground: Res<Ground>,
     mut commands: Commands,
@@ -233,14 +171,18 @@ fn after_aligning(
     let Baselines { all, watched } = &mut *baselines;
     watched.retain(|&entity| {
         let Some(baseline) = all.get_mut(&entity) else { return false };
-        // One that is disabled is aligned when it comes back.
-        let Ok(mut it) = aligned.get_mut(entity) else { return entities.contains(entity) };
+        // An entity that is disabled is aligned when it comes back.
+        let Ok(mut alignment) = alignments.get_mut(entity) else {
+            return entities.contains(entity);
+        };
         // Between two storeys, a first pose depends on the height of the spawn, and cannot be found again.
-        if baseline.phase == Phase::Restarted && baseline.still_holds(&it.contact, &ground) {
-            baseline.restore(&mut it, &mut commands);
+        if baseline.phase == Phase::Restarted
+            && baseline.snapshot.still_holds(&alignment.save(&ground), &ground)
+        {
+            alignment.restore(&baseline.snapshot, Then::Stay, &mut commands);
         }
-        baseline.left = Pose::new(&it.transform, &it.rest);
-        if !matches!(baseline.phase, Phase::Edited(_)) && !it.sleep.has_any(Sleep::EASING) {
+        baseline.left = alignment.save(&ground).stance;
+        if !matches!(baseline.phase, Phase::Edited(_)) && !alignment.is_easing() {
             baseline.phase = Phase::Idle;
         }
         baseline.phase != Phase::Idle
