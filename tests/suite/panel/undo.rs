@@ -332,3 +332,20 @@ fn a_stack_comes_back_onto_the_raft_that_an_edit_took_from_under_it() {
         assert_same(&scene(&mut desk, &all), &before, way_back);
     }
 }
+
+#[test]
+fn a_crate_comes_back_onto_a_raft_whose_mark_is_on_a_child() {
+    let (mut desk, [raft]) = Desk::with_rocks([snapped(0.0).with_snap(3.0)]);
+    let stage = desk.stage();
+    stage.insert(raft, Transform::from_xyz(0.0, 3.0, 0.0));
+    let deck = stage.ground(shapes::deck(2.0), default());
+    stage.insert(deck, ChildOf(raft));
+    let cargo = stage.spawn_at(snapped(0.0), 0.0, 3.0, 0.0);
+    desk.select(AlignSelection::Entity(raft));
+    desk.open_all_sections();
+    let before = scene(&mut desk, &[raft, cargo]);
+    desk.choose("Up", "-X");
+    assert!(desk.stage().position(cargo).y < 2.0);
+    desk.click("Undo");
+    assert_same(&scene(&mut desk, &[raft, cargo]), &before, "Undo");
+}
