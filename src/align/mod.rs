@@ -33,6 +33,7 @@ mod tests;
 mod tilt;
 mod touch;
 mod unspawned;
+mod vertical;
 mod wake;
 mod write;
 

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{ecs::Centre, gather::Components, pipeline::Pipeline, write::Results};
+use super::{gather::Components, pipeline::Pipeline, vertical::Centre, write::Results};
 use crate::contact::{GroundContact, GroundHit, GroundMiss, state::Options};
 use crate::ground::{BATCH, Ground};
 use crate::{settings::AlignToNormal, simd::*};

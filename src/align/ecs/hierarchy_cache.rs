@@ -1,8 +1,9 @@
 //! Where an entity's parent and planet are. Neighbours in a table mostly share both, so the last answer is kept.
 
-use bevy::{ecs::query::QueryFilter, math::DVec3, prelude::*};
+use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use super::fault::Fault;
+use crate::align::vertical::Centre;
 use crate::world::hierarchy::{Hierarchy, WorldTransform};
 use crate::{ground::Ground, settings::AlignUp};
 
@@ -21,25 +22,6 @@ impl Ancestor {
         hierarchy
             .mover(entity)
             .map_or(Self::NotFound, |mover| mover.map_or(Self::Still, Self::Moved))
-    }
-}
-
-/// The centre of a planet, in world space.
-#[derive(Clone, Copy)]
-pub(crate) struct Centre {
-    position: DVec3,
-    is_planar: bool,
-}
-
-impl Centre {
-    pub fn new(planet: Entity, position: DVec3, ground: &Ground) -> Option<Self> {
-        position.is_finite().then(|| Self { position, is_planar: ground.is_planar_around(planet) })
-    }
-
-    /// The vector from the centre to `point`.
-    pub fn offset_of(self, point: DVec3) -> DVec3 {
-        let offset = point - self.position;
-        if self.is_planar { offset.with_z(0.0) } else { offset }
     }
 }
 

@@ -11,7 +11,7 @@ mod table;
 
 pub(crate) use copies::Copies;
 pub(crate) use fault::{Fault, InsideOut};
-pub(crate) use hierarchy_cache::{Ancestor, Centre, HierarchyCache};
+pub(crate) use hierarchy_cache::{Ancestor, HierarchyCache};
 pub(crate) use reparenting::watch_reparenting;
 pub(crate) use report::{Arrival, Report, Transition};
 pub(crate) use rows::{Column, Row, Rows};

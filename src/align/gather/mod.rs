@@ -26,9 +26,9 @@ pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
 
 use self::ground_move::GroundMove;
-use crate::align::ecs::{Centre, HierarchyCache, Rows, Run};
+use crate::align::ecs::{HierarchyCache, Rows, Run};
 use crate::align::wake::{Awake, Cause, Surroundings};
-use crate::align::{fingerprint::fingerprint, options::Uses};
+use crate::align::{fingerprint::fingerprint, options::Uses, vertical::Centre};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::simd::*;
 use crate::{

@@ -5,7 +5,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
 use crate::{
-    align::{ecs::Centre, options::Uses, pattern::RayPattern},
+    align::{options::Uses, pattern::RayPattern, vertical::Centre},
     contact::state::PackedDirection,
 };
 use crate::{model::ModelShape, settings::AlignUp, simd::*, world::hierarchy::WorldTransform};

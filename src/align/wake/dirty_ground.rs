@@ -3,7 +3,7 @@
 use bevy::{ecs::query::QueryFilter, math::DVec3};
 
 use crate::align::ecs::{HierarchyCache, Rows, Sleep};
-use crate::align::{options::Uses, pattern::RayPattern};
+use crate::align::{options::Uses, pattern::RayPattern, vertical::Vertical};
 use crate::ground::{DirtyRegions, Segment, tolerance_at};
 use crate::settings::AlignUp;
 
@@ -35,16 +35,10 @@ impl RayBounds {
         let in_world = |vector: DVec3| to_world.map_or(vector, |it| it.matrix3 * vector);
         let point = transform.translation.as_dvec3();
         let origin = to_world.map_or(point, |it| it.transform_point3(point));
-        let outward = centre.map(|centre| centre.offset_of(origin).normalize_and_length());
-        let (up, depth) = match (settings.up, outward) {
-            (AlignUp::Fixed(direction), _) => (direction.as_dvec3(), f64::INFINITY),
-            (_, Some((direction, depth))) if depth.is_normal() => (direction, depth),
-            _ => {
-                let rest = rows.rests.values[row].get().unwrap_or(transform.rotation);
-                let axis = in_world((rest * *settings.model_up).as_dvec3());
-                (axis.normalize_or(DVec3::Y), f64::INFINITY)
-            }
-        };
+        let Vertical { up, depth } = Vertical::at(origin, settings.up, centre, || {
+            let rest = rows.rests.values[row].get().unwrap_or(transform.rotation);
+            in_world((rest * *settings.model_up).as_dvec3())
+        });
         let mut radius = RayPattern::new(settings, rows.models.get(row)).radius();
         if radius > 0.0 {
             let stretch: f64 =
