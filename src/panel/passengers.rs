@@ -5,7 +5,7 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use super::baseline::{Baselines, Start, write_settings};
 use crate::{
     contact::GroundContact,
-    ground::{Ground, Surface},
+    ground::{Ancestry, Ground},
     settings::AlignToNormal,
 };
 
@@ -16,7 +16,10 @@ pub(super) fn include_passengers(world: &mut World, start: Start) {
     let mut included = EntityHashSet::new();
     // Each round takes in the next layer of a stack.
     loop {
-        let decks = surfaces_carried_by(&edited, world.resource());
+        let ground = world.resource::<Ground>();
+        let decks_of =
+            |&carrier: &Entity| world.resource::<Ancestry>().surfaces_from(carrier, ground);
+        let decks: EntityHashSet = edited.iter().flat_map(decks_of).collect();
         if decks.is_empty() {
             return;
         }
@@ -34,12 +37,4 @@ pub(super) fn include_passengers(world: &mut World, start: Start) {
             edited.push(entity);
         }
     }
-}
-
-/// The surfaces that are at or below these aligned entities, wherever their marks are.
-fn surfaces_carried_by(carriers: &[Entity], ground: &Ground) -> EntityHashSet {
-    let carriers: EntityHashSet = carriers.iter().copied().collect();
-    let is_carried =
-        |surface: &&Surface| surface.carriers.iter().any(|above| carriers.contains(above));
-    ground.on_carriers().filter(is_carried).map(|surface| surface.entity).collect()
 }

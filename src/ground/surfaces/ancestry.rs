@@ -1,20 +1,17 @@
 //! Which marked entities have moved, by themselves or with an ancestor.
 
-use bevy::{
-    ecs::entity::{EntityHashMap, EntityHashSet},
-    prelude::*,
-};
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
 use smallvec::SmallVec;
 
-use super::marks::Marked;
+use super::{ground::Ground, marks::Marked};
+use crate::world::dependents::Dependents;
 use crate::world::hierarchy::{CellFrame, Hierarchy};
 use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
 /// The marked entities below each entity. Bevy's `Children` would list a planet's whole forest too.
 #[derive(Resource, Default)]
-pub(super) struct Ancestry {
-    above: EntityHashMap<SmallVec<[Entity; 2]>>,
-    below: EntityHashMap<EntityHashSet>,
+pub(crate) struct Ancestry {
+    below: Dependents<Entity>,
     /// The ancestors that are not marked, and so are in no pass over the change ticks of the ground.
     unmarked: EntityHashSet,
 }
@@ -39,17 +36,17 @@ pub(super) fn moved(
     sort_and_dedup(&mut due);
     let is_marked = |entity| turnover.now.contains(entity);
     for &entity in &due {
-        ancestry.forget(entity);
-        for ancestor in hierarchy.ancestors(entity).skip(1).take_while(|_| is_marked(entity)) {
-            ancestry.above.entry(entity).or_default().push(ancestor);
-            ancestry.below.entry(ancestor).or_default().insert(entity);
-            ancestry.unmarked.extend(Some(ancestor).filter(|&it| !is_marked(it)));
+        let ancestors: SmallVec<[Entity; 4]> =
+            hierarchy.ancestors(entity).skip(1).take_while(|_| is_marked(entity)).collect();
+        for unused in ancestry.below.set(entity, &ancestors) {
+            ancestry.unmarked.remove(&unused);
         }
+        ancestry.unmarked.extend(ancestors.into_iter().filter(|&ancestor| !is_marked(ancestor)));
     }
 
     let mut add = |entity| {
         due.push(entity);
-        due.extend(ancestry.below.get(&entity).into_iter().flatten());
+        due.extend(ancestry.below.of(entity).into_iter().flatten());
     };
     transforms.for_each(|entity, _| add(entity));
     cells.for_each(|entity, _| add(entity));
@@ -64,14 +61,14 @@ pub(super) fn moved(
 }
 
 impl Ancestry {
-    fn forget(&mut self, entity: Entity) {
-        for ancestor in self.above.remove(&entity).unwrap_or_default() {
-            let below = self.below.entry(ancestor).or_default();
-            below.remove(&entity);
-            if below.is_empty() {
-                self.below.remove(&ancestor);
-                self.unmarked.remove(&ancestor);
-            }
-        }
+    /// The marked entities below an entity, if there are any.
+    pub fn marked_below(&self, entity: Entity) -> Option<&EntityHashSet> {
+        self.below.of(entity)
+    }
+
+    /// The surfaces at and below an entity.
+    pub fn surfaces_from(&self, entity: Entity, ground: &Ground) -> impl Iterator<Item = Entity> {
+        let below = self.marked_below(entity).into_iter().flatten().copied();
+        core::iter::once(entity).chain(below).filter(|&marked| ground.surface(marked).is_some())
     }
 }

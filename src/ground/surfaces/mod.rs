@@ -24,6 +24,7 @@ mod tiles;
 
 use bevy::prelude::*;
 
+pub(crate) use ancestry::Ancestry;
 pub(crate) use changes::{ChangeCursor, DirtyRegions};
 pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
