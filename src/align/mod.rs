@@ -11,6 +11,7 @@
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
 mod anchor;
+mod baked_settings;
 mod baking;
 mod ecs;
 mod fingerprint;
@@ -29,7 +30,7 @@ mod stated_moves;
 mod support;
 mod surface_frames;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tilt;
 mod touch;
 mod unspawned;
@@ -42,8 +43,11 @@ use bevy::{
     prelude::*,
 };
 
+pub(crate) use baked_settings::BakedSettings;
 pub(crate) use ecs::{Run, Sleep};
+pub(crate) use gather::is_teleport;
 pub(crate) use unspawned::pose_transforms;
+pub(crate) use vertical::{Centre, Vertical};
 
 use self::baking::Baking;
 use self::ecs::{Access, Fault, InsideOut, watch_reparenting};
@@ -54,7 +58,7 @@ use crate::schedule::AlignBodies;
 use crate::{ground::Ground, world::warn_once::WarnOnce};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
-    app.init_resource::<Baking>().insert_resource(run);
+    app.register_type::<BakedSettings>().init_resource::<baking::Waiting>().insert_resource(run);
     stated_moves::build(app);
     watch_reparenting(app);
     app.add_systems(schedule, align_entities.in_set(AlignBodies));
@@ -64,7 +68,7 @@ fn align_entities(
     mut access: Access,
     mut ground: ResMut<Ground>,
     mut stats: ResMut<AlignStats>,
-    mut baking: ResMut<Baking>,
+    mut baking: Baking,
     mut commands: Commands,
     time: Option<Res<Time>>,
     ticks: SystemChangeTick,

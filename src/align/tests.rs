@@ -3,11 +3,13 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::gather::{Components, Gathered};
+use super::vertical::{Centre, Vertical};
 use super::{pose, probe, rest, support, tilt};
 use super::{probe::BatchRays, raycast::Raycaster};
 use crate::contact::{GroundContact, GroundMiss, state::Options};
 use crate::ground::{Ground, Hit, Hitx8, Rayx8};
-use crate::{settings::AlignToNormal, simd::*};
+use crate::settings::{AlignToNormal, RestRotation};
+use crate::{simd::*, world::hierarchy::WorldTransform};
 
 /// On the plane y = x.
 fn hits_on_slope(rays: &Rayx8) -> Hitx8 {
@@ -62,4 +64,27 @@ fn each_stage_answers_its_question() {
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));
+}
+
+/// The up that the gather stage finds for one entity, for other modules to compare theirs with.
+pub(crate) fn vertical_of_gather_stage(
+    settings: &AlignToNormal,
+    transform: Transform,
+    rest: &RestRotation,
+    parent: Option<&WorldTransform>,
+    centre: Option<Centre>,
+) -> Vertical {
+    let mut contact = GroundContact::default();
+    contact.state.options = Options::of(settings);
+    let transforms = [transform];
+    let components = Components {
+        rests: [rest; LANES],
+        parents: parent.map(|parent| [parent; LANES]),
+        ..Components::unspawned(settings, &transforms, &contact)
+    };
+    let ground = Ground::default();
+    let mut packets = Vec::new();
+    components.gather(&ground, |_| centre, &mut packets);
+    let up = &packets[0].placement.up;
+    Vertical { up: up.direction.at(0), depth: up.radius.at(0) }
 }

@@ -32,6 +32,8 @@ pub(crate) struct State {
     /// For an entity that lies as it is turned: the direction of its own space that is up at rest.
     pub top: PackedDirection,
     pub footing: Footing,
+    /// Counts the alignments that took the entity for new or teleported, for what it carries. It wraps around.
+    pub teleports: u8,
 }
 
 impl State {
@@ -62,11 +64,12 @@ impl Default for State {
             remembered_heights: default(),
             top: default(),
             footing: Footing::NotYet,
+            teleports: 0,
         }
     }
 }
 
-/// Hints change no result.
+/// Hints and the count of teleports change no result.
 impl PartialEq for State {
     fn eq(&self, other: &Self) -> bool {
         // The translations of an entity that has not been aligned are NaN.

@@ -19,6 +19,7 @@ mod underside;
 use bevy::{ecs::query::QueryFilter, prelude::*};
 pub(crate) use decision::Move;
 pub(crate) use ground_move::rounding_at;
+pub(crate) use guesses::is_teleport;
 pub(crate) use local_to_world::LocalToWorld;
 pub(crate) use motion::Motion;
 pub(crate) use placement::Placement;

@@ -68,7 +68,7 @@ fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Resu
     let contact = &mut rows.contacts.values[row];
     // A contact that came with the settings was restored, as when rollback respawns an entity.
     if cause == Cause::Added && !run.is_new(rows.contacts.ticks[row]) {
-        *contact = default();
+        contact.state.teleports = core::mem::take(contact).state.teleports;
     }
     let options = Options::of(settings);
     if !options.are_of_same_settings(&contact.state.options) {

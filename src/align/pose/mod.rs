@@ -39,6 +39,7 @@ pub(crate) struct Pose {
     pub point: DVec3x8,
     pub point_in_parent: Vec3x8,
     pub parent_rotation: Option<Quatx8>,
+    pub is_teleported: Mask,
     pub placed: Vec3x8,
     pub tops: [PackedDirection; LANES],
     pub sink_depth: f32x8,
@@ -85,6 +86,7 @@ pub(crate) fn solve_pose(
     pose.is_idle = motion.reuses_hit & !settings.active
         | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
             .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
+    pose.is_teleported = motion.is(Move::Teleported);
     (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);

@@ -127,6 +127,7 @@ fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }
         let straddles = plane.straddles.test(lane);
         state.footing = if straddles { Footing::Several } else { Footing::OneSurface };
     }
+    state.teleports = state.teleports.wrapping_add(pose.is_teleported.test(lane).into());
     state.top = pose.tops[lane];
     state.hints[0] = rays.centre.hints[lane];
     if let Some(corners) = rays.rim.first_chunk::<{ RayPattern::CORNERS }>() {
