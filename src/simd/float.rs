@@ -174,10 +174,3 @@ pub(crate) fn widen(values: f32x8) -> f64x8 {
 pub(crate) fn narrow(values: f64x8) -> f32x8 {
     f32x8::from_fn(|lane| values.at(lane) as f32)
 }
-
-impl f32x8 {
-    #[inline(always)]
-    pub fn to_bits(self) -> wide::u32x8 {
-        self.0.to_bits()
-    }
-}
