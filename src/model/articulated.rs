@@ -13,8 +13,34 @@ pub(crate) struct Articulated {
 }
 
 impl Articulated {
-    /// Its place at rest, which is its `transform` if the game has written that.
+    /// Where the node would be without the plugin, given its present `transform`.
+    ///
+    /// What the game has written is the new rest. Each field is judged by itself, since an animation clip writes
+    /// only those that it keys.
     pub fn rest_of(&self, transform: &Transform) -> Transform {
-        if *transform == self.written { self.rest } else { *transform }
+        fn at_rest<T: PartialEq>(now: T, written: T, rest: T) -> T {
+            if now == written { rest } else { now }
+        }
+        let Self { rest, written } = *self;
+        Transform {
+            translation: at_rest(transform.translation, written.translation, rest.translation),
+            rotation: at_rest(transform.rotation, written.rotation, rest.rotation),
+            scale: at_rest(transform.scale, written.scale, rest.scale),
+        }
+    }
+}
+
+#[test]
+fn only_the_fields_that_the_game_has_written_become_rest() {
+    let rest = Transform::from_xyz(1.0, 2.0, 3.0);
+    let written = Transform::from_xyz(1.0, 2.5, 3.0).with_rotation(Quat::from_rotation_x(1.0));
+    let turn = Quat::from_rotation_y(0.3);
+    for (now, right) in [
+        (written, rest),
+        (written.with_translation(Vec3::X), rest.with_translation(Vec3::X)),
+        (written.with_rotation(turn), rest.with_rotation(turn)),
+        (written.with_scale(Vec3::splat(2.0)), rest.with_scale(Vec3::splat(2.0))),
+    ] {
+        assert_eq!(Articulated { rest, written }.rest_of(&now), right);
     }
 }
