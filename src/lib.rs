@@ -60,6 +60,7 @@ mod drape;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
+mod host;
 mod integrations;
 pub mod math;
 mod model;

@@ -1,0 +1,151 @@
+//! A host as its parts see it: which way is up, and what is ground.
+
+use core::cell::Cell;
+
+use bevy::{ecs::entity::EntityHashSet, math::DVec3, prelude::*};
+
+use crate::align::{BakedSettings, Centre, Vertical};
+use crate::contact::{GroundHit, GroundMiss};
+use crate::ground::{Ground, Hit, Ray, Surface};
+use crate::{math::portable_angle, settings::AlignToNormal};
+
+/// The host of a part, as it is in this run. A part that has none gets one with the default settings.
+pub(crate) struct Host<'a> {
+    pub ground: &'a Ground,
+    pub settings: BakedSettings,
+    /// The host's own up axis as it leans now, in world space. It need not be of unit length.
+    pub axis: DVec3,
+    /// The same at rest.
+    pub(super) rest_axis: DVec3,
+    pub(super) centre: Option<Centre>,
+    pub(super) own: OwnSurfaces<'a>,
+    pub(super) teleports: Teleports,
+    pub(super) ray_count: Cell<usize>,
+}
+
+/// The surfaces that are no ground for a part, because they move with it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct OwnSurfaces<'a> {
+    pub body: Option<Entity>,
+    pub host: Option<Entity>,
+    /// The marked entities below the host.
+    pub carried: Option<&'a EntityHashSet>,
+}
+
+/// Who says whether a host was teleported.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Teleports {
+    /// The core aligns the host, and has counted so many.
+    Counted(u8),
+    /// The core does not look at the host, so the core's guess is made here.
+    Guessed,
+    /// Only the game does.
+    #[default]
+    Stated,
+}
+
+/// All that a host means for a part at one point. A part whose conditions are the same need not be made again.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Conditions {
+    host: Option<Entity>,
+    body: Option<Entity>,
+    settings: BakedSettings,
+    axis: DVec3,
+    vertical: Vertical,
+}
+
+impl<'a> Host<'a> {
+    /// One that is no entity, at a `transform` in world space. Its planet must be marked, or be ground.
+    pub fn unspawned(
+        ground: &'a Ground,
+        settings: &AlignToNormal,
+        transform: Transform,
+    ) -> Result<Self, GroundMiss> {
+        if settings.check().is_err() || !transform.is_finite() {
+            return Err(GroundMiss::Invalid);
+        }
+        let centre_of = |planet| Centre::new(planet, ground.origin_of(planet)?, ground);
+        let centre =
+            settings.up.planet().map(|planet| centre_of(planet).ok_or(GroundMiss::Invalid));
+        let axis = (transform.rotation * *settings.model_up).as_dvec3();
+        Ok(Self {
+            ground,
+            settings: settings.into(),
+            axis,
+            rest_axis: axis,
+            centre: centre.transpose()?,
+            own: default(),
+            teleports: default(),
+            ray_count: default(),
+        })
+    }
+
+    /// Which way is up at a point in world space.
+    pub fn vertical_at(&self, point: DVec3) -> Vertical {
+        Vertical::at(point, self.settings.up, self.centre, || self.rest_axis)
+    }
+
+    pub fn conditions_at(&self, point: DVec3) -> Conditions {
+        Conditions {
+            host: self.own.host,
+            body: self.own.body,
+            settings: self.settings,
+            axis: self.axis,
+            vertical: self.vertical_at(point),
+        }
+    }
+
+    /// The ray that the host would cast if its foot were at this point.
+    ///
+    /// On a planet it is `radial`. Clear that if you give it another origin.
+    pub fn ray_at(&self, point: DVec3) -> Ray {
+        let Vertical { up, depth } = self.vertical_at(point);
+        Ray {
+            min_height: -depth,
+            radial: depth.is_finite(),
+            step: self.settings.step_height,
+            reach: self.settings.reach.unwrap_or(f32::INFINITY),
+            layers: self.settings.layers,
+            body: self.own.body,
+            ..Ray::new(point, up)
+        }
+    }
+
+    /// Whether a surface counts for a ray of this host.
+    pub fn is_ground(&self, ray: &Ray, surface: &Surface) -> bool {
+        ray.accepts(surface) && !self.own.is_carried(surface)
+    }
+
+    /// The ground on a ray, by the usual rule.
+    pub fn find_ground(&self, ray: &Ray) -> Result<Hit, GroundMiss> {
+        self.ray_count.update(|count| count + 1);
+        let own = self.own;
+        self.ground.find(ray, &|surface| !own.is_carried(surface))
+    }
+
+    /// The same, of one surface alone.
+    pub fn find_ground_of(&self, surface: &Surface, ray: &Ray) -> Option<Hit> {
+        self.ray_count.update(|count| count + 1);
+        surface.ground_on(ray)
+    }
+
+    /// A hit at a `point` in world space, as a game is told of it. Its slope is against the host's up.
+    pub fn describe(&self, hit: &Hit, point: DVec3) -> Option<GroundHit> {
+        let normal = Dir3::new(hit.normal.into()).ok()?;
+        let slope = portable_angle(*normal, self.vertical_at(point).up.as_vec3());
+        Some(GroundHit { surface: hit.surface, point: point.as_vec3(), normal, slope })
+    }
+
+    /// How many rays have been cast through this value.
+    pub fn ray_count(&self) -> usize {
+        self.ray_count.get()
+    }
+}
+
+impl OwnSurfaces<'_> {
+    /// Whether a surface is the host's, or is below it. A ray leaves out those of the `body` by itself.
+    fn is_carried(&self, surface: &Surface) -> bool {
+        self.host == Some(surface.entity)
+            || self.carried.is_some_and(|carried| carried.contains(&surface.entity))
+    }
+}
