@@ -1,9 +1,33 @@
 //! What a part needs of the thing that carries it.
+//!
+//! A *part* is a wheel or a drape. Its *host* is the aligned entity or moving body that carries it. Every kind
+//! of part asks the same questions, and each is answered here once, in plain scalar code:
+//!
+//! | Question | Answer |
+//! |---|---|
+//! | Who is the host, and what are its settings? | [`Hosts`] |
+//! | Which way is up, what is not ground, and what is under this point? | [`Host`] |
+//! | How far has it come, unless it was teleported? | [`Track`] |
+//! | Has anything changed for it? | [`list_due`], and the [`Watchlist`] |
+//! | Where would this node be without the plugin? | [`Articulated`](crate::model::Articulated) |
+//! | Has this fault been reported? | [`WarnOnce`](crate::world::warn_once::WarnOnce) |
+//!
+//! `docs/architecture.md` goes through adding a kind of part.
 
 mod lookup;
+mod parallel;
 mod rays;
+mod regions;
 #[cfg(test)]
 mod tests;
+mod track;
+mod waking;
+mod watchlist;
 
 pub(crate) use lookup::{Hosts, Placed};
+pub(crate) use parallel::work_in_parallel;
 pub(crate) use rays::{Conditions, Host};
+pub(crate) use regions::Region;
+pub(crate) use track::Track;
+pub(crate) use waking::{add_part, has_parts, list_due};
+pub(crate) use watchlist::{Due, Watchlist};

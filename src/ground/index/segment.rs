@@ -28,6 +28,20 @@ impl Segment {
             .then(|| Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
     }
 
+    /// The box around it, whose sides may be infinite.
+    pub fn bounds(&self) -> Aabb3d {
+        // Zero times an infinite end is zero here, not NaN.
+        let is_across = self.direction.cmpeq(DVec3::ZERO);
+        let end = |distance: f64| {
+            self.origin + DVec3::select(is_across, DVec3::ZERO, self.direction * distance)
+        };
+        let (first, last) = (end(self.range.0), end(self.range.1));
+        Aabb3d {
+            min: (first.min(last) - self.padding).as_vec3a(),
+            max: (first.max(last) + self.padding).as_vec3a(),
+        }
+    }
+
     pub fn touches(&self, bounds: &Aabb3d) -> bool {
         self.clip(bounds.min.into(), bounds.max.into()).is_some()
     }
