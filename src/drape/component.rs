@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::assets::meshes::Generated;
+use crate::{assets::meshes::Generated, world::warn_once::Warning};
 
 /// Gives its entity a `Mesh3d` of its own: [`mesh`](Self::mesh), placed by the `Transform` and bent to the ground.
 ///
@@ -12,8 +12,9 @@ use crate::assets::meshes::Generated;
 /// The ground is the highest within the step height above the origin, or else the lowest over that. Pieces with no
 /// ground, or on ground steeper than 75°, are left out. If none is left, the entity has no `Mesh3d`.
 ///
-/// Up and the step height are those of the nearest [`AlignToNormal`](crate::AlignToNormal) at or above the entity,
-/// whose tilt does not count. With none, they are world +Y and 1.
+/// Up and the step height are those of its *host*: the nearest entity at or above it that has
+/// [`AlignToNormal`](crate::AlignToNormal), was baked by `once`, or is a moving physics body. With no settings to
+/// take them from, they are world +Y and 1. The host's tilt does not count, and the drape lies on no part of it.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -34,7 +35,8 @@ pub struct Drape {
     pub mesh: Handle<Mesh>,
     /// World units along up, which keep the ground from showing through. Default: `0.02`.
     pub offset: f32,
-    /// It lies only on surfaces that share a bit with this. Default: all bits.
+    /// It lies only on surfaces that share a bit with this. Default: all bits, which stands for the layers of its
+    /// host.
     pub layers: u32,
 }
 
@@ -85,4 +87,10 @@ pub(super) enum DrapeError {
         Drape::MAX_TRIANGLES
     )]
     TooLarge,
+}
+
+impl Warning for DrapeError {
+    fn message(&self, who: &str) -> String {
+        format!("Not draping {who}: {self}")
+    }
 }

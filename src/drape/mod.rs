@@ -2,10 +2,12 @@
 //!
 //! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin. The site gives
 //! the ground as triangles, which [`sampling`] makes for ground that has none. [`cutting`] cuts each triangle of
-//! the [`source`] along their edges, with a convex [`polygon`] for each piece. [`upkeep`] says when.
+//! the [`source`] along their edges, with a convex [`polygon`] for each piece. [`upkeep`] makes
+//! each drape that is due, unless what it was last [`draped`] from still holds.
 
 mod component;
 mod cutting;
+mod draped;
 mod polygon;
 mod sampling;
 mod site;
@@ -16,6 +18,7 @@ use bevy::prelude::*;
 
 pub use component::Drape;
 
+use crate::host::{add_part, has_parts, list_due};
 use crate::{
     assets::events,
     schedule::{PartSystems, UpdateParts},
@@ -23,12 +26,10 @@ use crate::{
 
 pub(crate) fn build(app: &mut App, may_send_events: bool) {
     app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
+    add_part::<Drape>(app);
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
     let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
-    let systems = (upkeep::drape_meshes, send).chain();
-    app.add_systems(
-        UpdateParts,
-        systems.run_if(any_with_component::<Drape>).in_set(PartSystems::Drapes),
-    );
+    let systems = (list_due::<Drape>.pipe(upkeep::drape_meshes), send).chain();
+    app.add_systems(UpdateParts, systems.run_if(has_parts::<Drape>).in_set(PartSystems::Drapes));
 }

@@ -3,16 +3,16 @@
 use core::ops::ControlFlow;
 
 use bevy::{
-    math::{DMat3, DVec3},
+    math::{DMat3, DQuat, DVec3},
     prelude::*,
 };
 use smallvec::SmallVec;
 
 use super::component::{Drape, DrapeError};
 use super::sampling::sample;
-use crate::ground::{Ground, Ray, Segment, Surface};
-use crate::settings::{AlignToNormal, AlignUp};
-use crate::world::hierarchy::{WorldTransform, try_invert};
+use crate::ground::{Ray, Segment, Surface};
+use crate::host::{Host, Placed};
+use crate::world::hierarchy::try_invert;
 
 /// A triangle of the ground, in the site's space, turned to face up.
 #[derive(Clone, Copy)]
@@ -45,63 +45,41 @@ impl Facet {
     }
 }
 
-/// The aligned entity at or above a drape.
-pub(super) struct Host {
-    pub entity: Entity,
-    pub settings: AlignToNormal,
-    /// Its own up axis, in world space.
-    pub axis: DVec3,
-    /// Where its planet is.
-    pub centre: Option<DVec3>,
-}
-
 /// Its origin is the entity's, its y is up, and its units are the world's.
 pub(super) struct Site<'a> {
-    ground: &'a Ground,
-    host: Option<Entity>,
+    host: &'a Host<'a>,
     /// Through the origin.
     pub ray: Ray,
     to_world: DMat3,
     pub from_source: Mat3,
     pub to_entity: Mat3,
     pub offset: f32,
-    /// The length that the ground is followed in proportion to.
+    /// How finely the ground is sampled, in world units.
     pub fineness: f32,
 }
 
 impl<'a> Site<'a> {
-    pub fn new(
-        drape: &Drape,
-        world: WorldTransform,
-        host: Option<Host>,
-        ground: &'a Ground,
-    ) -> Result<Self, DrapeError> {
-        let (matrix, origin) = (world.matrix(), world.affine.translation);
-        let inverse = try_invert(matrix).filter(|_| origin.is_finite() && drape.offset.is_finite());
-        let (settings, axis) =
-            host.as_ref().map_or((default(), DVec3::Y), |it| (it.settings, it.axis));
-        let (up, depth) = match (settings.up, host.as_ref().and_then(|it| it.centre)) {
-            (AlignUp::Fixed(up), _) => (up.as_dvec3(), f64::INFINITY),
-            (_, Some(centre)) => (origin - centre, origin.distance(centre)),
-            _ => (axis, f64::INFINITY),
-        };
-        let ((inverse, up), axis) = inverse
-            .zip(up.try_normalize())
-            .zip(axis.try_normalize())
-            .ok_or(DrapeError::Unplaced)?;
-        let arc = |from, to| DMat3::from_quat(bevy::math::DQuat::from_rotation_arc(from, to));
-        let to_world = arc(DVec3::Y, up);
+    pub fn new(drape: &Drape, Placed { place, host }: &'a Placed) -> Result<Self, DrapeError> {
+        let matrix = place.matrix();
+        let origin = place.affine.translation;
+        if !origin.is_finite() || !drape.offset.is_finite() {
+            return Err(DrapeError::Unplaced);
+        }
+        let inverse = try_invert(matrix).ok_or(DrapeError::Unplaced)?;
+        let axis = host.axis.try_normalize().ok_or(DrapeError::Unplaced)?;
+        // The site is flat, so on a planet its rays are parallel.
+        let mut ray = Ray { radial: false, ..host.ray_at(origin) };
+        ray.up = ray.up.normalize();
+        if drape.layers != u32::MAX {
+            ray.layers = drape.layers;
+        }
+        let arc = |from, to| DMat3::from_quat(DQuat::from_rotation_arc(from, to));
+        let to_world = arc(DVec3::Y, ray.up);
         Ok(Self {
-            ground,
-            host: host.map(|it| it.entity),
-            ray: Ray {
-                min_height: -depth,
-                step: settings.step_height,
-                layers: drape.layers,
-                ..Ray::new(origin, up)
-            },
+            host,
+            ray,
             to_world,
-            from_source: (to_world.transpose() * arc(axis, up) * matrix).as_mat3(),
+            from_source: (to_world.transpose() * arc(axis, ray.up) * matrix).as_mat3(),
             to_entity: (inverse * to_world).as_mat3(),
             offset: drape.offset,
             fineness: if drape.offset == 0.0 {
@@ -129,15 +107,12 @@ impl<'a> Site<'a> {
 
     /// Lists the facets that may be under or over an `area`. It breaks off when there are more than `most`.
     pub fn facets(&self, area: Rect, most: usize, facets: &mut Vec<Facet>) -> ControlFlow<()> {
-        let (column, mut surfaces) = (self.column(area), SmallVec::<[&Surface; 4]>::new());
-        self.ground.along(column, |it| {
-            let is_own = self.host.is_some_and(|host| it.carriers.contains(&host));
-            if self.ray.accepts(it)
-                && !it.is_planar()
-                && !is_own
-                && surfaces.iter().all(|other| other.entity != it.entity)
-            {
-                surfaces.push(it);
+        let column = self.column(area);
+        let mut surfaces = SmallVec::<[&Surface; 4]>::new();
+        self.host.ground.along(column, |surface| {
+            let is_new = surfaces.iter().all(|listed| listed.entity != surface.entity);
+            if is_new && !surface.is_planar() && self.host.is_ground(&self.ray, surface) {
+                surfaces.push(surface);
             }
         });
         facets.clear();
@@ -154,8 +129,11 @@ impl<'a> Site<'a> {
             };
             let in_site =
                 |it: DVec3| (self.to_world.transpose() * (it - self.ray.origin)).as_vec3();
-            let height =
-                |at| surface.ground_on(&self.ray_at(at)).map_or(f32::NAN, |it| it.height as f32);
+            let height = |at| {
+                self.host
+                    .find_ground_of(surface, &self.ray_at(at))
+                    .map_or(f32::NAN, |hit| hit.height as f32)
+            };
             match surface.triangles_in(&column, |it| add(it.map(in_site))) {
                 Some(flow) => flow?,
                 None => sample(area, self.fineness, &height, &mut add)?,

@@ -1,138 +1,148 @@
-//! Making a drape again when it, its source or the ground under it has changed.
+//! The system that makes each drape that is due.
 
-use bevy::{
-    camera::primitives::Aabb,
-    ecs::{entity_disabling::Disabled, system::SystemParam},
-    math::DAffine3,
-    platform::collections::{HashMap, HashSet},
-    prelude::*,
-};
+use std::sync::OnceLock;
+
+use bevy::{camera::primitives::Aabb, platform::collections::HashMap, prelude::*};
 
 use super::component::{Drape, DrapeError};
-use super::site::{Host, Site};
-use super::source::Source;
-use crate::assets::events::edited_by;
+use super::draped::{Draped, Inputs, Refusals, Verdict};
+use super::{site::Site, source::Source};
+use crate::assets::meshes::Generated;
 use crate::compat::{OnRemove, aabb_of};
-use crate::ground::{ChangeCursor, Ground, Segment};
-use crate::{
-    assets::meshes::Generated,
-    settings::AlignToNormal,
-    world::{hierarchy::Hierarchy, names::Names},
-};
+use crate::host::{Due, Hosts, Placed, Region, Watchlist, work_in_parallel};
+use crate::{contact::AlignStats, world::warn_once::WarnOnce};
 
-/// What a drape was last made from. The result lives as long as this does.
-#[derive(Component)]
-#[component(clone_behavior = Ignore)]
-pub(super) struct Draped {
-    settings: Drape,
-    place: Option<DAffine3>,
-    result: Handle<Mesh>,
-    /// The ground that it depends on. `None` while it has no source.
-    column: Option<Segment>,
-    fault: Option<DrapeError>,
+/// Even a small ring is worth a task.
+const SMALLEST_TASK: usize = 1;
+
+/// The work on one drape.
+struct Job {
+    due: Due,
+    outcome: Outcome,
 }
+
+enum Outcome {
+    Kept,
+    Postponed,
+    Made(Box<Made>),
+}
+
+struct Made {
+    inputs: Inputs,
+    /// `None` while it has no source or no place.
+    region: Option<Region>,
+    /// `None` while it has no source or no ground.
+    mesh: Result<Option<Mesh>, DrapeError>,
+}
+
+/// Each source mesh is read once in a run, by the first job that needs it. It is `None` if it has yet to load.
+type Sources = HashMap<AssetId<Mesh>, OnceLock<Option<Result<Source, DrapeError>>>>;
 
 pub(super) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
     commands.entity(event.entity).try_remove::<(Draped, Generated, Mesh3d, Aabb)>();
 }
 
-#[derive(SystemParam)]
-pub(super) struct Places<'w, 's> {
-    hierarchy: Hierarchy<'w, 's>,
-    aligned: Query<'w, 's, &'static AlignToNormal, Allow<Disabled>>,
-}
-
-impl Places<'_, '_> {
-    fn host_of(&self, drape: Entity) -> Option<Host> {
-        let (entity, &settings) = self
-            .hierarchy
-            .ancestors(drape)
-            .find_map(|it| Some((it, self.aligned.get(it).ok()?)))?;
-        let axis = self.hierarchy.world_transform(entity)?.matrix() * settings.model_up.as_dvec3();
-        let planet = settings.up.planet().and_then(|it| self.hierarchy.world_transform(it));
-        Some(Host { entity, settings, axis, centre: planet.map(|it| it.affine.translation) })
-    }
-}
-
 pub(super) fn drape_meshes(
-    mut drapes: Query<(Entity, &Drape, Option<&mut Draped>)>,
-    mut meshes: If<ResMut<Assets<Mesh>>>,
-    mut events: If<MessageReader<AssetEvent<Mesh>>>,
-    ground: Res<Ground>,
-    places: Places,
-    names: Names,
-    mut cursor: Local<ChangeCursor>,
+    In(all_due): In<Vec<Due>>,
+    mut drapes: Query<(&Drape, Option<&mut Draped>)>,
+    meshes: Option<ResMut<Assets<Mesh>>>,
+    hosts: Hosts,
+    mut watchlist: ResMut<Watchlist<Drape>>,
+    mut stats: ResMut<AlignStats>,
+    mut warnings: WarnOnce<DrapeError>,
     mut commands: Commands,
+    mut run: Local<u64>,
 ) {
-    let edited: HashSet<_> = events.read().filter_map(edited_by).collect();
-    let (dirty, mut sources) = (ground.changes.read(&mut cursor), HashMap::new());
-    for (entity, drape, last) in &mut drapes {
-        let world = places.hierarchy.world_transform(entity);
-        let place = world.map(|it| it.affine);
-        if last.as_ref().is_some_and(|last| {
-            let is_same = last.settings == *drape && !edited.contains(&drape.mesh.id());
-            is_same
-                && last.holds(
-                    place,
-                    |it| dirty.are_on(it, drape.layers),
-                    || meshes.contains(&drape.mesh),
-                )
-        }) {
-            continue;
+    let Some(mut meshes) = meshes else { return };
+    *run += 1;
+    let mut sources = Sources::new();
+    let mut jobs = Vec::with_capacity(all_due.len());
+    for due in all_due {
+        if let Ok((drape, _)) = drapes.get(due.entity) {
+            sources.entry(drape.mesh.id()).or_default();
+            watchlist.watch_mesh(due.entity, drape.mesh.id());
+            jobs.push(Job { due, outcome: Outcome::Kept });
         }
-        let source = sources
-            .entry(drape.mesh.id())
-            .or_insert_with(|| meshes.get(&drape.mesh).map(Source::read));
-        let mut column = None;
-        let made = source.as_ref().map_or(Ok(None), |source| {
-            let source = source.as_ref().map_err(|it| *it)?;
-            let site = Site::new(
-                drape,
-                world.ok_or(DrapeError::Unplaced)?,
-                places.host_of(entity),
-                &ground,
-            )?;
-            column = Some(site.column(source.area(&site)));
-            source.bend(&site)
-        });
-        let fault = made.as_ref().err().copied();
-        if let Some(fault) = fault.filter(|_| last.as_ref().is_none_or(|it| it.fault != fault)) {
-            warn!("Not draping {}: {fault}", names.of(entity));
-        }
-        let result = last.as_ref().map_or_else(|| meshes.reserve_handle(), |it| it.result.clone());
-        let mut target = commands.entity(entity);
-        match made.ok().flatten().and_then(|mesh| Some((aabb_of(&mesh)?, mesh))) {
-            Some((aabb, mesh)) => {
-                // The handle is strong, so its id cannot have lapsed.
-                _ = meshes.insert(&result, mesh);
-                target.try_insert((Mesh3d(result.clone()), aabb))
+    }
+
+    stats.rays += work_in_parallel(&mut jobs, SMALLEST_TASK, |Job { due, outcome }| {
+        let Ok((drape, last)) = drapes.get(due.entity) else { return 0 };
+        let placed = hosts.of(due.entity);
+        let inputs = Inputs::new(drape, placed.as_ref());
+        *outcome = match last.map_or(Verdict::Make, |last| last.judge(&inputs, due, *run)) {
+            Verdict::Keep => Outcome::Kept,
+            Verdict::Wait => Outcome::Postponed,
+            Verdict::Make => {
+                let read = || meshes.get(&drape.mesh).map(Source::read);
+                let source = sources[&drape.mesh.id()].get_or_init(read);
+                Outcome::Made(Box::new(make(drape, source.as_ref(), placed.as_ref(), inputs)))
             }
-            None => target.try_remove::<(Mesh3d, Aabb)>(),
         };
-        let draped = Draped { settings: drape.clone(), place, result, column, fault };
-        match last {
-            Some(mut last) => *last = draped,
-            None => _ = target.try_insert(draped),
+        placed.map_or(0, |placed| placed.host.ray_count())
+    });
+
+    let mut faults = Vec::new();
+    for Job { due: Due { entity, .. }, outcome } in jobs {
+        let Ok((_, last)) = drapes.get_mut(entity) else { continue };
+        match outcome {
+            Outcome::Kept => {}
+            Outcome::Postponed => {
+                if let Some(refusals) = last.and_then(|last| last.into_inner().refusals.as_mut()) {
+                    refusals.has_change = true;
+                }
+                watchlist.wake(entity);
+            }
+            Outcome::Made(made) => {
+                watchlist.watch_ground(entity, made.region);
+                faults.extend(made.mesh.as_ref().err().map(|&fault| (entity, fault)));
+                write(*made, last, *run, &mut meshes, commands.entity(entity));
+            }
+        }
+    }
+    warnings.for_each_entity(faults);
+}
+
+fn make(
+    drape: &Drape,
+    source: Option<&Result<Source, DrapeError>>,
+    placed: Option<&Placed>,
+    inputs: Inputs,
+) -> Made {
+    let site = placed.ok_or(DrapeError::Unplaced).and_then(|placed| Site::new(drape, placed));
+    match (source, site) {
+        (None, _) => Made { inputs, region: None, mesh: Ok(None) },
+        (Some(&Err(fault)), _) | (_, Err(fault)) => Made { inputs, region: None, mesh: Err(fault) },
+        (Some(Ok(source)), Ok(site)) => {
+            let region =
+                Region { volume: site.column(source.area(&site)), layers: site.ray.layers };
+            Made { inputs, region: Some(region), mesh: source.bend(&site) }
         }
     }
 }
 
-impl Draped {
-    /// Whether the result still holds, for the same settings and source.
-    fn holds(
-        &self,
-        place: Option<DAffine3>,
-        is_dirty: impl Fn(&Segment) -> bool,
-        has_source: impl Fn() -> bool,
-    ) -> bool {
-        let size = |it: Option<DAffine3>| it.map_or(0.0, |it| it.matrix3.determinant().abs());
-        match (self.fault, &self.column) {
-            // To try again in each frame in which it moves would stop the game.
-            (Some(DrapeError::TooLarge), _) => size(place) > 0.9 * size(self.place),
-            (Some(DrapeError::Unplaced), _) => false,
-            (Some(_), _) => true,
-            (None, Some(column)) => place == self.place && !is_dirty(column),
-            (None, None) => !has_source(),
-        }
+/// Gives a drape its new mesh, or takes the old one away.
+fn write(
+    Made { inputs, mesh, .. }: Made,
+    last: Option<Mut<Draped>>,
+    run: u64,
+    meshes: &mut Assets<Mesh>,
+    mut entity: EntityCommands,
+) {
+    let refusals = matches!(mesh, Err(DrapeError::TooLarge))
+        .then(|| Refusals::after(last.as_ref().and_then(|last| last.refusals), run));
+    let result = last.as_ref().map_or_else(|| meshes.reserve_handle(), |last| last.result.clone());
+    if let Ok(Some(mesh)) = mesh
+        && let Some(aabb) = aabb_of(&mesh)
+    {
+        // The handle is strong, so its id cannot have lapsed.
+        _ = meshes.insert(&result, mesh);
+        entity.try_insert((Mesh3d(result.clone()), aabb));
+    } else {
+        entity.try_remove::<(Mesh3d, Aabb)>();
+    }
+    let draped = Draped { inputs, result, refusals };
+    match last {
+        Some(mut last) => *last = draped,
+        None => _ = entity.try_insert(draped),
     }
 }
