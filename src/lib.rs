@@ -223,7 +223,8 @@ impl Plugin for AlignPlugin {
         integrations::build(app, self.schedule);
         model::build(app);
         align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
-        wheels::build(app, self.may_guess);
+        host::build(app);
+        wheels::build(app);
         drape::build(app, self.after_asset_events);
         #[cfg(feature = "profiles")]
         profile::build(app);

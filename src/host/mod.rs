@@ -9,12 +9,14 @@
 //! | Which way is up, what is not ground, and what is under this point? | [`Host`] |
 //! | How far has it come, unless it was teleported? | [`Track`] |
 //! | Has anything changed for it? | [`list_due`], and the [`Watchlist`] |
+//! | What is its model made of? | [`ModelNodes`] |
 //! | Where would this node be without the plugin? | [`Articulated`](crate::model::Articulated) |
 //! | Has this fault been reported? | [`WarnOnce`](crate::world::warn_once::WarnOnce) |
 //!
 //! `docs/architecture.md` goes through adding a kind of part.
 
 mod lookup;
+mod nodes;
 mod parallel;
 mod rays;
 mod regions;
@@ -25,6 +27,7 @@ mod waking;
 mod watchlist;
 
 pub(crate) use lookup::{Hosts, Placed};
+pub(crate) use nodes::{ModelNodes, build};
 pub(crate) use parallel::work_in_parallel;
 pub(crate) use rays::{Conditions, Host};
 pub(crate) use regions::Region;

@@ -9,6 +9,7 @@ use bevy::{
 
 #[cfg(feature = "sprite")]
 use crate::compat::SpriteMesh;
+use crate::schedule::{GroundSystems, UpdateGround};
 use crate::world::ticks::ChangedEntities;
 use crate::{
     compat::OnRemove,
@@ -21,6 +22,8 @@ use crate::{
 pub(super) struct Rebuilt(pub Vec<Entity>);
 
 pub(super) fn build(app: &mut App) {
+    let clear = |mut rebuilt: ResMut<Rebuilt>| rebuilt.0.clear();
+    app.add_systems(UpdateGround, clear.in_set(GroundSystems::Place));
     app.init_resource::<Rebuilt>().add_observer(
         |event: OnRemove<(Mesh3d, Mesh2d)>, mut rebuilt: ResMut<Rebuilt>| {
             rebuilt.0.push(event.entity);
@@ -35,8 +38,9 @@ pub(super) fn build(app: &mut App) {
     });
 }
 
+/// Read it in [`GroundSystems::Marks`].
 #[derive(SystemParam)]
-pub(super) struct PartEdits<'w, 's> {
+pub(crate) struct PartEdits<'w, 's> {
     solid: ChangedEntities<'w, 's, Mesh3d>,
     flat: ChangedEntities<'w, 's, Mesh2d>,
     #[cfg(feature = "sprite")]
@@ -45,31 +49,34 @@ pub(super) struct PartEdits<'w, 's> {
         ChangedEntities<'w, 's, bevy::sprite::Anchor>,
         ChangedEntities<'w, 's, SpriteMesh>,
     ),
-    rebuilt: ResMut<'w, Rebuilt>,
+    rebuilt: Res<'w, Rebuilt>,
     pub rearranged: Res<'w, Rearranged>,
     owners: Owners<'w, 's>,
 }
 
 impl PartEdits<'_, '_> {
+    /// Calls `visit` on each entity whose model may have gained, lost or swapped a part, some perhaps twice.
+    pub fn for_each_edited(&self, mut visit: impl FnMut(Entity)) {
+        let parents =
+            self.rearranged.reparented.iter().flat_map(|(_, old_and_new)| old_and_new).flatten();
+        for &entity in parents.chain(&self.rearranged.revealed).chain(&self.rebuilt.0) {
+            visit(entity);
+        }
+        self.solid.for_each(|part, _| visit(part));
+        self.flat.for_each(|part, _| visit(part));
+        #[cfg(feature = "sprite")]
+        {
+            let (sprites, anchors, sprite_meshes) = &self.sprites;
+            sprites.for_each(|part, _| visit(part));
+            anchors.for_each(|part, _| visit(part));
+            sprite_meshes.for_each(|part, _| visit(part));
+        }
+    }
+
     /// Adds the aligned entity that each edit is at or below, some perhaps twice.
     pub fn list_owners(&self, owners: &mut Vec<Entity>) {
         let mut nearest = Nearest::new();
-        let mut add = |part| owners.extend(self.owners.of(part, &mut nearest));
-        self.rearranged.reparented.iter().flat_map(|it| it.1).flatten().for_each(&mut add);
-        self.rearranged.revealed.iter().copied().for_each(&mut add);
-        self.rebuilt.0.iter().copied().for_each(&mut add);
-        self.solid.for_each(|part, _| add(part));
-        self.flat.for_each(|part, _| add(part));
-        #[cfg(feature = "sprite")]
-        self.sprites.0.for_each(|part, _| add(part));
-        #[cfg(feature = "sprite")]
-        self.sprites.1.for_each(|part, _| add(part));
-        #[cfg(feature = "sprite")]
-        self.sprites.2.for_each(|part, _| add(part));
-    }
-
-    pub fn clear(&mut self) {
-        self.rebuilt.0.clear();
+        self.for_each_edited(|part| owners.extend(self.owners.of(part, &mut nearest)));
     }
 }
 

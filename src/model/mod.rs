@@ -22,14 +22,14 @@ use smallvec::SmallVec;
 
 pub(crate) use articulated::Articulated;
 pub(crate) use base::BASE_HEIGHT;
-pub(crate) use edits::Owners;
+pub(crate) use edits::{Owners, PartEdits};
 pub(crate) use patches::Patch;
-pub(crate) use reader::{ModelReader, PartList};
+pub(crate) use reader::{ModelReader, NodeList, NodeLister, PartList};
 pub(crate) use shape::ModelShape;
 
-use self::edits::{PartEdits, Rebuilt};
+use self::edits::Rebuilt;
 use self::library::{Library, ModelAssets, SharedParts};
-use self::parts::{Part, PartFinder, Source};
+use self::parts::{PartFinder, keep_first_poses};
 use self::shape::Request;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::settings::AlignToNormal;
@@ -98,30 +98,6 @@ struct Model {
     parts: SharedParts,
 }
 
-impl Model {
-    /// Puts the parts that it already has back as they were when they appeared.
-    fn restore(&self, entities: &[Entity], parts: &mut [Part]) {
-        // Parts that counted only for want of a shown one are judged afresh.
-        let any_shown = self.parts.iter().any(|part| part.is_shown);
-        for (index, (entity, part)) in entities.iter().zip(parts).enumerate() {
-            // Most parts keep their place in the list.
-            let mut candidates =
-                (index..self.entities.len()).chain(0..index.min(self.entities.len()));
-            let known =
-                candidates.find(|&it| self.entities[it] == *entity).map(|it| &self.parts[it]);
-            if let Some(known) = known.filter(|known| known.skin == part.skin) {
-                part.places.clone_from(&known.places);
-                if let (Source::Sprite(quad), Source::Sprite(known)) =
-                    (&mut part.source, &known.source)
-                {
-                    quad.keep_frame_of(known);
-                }
-                part.is_shown = if any_shown { known.is_shown } else { part.is_shown };
-            }
-        }
-    }
-}
-
 type Owner =
     (Entity, &'static AlignToNormal, Option<(&'static mut Model, &'static mut ModelShape)>);
 
@@ -130,7 +106,7 @@ fn measure_models(
     mut library: ResMut<Library>,
     assets: ModelAssets,
     edited_settings: ChangedEntities<AlignToNormal>,
-    mut edits: PartEdits,
+    edits: PartEdits,
     mut owners: Query<Owner, Allow<Disabled>>,
     mut finder: PartFinder,
 ) {
@@ -139,7 +115,6 @@ fn measure_models(
     if !library.is_empty() || !edits.rearranged.revealed.is_empty() {
         edits.list_owners(&mut due);
     }
-    edits.clear();
     library.forget_edited(&assets);
     if core::mem::take(&mut library.has_stale) {
         let stale = owners
@@ -157,7 +132,9 @@ fn measure_models(
         let mut entities = SmallVec::new();
         parts.clear();
         finder.find(entity, &mut entities, &mut parts);
-        known.iter().for_each(|(model, _)| model.restore(&entities, &mut parts));
+        if let Some((model, _)) = &known {
+            keep_first_poses(&entities, &mut parts, &model.entities, &model.parts);
+        }
         let (parts, shape) = library.measure(&parts, request, &assets);
         match known {
             Some((mut model, mut known_shape)) => {

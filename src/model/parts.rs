@@ -164,3 +164,32 @@ impl PartFinder<'_, '_> {
 fn affine_of(transform: &Transform) -> Affine3A {
     transform.with_rotation(transform.rotation.normalize()).compute_affine()
 }
+
+/// Puts the `parts` that an earlier list already had back as they were when they appeared.
+pub(super) fn keep_first_poses(
+    entities: &[Entity],
+    parts: &mut [Part],
+    known_entities: &[Entity],
+    known_parts: &[Part],
+) {
+    // Parts that counted only for want of a shown one are judged afresh.
+    let any_shown = known_parts.iter().any(|part| part.is_shown);
+    let count = known_entities.len();
+    for (index, (entity, part)) in entities.iter().zip(parts).enumerate() {
+        // Most parts keep their place in the list, so the search starts there.
+        let mut candidates = (index..count).chain(0..index.min(count));
+        let found = candidates.find(|&candidate| known_entities[candidate] == *entity);
+        let Some(known) =
+            found.map(|found| &known_parts[found]).filter(|known| known.skin == part.skin)
+        else {
+            continue;
+        };
+        part.places.clone_from(&known.places);
+        if let (Source::Sprite(quad), Source::Sprite(known)) = (&mut part.source, &known.source) {
+            quad.keep_frame_of(known);
+        }
+        if any_shown {
+            part.is_shown = known.is_shown;
+        }
+    }
+}

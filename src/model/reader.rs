@@ -4,27 +4,40 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use smallvec::SmallVec;
 
 use super::library::{Library, ModelAssets};
-use super::parts::{Part, PartFinder};
+use super::parts::{Part, PartFinder, keep_first_poses};
 
-/// Equal for entities that share a model.
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// The meshes and sprites of a model, each in the pose that it was spawned in. It names no entity, so it is equal
+/// for entities that share a model.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct PartList(Vec<Part>);
 
-#[derive(SystemParam)]
-pub(crate) struct ModelReader<'w, 's> {
-    library: ResMut<'w, Library>,
-    assets: ModelAssets<'w>,
-    finder: PartFinder<'w, 's>,
+/// The parts of one entity's model, and the entity that has each.
+#[derive(Default, PartialEq)]
+pub(crate) struct NodeList {
+    pub entities: SmallVec<[Entity; 4]>,
+    pub parts: PartList,
 }
 
-impl ModelReader<'_, '_> {
-    /// The parts at and below `root`, and the entity of each.
-    pub fn parts(&mut self, root: Entity) -> (SmallVec<[Entity; 4]>, PartList) {
-        let (mut entities, mut parts) = (SmallVec::new(), Vec::new());
-        self.finder.find(root, &mut entities, &mut parts);
-        (entities, PartList(parts))
-    }
+#[derive(SystemParam)]
+pub(crate) struct NodeLister<'w, 's>(PartFinder<'w, 's>);
 
+impl NodeLister<'_, '_> {
+    /// The parts at and below `root`. Those that are in the `earlier` list keep the pose that they have there.
+    pub fn list(&mut self, root: Entity, earlier: &NodeList) -> NodeList {
+        let mut list = NodeList::default();
+        self.0.find(root, &mut list.entities, &mut list.parts.0);
+        keep_first_poses(&list.entities, &mut list.parts.0, &earlier.entities, &earlier.parts.0);
+        list
+    }
+}
+
+#[derive(SystemParam)]
+pub(crate) struct ModelReader<'w> {
+    library: ResMut<'w, Library>,
+    assets: ModelAssets<'w>,
+}
+
+impl ModelReader<'_> {
     /// The corners of each part's triangles, in the model's space. `None` while any part has yet to load.
     pub fn vertices(&mut self, parts: &PartList) -> Option<Vec<Vec<Vec3>>> {
         let of_part = |part: &Part| {

@@ -1,30 +1,31 @@
 //! Which vehicle each wheel belongs to, and what a vehicle remembers between frames.
 
 use bevy::{
-    ecs::{entity::EntityHashMap, entity_disabling::Disabled},
-    math::{DAffine3, DVec3},
+    ecs::{entity::EntityIndexMap, system::SystemParam},
+    math::DAffine3,
     prelude::*,
 };
 
 use super::components::{GroundWheel, GroundWheels, WheelContact};
-use crate::settings::{AlignToNormal, Teleported};
-use crate::world::hierarchy::{Body, MOST_ANCESTORS, visit_subtree};
-use crate::world::{names::Names, ticks::ChangedEntities};
-use crate::{compat::OnRemove, ground::Ground, model::Articulated, world::rearranged::Rearranged};
+use crate::align::BakedSettings;
+use crate::world::hierarchy::{Body, MOST_ANCESTORS};
+use crate::world::rearranged::Rearranged;
+use crate::world::ticks::{ChangedEntities, sort_and_dedup};
+use crate::world::warn_once::{WarnOnce, Warning};
+use crate::{
+    compat::OnRemove, ground::Ground, host::Track, model::Articulated, settings::AlignToNormal,
+};
 
-/// On a vehicle that has wheels.
+/// On a vehicle that has wheels. To mark it as changed makes the vehicle due.
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct Chassis {
     pub wheels: Vec<Wheel>,
-    /// A surface that it was last on, and its pose in that surface's space. Its way is measured from there.
-    pub anchor: Option<(Entity, DAffine3)>,
+    pub track: Track,
+    /// Where it was in the world when its wheels were last moved.
+    pub last_place: Option<DAffine3>,
     /// Radians to the left.
     pub steering: f32,
-    /// The centre and radius of a ball around all that its tyres can touch, in world space.
-    pub reach: (DVec3, f64),
-    /// Whether its wheels are as the last run left them.
-    pub is_settled: bool,
 }
 
 pub(crate) struct Wheel {
@@ -34,7 +35,7 @@ pub(crate) struct Wheel {
     /// The two ends of its hub's travel, in the vehicle's space.
     pub travel: [Vec3; 2],
     /// What was worked out for it while transforms could only be read.
-    pub due: Option<(Articulated, WheelContact)>,
+    pub unwritten: Option<(Articulated, WheelContact)>,
 }
 
 /// A vehicle's directions, in its own space.
@@ -46,38 +47,19 @@ pub(super) struct Axes {
 }
 
 impl Axes {
-    pub fn of(
-        wheels: Option<&GroundWheels>,
-        settings: Option<&AlignToNormal>,
-        ground: &Ground,
-    ) -> Self {
-        let up = settings.and_then(|it| it.model_up.try_normalize()).unwrap_or(Vec3::Y);
-        let forward = *wheels.copied().unwrap_or_default().forward;
-        let forward =
-            if ground.is_all_planar() && forward.xy() == Vec2::ZERO { Vec3::X } else { forward };
+    pub fn of(wheels: Option<&GroundWheels>, model_up: Dir3, ground: &Ground) -> Self {
+        let up = model_up.normalize();
+        let mut forward = *wheels.copied().unwrap_or_default().forward;
+        if ground.is_all_planar() && forward.xy() == Vec2::ZERO {
+            forward = Vec3::X;
+        }
         let forward = forward.reject_from_normalized(up).normalize_or(up.any_orthonormal_vector());
         Self { forward, up, left: up.cross(forward) }
     }
 }
 
-pub(super) fn build(app: &mut App) {
-    app.add_observer(forget_way).add_observer(put_back);
-}
-
-fn forget_way(
-    event: On<Teleported>,
-    children: Query<&Children, Allow<Disabled>>,
-    mut all: Query<&mut Chassis>,
-) {
-    if !all.is_empty() {
-        visit_subtree(event.entity, &children, |entity| {
-            all.get_mut(entity).into_iter().for_each(|mut it| it.anchor = None);
-        });
-    }
-}
-
 /// A node that is no longer a wheel goes back to where it was modelled.
-fn put_back(
+pub(super) fn put_back(
     event: OnRemove<GroundWheel>,
     mut nodes: Query<(&mut Transform, &Articulated)>,
     mut commands: Commands,
@@ -88,64 +70,94 @@ fn put_back(
     }
 }
 
-type IsVehicle = Or<(With<GroundWheels>, With<AlignToNormal>, With<Body>)>;
+/// A wheel that has no parent, or settings with no meaning.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct UnusableWheel;
+
+impl Warning for UnusableWheel {
+    fn message(&self, who: &str) -> String {
+        format!(
+            "Not moving the wheel {who}: it needs a parent, a finite radius above 0, and a finite travel of at least 0. \
+             Mend its GroundWheel, and put it below its vehicle."
+        )
+    }
+}
+
+type IsVehicle = Or<(With<GroundWheels>, With<AlignToNormal>, With<BakedSettings>, With<Body>)>;
+
+#[derive(SystemParam)]
+pub(super) struct Vehicles<'w, 's> {
+    parents: Query<'w, 's, &'static ChildOf>,
+    vehicles: Query<'w, 's, (), IsVehicle>,
+    chassis: Query<'w, 's, &'static mut Chassis>,
+}
+
+impl Vehicles<'_, '_> {
+    /// The nearest ancestor of a wheel that is a vehicle, or else its parent.
+    fn vehicle_of(&self, wheel: Entity) -> Option<Entity> {
+        let ancestors = || self.parents.iter_ancestors(wheel).take(MOST_ANCESTORS);
+        ancestors().find(|&ancestor| self.vehicles.contains(ancestor)).or(ancestors().next())
+    }
+
+    /// Lists a wheel with its `vehicle` alone. The chassis of a vehicle that has none yet is among the `new`.
+    fn fit(&mut self, wheel: Entity, vehicle: Entity, new: &mut EntityIndexMap<Chassis>) {
+        for ancestor in self.parents.iter_ancestors(wheel).take(MOST_ANCESTORS) {
+            if ancestor != vehicle
+                && let Ok(mut former) = self.chassis.get_mut(ancestor)
+            {
+                former.wheels.retain(|other| other.entity != wheel);
+            }
+        }
+        let chassis = match self.chassis.get_mut(vehicle) {
+            Ok(chassis) => chassis.into_inner(),
+            Err(_) => new.entry(vehicle).or_default(),
+        };
+        if chassis.wheels.iter().all(|other| other.entity != wheel) {
+            chassis.wheels.push(Wheel {
+                entity: wheel,
+                spin: 0.0,
+                travel: [Vec3::ZERO; 2],
+                unwritten: None,
+            });
+        }
+    }
+}
 
 /// Lists new wheels with their vehicles, and wakes the vehicles whose wheels were edited.
 pub(super) fn fit_wheels(
-    (edited, edited_vehicles): (ChangedEntities<GroundWheel>, ChangedEntities<GroundWheels>),
+    edited_wheels: ChangedEntities<GroundWheel>,
+    edited_vehicles: ChangedEntities<GroundWheels>,
     rearranged: Res<Rearranged>,
     wheels: Query<(&GroundWheel, &Transform, Has<Articulated>)>,
-    (parents, vehicles): (Query<&ChildOf>, Query<(), IsVehicle>),
-    mut all: Query<&mut Chassis>,
+    mut vehicles: Vehicles,
+    mut warnings: WarnOnce<UnusableWheel>,
     mut commands: Commands,
-    names: Names,
-    mut warned_of: Local<Vec<Entity>>,
 ) {
-    let mut due =
-        Vec::from_iter(rearranged.affected.iter().copied().filter(|&it| wheels.contains(it)));
-    edited.for_each(|entity, _| due.push(entity));
-    edited_vehicles
-        .for_each(|it, _| all.get_mut(it).into_iter().for_each(|mut it| it.is_settled = false));
-    warned_of.retain(|&it| {
-        wheels.get(it).is_ok_and(|wheel| !wheel.0.is_usable() || !parents.contains(it))
+    edited_vehicles.for_each(|vehicle, _| {
+        if let Ok(mut chassis) = vehicles.chassis.get_mut(vehicle) {
+            chassis.set_changed();
+        }
     });
+    let mut due = rearranged.affected.clone();
+    due.retain(|&entity| wheels.contains(entity));
+    edited_wheels.for_each(|wheel, _| due.push(wheel));
+    sort_and_dedup(&mut due);
 
-    let (mut new, mut faulty) = (EntityHashMap::<Chassis>::new(), Vec::new());
+    let mut new = EntityIndexMap::new();
+    let mut faults = Vec::new();
     for entity in due {
         let Ok((wheel, &transform, is_articulated)) = wheels.get(entity) else { continue };
-        let ancestors = || parents.iter_ancestors(entity).take(MOST_ANCESTORS);
-        let vehicle = ancestors().find(|&it| vehicles.contains(it)).or(ancestors().next());
-        let Some(vehicle) = vehicle.filter(|_| wheel.is_usable()) else {
-            faulty.extend((!warned_of.contains(&entity)).then_some(entity));
+        let Some(vehicle) = vehicles.vehicle_of(entity).filter(|_| wheel.is_usable()) else {
+            faults.push((entity, UnusableWheel));
             continue;
         };
         if !is_articulated {
             commands.entity(entity).try_insert(Articulated { rest: transform, written: transform });
         }
-        for former in ancestors().filter(|&it| it != vehicle) {
-            all.get_mut(former)
-                .into_iter()
-                .for_each(|mut it| it.wheels.retain(|it| it.entity != entity));
-        }
-        let chassis =
-            all.get_mut(vehicle).map_or_else(|_| new.entry(vehicle).or_default(), Mut::into_inner);
-        chassis.is_settled = false;
-        if chassis.wheels.iter().all(|it| it.entity != entity) {
-            chassis.wheels.push(Wheel { entity, spin: 0.0, travel: [Vec3::ZERO; 2], due: None });
-        }
+        vehicles.fit(entity, vehicle, &mut new);
     }
-    let mut new = Vec::from_iter(new);
-    new.sort_by_key(|it| it.0.index_u32());
-    new.into_iter().for_each(|(vehicle, chassis)| _ = commands.entity(vehicle).try_insert(chassis));
-
-    faulty.sort();
-    faulty.dedup();
-    if let Some(&first) = faulty.first() {
-        warn!(
-            "Not moving the wheel {}: it needs a parent, a finite radius above 0, and a finite travel of at least 0. \
-             Mend its GroundWheel, and put it below its vehicle.",
-            names.of_many(first, faulty.len())
-        );
-        warned_of.append(&mut faulty);
+    for (vehicle, chassis) in new {
+        commands.entity(vehicle).try_insert(chassis);
     }
+    warnings.for_each_entity(faults);
 }

@@ -21,7 +21,7 @@ use crate::contact::GroundHit;
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[require(Transform)]
+#[require(Transform, crate::host::ModelNodes)]
 #[non_exhaustive]
 pub struct GroundWheels {
     /// The way that the model faces, in its own space. Where all ground is 2D, ±Z counts as +X.
@@ -49,7 +49,7 @@ impl GroundWheels {
 ///
 /// Its vehicle is the nearest ancestor that has [`GroundWheels`] or [`AlignToNormal`](crate::AlignToNormal), or is
 /// a moving physics body, and otherwise its parent. Lengths are in that vehicle's units. The plugin writes the
-/// wheel's `Transform`, and takes one that you write for the wheel's place at rest.
+/// wheel's `Transform`. A translation, rotation or scale that you write becomes that of the wheel at rest.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
@@ -130,6 +130,8 @@ pub struct WheelContact {
 
 impl WheelContact {
     /// Where the tyre touches the ground, in world space. `None` while it hangs free.
+    ///
+    /// Its slope is measured against the vehicle's [`up`](crate::AlignToNormal::up).
     #[must_use]
     pub const fn hit(&self) -> Option<GroundHit> {
         self.hit

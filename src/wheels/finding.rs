@@ -2,18 +2,20 @@
 //! and a wheel `Cylinder.001`.
 
 use bevy::{
-    ecs::entity_disabling::Disabled,
+    ecs::{entity_disabling::Disabled, system::SystemParam},
     math::Affine3A,
-    platform::collections::{HashMap, HashSet},
+    platform::collections::HashMap,
     prelude::*,
 };
 
 use super::chassis::Axes;
 use super::components::{GroundWheel, GroundWheels};
+use crate::ground::Ground;
+use crate::host::{Hosts, ModelNodes};
 use crate::model::{Articulated, ModelReader, PartList};
 use crate::world::hierarchy::with_ancestors;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
-use crate::{ground::Ground, settings::AlignToNormal, world::names::Names};
+use crate::world::warn_once::{WarnOnce, Warning};
 
 /// As a share of the model's height, how far above its lowest point a wheel may end.
 const CLEARANCE: f32 = 0.05;
@@ -35,68 +37,99 @@ struct Found {
     wheel: GroundWheel,
 }
 
+/// A model in which no wheel was found.
+#[derive(Clone, PartialEq)]
+pub(super) struct NoWheels(PartList);
+
+impl Warning for NoWheels {
+    fn message(&self, who: &str) -> String {
+        format!(
+            "Found no wheels in the model of {who}: no node is round from the side and reaches the ground. Make each \
+             wheel an object of its own, check `GroundWheels::with_forward`, or give each a GroundWheel."
+        )
+    }
+}
+
 pub(super) fn find_wheels(
-    edited: (ChangedEntities<GroundWheels>, ChangedEntities<Mesh3d>, ChangedEntities<Mesh2d>),
-    vehicles: Query<(&GroundWheels, Option<&AlignToNormal>)>,
-    parents: Query<&ChildOf, Allow<Disabled>>,
-    nodes: Query<(&Transform, Option<&Articulated>, Has<GroundWheel>), Allow<Disabled>>,
-    mut reader: ModelReader,
+    edited_settings: ChangedEntities<GroundWheels>,
+    edited_models: ChangedEntities<ModelNodes>,
+    vehicles: Query<(&GroundWheels, &ModelNodes)>,
+    nodes: Nodes,
+    hosts: Hosts,
     ground: Res<Ground>,
+    mut reader: ModelReader,
+    mut loading: Local<Vec<Entity>>,
+    mut warnings: WarnOnce<NoWheels>,
     mut commands: Commands,
-    names: Names,
-    (mut loading, mut warned_of): (Local<Vec<Entity>>, Local<HashSet<PartList>>),
 ) {
-    let chain = |entity| with_ancestors(entity, |it| parents.get(it).ok());
     let mut due = core::mem::take(&mut *loading);
-    let mut add = |entity| due.extend(chain(entity).find(|&it| vehicles.contains(it)));
-    edited.0.for_each(|entity, _| add(entity));
-    edited.1.for_each(|entity, _| add(entity));
-    edited.2.for_each(|entity, _| add(entity));
+    edited_settings.for_each(|vehicle, _| due.push(vehicle));
+    edited_models.for_each(|vehicle, _| due.push(vehicle));
     sort_and_dedup(&mut due);
 
     // A fleet shares one model, which is searched once.
     let mut searched = HashMap::new();
+    let mut faults = Vec::new();
     for vehicle in due {
-        let Ok((wheels, settings)) = vehicles.get(vehicle) else { continue };
-        let (axes, (entities, parts)) =
-            (Axes::of(Some(wheels), settings, &ground), reader.parts(vehicle));
-        let path = |&part: &Entity| {
-            Vec::from_iter(chain(part).take_while(|&it| it != vehicle)).into_iter().rev().collect()
-        };
-        let paths: Paths = entities.iter().map(path).collect();
-        let key = (
-            parts.clone(),
-            Vec::from_iter(paths.iter().map(Vec::len)),
-            [axes.forward, axes.up].map(|it| it.to_array().map(f32::to_bits)),
-        );
+        let Ok((settings, model)) = vehicles.get(vehicle) else { continue };
+        let axes = Axes::of(Some(settings), hosts.model_up(vehicle), &ground);
+        let paths: Paths = model.entities.iter().map(|&part| nodes.path(vehicle, part)).collect();
+        let depths = Vec::from_iter(paths.iter().map(Vec::len));
+        let directions = [axes.forward, axes.up].map(|axis| axis.to_array().map(f32::to_bits));
         let found = searched
-            .entry(key)
-            .or_insert_with(|| Some(search(&reader.vertices(&parts)?, &paths, axes)));
+            .entry((&model.parts, depths, directions))
+            .or_insert_with(|| Some(search(&reader.vertices(&model.parts)?, &paths, axes)));
         let Some(found) = found else {
             loading.push(vehicle);
             continue;
         };
-        let is_wheel = |&node: &Entity| nodes.get(node).is_ok_and(|it| it.2);
-        for &mut Found { part, depth, wheel } in
-            found.iter_mut().filter(|it| !paths[it.part].iter().any(is_wheel))
-        {
-            let at_rest = paths[part][..=depth].iter().filter_map(|&it| nodes.get(it).ok());
-            let at_rest = at_rest.map(|it| it.1.map_or(*it.0, |node| node.rest_of(it.0)));
-            let place = at_rest.fold(Affine3A::IDENTITY, |above, it| above * it.compute_affine());
-            let hub = place.inverse().transform_point3(wheel.hub);
-            commands.entity(paths[part][depth]).try_insert(GroundWheel { hub, ..wheel });
+        for &Found { part, depth, wheel } in &*found {
+            let path = &paths[part];
+            if !nodes.any_is_wheel(path) {
+                let hub =
+                    nodes.place_at_rest(&path[..=depth]).inverse().transform_point3(wheel.hub);
+                commands.entity(path[depth]).try_insert(GroundWheel { hub, ..wheel });
+            }
         }
         if found.is_empty()
             && !paths.is_empty()
-            && !paths.iter().flatten().any(is_wheel)
-            && warned_of.insert(parts)
+            && !paths.iter().any(|path| nodes.any_is_wheel(path))
         {
-            warn!(
-                "Found no wheels in the model of {}: no node is round from the side and reaches the ground. Make each \
-                 wheel an object of its own, check `GroundWheels::with_forward`, or give each a GroundWheel.",
-                names.of(vehicle)
-            );
+            faults.push((vehicle, NoWheels(model.parts.clone())));
         }
+    }
+    warnings.for_the_game(faults);
+}
+
+/// The entities of models.
+#[derive(SystemParam)]
+pub(super) struct Nodes<'w, 's> {
+    parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
+    places: Query<'w, 's, (&'static Transform, Option<&'static Articulated>), Allow<Disabled>>,
+    wheels: Query<'w, 's, (), (With<GroundWheel>, Allow<Disabled>)>,
+}
+
+impl Nodes<'_, '_> {
+    /// The nodes from below a `vehicle` down to a `part` of its model.
+    fn path(&self, vehicle: Entity, part: Entity) -> Vec<Entity> {
+        let ancestors = with_ancestors(part, |child| self.parents.get(child).ok());
+        let mut path = Vec::from_iter(ancestors.take_while(|&ancestor| ancestor != vehicle));
+        path.reverse();
+        path
+    }
+
+    fn any_is_wheel(&self, path: &[Entity]) -> bool {
+        path.iter().any(|&node| self.wheels.contains(node))
+    }
+
+    /// From the space of the last node of a path to that of the vehicle.
+    fn place_at_rest(&self, path: &[Entity]) -> Affine3A {
+        let mut place = Affine3A::IDENTITY;
+        for (transform, articulated) in path.iter().filter_map(|&node| self.places.get(node).ok()) {
+            place *=
+                articulated.map_or(*transform, |node| node.rest_of(transform)).compute_affine();
+        }
+        place
     }
 }
 

@@ -10,6 +10,7 @@ mod drape;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod ground;
+mod host;
 mod integrations;
 mod math;
 mod memory;

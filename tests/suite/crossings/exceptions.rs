@@ -96,46 +96,6 @@ pub const EXCEPTIONS: &[Exception] = &[
         situations: &["node: hidden at first"],
         verdict: Fails("No wheels are found in a model that is hidden, nor when it is shown."),
     },
-    Exception {
-        subjects: |subject| subject.has_wheels,
-        situations: &["node: is parented late", "node: scale 0, and remeasured"],
-        verdict: Fails("Wheels are looked for only when a mesh changes."),
-    },
-    Exception {
-        subjects: |subject| subject.has_wheels,
-        situations: &[
-            "once: on a planet",
-            "once: in a ford",
-            "once: in a marked level",
-            "once: cloned",
-            "once: saved and loaded",
-        ],
-        verdict: Fails("Wheels lose the settings of a baked vehicle."),
-    },
-    Exception {
-        subjects: |subject| subject.name == "drape alone",
-        situations: &[
-            "disabled while the ground is sculpted",
-            "disabled while its meshes are edited",
-            "paused while its meshes are edited",
-            "on a physics body",
-        ],
-        verdict: Fails("A drape misses changes, and lies on its own body."),
-    },
-    Exception {
-        subjects: |subject| subject.name == "drape as a child",
-        situations: &[
-            "disabled while its meshes are edited",
-            "paused while its meshes are edited",
-            "once",
-            "once:",
-            "setting: layers",
-            "setting: up",
-            "setting: all are removed",
-            "on a physics body",
-        ],
-        verdict: Fails("A drape misses changes, and loses or ignores the settings of its host."),
-    },
 ];
 
 impl Exception {
