@@ -34,6 +34,7 @@ pub use state::{AlignPanel, AlignSelection};
 
 use self::{baseline::Baselines, file::Files, state::is_visible, view::Session};
 use crate::gizmos::{AlignGizmos, Poses};
+use crate::ground::Ground;
 
 /// Adds a window for tuning every setting while the game runs. See [`AlignPanel`].
 ///
@@ -94,7 +95,10 @@ impl Plugin for AlignPanelPlugin {
             let on_top = GizmoConfig { depth_bias: -1.0, ..default() };
             app.insert_gizmo_config(SelectionGizmos, on_top).add_systems(
                 PostUpdate,
-                draw_selection.run_if(is_visible).after(TransformSystems::Propagate),
+                draw_selection
+                    .run_if(is_visible)
+                    .run_if(resource_exists::<Ground>)
+                    .after(TransformSystems::Propagate),
             );
         }
     }

@@ -6,9 +6,8 @@ use bevy_egui::egui;
 use super::selection::Summary;
 use crate::{
     contact::{AlignStats, GroundContact},
-    gizmos::{axis_at, up_at},
+    host::{Hosts, Placed},
     math::angle_between,
-    settings::AlignToNormal,
 };
 
 /// One entity's ground. Angles are in degrees.
@@ -20,24 +19,23 @@ pub(super) struct Reading {
 
 impl Reading {
     /// That of the first member with ground, if one comes soon.
-    pub fn take(world: &World, summary: &Summary) -> Option<Self> {
-        summary.members.iter().take(100).find_map(|&entity| {
-            let entity = world.get_entity(entity).ok()?;
-            let (settings, contact) =
-                (entity.get::<AlignToNormal>()?, entity.get::<GroundContact>()?);
-            let (transform, hit) = (entity.get::<GlobalTransform>()?, contact.hit()?);
-            let centre = |planet| world.get(planet).map(GlobalTransform::translation);
-            let tilt = angle_between(
-                up_at(settings, transform, contact, centre),
-                axis_at(settings, transform),
-            );
-            Some(Self {
-                slope: hit.slope.to_degrees(),
-                tilt: tilt.to_degrees(),
-                surface: hit.surface,
-            })
-        })
+    pub fn take(world: &mut World, summary: &Summary) -> Option<Self> {
+        /// So many members are looked at, since this is done in each frame.
+        const TRIED: usize = 100;
+
+        let has_ground =
+            |&entity: &Entity| Some((entity, world.get::<GroundContact>(entity)?.hit()?));
+        let (entity, hit) = summary.members.iter().take(TRIED).find_map(has_ground)?;
+        let tilt = world.run_system_cached_with(tilt_of, entity).ok()??;
+        Some(Self { slope: hit.slope.to_degrees(), tilt: tilt.to_degrees(), surface: hit.surface })
     }
+}
+
+/// Radians between up and an entity's own up axis.
+fn tilt_of(In(entity): In<Entity>, hosts: Hosts) -> Option<f32> {
+    let Placed { place, host } = hosts.of(entity)?;
+    let up = host.vertical_at(place.affine.translation).up;
+    Some(angle_between(up.as_vec3(), host.axis.normalize_or(up).as_vec3()))
 }
 
 /// Always one line, so that the rows below it do not move.

@@ -132,7 +132,7 @@ fn title(ui: &mut Ui, world: &World, summary: &Summary, selection: &mut Option<A
     }
 }
 
-fn tuning(ui: &mut Ui, world: &World, summary: &Summary, settings: &AlignToNormal) -> Changes {
+fn tuning(ui: &mut Ui, world: &mut World, summary: &Summary, settings: &AlignToNormal) -> Changes {
     let shown = |field: &Field| rows::Shown {
         value: (field.get)(settings),
         is_tuned: summary.is_mixed(field) || !field.agrees(settings, &default()),
