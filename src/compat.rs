@@ -54,6 +54,16 @@ mod version {
         Sprite { image, texture_atlas, custom_size, rect, image_mode, ..default() }
     }
 
+    /// Initialises a system, and says whether it may write a component.
+    #[cfg(feature = "gizmos")]
+    pub(crate) fn writes_component(
+        system: &mut dyn System<In = (), Out = ()>,
+        component: bevy::ecs::component::ComponentId,
+        world: &mut World,
+    ) -> bool {
+        system.initialize(world).combined_access().has_write(component)
+    }
+
     /// The items of an `iter_many`, without the entities that do not match.
     #[cfg(feature = "panel")]
     pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
@@ -147,6 +157,16 @@ mod version {
     #[cfg(feature = "sprite")]
     pub(crate) fn as_sprite(it: &SpriteMesh) -> Sprite {
         it.clone()
+    }
+
+    /// Initialises a system, and says whether it may write a component.
+    #[cfg(feature = "gizmos")]
+    pub(crate) fn writes_component(
+        system: &mut dyn System<In = (), Out = ()>,
+        component: bevy::ecs::component::ComponentId,
+        world: &mut World,
+    ) -> bool {
+        system.initialize(world).to_filtered_access_set().combined_access().has_write(component)
     }
 
     /// The items of an `iter_many`, without the entities that do not match.

@@ -230,9 +230,12 @@ impl Plugin for AlignPlugin {
         profile::build(app);
     }
 
-    #[cfg(feature = "profiles")]
+    #[cfg(any(feature = "profiles", feature = "gizmos"))]
     fn finish(&self, app: &mut App) {
+        #[cfg(feature = "profiles")]
         profile::build(app);
+        #[cfg(feature = "gizmos")]
+        gizmos::align_after_drag(app);
     }
 }
 

@@ -2,11 +2,13 @@
 
 mod look;
 mod poses;
+mod transform_gizmo;
 
 use bevy::prelude::*;
 
 pub use look::AlignGizmos;
 pub(crate) use poses::Poses;
+pub(crate) use transform_gizmo::align_after_drag;
 
 use crate::{ground::Ground, settings::AlignToNormal, wheels::Chassis};
 

@@ -1,5 +1,7 @@
 //! What the gizmos draw.
 
+mod transform_gizmo;
+
 use bevy::{gizmos::GizmoPlugin, prelude::*};
 use bevy_align::prelude::*;
 
