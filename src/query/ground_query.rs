@@ -5,7 +5,8 @@ use bevy::{ecs::system::SystemParam, prelude::*, tasks::ComputeTaskPool};
 use super::face::GroundFace;
 use super::survey::{GroundSurvey, survey};
 use crate::contact::{GroundHit, GroundMiss};
-use crate::ground::{Ground, Ray, Surface};
+use crate::ground::{Ground, Ray, Sides, Surface};
+use crate::host::Host;
 use crate::{align::pose_transforms, math::portable_angle, settings::AlignToNormal};
 
 /// Casts rays at everything under an [`AlignSurface`](crate::AlignSurface), of every kind, and poses
@@ -43,7 +44,7 @@ impl GroundQuery<'_> {
     /// As [`cast`](Self::cast), at only the surfaces that share a bit with `layers`.
     #[must_use]
     pub fn cast_on_layers(&self, ray: Ray3d, max_distance: f32, layers: u32) -> Option<GroundHit> {
-        self.first_hit(ray, max_distance, |surface| surface.mark.layers & layers != 0)
+        self.first_hit(ray, max_distance, Sides::Both, |surface| surface.mark.layers & layers != 0)
     }
 
     /// As [`cast`](Self::cast), at only the surfaces that pass the `filter`.
@@ -56,18 +57,20 @@ impl GroundQuery<'_> {
         max_distance: f32,
         filter: impl Fn(Entity) -> bool,
     ) -> Option<GroundHit> {
-        self.first_hit(ray, max_distance, |surface| filter(surface.entity))
+        self.first_hit(ray, max_distance, Sides::Both, |surface| filter(surface.entity))
     }
 
-    fn first_hit(
+    pub(super) fn first_hit(
         &self,
         ray: Ray3d,
         max_distance: f32,
+        sides: Sides,
         filter: impl Fn(&Surface) -> bool,
     ) -> Option<GroundHit> {
         let usable = ray.origin.is_finite() && ray.direction.is_normalized() && max_distance >= 0.0;
         let line = Ray::new(ray.origin.as_dvec3(), -ray.direction.as_dvec3());
-        let hit = usable.then(|| self.ground.first_hit(&line, max_distance.into(), filter))??;
+        let hit =
+            usable.then(|| self.ground.first_hit(&line, max_distance.into(), sides, filter))??;
         Some(GroundHit {
             surface: hit.surface,
             point: line.point_at(hit.height).as_vec3(),

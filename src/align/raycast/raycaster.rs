@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use crate::align::probe::RaysAndHits;
-use crate::ground::{Filter, Ground, Hit, PACKETS, Ray, RayResult, Surface};
+use crate::ground::{Filter, Ground, Hit, PACKETS, Ray, RayResult, Sides, Surface};
 
 pub(crate) struct Raycaster<'a> {
     pub ground: &'a Ground,
@@ -39,7 +39,7 @@ impl<'a> Raycaster<'a> {
     /// The first face, of either side, within `distance` down a ray. It may have to be a 2D one.
     pub fn first_hit(&mut self, ray: &Ray, distance: f64, only_planar: bool) -> Option<Hit> {
         let filter = |it: &Surface| (!only_planar || it.is_planar()) && (self.filter)(it);
-        let hit = self.ground.first_hit(ray, distance, filter);
+        let hit = self.ground.first_hit(ray, distance, Sides::Both, filter);
         self.record(1, hit.map(|hit| hit.surface));
         hit
     }

@@ -19,3 +19,4 @@ mod winding;
 pub(crate) use packet::{BATCH, Batch, Hitx8, PACKETS, Packets, Rayx8};
 pub(crate) use pieces::Piece;
 pub(crate) use ray::{Filter, Hit, Ray, RayResult};
+pub(crate) use single::Sides;

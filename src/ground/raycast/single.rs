@@ -5,6 +5,13 @@ use crate::contact::hit::GroundMiss;
 use crate::ground::surfaces::{Ground, Surface};
 use crate::ground::{index::Segment, shapes::Ranking};
 
+/// Which sides of a face a ray can hit. Both sides of ground that is marked as two-sided are fronts.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Sides {
+    Both,
+    Front,
+}
+
 /// The best hit of a ray among the surfaces that it has crossed so far.
 #[derive(Clone, Copy)]
 pub(crate) struct Search {
@@ -33,16 +40,19 @@ impl Ground {
         self.judge(ray, self.best(ray, ray.ranking(), filter), filter)
     }
 
-    /// The first face, of either side, within `distance` down the ray from its origin.
+    /// The first face within `distance` down the ray from its origin.
     pub(crate) fn first_hit(
         &self,
         ray: &Ray,
         distance: f64,
+        sides: Sides,
         filter: impl Fn(&Surface) -> bool,
     ) -> Option<Hit> {
         // A ray that starts on the ground hits it, whichever way its origin was rounded.
         let start = ray.rounding() / 4.0;
-        self.best(ray, Ranking::new((-distance, start), start, true), filter)
+        let ranking = Ranking::new((-distance, start), start, sides == Sides::Both);
+        // A ranking that tells the sides apart takes a back only where there is no front.
+        self.best(ray, ranking, filter).filter(|hit| hit.upward)
     }
 
     pub(super) fn best(

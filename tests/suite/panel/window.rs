@@ -13,8 +13,13 @@ use crate::support::{game::game, shapes, stage::*};
 
 /// A game with a window of this logical size, at two pixels to the point, and a camera that looks along −Z.
 fn game_in_window(size: UVec2) -> (Stage, Entity, Entity) {
+    game_with(size, |_| {})
+}
+
+fn game_with(size: UVec2, extend: impl FnOnce(&mut App)) -> (Stage, Entity, Entity) {
     let mut app = game();
     app.add_plugins(AlignPanelPlugin::default());
+    extend(&mut app);
     let mut stage = Stage::of(app);
     let mut windows = stage.world().query_filtered::<(Entity, &mut Window), With<PrimaryWindow>>();
     let (window, mut it) = windows.single_mut(stage.world()).unwrap();
@@ -79,5 +84,25 @@ fn on_a_phone_it_starts_folded_and_cannot_be_closed_for_good() {
     for (x, is_open) in [(title.right() - 17.0, false), (title.left() + 17.0, true)] {
         tap(&mut stage, window, vec2(x, title.center().y));
         assert_eq!(place(&mut stage, camera).height() > 600.0, is_open);
+    }
+}
+
+#[cfg(feature = "picking")]
+#[test]
+fn the_ground_behind_the_panel_is_not_pointed_at() {
+    use bevy::{picking::hover::HoverMap, window::CursorMoved};
+
+    let (mut stage, window, _) =
+        game_with(uvec2(1280, 720), |app| _ = app.add_plugins(AlignPickingPlugin));
+    let facing_camera = Transform::from_rotation(Quat::from_rotation_x(90f32.to_radians()));
+    let wall = stage.ground(shapes::deck(200.0), facing_camera);
+    stage.step(30);
+    for (position, is_hovered) in [(vec2(900.0, 300.0), true), (vec2(100.0, 300.0), false)] {
+        let moved = CursorMoved { window, position, delta: None };
+        stage.world().write_message(moved.clone());
+        stage.world().write_message(WindowEvent::CursorMoved(moved));
+        stage.step(4);
+        let hovered = stage.world().resource::<HoverMap>();
+        assert_eq!(hovered.values().any(|hits| hits.contains_key(&wall)), is_hovered, "{position}");
     }
 }

@@ -166,3 +166,37 @@ fn a_click_far_out_in_big_space_is_in_the_space_of_global_transforms() {
     ));
     assert_clicks(&mut stage, [53.0, 52.0], (field, eye), vec3(10.0, 3.0, 2.0), Vec3::Y);
 }
+
+#[test]
+fn a_ceiling_that_is_culled_lets_the_click_through() {
+    let mut stage = Stage::with(add_picking);
+    camera(&mut stage, 0, from_above(0.0));
+    // One mesh, as a room that is modelled from inside is.
+    let ceiling = shapes::deck(20.0).rotated_by(roll(180.0)).translated_by(Vec3::Y * 5.0);
+    let room = stage.ground(shapes::merged(shapes::deck(20.0), ceiling), default());
+    stage.insert(room, InheritedVisibility::VISIBLE);
+    let clicked_height =
+        |stage: &mut Stage| click(stage, 51.0, 52.0)[0].1.position.unwrap().y.round();
+    assert_eq!(clicked_height(&mut stage), 0.0);
+
+    stage.insert(room, RayCastBackfaces);
+    assert_eq!(clicked_height(&mut stage), 5.0);
+
+    stage.world().entity_mut(room).remove::<RayCastBackfaces>();
+    stage.insert(room, AlignSurface::default().two_sided());
+    assert_eq!(clicked_height(&mut stage), 5.0);
+}
+
+#[test]
+fn ground_under_a_hidden_parent_is_not_picked() {
+    let mut stage = Stage::with(add_picking);
+    camera(&mut stage, 0, from_above(0.0));
+    let level = stage.spawn((AlignSurface::default(), Transform::IDENTITY));
+    stage.spawn((HeightFunction::new(|_, _| 0.0), ChildOf(level)));
+    for (visibility, clicks) in
+        [(InheritedVisibility::VISIBLE, 1), (InheritedVisibility::HIDDEN, 0)]
+    {
+        stage.insert(level, visibility);
+        assert_eq!(click(&mut stage, 51.0, 52.0).len(), clicks);
+    }
+}
