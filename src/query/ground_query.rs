@@ -91,8 +91,11 @@ impl GroundQuery<'_> {
     /// The ground under the whole [footprint](AlignToNormal::footprint) of these `settings`, from 17 by 17 rays.
     ///
     /// The footprint is held level, with the position, heading and scale of the `transform`, which is in world
-    /// space. Of the settings, up, layers, reach and step height count too. Something that fits between two
-    /// rays is not seen.
+    /// space. It lies around the foot, so [`Foot::At`](crate::Foot::At) moves it. Of the settings, up, layers, reach
+    /// and step height count too.
+    ///
+    /// The rays follow the ground outward from the foot, so a storey or a bridge overhead does not count. Something
+    /// that fits between two rays is not seen.
     ///
     /// # Errors
     ///

@@ -1,13 +1,19 @@
 //! The ground under the whole of a footprint.
+//!
+//! The rays are cast in square rings, from the middle outward. Each looks for ground within a step of what its
+//! inner neighbour found. So the survey climbs a slope, and does not jump onto a storey overhead.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::{math::DVec3, platform::collections::HashMap, prelude::*};
 
-use crate::ground::{Ground, Ray};
-use crate::settings::{AlignToNormal, AlignUp};
-use crate::{contact::GroundMiss, math::portable_angle};
+use crate::align::pattern::RayPattern;
+use crate::ground::{Ground, Hit, Ray, Sides, Surface};
+use crate::{contact::GroundMiss, host::Host, math::portable_angle, settings::AlignToNormal};
 
-/// The rays along each side of the footprint.
-const SIDE: usize = 17;
+/// The rings of rays around the one in the middle.
+const RINGS: i32 = 8;
+const RAYS: i32 = (2 * RINGS + 1).pow(2);
+/// How deep the bottom of a solid is looked for, as a multiple of the height that shows of it.
+const DEEPEST_BURIAL: f64 = 10.0;
 
 /// The ground under a footprint. [`GroundQuery::survey`](crate::GroundQuery::survey) gives it.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
@@ -25,14 +31,24 @@ pub struct GroundSurvey {
     pub coverage: f32,
 }
 
+/// A footprint that is held level, in world space.
+struct Footprint<'a> {
+    host: Host<'a>,
+    /// The ray through its middle, which starts at the foot.
+    middle: Ray,
+    /// From one ray to the next, across and along.
+    spacing: [DVec3; 2],
+    /// The height of the foot over the transform.
+    foot_height: f64,
+}
+
 pub(super) fn survey(
     ground: &Ground,
     settings: &AlignToNormal,
     transform: Transform,
 ) -> Result<GroundSurvey, GroundMiss> {
-    let centre = centre_ray(ground, settings, transform).ok_or(GroundMiss::Invalid)?;
-    let [across, along] =
-        footprint_axes(settings, transform, centre.up).ok_or(GroundMiss::Invalid)?;
+    let host = Host::unspawned(ground, settings, transform)?;
+    let footprint = Footprint::new(host, settings, transform).ok_or(GroundMiss::Invalid)?;
     let mut all = GroundSurvey {
         lowest: f32::INFINITY,
         highest: f32::NEG_INFINITY,
@@ -40,56 +56,105 @@ pub(super) fn survey(
         coverage: 0.0,
     };
     let mut reason = GroundMiss::NothingBelow;
-    for index in 0..SIDE * SIDE {
-        let [x, z] = [index % SIDE, index / SIDE].map(|it| it as f64 / (SIDE - 1) as f64 - 0.5);
-        let offset = across * x + along * z;
-        // Ground that rises at up to 45° from the transform is the site itself, and not a roof over it.
-        let step = centre.step + offset.length() as f32;
-        match ground.find(&Ray { origin: centre.origin + offset, step, ..centre }, &|_| true) {
-            Ok(hit) => {
-                all.lowest = all.lowest.min(hit.height as f32);
-                all.highest = all.highest.max(hit.height as f32);
-                all.steepest =
-                    all.steepest.max(portable_angle(hit.normal.into(), centre.up.as_vec3()));
+    // For each ray, the height that the next one outward goes on from.
+    let mut levels = HashMap::<IVec2, f64>::new();
+    for cell in cells_from_middle() {
+        let mut level = levels.get(&(cell - cell.signum())).copied();
+        match footprint.follow(cell, level) {
+            Ok(floor) => {
+                level = Some(floor.height);
+                let hit = footprint.top_of_solid(cell, &floor).unwrap_or(floor);
+                let height = (footprint.foot_height + hit.height) as f32;
+                let slope = portable_angle(hit.normal.into(), footprint.middle.up.as_vec3());
+                all.lowest = all.lowest.min(height);
+                all.highest = all.highest.max(height);
+                all.steepest = all.steepest.max(slope);
                 all.coverage += 1.0;
             }
             Err(GroundMiss::NothingBelow) => {}
             Err(other) => reason = other,
         }
+        levels.extend(level.map(|level| (cell, level)));
     }
-    all.coverage /= (SIDE * SIDE) as f32;
+    all.coverage /= RAYS as f32;
     if all.coverage > 0.0 { Ok(all) } else { Err(reason) }
 }
 
-fn centre_ray(ground: &Ground, settings: &AlignToNormal, transform: Transform) -> Option<Ray> {
-    settings.check().ok().filter(|()| transform.is_finite())?;
-    let origin = transform.translation.as_dvec3();
-    let (up, depth) = match settings.up {
-        AlignUp::Fixed(up) => (up.as_dvec3(), f64::INFINITY),
-        AlignUp::Cling => ((transform.rotation * *settings.model_up).as_dvec3(), f64::INFINITY),
-        AlignUp::AwayFrom(planet) => {
-            let outward = origin - ground.origin_of(planet)?;
-            let outward =
-                if ground.is_planar_around(planet) { outward.with_z(0.0) } else { outward };
-            (outward, outward.length())
-        }
-    };
-    Some(Ray {
-        min_height: -depth,
-        step: settings.step_height,
-        reach: settings.reach.unwrap_or(f32::INFINITY),
-        layers: settings.layers,
-        ..Ray::new(origin, up.try_normalize()?)
-    })
+fn cells_from_middle() -> Vec<IVec2> {
+    let side = || -RINGS..=RINGS;
+    let mut cells: Vec<_> = side().flat_map(|x| side().map(move |z| ivec2(x, z))).collect();
+    cells.sort_by_key(|cell| cell.abs().max_element());
+    cells
 }
 
-/// The footprint's width and length as vectors in world space, square to `up`. `None` if it has no size.
-fn footprint_axes(settings: &AlignToNormal, transform: Transform, up: DVec3) -> Option<[DVec3; 2]> {
-    let rotation = Quat::from_vec4(Vec4::from(transform.rotation).try_normalize()?);
-    let level = Quat::from_rotation_arc(rotation * *settings.model_up, up.as_vec3()) * rotation;
-    let in_model = Quat::from_rotation_arc(Vec3::Y, *settings.model_up);
-    let axes = [Vec3::X * settings.footprint.x, Vec3::Z * settings.footprint.y].map(|it| {
-        (level * (transform.scale * (in_model * it))).as_dvec3().reject_from_normalized(up)
-    });
-    (axes != [DVec3::ZERO; 2] && axes.iter().all(|it| it.is_finite())).then_some(axes)
+impl<'a> Footprint<'a> {
+    /// `None` if it has no size.
+    fn new(host: Host<'a>, settings: &AlignToNormal, transform: Transform) -> Option<Self> {
+        let origin = transform.translation.as_dvec3();
+        let up = host.vertical_at(origin).up;
+        let rotation = Quat::from_vec4(Vec4::from(transform.rotation).try_normalize()?);
+        let level = Quat::from_rotation_arc(rotation * *settings.model_up, up.as_vec3()) * rotation;
+        let in_world = |vector: Vec3| (level * (transform.scale * vector)).as_dvec3();
+
+        let from_upright = Quat::from_rotation_arc(Vec3::Y, *settings.model_up);
+        let sides = [Vec3::X * settings.footprint.x, Vec3::Z * settings.footprint.y];
+        let spacing = sides.map(|side| {
+            in_world(from_upright * side).reject_from_normalized(up) / f64::from(2 * RINGS)
+        });
+        let to_foot = in_world(RayPattern::new(settings, None).foot().unwrap_or_default());
+        if spacing == [DVec3::ZERO; 2] || !(spacing[0] + spacing[1] + to_foot).is_finite() {
+            return None;
+        }
+
+        let foot_height = to_foot.dot(up) - f64::from(settings.snap.unwrap_or_default());
+        let mut middle = Ray { radial: false, ..host.ray_at(origin) };
+        middle.origin += to_foot.reject_from_normalized(up);
+        middle.raise(foot_height);
+        // As for a new entity, the storey that is meant is the one at the origin, even if the foot is under that.
+        let depth = (-to_foot.dot(up)).max(0.0) as f32;
+        middle.step += depth;
+        middle.reach += depth;
+        Some(Self { host, middle, spacing, foot_height })
+    }
+
+    fn offset_of(&self, cell: IVec2) -> DVec3 {
+        self.spacing[0] * f64::from(cell.x) + self.spacing[1] * f64::from(cell.y)
+    }
+
+    fn ray_at(&self, cell: IVec2) -> Ray {
+        Ray { origin: self.middle.origin + self.offset_of(cell), ..self.middle }
+    }
+
+    /// The ground that goes on from the `level` of the inner neighbour. It may rise by a step, or at 45°.
+    fn follow(&self, cell: IVec2, level: Option<f64>) -> Result<Hit, GroundMiss> {
+        let mut ray = self.ray_at(cell);
+        if let Some(level) = level {
+            let rise =
+                self.offset_of(cell.signum()).length().max(self.host.settings.step_height.into());
+            ray.step = ray.step.max((level + rise) as f32);
+        }
+        self.host.find_ground(&ray)
+    }
+
+    /// The top of a closed shape, such as a boulder, that stands on the `floor` here and covers it.
+    ///
+    /// It looks no higher than a slope of 45° from the middle would be.
+    fn top_of_solid(&self, cell: IVec2, floor: &Hit) -> Option<Hit> {
+        let mut ray = self.ray_at(cell);
+        ray.step += self.offset_of(cell).length() as f32;
+        let top = self.host.find_ground(&ray).ok().filter(|top| top.height > floor.height)?;
+        // Of a solid, the nearest underside below its top is no higher than the floor. A bridge has its own higher
+        // than that, and a sheet has none.
+        let is_top = |surface: &Surface| surface.entity == top.surface;
+        let has_underside = |from: f64, distance: f64| {
+            let upward = Ray::new(ray.point_at(from), -ray.up);
+            self.host.ground.first_hit(&upward, distance, Sides::Front, is_top).is_some()
+        };
+        let over_floor = floor.height + ray.rounding();
+        let thickness = top.height - over_floor;
+        let buried = DEEPEST_BURIAL * thickness;
+        let is_solid =
+            !has_underside(over_floor, thickness) && has_underside(over_floor - buried, buried);
+        is_solid.then_some(top)
+    }
 }

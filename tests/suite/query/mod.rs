@@ -4,3 +4,4 @@
 pub mod picking;
 pub mod poses;
 pub mod questions;
+pub mod surveys;
