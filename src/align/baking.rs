@@ -17,7 +17,7 @@ use crate::{
 };
 use crate::{contact::GroundContact, settings::AlignToNormal, world::ticks::sort_and_dedup};
 
-/// The entities with `once` that have been aligned to ground. Each has the look at which it began to wait.
+/// The entities with `once` that have been aligned to ground. Each has the poll at which it began to wait.
 #[derive(Resource, Default)]
 pub(super) struct Waiting(EntityHashMap<Option<u32>>);
 
@@ -51,7 +51,7 @@ fn finish_baking(
     ground: MissingGround,
     mut arrivals: Arrivals,
 ) {
-    let look = arrivals.look();
+    let poll = arrivals.poll();
     let ground_since = ground.expected_since(&mut arrivals);
     let expected = scenes.iter().filter(|it| arrivals.expected_since(it.1).is_some());
     let mut nearest = Nearest::new();
@@ -67,7 +67,7 @@ fn finish_baking(
             return false;
         }
         // Ground that began to load later is not waited for, since a world that streams always has some.
-        let since = *since.get_or_insert(look);
+        let since = *since.get_or_insert(poll);
         let mut waits = ground_since.is_some_and(|it| it <= since);
         if let Some(model) = model {
             let expected = model.awaited.iter().filter_map(|&it| arrivals.expected_since(it));

@@ -60,6 +60,11 @@ impl Marked {
         !is_far_detail(range) && self.best().is_none_or(|it| it.0 <= Precedence::Mesh)
     }
 
+    /// Whether any kind of ground has given the entity a shape, or has failed to.
+    pub fn has_offers(&self) -> bool {
+        !self.offers.is_empty()
+    }
+
     /// What the component `K` has on offer: `None` if it has not answered, `Some(None)` if it failed.
     pub fn offer_of<K: Component>(&self) -> Option<Option<&Arc<dyn GroundShape>>> {
         let offer = self.offers.iter().find(|offer| offer.kind == TypeId::of::<K>())?;

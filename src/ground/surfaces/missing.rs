@@ -10,6 +10,11 @@ use crate::assets::loading::{Arrivals, UnspawnedScenes};
 #[cfg(feature = "image")]
 use crate::ground::shapes::HeightImage;
 
+/// On an entity that another plugin is about to give a shape, as Avian does for a `ColliderConstructor`.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct UnderConstruction;
+
 type Part =
     (&'static Marked, Option<&'static VisibilityRange>, AnyOf<(&'static Mesh3d, &'static Mesh2d)>);
 
@@ -26,7 +31,7 @@ pub(crate) struct MissingGround<'w, 's> {
 }
 
 impl MissingGround<'_, '_> {
-    /// The look since which some of the ground has been expected, if any still is.
+    /// The poll since which some of the ground has been expected, if any still is.
     pub fn expected_since(&self, arrivals: &mut Arrivals) -> Option<u32> {
         fn missing<A: Asset>(id: AssetId<A>, all: Option<&Assets<A>>) -> Option<UntypedAssetId> {
             (!all?.contains(id)).then(|| id.untyped())
@@ -42,6 +47,15 @@ impl MissingGround<'_, '_> {
                 .filter_map(|it| missing(it.1.image.id(), self.images.as_deref())),
         );
         all.filter_map(|asset| arrivals.expected_since(asset)).min()
+    }
+
+    /// Whether an entity is itself a scene, a mesh or a heightmap, so that its asset says whether to wait for it.
+    pub fn has_asset(&self, entity: Entity) -> bool {
+        #[cfg(feature = "image")]
+        if self.heightmaps.contains(entity) {
+            return true;
+        }
+        self.parts.contains(entity) || self.scenes.contains(entity)
     }
 
     /// Whether an asset has arrived since the plugin last ran.

@@ -30,7 +30,7 @@ pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
-pub(crate) use missing::MissingGround;
+pub(crate) use missing::{MissingGround, UnderConstruction};
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
 pub(crate) use shape_finder::ShapeFinder;
 pub(crate) use surface::{Surface, tolerance_at};

@@ -10,6 +10,7 @@ use bevy::{
 
 use super::{
     bodies::mirror_bodies,
+    constructors::wait_for_constructors,
     scaling::{Dimensions, Scaling, decompose, source_of},
 };
 use crate::ground::{Marked, Precedence, add_offers, every};
@@ -20,7 +21,10 @@ macro_rules! integrate {
     ($engine:ident, $vector:ty) => {
         use $engine::parry::shape::SharedShape;
         use $engine::physics_transform::PhysicsTransformConfig;
-        use $engine::prelude::{Collider, ColliderDisabled, PhysicsSystems, RigidBody, Sensor};
+        use $engine::prelude::{
+            Collider, ColliderConstructor, ColliderConstructorHierarchy, ColliderDisabled,
+            PhysicsSystems, RigidBody, Sensor,
+        };
 
         use $crate::integrations::physics::avian::*;
 
@@ -32,6 +36,8 @@ macro_rules! integrate {
                 );
             }
             add_offers::<Collider, _>(app, every::<Collider>.pipe(offer_colliders));
+            wait_for_constructors::<ColliderConstructor>(app);
+            wait_for_constructors::<ColliderConstructorHierarchy>(app);
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::Kinematic => Some(Body::Kinematic),

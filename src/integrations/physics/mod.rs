@@ -15,6 +15,8 @@ mod parry3d;
 mod avian;
 mod bodies;
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+mod constructors;
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
 mod interpolation;
 #[cfg(any(feature = "rapier2d", feature = "rapier3d"))]
 mod rapier;

@@ -4,4 +4,5 @@
 pub mod picking;
 pub mod poses;
 pub mod questions;
+pub mod readiness;
 pub mod surveys;

@@ -372,7 +372,7 @@ fn a_step_onto_another_surface_is_one_event() {
 #[derive(Resource, Default)]
 struct Looks(Vec<(bool, bool)>);
 
-fn watch_readiness(app: &mut App) {
+pub fn watch_readiness(app: &mut App) {
     let look = |In(is_ready), ground: GroundQuery, mut looks: ResMut<Looks>| {
         looks.0.push((
             is_ready,
@@ -382,7 +382,7 @@ fn watch_readiness(app: &mut App) {
     app.init_resource::<Looks>().add_systems(Update, ground_is_ready.pipe(look));
 }
 
-fn looks(stage: &mut Stage) -> Vec<(bool, bool)> {
+pub fn looks(stage: &mut Stage) -> Vec<(bool, bool)> {
     let mut looks = core::mem::take(&mut stage.world().resource_mut::<Looks>().0);
     looks.dedup();
     looks
