@@ -2,6 +2,17 @@
 
 pub(crate) use version::*;
 
+/// How Bevy moves a picture that is fitted to the start of a larger space. To the end, it does the opposite.
+#[cfg(feature = "sprite")]
+#[derive(Clone, Copy)]
+pub(crate) enum SpriteDrawing {
+    /// By a share of the spare room that depends on the anchor.
+    #[cfg_attr(bevy_0_20, expect(dead_code))]
+    Batched,
+    /// By this share of the spare room.
+    Mesh { start: bevy::math::Vec2 },
+}
+
 #[cfg(not(bevy_0_20))]
 mod version {
     pub(crate) use bevy::math::bounding;
@@ -10,6 +21,9 @@ mod version {
         mesh::{MeshVertexAttributeId, VertexAttributeValues},
         prelude::*,
     };
+
+    #[cfg(feature = "sprite")]
+    use crate::compat::SpriteDrawing;
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert, B>;
     pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard, B>;
@@ -47,6 +61,12 @@ mod version {
     #[cfg(feature = "sprite")]
     pub(crate) use bevy::sprite::SpriteMesh;
 
+    #[cfg(feature = "sprite")]
+    pub(crate) const SPRITE_DRAWING: SpriteDrawing = SpriteDrawing::Batched;
+    #[cfg(feature = "sprite")]
+    pub(crate) const SPRITE_MESH_DRAWING: SpriteDrawing =
+        SpriteDrawing::Mesh { start: vec2(-0.5, -0.5) };
+
     /// A sprite that is drawn in the same rectangle.
     #[cfg(feature = "sprite")]
     pub(crate) fn as_sprite(it: &SpriteMesh) -> Sprite {
@@ -82,6 +102,9 @@ mod version {
         },
         prelude::*,
     };
+
+    #[cfg(feature = "sprite")]
+    use crate::compat::SpriteDrawing;
 
     pub(crate) type OnInsert<'w, 't, B> = On<'w, 't, Insert<B>>;
     pub(crate) type OnDiscard<'w, 't, B> = On<'w, 't, Discard<B>>;
@@ -153,6 +176,12 @@ mod version {
     /// Bevy 0.20 has merged the two.
     #[cfg(feature = "sprite")]
     pub(crate) type SpriteMesh = Sprite;
+
+    #[cfg(feature = "sprite")]
+    pub(crate) const SPRITE_DRAWING: SpriteDrawing = SPRITE_MESH_DRAWING;
+    #[cfg(feature = "sprite")]
+    pub(crate) const SPRITE_MESH_DRAWING: SpriteDrawing =
+        SpriteDrawing::Mesh { start: vec2(-0.5, 0.5) };
 
     #[cfg(feature = "sprite")]
     pub(crate) fn as_sprite(it: &SpriteMesh) -> Sprite {

@@ -8,7 +8,7 @@ use bevy::{
 };
 
 use super::quad::Quad;
-use crate::compat::{SpriteMesh, as_sprite};
+use crate::compat::{SPRITE_DRAWING, SPRITE_MESH_DRAWING, SpriteDrawing, SpriteMesh, as_sprite};
 
 #[derive(SystemParam)]
 pub(crate) struct Sprites<'w, 's> {
@@ -26,12 +26,14 @@ impl Sprites<'_, '_> {
     /// The sprite of an entity, if it has one. Its size comes from what Bevy draws it by, in that order.
     pub fn quad_of(&self, entity: Entity) -> Option<Quad> {
         match self.sprites.get(entity).ok()? {
-            ((Some(sprite), _), anchor) => Some(self.quad(sprite, anchor.as_vec())),
-            ((None, other), anchor) => Some(self.quad(&as_sprite(other?), anchor.as_vec())),
+            ((Some(sprite), _), anchor) => Some(self.quad(sprite, anchor.as_vec(), SPRITE_DRAWING)),
+            ((None, other), anchor) => {
+                Some(self.quad(&as_sprite(other?), anchor.as_vec(), SPRITE_MESH_DRAWING))
+            }
         }
     }
 
-    fn quad(&self, sprite: &Sprite, anchor: Vec2) -> Quad {
+    fn quad(&self, sprite: &Sprite, anchor: Vec2, drawing: SpriteDrawing) -> Quad {
         use SpriteScalingMode::*;
 
         let fit =
@@ -47,7 +49,7 @@ impl Sprites<'_, '_> {
         let (picture, sized_by) = self.picture_of(sprite);
         let (size, anchor) = match (picture, sprite.custom_size.zip(fit)) {
             (Some(picture), Some((space, fit))) => {
-                let (size, anchor) = fitted(picture, space, anchor, fit);
+                let (size, anchor) = fitted(picture, space, anchor, fit, drawing);
                 (Some(size), anchor)
             }
             _ => (picture, anchor),
@@ -74,14 +76,24 @@ impl Sprites<'_, '_> {
 }
 
 /// The size and the anchor of a `picture` as Bevy draws it to `fit` a `space`.
-fn fitted(picture: Vec2, space: Vec2, anchor: Vec2, fit: SpriteScalingMode) -> (Vec2, Vec2) {
+fn fitted(
+    picture: Vec2,
+    space: Vec2,
+    anchor: Vec2,
+    fit: SpriteScalingMode,
+    drawing: SpriteDrawing,
+) -> (Vec2, Vec2) {
     let size = picture * (space / picture).min_element();
-    let shift = match fit {
-        SpriteScalingMode::FitStart => (space - size) * vec2(1.0, -1.0),
-        SpriteScalingMode::FitEnd => (space - size) * vec2(-1.0, 1.0),
+    let spare = match fit {
+        SpriteScalingMode::FitStart => space - size,
+        SpriteScalingMode::FitEnd => size - space,
         _ => Vec2::ZERO,
     };
-    (size, (size + shift) * (anchor + 0.5) / size - 0.5)
+    let shift = match drawing {
+        SpriteDrawing::Batched => spare * vec2(-1.0, 1.0) * (anchor + 0.5),
+        SpriteDrawing::Mesh { start } => spare * start,
+    };
+    (size, anchor - shift / size)
 }
 
 fn bits(vector: Vec2) -> [u32; 2] {
