@@ -30,6 +30,7 @@
 //! | Bend a ring, a road or a fence over the ground | [`Drape`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
+//! | Know how large a model is | [`ModelQuery`] |
 //! | Use ground that is not a 3D mesh | [`HeightGrid`], [`HeightFunction`], [`GroundTiles`], [`GroundPolyline`], [`GroundKind`] |
 //! | Say that you moved the world, or teleported something | [`OriginShifted`], [`Teleported`] |
 //! | Order your systems | [`AlignSystems`] |
@@ -102,7 +103,7 @@ pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
 pub use profile::{AlignProfile, AlignProfiles, AlignProfilesPlugin, ProfileError};
 #[cfg(feature = "picking")]
 pub use query::AlignPickingPlugin;
-pub use query::{GroundFace, GroundQuery, GroundSurvey, ground_is_ready};
+pub use query::{GroundFace, GroundQuery, GroundSurvey, ModelQuery, ModelSize, ground_is_ready};
 pub use schedule::AlignSystems;
 pub use settings::{
     AlignSurface, AlignToNormal, AlignUp, Foot, HeadingMode, InvalidSetting, NormalMode, OnMiss,
@@ -124,9 +125,9 @@ pub mod prelude {
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape, Foot,
         GroundContact, GroundFace, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline,
         GroundQuery, GroundSurvey, GroundTiles, GroundWheel, GroundWheels, HeadingMode,
-        HeightFunction, HeightGrid, NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure,
-        RestRotation, SnapMode, Support, SurfaceChanged, Teleported, TileShape, TileShapes,
-        TiltAxes, WheelContact, ground_is_ready,
+        HeightFunction, HeightGrid, ModelQuery, ModelSize, NormalMode, OnMiss, OriginShifted,
+        PitchLimits, Remeasure, RestRotation, SnapMode, Support, SurfaceChanged, Teleported,
+        TileShape, TileShapes, TiltAxes, WheelContact, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};

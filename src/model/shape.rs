@@ -27,6 +27,8 @@ pub(crate) struct Measurements {
     pub foot: Vec3,
     /// Half the width and length of the base's bounds.
     pub half_size: Vec2,
+    /// The foot that it would have if it stood upright, and the bounds of its base. `None` with no model.
+    pub standing: Option<(Vec3, Rect)>,
     /// Along the model's up.
     pub height: f32,
     /// Of the whole surface for `Foot::Underside`, or else of the base for `planted`.
@@ -63,6 +65,11 @@ impl ModelShape {
     /// How many patches a whole surface has.
     pub const SURFACE_PATCHES: usize = 64;
 
+    /// Whether an entity with these settings has its model measured.
+    pub fn is_needed_by(settings: &AlignToNormal) -> bool {
+        Request::of(settings).is_some()
+    }
+
     /// Measures triangles that are in the entity's own space. Those that are not finite are left out.
     pub(super) fn of(
         mut triangles: Vec<[Vec3; 3]>,
@@ -96,29 +103,31 @@ fn measure(
     let stand_up = |corners: &[Vec3; 3]| corners.map(|it| from_upright.conjugate() * it);
     let base = Base::of(&triangles.iter().map(stand_up).collect::<Vec<_>>());
     let (Rect { min, max }, sole) = (base.bounds, |at| from_upright * base.sole(at));
-    let mut it = Measurements {
+    let mut measured = Measurements {
         foot: sole(base.bounds.center()),
         half_size: base.bounds.half_size(),
         height: base.model_height,
         ..default()
     };
     if foot == Foot::Rooted && (0.0..=ROOTS * base.model_height).contains(&-base.lowest) {
-        it.foot = from_upright * base.sole(base.bounds.center()).with_y(0.0);
+        measured.foot = from_upright * base.sole(base.bounds.center()).with_y(0.0);
     }
+    measured.standing = Some((measured.foot, base.bounds));
     if foot == Foot::Underside {
-        let bounds = |(min, max): (Vec3, Vec3), &it| (min.min(it), max.max(it));
+        let bounds = |(min, max): (Vec3, Vec3), &point| (min.min(point), max.max(point));
         let (min, max) = triangles.as_flattened().iter().fold((Vec3::MAX, Vec3::MIN), bounds);
-        it.foot = min.midpoint(max);
-        it.patches = divide(triangles, ModelShape::SURFACE_PATCHES, |point| point);
+        measured.foot = min.midpoint(max);
+        measured.patches = divide(triangles, ModelShape::SURFACE_PATCHES, |point| point);
     } else if is_planted {
-        it.patches = divide(&base.triangles, ModelShape::BASE_PATCHES, |point| sole(point.xz()));
+        measured.patches =
+            divide(&base.triangles, ModelShape::BASE_PATCHES, |point| sole(point.xz()));
         if base.bounds.size().max_element() <= NARROW * base.model_height {
             let corners = [min, min.with_x(max.x), max, min.with_y(max.y)].map(sole);
-            it.quarters = around(corners, it.patches.iter().flat_map(Patch::vertices));
+            measured.quarters = around(corners, measured.patches.iter().flat_map(Patch::vertices));
         }
     }
-    let patches = it.patches.iter().chain(&it.quarters);
+    let patches = measured.patches.iter().chain(&measured.quarters);
     let points = patches.flat_map(|patch| patch.vertices().chain([patch.point]));
-    it.radius = points.map(|point| point.length()).fold(0.0, f32::max);
-    it
+    measured.radius = points.map(|point| point.length()).fold(0.0, f32::max);
+    measured
 }

@@ -79,6 +79,29 @@ impl GroundQuery<'_> {
         })
     }
 
+    /// The ground that an entity with the default settings would stand on at a `point` in world space.
+    ///
+    /// That is the highest upward face no more than 1 above the point, or else the lowest one above that. Up is
+    /// +Y, and every layer counts. So unlike a ray from the sky, it finds the road under a bridge.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_align::prelude::*;
+    /// fn drop_coin(ground: &GroundQuery, from: Vec3) -> Vec3 {
+    ///     ground.ground_under(from).map_or(from, |hit| hit.point)
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The reason why there is no ground. That is [`GroundMiss::Invalid`] if the point is not finite.
+    pub fn ground_under(&self, point: Vec3) -> Result<GroundHit, GroundMiss> {
+        let host = Host::unspawned(&self.ground, &default(), Transform::from_translation(point))?;
+        let ray = host.ray_at(point.as_dvec3());
+        let hit = host.find_ground(&ray)?;
+        host.describe(&hit, ray.point_at(hit.height)).ok_or(GroundMiss::Invalid)
+    }
+
     /// The triangle, cell or tile of the hit's surface that is at its point. For the hit of a footprint, which
     /// is on a fitted plane, it is the nearest under or over the point.
     ///
@@ -143,7 +166,7 @@ impl GroundQuery<'_> {
         const TASK: usize = 2048;
 
         let ground = &*self.ground;
-        // A walk saves a line about what adjacency costs a triangle.
+        // Hints need the mesh's adjacency, which pays for itself only with at least one ray for each triangle.
         let uses_hint = transforms.len() > TASK && transforms.len() >= ground.triangle_count();
         let fill = |transforms: &[Transform], poses: &mut [Result<Transform, GroundMiss>]| {
             let mut poses = poses.iter_mut();

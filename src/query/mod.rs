@@ -2,6 +2,7 @@
 
 mod face;
 mod ground_query;
+mod model_query;
 #[cfg(feature = "picking")]
 mod picking;
 mod readiness;
@@ -9,6 +10,7 @@ mod survey;
 
 pub use face::GroundFace;
 pub use ground_query::GroundQuery;
+pub use model_query::{ModelQuery, ModelSize};
 #[cfg(feature = "picking")]
 pub use picking::AlignPickingPlugin;
 pub use readiness::ground_is_ready;

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "picking")]
 pub mod picking;
+pub mod points_and_sizes;
 pub mod poses;
 pub mod questions;
 pub mod readiness;
