@@ -20,7 +20,8 @@ pub struct AlignStats {
     pub asleep: usize,
     /// Entities, awake or asleep, that have no ground.
     pub missing: usize,
-    /// Rays that were cast at the ground. A footprint takes five, or nine with a `Support`.
+    /// Rays that were cast at the ground. A footprint takes five, or nine with a `Support`, and a tyre five or
+    /// more. A drape casts rays only at ground that has no triangles.
     pub rays: usize,
     /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`, wheels and
     /// drapes included.
