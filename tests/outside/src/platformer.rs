@@ -28,8 +28,23 @@ pub fn app(level: &Path) -> App {
         ))
         .insert_resource(TimeUpdateStrategy::ManualDuration(TICK))
         .add_plugins(AlignPlugin::default())
-        .add_systems(Update, jump_and_fall);
+        .add_systems(Update, jump_and_fall)
+        .add_systems(Update, scatter.run_if(ground_is_ready.and_then(run_once)));
     app
+}
+
+/// How many rays found ground when `ground_is_ready` first held.
+#[derive(Resource)]
+struct Scattered(usize);
+
+fn scatter(ground: GroundQuery, mut commands: Commands) {
+    commands.insert_resource(Scattered(count_hits(ground)));
+}
+
+fn count_hits(ground: GroundQuery) -> usize {
+    let has_ground =
+        |&column: &i32| ground.ground_under(vec3(8.0 * column as f32 + 3.0, 1e4, 0.0)).is_ok();
+    (-1000..1000).filter(has_ground).count()
 }
 
 pub fn run_until(app: &mut App, mut is_done: impl FnMut(&mut World) -> bool) {
@@ -99,6 +114,9 @@ impl Level {
 
     #[track_caller]
     pub fn check(&self, app: &mut App) {
+        let hits = app.world_mut().run_system_once(count_hits).unwrap();
+        assert_eq!(app.world().resource::<Scattered>().0, hits, "the ground was ready too soon");
+
         self.drop_from_every_cell(app);
         self.walk_and_jump(app);
     }
