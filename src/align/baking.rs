@@ -1,14 +1,11 @@
 //! Taking `AlignToNormal` from the entities that have `once`, when nothing that they depend on is still loading.
 
 use bevy::{
-    ecs::{
-        entity::{EntityHashMap, EntityHashSet},
-        system::SystemParam,
-    },
+    ecs::entity::{EntityHashMap, EntityHashSet},
     prelude::*,
 };
 
-use super::{baked_settings::BakedSettings, ecs::Sleep};
+use super::ecs::Sleep;
 use crate::model::{ModelShape, Owners};
 use crate::world::hierarchy::Nearest;
 use crate::{
@@ -19,25 +16,15 @@ use crate::{contact::GroundContact, settings::AlignToNormal, world::ticks::sort_
 
 /// The entities with `once` that have been aligned to ground. Each has the poll at which it began to wait.
 #[derive(Resource, Default)]
-pub(super) struct Waiting(EntityHashMap<Option<u32>>);
+pub(super) struct Baking(EntityHashMap<Option<u32>>);
 
-#[derive(SystemParam)]
-pub(super) struct Baking<'w, 's> {
-    waiting: ResMut<'w, Waiting>,
-    /// Baked entities that the game has given settings again.
-    unbaked: Query<'w, 's, Entity, (With<BakedSettings>, With<AlignToNormal>)>,
-}
-
-impl Baking<'_, '_> {
+impl Baking {
     /// Adds some `aligned` entities, and has all that wait looked at after this run's events.
     pub fn update(&mut self, aligned: Vec<Entity>, commands: &mut Commands) {
-        for entity in &self.unbaked {
-            commands.entity(entity).try_remove::<BakedSettings>();
-        }
         for entity in aligned {
-            self.waiting.0.entry(entity).or_default();
+            self.0.entry(entity).or_default();
         }
-        if !self.waiting.0.is_empty() {
+        if !self.0.is_empty() {
             commands.run_system_cached(finish_baking);
         }
     }
@@ -45,7 +32,7 @@ impl Baking<'_, '_> {
 
 fn finish_baking(
     mut commands: Commands,
-    mut waiting: ResMut<Waiting>,
+    mut baking: ResMut<Baking>,
     aligned: Query<(&AlignToNormal, &GroundContact, &Sleep, Option<&ModelShape>)>,
     (scenes, owners): (UnspawnedScenes<()>, Owners),
     ground: MissingGround,
@@ -59,7 +46,7 @@ fn finish_baking(
         expected.filter_map(|it| owners.of(it.0, &mut nearest)).collect();
 
     let mut done = Vec::new();
-    waiting.0.retain(|&entity, since| {
+    baking.0.retain(|&entity, since| {
         // An observer may have despawned the entity, or given it new settings. One that has lost its ground, or
         // eases again, is added anew when it has settled.
         let Ok((settings, contact, sleep, model)) = aligned.get(entity) else { return false };
@@ -78,9 +65,6 @@ fn finish_baking(
     });
     sort_and_dedup(&mut done);
     for entity in done {
-        if let Ok((settings, ..)) = aligned.get(entity) {
-            let kept = BakedSettings::from(settings);
-            commands.entity(entity).try_insert(kept).try_remove::<AlignToNormal>();
-        }
+        commands.entity(entity).try_remove::<AlignToNormal>();
     }
 }

@@ -11,11 +11,11 @@
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
 mod anchor;
-mod baked_settings;
 mod baking;
 mod ecs;
 mod fingerprint;
 mod gather;
+mod kept_settings;
 mod options;
 mod passes;
 pub(crate) mod pattern;
@@ -43,9 +43,9 @@ use bevy::{
     prelude::*,
 };
 
-pub(crate) use baked_settings::BakedSettings;
 pub(crate) use ecs::{Run, Sleep};
 pub(crate) use gather::is_teleport;
+pub(crate) use kept_settings::KeptSettings;
 pub(crate) use unspawned::pose_transforms;
 pub(crate) use vertical::{Centre, Vertical};
 
@@ -58,7 +58,8 @@ use crate::schedule::AlignBodies;
 use crate::{ground::Ground, world::warn_once::WarnOnce};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
-    app.register_type::<BakedSettings>().init_resource::<baking::Waiting>().insert_resource(run);
+    app.init_resource::<Baking>().insert_resource(run);
+    kept_settings::build(app);
     stated_moves::build(app);
     watch_reparenting(app);
     app.add_systems(schedule, align_entities.in_set(AlignBodies));
@@ -68,7 +69,7 @@ fn align_entities(
     mut access: Access,
     mut ground: ResMut<Ground>,
     mut stats: ResMut<AlignStats>,
-    mut baking: Baking,
+    mut baking: ResMut<Baking>,
     mut commands: Commands,
     time: Option<Res<Time>>,
     ticks: SystemChangeTick,

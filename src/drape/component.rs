@@ -12,8 +12,8 @@ use crate::{assets::meshes::Generated, world::warn_once::Warning};
 /// The ground is the highest within the step height above the origin, or else the lowest over that. Pieces with no
 /// ground, or on ground steeper than 75°, are left out. If none is left, the entity has no `Mesh3d`.
 ///
-/// Up and the step height are those of its *host*: the nearest entity at or above it that has
-/// [`AlignToNormal`](crate::AlignToNormal), was baked by `once`, or is a moving physics body. With no settings to
+/// Up and the step height are those of its *host*: the nearest entity at or above it that has or had
+/// [`AlignToNormal`](crate::AlignToNormal), or is a moving physics body. With no settings to
 /// take them from, they are world +Y and 1. The host's tilt does not count, and the drape lies on no part of it.
 ///
 /// ```

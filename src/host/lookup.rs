@@ -8,7 +8,7 @@ use bevy::{
 use smallvec::SmallVec;
 
 use super::rays::{Host, OwnSurfaces, Teleports};
-use crate::align::{BakedSettings, Centre, Run};
+use crate::align::{Centre, KeptSettings, Run};
 use crate::contact::{GroundContact, GroundMiss};
 use crate::ground::{Ancestry, Ground};
 use crate::settings::{AlignToNormal, AlignUp, RestRotation};
@@ -20,11 +20,11 @@ pub(crate) struct Placed<'a> {
     pub host: Host<'a>,
 }
 
-/// An entity that is aligned, or was until `once` removed its settings.
+/// An entity that is aligned, or was until its settings were removed.
 #[derive(QueryData)]
 struct Aligned {
     entity: Entity,
-    settings: AnyOf<(&'static AlignToNormal, &'static BakedSettings)>,
+    settings: AnyOf<(&'static AlignToNormal, &'static KeptSettings)>,
     contact: Option<&'static GroundContact>,
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Hosts<'w, 's> {
 }
 
 impl Hosts<'_, '_> {
-    /// The host is the nearest entity at or above `part` that is aligned, is baked, or is a moving body.
+    /// The host is the nearest entity at or above `part` that is or was aligned, or is a moving body.
     ///
     /// `None` if the part's place cannot be known.
     pub fn of(&self, part: Entity) -> Option<Placed<'_>> {
@@ -84,8 +84,8 @@ impl Hosts<'_, '_> {
         let OwnSurfaces { host, body, .. } = placed.host.own;
         let has_deck = |host| self.ancestry.surfaces_from(host, &self.ground).next().is_some();
         if host.is_none_or(|host| host != entity && Some(host) != body && has_deck(host)) {
-            let BakedSettings { up, model_up, .. } = placed.host.settings;
-            placed.host.settings = BakedSettings { up, model_up, ..default() };
+            let KeptSettings { up, model_up, .. } = placed.host.settings;
+            placed.host.settings = KeptSettings { up, model_up, ..default() };
             placed.host.own = self.own_surfaces(Some(entity), body);
         }
         Some(placed)
@@ -145,10 +145,10 @@ impl Hosts<'_, '_> {
 
 impl AlignedItem<'_, '_> {
     /// Settings that cannot be used give way to the defaults. The core warns of them.
-    fn settings(&self) -> BakedSettings {
-        let (live, baked) = self.settings;
-        let settings = live.map(BakedSettings::from).or(baked.copied());
-        settings.filter(BakedSettings::are_usable).unwrap_or_default()
+    fn settings(&self) -> KeptSettings {
+        let (live, kept) = self.settings;
+        let settings = live.map(KeptSettings::from).or(kept.copied());
+        settings.filter(KeptSettings::are_usable).unwrap_or_default()
     }
 
     /// `None` unless the core is aligning the entity.

@@ -4,7 +4,7 @@ use core::cell::Cell;
 
 use bevy::{ecs::entity::EntityHashSet, math::DVec3, prelude::*};
 
-use crate::align::{BakedSettings, Centre, Vertical};
+use crate::align::{Centre, KeptSettings, Vertical};
 use crate::contact::{GroundHit, GroundMiss};
 use crate::ground::{Ground, Hit, Ray, Surface};
 use crate::{math::portable_angle, settings::AlignToNormal};
@@ -12,7 +12,7 @@ use crate::{math::portable_angle, settings::AlignToNormal};
 /// The host of a part, as it is in this run. A part that has none gets one with the default settings.
 pub(crate) struct Host<'a> {
     pub ground: &'a Ground,
-    pub settings: BakedSettings,
+    pub settings: KeptSettings,
     /// The host's own up axis as it leans now, in world space. It need not be of unit length.
     pub axis: DVec3,
     /// The same at rest.
@@ -49,7 +49,7 @@ pub(super) enum Teleports {
 pub(crate) struct Conditions {
     host: Option<Entity>,
     body: Option<Entity>,
-    settings: BakedSettings,
+    settings: KeptSettings,
     axis: DVec3,
     vertical: Vertical,
 }

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use super::components::{GroundWheel, GroundWheels, WheelContact};
-use crate::align::BakedSettings;
+use crate::align::KeptSettings;
 use crate::world::hierarchy::{Body, MOST_ANCESTORS};
 use crate::world::rearranged::Rearranged;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
@@ -83,7 +83,7 @@ impl Warning for UnusableWheel {
     }
 }
 
-type IsVehicle = Or<(With<GroundWheels>, With<AlignToNormal>, With<BakedSettings>, With<Body>)>;
+type IsVehicle = Or<(With<GroundWheels>, With<AlignToNormal>, With<KeptSettings>, With<Body>)>;
 
 #[derive(SystemParam)]
 pub(super) struct Vehicles<'w, 's> {

@@ -372,10 +372,8 @@ impl Trial {
         self.root = new_entities[&self.root];
     }
 
-    /// The subject keeps the pose that it has.
+    /// The subject keeps its pose, and its parts go on by its last settings. So the plan stays as it is.
     pub fn remove_settings(&mut self) {
-        self.plan.settings = None;
-        self.plan.place = *self.stage.get::<Transform>(self.root);
         self.stage.world().entity_mut(self.root).remove::<AlignToNormal>();
     }
 
