@@ -20,13 +20,19 @@ pub(crate) struct Placed<'a> {
     pub host: Host<'a>,
 }
 
+type Settings = AnyOf<(&'static AlignToNormal, &'static KeptSettings)>;
+
 /// An entity that is aligned, or was until its settings were removed.
 #[derive(QueryData)]
 struct Aligned {
     entity: Entity,
-    settings: AnyOf<(&'static AlignToNormal, &'static KeptSettings)>,
+    settings: Settings,
     contact: Option<&'static GroundContact>,
 }
+
+/// Gives the up axis of an entity's own space: +Y, unless it has settings that name another.
+#[derive(SystemParam)]
+pub(crate) struct ModelUps<'w, 's>(Query<'w, 's, Settings, Allow<Disabled>>);
 
 #[derive(SystemParam)]
 pub(crate) struct Hosts<'w, 's> {
@@ -91,11 +97,6 @@ impl Hosts<'_, '_> {
         Some(placed)
     }
 
-    /// The up axis of an entity's own space: +Y, unless it has settings that name another.
-    pub fn model_up(&self, entity: Entity) -> Dir3 {
-        self.aligned.get(entity).map_or(Dir3::Y, |aligned| aligned.settings().model_up)
-    }
-
     /// The entities whose places decide those of a part and of its up: itself, its planet, and the ancestors of both.
     pub(super) fn sources_of(&self, part: Entity) -> SmallVec<[Entity; 8]> {
         let mut sources: SmallVec<_> = self.hierarchy.ancestors(part).collect();
@@ -144,11 +145,8 @@ impl Hosts<'_, '_> {
 }
 
 impl AlignedItem<'_, '_> {
-    /// Settings that cannot be used give way to the defaults. The core warns of them.
     fn settings(&self) -> KeptSettings {
-        let (live, kept) = self.settings;
-        let settings = live.map(KeptSettings::from).or(kept.copied());
-        settings.filter(KeptSettings::are_usable).unwrap_or_default()
+        usable(self.settings)
     }
 
     /// `None` unless the core is aligning the entity.
@@ -157,4 +155,16 @@ impl AlignedItem<'_, '_> {
         let contact = live.and(self.contact)?;
         (contact.miss() != Some(GroundMiss::Invalid)).then_some(contact.state.teleports)
     }
+}
+
+impl ModelUps<'_, '_> {
+    pub fn of(&self, entity: Entity) -> Dir3 {
+        self.0.get(entity).map_or(Dir3::Y, |settings| usable(settings).model_up)
+    }
+}
+
+/// Settings that cannot be used give way to the defaults. The core warns of them.
+fn usable((live, kept): (Option<&AlignToNormal>, Option<&KeptSettings>)) -> KeptSettings {
+    let settings = live.map(KeptSettings::from).or(kept.copied());
+    settings.filter(KeptSettings::are_usable).unwrap_or_default()
 }

@@ -26,7 +26,7 @@ mod track;
 mod waking;
 mod watchlist;
 
-pub(crate) use lookup::{Hosts, Placed};
+pub(crate) use lookup::{Hosts, ModelUps, Placed};
 pub(crate) use nodes::{ModelNodes, build};
 pub(crate) use parallel::work_in_parallel;
 pub(crate) use rays::{Conditions, Host};

@@ -7,7 +7,7 @@ use super::chassis::{Axes, Chassis};
 use super::components::{GroundWheel, GroundWheels, WheelContact};
 use super::mount::{ModelNode, Mount};
 use super::vehicle::Vehicle;
-use crate::host::{Due, Hosts, Region, Watchlist, work_in_parallel};
+use crate::host::{Due, Hosts, ModelUps, Region, Watchlist, work_in_parallel};
 use crate::{contact::AlignStats, model::Articulated};
 
 /// Fewer vehicles than this are not worth a task.
@@ -23,6 +23,7 @@ struct Job {
 #[derive(SystemParam)]
 pub(super) struct Reader<'w, 's> {
     hosts: Hosts<'w, 's>,
+    model_ups: ModelUps<'w, 's>,
     settings: Query<'w, 's, &'static GroundWheels>,
     nodes: Query<'w, 's, ModelNode>,
     wheels: Query<'w, 's, (), With<GroundWheel>>,
@@ -68,7 +69,7 @@ impl Reader<'_, '_> {
     fn drive(&self, Job { due, chassis, region }: &mut Job, seconds: f32) -> Option<usize> {
         let placed = self.hosts.of_standing(due.entity)?;
         let settings = self.settings.get(due.entity).ok();
-        let axes = Axes::of(settings, self.hosts.model_up(due.entity), placed.host.ground);
+        let axes = Axes::of(settings, self.model_ups.of(due.entity), placed.host.ground);
         let vehicle = Vehicle::new(&placed, axes)?;
 
         let mut mounts = SmallVec::<[_; 6]>::new();

@@ -11,7 +11,7 @@ use bevy::{
 use super::chassis::Axes;
 use super::components::{GroundWheel, GroundWheels};
 use crate::ground::Ground;
-use crate::host::{Hosts, ModelNodes};
+use crate::host::{ModelNodes, ModelUps};
 use crate::model::{Articulated, ModelReader, PartList};
 use crate::world::hierarchy::with_ancestors;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
@@ -55,7 +55,7 @@ pub(super) fn find_wheels(
     edited_models: ChangedEntities<ModelNodes>,
     vehicles: Query<(&GroundWheels, &ModelNodes)>,
     nodes: Nodes,
-    hosts: Hosts,
+    model_ups: ModelUps,
     ground: Res<Ground>,
     mut reader: ModelReader,
     mut loading: Local<Vec<Entity>>,
@@ -72,7 +72,7 @@ pub(super) fn find_wheels(
     let mut faults = Vec::new();
     for vehicle in due {
         let Ok((settings, model)) = vehicles.get(vehicle) else { continue };
-        let axes = Axes::of(Some(settings), hosts.model_up(vehicle), &ground);
+        let axes = Axes::of(Some(settings), model_ups.of(vehicle), &ground);
         let paths: Paths = model.entities.iter().map(|&part| nodes.path(vehicle, part)).collect();
         let depths = Vec::from_iter(paths.iter().map(Vec::len));
         let directions = [axes.forward, axes.up].map(|axis| axis.to_array().map(f32::to_bits));

@@ -74,7 +74,6 @@ pub const EXCEPTIONS: &[Exception] = &[
             "flipped",
             "a child of a deck that rolls",
             "rider: on a deck that rolls",
-            "planet: is sculpted",
             "2D: flipped",
         ],
         verdict: Fails("The front wheels steer by a move that is not a drive."),

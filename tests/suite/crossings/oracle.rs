@@ -9,7 +9,7 @@ use bevy::{
 use bevy_align::prelude::*;
 
 use super::{plan::Plan, trial::Trial};
-use crate::support::stage::*;
+use crate::support::{shapes, stage::*};
 
 /// In world units, or as a part of a unit vector.
 const TOLERANCE: f32 = 0.005;
@@ -119,10 +119,7 @@ fn place_of(world: &World, entity: Entity) -> GlobalTransform {
 fn draped_points(world: &World, node: Entity) -> Option<Vec<Vec3>> {
     world.get::<Drape>(node)?;
     let mesh = world.resource::<Assets<Mesh>>().get(world.get::<Mesh3d>(node)?)?;
-    // Where two grounds have the same edges, the cut leaves slivers that cannot be seen.
-    let triangles = mesh.triangles().unwrap().filter(|triangle| triangle.area() > 1e-5);
-    let place = place_of(world, node);
-    Some(triangles.flat_map(|triangle| triangle.vertices).map(|point| place * point).collect())
+    Some(shapes::visible_points(mesh, &place_of(world, node)))
 }
 
 /// The surface that the subject stands on. One that is not aligned is on the hill.

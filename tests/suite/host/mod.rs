@@ -9,7 +9,7 @@ use core::f32::consts::FRAC_PI_2;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use crate::support::stage::*;
+use crate::support::{shapes, stage::*};
 
 fn spawn_ring(stage: &mut Stage, bundle: impl Bundle) -> Entity {
     let ring = Mesh::from(Annulus::new(1.7, 2.0)).rotated_by(Quat::from_rotation_x(-FRAC_PI_2));
@@ -21,9 +21,7 @@ fn spawn_ring(stage: &mut Stage, bundle: impl Bundle) -> Entity {
 fn draped_points(stage: &Stage, drape: Entity) -> Vec<Vec3> {
     let meshes = stage.app.world().resource::<Assets<Mesh>>();
     let mesh = meshes.get(stage.get::<Mesh3d>(drape)).unwrap();
-    let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
-    let place = stage.get::<GlobalTransform>(drape);
-    positions.iter().map(|&point| place.transform_point(point.into())).collect()
+    shapes::visible_points(mesh, stage.get(drape))
 }
 
 /// Checks that each vertex of a drape is the usual offset over the ground. `clearance` gives a point's height

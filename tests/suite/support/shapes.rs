@@ -110,3 +110,12 @@ pub fn bumps(long: f32, dice: &mut Dice) -> HeightGrid {
             / 60.0
     })
 }
+
+/// The corners of a mesh's triangles in world space, without the slivers that a cut along a shared edge leaves.
+pub fn visible_points(mesh: &Mesh, place: &GlobalTransform) -> Vec<Vec3> {
+    let triangles = mesh.triangles().unwrap().filter(|triangle| triangle.area() > 1e-5);
+    triangles
+        .flat_map(|triangle| triangle.vertices)
+        .map(|point| place.transform_point(point))
+        .collect()
+}
