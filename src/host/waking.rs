@@ -41,7 +41,7 @@ pub(crate) fn add_part<P: Component>(app: &mut App) {
     app.init_resource::<Watchlist<P>>()
         .insert_resource(MeshEvents::<P>(default(), PhantomData))
         .init_resource::<Members<P, ()>>()
-        .init_resource::<Members<Watched<P>, ()>>()
+        .init_resource::<Members<Watched<P>, Without<P>>>()
         .add_observer(note_teleport::<P>)
         .add_systems(
             UpdateGround,
@@ -78,11 +78,16 @@ pub(crate) fn list_due<P: Component>(
     let mut come_or_gone = Vec::new();
     parts.list(&mut come_or_gone);
     for part in come_or_gone {
-        if !parts.now.contains(part) {
+        let is_there = parts.now.contains(part);
+        if is_there == watchlist.contains(part) {
+            continue;
+        }
+        watchlist.note_rearranged(part);
+        if is_there {
+            watchlist.add(part);
+        } else {
             watchlist.remove(part);
             sources.set(part, &[], watchlist, &mut commands);
-        } else if !watchlist.contains(part) {
-            watchlist.add(part);
         }
     }
 
@@ -107,7 +112,8 @@ pub(crate) struct SourceEdits<'w, 's, P: Component> {
     cells: ChangedEntities<'w, 's, CellFrame, With<Watched<P>>>,
     grids: ChangedEntities<'w, 's, GridOrigin, With<Watched<P>>>,
     settings: ChangedEntities<'w, 's, AlignToNormal, With<Watched<P>>>,
-    turnover: Turnover<'w, 's, Watched<P>, ()>,
+    /// A source that is a part itself is in the turnover of the parts.
+    turnover: Turnover<'w, 's, Watched<P>, Without<P>>,
     /// The sources that have been despawned or disabled.
     absent: Local<'s, EntityHashSet>,
 }
