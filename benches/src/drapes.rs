@@ -108,7 +108,7 @@ pub fn moving_rings() {
 }
 
 /// Each prop has a ring as its child: draped, or as a plain mesh.
-fn props_with_rings(are_draped: bool) -> Scene {
+pub fn props_with_rings(are_draped: bool) -> Scene {
     let mut scene = Plan { entities: 10_000, crowd: Still, ..default() }.build(Plugin);
     let world = scene.app.world_mut();
     let ring = world.add_asset(fine_ring(8, 1));

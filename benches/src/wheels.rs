@@ -46,7 +46,7 @@ fn cast_balls(
     });
 }
 
-fn fleet(crowd: Crowd, method: Method, has_wheels: bool) -> Scene {
+pub fn fleet(crowd: Crowd, method: Method, has_wheels: bool) -> Scene {
     let options = |_| AlignToNormal::vehicle(CAR);
     let mut scene = Plan { entities: 10_000, crowd, options, ..default() }.build(method);
     if method == Peer {
