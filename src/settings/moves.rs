@@ -45,7 +45,7 @@ impl OriginShifted {
 #[type_path = "bevy_align"]
 #[non_exhaustive]
 pub struct Teleported {
-    /// The entity that was moved. Every aligned entity below it counts too.
+    /// The entity that was moved. Every aligned entity and every vehicle below it counts too.
     pub entity: Entity,
 }
 

@@ -4,8 +4,8 @@ use approx::assert_abs_diff_eq;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use super::{assert_draped, spawn_ring};
-use crate::support::{shapes, stage::*};
+use super::{assert_draped, draped_points, spawn_ring};
+use crate::support::{scenes, shapes, stage::*};
 use crate::wheels::spawn_car;
 
 const LAND: u32 = 0b01;
@@ -48,6 +48,31 @@ fn the_ring_of_a_baked_prop_lies_on_its_planet() {
     let ring = spawn_ring(&mut stage, ChildOf(prop));
     stage.step(3);
     assert_draped(&stage, ring, |point| point.length() - 30.0);
+}
+
+#[test]
+fn a_baked_prop_keeps_its_planet_through_a_saved_scene() {
+    let mut stage = Stage::new();
+    let add_globe =
+        |stage: &mut Stage| stage.ground(Sphere::new(30.0).mesh().ico(60).unwrap(), default());
+    add_globe(&mut stage);
+    let centre = stage.spawn(Transform::IDENTITY);
+    let settings = AlignToNormal::from_percent(0.0).with_up(AlignUp::AwayFrom(centre)).once();
+    let prop = stage.spawn((settings, Transform::from_xyz(30.0, 0.0, 0.0), Name::new("Prop")));
+    stage.step(3);
+    // Only its planet can now say which way is up.
+    stage.edit(prop).translation = vec3(0.0, -30.0, 0.0);
+    let text = scenes::save(&mut stage, &[prop, centre]);
+
+    let mut stage = Stage::new();
+    stage.world().spawn_batch([Transform::from_xyz(0.0, -90.0, 0.0); 5]);
+    add_globe(&mut stage);
+    scenes::load(&mut stage, &text);
+    let prop = stage.named("Prop");
+    let ring = spawn_ring(&mut stage, ChildOf(prop));
+    stage.step(2);
+    assert_draped(&stage, ring, |point| point.length() - 30.0);
+    assert!(draped_points(&stage, ring).iter().all(|point| point.y < -29.0));
 }
 
 #[test]
