@@ -100,7 +100,9 @@ pub(crate) fn list_due<P: Component>(
 
     let all_due = watchlist.take_due();
     for due in all_due.iter().filter(|due| due.has_new_sources) {
-        sources.set(due.entity, &hosts.sources_of(due.entity), watchlist, &mut commands);
+        let mut all = hosts.sources_of(due.entity);
+        all.extend_from_slice(watchlist.nodes_of(due.entity));
+        sources.set(due.entity, &all, watchlist, &mut commands);
     }
     all_due
 }
@@ -114,6 +116,7 @@ pub(crate) struct SourceEdits<'w, 's, P: Component> {
     settings: ChangedEntities<'w, 's, AlignToNormal, With<Watched<P>>>,
     /// A source that is a part itself is in the turnover of the parts.
     turnover: Turnover<'w, 's, Watched<P>, Without<P>>,
+    enabled: Query<'w, 's, ()>,
     /// The sources that have been despawned or disabled.
     absent: Local<'s, EntityHashSet>,
 }
@@ -149,6 +152,9 @@ impl<P: Component> SourceEdits<'_, '_, P> {
     ) {
         for &source in sources.iter().filter(|&&source| watchlist.sources.of(source).is_none()) {
             commands.entity(source).try_insert(Watched::<P>(PhantomData));
+            if !self.enabled.contains(source) {
+                self.absent.insert(source);
+            }
         }
         for unused in watchlist.sources.set(part, sources) {
             self.absent.remove(&unused);

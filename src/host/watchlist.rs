@@ -20,7 +20,7 @@ pub(crate) struct Due {
     pub has_new_mesh: bool,
     /// Whether the game has said that it was teleported.
     pub(super) was_teleported: bool,
-    /// Whether it may have other ancestors, or another planet.
+    /// Whether it may have other ancestors, other nodes or another planet.
     pub(super) has_new_sources: bool,
 }
 
@@ -32,6 +32,8 @@ pub(crate) struct Watchlist<P: Component> {
     due: Vec<Entity>,
     pub(super) regions: Regions,
     pub(super) meshes: Dependents<AssetId<Mesh>>,
+    /// The entities below each part that it has asked to watch.
+    nodes: EntityHashMap<Vec<Entity>>,
     /// The entities whose moves and edits concern each part.
     pub(super) sources: Dependents<Entity>,
     kind: PhantomData<fn(P)>,
@@ -44,6 +46,7 @@ impl<P: Component> Default for Watchlist<P> {
             due: default(),
             regions: default(),
             meshes: default(),
+            nodes: default(),
             sources: default(),
             kind: PhantomData,
         }
@@ -74,6 +77,15 @@ impl<P: Component> Watchlist<P> {
         self.meshes.set(part, &[mesh]);
     }
 
+    /// From now on, a move of one of these entities makes the part due, as a move of an ancestor does. So does one
+    /// that is disabled or enabled. Leave out what the part writes itself.
+    pub fn watch_nodes(&mut self, part: Entity, nodes: &[Entity]) {
+        if self.nodes_of(part) != nodes {
+            self.nodes.insert(part, nodes.to_vec());
+            self.notify(part, |news| &mut news.has_new_sources);
+        }
+    }
+
     /// Makes a part due in the next run, whether or not anything changes.
     pub fn wake(&mut self, part: Entity) {
         self.due.push(part);
@@ -100,6 +112,11 @@ impl<P: Component> Watchlist<P> {
         self.news.remove(&part);
         self.regions.set(part, None);
         self.meshes.set(part, &[]);
+        self.nodes.remove(&part);
+    }
+
+    pub(super) fn nodes_of(&self, part: Entity) -> &[Entity] {
+        self.nodes.get(&part).map_or(&[], Vec::as_slice)
     }
 
     /// Makes a part due, if it is one, with the `flag` set that says why.

@@ -77,8 +77,8 @@ pub(super) struct UnusableWheel;
 impl Warning for UnusableWheel {
     fn message(&self, who: &str) -> String {
         format!(
-            "Not moving the wheel {who}: it needs a parent, a finite radius above 0, and a finite travel of at least 0. \
-             Mend its GroundWheel, and put it below its vehicle."
+            "Not moving the wheel {who}: it needs a parent, a finite radius above 0, a finite hub, and a finite \
+             travel and track of at least 0. Mend its GroundWheel, and put it below its vehicle."
         )
     }
 }

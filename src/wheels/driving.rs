@@ -1,11 +1,14 @@
 //! The system that moves the wheels of each vehicle that is due.
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{
+    ecs::{query::QueryEntityError, system::SystemParam},
+    prelude::*,
+};
 use smallvec::SmallVec;
 
 use super::chassis::{Axes, Chassis};
 use super::components::{GroundWheel, GroundWheels, WheelContact};
-use super::mount::{ModelNode, Mount};
+use super::mount::{ModelNode, Mount, NodeSet};
 use super::vehicle::Vehicle;
 use crate::host::{Due, Hosts, ModelUps, Region, Watchlist, work_in_parallel};
 use crate::{contact::AlignStats, model::Articulated};
@@ -18,6 +21,8 @@ struct Job {
     due: Due,
     chassis: Chassis,
     region: Option<Region>,
+    /// The nodes of its model that its wheels depend on.
+    watched: NodeSet,
 }
 
 #[derive(SystemParam)]
@@ -26,7 +31,7 @@ pub(super) struct Reader<'w, 's> {
     model_ups: ModelUps<'w, 's>,
     settings: Query<'w, 's, &'static GroundWheels>,
     nodes: Query<'w, 's, ModelNode>,
-    wheels: Query<'w, 's, (), With<GroundWheel>>,
+    wheels: Query<'w, 's, Has<GroundWheel>>,
 }
 
 type Written = (&'static mut Transform, &'static mut Articulated, &'static mut WheelContact);
@@ -44,7 +49,7 @@ pub(super) fn drive_wheels(
     for due in all_due {
         if let Ok(mut chassis) = all_chassis.get_mut(due.entity) {
             let chassis = core::mem::take(chassis.bypass_change_detection());
-            jobs.push(Job { due, chassis, region: None });
+            jobs.push(Job { due, chassis, region: None, watched: NodeSet::new() });
         }
     }
 
@@ -55,9 +60,10 @@ pub(super) fn drive_wheels(
     });
 
     let mut wheels = access.p1();
-    for Job { due, mut chassis, region } in jobs {
+    for Job { due, mut chassis, region, watched } in jobs {
         write_wheels(&mut chassis, &mut wheels);
         watchlist.watch_ground(due.entity, region);
+        watchlist.watch_nodes(due.entity, &watched);
         if let Ok(mut emptied) = all_chassis.get_mut(due.entity) {
             *emptied.bypass_change_detection() = chassis;
         }
@@ -66,7 +72,11 @@ pub(super) fn drive_wheels(
 
 impl Reader<'_, '_> {
     /// Works out the wheels of one vehicle. Returns how many rays that took, unless the vehicle has no usable place.
-    fn drive(&self, Job { due, chassis, region }: &mut Job, seconds: f32) -> Option<usize> {
+    fn drive(
+        &self,
+        Job { due, chassis, region, watched }: &mut Job,
+        seconds: f32,
+    ) -> Option<usize> {
         let placed = self.hosts.of_standing(due.entity)?;
         let settings = self.settings.get(due.entity).ok();
         let axes = Axes::of(settings, self.model_ups.of(due.entity), placed.host.ground);
@@ -74,12 +84,17 @@ impl Reader<'_, '_> {
 
         let mut mounts = SmallVec::<[_; 6]>::new();
         chassis.wheels.retain(|wheel| {
-            let mount = Mount::of(wheel.entity, due.entity, &self.nodes);
-            let is_wheel = mount.is_some() || self.wheels.contains(wheel.entity);
-            if is_wheel {
-                mounts.push(mount);
+            let mount = Mount::of(wheel.entity, due.entity, &self.nodes, watched);
+            if mount.is_none() {
+                match self.wheels.get(wheel.entity) {
+                    Ok(true) => {}
+                    // It is disabled, and the vehicle has to hear when it comes back.
+                    Err(QueryEntityError::QueryDoesNotMatch(..)) => watched.push(wheel.entity),
+                    _ => return false,
+                }
             }
-            is_wheel
+            mounts.push(mount);
+            true
         });
         vehicle.drive(chassis, &mounts, due, seconds);
         *region = Some(vehicle.region(&mounts));

@@ -1,6 +1,7 @@
 //! Where a wheel is on its vehicle when it is at rest.
 
 use bevy::{ecs::query::QueryData, math::Affine3A, prelude::*};
+use smallvec::SmallVec;
 
 use super::components::{GroundWheel, WheelContact};
 use crate::{model::Articulated, world::hierarchy::MOST_ANCESTORS};
@@ -12,6 +13,9 @@ pub(super) struct ModelNode {
     child_of: &'static ChildOf,
     wheel: Option<(&'static GroundWheel, &'static Articulated, &'static WheelContact)>,
 }
+
+/// Most models have one or two nodes above their wheels.
+pub(super) type NodeSet = SmallVec<[Entity; 2]>;
 
 /// A wheel at rest, and as the last run left it.
 pub(super) struct Mount {
@@ -28,7 +32,14 @@ pub(super) struct Mount {
 
 impl Mount {
     /// `None` if the entity is no usable wheel below this `vehicle`.
-    pub fn of(wheel: Entity, vehicle: Entity, nodes: &Query<ModelNode>) -> Option<Self> {
+    ///
+    /// The entities between the two, as far as they can be read, are added to `between` unless they are in it.
+    pub fn of(
+        wheel: Entity,
+        vehicle: Entity,
+        nodes: &Query<ModelNode>,
+        between: &mut NodeSet,
+    ) -> Option<Self> {
         let node = nodes.get(wheel).ok()?;
         let (&settings, articulated, &contact) = node.wheel?;
         if !settings.is_usable() {
@@ -48,6 +59,9 @@ impl Mount {
                     parent,
                     hub,
                 });
+            }
+            if !between.contains(&ancestor) {
+                between.push(ancestor);
             }
             let above = nodes.get(ancestor).ok()?;
             parent = above.transform.compute_affine() * parent;

@@ -143,3 +143,36 @@ fn many_drapes_with_one_fault_get_one_warning() {
     stage.step(5);
     stage.assert_warned_once(&["Not draping", "and 2 more"]);
 }
+
+#[test]
+fn a_parked_wheel_follows_a_node_between_it_and_its_vehicle() {
+    let mut stage = Stage::with_slope(0.0);
+    let cart = stage.spawn((GroundWheels::default(), Transform::from_xyz(0.0, 0.5, 0.0)));
+    let body = stage.spawn((Transform::IDENTITY, ChildOf(cart)));
+    let wheel = stage.spawn((GroundWheel::new(0.5), ChildOf(body)));
+    stage.step(5);
+    stage.edit(body).translation.y -= 0.1;
+    stage.step(1);
+    assert_abs_diff_eq!(stage.position(wheel).y, 0.5, epsilon = 1e-4);
+    stage.assert_all_sleep();
+}
+
+#[test]
+fn a_node_that_was_frozen_while_the_ground_rose_catches_up() {
+    for is_wheel_frozen in [true, false] {
+        let mut stage = Stage::with(|app| app.register_disabling_component::<Frozen>());
+        let ground = stage.ground(shapes::slope(0.0), default());
+        let cart = stage.spawn((GroundWheels::default(), Transform::from_xyz(0.0, 0.5, 0.0)));
+        let body = stage.spawn((Transform::IDENTITY, ChildOf(cart)));
+        let wheel = stage.spawn((GroundWheel::new(0.5), ChildOf(body)));
+        let frozen = if is_wheel_frozen { wheel } else { body };
+        stage.step(5);
+        stage.insert(frozen, Frozen);
+        stage.edit(ground).translation.y = 0.1;
+        stage.step(5);
+        stage.assert_all_sleep();
+        stage.world().entity_mut(frozen).remove::<Frozen>();
+        stage.step(1);
+        assert_abs_diff_eq!(stage.get::<Transform>(wheel).translation.y, 0.1, epsilon = 1e-4);
+    }
+}
