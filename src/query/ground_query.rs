@@ -117,8 +117,8 @@ impl GroundQuery<'_> {
     /// space. It lies around the foot, so [`Foot::At`](crate::Foot::At) moves it. Of the settings, up, layers, reach
     /// and step height count too.
     ///
-    /// The rays follow the ground outward from the foot, so a storey or a bridge overhead does not count. Something
-    /// that fits between two rays is not seen.
+    /// The rays follow the ground outward from the foot, so a storey or a bridge overhead does not count. A closed
+    /// shape that stands on the site, such as a boulder, does. Something that fits between two rays is not seen.
     ///
     /// # Errors
     ///

@@ -1,7 +1,7 @@
 //! The ground under the whole of a footprint.
 //!
-//! The rays are cast in square rings, from the middle outward. Each looks for ground within a step of what its
-//! inner neighbour found. So the survey climbs a slope, and does not jump onto a storey overhead.
+//! The samples are taken in square rings, from the middle outward. Each follows the ground from its inner
+//! neighbour. So the survey climbs a slope, and does not jump onto a storey overhead.
 
 use bevy::{math::DVec3, platform::collections::HashMap, prelude::*};
 
@@ -12,6 +12,10 @@ use crate::{contact::GroundMiss, host::Host, math::portable_angle, settings::Ali
 /// The rings of rays around the one in the middle.
 const RINGS: i32 = 8;
 const RAYS: i32 = (2 * RINGS + 1).pow(2);
+/// The rise over run of 75°. Steeper ground is a wall, and does not lead up to what is above it.
+const STEEPEST: f64 = 3.73;
+/// How often the way between two samples is halved at most, to tell a slope from a storey.
+const HALVINGS: u32 = 5;
 /// How deep the bottom of a solid is looked for, as a multiple of the height that shows of it.
 const DEEPEST_BURIAL: f64 = 10.0;
 
@@ -42,6 +46,13 @@ struct Footprint<'a> {
     foot_height: f64,
 }
 
+/// The ground at an `offset` from the middle of a footprint.
+#[derive(Clone, Copy)]
+struct Floor {
+    offset: DVec3,
+    hit: Hit,
+}
+
 pub(super) fn survey(
     ground: &Ground,
     settings: &AlignToNormal,
@@ -56,14 +67,15 @@ pub(super) fn survey(
         coverage: 0.0,
     };
     let mut reason = GroundMiss::NothingBelow;
-    // For each ray, the height that the next one outward goes on from.
-    let mut levels = HashMap::<IVec2, f64>::new();
+    // For each cell, the last ground on the way to it, from which the next cell outward goes on.
+    let mut floors = HashMap::<IVec2, Floor>::new();
     for cell in cells_from_middle() {
-        let mut level = levels.get(&(cell - cell.signum())).copied();
-        match footprint.follow(cell, level) {
+        let offset = footprint.offset_of(cell);
+        let mut last = floors.get(&(cell - cell.signum())).copied();
+        match footprint.follow(last, offset, HALVINGS) {
             Ok(floor) => {
-                level = Some(floor.height);
-                let hit = footprint.top_of_solid(cell, &floor).unwrap_or(floor);
+                last = Some(floor);
+                let hit = footprint.top_of_solid(&floor).unwrap_or(floor.hit);
                 let height = (footprint.foot_height + hit.height) as f32;
                 let slope = portable_angle(hit.normal.into(), footprint.middle.up.as_vec3());
                 all.lowest = all.lowest.min(height);
@@ -74,7 +86,7 @@ pub(super) fn survey(
             Err(GroundMiss::NothingBelow) => {}
             Err(other) => reason = other,
         }
-        levels.extend(level.map(|level| (cell, level)));
+        floors.extend(last.map(|floor| (cell, floor)));
     }
     all.coverage /= RAYS as f32;
     if all.coverage > 0.0 { Ok(all) } else { Err(reason) }
@@ -121,40 +133,60 @@ impl<'a> Footprint<'a> {
         self.spacing[0] * f64::from(cell.x) + self.spacing[1] * f64::from(cell.y)
     }
 
-    fn ray_at(&self, cell: IVec2) -> Ray {
-        Ray { origin: self.middle.origin + self.offset_of(cell), ..self.middle }
+    fn ray_at(&self, offset: DVec3) -> Ray {
+        Ray { origin: self.middle.origin + offset, ..self.middle }
     }
 
-    /// The ground that goes on from the `level` of the inner neighbour. It may rise by a step, or at 45°.
-    fn follow(&self, cell: IVec2, level: Option<f64>) -> Result<Hit, GroundMiss> {
-        let mut ray = self.ray_at(cell);
-        if let Some(level) = level {
-            let rise =
-                self.offset_of(cell.signum()).length().max(self.host.settings.step_height.into());
-            ray.step = ray.step.max((level + rise) as f32);
-        }
-        self.host.find_ground(&ray)
+    /// The ground at an `offset` by the usual rule, which may also be as high as the `ceiling`.
+    fn floor_at(&self, offset: DVec3, ceiling: f64) -> Result<Floor, GroundMiss> {
+        let ray = Ray { step: self.middle.step.max(ceiling as f32), ..self.ray_at(offset) };
+        Ok(Floor { offset, hit: self.host.find_ground(&ray)? })
     }
 
-    /// The top of a closed shape, such as a boulder, that stands on the `floor` here and covers it.
+    /// The ground at an `offset` that goes on from the `last` floor, by a step or up a slope.
     ///
-    /// It looks no higher than a slope of 45° from the middle would be.
-    fn top_of_solid(&self, cell: IVec2, floor: &Hit) -> Option<Hit> {
-        let mut ray = self.ray_at(cell);
-        ray.step += self.offset_of(cell).length() as f32;
-        let top = self.host.find_ground(&ray).ok().filter(|top| top.height > floor.height)?;
-        // Of a solid, the nearest underside below its top is no higher than the floor. A bridge has its own higher
-        // than that, and a sheet has none.
+    /// Ground that a slope could reach and a step could not may also be a storey. Shorter strides tell which.
+    fn follow(
+        &self,
+        last: Option<Floor>,
+        offset: DVec3,
+        halvings: u32,
+    ) -> Result<Floor, GroundMiss> {
+        let Some(last) = last else { return self.floor_at(offset, f64::NEG_INFINITY) };
+        let by_step = last.hit.height + f64::from(self.host.settings.step_height);
+        let by_slope = last.hit.height + STEEPEST * last.offset.distance(offset);
+        let floor = self.floor_at(offset, by_step.max(by_slope))?;
+        let is_settled = halvings == 0 || floor.hit.height <= by_step.max(self.middle.step.into());
+        if is_settled || self.floor_at(offset, by_step)?.hit.height == floor.hit.height {
+            return Ok(floor);
+        }
+        let halfway = self.follow(Some(last), last.offset.midpoint(offset), halvings - 1);
+        self.follow(Some(halfway.unwrap_or(last)), offset, halvings - 1)
+    }
+
+    /// The top of a closed shape, such as a boulder, that stands on a `floor` and covers it.
+    ///
+    /// ```text
+    ///  ▁▁▁▁▁      ▁▁▁▁▁      ▁▁▁▁▁
+    ///  │   │      ▔▔▔▔▔
+    /// ─┼───┼─    ───────    ───────  the floor
+    ///  ▔▔▔▔▔
+    ///  solid      bridge     sheet
+    /// ```
+    fn top_of_solid(&self, floor: &Floor) -> Option<Hit> {
+        let headroom = floor.hit.height + f64::from(self.host.settings.step_height);
+        let mut ray = self.ray_at(floor.offset);
+        // With no ground at or below its step, a ray takes the lowest above.
+        ray.min_height = headroom + ray.rounding();
+        ray.step = f32::NEG_INFINITY;
+        let top = self.host.find_ground(&ray).ok().filter(|top| top.upward)?;
+
         let is_top = |surface: &Surface| surface.entity == top.surface;
-        let has_underside = |from: f64, distance: f64| {
+        let has_underside = |from: f64, to: f64| {
             let upward = Ray::new(ray.point_at(from), -ray.up);
-            self.host.ground.first_hit(&upward, distance, Sides::Front, is_top).is_some()
+            self.host.ground.first_hit(&upward, to - from, Sides::Front, is_top).is_some()
         };
-        let over_floor = floor.height + ray.rounding();
-        let thickness = top.height - over_floor;
-        let buried = DEEPEST_BURIAL * thickness;
-        let is_solid =
-            !has_underside(over_floor, thickness) && has_underside(over_floor - buried, buried);
-        is_solid.then_some(top)
+        let deepest = floor.hit.height - DEEPEST_BURIAL * (top.height - floor.hit.height);
+        (!has_underside(headroom, top.height) && has_underside(deepest, headroom)).then_some(top)
     }
 }
