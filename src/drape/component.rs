@@ -13,7 +13,7 @@ use crate::{assets::meshes::Generated, world::warn_once::Warning};
 /// ground, or on ground steeper than 75°, are left out. If none is left, the entity has no `Mesh3d`.
 ///
 /// Up and the step height are those of its *host*: the nearest entity at or above it that has or had
-/// [`AlignToNormal`](crate::AlignToNormal), or is a moving physics body. With no settings to
+/// [`AlignToNormal`](crate::AlignToNormal), or is a moving physics body. That is a dynamic one, or a kinematic one that has no `AlignSurface`. With no settings to
 /// take them from, they are world +Y and 1. The host's tilt does not count, and the drape lies on no part of it.
 ///
 /// ```
@@ -82,6 +82,11 @@ pub(super) enum DrapeError {
     NotTriangles,
     #[error("its offset or transform is not finite, or its scale is zero. Mend that.")]
     Unplaced,
+    #[error(
+        "an ancestor has a disabling component of the game's, or its hierarchy has a cycle. Disable it together with its \
+         ancestor, or mend the cycle."
+    )]
+    Unrooted,
     #[error(
         "it would have more than {} triangles. Split it, or make it smaller. On a function, a larger offset needs fewer.",
         Drape::MAX_TRIANGLES

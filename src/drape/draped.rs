@@ -2,7 +2,7 @@
 
 use bevy::{math::DAffine3, prelude::*};
 
-use super::component::Drape;
+use super::{component::Drape, surroundings::Surroundings};
 use crate::host::{Conditions, Due, Placed};
 
 /// On a drape that has been made, or has failed. The result lives as long as this does.
@@ -11,6 +11,8 @@ use crate::host::{Conditions, Due, Placed};
 pub(super) struct Draped {
     pub inputs: Inputs,
     pub result: Handle<Mesh>,
+    /// `None` unless it has a source and a place, and is small enough.
+    pub surroundings: Option<Surroundings>,
     /// `Some` while it has too many triangles.
     pub refusals: Option<Refusals>,
 }
@@ -36,7 +38,10 @@ pub(super) struct Refusals {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
     Keep,
+    /// Its settings or its source are new.
     Make,
+    /// It is made again, unless it has only been taken along with its ground.
+    MakeUnlessCarried,
     /// It is out of date, but was too large a moment ago.
     Wait,
 }
@@ -65,7 +70,7 @@ impl Draped {
         let has_changed = due.has_new_ground || inputs.place != self.inputs.place;
         match self.refusals {
             _ if is_edited => Verdict::Make,
-            None if has_changed => Verdict::Make,
+            None if has_changed => Verdict::MakeUnlessCarried,
             Some(_) if inputs.size() < SHRUNK * self.inputs.size() => Verdict::Make,
             Some(refusals) if has_changed || refusals.has_change => {
                 if run < refusals.not_before {

@@ -3,7 +3,8 @@
 //! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin. The site gives
 //! the ground as triangles, which [`sampling`] makes for ground that has none. [`cutting`] cuts each triangle of
 //! the [`source`] along their edges, with a convex [`polygon`] for each piece. [`upkeep`] makes
-//! each drape that is due, unless what it was last [`draped`] from still holds.
+//! each drape that is due, unless what it was last [`draped`] from still holds, or its [`surroundings`] have only
+//! moved with it.
 
 mod component;
 mod cutting;
@@ -12,6 +13,7 @@ mod polygon;
 mod sampling;
 mod site;
 mod source;
+mod surroundings;
 mod upkeep;
 
 use bevy::prelude::*;

@@ -3,7 +3,7 @@
 use core::ops::ControlFlow;
 
 use bevy::{
-    math::{DMat3, DQuat, DVec3},
+    math::{DAffine3, DMat3, DQuat, DVec3},
     prelude::*,
 };
 use smallvec::SmallVec;
@@ -50,6 +50,8 @@ pub(super) struct Site<'a> {
     host: &'a Host<'a>,
     /// Through the origin.
     pub ray: Ray,
+    /// From the entity's space to the world.
+    pub place: DAffine3,
     to_world: DMat3,
     pub from_source: Mat3,
     pub to_entity: Mat3,
@@ -78,6 +80,7 @@ impl<'a> Site<'a> {
         Ok(Self {
             host,
             ray,
+            place: DAffine3 { matrix3: matrix, translation: origin },
             to_world,
             from_source: (to_world.transpose() * arc(axis, ray.up) * matrix).as_mat3(),
             to_entity: (inverse * to_world).as_mat3(),
@@ -105,9 +108,8 @@ impl<'a> Site<'a> {
         Segment { origin, direction: up, range: (min_height, f64::INFINITY), padding }
     }
 
-    /// Lists the facets that may be under or over an `area`. It breaks off when there are more than `most`.
-    pub fn facets(&self, area: Rect, most: usize, facets: &mut Vec<Facet>) -> ControlFlow<()> {
-        let column = self.column(area);
+    /// The surfaces that may be ground for the drape in a `column`, each once.
+    pub fn surfaces_in(&self, column: Segment) -> SmallVec<[&'a Surface; 4]> {
         let mut surfaces = SmallVec::<[&Surface; 4]>::new();
         self.host.ground.along(column, |surface| {
             let is_new = surfaces.iter().all(|listed| listed.entity != surface.entity);
@@ -115,8 +117,14 @@ impl<'a> Site<'a> {
                 surfaces.push(surface);
             }
         });
+        surfaces
+    }
+
+    /// Lists the facets that may be under or over an `area`. It breaks off when there are more than `most`.
+    pub fn facets(&self, area: Rect, most: usize, facets: &mut Vec<Facet>) -> ControlFlow<()> {
+        let column = self.column(area);
         facets.clear();
-        for surface in surfaces {
+        for surface in self.surfaces_in(column) {
             let mut add = |corners @ [a, b, c]: [Vec3; 3]| {
                 let (low, high) = (a.min(b).min(c), a.max(b).max(c));
                 if low.xz().cmple(area.max).all()

@@ -6,7 +6,7 @@ use bevy::{camera::primitives::Aabb, platform::collections::HashMap, prelude::*}
 
 use super::component::{Drape, DrapeError};
 use super::draped::{Draped, Inputs, Refusals, Verdict};
-use super::{site::Site, source::Source};
+use super::{site::Site, source::Source, surroundings::Surroundings};
 use crate::assets::meshes::Generated;
 use crate::compat::{OnRemove, aabb_of};
 use crate::host::{Due, Hosts, Placed, Region, Watchlist, work_in_parallel};
@@ -24,6 +24,8 @@ struct Job {
 enum Outcome {
     Kept,
     Postponed,
+    /// Its result holds in its new place.
+    Carried(Box<(Inputs, Region)>),
     Made(Box<Made>),
 }
 
@@ -31,6 +33,7 @@ struct Made {
     inputs: Inputs,
     /// `None` while it has no source or no place.
     region: Option<Region>,
+    surroundings: Option<Surroundings>,
     /// `None` while it has no source or no ground.
     mesh: Result<Option<Mesh>, DrapeError>,
 }
@@ -69,13 +72,17 @@ pub(super) fn drape_meshes(
         let Ok((drape, last)) = drapes.get(due.entity) else { return 0 };
         let placed = hosts.of(due.entity);
         let inputs = Inputs::new(drape, placed.as_ref());
+        let source = || {
+            let read = || meshes.get(&drape.mesh).map(Source::read);
+            sources[&drape.mesh.id()].get_or_init(read).as_ref()
+        };
         *outcome = match last.map_or(Verdict::Make, |last| last.judge(&inputs, due, *run)) {
             Verdict::Keep => Outcome::Kept,
             Verdict::Wait => Outcome::Postponed,
-            Verdict::Make => {
-                let read = || meshes.get(&drape.mesh).map(Source::read);
-                let source = sources[&drape.mesh.id()].get_or_init(read);
-                Outcome::Made(Box::new(make(drape, source.as_ref(), placed.as_ref(), inputs)))
+            Verdict::Make => make(drape, source(), placed.as_ref(), inputs, None),
+            Verdict::MakeUnlessCarried => {
+                let earlier = last.and_then(|last| last.surroundings.as_ref());
+                make(drape, source(), placed.as_ref(), inputs, earlier)
             }
         };
         placed.map_or(0, |placed| placed.host.ray_count())
@@ -92,6 +99,13 @@ pub(super) fn drape_meshes(
                 }
                 watchlist.wake(entity);
             }
+            Outcome::Carried(carried) => {
+                let (inputs, region) = *carried;
+                watchlist.watch_ground(entity, Some(region));
+                if let Some(mut last) = last {
+                    last.inputs = inputs;
+                }
+            }
             Outcome::Made(made) => {
                 watchlist.watch_ground(entity, made.region);
                 faults.extend(made.mesh.as_ref().err().map(|&fault| (entity, fault)));
@@ -102,27 +116,50 @@ pub(super) fn drape_meshes(
     warnings.for_each_entity(faults);
 }
 
+/// Bends the source, unless the last result was made in `earlier` surroundings that are like the present ones.
 fn make(
     drape: &Drape,
     source: Option<&Result<Source, DrapeError>>,
     placed: Option<&Placed>,
     inputs: Inputs,
-) -> Made {
-    let site = placed.ok_or(DrapeError::Unplaced).and_then(|placed| Site::new(drape, placed));
-    match (source, site) {
-        (None, _) => Made { inputs, region: None, mesh: Ok(None) },
-        (Some(&Err(fault)), _) | (_, Err(fault)) => Made { inputs, region: None, mesh: Err(fault) },
-        (Some(Ok(source)), Ok(site)) => {
-            let region =
-                Region { volume: site.column(source.area(&site)), layers: site.ray.layers };
-            Made { inputs, region: Some(region), mesh: source.bend(&site) }
+    earlier: Option<&Surroundings>,
+) -> Outcome {
+    let (source, site) = match prepare(drape, source, placed) {
+        Ok(Some(prepared)) => prepared,
+        unprepared => {
+            let mesh = unprepared.map(|_| None);
+            return Outcome::Made(Box::new(Made {
+                inputs,
+                region: None,
+                surroundings: None,
+                mesh,
+            }));
         }
+    };
+    let region = Region { volume: site.column(source.area(&site)), layers: site.ray.layers };
+    let surroundings = Surroundings::new(&site, region.volume);
+    if earlier.is_some_and(|earlier| earlier.are_like(&surroundings)) {
+        return Outcome::Carried(Box::new((inputs, region)));
     }
+    let mesh = source.bend(&site);
+    let surroundings = mesh.is_ok().then_some(surroundings);
+    Outcome::Made(Box::new(Made { inputs, region: Some(region), surroundings, mesh }))
+}
+
+/// `None` while the source has yet to load.
+fn prepare<'a>(
+    drape: &Drape,
+    source: Option<&'a Result<Source, DrapeError>>,
+    placed: Option<&'a Placed>,
+) -> Result<Option<(&'a Source, Site<'a>)>, DrapeError> {
+    let Some(source) = source else { return Ok(None) };
+    let source = source.as_ref().map_err(|&fault| fault)?;
+    Ok(Some((source, Site::new(drape, placed.ok_or(DrapeError::Unrooted)?)?)))
 }
 
 /// Gives a drape its new mesh, or takes the old one away.
 fn write(
-    Made { inputs, mesh, .. }: Made,
+    Made { inputs, surroundings, mesh, .. }: Made,
     last: Option<Mut<Draped>>,
     run: u64,
     meshes: &mut Assets<Mesh>,
@@ -140,7 +177,7 @@ fn write(
     } else {
         entity.try_remove::<(Mesh3d, Aabb)>();
     }
-    let draped = Draped { inputs, result, refusals };
+    let draped = Draped { inputs, result, surroundings, refusals };
     match last {
         Some(mut last) => *last = draped,
         None => _ = entity.try_insert(draped),

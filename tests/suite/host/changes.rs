@@ -1,7 +1,7 @@
 //! A part hears of every change that concerns it.
 
 use approx::assert_abs_diff_eq;
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::{camera::primitives::Aabb, ecs::entity_disabling::Disabled, prelude::*};
 use bevy_align::prelude::*;
 
 use super::{assert_draped, draped_points, spawn_ring};
@@ -175,4 +175,37 @@ fn a_node_that_was_frozen_while_the_ground_rose_catches_up() {
         stage.step(1);
         assert_abs_diff_eq!(stage.get::<Transform>(wheel).translation.y, 0.1, epsilon = 1e-4);
     }
+}
+
+#[test]
+fn a_drape_that_is_carried_along_with_its_ground_is_not_made_again() {
+    let mut stage = Stage::new();
+    let ship = stage.spawn(Transform::IDENTITY);
+    let deck = stage.ground(shapes::slope(30.0), default());
+    stage.insert(deck, ChildOf(ship));
+    let ring = spawn_ring(&mut stage, (ChildOf(ship), Transform::from_xyz(1.0, 3.0, 2.0)));
+    stage.step(3);
+    let mut is_made_again = |change: &dyn Fn(&mut Stage)| {
+        let before = stage.world().increment_change_tick();
+        change(&mut stage);
+        stage.step(1);
+        let to_deck = stage.get::<GlobalTransform>(deck).affine().inverse();
+        let is_level = stage.up(ship).y > 0.9999;
+        let clearance = |point| to_deck.transform_point3(point).dot(vec3(-TAN30, 1.0, 0.0));
+        if is_level {
+            assert_draped(&stage, ring, clearance);
+        }
+        let bounds = stage.world().entity(ring).get_change_ticks::<Aabb>().unwrap();
+        bounds.changed.get() > before.get()
+    };
+    for _ in 0..20 {
+        assert!(!is_made_again(&|stage| {
+            stage.edit(ship).translation += vec3(3.3, 0.1, -1.7);
+            stage.edit(ship).rotate_y(0.3);
+        }));
+    }
+    assert!(is_made_again(&|stage| stage.edit(deck).translation.y += 0.01));
+    assert!(is_made_again(&|stage| stage.edit(ring).translation.x += 0.01));
+    assert!(is_made_again(&|stage| stage.edit(ring).rotate_y(0.01)));
+    assert!(is_made_again(&|stage| stage.edit(ship).rotate_z(0.1)));
 }
