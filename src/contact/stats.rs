@@ -11,6 +11,8 @@ use bevy::{
 use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
 /// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
+///
+/// Only entities with [`AlignToNormal`](crate::AlignToNormal) are counted. Wheels and drapes show in the rays and the time.
 #[derive(Resource, Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct AlignStats {

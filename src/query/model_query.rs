@@ -51,7 +51,7 @@ impl ModelQuery<'_, '_> {
     ///
     /// `None` until all of the model has loaded. It is also `None` if the entity's settings take nothing from a
     /// model, since it is then not measured. `prop`, `tree`, `rock`, `lying` and `car` measure it, and so does
-    /// `with_foot(Foot::Model)`. An entity that was baked by `once` keeps its last size.
+    /// `with_foot(Foot::Model)`. An entity that was baked by `once` keeps its last size, but a clone of it has none.
     #[must_use]
     pub fn size(&self, entity: Entity) -> Option<ModelSize> {
         let (shape, settings) = self.models.get(entity).ok()?;
