@@ -24,25 +24,26 @@ pub(crate) fn fingerprint(
     let mut hasher = FixedHasher.build_hasher();
     hash_floats(rest.parts().0.to_array(), &mut hasher);
     hash_floats(scale.to_array(), &mut hasher);
+    if let Some(parent) = parent {
+        hash_stretch(parent, &mut hasher);
+    }
     if let Some(model) = model {
         hash_floats(model.foot.extend(model.height).to_array(), &mut hasher);
-    }
-    if let Some(parent) = parent {
-        hash_floats(stretch_of(parent).to_array(), &mut hasher);
     }
     hasher.finish()
 }
 
-/// Numbers that change with a parent's scale, and not when it moves or turns.
+/// Hashes numbers that change with a parent's scale, and not when it moves or turns.
 #[inline(always)]
-fn stretch_of(parent: &WorldTransform) -> Vec3 {
-    let matrix @ DMat3 { x_axis, y_axis, z_axis } = parent.affine.matrix3;
-    let along_x = x_axis.length_squared() as f32;
-    if parent.rotation.is_some() {
-        return Vec3::splat(along_x);
+fn hash_stretch(parent: &WorldTransform, hasher: &mut impl Hasher) {
+    let matrix @ DMat3 { x_axis, y_axis, z_axis } = &parent.affine.matrix3;
+    hash_floats([x_axis.length_squared() as f32], hasher);
+    // A parent that has a rotation is scaled evenly, and is not mirrored.
+    if parent.rotation.is_none() {
+        let others =
+            [y_axis.length_squared(), z_axis.length_squared(), matrix.determinant().signum()];
+        hash_floats(others.map(|number| number as f32), hasher);
     }
-    let handedness = matrix.determinant().signum() as f32;
-    vec3(handedness * along_x, y_axis.length_squared() as f32, z_axis.length_squared() as f32)
 }
 
 /// A hash of the settings that a settled pose depends on.
