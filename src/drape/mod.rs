@@ -2,13 +2,15 @@
 //!
 //! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin. The site gives
 //! the ground as triangles, which [`sampling`] makes for ground that has none. [`cutting`] cuts each triangle of
-//! the [`source`] along their edges, with a convex [`polygon`] for each piece. [`upkeep`] makes
-//! each drape that is due, unless what it was last [`draped`] from still holds, or its [`surroundings`] have only
-//! moved with it.
+//! the [`source`] along their edges, with a convex [`polygon`] for each piece.
+//!
+//! [`upkeep`] hands each drape that is due to [`making`]. That keeps the result if what it was last [`draped`] from
+//! still holds, or if its [`surroundings`] have only moved with it.
 
 mod component;
 mod cutting;
 mod draped;
+mod making;
 mod polygon;
 mod sampling;
 mod site;

@@ -1,15 +1,13 @@
 //! The system that makes each drape that is due.
 
-use std::sync::OnceLock;
-
-use bevy::{camera::primitives::Aabb, platform::collections::HashMap, prelude::*};
+use bevy::{camera::primitives::Aabb, prelude::*};
 
 use super::component::{Drape, DrapeError};
-use super::draped::{Draped, Inputs, Refusals, Verdict};
-use super::{site::Site, source::Source, surroundings::Surroundings};
+use super::draped::{Draped, Refusals};
+use super::making::{Made, Maker, Outcome};
 use crate::assets::meshes::Generated;
 use crate::compat::{OnRemove, aabb_of};
-use crate::host::{Due, Hosts, Placed, Region, Watchlist, work_in_parallel};
+use crate::host::{Due, Hosts, Watchlist, work_in_parallel};
 use crate::{contact::AlignStats, world::warn_once::WarnOnce};
 
 /// Even a small ring is worth a task.
@@ -20,26 +18,6 @@ struct Job {
     due: Due,
     outcome: Outcome,
 }
-
-enum Outcome {
-    Kept,
-    Postponed,
-    /// Its result holds in its new place.
-    Carried(Box<(Inputs, Region)>),
-    Made(Box<Made>),
-}
-
-struct Made {
-    inputs: Inputs,
-    /// `None` while it has no source or no place.
-    region: Option<Region>,
-    surroundings: Option<Surroundings>,
-    /// `None` while it has no source or no ground.
-    mesh: Result<Option<Mesh>, DrapeError>,
-}
-
-/// Each source mesh is read once in a run, by the first job that needs it. It is `None` if it has yet to load.
-type Sources = HashMap<AssetId<Mesh>, OnceLock<Option<Result<Source, DrapeError>>>>;
 
 pub(super) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
     commands.entity(event.entity).try_remove::<(Draped, Generated, Mesh3d, Aabb)>();
@@ -58,39 +36,24 @@ pub(super) fn drape_meshes(
 ) {
     let Some(mut meshes) = meshes else { return };
     *run += 1;
-    let mut sources = Sources::new();
-    let mut jobs = Vec::with_capacity(all_due.len());
-    for due in all_due {
-        if let Ok((drape, _)) = drapes.get(due.entity) {
-            sources.entry(drape.mesh.id()).or_default();
-            watchlist.watch_mesh(due.entity, drape.mesh.id());
-            jobs.push(Job { due, outcome: Outcome::Kept });
-        }
-    }
-
+    let sources = all_due
+        .iter()
+        .filter_map(|due| drapes.get(due.entity).ok())
+        .map(|(drape, _)| drape.mesh.id());
+    let maker = Maker::new(&meshes, sources, *run);
+    let mut jobs =
+        Vec::from_iter(all_due.into_iter().map(|due| Job { due, outcome: Outcome::Kept }));
     stats.rays += work_in_parallel(&mut jobs, SMALLEST_TASK, |Job { due, outcome }| {
         let Ok((drape, last)) = drapes.get(due.entity) else { return 0 };
         let placed = hosts.of(due.entity);
-        let inputs = Inputs::new(drape, placed.as_ref());
-        let source = || {
-            let read = || meshes.get(&drape.mesh).map(Source::read);
-            sources[&drape.mesh.id()].get_or_init(read).as_ref()
-        };
-        *outcome = match last.map_or(Verdict::Make, |last| last.judge(&inputs, due, *run)) {
-            Verdict::Keep => Outcome::Kept,
-            Verdict::Wait => Outcome::Postponed,
-            Verdict::Make => make(drape, source(), placed.as_ref(), inputs, None),
-            Verdict::MakeUnlessCarried => {
-                let earlier = last.and_then(|last| last.surroundings.as_ref());
-                make(drape, source(), placed.as_ref(), inputs, earlier)
-            }
-        };
+        *outcome = maker.work_on(drape, last, due, placed.as_ref());
         placed.map_or(0, |placed| placed.host.ray_count())
     });
 
     let mut faults = Vec::new();
     for Job { due: Due { entity, .. }, outcome } in jobs {
-        let Ok((_, last)) = drapes.get_mut(entity) else { continue };
+        let Ok((drape, last)) = drapes.get_mut(entity) else { continue };
+        watchlist.watch_mesh(entity, drape.mesh.id());
         match outcome {
             Outcome::Kept => {}
             Outcome::Postponed => {
@@ -114,47 +77,6 @@ pub(super) fn drape_meshes(
         }
     }
     warnings.for_each_entity(faults);
-}
-
-/// Bends the source, unless the last result was made in `earlier` surroundings that are like the present ones.
-fn make(
-    drape: &Drape,
-    source: Option<&Result<Source, DrapeError>>,
-    placed: Option<&Placed>,
-    inputs: Inputs,
-    earlier: Option<&Surroundings>,
-) -> Outcome {
-    let (source, site) = match prepare(drape, source, placed) {
-        Ok(Some(prepared)) => prepared,
-        unprepared => {
-            let mesh = unprepared.map(|_| None);
-            return Outcome::Made(Box::new(Made {
-                inputs,
-                region: None,
-                surroundings: None,
-                mesh,
-            }));
-        }
-    };
-    let region = Region { volume: site.column(source.area(&site)), layers: site.ray.layers };
-    let surroundings = Surroundings::new(&site, region.volume);
-    if earlier.is_some_and(|earlier| earlier.are_like(&surroundings)) {
-        return Outcome::Carried(Box::new((inputs, region)));
-    }
-    let mesh = source.bend(&site);
-    let surroundings = mesh.is_ok().then_some(surroundings);
-    Outcome::Made(Box::new(Made { inputs, region: Some(region), surroundings, mesh }))
-}
-
-/// `None` while the source has yet to load.
-fn prepare<'a>(
-    drape: &Drape,
-    source: Option<&'a Result<Source, DrapeError>>,
-    placed: Option<&'a Placed>,
-) -> Result<Option<(&'a Source, Site<'a>)>, DrapeError> {
-    let Some(source) = source else { return Ok(None) };
-    let source = source.as_ref().map_err(|&fault| fault)?;
-    Ok(Some((source, Site::new(drape, placed.ok_or(DrapeError::Unrooted)?)?)))
 }
 
 /// Gives a drape its new mesh, or takes the old one away.
