@@ -95,8 +95,11 @@ impl<F: QueryFilter> UnspawnedScenes<'_, '_, F> {
     pub fn iter(&self) -> impl Iterator<Item = (Entity, UntypedAssetId)> {
         self.roots.iter().filter_map(|(entity, (world, dynamic), instance)| {
             let spawner = self.spawner.as_ref()?;
-            let asset = world.map(|it| it.id().untyped()).or(dynamic.map(|it| it.id().untyped()))?;
-            instance.is_none_or(|it| !spawner.instance_is_ready(**it)).then_some((entity, asset))
+            let asset =
+                world.map(|root| root.id().untyped()).or(dynamic.map(|root| root.id().untyped()))?;
+            instance
+                .is_none_or(|instance| !spawner.instance_is_ready(**instance))
+                .then_some((entity, asset))
         })
     }
 }

@@ -54,7 +54,9 @@ impl Default for GroundContact {
 /// Two contacts are equal if an entity would go on from both in the same way.
 impl PartialEq for GroundContact {
     fn eq(&self, other: &Self) -> bool {
-        let all = |it: &Self| (it.status, it.surface, it.point, it.normal, it.chord_squared);
+        let all = |contact: &Self| {
+            (contact.status, contact.surface, contact.point, contact.normal, contact.chord_squared)
+        };
         all(self) == all(other) && self.state == other.state
     }
 }

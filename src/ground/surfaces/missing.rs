@@ -37,14 +37,15 @@ impl MissingGround<'_, '_> {
             (!all?.contains(id)).then(|| id.untyped())
         }
         let meshes = self.parts.iter().filter_map(|(.., (solid, flat))| {
-            missing(solid.map(|it| it.id()).or(flat.map(|it| it.id()))?, self.meshes.as_deref())
+            let mesh = solid.map(AssetId::from).or(flat.map(AssetId::from))?;
+            missing(mesh, self.meshes.as_deref())
         });
-        let all = self.scenes.iter().map(|it| it.1).chain(meshes);
+        let all = self.scenes.iter().map(|(_, scene)| scene).chain(meshes);
         #[cfg(feature = "image")]
         let all = all.chain(
             self.heightmaps
                 .iter()
-                .filter_map(|it| missing(it.1.image.id(), self.images.as_deref())),
+                .filter_map(|(_, map)| missing(map.image.id(), self.images.as_deref())),
         );
         all.filter_map(|asset| arrivals.expected_since(asset)).min()
     }
@@ -61,9 +62,9 @@ impl MissingGround<'_, '_> {
     /// Whether an asset has arrived since the plugin last ran.
     pub fn has_new_assets(&self) -> bool {
         #[cfg(feature = "image")]
-        if self.heightmaps.iter().any(|(marked, it)| {
+        if self.heightmaps.iter().any(|(marked, map)| {
             marked.offer_of::<HeightImage>().is_none()
-                && self.images.as_ref().is_some_and(|all| all.contains(&it.image))
+                && self.images.as_ref().is_some_and(|all| all.contains(&map.image))
         }) {
             return true;
         }
@@ -71,8 +72,11 @@ impl MissingGround<'_, '_> {
             |mesh: &Handle<Mesh>| self.meshes.as_ref().is_some_and(|all| all.contains(mesh));
         self.parts.iter().any(|(marked, range, (solid, flat))| {
             marked.wants_mesh(range)
-                && (solid.is_some_and(|it| marked.offer_of::<Mesh3d>().is_none() && is_there(it))
-                    || flat.is_some_and(|it| marked.offer_of::<Mesh2d>().is_none() && is_there(it)))
+                && (solid
+                    .is_some_and(|mesh| marked.offer_of::<Mesh3d>().is_none() && is_there(mesh))
+                    || flat.is_some_and(|mesh| {
+                        marked.offer_of::<Mesh2d>().is_none() && is_there(mesh)
+                    }))
         })
     }
 }
