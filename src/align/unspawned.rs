@@ -36,10 +36,9 @@ pub(crate) fn pose_transforms(
     use_hints: bool,
     mut give: impl FnMut(Result<Posed, GroundMiss>),
 ) {
-    let centre = settings.up.planet().map(|it| Centre::new(it, ground.origin_of(it)?, ground));
-    if settings.check().is_err() || matches!(centre, Some(None)) {
+    let (Ok(()), Ok(centre)) = (settings.check(), Centre::among_ground(settings.up, ground)) else {
         return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
-    }
+    };
     let (mut contact, mut pipeline) = (GroundContact::default(), Pipeline::new(ground, 0.0));
     contact.state.options = Options::of(settings);
     pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
@@ -49,7 +48,7 @@ pub(crate) fn pose_transforms(
         for packet in batch.chunks(LANES) {
             Components::unspawned(settings, packet, &contact).gather(
                 ground,
-                |_| centre.flatten(),
+                |_| centre,
                 &mut packets,
             );
         }

@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use crate::{ground::Ground, settings::AlignUp};
+use crate::{contact::GroundMiss, ground::Ground, settings::AlignUp};
 
 /// The centre of a planet, in world space.
 #[derive(Clone, Copy)]
@@ -14,6 +14,13 @@ pub(crate) struct Centre {
 impl Centre {
     pub fn new(planet: Entity, position: DVec3, ground: &Ground) -> Option<Self> {
         position.is_finite().then(|| Self { position, is_planar: ground.is_planar_around(planet) })
+    }
+
+    /// The centre that `up` names, if any, for a caller that has no ECS. The planet must be marked, or be ground.
+    pub fn among_ground(up: AlignUp, ground: &Ground) -> Result<Option<Self>, GroundMiss> {
+        let Some(planet) = up.planet() else { return Ok(None) };
+        let position = ground.origin_of(planet).ok_or(GroundMiss::Invalid)?;
+        Self::new(planet, position, ground).map(Some).ok_or(GroundMiss::Invalid)
     }
 
     /// The vector from the centre to `point`.

@@ -64,16 +64,13 @@ impl<'a> Host<'a> {
         if settings.check().is_err() || !transform.is_finite() {
             return Err(GroundMiss::Invalid);
         }
-        let centre_of = |planet| Centre::new(planet, ground.origin_of(planet)?, ground);
-        let centre =
-            settings.up.planet().map(|planet| centre_of(planet).ok_or(GroundMiss::Invalid));
         let axis = (transform.rotation * *settings.model_up).as_dvec3();
         Ok(Self {
             ground,
             settings: settings.into(),
             axis,
             rest_axis: axis,
-            centre: centre.transpose()?,
+            centre: Centre::among_ground(settings.up, ground)?,
             own: default(),
             teleports: default(),
             ray_count: default(),
