@@ -36,13 +36,9 @@ impl Default for KeptSettings {
 }
 
 impl KeptSettings {
-    /// Whether these fields would pass [`AlignToNormal::check`].
     pub fn are_usable(&self) -> bool {
-        let has_bad_up = matches!(self.up, AlignUp::Fixed(up) if !up.is_normalized());
-        !has_bad_up
-            && self.model_up.is_normalized()
-            && self.step_height >= 0.0
-            && self.reach.is_none_or(|reach| reach >= 0.0)
+        let Self { up, model_up, step_height, reach, layers } = *self;
+        AlignToNormal { up, model_up, step_height, reach, layers, ..default() }.check().is_ok()
     }
 }
 
