@@ -10,9 +10,6 @@ use bevy::{math::DMat3, platform::hash::FixedHasher, prelude::*};
 use crate::settings::{AlignToNormal, AlignUp, Foot, RestRotation};
 use crate::{model::ModelShape, world::hierarchy::WorldTransform};
 
-/// Stands for a fingerprint that matches nothing.
-pub(crate) const NO_FINGERPRINT: u64 = 0;
-
 /// A hash of an entity's scale, rest and model, and of its parent's scale.
 #[inline(always)]
 pub(crate) fn fingerprint(

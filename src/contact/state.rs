@@ -8,6 +8,9 @@ pub(crate) type Hint = u32;
 
 pub(crate) const NO_HINT: Hint = u32::MAX;
 
+/// Stands for a fingerprint that matches nothing.
+pub(crate) const NO_FINGERPRINT: u64 = 0;
+
 /// How many of an entity's rays keep a hint: the one through its foot, and those at its four corners.
 const HINTED_RAYS: usize = 5;
 
@@ -54,7 +57,7 @@ impl Default for State {
     fn default() -> Self {
         Self {
             options: default(),
-            fingerprint: 0,
+            fingerprint: NO_FINGERPRINT,
             hints: [NO_HINT; _],
             anchor: default(),
             translation: Vec3::NAN,

@@ -4,10 +4,10 @@ use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
-use crate::align::fingerprint::NO_FINGERPRINT;
 use crate::align::wake::{Awake, Cause};
+use crate::contact::state::{NO_FINGERPRINT, Options};
+use crate::ground::Batch;
 use crate::world::hierarchy::{Body, WorldTransform};
-use crate::{contact::state::Options, ground::Batch};
 
 /// Settings that found ground, and have not been touched since, are known to be good.
 #[inline(always)]
