@@ -5,11 +5,10 @@ use bevy::prelude::*;
 use super::component::{Drape, DrapeError};
 use super::polygon::Polygon;
 use super::site::{Facet, Site};
+use crate::ground::STEEPEST_SLOPE;
 
 /// A polygon over more facets than this is halved first, since each facet is compared with each other.
 const MOST_FACETS: usize = 32;
-/// The tangent of 75°. Steeper ground is a sheer drop.
-const STEEPEST: f32 = 3.73;
 
 pub(super) struct Cutter<'a> {
     site: &'a Site<'a>,
@@ -51,7 +50,7 @@ impl<'a> Cutter<'a> {
         }
         let (step, mut pieces) = (self.site.ray.highest_step() as f32, Vec::new());
         for (index, facet) in
-            self.facets.iter().enumerate().filter(|it| it.1.gradient.length() <= STEEPEST)
+            self.facets.iter().enumerate().filter(|it| it.1.gradient.length() <= STEEPEST_SLOPE)
         {
             let mut piece = polygon.clone();
             for edge in edges(facet) {

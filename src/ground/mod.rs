@@ -33,3 +33,6 @@ pub(crate) use surfaces::{
 };
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};
+
+/// The rise over run of 75°. What follows the ground takes anything steeper for a sheer drop.
+pub(crate) const STEEPEST_SLOPE: f32 = 3.73;

@@ -6,14 +6,12 @@
 use bevy::{math::DVec3, platform::collections::HashMap, prelude::*};
 
 use crate::align::pattern::RayPattern;
-use crate::ground::{Ground, Hit, Ray, Sides, Surface};
+use crate::ground::{Ground, Hit, Ray, STEEPEST_SLOPE, Sides, Surface};
 use crate::{contact::GroundMiss, host::Host, math::portable_angle, settings::AlignToNormal};
 
 /// The rings of rays around the one in the middle.
 const RINGS: i32 = 8;
 const RAYS: i32 = (2 * RINGS + 1).pow(2);
-/// The rise over run of 75°. Steeper ground is a wall, and does not lead up to what is above it.
-const STEEPEST: f64 = 3.73;
 /// How often the way between two samples is halved at most, to tell a slope from a storey.
 const HALVINGS: u32 = 5;
 /// How deep the bottom of a solid is looked for, as a multiple of the height that shows of it.
@@ -154,7 +152,7 @@ impl<'a> Footprint<'a> {
     ) -> Result<Floor, GroundMiss> {
         let Some(last) = last else { return self.floor_at(offset, f64::NEG_INFINITY) };
         let by_step = last.hit.height + f64::from(self.host.settings.step_height);
-        let by_slope = last.hit.height + STEEPEST * last.offset.distance(offset);
+        let by_slope = last.hit.height + f64::from(STEEPEST_SLOPE) * last.offset.distance(offset);
         let floor = self.floor_at(offset, by_step.max(by_slope))?;
         let is_settled = halvings == 0 || floor.hit.height <= by_step.max(self.middle.step.into());
         if is_settled || self.floor_at(offset, by_step)?.hit.height == floor.hit.height {
