@@ -62,8 +62,8 @@ pub(super) struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub fn new(drape: &Drape, Placed { place, host }: &'a Placed) -> Result<Self, DrapeError> {
-        let matrix = place.matrix();
-        let origin = place.affine.translation;
+        let place = place.affine_with_depth();
+        let DAffine3 { matrix3: matrix, translation: origin } = place;
         if !origin.is_finite() || !drape.offset.is_finite() {
             return Err(DrapeError::Unplaced);
         }
@@ -80,7 +80,7 @@ impl<'a> Site<'a> {
         Ok(Self {
             host,
             ray,
-            place: DAffine3 { matrix3: matrix, translation: origin },
+            place,
             to_world,
             from_source: (to_world.transpose() * arc(axis, ray.up) * matrix).as_mat3(),
             to_entity: (inverse * to_world).as_mat3(),

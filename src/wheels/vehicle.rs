@@ -54,7 +54,7 @@ impl<'a> Vehicle<'a> {
         /// The cosine of the steepest tilt at which rays still go along gravity, for which the ground is indexed.
         const STEEPEST: f64 = 0.7;
 
-        let to_world = DAffine3 { matrix3: place.matrix(), ..place.affine };
+        let to_world = place.affine_with_depth();
         try_invert(to_world.matrix3).filter(|_| to_world.is_finite())?;
         let (own_up, height_scale) = (to_world.matrix3 * axes.up.as_dvec3()).normalize_and_length();
         let mut ray = Ray { radial: false, ..host.ray_at(to_world.translation) };

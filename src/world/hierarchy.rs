@@ -53,6 +53,11 @@ impl WorldTransform {
         with_depth(self.affine.matrix3)
     }
 
+    /// The whole transform, with that [`matrix`](Self::matrix).
+    pub fn affine_with_depth(&self) -> DAffine3 {
+        DAffine3 { matrix3: self.matrix(), ..self.affine }
+    }
+
     /// The rotation, or else the one that keeps the X axis and the XY plane.
     pub fn orientation(&self) -> Quat {
         self.rotation.unwrap_or_else(|| {
