@@ -22,13 +22,18 @@ pub(crate) fn build(app: &mut App) {
 }
 
 fn list_edited_models(
-    new: ChangedEntities<ModelNodes>,
+    written: ChangedEntities<ModelNodes>,
     edits: PartEdits,
     models: Query<(), With<ModelNodes>>,
     parents: Query<&ChildOf, Allow<Disabled>>,
 ) -> Vec<Entity> {
     let mut due = Vec::new();
-    new.for_each(|model, _| due.push(model));
+    // A list that is new or was forgotten is empty. Any other was written by `list_nodes` in the last run.
+    written.for_each(|model, nodes| {
+        if nodes.entities.is_empty() {
+            due.push(model);
+        }
+    });
     edits.for_each_edited(|node| {
         let mut ancestors = with_ancestors(node, |child| parents.get(child).ok());
         due.extend(ancestors.find(|&ancestor| models.contains(ancestor)));
