@@ -179,25 +179,24 @@ fn a_sprite_mesh_is_measured_as_a_sprite_is() {
 fn a_fitted_picture_with_a_bottom_anchor_stands_on_what_this_bevy_draws() {
     use SpriteScalingMode::*;
 
-    let rect = Some(Rect::new(0.0, 0.0, 64.0, 16.0));
-    let custom_size = Some(Vec2::splat(64.0));
-    let heights = if cfg!(bevy_0_20) { [-24.0, 24.0] } else { [0.0, 0.0] };
-    for (mode, height) in [FitStart, FitEnd].into_iter().zip(heights) {
+    fn assert_stands_at(picture: impl Bundle, height: f32) {
         let mut stage = on_line(0.0, 0.0);
-        let image_mode = SpriteImageMode::Scale(mode);
-        let sprite = Sprite { rect, custom_size, image_mode, ..default() };
-        let prop = stage.spawn((sprite, Anchor::BOTTOM_CENTER, AlignToNormal::prop(100.0)));
+        let prop = stage.spawn((picture, Anchor::BOTTOM_CENTER, AlignToNormal::prop(100.0)));
         stage.step(1);
         stage.assert_pose(prop, height, 0.0);
     }
 
+    let rect = Some(Rect::new(0.0, 0.0, 64.0, 16.0));
+    let custom_size = Some(Vec2::splat(64.0));
+    let heights = if cfg!(bevy_0_20) { [-24.0, 24.0] } else { [0.0, 0.0] };
+    for (mode, height) in [FitStart, FitEnd].into_iter().zip(heights) {
+        let image_mode = SpriteImageMode::Scale(mode);
+        assert_stands_at(Sprite { rect, custom_size, image_mode, ..default() }, height);
+    }
+
     #[cfg(not(bevy_0_20))]
     for (mode, height) in [(FitStart, 24.0), (FitEnd, -24.0)] {
-        let mut stage = on_line(0.0, 0.0);
         let image_mode = SpriteImageMode::Scale(mode);
-        let sprite = SpriteMesh { rect, custom_size, image_mode, ..default() };
-        let prop = stage.spawn((sprite, Anchor::BOTTOM_CENTER, AlignToNormal::prop(100.0)));
-        stage.step(1);
-        stage.assert_pose(prop, height, 0.0);
+        assert_stands_at(SpriteMesh { rect, custom_size, image_mode, ..default() }, height);
     }
 }
