@@ -22,6 +22,7 @@ mod angle;
 mod arc;
 mod batch;
 mod pair;
+pub(crate) mod tyre;
 
 pub(crate) use angle::portable_angle;
 pub use angle::{angle_between, axis_angle, signed_angle};

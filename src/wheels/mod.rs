@@ -2,14 +2,13 @@
 //!
 //! [`finding`] gives a [`GroundWheel`] to each wheel of a model, and [`chassis`] lists a vehicle's wheels. Once
 //! the bodies are aligned, [`driving`] visits each [`vehicle`] that is due, and moves each wheel from its [`mount`]
-//! to where its [`tyre`] touches the ground.
+//! to where its tyre touches the ground.
 
 mod chassis;
 mod components;
 mod driving;
 mod finding;
 mod mount;
-mod tyre;
 mod vehicle;
 
 use bevy::prelude::*;

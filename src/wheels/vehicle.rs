@@ -12,9 +12,9 @@ use bevy::{
 use super::chassis::{Axes, Chassis, Wheel};
 use super::components::{GroundWheel, WheelContact};
 use super::mount::Mount;
-use super::tyre::{Sample, rest_on};
 use crate::ground::{Hit, Ray, Segment, tolerance_at};
 use crate::host::{Due, Host, Placed, Region};
+use crate::math::tyre::{Sample, rest_on};
 use crate::{contact::GroundHit, model::Articulated, world::hierarchy::try_invert};
 
 /// A vehicle as it is placed now.

@@ -8,7 +8,7 @@ use bevy::math::Vec2;
 
 /// The ground at one place. `x` runs forward from the hub, and `y` up.
 #[derive(Clone, Copy)]
-pub(super) struct Sample<T> {
+pub(crate) struct Sample<T> {
     pub point: Vec2,
     /// Of unit length, and facing up.
     pub normal: Vec2,
@@ -16,7 +16,7 @@ pub(super) struct Sample<T> {
 }
 
 /// The height of the hub, the point that the rim touches, and the sample on whose line that is.
-pub(super) struct Rest<T> {
+pub(crate) struct Rest<T> {
     pub hub: f32,
     pub point: Vec2,
     pub source: T,
@@ -28,7 +28,7 @@ const TOLERANCE: f32 = 0.01;
 const HALVINGS: u32 = 6;
 
 /// `ground` gives the sample at about an `x`, or `None` over a void.
-pub(super) fn rest_on<T: Copy>(
+pub(crate) fn rest_on<T: Copy>(
     radius: f32,
     ground: impl Fn(f32) -> Option<Sample<T>>,
 ) -> Option<Rest<T>> {
