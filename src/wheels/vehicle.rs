@@ -14,7 +14,7 @@ use super::components::{GroundWheel, WheelContact};
 use super::mount::Mount;
 use crate::ground::{Hit, Ray, Segment, tolerance_at};
 use crate::host::{Due, Host, Placed, Region};
-use crate::math::tyre::{Sample, rest_on};
+use crate::math::tyre::{GroundSample, rest_on};
 use crate::{contact::GroundHit, model::Articulated, world::hierarchy::try_invert};
 
 /// A vehicle as it is placed now.
@@ -223,7 +223,13 @@ impl<'a> Vehicle<'a> {
 
     /// The ground so far `ahead` of a tyre's `foot`, in the tyre's plane. `step` is in world units.
     #[inline]
-    fn sample(&self, foot: Vec3, forward: Vec3, ahead: f32, step: f32) -> Option<Sample<Hit>> {
+    fn sample(
+        &self,
+        foot: Vec3,
+        forward: Vec3,
+        ahead: f32,
+        step: f32,
+    ) -> Option<GroundSample<Hit>> {
         /// In steps. Ground that is higher than this is overhead, and not something that the tyre has run into.
         const HIGHEST: f32 = 2.0;
 
@@ -241,7 +247,7 @@ impl<'a> Vehicle<'a> {
         // The hit is beside the tyre if the vehicle leans, so it is taken along the ground to the tyre's plane.
         let height = offset.dot(up) + offset.dot(left) * normal.dot(left) / normal.dot(up);
         let normal = vec2(normal.dot(forward), normal.dot(up)).try_normalize()?;
-        (normal.y > 0.0).then_some(Sample {
+        (normal.y > 0.0).then_some(GroundSample {
             point: vec2(offset.dot(forward), height),
             normal,
             source: hit,
