@@ -36,6 +36,8 @@ pub(crate) enum Uses {
     Footprint,
     /// A footprint that stands above or below its ground.
     Support,
+    /// A footprint that is taken to stand on tyres.
+    Suspension,
     KeepBearing,
     OneAxis,
     Limits,
@@ -47,7 +49,8 @@ pub(crate) enum Uses {
 
 impl Options {
     pub fn of(settings: &AlignToNormal) -> Self {
-        let rim = RayPattern::new(settings, None).rim().len();
+        let pattern = RayPattern::new(settings, None);
+        let rim = pattern.rim().len();
         let is_lying = settings.snap.is_some() && settings.foot == Foot::Underside;
         let uses = [
             (Uses::Upright, settings.upright),
@@ -70,6 +73,7 @@ impl Options {
             (Uses::MaxSlope, settings.max_slope.is_some()),
             (Uses::Footprint, rim > 0),
             (Uses::Support, rim > RayPattern::CORNERS),
+            (Uses::Suspension, pattern.has_tyres()),
             (Uses::KeepBearing, settings.heading == HeadingMode::KeepBearing),
             (Uses::OneAxis, settings.axes != TiltAxes::Both),
             (

@@ -33,6 +33,9 @@ impl<'a> RayPattern<'a> {
     pub const LOWEST_PATCHES: usize = ModelShape::SURFACE_PATCHES / 2;
     /// The most rays that one plane is fitted to.
     pub const MOST: usize = 1 + Self::LOWEST_PATCHES;
+    /// The radius that a vehicle's tyres are taken to have, as a share of the longer side of its footprint. Saloons
+    /// and vans come within a tenth of it.
+    pub const TYRE_RADIUS: f32 = 1.0 / 7.0;
 
     #[inline]
     pub fn new(settings: &'a AlignToNormal, model: Option<&'a ModelShape>) -> Self {
@@ -61,7 +64,8 @@ impl<'a> RayPattern<'a> {
         }
     }
 
-    fn measures_footprint(self) -> bool {
+    /// Whether the footprint is the bounds of the model's base.
+    pub fn measures_footprint(self) -> bool {
         self.settings.foot == Foot::Corners && self.settings.footprint == Vec2::ZERO
     }
 
@@ -72,6 +76,16 @@ impl<'a> RayPattern<'a> {
             Support::Mean => &Self::RIM[..Self::CORNERS],
             Support::Above | Support::Below => &Self::RIM,
         }
+    }
+
+    /// Whether the entity is a vehicle: one that is snapped to the mean of its corners, and is eased or has
+    /// `Foot::Corners`. On sharp ground, rays go under the tyre at each corner.
+    pub fn has_tyres(self) -> bool {
+        let AlignToNormal { snap, foot, half_life, .. } = *self.settings;
+        snap.is_some()
+            && self.rim().len() == Self::CORNERS
+            && foot != Foot::Underside
+            && (half_life > 0.0 || foot == Foot::Corners)
     }
 
     /// The model, if the entity looks at the ground under the whole of it.
@@ -102,7 +116,8 @@ impl<'a> RayPattern<'a> {
 
     /// No ray is farther than this from the entity's origin, however it is turned.
     pub fn radius(self) -> f64 {
-        self.half_footprint().as_dvec2().length()
+        let tyre = if self.has_tyres() { 2.0 * Self::TYRE_RADIUS } else { 0.0 };
+        self.half_footprint().as_dvec2().length() * f64::from(1.0 + tyre)
             + self.foot().unwrap_or_default().as_dvec3().length()
             + self.shape().map_or(0.0, |it| it.radius.into())
     }

@@ -1,7 +1,7 @@
 //! Stage 6, support: the one plane that an entity's hits amount to, or why there is none.
 //!
-//! - Needs: the rays of a packet and their hits. An uneven footprint casts a few more, and so does a model
-//!   that is planted or lies.
+//! - Needs: the rays of a packet and their hits. An uneven footprint casts a few more, and so do a vehicle on a
+//!   crest and a model that is planted or lies.
 //! - Gives: a [`GroundPlane`].
 
 mod floor;
@@ -11,12 +11,14 @@ mod levels;
 mod patches;
 mod plane;
 mod plane_fit;
+mod suspension;
 
 pub(crate) use levels::Levels;
 pub(crate) use patches::{Survey, Surveys};
 pub(crate) use plane::GroundPlane;
 pub(crate) use plane_fit::{Sample, rise};
 
+use self::suspension::rest_on_tyres;
 use self::{floor::free_the_airborne, footprint::fit_footprints, last_plane::keep_last_plane};
 use crate::align::gather::Gathered;
 use crate::align::{options::Uses, probe::PacketRays, raycast::Raycaster};
@@ -29,11 +31,15 @@ pub(crate) fn find_plane(
     plane: &mut GroundPlane,
 ) {
     let Gathered { settings, placement, motion, .. } = packet;
-    let fitted;
+    let mut fitted;
     let hits = if rays.rim.is_empty() {
         rays.centre_hits
     } else {
         fitted = fit_footprints(packet, rays, raycaster);
+        let vehicles = settings.uses(Uses::Suspension) & fitted.found;
+        if vehicles.any() {
+            plane.suspension = rest_on_tyres(packet, vehicles, rays, &mut fitted, raycaster);
+        }
         &fitted
     };
     (plane.found, plane.miss, plane.surface) = (hits.found, hits.miss, hits.surface);

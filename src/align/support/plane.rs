@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::suspension::Suspension;
 use crate::{contact::GroundMiss, ground::Hitx8, simd::*};
 
 /// In world space.
@@ -21,6 +22,8 @@ pub(crate) struct GroundPlane {
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
+    /// It means something only in the lanes that are `found`, and use `Uses::Suspension`.
+    pub suspension: Suspension,
     /// Why a lane is not `found`.
     pub miss: [GroundMiss; LANES],
 }
@@ -38,6 +41,7 @@ impl Default for GroundPlane {
             is_reused: Mask::NONE,
             point: default(),
             normal,
+            suspension: default(),
             miss,
         }
     }
