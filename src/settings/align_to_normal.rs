@@ -99,6 +99,9 @@ pub struct AlignToNormal {
     /// Seconds in which half of the remaining tilt is made up, at any frame rate. The first
     /// alignment and a teleport are immediate, and heading is never eased.
     ///
+    /// A snapped [footprint](Self::footprint) with [`Support::Mean`] is taken to stand on tyres. It eases
+    /// its height over bumps too, and lags by no more than about a twentieth of its length.
+    ///
     /// Default: `0.0`, which follows the ground at once.
     pub half_life: f32,
     /// Width (X) and length (Z) in the entity's own units, so its scale applies. Normal and height
@@ -160,7 +163,7 @@ pub struct AlignToNormal {
     /// Seconds in which half of a sudden change of height, such as a stair, is made up when
     /// [snapping](Self::snap). Slopes and lifts are followed with no lag, and a teleport is immediate.
     ///
-    /// Default: `0.0`, which takes a step at once.
+    /// Default: `0.0`, which takes a step at once, or for a vehicle by its [`half_life`](Self::half_life).
     pub step_easing: f32,
     /// When snapping, follow the ground under the whole [base of the model](Foot::Model), and sink until no part
     /// of that base is in the air. It never raises the entity.

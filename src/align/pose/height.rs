@@ -52,7 +52,9 @@ pub(crate) fn solve_height(
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
 
     let rise = shift.as_vec3().dot(up) - motion.sink_depth;
-    let eases = snapped & settings.uses(Uses::StepEasing) & !motion.is(Move::Teleported);
+    let is_sprung = settings.uses(Uses::Suspension) & settings.uses(Uses::Easing);
+    let eases =
+        snapped & (settings.uses(Uses::StepEasing) | is_sprung) & !motion.is(Move::Teleported);
     let step_lag = f32x8::ZERO.replace_where(eases, || ease_step(packet, plane, lift, up, seconds));
     shift.map_where(!(lift + step_lag).simd_eq(0.0), |shift| {
         shift + up.as_dvec3() * widen(lift + step_lag)
@@ -112,6 +114,8 @@ fn support_height(
 }
 
 /// The step lag: what is left of the last one, and of any step that the entity has just taken.
+///
+/// To a vehicle, all that its tyres do to its height is a step, such as half of a kerb when its front climbs one.
 fn ease_step(
     Gathered { settings, previous, motion, .. }: &Gathered,
     plane: &GroundPlane,
@@ -130,9 +134,23 @@ fn ease_step(
     let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
     let (before, after) = (rise(previous.normal()), rise(plane.normal));
     let step = height - height.max(before.min(after)).min(before.max(after));
-    let lag = lag.replace_where(previous.had_ground & step.abs().simd_gt(least), || lag - step);
+    let vehicles = plane.vehicles(settings);
+    let held = lag.replace_where(vehicles, || lag + plane.suspension.landing_height);
+    // Ground that is edited or swapped under a parked vehicle is no bump.
+    let can_step = settings.uses(Uses::StepEasing) | motion.was_moved();
+    let has_stepped = can_step & previous.had_ground & step.abs().simd_gt(least);
+    let lag = held.replace_where(has_stepped, || held - step);
     f32x8::ZERO.replace_where(!lag.simd_eq(0.0), || {
-        let lag = lag * (-seconds / settings.get::<f32x8>(|it| it.step_easing)).exp2();
+        let half_life = settings.get::<f32x8>(|settings| {
+            if settings.step_easing > 0.0 { settings.step_easing } else { settings.half_life }
+        });
+        let kept = (-seconds / half_life).exp2();
+        let mut lag = lag * kept;
+        // A game that sets the step easing has asked for all of the lag.
+        lag.map_where(vehicles & !settings.uses(Uses::StepEasing), |lag| {
+            let allowed = plane.suspension.allowed_lag();
+            lag.fast_max(-allowed).fast_min(allowed.fast_max(held * kept))
+        });
         lag.abs().simd_gt(least).select(lag, f32x8::ZERO)
     })
 }

@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::suspension::Suspension;
+use crate::align::{gather::Settings, options::Uses};
 use crate::{contact::GroundMiss, ground::Hitx8, simd::*};
 
 /// In world space.
@@ -22,7 +23,7 @@ pub(crate) struct GroundPlane {
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
-    /// It means something only in the lanes that are `found`, and use `Uses::Suspension`.
+    /// It means something only in the lanes of the [`vehicles`](Self::vehicles).
     pub suspension: Suspension,
     /// Why a lane is not `found`.
     pub miss: [GroundMiss; LANES],
@@ -56,6 +57,11 @@ impl GroundPlane {
     /// The lanes in which the entity can stand.
     pub fn holds(&self) -> Mask {
         self.found & !self.too_steep
+    }
+
+    /// The lanes that have been rested on their tyres in this run.
+    pub fn vehicles(&self, settings: &Settings) -> Mask {
+        settings.uses(Uses::Suspension) & self.found & !self.is_reused
     }
 
     /// Why the entity in a lane that does not hold has no ground.

@@ -56,7 +56,8 @@ pub(crate) fn solve_tilt(
         goal.at(lane) != free
     });
     let mut axis = goal;
-    let is_easing = settings.uses(Uses::Easing).and(|| ease(packet, rest, seconds, &mut axis));
+    let is_easing =
+        settings.uses(Uses::Easing).and(|| ease(packet, rest, plane, seconds, &mut axis));
 
     let (is_at_rest, keep) =
         (is_at_rest & !(is_limited | is_easing), settings.uses(Uses::KeepBearing));
@@ -73,6 +74,7 @@ pub(crate) fn solve_tilt(
 fn ease(
     Gathered { settings, placement, previous, motion, .. }: &Gathered,
     rest: &Rest,
+    plane: &GroundPlane,
     seconds: f32,
     axis: &mut Vec3x8,
 ) -> Mask {
@@ -97,6 +99,16 @@ fn ease(
     axis.set_where(lanes, || {
         let least = if seconds > 0.0 { SMALLEST_STEP / remaining } else { f32x8::ZERO };
         arcs(start, goal, least.fast_max(1.0 - kept), lanes) * start
+    });
+    let vehicles = lanes & plane.vehicles(settings) & plane.holds();
+    axis.map_where(vehicles, |axis| {
+        // A vehicle that lands on one end is held up by its lagging height, while its tilt catches up.
+        let height =
+            previous.get::<f32x8>(|state| state.step_lag) + plane.suspension.landing_height;
+        let allowed = plane.suspension.allowed_lag().fast_max(height * kept);
+        let lag = axis - goal;
+        let dip = plane.suspension.dip(lag);
+        axis.replace_where(dip.simd_gt(allowed), || (goal + lag * (allowed / dip)).normalize())
     });
     // The lagging axis is fixed in the world, so a turn would make a bicycle roll.
     within_axes(
