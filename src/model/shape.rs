@@ -101,7 +101,8 @@ fn measure(
 
     let from_upright = rotation_arc(Vec3::Y, *model_up);
     let stand_up = |corners: &[Vec3; 3]| corners.map(|it| from_upright.conjugate() * it);
-    let base = Base::of(&triangles.iter().map(stand_up).collect::<Vec<_>>());
+    let upright: Vec<_> = triangles.iter().map(stand_up).collect();
+    let base = if foot == Foot::Corners { Base::of_vehicle(&upright) } else { Base::of(&upright) };
     let (Rect { min, max }, sole) = (base.bounds, |at| from_upright * base.sole(at));
     let mut measured = Measurements {
         foot: sole(base.bounds.center()),

@@ -37,7 +37,8 @@ pub struct ModelSize {
     /// The middle of the [`base`](Self::base), at the height of the model's lowest point. For a
     /// [`Foot::Rooted`](crate::Foot::Rooted) model that has roots, it is at the height of the origin.
     pub foot: Vec3,
-    /// The bounds of the lowest 2 % of the model, in x and z.
+    /// The bounds of the lowest 2 % of the model, in x and z. With [`Foot::Corners`](crate::Foot::Corners) it may
+    /// be more of the model.
     ///
     /// With another [`model_up`](AlignToNormal::model_up), they are the x and z that the model has after it is
     /// turned by the shortest arc from that axis to +Y.

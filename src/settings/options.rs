@@ -96,7 +96,8 @@ pub enum Foot {
     /// With [`upright`](super::AlignToNormal::upright) or [`AlignUp::Cling`], it is stood up first.
     Underside,
     /// As [`Model`](Self::Model). With no [footprint](super::AlignToNormal::footprint) given, the bounds of the
-    /// base are the footprint.
+    /// base are the footprint. A base that is not under the model's middle, as when one wheel was saved
+    /// lowest, is made higher until it is.
     Corners,
 }
 
