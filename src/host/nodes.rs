@@ -23,7 +23,7 @@ pub(crate) fn build(app: &mut App) {
 
 fn list_edited_models(
     written: ChangedEntities<ModelNodes>,
-    edits: PartEdits,
+    mut edits: PartEdits,
     models: Query<(), With<ModelNodes>>,
     parents: Query<&ChildOf, Allow<Disabled>>,
 ) -> Vec<Entity> {

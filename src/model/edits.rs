@@ -1,9 +1,9 @@
 //! Which models have gained, lost or swapped a part.
 
-use core::ops::ControlFlow;
+use core::ops::{ControlFlow, Deref};
 
 use bevy::{
-    ecs::{entity_disabling::Disabled, system::SystemParam},
+    ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
     prelude::*,
 };
 
@@ -41,8 +41,8 @@ pub(super) fn build(app: &mut App) {
 /// Read it in [`GroundSystems::Marks`].
 #[derive(SystemParam)]
 pub(crate) struct PartEdits<'w, 's> {
-    solid: ChangedEntities<'w, 's, Mesh3d>,
-    flat: ChangedEntities<'w, 's, Mesh2d>,
+    solid: SwappedMeshes<'w, 's, Mesh3d>,
+    flat: SwappedMeshes<'w, 's, Mesh2d>,
     #[cfg(feature = "sprite")]
     sprites: (
         ChangedEntities<'w, 's, Sprite>,
@@ -51,19 +51,18 @@ pub(crate) struct PartEdits<'w, 's> {
     ),
     rebuilt: Res<'w, Rebuilt>,
     pub rearranged: Res<'w, Rearranged>,
-    owners: Owners<'w, 's>,
 }
 
 impl PartEdits<'_, '_> {
     /// Calls `visit` on each entity whose model may have gained, lost or swapped a part, some perhaps twice.
-    pub fn for_each_edited(&self, mut visit: impl FnMut(Entity)) {
+    pub fn for_each_edited(&mut self, mut visit: impl FnMut(Entity)) {
         let parents =
             self.rearranged.reparented.iter().flat_map(|(_, old_and_new)| old_and_new).flatten();
         for &entity in parents.chain(&self.rearranged.revealed).chain(&self.rebuilt.0) {
             visit(entity);
         }
-        self.solid.for_each(|part, _| visit(part));
-        self.flat.for_each(|part, _| visit(part));
+        self.solid.for_each(&mut visit);
+        self.flat.for_each(&mut visit);
         #[cfg(feature = "sprite")]
         {
             let (sprites, anchors, sprite_meshes) = &self.sprites;
@@ -73,10 +72,41 @@ impl PartEdits<'_, '_> {
         }
     }
 
-    /// Adds the aligned entity that each edit is at or below, some perhaps twice.
-    pub fn list_owners(&self, owners: &mut Vec<Entity>) {
-        let mut nearest = Nearest::new();
-        self.for_each_edited(|part| owners.extend(self.owners.of(part, &mut nearest)));
+    /// Call it in a run in which the edits are not read.
+    pub fn skip(&mut self) {
+        self.solid.last_marked.clear();
+        self.flat.last_marked.clear();
+    }
+}
+
+/// The entities that may have another mesh in their component `M`.
+///
+/// Bevy marks that component as changed whenever the mesh asset or the material is edited, which for a drape or a
+/// glowing lamp is in each frame. An entity that is marked again with the same mesh is left out.
+#[derive(SystemParam)]
+struct SwappedMeshes<'w, 's, M: Component> {
+    marked: ChangedEntities<'w, 's, M>,
+    meshes: Query<'w, 's, Ref<'static, M>, Allow<Disabled>>,
+    /// Those of the last run that had any.
+    last_marked: Local<'s, Vec<(Entity, AssetId<Mesh>)>>,
+}
+
+impl<M: Component + Deref<Target = Handle<Mesh>>> SwappedMeshes<'_, '_, M> {
+    fn for_each(&mut self, mut visit: impl FnMut(Entity)) {
+        let mut marked = Vec::new();
+        self.marked.for_each(|entity, mesh| marked.push((entity, mesh.id())));
+        if marked.is_empty() {
+            return;
+        }
+        let known: EntityHashMap<_> = self.last_marked.drain(..).collect();
+        for &(entity, mesh) in &marked {
+            let is_same = known.get(&entity) == Some(&mesh)
+                && self.meshes.get(entity).is_ok_and(|mesh| !mesh.is_added());
+            if !is_same {
+                visit(entity);
+            }
+        }
+        *self.last_marked = marked;
     }
 }
 

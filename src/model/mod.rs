@@ -33,6 +33,7 @@ use self::parts::{PartFinder, keep_first_poses};
 use self::shape::Request;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::settings::AlignToNormal;
+use crate::world::hierarchy::Nearest;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
@@ -106,14 +107,18 @@ fn measure_models(
     mut library: ResMut<Library>,
     assets: ModelAssets,
     edited_settings: ChangedEntities<AlignToNormal>,
-    edits: PartEdits,
+    mut edits: PartEdits,
+    models: Owners,
     mut owners: Query<Owner, Allow<Disabled>>,
     mut finder: PartFinder,
 ) {
     let mut due = Vec::new();
     edited_settings.for_each(|entity, settings| due.extend(Request::of(settings).map(|_| entity)));
     if !library.is_empty() || !edits.rearranged.revealed.is_empty() {
-        edits.list_owners(&mut due);
+        let mut nearest = Nearest::new();
+        edits.for_each_edited(|part| due.extend(models.of(part, &mut nearest)));
+    } else {
+        edits.skip();
     }
     library.forget_edited(&assets);
     if core::mem::take(&mut library.has_stale) {
