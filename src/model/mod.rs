@@ -8,6 +8,7 @@ mod articulated;
 mod base;
 mod edits;
 mod geometry;
+mod growth;
 mod library;
 mod parts;
 mod patches;
@@ -28,8 +29,9 @@ pub(crate) use reader::{ModelReader, NodeList, NodeLister, PartList};
 pub(crate) use shape::ModelShape;
 
 use self::edits::Rebuilt;
+use self::growth::{Grown, watch_growth};
 use self::library::{Library, ModelAssets, SharedParts};
-use self::parts::{PartFinder, keep_first_poses};
+use self::parts::PartFinder;
 use self::shape::Request;
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
 use crate::settings::AlignToNormal;
@@ -37,17 +39,19 @@ use crate::world::hierarchy::Nearest;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 
 pub(crate) fn build(app: &mut App) {
-    app.init_resource::<Library>().register_type::<Articulated>();
+    app.init_resource::<Library>().init_resource::<Grown>().register_type::<Articulated>();
     edits::build(app);
     app.add_observer(forget_pose);
     let forget = |mut library: ResMut<Library>, assets: ModelAssets| library.forget_edited(&assets);
     add_catch_up(app, forget.run_if(|library: Res<Library>| !library.is_empty()));
+    app.add_systems(UpdateGround, watch_growth.in_set(GroundSystems::Hierarchy));
     app.add_systems(UpdateGround, measure_models.in_set(GroundSystems::Marks));
 }
 
 /// Trigger it to have an entity's model measured again, as it is posed when the plugin next runs.
 ///
-/// A part otherwise counts where it was when it appeared, so that animation never moves the foot.
+/// A part otherwise counts where it was when it appeared, so that animation never moves the foot. One that is
+/// spawned at scale 0 appears when it has stopped growing.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -138,7 +142,7 @@ fn measure_models(
         parts.clear();
         finder.find(entity, &mut entities, &mut parts);
         if let Some((model, _)) = &known {
-            keep_first_poses(&entities, &mut parts, &model.entities, &model.parts);
+            finder.keep_first_poses(&entities, &mut parts, &model.entities, &model.parts);
         }
         let (parts, shape) = library.measure(&parts, request, &assets);
         match known {

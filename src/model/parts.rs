@@ -11,6 +11,7 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
+use super::growth::{Grown, Ungrown, has_no_size};
 #[cfg(feature = "sprite")]
 use super::sprites::Sprites;
 use super::{articulated::Articulated, quad::Quad};
@@ -73,6 +74,8 @@ pub(super) struct PartFinder<'w, 's> {
     nodes: Query<'w, 's, Node>,
     hierarchy: Hierarchy<'w, 's>,
     built_in: BuiltInMeshes<'w, 's>,
+    grown: Res<'w, Grown>,
+    commands: Commands<'w, 's>,
     #[cfg(feature = "sprite")]
     sprites: Sprites<'w, 's>,
     /// The places of the nodes of the last model, among which its joints usually are.
@@ -109,6 +112,9 @@ impl PartFinder<'_, '_> {
                     continue;
                 }
                 let at_rest = transform.map(|now| articulated.map_or(*now, |it| it.rest_of(now)));
+                if at_rest.is_some_and(|at_rest| has_no_size(at_rest.scale)) {
+                    self.commands.entity(entity).try_insert(Ungrown);
+                }
                 place *= at_rest.as_ref().map_or(Affine3A::IDENTITY, affine_of);
                 is_visible = match visibility {
                     Some(Visibility::Hidden) => false,
@@ -151,6 +157,40 @@ impl PartFinder<'_, '_> {
         }
     }
 
+    /// Puts the `parts` that an earlier list already had back as they were when they appeared.
+    pub fn keep_first_poses(
+        &self,
+        entities: &[Entity],
+        parts: &mut [Part],
+        known_entities: &[Entity],
+        known_parts: &[Part],
+    ) {
+        // Parts that counted only for want of a shown one are judged afresh.
+        let any_shown = known_parts.iter().any(|part| part.is_shown);
+        let count = known_entities.len();
+        for (index, (entity, part)) in entities.iter().zip(parts).enumerate() {
+            if self.grown.0.contains(entity) {
+                continue;
+            }
+            // Most parts keep their place in the list, so the search starts there.
+            let mut candidates = (index..count).chain(0..index.min(count));
+            let found = candidates.find(|&candidate| known_entities[candidate] == *entity);
+            let Some(known) =
+                found.map(|found| &known_parts[found]).filter(|known| known.skin == part.skin)
+            else {
+                continue;
+            };
+            part.places.clone_from(&known.places);
+            if let (Source::Sprite(quad), Source::Sprite(known)) = (&mut part.source, &known.source)
+            {
+                quad.keep_frame_of(known);
+            }
+            if any_shown {
+                part.is_shown = known.is_shown;
+            }
+        }
+    }
+
     fn place_of(&self, joint: Entity, root: Entity) -> Place {
         let outside_model = || {
             let [root, joint] =
@@ -163,33 +203,4 @@ impl PartFinder<'_, '_> {
 
 fn affine_of(transform: &Transform) -> Affine3A {
     transform.with_rotation(transform.rotation.normalize()).compute_affine()
-}
-
-/// Puts the `parts` that an earlier list already had back as they were when they appeared.
-pub(super) fn keep_first_poses(
-    entities: &[Entity],
-    parts: &mut [Part],
-    known_entities: &[Entity],
-    known_parts: &[Part],
-) {
-    // Parts that counted only for want of a shown one are judged afresh.
-    let any_shown = known_parts.iter().any(|part| part.is_shown);
-    let count = known_entities.len();
-    for (index, (entity, part)) in entities.iter().zip(parts).enumerate() {
-        // Most parts keep their place in the list, so the search starts there.
-        let mut candidates = (index..count).chain(0..index.min(count));
-        let found = candidates.find(|&candidate| known_entities[candidate] == *entity);
-        let Some(known) =
-            found.map(|found| &known_parts[found]).filter(|known| known.skin == part.skin)
-        else {
-            continue;
-        };
-        part.places.clone_from(&known.places);
-        if let (Source::Sprite(quad), Source::Sprite(known)) = (&mut part.source, &known.source) {
-            quad.keep_frame_of(known);
-        }
-        if any_shown {
-            part.is_shown = known.is_shown;
-        }
-    }
 }

@@ -4,7 +4,7 @@ use bevy::{ecs::system::SystemParam, prelude::*};
 use smallvec::SmallVec;
 
 use super::library::{Library, ModelAssets};
-use super::parts::{Part, PartFinder, keep_first_poses};
+use super::parts::{Part, PartFinder};
 
 /// The meshes and sprites of a model, each in the pose that it was spawned in. It names no entity, so it is equal
 /// for entities that share a model.
@@ -26,7 +26,12 @@ impl NodeLister<'_, '_> {
     pub fn list(&mut self, root: Entity, earlier: &NodeList) -> NodeList {
         let mut list = NodeList::default();
         self.0.find(root, &mut list.entities, &mut list.parts.0);
-        keep_first_poses(&list.entities, &mut list.parts.0, &earlier.entities, &earlier.parts.0);
+        self.0.keep_first_poses(
+            &list.entities,
+            &mut list.parts.0,
+            &earlier.entities,
+            &earlier.parts.0,
+        );
         list
     }
 }

@@ -41,13 +41,6 @@ pub const EXCEPTIONS: &[Exception] = &[
         verdict: DoesNotApply("2D ground does not count for a drape."),
     },
     Exception {
-        subjects: |_| true,
-        situations: &["node: scale 0 at first"],
-        verdict: HistoryCounts(
-            "A mesh is measured in the pose that it was spawned in, until `Remeasure`.",
-        ),
-    },
-    Exception {
         subjects: |subject| ["rock", "lying"].contains(&subject.name),
         situations: &["setting: up", "planet: moves", "planet: is another"],
         verdict: HistoryCounts("What lies keeps the side that it lies on when up changes."),
