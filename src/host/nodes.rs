@@ -2,7 +2,7 @@
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use crate::model::{NodeList, NodeLister, PartEdits, Remeasure};
+use crate::model::{AssetEdits, NodeList, NodeLister, PartEdits, Remeasure};
 use crate::schedule::{GroundSystems, UpdateGround};
 use crate::world::hierarchy::{visit_subtree, with_ancestors};
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
@@ -10,7 +10,8 @@ use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 /// The meshes and sprites at and below an entity. A component whose parts are found in a model requires it.
 ///
 /// The list is made again whenever that of a measured model would be, and on [`Remeasure`]. It is marked as changed
-/// only if it then differs, so a search can run on that alone. It is up to date after [`GroundSystems::Marks`].
+/// only if it then differs, or if an asset that was read from it has changed. So a search can run on that alone.
+/// It is up to date after [`GroundSystems::Kinds`].
 #[derive(Component, Default, PartialEq, Deref)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct ModelNodes(NodeList);
@@ -18,6 +19,7 @@ pub(crate) struct ModelNodes(NodeList);
 pub(crate) fn build(app: &mut App) {
     let list_nodes = list_edited_models.pipe(list_nodes).run_if(any_with_component::<ModelNodes>);
     app.add_systems(UpdateGround, list_nodes.in_set(GroundSystems::Marks))
+        .add_systems(UpdateGround, mark_edited_assets.in_set(GroundSystems::Kinds))
         .add_observer(forget_poses);
 }
 
@@ -53,6 +55,14 @@ fn list_nodes(
         if let Ok(mut nodes) = models.get_mut(entity) {
             let listed = lister.list(entity, &nodes);
             nodes.set_if_neq(ModelNodes(listed));
+        }
+    }
+}
+
+fn mark_edited_assets(edits: AssetEdits, mut models: Query<&mut ModelNodes, Allow<Disabled>>) {
+    if !edits.is_empty() {
+        for mut nodes in models.iter_mut().filter(|nodes| edits.concern(&nodes.parts)) {
+            nodes.set_changed();
         }
     }
 }

@@ -7,7 +7,7 @@ use bevy::{
     ecs::{message::MessageCursor, system::SystemParam},
     math::Affine3A,
     mesh::skinning::SkinnedMeshInverseBindposes,
-    platform::collections::HashMap,
+    platform::collections::{HashMap, HashSet},
     prelude::*,
 };
 
@@ -26,6 +26,8 @@ pub(super) struct Library {
     kept: usize,
     /// Whether a measurement was forgotten, and its entities have yet to get a new one.
     pub has_stale: bool,
+    /// The skins, and the meshes of models, that have changed since the ground was last brought up to date.
+    pub edited: HashSet<UntypedAssetId>,
     /// Each mesh that a model has asked for, or `None` if it has yet to load.
     meshes: HashMap<AssetId<Mesh>, Option<Geometry>>,
     // These are kept here, not in the system, which runs in several schedules.
@@ -74,6 +76,8 @@ impl Library {
             is_edited
         });
         let mut all: Vec<UntypedAssetId> = skins.into_iter().map(Into::into).collect();
+        all.extend(meshes.into_iter().map(AssetId::untyped));
+        self.edited.extend(&all);
         #[cfg(feature = "sprite")]
         {
             let (images, atlases) = &assets.sprite_events;
@@ -88,17 +92,10 @@ impl Library {
                     .map(AssetId::untyped),
             );
         }
-        all.extend(meshes.into_iter().map(AssetId::untyped));
         if all.is_empty() {
             return;
         }
-        let is_edited = |part: &Part| {
-            let source = match part.source {
-                Source::Mesh(mesh) => Some(mesh.untyped()),
-                Source::Sprite(quad) => quad.sized_by,
-            };
-            source.into_iter().chain(part.skin.map(AssetId::untyped)).any(|it| all.contains(&it))
-        };
+        let is_edited = |part: &Part| part.assets().any(|asset| all.contains(&asset));
         let stale = self.models.iter_mut().filter(|(parts, _)| parts.iter().any(is_edited));
         self.has_stale |= stale.map(|(_, measurement)| measurement.clear()).count() > 0;
     }

@@ -25,7 +25,7 @@ pub(crate) use articulated::Articulated;
 pub(crate) use base::BASE_HEIGHT;
 pub(crate) use edits::{Owners, PartEdits};
 pub(crate) use patches::Patch;
-pub(crate) use reader::{ModelReader, NodeList, NodeLister, PartList};
+pub(crate) use reader::{AssetEdits, ModelReader, NodeList, NodeLister, PartList};
 pub(crate) use shape::ModelShape;
 
 use self::edits::Rebuilt;
@@ -44,7 +44,9 @@ pub(crate) fn build(app: &mut App) {
     app.add_observer(forget_pose);
     let forget = |mut library: ResMut<Library>, assets: ModelAssets| library.forget_edited(&assets);
     add_catch_up(app, forget.run_if(|library: Res<Library>| !library.is_empty()));
-    app.add_systems(UpdateGround, watch_growth.in_set(GroundSystems::Hierarchy));
+    app.add_systems(UpdateGround, (forget, watch_growth).in_set(GroundSystems::Hierarchy));
+    let clear_edits = |mut library: ResMut<Library>| library.edited.clear();
+    app.add_systems(UpdateGround, clear_edits.in_set(GroundSystems::Place));
     app.add_systems(UpdateGround, measure_models.in_set(GroundSystems::Marks));
 }
 
@@ -124,7 +126,6 @@ fn measure_models(
     } else {
         edits.skip();
     }
-    library.forget_edited(&assets);
     if core::mem::take(&mut library.has_stale) {
         let stale = owners
             .iter()

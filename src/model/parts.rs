@@ -3,6 +3,7 @@
 use core::hash::{Hash, Hasher};
 
 use bevy::{
+    asset::UntypedAssetId,
     camera::visibility::VisibilityRange,
     ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
     math::Affine3A,
@@ -34,6 +35,17 @@ pub(super) struct Part {
     pub places: SmallVec<[Place; 1]>,
     /// False if it was hidden, disabled or a far level of detail.
     pub is_shown: bool,
+}
+
+impl Part {
+    /// The assets that its shape comes from.
+    pub fn assets(&self) -> impl Iterator<Item = UntypedAssetId> + use<> {
+        let source = match self.source {
+            Source::Mesh(mesh) => Some(mesh.untyped()),
+            Source::Sprite(quad) => quad.sized_by,
+        };
+        source.into_iter().chain(self.skin.map(AssetId::untyped))
+    }
 }
 
 /// A transform into the model's space, which is compared by its bits.

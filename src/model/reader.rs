@@ -36,6 +36,20 @@ impl NodeLister<'_, '_> {
     }
 }
 
+/// The meshes and skins that have loaded, been edited or been removed, of those that a [`ModelReader`] has asked for.
+#[derive(SystemParam)]
+pub(crate) struct AssetEdits<'w>(Res<'w, Library>);
+
+impl AssetEdits<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.0.edited.is_empty()
+    }
+
+    pub fn concern(&self, parts: &PartList) -> bool {
+        parts.0.iter().flat_map(Part::assets).any(|asset| self.0.edited.contains(&asset))
+    }
+}
+
 #[derive(SystemParam)]
 pub(crate) struct ModelReader<'w> {
     library: ResMut<'w, Library>,
