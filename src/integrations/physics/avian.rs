@@ -9,7 +9,7 @@ use bevy::{
 };
 
 use super::{
-    bodies::mirror_bodies,
+    bodies::{mirror_bodies, name_colliders},
     constructors::wait_for_constructors,
     scaling::{Dimensions, Scaling, decompose, source_of},
 };
@@ -38,6 +38,7 @@ macro_rules! integrate {
             add_offers::<Collider, _>(app, every::<Collider>.pipe(offer_colliders));
             wait_for_constructors::<ColliderConstructor>(app);
             wait_for_constructors::<ColliderConstructorHierarchy>(app);
+            name_colliders::<Collider, Sensor>(app);
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::Kinematic => Some(Body::Kinematic),

@@ -9,7 +9,7 @@ use bevy::{
 };
 
 use super::{
-    bodies::mirror_bodies,
+    bodies::{mirror_bodies, name_colliders},
     scaling::{Dimensions, Scaling, source_of},
 };
 use crate::ground::{Marked, Precedence, add_offers, every};
@@ -31,6 +31,7 @@ macro_rules! integrate {
                 app.configure_sets(schedule, AlignSystems::Settings.after(PhysicsSet::Writeback));
             }
             add_offers::<Collider, _>(app, every::<Collider>.pipe(offer_colliders));
+            name_colliders::<Collider, Sensor>(app);
             mirror_bodies(app, |body: &RigidBody| match body {
                 RigidBody::Dynamic => Some(Body::Dynamic),
                 RigidBody::KinematicPositionBased | RigidBody::KinematicVelocityBased => {
