@@ -12,9 +12,7 @@ use crate::world::hierarchy::{Body, MOST_ANCESTORS};
 use crate::world::rearranged::Rearranged;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 use crate::world::warn_once::{WarnOnce, Warning};
-use crate::{
-    compat::OnRemove, ground::Ground, host::Track, model::Articulated, settings::AlignToNormal,
-};
+use crate::{compat::OnRemove, host::Track, model::Articulated, settings::AlignToNormal};
 
 /// On a vehicle that has wheels. To mark it as changed makes the vehicle due.
 #[derive(Component, Default)]
@@ -36,26 +34,6 @@ pub(crate) struct Wheel {
     pub travel: [Vec3; 2],
     /// What was worked out for it while transforms could only be read.
     pub unwritten: Option<(Articulated, WheelContact)>,
-}
-
-/// A vehicle's directions, in its own space.
-#[derive(Clone, Copy)]
-pub(super) struct Axes {
-    pub forward: Vec3,
-    pub up: Vec3,
-    pub left: Vec3,
-}
-
-impl Axes {
-    pub fn of(wheels: Option<&GroundWheels>, model_up: Dir3, ground: &Ground) -> Self {
-        let up = model_up.normalize();
-        let mut forward = *wheels.copied().unwrap_or_default().forward;
-        if ground.is_all_planar() && forward.xy() == Vec2::ZERO {
-            forward = Vec3::X;
-        }
-        let forward = forward.reject_from_normalized(up).normalize_or(up.any_orthonormal_vector());
-        Self { forward, up, left: up.cross(forward) }
-    }
 }
 
 /// A node that is no longer a wheel goes back to where it was modelled.

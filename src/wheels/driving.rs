@@ -6,7 +6,8 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use super::chassis::{Axes, Chassis};
+use super::axes::{Axes, Dimensions};
+use super::chassis::Chassis;
 use super::components::{GroundWheel, GroundWheels, WheelContact};
 use super::mount::{ModelNode, Mount, NodeSet};
 use super::vehicle::Vehicle;
@@ -29,6 +30,7 @@ struct Job {
 pub(super) struct Reader<'w, 's> {
     hosts: Hosts<'w, 's>,
     model_ups: ModelUps<'w, 's>,
+    dimensions: Res<'w, Dimensions>,
     settings: Query<'w, 's, &'static GroundWheels>,
     nodes: Query<'w, 's, ModelNode>,
     wheels: Query<'w, 's, Has<GroundWheel>>,
@@ -79,7 +81,7 @@ impl Reader<'_, '_> {
     ) -> Option<usize> {
         let placed = self.hosts.of_standing(due.entity)?;
         let settings = self.settings.get(due.entity).ok();
-        let axes = Axes::of(settings, self.model_ups.of(due.entity), placed.host.ground);
+        let axes = Axes::of(settings, self.model_ups.of(due.entity), *self.dimensions);
         let vehicle = Vehicle::new(&placed, axes)?;
 
         let mut mounts = SmallVec::<[_; 6]>::new();

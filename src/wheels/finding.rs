@@ -8,9 +8,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::chassis::Axes;
+use super::axes::{Axes, Dimensions};
 use super::components::{GroundWheel, GroundWheels};
-use crate::ground::Ground;
 use crate::host::{ModelNodes, ModelUps};
 use crate::model::{Articulated, ModelReader, PartList};
 use crate::world::hierarchy::with_ancestors;
@@ -56,7 +55,7 @@ pub(super) fn find_wheels(
     vehicles: Query<(&GroundWheels, &ModelNodes)>,
     nodes: Nodes,
     model_ups: ModelUps,
-    ground: Res<Ground>,
+    dimensions: Res<Dimensions>,
     mut reader: ModelReader,
     mut loading: Local<Vec<Entity>>,
     mut warnings: WarnOnce<NoWheels>,
@@ -72,7 +71,7 @@ pub(super) fn find_wheels(
     let mut faults = Vec::new();
     for vehicle in due {
         let Ok((settings, model)) = vehicles.get(vehicle) else { continue };
-        let axes = Axes::of(Some(settings), model_ups.of(vehicle), &ground);
+        let axes = Axes::of(Some(settings), model_ups.of(vehicle), *dimensions);
         let paths: Paths = model.entities.iter().map(|&part| nodes.path(vehicle, part)).collect();
         let depths = Vec::from_iter(paths.iter().map(Vec::len));
         let directions = [axes.forward, axes.up].map(|axis| axis.to_array().map(f32::to_bits));

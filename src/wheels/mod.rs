@@ -4,6 +4,7 @@
 //! the bodies are aligned, [`driving`] visits each [`vehicle`] that is due, and moves each wheel from its [`mount`]
 //! to where its tyre touches the ground.
 
+mod axes;
 mod chassis;
 mod components;
 mod driving;
@@ -23,8 +24,10 @@ pub(crate) fn build(app: &mut App) {
     app.register_type::<GroundWheels>()
         .register_type::<GroundWheel>()
         .register_type::<WheelContact>()
+        .init_resource::<axes::Dimensions>()
         .add_observer(chassis::put_back);
     let upkeep = (
+        axes::note_dimensions,
         finding::find_wheels.run_if(any_with_component::<GroundWheels>),
         chassis::fit_wheels.run_if(any_with_component::<GroundWheel>),
     );

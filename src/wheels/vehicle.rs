@@ -9,7 +9,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::chassis::{Axes, Chassis, Wheel};
+use super::axes::Axes;
+use super::chassis::{Chassis, Wheel};
 use super::components::{GroundWheel, WheelContact};
 use super::mount::Mount;
 use crate::ground::{Hit, Ray, Segment, tolerance_at};
