@@ -13,6 +13,11 @@ pub(crate) struct Articulated {
 }
 
 impl Articulated {
+    /// A node that has not been moved yet.
+    pub fn at(rest: Transform) -> Self {
+        Self { rest, written: rest }
+    }
+
     /// Where the node would be without the plugin, given its present `transform`.
     ///
     /// What the game has written is the new rest. Each field is judged by itself, since an animation clip writes
@@ -22,8 +27,18 @@ impl Articulated {
             if now == written { rest } else { now }
         }
         let Self { rest, written } = *self;
+        // A translation that keeps a coordinate which the plugin gave it was edited in place, as with `y += 0.1`.
+        // What the plugin added is then still in it.
+        let is_nudged = (transform.translation.cmpeq(written.translation)
+            & written.translation.cmpne(rest.translation))
+        .any();
+        let translation = if is_nudged {
+            rest.translation + (transform.translation - written.translation)
+        } else {
+            transform.translation
+        };
         Transform {
-            translation: at_rest(transform.translation, written.translation, rest.translation),
+            translation,
             rotation: at_rest(transform.rotation, written.rotation, rest.rotation),
             scale: at_rest(transform.scale, written.scale, rest.scale),
         }
@@ -38,6 +53,7 @@ fn only_the_fields_that_the_game_has_written_become_rest() {
     for (now, right) in [
         (written, rest),
         (written.with_translation(Vec3::X), rest.with_translation(Vec3::X)),
+        (written.with_translation(vec3(2.0, 2.5, 3.0)), rest.with_translation(vec3(2.0, 2.0, 3.0))),
         (written.with_rotation(turn), rest.with_rotation(turn)),
         (written.with_scale(Vec3::splat(2.0)), rest.with_scale(Vec3::splat(2.0))),
     ] {

@@ -130,7 +130,7 @@ pub(super) fn fit_wheels(
             continue;
         };
         if !is_articulated {
-            commands.entity(entity).try_insert(Articulated { rest: transform, written: transform });
+            commands.entity(entity).try_insert(Articulated::at(transform));
         }
         vehicles.fit(entity, vehicle, &mut new);
     }
