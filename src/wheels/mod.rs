@@ -10,6 +10,7 @@ mod components;
 mod driving;
 mod finding;
 mod mount;
+mod steering;
 mod vehicle;
 
 use bevy::prelude::*;
