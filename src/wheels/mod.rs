@@ -10,6 +10,7 @@ mod components;
 mod driving;
 mod finding;
 mod mount;
+mod rolling;
 mod steering;
 mod vehicle;
 
