@@ -12,6 +12,7 @@ mod finding;
 mod mount;
 mod rolling;
 mod steering;
+mod tyres;
 mod vehicle;
 
 use bevy::prelude::*;
