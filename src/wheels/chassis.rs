@@ -12,7 +12,7 @@ use crate::world::hierarchy::{Body, MOST_ANCESTORS};
 use crate::world::rearranged::Rearranged;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 use crate::world::warn_once::{WarnOnce, Warning};
-use crate::{compat::OnRemove, host::Track, model::Articulated, settings::AlignToNormal};
+use crate::{host::Track, model::Articulated, settings::AlignToNormal};
 
 /// On a vehicle that has wheels. To mark it as changed makes the vehicle due.
 #[derive(Component, Default)]
@@ -34,18 +34,6 @@ pub(crate) struct Wheel {
     pub travel: [Vec3; 2],
     /// What was worked out for it while transforms could only be read.
     pub unwritten: Option<(Articulated, WheelContact)>,
-}
-
-/// A node that is no longer a wheel goes back to where it was modelled.
-pub(super) fn put_back(
-    event: OnRemove<GroundWheel>,
-    mut nodes: Query<(&mut Transform, &Articulated)>,
-    mut commands: Commands,
-) {
-    if let Ok((mut transform, node)) = nodes.get_mut(event.entity) {
-        *transform = node.rest_of(&transform);
-        commands.entity(event.entity).try_remove::<Articulated>();
-    }
 }
 
 /// A wheel that has no parent, or settings with no meaning.

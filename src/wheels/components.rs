@@ -143,3 +143,8 @@ impl WheelContact {
         self.compression
     }
 }
+
+/// On a wheel: the nodes beside it that share its axle and turn with it, such as its spokes.
+#[derive(Component, PartialEq)]
+#[component(clone_behavior = Ignore)]
+pub(super) struct Attached(pub Vec<Entity>);

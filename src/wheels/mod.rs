@@ -1,14 +1,15 @@
 //! Wheels that slide, roll and steer. They are on top of the core: `align` knows nothing of them.
 //!
 //! [`finding`] gives a [`GroundWheel`] to each wheel of a model, and [`chassis`] lists a vehicle's wheels. Once
-//! the bodies are aligned, [`driving`] visits each [`vehicle`] that is due, and moves each wheel from its [`mount`]
-//! to where its tyre touches the ground.
+//! the bodies are aligned, [`driving`] visits each [`vehicle`] that is due. That moves each wheel from its [`mount`]
+//! to where [`tyres`] says that it touches, and turns it as [`steering`] and [`rolling`] say.
 
 mod axes;
 mod chassis;
 mod components;
 mod driving;
 mod finding;
+mod leaving;
 mod mount;
 mod rolling;
 mod steering;
@@ -28,7 +29,8 @@ pub(crate) fn build(app: &mut App) {
         .register_type::<GroundWheel>()
         .register_type::<WheelContact>()
         .init_resource::<axes::Dimensions>()
-        .add_observer(chassis::put_back);
+        .add_observer(leaving::put_back_wheel)
+        .add_observer(leaving::put_back_attached);
     let upkeep = (
         axes::note_dimensions,
         finding::find_wheels.run_if(any_with_component::<GroundWheels>),
