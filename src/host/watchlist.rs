@@ -54,6 +54,11 @@ impl<P: Component> Default for Watchlist<P> {
 }
 
 impl Due {
+    /// For a part that has a reason of its own, and for which nothing else has changed.
+    pub fn woken(entity: Entity) -> Self {
+        Self::new(entity, false)
+    }
+
     fn new(entity: Entity, has_all_flags: bool) -> Self {
         Self {
             entity,

@@ -7,6 +7,7 @@ use bevy::{
 };
 
 use super::components::{GroundWheel, GroundWheels, WheelContact};
+use super::steering::Steering;
 use crate::align::KeptSettings;
 use crate::world::hierarchy::{Body, MOST_ANCESTORS};
 use crate::world::rearranged::Rearranged;
@@ -22,8 +23,9 @@ pub(crate) struct Chassis {
     pub track: Track,
     /// Where it was in the world when its wheels were last moved.
     pub last_place: Option<DAffine3>,
-    /// Radians to the left.
-    pub steering: f32,
+    /// The direction against gravity then, in its own space.
+    pub last_vertical: Option<Vec3>,
+    pub steering: Steering,
 }
 
 pub(crate) struct Wheel {
@@ -34,6 +36,8 @@ pub(crate) struct Wheel {
     pub travel: [Vec3; 2],
     /// What was worked out for it while transforms could only be read.
     pub unwritten: Option<(Articulated, WheelContact)>,
+    /// The same for the nodes that turn with it.
+    pub unwritten_attached: Vec<(Entity, Articulated)>,
 }
 
 /// A wheel that has no parent, or settings with no meaning.
@@ -84,6 +88,7 @@ impl Vehicles<'_, '_> {
                 spin: 0.0,
                 travel: [Vec3::ZERO; 2],
                 unwritten: None,
+                unwritten_attached: Vec::new(),
             });
         }
     }

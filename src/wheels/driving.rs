@@ -9,9 +9,11 @@ use smallvec::SmallVec;
 use super::axes::{Axes, Dimensions};
 use super::chassis::Chassis;
 use super::components::{GroundWheel, GroundWheels, WheelContact};
-use super::mount::{ModelNode, Mount, NodeSet};
-use super::vehicle::Vehicle;
+use super::mount::{Mount, MountedOn, Mounts, NodeSet};
+use super::{tyres::Road, vehicle::Vehicle};
 use crate::host::{Due, Hosts, ModelUps, Region, Watchlist, work_in_parallel};
+use crate::world::hierarchy::{Body, with_ancestors};
+use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 use crate::{contact::AlignStats, model::Articulated};
 
 /// Fewer vehicles than this are not worth a task.
@@ -32,20 +34,33 @@ pub(super) struct Reader<'w, 's> {
     model_ups: ModelUps<'w, 's>,
     dimensions: Res<'w, Dimensions>,
     settings: Query<'w, 's, &'static GroundWheels>,
-    nodes: Query<'w, 's, ModelNode>,
+    bodies: Query<'w, 's, &'static Body>,
+    mounts: Mounts<'w, 's>,
     wheels: Query<'w, 's, Has<GroundWheel>>,
 }
 
-type Written = (&'static mut Transform, &'static mut Articulated, &'static mut WheelContact);
+/// The wheels that the game or a clip has written. It is a part of the system that writes wheels, since a system
+/// does not see its own writes as changes.
+#[derive(SystemParam)]
+pub(super) struct WrittenByGame<'w, 's> {
+    nodes: ChangedEntities<'w, 's, Transform, With<Articulated>>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    vehicles: Query<'w, 's, (), With<Chassis>>,
+}
+
+type Written =
+    (&'static mut Transform, &'static mut Articulated, Option<&'static mut WheelContact>);
 
 pub(super) fn drive_wheels(
-    In(all_due): In<Vec<Due>>,
+    In(mut all_due): In<Vec<Due>>,
     mut all_chassis: Query<&mut Chassis>,
-    mut access: ParamSet<(Reader, Query<Written>)>,
+    mut access: ParamSet<(WrittenByGame, Reader, Query<Written>)>,
     mut watchlist: ResMut<Watchlist<Chassis>>,
     mut stats: ResMut<AlignStats>,
     time: Option<Res<Time>>,
+    mut commands: Commands,
 ) {
+    access.p0().add_vehicles(&mut all_due);
     // A chassis that was marked as changed would be due again in the next run.
     let mut jobs = Vec::with_capacity(all_due.len());
     for due in all_due {
@@ -56,62 +71,104 @@ pub(super) fn drive_wheels(
     }
 
     let seconds = time.map_or(0.0, |time| time.delta_secs());
-    let reader = access.p0();
+    let reader = access.p1();
     stats.rays += work_in_parallel(&mut jobs, SMALLEST_TASK, |job| {
         reader.drive(job, seconds).unwrap_or_default()
     });
 
-    let mut wheels = access.p1();
+    let mut nodes = access.p2();
     for Job { due, mut chassis, region, watched } in jobs {
-        write_wheels(&mut chassis, &mut wheels);
+        write_wheels(&mut chassis, &mut nodes);
         watchlist.watch_ground(due.entity, region);
         watchlist.watch_nodes(due.entity, &watched);
-        if let Ok(mut emptied) = all_chassis.get_mut(due.entity) {
+        if chassis.steering.is_easing() && region.is_some() {
+            watchlist.wake(due.entity);
+        }
+        if chassis.wheels.is_empty() {
+            commands.entity(due.entity).try_remove::<Chassis>();
+        } else if let Ok(mut emptied) = all_chassis.get_mut(due.entity) {
             *emptied.bypass_change_detection() = chassis;
         }
     }
 }
 
+impl WrittenByGame<'_, '_> {
+    /// Adds their vehicles to those that are due, which are in the order of their indices.
+    fn add_vehicles(&self, all_due: &mut Vec<Due>) {
+        let mut woken = Vec::new();
+        self.nodes.for_each(|node, _| {
+            let mut ancestors = with_ancestors(node, |child| self.parents.get(child).ok()).skip(1);
+            woken.extend(ancestors.find(|&ancestor| self.vehicles.contains(ancestor)));
+        });
+        sort_and_dedup(&mut woken);
+        woken.retain(|vehicle| {
+            all_due
+                .binary_search_by_key(&vehicle.index_u32(), |due| due.entity.index_u32())
+                .is_err()
+        });
+        all_due.extend(woken.into_iter().map(Due::woken));
+    }
+}
+
 impl Reader<'_, '_> {
     /// Works out the wheels of one vehicle. Returns how many rays that took, unless the vehicle has no usable place.
-    fn drive(
-        &self,
-        Job { due, chassis, region, watched }: &mut Job,
-        seconds: f32,
-    ) -> Option<usize> {
-        let placed = self.hosts.of_standing(due.entity)?;
-        let settings = self.settings.get(due.entity).ok();
-        let axes = Axes::of(settings, self.model_ups.of(due.entity), *self.dimensions);
-        let vehicle = Vehicle::new(&placed, axes)?;
+    fn drive(&self, job: &mut Job, seconds: f32) -> Option<usize> {
+        let entity = job.due.entity;
+        let placed = self.hosts.of_standing(entity)?;
+        let settings = self.settings.get(entity).ok();
+        let axes = Axes::of(settings, self.model_ups.of(entity), *self.dimensions);
+        let road = Road::new(&placed, axes.up)?;
 
+        let body = placed.place.body.and_then(|body| self.bodies.get(body).ok());
+        let mut mounted_on = MountedOn {
+            vehicle: entity,
+            left: axes.left,
+            is_on_dynamic_body: body == Some(&Body::Dynamic),
+            between: &mut job.watched,
+        };
         let mut mounts = SmallVec::<[_; 6]>::new();
-        chassis.wheels.retain(|wheel| {
-            let mount = Mount::of(wheel.entity, due.entity, &self.nodes, watched);
+        job.chassis.wheels.retain(|wheel| {
+            let mount = self.mounts.of(wheel.entity, &mut mounted_on);
             if mount.is_none() {
                 match self.wheels.get(wheel.entity) {
                     Ok(true) => {}
                     // It is disabled, and the vehicle has to hear when it comes back.
-                    Err(QueryEntityError::QueryDoesNotMatch(..)) => watched.push(wheel.entity),
+                    Err(QueryEntityError::QueryDoesNotMatch(..)) => {
+                        mounted_on.between.push(wheel.entity)
+                    }
                     _ => return false,
                 }
             }
             mounts.push(mount);
             true
         });
-        vehicle.drive(chassis, &mounts, due, seconds);
-        *region = Some(vehicle.region(&mounts));
+        job.region =
+            Some(road.region(mounts.iter().flatten().map(Mount::reach).fold(0.0, f32::max)));
+        let can_steer = *self.dimensions != Dimensions::Two;
+        Vehicle { road, axes, can_steer, mounts: &mounts }.drive(
+            &mut job.chassis,
+            &job.due,
+            seconds,
+        );
         Some(placed.host.ray_count())
     }
 }
 
-fn write_wheels(chassis: &mut Chassis, wheels: &mut Query<Written>) {
-    for wheel in &mut chassis.wheels {
-        if let Some((new_node, new_contact)) = wheel.unwritten.take()
-            && let Ok((mut transform, mut node, mut contact)) = wheels.get_mut(wheel.entity)
-        {
-            transform.set_if_neq(new_node.written);
-            node.set_if_neq(new_node);
+fn write_wheels(chassis: &mut Chassis, nodes: &mut Query<Written>) {
+    let mut write = |entity: Entity, new_node: Articulated, new_contact: Option<WheelContact>| {
+        let Ok((mut transform, mut node, contact)) = nodes.get_mut(entity) else { return };
+        transform.set_if_neq(new_node.written);
+        node.set_if_neq(new_node);
+        if let Some((mut contact, new_contact)) = contact.zip(new_contact) {
             contact.set_if_neq(new_contact);
+        }
+    };
+    for wheel in &mut chassis.wheels {
+        if let Some((node, contact)) = wheel.unwritten.take() {
+            write(wheel.entity, node, Some(contact));
+        }
+        for (entity, node) in wheel.unwritten_attached.drain(..) {
+            write(entity, node, None);
         }
     }
 }

@@ -1,18 +1,16 @@
-//! Where a wheel is on its vehicle when it is at rest.
+//! Where a wheel is on its vehicle when it is at rest, and what moving it makes of its `Transform`.
 
-use bevy::{ecs::query::QueryData, math::Affine3A, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, query::QueryData, system::SystemParam},
+    math::Affine3A,
+    prelude::*,
+};
 use smallvec::SmallVec;
 
-use super::components::{GroundWheel, WheelContact};
-use crate::{model::Articulated, world::hierarchy::MOST_ANCESTORS};
-
-/// A wheel, or an entity between one and its vehicle.
-#[derive(QueryData)]
-pub(super) struct ModelNode {
-    transform: &'static Transform,
-    child_of: &'static ChildOf,
-    wheel: Option<(&'static GroundWheel, &'static Articulated, &'static WheelContact)>,
-}
+use super::components::{Attached, GroundWheel, WheelContact};
+use crate::world::colliders::Colliders;
+use crate::world::hierarchy::{MOST_ANCESTORS, visit_subtree};
+use crate::{math::rotation_arc, model::Articulated};
 
 /// Most models have one or two nodes above their wheels.
 pub(super) type NodeSet = SmallVec<[Entity; 2]>;
@@ -20,56 +18,140 @@ pub(super) type NodeSet = SmallVec<[Entity; 2]>;
 /// A wheel at rest, and as the last run left it.
 pub(super) struct Mount {
     pub settings: GroundWheel,
-    pub rest: Transform,
-    /// The wheel's `Transform` as it is now.
-    pub transform: Transform,
     pub contact: WheelContact,
-    /// From the space of the wheel's parent to that of the vehicle.
-    pub parent: Affine3A,
+    pub node: RestingNode,
+    /// The other nodes that turn with it.
+    pub attached: Vec<(Entity, RestingNode)>,
     /// In the vehicle's space.
     pub hub: Vec3,
+    /// Whether it has a collider of a dynamic body. To slide it would then push that body.
+    pub carries_body: bool,
 }
 
-impl Mount {
-    /// `None` if the entity is no usable wheel below this `vehicle`.
-    ///
-    /// The entities between the two, as far as they can be read, are added to `between` unless they are in it.
-    pub fn of(
-        wheel: Entity,
-        vehicle: Entity,
-        nodes: &Query<ModelNode>,
-        between: &mut NodeSet,
-    ) -> Option<Self> {
-        let node = nodes.get(wheel).ok()?;
-        let (&settings, articulated, &contact) = node.wheel?;
-        if !settings.is_usable() {
-            return None;
+/// A node that the plugin moves.
+pub(super) struct RestingNode {
+    rest: Transform,
+    /// Its `Transform` as it is now.
+    transform: Transform,
+    /// From the space of its parent to that of the vehicle.
+    parent: Affine3A,
+    pub is_turned_by_game: bool,
+}
+
+/// A wheel's move from rest, in the vehicle's space: a turn about the hub, and then a slide.
+pub(super) struct Stroke {
+    pub hub: Vec3,
+    pub turn: Quat,
+    pub slide: Vec3,
+    /// If there is one, a node that would move by no more than this is left as it is.
+    pub rounding: Option<f32>,
+}
+
+/// A wheel, a node that turns with one, or an entity between one of those and its vehicle.
+#[derive(QueryData)]
+struct ModelNode {
+    transform: &'static Transform,
+    child_of: &'static ChildOf,
+    articulated: Option<&'static Articulated>,
+    wheel: Option<(&'static GroundWheel, &'static WheelContact)>,
+    attached: Option<&'static Attached>,
+}
+
+#[derive(SystemParam)]
+pub(super) struct Mounts<'w, 's> {
+    nodes: Query<'w, 's, ModelNode>,
+    children: Query<'w, 's, &'static Children, Allow<Disabled>>,
+    colliders: Colliders<'w, 's>,
+}
+
+/// The vehicle whose wheels are being read.
+pub(super) struct MountedOn<'a> {
+    pub vehicle: Entity,
+    /// The direction of its axles.
+    pub left: Vec3,
+    pub is_on_dynamic_body: bool,
+    /// The entities between it and its wheels are added to this.
+    pub between: &'a mut NodeSet,
+}
+
+impl Mounts<'_, '_> {
+    /// `None` if the entity is no usable wheel below the vehicle.
+    pub fn of(&self, wheel: Entity, on: &mut MountedOn) -> Option<Mount> {
+        let item = self.nodes.get(wheel).ok()?;
+        let (&settings, &contact) = item.wheel.filter(|(settings, _)| settings.is_usable())?;
+        let node = self.resting(&item, on)?;
+        let mut attached = Vec::new();
+        for &entity in item.attached.into_iter().flat_map(|attached| &attached.0) {
+            if let Ok(other) = self.nodes.get(entity)
+                && other.wheel.is_none()
+            {
+                attached.extend(self.resting(&other, on).map(|node| (entity, node)));
+            }
         }
-        let rest = articulated.rest_of(node.transform);
-        let mut parent = Affine3A::IDENTITY;
-        let mut ancestor = node.child_of.parent();
+        let carries_body = on.is_on_dynamic_body
+            && (self.has_collider(wheel)
+                || attached.iter().any(|(entity, _)| self.has_collider(*entity)));
+        let hub = node.parent.transform_point3(node.rest.transform_point(settings.hub));
+        Some(Mount { settings, contact, node, attached, hub, carries_body })
+    }
+
+    fn resting(&self, item: &ModelNodeItem, on: &mut MountedOn) -> Option<RestingNode> {
+        let articulated = item.articulated?;
+        let parent = self.place_in_vehicle(item.child_of.parent(), on)?;
+        let transform = *item.transform;
+        let mut rest = articulated.rest_of(&transform);
+        let is_turned_by_game = transform.rotation != articulated.written.rotation;
+        if is_turned_by_game {
+            let axle = parent.inverse().transform_vector3(on.left).normalize();
+            rest.rotation = without_steering(transform.rotation, articulated, axle);
+        }
+        Some(RestingNode { rest, transform, parent, is_turned_by_game })
+    }
+
+    fn place_in_vehicle(&self, mut entity: Entity, on: &mut MountedOn) -> Option<Affine3A> {
+        let mut place = Affine3A::IDENTITY;
         for _ in 0..MOST_ANCESTORS {
-            if ancestor == vehicle {
-                let hub = parent.transform_point3(rest.transform_point(settings.hub));
-                return Some(Self {
-                    settings,
-                    rest,
-                    transform: *node.transform,
-                    contact,
-                    parent,
-                    hub,
-                });
+            if entity == on.vehicle {
+                return Some(place);
             }
-            if !between.contains(&ancestor) {
-                between.push(ancestor);
+            if !on.between.contains(&entity) {
+                on.between.push(entity);
             }
-            let above = nodes.get(ancestor).ok()?;
-            parent = above.transform.compute_affine() * parent;
-            ancestor = above.child_of.parent();
+            let node = self.nodes.get(entity).ok()?;
+            place = node.transform.compute_affine() * place;
+            entity = node.child_of.parent();
         }
         None
     }
 
+    fn has_collider(&self, node: Entity) -> bool {
+        let mut has_collider = false;
+        visit_subtree(node, &self.children, |entity| {
+            has_collider |= self.colliders.is_solid(entity)
+        });
+        has_collider
+    }
+}
+
+/// The rest that a `rotation` of the game's stands for. `axle` is that at rest, in the space of the node's parent.
+///
+/// A game that spins a wheel itself, as with `rotate_local_x`, hands the plugin's steering back with the spin. To take
+/// that for rest would add it up in each frame.
+fn without_steering(rotation: Quat, node: &Articulated, axle: Vec3) -> Quat {
+    /// Of the parts of a unit vector.
+    const ROUNDING: f32 = 1e-5;
+
+    let own_axle = node.rest.rotation.inverse() * axle;
+    let steered_axle = node.written.rotation * own_axle;
+    let keeps_axle = (rotation * own_axle).abs_diff_eq(steered_axle, ROUNDING);
+    if keeps_axle && !steered_axle.abs_diff_eq(axle, ROUNDING) {
+        (rotation_arc(steered_axle, axle) * rotation).normalize()
+    } else {
+        rotation
+    }
+}
+
+impl Mount {
     /// No point that the tyre can touch is farther than this from the vehicle's origin, in the vehicle's units.
     pub fn reach(&self) -> f32 {
         /// The rays are within a radius of the foot, which is a radius under the hub, and look a radius above it.
@@ -78,12 +160,21 @@ impl Mount {
         let GroundWheel { radius, travel_up, travel_down, track, .. } = self.settings;
         self.hub.length() + track + RADII * radius + travel_up + travel_down
     }
+}
 
-    /// Its `Transform` after a `turn` about its hub and a `slide`, both in the vehicle's space.
-    pub fn posed(&self, slide: Vec3, turn: Quat) -> Transform {
+impl RestingNode {
+    /// What it is to become.
+    pub fn after(&self, stroke: &Stroke) -> Articulated {
+        let posed = self.posed(stroke);
+        let is_unchanged = stroke.rounding.is_some_and(|rounding| self.is_near(&posed, rounding));
+        let written = if is_unchanged || !posed.is_finite() { self.transform } else { posed };
+        Articulated { rest: self.rest, written }
+    }
+
+    fn posed(&self, &Stroke { hub, turn, slide, .. }: &Stroke) -> Transform {
         let to_parent = self.parent.inverse();
         let origin = self.parent.transform_point3(self.rest.translation);
-        let translation = to_parent.transform_point3(self.hub + slide + turn * (origin - self.hub));
+        let translation = to_parent.transform_point3(hub + slide + turn * (origin - hub));
         // A mirror reverses the sense of a turn.
         let axis = to_parent.transform_vector3(turn.xyz()).normalize_or_zero()
             * self.parent.matrix3.determinant().signum();
@@ -93,5 +184,13 @@ impl Mount {
             rotation: (turn * self.rest.rotation).normalize(),
             scale: self.rest.scale,
         }
+    }
+
+    fn is_near(&self, posed: &Transform, distance: f32) -> bool {
+        /// Of the parts of a quaternion.
+        const ROUNDING: f32 = 1e-4;
+
+        let moved = self.parent.transform_vector3(posed.translation - self.transform.translation);
+        moved.length() <= distance && posed.rotation.abs_diff_eq(self.transform.rotation, ROUNDING)
     }
 }

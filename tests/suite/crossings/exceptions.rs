@@ -62,18 +62,6 @@ pub const EXCEPTIONS: &[Exception] = &[
     Exception {
         subjects: |subject| subject.has_wheels,
         situations: &[
-            "setting: up",
-            "setting: up, to cling",
-            "flipped",
-            "a child of a deck that rolls",
-            "rider: on a deck that rolls",
-            "2D: flipped",
-        ],
-        verdict: Fails("The front wheels steer by a move that is not a drive."),
-    },
-    Exception {
-        subjects: |subject| subject.has_wheels,
-        situations: &[
             "disabled while its meshes are edited",
             "paused while its meshes are edited",
             "a fixed schedule: its meshes are edited",
