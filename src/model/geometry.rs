@@ -11,6 +11,8 @@ pub(super) struct Geometry {
     triangles: Vec<[u32; 3]>,
     /// Empty, or the joints of each vertex and their weights.
     influences: Vec<([u16; 4], Vec4)>,
+    /// Whether it is only the AABB of a mesh that had left the CPU.
+    pub is_block: bool,
 }
 
 impl Geometry {
@@ -20,7 +22,8 @@ impl Geometry {
             Err(MeshError::OnGpu) => {
                 let aabb = aabb_of(mesh)?;
                 let block = Mesh::from(Cuboid { half_size: aabb.half_extents.into() });
-                return Self::read(&block.translated_by(aabb.center.into()));
+                let block = Self::read(&block.translated_by(aabb.center.into()))?;
+                return Some(Self { is_block: true, ..block });
             }
             other => other.ok()?,
         };
@@ -32,26 +35,54 @@ impl Geometry {
             Err(_) => points(),
         };
         let influences = read_influences(mesh).filter(|it| it.len() == positions.len());
-        Some(Self { positions, triangles, influences: influences.unwrap_or_default() })
+        Some(Self {
+            positions,
+            triangles,
+            influences: influences.unwrap_or_default(),
+            is_block: false,
+        })
     }
 
     /// The triangles, moved by these `joints`. A vertex with no weights goes with the first joint, so a
     /// mesh with no skin is placed by giving one.
     pub fn drawn(&self, joints: &[Affine3A]) -> impl Iterator<Item = [Vec3; 3]> + use<'_> {
-        let moved = |joint: u16, point| {
-            joints.get(usize::from(joint)).map_or(Vec3::NAN, |it| it.transform_point3(point))
-        };
-        let place = |(index, &point): (usize, &Vec3)| match self.influences.get(index) {
-            Some(&(indices, weights)) if joints.len() > 1 => {
-                let used = (0..4).filter(|&slot| weights[slot] != 0.0);
-                used.map(|slot| moved(indices[slot], point) * weights[slot]).sum::<Vec3>()
-                    / weights.element_sum()
-            }
-            _ => moved(0, point),
-        };
-        let positions: Vec<_> = self.positions.iter().enumerate().map(place).collect();
+        let positions: Vec<_> =
+            (0..self.positions.len()).map(|index| self.place(index, joints)).collect();
         let corner = move |index: u32| positions.get(index as usize).copied().unwrap_or(Vec3::NAN);
         self.triangles.iter().map(move |triangle| triangle.map(&corner))
+    }
+
+    /// For each of these `joints`, the vertices that it moves more than any other does, where they are drawn.
+    pub fn vertices_by_joint(&self, joints: &[Affine3A]) -> Vec<Vec<Vec3>> {
+        let mut is_drawn = vec![false; self.positions.len()];
+        for &index in self.triangles.as_flattened() {
+            if let Some(is_drawn) = is_drawn.get_mut(index as usize) {
+                *is_drawn = true;
+            }
+        }
+        let mut vertices = vec![Vec::new(); joints.len()];
+        for index in (0..self.positions.len()).filter(|&index| is_drawn[index]) {
+            let influence = self.influence(index, joints);
+            let joint = influence.map_or(0, |(indices, weights)| indices[weights.max_position()]);
+            if let Some(of_joint) = vertices.get_mut(usize::from(joint)) {
+                of_joint.push(self.place(index, joints));
+            }
+        }
+        vertices
+    }
+
+    fn influence(&self, vertex: usize, joints: &[Affine3A]) -> Option<([u16; 4], Vec4)> {
+        self.influences.get(vertex).copied().filter(|_| joints.len() > 1)
+    }
+
+    fn place(&self, vertex: usize, joints: &[Affine3A]) -> Vec3 {
+        let moved = |joint: u16| {
+            let joint = joints.get(usize::from(joint));
+            joint.map_or(Vec3::NAN, |joint| joint.transform_point3(self.positions[vertex]))
+        };
+        let Some((indices, weights)) = self.influence(vertex, joints) else { return moved(0) };
+        let used = (0..4).filter(|&slot| weights[slot] != 0.0);
+        used.map(|slot| moved(indices[slot]) * weights[slot]).sum::<Vec3>() / weights.element_sum()
     }
 }
 

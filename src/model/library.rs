@@ -139,9 +139,9 @@ impl Library {
             };
             match part.source {
                 Source::Mesh(id) => {
-                    let geometry =
-                        self.meshes.entry(id).or_insert_with(|| Geometry::read(assets.mesh(id)?));
-                    geometry.iter().for_each(|it| triangles.extend(it.drawn(&joints)));
+                    if let Some(geometry) = self.geometry(id, assets) {
+                        triangles.extend(geometry.drawn(&joints));
+                    }
                     awaited.extend(assets.mesh(id).is_none().then(|| id.untyped()));
                 }
                 Source::Sprite(quad) => {
@@ -154,6 +154,11 @@ impl Library {
         (triangles, awaited)
     }
 
+    /// The copy of a mesh, unless it has yet to load or cannot be read. From now on its edits are heard.
+    pub fn geometry(&mut self, id: AssetId<Mesh>, assets: &ModelAssets) -> Option<&Geometry> {
+        self.meshes.entry(id).or_insert_with(|| Geometry::read(assets.mesh(id)?)).as_ref()
+    }
+
     /// Drops the models that no entity has. It waits until they have doubled, so each costs little.
     pub fn drop_unused(&mut self) {
         if self.models.len() > 2 * self.kept {
@@ -164,12 +169,12 @@ impl Library {
 }
 
 impl ModelAssets<'_> {
-    fn mesh(&self, id: AssetId<Mesh>) -> Option<&Mesh> {
+    pub fn mesh(&self, id: AssetId<Mesh>) -> Option<&Mesh> {
         self.meshes.as_ref()?.get(id)
     }
 
     /// What moves the vertices of a part into the model's space, unless its skin has yet to load.
-    fn joints_of(&self, part: &Part) -> Option<Vec<Affine3A>> {
+    pub fn joints_of(&self, part: &Part) -> Option<Vec<Affine3A>> {
         let places = part.places.iter().map(|place| place.0);
         let Some(skin) = part.skin else { return Some(places.collect()) };
         let inverse_bind_poses = self.skins.as_ref()?.get(skin)?.iter();

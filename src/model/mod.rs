@@ -25,7 +25,7 @@ pub(crate) use articulated::Articulated;
 pub(crate) use base::BASE_HEIGHT;
 pub(crate) use edits::{Owners, PartEdits};
 pub(crate) use patches::Patch;
-pub(crate) use reader::{AssetEdits, ModelReader, NodeList, NodeLister, PartList};
+pub(crate) use reader::{AssetEdits, ModelReader, NodeList, NodeLister, PartList, Piece, Pieces};
 pub(crate) use shape::ModelShape;
 
 use self::edits::Rebuilt;
