@@ -1,6 +1,9 @@
 //! Telling the wheels of a model by their shape. Names cannot be trusted: real files call a spare `wheel-back`,
 //! and a wheel `Cylinder.001`.
 
+mod disc;
+mod tree;
+
 use bevy::{
     ecs::{entity_disabling::Disabled, system::SystemParam},
     math::Affine3A,
