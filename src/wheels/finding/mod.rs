@@ -2,6 +2,7 @@
 //! and a wheel `Cylinder.001`.
 
 mod disc;
+mod search;
 mod tree;
 
 use bevy::{
