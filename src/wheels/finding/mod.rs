@@ -2,6 +2,7 @@
 //! and a wheel `Cylinder.001`.
 
 mod disc;
+mod revising;
 mod search;
 mod tree;
 
