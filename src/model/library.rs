@@ -125,7 +125,7 @@ impl Library {
     }
 
     /// The triangles of the parts that are shown, or of all if none is, and the assets that they still lack.
-    pub fn triangles(
+    fn triangles(
         &mut self,
         parts: &[Part],
         assets: &ModelAssets,

@@ -80,18 +80,6 @@ pub(crate) struct Pieces {
 }
 
 impl ModelReader<'_> {
-    /// The corners of each part's triangles, in the model's space. `None` while any part has yet to load.
-    pub fn vertices(&mut self, parts: &PartList) -> Option<Vec<Vec<Vec3>>> {
-        let of_part = |part: &Part| {
-            let (triangles, awaited) =
-                self.library.triangles(core::slice::from_ref(part), &self.assets);
-            let corners =
-                triangles.into_iter().flatten().filter(|it| part.is_shown && it.is_finite());
-            awaited.is_empty().then(|| corners.collect())
-        };
-        parts.0.iter().map(of_part).collect()
-    }
-
     pub fn pieces(&mut self, parts: &PartList) -> Pieces {
         let mut pieces = Pieces::default();
         for (index, part) in parts.0.iter().enumerate() {

@@ -6,9 +6,11 @@ use crate::contact::GroundHit;
 
 /// On a vehicle: finds the wheels of its model, and gives each a [`GroundWheel`]. The foremost steer.
 ///
-/// A wheel is a node that is round from the side, and reaches the bottom of the model. Names do not count. A node
-/// that holds a whole axle slides, tilts and rolls, but does not steer. The vehicle may be aligned, or be a
-/// physics body. Its wheels never move it.
+/// A wheel is a node, or a joint of a skin, that is round from the side and reaches the bottom of the model. Names do
+/// not count. Other nodes on its axle, such as spokes, turn with it. A node that holds a whole axle slides, tilts and
+/// rolls, but does not steer. The vehicle may be aligned, or be a physics body. Its wheels never move it.
+///
+/// The search runs again when the model changes. A [`GroundWheel`] that you have given, edited or removed stays so.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -28,11 +30,15 @@ pub struct GroundWheels {
     ///
     /// Default: `Dir3::NEG_Z`.
     pub forward: Dir3,
+    /// Whether the foremost of the wheels that are found steer.
+    ///
+    /// Default: `true`.
+    pub steers: bool,
 }
 
 impl Default for GroundWheels {
     fn default() -> Self {
-        Self { forward: Dir3::NEG_Z }
+        Self { forward: Dir3::NEG_Z, steers: true }
     }
 }
 
@@ -43,6 +49,13 @@ impl GroundWheels {
         self.forward = forward;
         self
     }
+
+    /// Clears [`steers`](Self::steers), for a tank or a cart: no wheel that is found steers.
+    #[must_use]
+    pub const fn without_steering(mut self) -> Self {
+        self.steers = false;
+        self
+    }
 }
 
 /// On one wheel: it slides along its vehicle's up until its rim touches the ground, rolls, and may steer.
@@ -50,6 +63,8 @@ impl GroundWheels {
 /// Its vehicle is the nearest ancestor that has [`GroundWheels`] or [`AlignToNormal`](crate::AlignToNormal), or is
 /// a moving physics body, and otherwise its parent. Lengths are in that vehicle's units. The plugin writes the
 /// wheel's `Transform`. A translation, rotation or scale that you write becomes that of the wheel at rest.
+///
+/// A wheel that has a collider of a dynamic body rolls and steers, but does not slide, since that would push the body.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]

@@ -22,7 +22,7 @@ pub(crate) use chassis::Chassis;
 pub use components::{GroundWheel, GroundWheels, WheelContact};
 
 use crate::host::{add_part, has_parts, list_due};
-use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
+use crate::schedule::{PartSystems, UpdateGround, UpdateParts};
 
 pub(crate) fn build(app: &mut App) {
     app.register_type::<GroundWheels>()
@@ -31,12 +31,9 @@ pub(crate) fn build(app: &mut App) {
         .init_resource::<axes::Dimensions>()
         .add_observer(leaving::put_back_wheel)
         .add_observer(leaving::put_back_attached);
-    let upkeep = (
-        axes::note_dimensions,
-        finding::find_wheels.run_if(any_with_component::<GroundWheels>),
-        chassis::fit_wheels.run_if(any_with_component::<GroundWheel>),
-    );
-    app.add_systems(UpdateGround, upkeep.chain().after(GroundSystems::Place));
+    finding::build(app);
+    let fit = chassis::fit_wheels.run_if(any_with_component::<GroundWheel>);
+    app.add_systems(UpdateGround, fit.after(finding::FindWheels));
 
     add_part::<Chassis>(app);
     let drive = list_due::<Chassis>.pipe(driving::drive_wheels);

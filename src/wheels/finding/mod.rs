@@ -1,212 +1,160 @@
-//! Telling the wheels of a model by their shape. Names cannot be trusted: real files call a spare `wheel-back`,
-//! and a wheel `Cylinder.001`.
+//! Finding the wheels of a model, whenever its list of nodes changes.
+//!
+//! [`tree`] numbers the nodes. [`search`] picks the wheels among them by the rules of [`disc`], and knows nothing of
+//! the ECS. [`revising`] then gives them their components.
 
 mod disc;
 mod revising;
 mod search;
 mod tree;
 
-use bevy::{
-    ecs::{entity_disabling::Disabled, system::SystemParam},
-    math::Affine3A,
-    platform::collections::HashMap,
-    prelude::*,
-};
+use bevy::{ecs::entity_disabling::Disabled, platform::collections::HashMap, prelude::*};
 
-use super::axes::{Axes, Dimensions};
-use super::components::{GroundWheel, GroundWheels};
+use self::revising::{FoundWheel, Reviser, Searched, forget_found};
+use self::search::{WheelShape, search};
+use self::tree::{Tree, Trees};
+use super::axes::{Axes, Dimensions, note_dimensions};
+use super::components::GroundWheels;
 use crate::host::{ModelNodes, ModelUps};
-use crate::model::{Articulated, ModelReader, PartList};
-use crate::world::hierarchy::with_ancestors;
+use crate::model::{ModelReader, PartList, Pieces};
+use crate::schedule::{GroundSystems, UpdateGround};
+use crate::settings::AlignToNormal;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 use crate::world::warn_once::{WarnOnce, Warning};
 
-/// As a share of the model's height, how far above its lowest point a wheel may end.
-const CLEARANCE: f32 = 0.05;
-/// The share by which a wheel's length may differ from its height.
-const OVALITY: f32 = 0.15;
-/// In radii, how far from the axle a vertex may be. The corners of a square are at 1.41.
-const ROUNDNESS: f32 = 1.2;
-/// In radii. A node that is wider than this is an axle with a tyre at each end.
-const WIDEST_TYRE: f32 = 3.0;
+/// The search, in the schedule `UpdateGround`.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FindWheels;
 
-/// The nodes from below the vehicle down to each part of its model.
-type Paths = Vec<Vec<Entity>>;
-
-/// The node at a `depth` on the path of a `part`. Its hub is in the vehicle's space.
-#[derive(Clone, Copy)]
-struct Found {
-    part: usize,
-    depth: usize,
-    wheel: GroundWheel,
+pub(super) fn build(app: &mut App) {
+    app.register_type::<FoundWheel>().add_observer(forget_found);
+    let find = (note_dimensions, find_wheels.run_if(any_with_component::<GroundWheels>));
+    app.add_systems(UpdateGround, find.chain().in_set(FindWheels).after(GroundSystems::Place));
 }
 
-/// A model in which no wheel was found.
-#[derive(Clone, PartialEq)]
-pub(super) struct NoWheels(PartList);
+/// On a vehicle: what its last search went by, beside its model. A game may write equal settings in each frame.
+#[derive(Component, PartialEq)]
+#[component(clone_behavior = Ignore)]
+struct SearchedWith {
+    settings: GroundWheels,
+    model_up: Dir3,
+    dimensions: Dimensions,
+}
 
-impl Warning for NoWheels {
+/// What is wrong with a model. Each model is warned of once.
+#[derive(Clone, PartialEq)]
+struct ModelFault(Fault, PartList);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fault {
+    NoWheels,
+    OnGpu,
+    Welded,
+}
+
+impl Warning for ModelFault {
     fn message(&self, who: &str) -> String {
-        format!(
-            "Found no wheels in the model of {who}: no node is round from the side and reaches the ground. Make each \
-             wheel an object of its own, check `GroundWheels::with_forward`, or give each a GroundWheel."
-        )
+        match self.0 {
+            Fault::NoWheels => format!(
+                "Found no wheels in the model of {who}: no node or joint is round from the side and reaches the \
+                 ground. Make each wheel an object of its own, check `GroundWheels::with_forward`, or give each a \
+                 GroundWheel."
+            ),
+            Fault::OnGpu => format!(
+                "Cannot look for wheels in the model of {who}: its meshes have already gone to the GPU. Include \
+                 `RenderAssetUsages::MAIN_WORLD` in their usage, or give each wheel a GroundWheel."
+            ),
+            Fault::Welded => format!(
+                "A wheel of {who} has its spokes in the same mesh as the body, so they cannot turn, and its rim is \
+                 kept on them with no travel. Make the whole wheel an object of its own."
+            ),
+        }
     }
 }
 
-pub(super) fn find_wheels(
+/// What one search gave.
+struct Outcome {
+    wheels: Vec<WheelShape>,
+    is_incomplete: bool,
+    fault: Option<Fault>,
+}
+
+type Vehicle =
+    (Entity, &'static GroundWheels, Ref<'static, ModelNodes>, Option<&'static SearchedWith>);
+
+fn find_wheels(
     edited_settings: ChangedEntities<GroundWheels>,
+    edited_hosts: ChangedEntities<AlignToNormal, With<GroundWheels>>,
     edited_models: ChangedEntities<ModelNodes>,
-    vehicles: Query<(&GroundWheels, &ModelNodes)>,
-    nodes: Nodes,
+    vehicles: Query<Vehicle, Allow<Disabled>>,
     model_ups: ModelUps,
     dimensions: Res<Dimensions>,
+    mut trees: Trees,
     mut reader: ModelReader,
-    mut loading: Local<Vec<Entity>>,
-    mut warnings: WarnOnce<NoWheels>,
+    mut reviser: Reviser,
+    mut warnings: WarnOnce<ModelFault>,
     mut commands: Commands,
 ) {
-    let mut due = core::mem::take(&mut *loading);
+    let mut due = Vec::new();
     edited_settings.for_each(|vehicle, _| due.push(vehicle));
+    edited_hosts.for_each(|vehicle, _| due.push(vehicle));
     edited_models.for_each(|vehicle, _| due.push(vehicle));
+    if dimensions.is_changed() {
+        due.extend(vehicles.iter().map(|(vehicle, ..)| vehicle));
+    }
     sort_and_dedup(&mut due);
 
     // A fleet shares one model, which is searched once.
-    let mut searched = HashMap::new();
+    let mut outcomes = HashMap::new();
     let mut faults = Vec::new();
-    for vehicle in due {
-        let Ok((settings, model)) = vehicles.get(vehicle) else { continue };
-        let axes = Axes::of(Some(settings), model_ups.of(vehicle), *dimensions);
-        let paths: Paths = model.entities.iter().map(|&part| nodes.path(vehicle, part)).collect();
-        let depths = Vec::from_iter(paths.iter().map(Vec::len));
-        let directions = [axes.forward, axes.up].map(|axis| axis.to_array().map(f32::to_bits));
-        let found = searched
-            .entry((&model.parts, depths, directions))
-            .or_insert_with(|| Some(search(&reader.vertices(&model.parts)?, &paths, axes)));
-        let Some(found) = found else {
-            loading.push(vehicle);
+    for (vehicle, &settings, model, searched_with) in
+        due.iter().filter_map(|&due| vehicles.get(due).ok())
+    {
+        let model_up = model_ups.of(vehicle);
+        let inputs = SearchedWith { settings, model_up, dimensions: *dimensions };
+        if searched_with != Some(&inputs) {
+            commands.entity(vehicle).try_insert(inputs);
+        } else if !model.is_changed() {
             continue;
-        };
-        for &Found { part, depth, wheel } in &*found {
-            let path = &paths[part];
-            if !nodes.any_is_wheel(path) {
-                let hub =
-                    nodes.place_at_rest(&path[..=depth]).inverse().transform_point3(wheel.hub);
-                commands.entity(path[depth]).try_insert(GroundWheel { hub, ..wheel });
-            }
         }
-        if found.is_empty()
-            && !paths.is_empty()
-            && !paths.iter().any(|path| nodes.any_is_wheel(path))
-        {
-            faults.push((vehicle, NoWheels(model.parts.clone())));
+        let model = model.into_inner();
+        let axes = Axes::of(Some(&settings), model_up, *dimensions);
+        let (tree, entities) = trees.of(vehicle, &model.entities);
+        let directions = [axes.forward, axes.up].map(|axis| axis.to_array().map(f32::to_bits));
+        let outcome = outcomes
+            .entry((&model.parts, tree.clone(), directions))
+            .or_insert_with(|| search_model(reader.pieces(&model.parts), &tree, axes));
+        let has_own_wheels = reviser.revise(&Searched {
+            tree: &tree,
+            entities: &entities,
+            wheels: &outcome.wheels,
+            is_incomplete: outcome.is_incomplete,
+            steers: settings.steers,
+        });
+        // Until there is ground, it is not known which way the vehicle of a 2D game faces.
+        if !has_own_wheels && *dimensions != Dimensions::Unknown {
+            faults.extend(
+                outcome.fault.map(|fault| (vehicle, ModelFault(fault, model.parts.clone()))),
+            );
         }
     }
     warnings.for_the_game(faults);
 }
 
-/// The entities of models.
-#[derive(SystemParam)]
-pub(super) struct Nodes<'w, 's> {
-    parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
-    places: Query<'w, 's, (&'static Transform, Option<&'static Articulated>), Allow<Disabled>>,
-    wheels: Query<'w, 's, (), (With<GroundWheel>, Allow<Disabled>)>,
-}
-
-impl Nodes<'_, '_> {
-    /// The nodes from below a `vehicle` down to a `part` of its model.
-    fn path(&self, vehicle: Entity, part: Entity) -> Vec<Entity> {
-        let ancestors = with_ancestors(part, |child| self.parents.get(child).ok());
-        let mut path = Vec::from_iter(ancestors.take_while(|&ancestor| ancestor != vehicle));
-        path.reverse();
-        path
-    }
-
-    fn any_is_wheel(&self, path: &[Entity]) -> bool {
-        path.iter().any(|&node| self.wheels.contains(node))
-    }
-
-    /// From the space of the last node of a path to that of the vehicle.
-    fn place_at_rest(&self, path: &[Entity]) -> Affine3A {
-        let mut place = Affine3A::IDENTITY;
-        for (transform, articulated) in path.iter().filter_map(|&node| self.places.get(node).ok()) {
-            place *=
-                articulated.map_or(*transform, |node| node.rest_of(transform)).compute_affine();
-        }
-        place
-    }
-}
-
-/// `vertices` has those of each part, in the vehicle's space.
-fn search(vertices: &[Vec<Vec3>], paths: &Paths, axes: Axes) -> Vec<Found> {
-    let basis = Mat3::from_cols(axes.forward, axes.up, axes.left);
-    let vertices = Vec::from_iter(
-        vertices.iter().map(|all| Vec::from_iter(all.iter().map(|&it| basis.transpose() * it))),
-    );
-    let (low, high) = bounds(vertices.iter().flatten());
-    let model = Model { vertices, paths, highest_foot: low.y + CLEARANCE * (high.y - low.y) };
-    let mut found = model.wheels_among(&Vec::from_iter(0..paths.len()), 0);
-
-    let hubs = Vec::from_iter(found.iter().map(|it| it.wheel.hub.x));
-    for Found { wheel, .. } in &mut found {
-        let is_near = |x: &f32| (x - wheel.hub.x).abs() < wheel.radius;
-        let is_foremost = hubs.iter().all(|x| is_near(x) || *x < wheel.hub.x);
-        // With one axle, as on a trailer, nothing steers.
-        wheel.steered = is_foremost && !hubs.iter().all(is_near) && wheel.track == 0.0;
-        wheel.hub = basis * wheel.hub;
-    }
-    found
-}
-
-/// Its x is forward, its y up and its z to the left.
-struct Model<'a> {
-    vertices: Vec<Vec<Vec3>>,
-    paths: &'a Paths,
-    highest_foot: f32,
-}
-
-impl Model<'_> {
-    /// The topmost nodes, from a `depth` down, that are wheels made of some of these `parts`.
-    fn wheels_among(&self, parts: &[usize], depth: usize) -> Vec<Found> {
-        let node_of = |&part: &usize| self.paths[part].get(depth);
-        let mut parts = Vec::from_iter(parts.iter().copied().filter(|it| node_of(it).is_some()));
-        parts.sort_by_key(node_of);
-        let of_node = |parts: &[usize]| {
-            let wheel =
-                as_wheel(parts.iter().flat_map(|&it| &self.vertices[it]), self.highest_foot);
-            let whole = Vec::from_iter(wheel.map(|wheel| Found { part: parts[0], depth, wheel }));
-            if wheel.is_some_and(|it| it.track == 0.0) {
-                return whole;
-            }
-            // An axle whose wheels are nodes of their own is better moved wheel by wheel.
-            let below = self.wheels_among(parts, depth + 1);
-            if wheel.is_none() || below.iter().filter(|it| it.wheel.track == 0.0).count() > 1 {
-                below
-            } else {
-                whole
-            }
-        };
-        parts.chunk_by(|a, b| node_of(a) == node_of(b)).flat_map(of_node).collect()
-    }
-}
-
-fn as_wheel<'a>(
-    vertices: impl Iterator<Item = &'a Vec3> + Clone,
-    highest_foot: f32,
-) -> Option<GroundWheel> {
-    let (low, high) = bounds(vertices.clone());
-    let (size, hub) = (high - low, low.midpoint(high));
-    let radius = size.y / 2.0;
-    let is_wheel = radius > 0.0
-        && low.y <= highest_foot
-        && (size.x - size.y).abs() <= OVALITY * size.y
-        && vertices.clone().all(|it| it.xy().distance(hub.xy()) <= ROUNDNESS * radius);
-    // The tyres of an axle are taken to be a radius wide.
-    let track = if size.z > WIDEST_TYRE * radius { size.z - radius } else { 0.0 };
-    is_wheel.then_some(GroundWheel { hub, track, ..GroundWheel::new(radius) })
-}
-
-fn bounds<'a>(points: impl Iterator<Item = &'a Vec3>) -> (Vec3, Vec3) {
-    points
-        .fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(low, high), &it| (low.min(it), high.max(it)))
+fn search_model(pieces: Pieces, tree: &Tree, axes: Axes) -> Outcome {
+    let Pieces { all, is_incomplete, has_gpu_mesh } = pieces;
+    // A model that is at scale 0 is searched again when it has grown.
+    let has_size =
+        all.iter().any(|piece| piece.vertices.iter().any(|&vertex| vertex != piece.vertices[0]));
+    let wheels = search(all, tree, axes);
+    let fault = if wheels.iter().any(|wheel| wheel.is_welded) {
+        Some(Fault::Welded)
+    } else if !wheels.is_empty() || is_incomplete {
+        None
+    } else if has_gpu_mesh {
+        Some(Fault::OnGpu)
+    } else {
+        has_size.then_some(Fault::NoWheels)
+    };
+    Outcome { wheels, is_incomplete, fault }
 }

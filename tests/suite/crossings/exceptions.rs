@@ -11,6 +11,7 @@ pub enum Verdict {
     /// The result rightly differs from that of a fresh world.
     HistoryCounts(&'static str),
     /// A known fault. The crossing is run, and the test fails if it passes, so the entry goes with the fault.
+    #[allow(dead_code, reason = "there need be no known fault")]
     Fails(&'static str),
 }
 
@@ -58,23 +59,6 @@ pub const EXCEPTIONS: &[Exception] = &[
         verdict: DoesNotApply(
             "The ring is modelled flat for an up of +Y, and is not flat for another.",
         ),
-    },
-    Exception {
-        subjects: |subject| subject.has_wheels,
-        situations: &[
-            "disabled while its meshes are edited",
-            "paused while its meshes are edited",
-            "a fixed schedule: its meshes are edited",
-            "model: its meshes are swapped",
-            "model: its meshes are edited",
-            "setting: model_up",
-        ],
-        verdict: Fails("A wheel that was found is never measured again."),
-    },
-    Exception {
-        subjects: |subject| subject.has_wheels,
-        situations: &["node: hidden at first"],
-        verdict: Fails("No wheels are found in a model that is hidden, nor when it is shown."),
     },
 ];
 
