@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use bevy_align::prelude::*;
 
 use crate::support::{shapes, stage::*};
+use crate::wheels::garage;
 
 /// The same tests for each engine, whose module supplies the names that they use.
 macro_rules! cases {
@@ -42,6 +43,34 @@ macro_rules! cases {
             assert!(alone.translation.y < 1.5, "the engine has stepped");
             assert_abs_diff_eq!(alone.translation, carrying.translation, epsilon = 1e-6);
             assert_eq!(alone.rotation, carrying.rotation);
+        }
+
+        #[test]
+        fn a_car_that_is_dropped_is_neither_steered_nor_moved_by_its_wheels() {
+            let drop_car = |has_wheels: bool| {
+                let mut stage = stage();
+                let floor = Transform::from_xyz(0.0, -0.5, 0.0);
+                stage.spawn((FIXED, cuboid(vec3(40.0, 1.0, 40.0)), floor, AlignSurface::default()));
+                let askew = yaw(20.0) * roll(1.0) * Quat::from_rotation_x(0.02);
+                let start = Transform::from_xyz(0.0, 0.1, 0.0).with_rotation(askew);
+                let car = stage.spawn((RigidBody::Dynamic, start));
+                let wheels = garage::add_model(&mut stage, car);
+                for wheel in wheels {
+                    stage.insert(wheel, ball(garage::RADIUS));
+                }
+                if has_wheels {
+                    stage.insert(car, GroundWheels::default());
+                }
+                for _ in 0..120 {
+                    stage.step(1);
+                    let steering = garage::steering_degrees(&stage, wheels[0]);
+                    assert!(steering.abs() < 5.0, "{steering}");
+                }
+                let contact = stage.world().get::<WheelContact>(wheels[0]);
+                assert_eq!(contact.and_then(WheelContact::hit).is_some(), has_wheels);
+                stage.position(car)
+            };
+            assert_abs_diff_eq!(drop_car(true), drop_car(false), epsilon = 2e-3);
         }
 
         #[test]

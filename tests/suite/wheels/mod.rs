@@ -1,5 +1,9 @@
 //! Wheels that are found, and that slide, roll and steer.
 
+mod edits;
+pub mod garage;
+mod steering;
+
 use core::f32::consts::{FRAC_PI_2, PI};
 
 use approx::assert_abs_diff_eq;
