@@ -3,6 +3,7 @@
 mod edits;
 pub mod garage;
 mod steering;
+mod suspension;
 
 use core::f32::consts::{FRAC_PI_2, PI};
 
