@@ -1,6 +1,7 @@
 //! Wheels that are found, and that slide, roll and steer.
 
 mod edits;
+mod finding;
 pub mod garage;
 mod steering;
 mod suspension;
