@@ -5,8 +5,10 @@ use bevy_align::prelude::*;
 
 use crate::support::{
     scenes::{load, save},
+    shapes,
     stage::*,
 };
+use crate::wheels::garage;
 
 #[test]
 fn tilt_does_not_add_up_through_saving_and_loading() {
@@ -159,6 +161,31 @@ fn the_serde_form_of_release_0_1_3_opens_whole() {
     {
         assert_eq!(ron::from_str(text), Ok(all));
     }
+}
+
+#[test]
+fn the_fields_of_release_0_1_4_open_whole() {
+    let wheels = GroundWheels::default().without_steering();
+    let mut stage = Stage::new();
+    load(&mut stage, include_str!("../../fixtures/v1-0.1.4/added_fields.scn.ron"));
+    let [car, found, removed] = ["Car", "Found", "Removed"].map(|name| stage.named(name));
+    assert_eq!(stage.get::<GroundWheels>(car), &wheels);
+
+    // The car was baked on layer 1. Its wheels were found, and then one was taken away.
+    let bed = stage.ground(shapes::deck(20.0), default());
+    stage.insert(bed, AlignSurface::on_layers(1));
+    let water = stage.ground(shapes::deck(20.0), Transform::from_xyz(0.0, 0.05, 0.0));
+    stage.insert(water, AlignSurface::on_layers(2));
+    let larger = Mesh3d(stage.add_mesh(garage::tyre(0.4)));
+    stage.insert(found, larger.clone());
+    stage.insert(removed, larger);
+    stage.step(2);
+    assert!((stage.get::<GroundWheel>(found).radius - 0.4).abs() < 1e-4);
+    assert_eq!(stage.get::<WheelContact>(found).hit().unwrap().surface, bed);
+    assert!(!stage.has::<GroundWheel>(removed));
+
+    #[cfg(feature = "serialize")]
+    assert_eq!(ron::from_str(include_str!("../../fixtures/v1-0.1.4/serde.ron")), Ok(wheels));
 }
 
 #[test]
