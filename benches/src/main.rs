@@ -47,6 +47,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("shapes", shapes::spawning_and_sleeping),
     ("wheels", wheels::cars),
     ("parked", wheels::parked_cars),
+    ("marked", wheels::marked_meshes),
     ("drapes", drapes::moving_rings),
     ("still", drapes::still_rings),
     ("stacks", stacks::growth),
