@@ -132,13 +132,18 @@ fn spawn_trailer(commands: &mut Commands, models: &mut Models, place: Transform)
 fn resize_model(
     car: Single<(Entity, &mut Transform), With<Unsized>>,
     wheels: Query<&GroundWheel>,
+    models: ModelQuery,
     mut commands: Commands,
 ) {
+    /// Its smallest wheel gets a radius that climbs the kerb. One with no wheels goes by its height.
+    const RADIUS: f32 = 0.4;
+    const HEIGHT: f32 = 1.8;
+
     let (entity, mut transform) = car.into_inner();
-    if let Some(smallest) = wheels.iter().map(|it| it.radius).reduce(f32::min) {
-        transform.scale = Vec3::splat(0.38 / smallest);
-        commands.entity(entity).remove::<Unsized>();
-    }
+    let Some(size) = models.size(entity) else { return };
+    let smallest = wheels.iter().map(|wheel| wheel.radius).reduce(f32::min);
+    transform.scale = Vec3::splat(smallest.map_or(HEIGHT / size.height, |radius| RADIUS / radius));
+    commands.entity(entity).remove::<Unsized>();
 }
 
 /// The game steers as it would on flat ground. The ground's normal gives the speed at which a ramp launches it.
