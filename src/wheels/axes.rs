@@ -42,3 +42,27 @@ impl Axes {
         Self { forward, up, left: up.cross(forward) }
     }
 }
+
+/// Of the three axes of a node, the one that is nearest to a `direction`, in the node's own space. `to_vehicle` takes
+/// a vector from there to the space of the direction.
+pub(super) fn nearest_axis(to_vehicle: impl Fn(Vec3) -> Vec3, direction: Vec3) -> Vec3 {
+    let cosines =
+        Vec3::from(Vec3::AXES.map(|axis| to_vehicle(axis).normalize_or_zero().dot(direction)));
+    let nearest = cosines.abs().max_position();
+    Vec3::AXES[nearest] * cosines[nearest].signum()
+}
+
+#[test]
+fn the_nearest_axis_points_the_way_of_the_direction() {
+    let turn = |degrees: f32| Mat3::from_rotation_z(degrees.to_radians());
+    let cases = [
+        ("straight", Mat3::IDENTITY, Vec3::NEG_X),
+        ("with camber", turn(10.0), Vec3::NEG_X),
+        ("a cylinder on its side", turn(90.0), Vec3::Y),
+        ("turned round", turn(180.0), Vec3::X),
+        ("a thin disc", turn(80.0) * Mat3::from_diagonal(vec3(1.0, 0.01, 1.0)), Vec3::Y),
+    ];
+    for (name, place, right) in cases {
+        assert_eq!(nearest_axis(|axis| place * axis, Vec3::NEG_X), right, "{name}");
+    }
+}

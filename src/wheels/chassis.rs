@@ -6,7 +6,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::components::{GroundWheel, GroundWheels, WheelContact};
+use super::components::{Assembly, GroundWheel, GroundWheels, WheelContact};
+use super::mount::ChosenAxle;
 use super::steering::Steering;
 use crate::align::KeptSettings;
 use crate::world::hierarchy::{Body, MOST_ANCESTORS};
@@ -32,6 +33,7 @@ pub(crate) struct Wheel {
     pub entity: Entity,
     /// Radians a second, as it last rolled on the ground.
     pub spin: f32,
+    pub axle: Option<ChosenAxle>,
     /// The two ends of its hub's travel, in the vehicle's space.
     pub travel: [Vec3; 2],
     /// What was worked out for it while transforms could only be read.
@@ -86,6 +88,7 @@ impl Vehicles<'_, '_> {
             chassis.wheels.push(Wheel {
                 entity: wheel,
                 spin: 0.0,
+                axle: None,
                 travel: [Vec3::ZERO; 2],
                 unwritten: None,
                 unwritten_attached: Vec::new(),
@@ -100,6 +103,7 @@ pub(super) fn fit_wheels(
     edited_vehicles: ChangedEntities<GroundWheels>,
     rearranged: Res<Rearranged>,
     wheels: Query<(&GroundWheel, &Transform, Has<Articulated>)>,
+    come_off: Query<(), (With<Assembly>, Without<ChildOf>)>,
     mut vehicles: Vehicles,
     mut warnings: WarnOnce<UnusableWheel>,
     mut commands: Commands,
@@ -119,7 +123,10 @@ pub(super) fn fit_wheels(
     for entity in due {
         let Ok((wheel, &transform, is_articulated)) = wheels.get(entity) else { continue };
         let Some(vehicle) = vehicles.vehicle_of(entity).filter(|_| wheel.is_usable()) else {
-            faults.push((entity, UnusableWheel));
+            // A wheel that has come off its model is no mistake.
+            if !come_off.contains(entity) {
+                faults.push((entity, UnusableWheel));
+            }
             continue;
         };
         if !is_articulated {

@@ -64,6 +64,9 @@ impl GroundWheels {
 /// a moving physics body, and otherwise its parent. Lengths are in that vehicle's units. The plugin writes the
 /// wheel's `Transform`. A translation, rotation or scale that you write becomes that of the wheel at rest.
 ///
+/// It rolls about the one of its own three axes that points most across the vehicle. So it may have camber, or be
+/// below a fork that you turn.
+///
 /// A wheel that has a collider of a dynamic body rolls and steers, but does not slide, since that would push the body.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
@@ -159,7 +162,12 @@ impl WheelContact {
     }
 }
 
-/// On a wheel: the nodes beside it that share its axle and turn with it, such as its spokes.
+/// On a wheel: what a search has learnt of how it is built.
 #[derive(Component, PartialEq)]
 #[component(clone_behavior = Ignore)]
-pub(super) struct Attached(pub Vec<Entity>);
+pub(super) struct Assembly {
+    /// The nodes beside it that share its axle and turn with it, such as its spokes.
+    pub attached: Vec<Entity>,
+    /// In its own space, before its scale. It points to the vehicle's left.
+    pub axle: Vec3,
+}

@@ -127,8 +127,8 @@ impl Reader<'_, '_> {
             between: &mut job.watched,
         };
         let mut mounts = SmallVec::<[_; 6]>::new();
-        job.chassis.wheels.retain(|wheel| {
-            let mount = self.mounts.of(wheel.entity, &mut mounted_on);
+        job.chassis.wheels.retain_mut(|wheel| {
+            let mount = self.mounts.of(wheel.entity, &mut wheel.axle, &mut mounted_on);
             if mount.is_none() {
                 match self.wheels.get(wheel.entity) {
                     Ok(true) => {}

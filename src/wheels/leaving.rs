@@ -2,7 +2,7 @@
 
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
-use super::components::{Attached, GroundWheel};
+use super::components::{Assembly, GroundWheel};
 use crate::compat::{OnDiscard, OnRemove};
 use crate::model::Articulated;
 
@@ -12,23 +12,23 @@ type Nodes<'w, 's> =
 pub(super) fn put_back_wheel(
     event: OnRemove<GroundWheel>,
     mut nodes: Nodes,
-    attached: Query<&Attached, Allow<Disabled>>,
+    assemblies: Query<&Assembly, Allow<Disabled>>,
     mut commands: Commands,
 ) {
     put_back(&[event.entity], &mut nodes);
-    if let Ok(Attached(others)) = attached.get(event.entity) {
-        put_back(others, &mut nodes);
+    if let Ok(assembly) = assemblies.get(event.entity) {
+        put_back(&assembly.attached, &mut nodes);
     }
     commands.entity(event.entity).try_remove::<Articulated>();
 }
 
 pub(super) fn put_back_attached(
-    event: OnDiscard<Attached>,
+    event: OnDiscard<Assembly>,
     mut nodes: Nodes,
-    attached: Query<&Attached, Allow<Disabled>>,
+    assemblies: Query<&Assembly, Allow<Disabled>>,
 ) {
-    if let Ok(Attached(others)) = attached.get(event.entity) {
-        put_back(others, &mut nodes);
+    if let Ok(assembly) = assemblies.get(event.entity) {
+        put_back(&assembly.attached, &mut nodes);
     }
 }
 

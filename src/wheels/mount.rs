@@ -7,7 +7,8 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use super::components::{Attached, GroundWheel, WheelContact};
+use super::axes::nearest_axis;
+use super::components::{Assembly, GroundWheel, WheelContact};
 use crate::world::colliders::Colliders;
 use crate::world::hierarchy::{MOST_ANCESTORS, visit_subtree};
 use crate::{math::rotation_arc, model::Articulated};
@@ -24,8 +25,19 @@ pub(super) struct Mount {
     pub attached: Vec<(Entity, RestingNode)>,
     /// In the vehicle's space.
     pub hub: Vec3,
+    /// The direction of its axle at rest, likewise.
+    pub axle: Vec3,
     /// Whether it has a collider of a dynamic body. To slide it would then push that body.
     pub carries_body: bool,
+}
+
+/// The axle of a wheel that no search has seen, in the wheel's own space. It is chosen once, since a fork may then
+/// turn it any way.
+#[derive(Clone, Copy)]
+pub(crate) struct ChosenAxle {
+    own: Vec3,
+    /// The vehicle's left, as it was then.
+    left: Vec3,
 }
 
 /// A node that the plugin moves.
@@ -54,7 +66,7 @@ struct ModelNode {
     child_of: &'static ChildOf,
     articulated: Option<&'static Articulated>,
     wheel: Option<(&'static GroundWheel, &'static WheelContact)>,
-    attached: Option<&'static Attached>,
+    assembly: Option<&'static Assembly>,
 }
 
 #[derive(SystemParam)]
@@ -67,7 +79,7 @@ pub(super) struct Mounts<'w, 's> {
 /// The vehicle whose wheels are being read.
 pub(super) struct MountedOn<'a> {
     pub vehicle: Entity,
-    /// The direction of its axles.
+    /// In its own space.
     pub left: Vec3,
     pub is_on_dynamic_body: bool,
     /// The entities between it and its wheels are added to this.
@@ -76,36 +88,50 @@ pub(super) struct MountedOn<'a> {
 
 impl Mounts<'_, '_> {
     /// `None` if the entity is no usable wheel below the vehicle.
-    pub fn of(&self, wheel: Entity, on: &mut MountedOn) -> Option<Mount> {
+    pub fn of(
+        &self,
+        wheel: Entity,
+        chosen: &mut Option<ChosenAxle>,
+        on: &mut MountedOn,
+    ) -> Option<Mount> {
         let item = self.nodes.get(wheel).ok()?;
         let (&settings, &contact) = item.wheel.filter(|(settings, _)| settings.is_usable())?;
-        let node = self.resting(&item, on)?;
+        let parent = self.place_in_vehicle(item.child_of.parent(), on)?;
+        let old_rest = item.articulated?.rest.rotation;
+        let in_vehicle = |rotation: Quat, axis: Vec3| {
+            parent.transform_vector3(rotation * axis).normalize_or(on.left)
+        };
+        let own_axle = match (item.assembly, *chosen) {
+            (Some(assembly), _) => assembly.axle,
+            (None, Some(ChosenAxle { own, left })) if left == on.left => own,
+            (None, _) => {
+                let own = nearest_axis(|axis| parent.transform_vector3(old_rest * axis), on.left);
+                chosen.insert(ChosenAxle { own, left: on.left }).own
+            }
+        };
+        let old_axle = in_vehicle(old_rest, own_axle);
+        let node = RestingNode::new(&item, parent, old_axle)?;
+        let axle = if node.is_turned_by_game {
+            in_vehicle(node.rest.rotation, own_axle)
+        } else {
+            old_axle
+        };
+
         let mut attached = Vec::new();
-        for &entity in item.attached.into_iter().flat_map(|attached| &attached.0) {
+        for &entity in item.assembly.into_iter().flat_map(|assembly| &assembly.attached) {
             if let Ok(other) = self.nodes.get(entity)
                 && other.wheel.is_none()
+                && let Some(parent) = self.place_in_vehicle(other.child_of.parent(), on)
             {
-                attached.extend(self.resting(&other, on).map(|node| (entity, node)));
+                attached
+                    .extend(RestingNode::new(&other, parent, old_axle).map(|node| (entity, node)));
             }
         }
         let carries_body = on.is_on_dynamic_body
             && (self.has_collider(wheel)
                 || attached.iter().any(|(entity, _)| self.has_collider(*entity)));
-        let hub = node.parent.transform_point3(node.rest.transform_point(settings.hub));
-        Some(Mount { settings, contact, node, attached, hub, carries_body })
-    }
-
-    fn resting(&self, item: &ModelNodeItem, on: &mut MountedOn) -> Option<RestingNode> {
-        let articulated = item.articulated?;
-        let parent = self.place_in_vehicle(item.child_of.parent(), on)?;
-        let transform = *item.transform;
-        let mut rest = articulated.rest_of(&transform);
-        let is_turned_by_game = transform.rotation != articulated.written.rotation;
-        if is_turned_by_game {
-            let axle = parent.inverse().transform_vector3(on.left).normalize();
-            rest.rotation = without_steering(transform.rotation, articulated, axle);
-        }
-        Some(RestingNode { rest, transform, parent, is_turned_by_game })
+        let hub = parent.transform_point3(node.rest.transform_point(settings.hub));
+        Some(Mount { settings, contact, node, attached, hub, axle, carries_body })
     }
 
     fn place_in_vehicle(&self, mut entity: Entity, on: &mut MountedOn) -> Option<Affine3A> {
@@ -163,6 +189,19 @@ impl Mount {
 }
 
 impl RestingNode {
+    /// `axle` is that of its wheel at rest, in the vehicle's space.
+    fn new(item: &ModelNodeItem, parent: Affine3A, axle: Vec3) -> Option<Self> {
+        let articulated = item.articulated?;
+        let transform = *item.transform;
+        let mut rest = articulated.rest_of(&transform);
+        let is_turned_by_game = transform.rotation != articulated.written.rotation;
+        if is_turned_by_game {
+            let axle = parent.inverse().transform_vector3(axle).normalize();
+            rest.rotation = without_steering(transform.rotation, articulated, axle);
+        }
+        Some(Self { rest, transform, parent, is_turned_by_game })
+    }
+
     /// What it is to become.
     pub fn after(&self, stroke: &Stroke) -> Articulated {
         let posed = self.posed(stroke);

@@ -111,17 +111,21 @@ impl Vehicle<'_> {
 
     fn stand(&self, mount: &Mount, steering: f32) -> Stand {
         let settings = &mount.settings;
-        let Axes { forward, up, left } = self.axes;
+        let up = self.axes.up;
+        let (forward, upright_share) = mount.axle.cross(up).normalize_and_length();
+        let left = up.cross(forward);
+        // A wheel that leans reaches less far down.
+        let hub = mount.hub + up * settings.radius * (1.0 - upright_share);
         let mut turn = Quat::IDENTITY;
         if settings.steered {
             turn = Quat::from_axis_angle(up, steering);
         }
         let rolls_along = turn * forward;
         let to_left_tyre = turn * left * settings.track / 2.0;
-        let on_left = self.road.touch(mount.hub + to_left_tyre, rolls_along, settings);
+        let on_left = self.road.touch(hub + to_left_tyre, rolls_along, settings);
         let mut on_right = on_left;
         if settings.track > 0.0 {
-            on_right = self.road.touch(mount.hub - to_left_tyre, rolls_along, settings);
+            on_right = self.road.touch(hub - to_left_tyre, rolls_along, settings);
         }
         let mut slide = 0.0;
         if !mount.carries_body {
@@ -138,7 +142,7 @@ impl Vehicle<'_> {
 
     /// Works out what a wheel is to become, after it has `rolled` by so many more radians.
     fn pose_wheel(&self, wheel: &mut Wheel, mount: &Mount, stand: &Stand, rolled: f32) {
-        let Axes { up, left, .. } = self.axes;
+        let up = self.axes.up;
         let settings = &mount.settings;
         // A rotation that the game or a clip has written is shown as it is, and rolling goes on from there.
         let is_turned_by_game = mount.node.is_turned_by_game || !rolled.is_finite();
@@ -146,7 +150,7 @@ impl Vehicle<'_> {
         let stroke = Stroke {
             hub: mount.hub,
             slide: up * stand.slide,
-            turn: stand.turn * Quat::from_axis_angle(left, roll),
+            turn: stand.turn * Quat::from_axis_angle(mount.axle, roll),
             // On ground that moves, rounding alone would have the wheels of a parked car written in each frame.
             rounding: (rolled == 0.0).then_some(self.road.rounding),
         };

@@ -57,8 +57,8 @@ impl Warning for ModelFault {
         match self.0 {
             Fault::NoWheels => format!(
                 "Found no wheels in the model of {who}: no node or joint is round from the side and reaches the \
-                 ground. Make each wheel an object of its own, check `GroundWheels::with_forward`, or give each a \
-                 GroundWheel."
+                 model's lowest point. Make each wheel an object of its own, check `GroundWheels::with_forward`, or \
+                 give each a GroundWheel."
             ),
             Fault::OnGpu => format!(
                 "Cannot look for wheels in the model of {who}: its meshes have already gone to the GPU. Include \

@@ -2,6 +2,7 @@
 
 use bevy::{
     ecs::{entity_disabling::Disabled, query::QueryData, system::SystemParam},
+    math::Affine3A,
     prelude::*,
 };
 
@@ -9,7 +10,7 @@ use super::search::WheelShape;
 use super::tree::{NodeIndex, ROOT, Tree};
 use crate::compat::OnRemove;
 use crate::model::Articulated;
-use crate::wheels::components::{Attached, GroundWheel, GroundWheels, WheelContact};
+use crate::wheels::components::{Assembly, GroundWheel, GroundWheels, WheelContact};
 use crate::world::hierarchy::{Body, visit_subtree};
 
 /// On a node that a search has seen to be a wheel. If it has no [`GroundWheel`], the game has taken that away.
@@ -28,11 +29,16 @@ struct Node {
     articulated: Option<&'static Articulated>,
     wheel: Option<&'static GroundWheel>,
     found: Option<&'static FoundWheel>,
-    attached: Option<&'static Attached>,
+    assembly: Option<&'static Assembly>,
     body: Option<&'static Body>,
 }
 
 impl NodeItem<'_, '_> {
+    fn rest(&self) -> Transform {
+        let transform = self.transform.copied().unwrap_or_default();
+        self.articulated.map_or(transform, |node| node.rest_of(&transform))
+    }
+
     fn measured(&self) -> Option<GroundWheel> {
         self.found?.measured
     }
@@ -66,71 +72,100 @@ pub(super) struct Searched<'a> {
 impl Reviser<'_, '_> {
     /// Returns whether the game has a say in any wheel of the model.
     pub fn revise(&mut self, model: &Searched) -> bool {
-        let nodes: Vec<_> =
-            model.entities.iter().map(|&entity| self.nodes.get(entity).ok()).collect();
-        let is_the_games =
-            |&node: &NodeIndex| nodes[node].as_ref().is_some_and(NodeItem::is_the_games);
-        // A dynamic body is moved by its engine alone.
-        let is_dynamic = |node: NodeIndex| {
-            nodes[node].as_ref().is_some_and(|node| node.body == Some(&Body::Dynamic))
-        };
-        let is_ours = |shape: &WheelShape| {
-            !shape.all_nodes.iter().any(is_the_games) && !is_dynamic(shape.node)
-        };
-
-        for (index, node) in nodes.iter().enumerate().skip(ROOT + 1) {
-            let Some(node) = node else { continue };
-            let mut entity = self.commands.entity(model.entities[index]);
-            if node.wheel.is_some() && node.found.is_none() {
-                entity.try_insert(FoundWheel::default());
-            }
-            // A wheel whose radius the game has changed is the game's from then on.
-            let is_as_found = node
-                .wheel
-                .zip(node.measured())
-                .is_some_and(|(now, then)| now.radius == then.radius);
-            let is_still_found =
-                model.wheels.iter().any(|shape| shape.node == index && is_ours(shape));
-            if is_as_found && !is_still_found && !model.is_incomplete {
-                entity.try_remove::<(GroundWheel, WheelContact, FoundWheel, Attached)>();
-            }
+        let items = model.entities.iter().map(|&entity| self.nodes.get(entity).ok()).collect();
+        let nodes = Nodes { model, items };
+        for index in ROOT + 1..model.entities.len() {
+            nodes.review(index, &mut self.commands);
         }
-
         for shape in model.wheels {
-            let mut together = shape.attached.clone();
-            together.push(shape.node);
-            let mut of_the_game = shape.all_nodes.iter().copied().filter(is_the_games);
-            let leader = match (of_the_game.next(), of_the_game.next()) {
-                (None, _) if is_ours(shape) => shape.node,
-                (Some(node), None) if together.contains(&node) => node,
-                _ => continue,
-            };
-            let Some(node) = &nodes[leader] else { continue };
-            let entity = model.entities[leader];
-            if is_ours(shape) {
-                give_wheel(node, measure(shape, model, &nodes), self.commands.entity(entity));
-            }
-            together.retain(|&other| other != leader);
-            let attached = Attached(together.iter().map(|&other| model.entities[other]).collect());
-            if node.attached.map_or(!attached.0.is_empty(), |old| *old != attached) {
-                attach(entity, attached, &mut self.commands);
-            }
+            nodes.build_wheel(shape, &mut self.commands);
         }
-        (ROOT + 1..nodes.len()).any(|node| is_the_games(&node))
+        (ROOT + 1..model.entities.len()).any(|node| nodes.is_the_games(node))
     }
 }
 
-/// The settings of a wheel, with its hub in the space of its own node.
-fn measure(shape: &WheelShape, model: &Searched, nodes: &[Option<NodeItem>]) -> GroundWheel {
-    let mut hub = shape.settings.hub;
-    let below_wheel = model.tree.path_up(shape.hub_node).take_while(|&node| node != shape.node);
-    for node in below_wheel.filter_map(|node| nodes[node].as_ref()) {
-        if let Some(transform) = node.transform {
-            let rest = node.articulated.map_or(*transform, |node| node.rest_of(transform));
-            hub = rest.transform_point(hub);
+/// The nodes of a model as they were before its search.
+struct Nodes<'a, 'w, 's> {
+    model: &'a Searched<'a>,
+    items: Vec<Option<NodeItem<'w, 's>>>,
+}
+
+impl Nodes<'_, '_, '_> {
+    fn is_the_games(&self, node: NodeIndex) -> bool {
+        self.items[node].as_ref().is_some_and(NodeItem::is_the_games)
+    }
+
+    /// Whether the plugin is free to make it a wheel. A dynamic body is moved by its engine alone.
+    fn is_free(&self, shape: &WheelShape) -> bool {
+        let body = self.items[shape.node].as_ref().and_then(|node| node.body);
+        body != Some(&Body::Dynamic) && !shape.all_nodes.iter().any(|&node| self.is_the_games(node))
+    }
+
+    /// Notes a wheel that the game has given, and takes away one that is no longer found.
+    fn review(&self, index: NodeIndex, commands: &mut Commands) {
+        let Some(node) = &self.items[index] else { return };
+        let Some(wheel) = node.wheel else { return };
+        let mut entity = commands.entity(self.model.entities[index]);
+        if node.found.is_none() {
+            entity.try_insert(FoundWheel::default());
+        }
+        // A wheel whose radius the game has changed stays, whatever it looks like.
+        let is_as_found = node.measured().is_some_and(|measured| measured.radius == wheel.radius);
+        let is_still_found =
+            self.model.wheels.iter().any(|shape| shape.node == index && self.is_free(shape));
+        if is_as_found && !is_still_found && !self.model.is_incomplete {
+            entity.try_remove::<(GroundWheel, WheelContact, FoundWheel, Assembly)>();
         }
     }
-    GroundWheel { hub, steered: shape.settings.steered && model.steers, ..shape.settings }
+
+    /// If the game has made one of the wheel's nodes a wheel, the others turn with that one.
+    fn build_wheel(&self, shape: &WheelShape, commands: &mut Commands) {
+        let together = || shape.attached.iter().copied().chain([shape.node]);
+        let mut of_the_game =
+            shape.all_nodes.iter().copied().filter(|&node| self.is_the_games(node));
+        let leader = match (of_the_game.next(), of_the_game.next()) {
+            (None, _) if self.is_free(shape) => shape.node,
+            (Some(node), None) if together().any(|other| other == node) => node,
+            _ => return,
+        };
+        let Some(node) = &self.items[leader] else { return };
+        let entity = self.model.entities[leader];
+        let to_leader = self.place_in(leader, shape.hub_node);
+        if self.is_free(shape) {
+            let hub = to_leader.transform_point3(shape.settings.hub);
+            let steered = shape.settings.steered && self.model.steers;
+            give_wheel(
+                node,
+                GroundWheel { hub, steered, ..shape.settings },
+                commands.entity(entity),
+            );
+        }
+        let others = together().filter(|&other| other != leader);
+        let assembly = Assembly {
+            attached: others.map(|other| self.model.entities[other]).collect(),
+            axle: (node.rest().scale * to_leader.transform_vector3(shape.axle))
+                .normalize_or(Vec3::Z),
+        };
+        if node.assembly != Some(&assembly) {
+            assemble(entity, assembly, commands);
+        }
+    }
+
+    /// From the space of one `node` to that of a `target`, with all at rest.
+    fn place_in(&self, target: NodeIndex, node: NodeIndex) -> Affine3A {
+        let path = |node: NodeIndex| self.model.tree.path_up(node);
+        let is_shared = |&ancestor: &NodeIndex| {
+            path(target).any(|other| other == ancestor) && path(node).any(|other| other == ancestor)
+        };
+        let place_of = |node: NodeIndex| {
+            let own = path(node).take_while(|ancestor| !is_shared(ancestor));
+            let places = own
+                .filter_map(|node| self.items[node].as_ref())
+                .map(|node| node.rest().compute_affine());
+            places.fold(Affine3A::IDENTITY, |below, above| above * below)
+        };
+        place_of(target).inverse() * place_of(node)
+    }
 }
 
 fn give_wheel(node: &NodeItem, measured: GroundWheel, mut entity: EntityCommands) {
@@ -157,14 +192,14 @@ fn with_edits(new: GroundWheel, old: GroundWheel, now: GroundWheel) -> GroundWhe
     }
 }
 
-fn attach(wheel: Entity, attached: Attached, commands: &mut Commands) {
-    for &node in &attached.0 {
+fn assemble(wheel: Entity, assembly: Assembly, commands: &mut Commands) {
+    for &node in &assembly.attached {
         commands.entity(node).queue_silenced(|mut node: EntityWorldMut| {
             let rest = node.get::<Transform>().copied().unwrap_or_default();
             node.insert_if_new(Articulated::at(rest));
         });
     }
-    commands.entity(wheel).try_insert(attached);
+    commands.entity(wheel).try_insert(assembly);
 }
 
 /// A vehicle that loses its [`GroundWheels`] leaves its wheels to the game. If it gets them again, it starts afresh.

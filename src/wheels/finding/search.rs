@@ -6,7 +6,10 @@ use bevy::prelude::*;
 use super::disc::Disc;
 use super::tree::{NodeIndex, ROOT, Tree};
 use crate::model::Piece;
-use crate::wheels::{axes::Axes, components::GroundWheel};
+use crate::wheels::{
+    axes::{Axes, nearest_axis},
+    components::GroundWheel,
+};
 
 /// A wheel may end above the model's lowest point by this share of the model's height, or by the next of its own
 /// radius. A model may be saved with its wheels anywhere in their travel. A spare is carried higher.
@@ -26,6 +29,8 @@ pub(super) struct WheelShape {
     /// The node, at or below the first, in whose space the `hub` of the `settings` is.
     pub hub_node: NodeIndex,
     pub settings: GroundWheel,
+    /// In the same space as the hub.
+    pub axle: Vec3,
     /// Whether more of it is in a mesh of the body, and cannot be moved.
     pub is_welded: bool,
 }
@@ -162,6 +167,24 @@ impl<'a> SideView<'a> {
         taken
     }
 
+    /// The axle of a tyre, in the space of the first of its `pieces`. It is straight across the vehicle, unless the
+    /// tyre is thinner along an axis of that space, as one with camber is.
+    fn axle_of(&self, pieces: &[usize]) -> Vec3 {
+        let place = self.pieces[pieces[0]].place;
+        let left = self.basis.z_axis;
+        let width_along = |axis: Vec3| {
+            let axis = self.basis.transpose() * axis.normalize();
+            let depths = || self.shown_vertices(pieces).map(|vertex| vertex.dot(axis));
+            depths().fold(f32::MIN, f32::max) - depths().fold(f32::MAX, f32::min)
+        };
+        let own = nearest_axis(|axis| place.transform_vector3(axis), left);
+        if width_along(place.transform_vector3(own)) < width_along(left) {
+            own
+        } else {
+            place.inverse().transform_vector3(left)
+        }
+    }
+
     /// The wheel whose tyre is a `node`, and which has some `others` of the pieces too.
     fn describe(&self, node: NodeIndex, disc: Disc, others: &[usize], span: Span) -> WheelShape {
         let has_only_others =
@@ -187,6 +210,7 @@ impl<'a> SideView<'a> {
             all_nodes: sorted_once(own.iter().chain(others).flat_map(path_of)),
             hub_node: self.node_of(own[0]),
             settings,
+            axle: self.axle_of(own),
             is_welded: false,
         }
     }
