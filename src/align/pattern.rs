@@ -88,6 +88,12 @@ impl<'a> RayPattern<'a> {
             && (half_life > 0.0 || foot == Foot::Corners)
     }
 
+    /// The tyres that a vehicle has between its corners, in halves of its footprint's width and length.
+    pub fn inner_tyres(self) -> &'a [Vec2] {
+        let model = self.model.filter(|_| self.measures_footprint());
+        model.map_or(&[], |model| &model.inner_soles)
+    }
+
     /// The model, if the entity looks at the ground under the whole of it.
     pub fn shape(self) -> Option<&'a ModelShape> {
         let AlignToNormal { snap, planted, foot, .. } = *self.settings;

@@ -6,6 +6,7 @@ use bevy::{asset::UntypedAssetId, prelude::*};
 
 use super::base::Base;
 use super::patches::{Patch, around, divide};
+use super::soles::inner_soles;
 use crate::math::rotation_arc;
 use crate::settings::{AlignToNormal, Foot};
 
@@ -27,6 +28,8 @@ pub(crate) struct Measurements {
     pub foot: Vec3,
     /// Half the width and length of the base's bounds.
     pub half_size: Vec2,
+    /// For `Foot::Corners`, the [`inner_soles`] of the base.
+    pub inner_soles: Vec<Vec2>,
     /// The foot that it would have if it stood upright, and the bounds of its base. `None` with no model.
     pub standing: Option<(Vec3, Rect)>,
     /// Along the model's up.
@@ -112,6 +115,9 @@ fn measure(
     };
     if foot == Foot::Rooted && (0.0..=ROOTS * base.model_height).contains(&-base.lowest) {
         measured.foot = from_upright * base.sole(base.bounds.center()).with_y(0.0);
+    }
+    if foot == Foot::Corners {
+        measured.inner_soles = inner_soles(&base);
     }
     measured.standing = Some((measured.foot, base.bounds));
     if foot == Foot::Underside {

@@ -1,8 +1,10 @@
 //! Keeping the tyres of a vehicle out of the ground.
 //!
 //! The core knows nothing of wheels, so it takes a vehicle to have a round tyre at each corner of its footprint,
-//! of the size and travel that are usual for that footprint. Where the fitted plane would push a tyre up by more
-//! than that travel, as on a crest, the plane is raised. The travel that is left is how far easing may lag.
+//! of the size and travel that are usual for that footprint. A model may show more tyres between those.
+//!
+//! Where the fitted plane would push a tyre up by more than that travel, as on a crest, the plane is raised. The
+//! travel that is left is how far easing may lag.
 
 use core::cell::RefCell;
 
@@ -20,8 +22,13 @@ use crate::simd::*;
 const TRAVEL_BY_LENGTH: f32 = 1.0 / 20.0;
 /// The same as a share of the shorter side. A bus is longer than a van, but its tyres are not much larger.
 const TRAVEL_BY_WIDTH: f32 = 1.0 / 14.0;
+/// A footprint whose width is less than this share of its length is one track of tyres.
+const NARROWEST: f32 = 1.0 / 6.0;
 /// A measured footprint reaches the outer ends of the tyres' soles. Their hubs span this share of it.
 const HUBS_IN_MEASURED: f32 = 0.89;
+
+/// In travels. Ground that is lower than this under the middle of a vehicle cannot bury the tyres near there.
+const LOWEST_CREST: f32 = 0.3;
 
 /// How the vehicles of a packet stand in their planes. All is in world space.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,9 +76,20 @@ pub(super) fn rest_on_tyres(
     for (corner, push) in pushes.iter_mut().enumerate() {
         *push = stance.push_by_face(corner, has_rays);
         push.set_each(push.simd_gt(stance.travel), |lane| {
-            stance.push_by_ground(corner, lane, raycaster)
+            let place = stance.suspension.corner(corner).at(lane);
+            // Which way the vehicle rolls is not known, so the tyre is turned to face the slope.
+            let face = rays.rim_hits[corner].normal.at(lane);
+            stance.push_by_ground(lane, place, face, raycaster)
         });
         most = most.fast_max(*push);
+    }
+    let is_on_crest = has_rays & stance.hump().simd_gt(stance.travel * LOWEST_CREST);
+    for lane in is_on_crest {
+        // A tyre between the corners lifts them all.
+        let inner = stance.push_of_inner_tyres(packet, lane, raycaster);
+        for push in pushes.iter_mut().chain([&mut most]) {
+            push.set(lane, push.at(lane).max(inner));
+        }
     }
     stance.suspension.spare_travel = (stance.travel - most).fast_max(f32x8::ZERO);
     let suspension = stance.suspension;
@@ -116,8 +134,9 @@ impl<'a> Stance<'a> {
             sloping * (to_hub * size / sloping.length().fast_max(f32::MIN_POSITIVE.into()))
         };
         let longer = width.fast_max(length);
-        // A bicycle, or a cart in 2D, has no width to go by.
-        let shorter = width.fast_min(length).fast_max(longer * 0.5);
+        // A bicycle, or a cart in 2D, has no width to go by, and is taken to be half as wide as it is long.
+        let shorter = width.fast_min(length);
+        let shorter = shorter.simd_gt(longer * NARROWEST).select(shorter, longer * 0.5);
         Self {
             rays,
             plane,
@@ -153,19 +172,47 @@ impl<'a> Stance<'a> {
         (counts & push.simd_gt(0.0)).select(push, f32x8::ZERO)
     }
 
-    /// How far the tyre at a corner is pushed up by the ground that is really under it.
+    /// How far the ground under the middle is above the plane, or zero.
+    fn hump(&self) -> f32x8 {
+        let hits = self.rays.centre_hits;
+        hits.found.select(narrow(hits.height - self.plane.height), f32x8::ZERO)
+    }
+
+    /// The most that a tyre between the corners is pushed up, or zero for a vehicle that has none.
+    fn push_of_inner_tyres(
+        &self,
+        packet: &Gathered,
+        lane: usize,
+        raycaster: &mut Raycaster,
+    ) -> f32 {
+        let right = self.suspension.right.at(lane) / HUBS_IN_MEASURED;
+        let back = self.suspension.back.at(lane) / HUBS_IN_MEASURED;
+        let along = if right.length_squared() > back.length_squared() { right } else { back };
+        let tyres = packet.placement.pattern(&packet.settings, lane).inner_tyres();
+        let push = |tyre: &Vec2| {
+            self.push_by_ground(lane, right * tyre.x + back * tyre.y, along, raycaster)
+        };
+        tyres.iter().map(push).fold(0.0, f32::max)
+    }
+
+    /// How far a tyre is pushed up by the ground that is really under it. Its `place` is from the middle of the
+    /// footprint, and it rolls along the part of `direction` that is in the plane.
     #[cold]
-    fn push_by_ground(&self, corner: usize, lane: usize, raycaster: &mut Raycaster) -> f32 {
+    fn push_by_ground(
+        &self,
+        lane: usize,
+        place: Vec3,
+        direction: Vec3,
+        raycaster: &mut Raycaster,
+    ) -> f32 {
         let normal = self.plane.normal.at(lane);
         let up = self.up.at(lane);
         let radius = self.radius.at(lane);
-        // Which way the vehicle rolls is not known, so the tyre is turned to face the slope.
-        let face = self.rays.rim_hits[corner].normal.at(lane);
-        let forward = face.reject_from_normalized(normal).normalize_or_zero();
+        let forward = direction.reject_from_normalized(normal).normalize_or_zero();
         let middle = self.rays.centre.at(lane).point_at(self.plane.height.at(lane));
-        let foot = middle + self.suspension.corner(corner).at(lane).as_dvec3();
+        let foot = middle + place.as_dvec3();
         let step = self.step_height.at(lane);
-        let ray = Ray { step, reach: step, ..self.rays.rim[corner].at(lane) };
+        let ray = Ray { step, reach: step, ..self.rays.rim[0].at(lane) };
 
         let raycaster = RefCell::new(raycaster);
         let sample = |ahead: f32| {

@@ -66,6 +66,39 @@ fn no_tyre_is_in_a_ridge_that_is_crossed_at_an_angle() {
 }
 
 #[test]
+fn no_tyre_of_a_long_vehicle_is_in_a_ridge() {
+    let height = |z: f32| (9.0 - z.abs()).max(0.0) * 20f32.to_radians().tan();
+    let vehicles: [(&str, f32, f32, &[f32]); 4] = [
+        ("a limousine", 0.33, 0.8, &[-3.3, 3.3]),
+        ("a lorry", 0.5, 1.1, &[-2.8, 1.5, 2.8]),
+        ("a six-wheeler", 0.5, 1.1, &[-2.5, 0.0, 2.5]),
+        ("an eight-wheeler", 0.55, 1.2, &[-2.4, -0.8, 0.8, 2.4]),
+    ];
+    for (name, radius, half_track, axles) in vehicles {
+        for pace in [0.05, 0.3] {
+            let mut stage = Stage::new();
+            stage.ground(shapes::grid(40, 1.0, |_, z| height(z)).to_mesh(), default());
+            let start = Transform::from_xyz(0.0, 0.0, 14.0);
+            let vehicle = stage.spawn((AlignToNormal::car(), GroundWheels::default(), start));
+            add_node(&mut stage, vehicle, Cuboid::new(2.0, 1.0, 7.5).into(), Vec3::Y * 1.3);
+            let hubs =
+                axles.iter().flat_map(|&z| [-half_track, half_track].map(|x| vec3(x, radius, z)));
+            let wheels: Vec<_> =
+                hubs.map(|hub| add_node(&mut stage, vehicle, tyre(radius), hub)).collect();
+            stage.step(3);
+            let mut least = f32::MAX;
+            for _ in 0..(28.0 / pace) as usize {
+                drive(&mut stage, vehicle, pace, 0.0);
+                for &wheel in &wheels {
+                    least = least.min(clearance(&stage, wheel, Vec3::X, |point| height(point.z)));
+                }
+            }
+            assert!(least > DEEPEST, "{name} at {pace}: {least}");
+        }
+    }
+}
+
+#[test]
 fn no_tyre_is_in_a_ridge_in_2d() {
     for is_measured in [true, false] {
         let mut stage = Stage::new();
