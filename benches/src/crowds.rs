@@ -25,7 +25,10 @@ pub fn on_one_mesh(size: Size) {
         let plan = Plan { crowd, ..plan.clone() };
         let mut scenes = [Plugin, Peer, Unaligned].map(|method| plan.build(method).after(3));
         let [ours, peer, none] = race_frames(&mut scenes, size.laps(3));
-        scenes[0].assert_agrees(&scenes[1]);
+        match crowd {
+            Cars => scenes[0].assert_agrees_by(&scenes[1], cars_agree),
+            _ => scenes[0].assert_agrees(&scenes[1]),
+        }
         report_speed(&size.label(name), ours, peer, size.target(AtLeast(target)));
         report_cost("The same, against no alignment", ours, none, Open);
     }
@@ -55,6 +58,6 @@ pub fn pose_many() {
             }
         })
     });
-    assert_agree(poses[0].iter().zip(&poses[1]).map(|(a, b)| (a.unwrap(), b.unwrap())));
+    assert_agree(poses[0].iter().zip(&poses[1]).map(|(a, b)| (a.unwrap(), b.unwrap())), agree);
     report_speed("`pose_many` on a million", ours, peer, AtLeast(8.0));
 }

@@ -275,20 +275,32 @@ impl Scene {
     }
 
     pub fn assert_agrees(&self, other: &Self) {
-        assert_agree((0..self.props.len()).map(|it| (self.transform(it), other.transform(it))));
+        self.assert_agrees_by(other, agree);
+    }
+
+    pub fn assert_agrees_by(&self, other: &Self, agree: Agreement) {
+        let pair = |prop| (self.transform(prop), other.transform(prop));
+        assert_agree((0..self.props.len()).map(pair), agree);
         assert_eq!(self.app.world().resource::<AlignStats>().missing, 0);
     }
 }
 
-/// Panics unless the poses of each pair are the same, within 0.01 units and 0.2°.
+/// Whether two poses count as the same.
+type Agreement = fn(&Transform, &Transform) -> bool;
+
+/// Panics unless the poses of each pair agree.
 ///
 /// One in 200 may differ: on an edge, rounding chooses the triangle.
-pub fn assert_agree(pairs: impl ExactSizeIterator<Item = (Transform, Transform)>) {
+pub fn assert_agree(
+    pairs: impl ExactSizeIterator<Item = (Transform, Transform)>,
+    agree: Agreement,
+) {
     let allowed = pairs.len() / 200;
     let differing = pairs.filter(|(a, b)| !agree(a, b)).count();
     assert!(differing <= allowed, "{differing} poses differ from the peer's");
 }
 
+/// Within 0.01 units and 0.2°.
 pub fn agree(a: &Transform, b: &Transform) -> bool {
     let same_axis = |axis| angle_between(a.rotation * axis, b.rotation * axis).to_degrees() < 0.2;
     a.translation.distance(b.translation) < 0.01 && same_axis(Vec3::Y) && same_axis(Vec3::Z)
@@ -297,4 +309,12 @@ pub fn agree(a: &Transform, b: &Transform) -> bool {
 /// The median frame of each, in milliseconds.
 pub fn race_frames<const N: usize>(scenes: &mut [Scene; N], laps: usize) -> [f64; N] {
     race(laps, |scene| scenes[scene].frame())
+}
+
+/// The plugin's cars ease their height and the peer's do not, so a corner may differ by a part of a tyre's travel.
+pub fn cars_agree(a: &Transform, b: &Transform) -> bool {
+    [(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)].into_iter().all(|(x, z)| {
+        let corner = vec3(x * CAR.x, 0.0, z * CAR.y);
+        a.transform_point(corner).distance(b.transform_point(corner)) < 0.05
+    })
 }
