@@ -65,12 +65,17 @@ macro_rules! cases {
                     stage.step(1);
                     let steering = garage::steering_degrees(&stage, wheels[0]);
                     assert!(steering.abs() < 5.0, "{steering}");
+                    let hub = stage.get::<Transform>(wheels[0]).translation;
+                    assert_abs_diff_eq!(hub, garage::HUBS[0], epsilon = 1e-5);
                 }
                 let contact = stage.world().get::<WheelContact>(wheels[0]);
                 assert_eq!(contact.and_then(WheelContact::hit).is_some(), has_wheels);
                 stage.position(car)
             };
-            assert_abs_diff_eq!(drop_car(true), drop_car(false), epsilon = 2e-3);
+            let (with_wheels, without) = (drop_car(true), drop_car(false));
+            assert_abs_diff_eq!(with_wheels.y, without.y, epsilon = 1e-4);
+            // In Avian, a car whose colliders are rolled as it lands ends some millimetres aside.
+            assert_abs_diff_eq!(with_wheels.xz(), without.xz(), epsilon = 0.01);
         }
 
         #[test]
