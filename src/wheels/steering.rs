@@ -102,71 +102,65 @@ impl Manoeuvre {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_drive_steers() {
-        // The way, the turn and the settling of one frame at 60 Hz, and the angle in degrees.
-        let cases = [
-            ("straight on", [0.05, 0.0, 0.0], Some(0.0)),
-            ("a bend to the left", [0.05, 0.01, 0.0], Some(11.3)),
-            ("the same over bumps", [0.05, 0.01, 0.02], Some(11.3)),
-            ("the same at a crawl", [0.001, 0.0002, 0.0], Some(11.3)),
-            ("back along that bend", [-0.05, -0.01, 0.0], Some(11.3)),
-            ("a hairpin to the right", [0.01, -0.05, 0.0], Some(-45.0)),
-            ("a pivot", [0.0, 0.01, 0.0], Some(45.0)),
-            ("a pivot that slips back", [-0.0001, 0.01, 0.0], Some(45.0)),
-            ("a slow pivot", [0.0, 0.0005, 0.0], Some(8.5)),
-            ("a tremble", [0.0, 0.00005, 0.0], None),
-            ("a landing", [0.001, 0.001, 0.01], None),
-            ("no wheelbase", [f32::INFINITY, 0.0, f32::NAN], None),
-        ];
-        for (name, [way, turn, settling], right) in cases {
-            let angle = Manoeuvre { way, turn, settling }.steering(1.0 / 60.0);
-            let degrees = angle.map(|angle| (angle.to_degrees() * 10.0).round() / 10.0);
-            assert_eq!(degrees, right, "{name}");
-        }
+#[test]
+fn only_a_drive_steers() {
+    // The way, the turn and the settling of one frame at 60 Hz, and the angle in degrees.
+    let cases = [
+        ("straight on", [0.05, 0.0, 0.0], Some(0.0)),
+        ("a bend to the left", [0.05, 0.01, 0.0], Some(11.3)),
+        ("the same over bumps", [0.05, 0.01, 0.02], Some(11.3)),
+        ("the same at a crawl", [0.001, 0.0002, 0.0], Some(11.3)),
+        ("back along that bend", [-0.05, -0.01, 0.0], Some(11.3)),
+        ("a hairpin to the right", [0.01, -0.05, 0.0], Some(-45.0)),
+        ("a pivot", [0.0, 0.01, 0.0], Some(45.0)),
+        ("a pivot that slips back", [-0.0001, 0.01, 0.0], Some(45.0)),
+        ("a slow pivot", [0.0, 0.0005, 0.0], Some(8.5)),
+        ("a tremble", [0.0, 0.00005, 0.0], None),
+        ("a landing", [0.001, 0.001, 0.01], None),
+        ("no wheelbase", [f32::INFINITY, 0.0, f32::NAN], None),
+    ];
+    for (name, [way, turn, settling], right) in cases {
+        let angle = Manoeuvre { way, turn, settling }.steering(1.0 / 60.0);
+        let degrees = angle.map(|angle| (angle.to_degrees() * 10.0).round() / 10.0);
+        assert_eq!(degrees, right, "{name}");
     }
+}
 
-    #[test]
-    fn a_tilt_is_no_turn() {
-        let axes = Axes { forward: Vec3::NEG_Z, up: Vec3::Y, left: Vec3::NEG_X };
-        let by_arc = |x, z| Quat::from_rotation_arc(Vec3::Y, vec3(x, 1.0, z).normalize());
-        let on_bearing = |pitch, roll| Quat::from_euler(EulerRot::YXZ, 0.0, pitch, roll);
-        let cases = [
-            ("the shortest arc", by_arc(0.5, 0.2), by_arc(0.5, 0.3), 0.0),
-            ("a kept bearing", on_bearing(0.2, 0.5), on_bearing(0.3, 0.5), 0.0),
-            ("a turn", Quat::IDENTITY, Quat::from_rotation_y(0.1), 0.1),
-            ("a turn to the right", Quat::IDENTITY, Quat::from_rotation_y(-0.1), -0.1),
-        ];
-        for (name, old, new, right) in cases {
-            let from = Affine3A::from_quat(new.inverse() * old);
-            let turn =
-                Manoeuvre::new(from, axes, [old, new].map(|pose| pose.inverse() * Vec3::Y), 1.0)
-                    .turn;
-            assert!((turn - right).abs() < 1e-5, "{name}: {turn}");
-        }
+#[test]
+fn a_tilt_is_no_turn() {
+    let axes = Axes { forward: Vec3::NEG_Z, up: Vec3::Y, left: Vec3::NEG_X };
+    let by_arc = |x, z| Quat::from_rotation_arc(Vec3::Y, vec3(x, 1.0, z).normalize());
+    let on_bearing = |pitch, roll| Quat::from_euler(EulerRot::YXZ, 0.0, pitch, roll);
+    let cases = [
+        ("the shortest arc", by_arc(0.5, 0.2), by_arc(0.5, 0.3), 0.0),
+        ("a kept bearing", on_bearing(0.2, 0.5), on_bearing(0.3, 0.5), 0.0),
+        ("a turn", Quat::IDENTITY, Quat::from_rotation_y(0.1), 0.1),
+        ("a turn to the right", Quat::IDENTITY, Quat::from_rotation_y(-0.1), -0.1),
+    ];
+    for (name, old, new, right) in cases {
+        let from = Affine3A::from_quat(new.inverse() * old);
+        let turn =
+            Manoeuvre::new(from, axes, [old, new].map(|pose| pose.inverse() * Vec3::Y), 1.0).turn;
+        assert!((turn - right).abs() < 1e-5, "{name}: {turn}");
     }
+}
 
-    #[test]
-    fn the_angle_goes_to_its_goal_at_a_steady_rate() {
-        let bend = Some(Manoeuvre { way: 1.0, turn: 1.0, settling: 0.0 });
-        let pivot = Some(Manoeuvre { way: 0.0, turn: 1.0, settling: 0.0 });
-        // The angle and the goal, before and after.
-        let cases = [
-            ("on its way", [0.0, 0.7], None, 0.1, [0.5, 0.7]),
-            ("arriving", [0.5, 0.7], None, 0.1, [0.7, 0.7]),
-            ("to the right", [0.25, -0.7], None, 0.1, [-0.25, -0.7]),
-            ("in a pause", [0.2, 0.7], None, 0.0, [0.2, 0.7]),
-            ("into a bend", [0.0, 0.0], bend, 0.1, [0.5, LOCK]),
-            ("in a pivot", [0.0, 0.0], pivot, 0.1, [0.5, 0.5]),
-        ];
-        for (name, [angle, goal], manoeuvre, seconds, right) in cases {
-            let mut steering = Steering { angle, goal };
-            steering.advance(manoeuvre, seconds);
-            assert_eq!([steering.angle, steering.goal], right, "{name}");
-        }
+#[test]
+fn the_angle_goes_to_its_goal_at_a_steady_rate() {
+    let bend = Some(Manoeuvre { way: 1.0, turn: 1.0, settling: 0.0 });
+    let pivot = Some(Manoeuvre { way: 0.0, turn: 1.0, settling: 0.0 });
+    // The angle and the goal, before and after.
+    let cases = [
+        ("on its way", [0.0, 0.7], None, 0.1, [0.5, 0.7]),
+        ("arriving", [0.5, 0.7], None, 0.1, [0.7, 0.7]),
+        ("to the right", [0.25, -0.7], None, 0.1, [-0.25, -0.7]),
+        ("in a pause", [0.2, 0.7], None, 0.0, [0.2, 0.7]),
+        ("into a bend", [0.0, 0.0], bend, 0.1, [0.5, LOCK]),
+        ("in a pivot", [0.0, 0.0], pivot, 0.1, [0.5, 0.5]),
+    ];
+    for (name, [angle, goal], manoeuvre, seconds, right) in cases {
+        let mut steering = Steering { angle, goal };
+        steering.advance(manoeuvre, seconds);
+        assert_eq!([steering.angle, steering.goal], right, "{name}");
     }
 }

@@ -106,53 +106,49 @@ fn middle_and_size(vertices: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
     (low.midpoint(high), high - low)
 }
 
+/// A prism along z, with a corner at `phase` turns from the front.
 #[cfg(test)]
-mod tests {
-    use super::*;
+fn prism(corners: u8, phase: f32, radius: f32, middle: Vec3, width: f32) -> Vec<Vec3> {
+    let corner =
+        |index: u8| Vec2::from_angle(TAU * (f32::from(index) / f32::from(corners) + phase));
+    let ends =
+        |corner: Vec2| [-0.5, 0.5].map(|side| middle + (corner * radius).extend(side * width));
+    (0..corners).map(corner).flat_map(ends).collect()
+}
 
-    /// A prism along z, with a corner at `phase` turns from the front.
-    fn prism(corners: u8, phase: f32, radius: f32, middle: Vec3, width: f32) -> Vec<Vec3> {
-        let corner =
-            |index: u8| Vec2::from_angle(TAU * (f32::from(index) / f32::from(corners) + phase));
-        let ends =
-            |corner: Vec2| [-0.5, 0.5].map(|side| middle + (corner * radius).extend(side * width));
-        (0..corners).map(corner).flat_map(ends).collect()
+#[test]
+fn five_corners_or_more_are_round() {
+    let cases = [
+        ("a circle", 32, 0.0, true),
+        ("a hexagon", 6, 0.0, true),
+        ("a pentagon", 5, 0.25, true),
+        ("a square", 4, 0.125, false),
+        ("a square on its corner", 4, 0.0, false),
+        ("a triangle", 3, 0.25, false),
+    ];
+    for (name, corners, phase, right) in cases {
+        let vertices = prism(corners, phase, 1.0, Vec3::ONE, 0.5);
+        assert_eq!(Disc::around(vertices.into_iter()).is_some(), right, "{name}");
     }
+}
 
-    #[test]
-    fn five_corners_or_more_are_round() {
-        let cases = [
-            ("a circle", 32, 0.0, true),
-            ("a hexagon", 6, 0.0, true),
-            ("a pentagon", 5, 0.25, true),
-            ("a square", 4, 0.125, false),
-            ("a square on its corner", 4, 0.0, false),
-            ("a triangle", 3, 0.25, false),
-        ];
-        for (name, corners, phase, right) in cases {
-            let vertices = prism(corners, phase, 1.0, Vec3::ONE, 0.5);
-            assert_eq!(Disc::around(vertices.into_iter()).is_some(), right, "{name}");
-        }
-    }
-
-    #[test]
-    fn what_is_even_about_the_axle_and_close_belongs_to_a_wheel() {
-        let tyre = Disc { hub: Vec3::ZERO, radius: 1.0, width: 0.5 };
-        let cases = [
-            ("three spokes", prism(3, 0.0, 0.9, Vec3::ZERO, 0.1), true),
-            ("a hub cap", prism(8, 0.0, 0.3, Vec3::Z * 0.4, 0.1), true),
-            ("a twin tyre", prism(16, 0.0, 1.0, Vec3::Z * 0.6, 0.5), true),
-            ("a brake", prism(4, 0.0, 0.2, Vec3::X * 0.5, 0.2), false),
-            ("a mudguard", prism(16, 0.0, 1.3, Vec3::ZERO, 0.5), false),
-            ("the other wheel", prism(16, 0.0, 1.0, Vec3::Z * 4.0, 0.5), false),
-            ("the shaft to that", prism(8, 0.0, 0.1, Vec3::Z * 2.0, 4.0), false),
-        ];
-        for (name, vertices, right) in cases {
-            assert_eq!(
-                tyre.holds(&vertices) && tyre.is_centre_of(vertices.iter().copied()),
-                right,
-                "{name}"
-            );
-        }
+#[test]
+fn what_is_even_about_the_axle_and_close_belongs_to_a_wheel() {
+    let tyre = Disc { hub: Vec3::ZERO, radius: 1.0, width: 0.5 };
+    let cases = [
+        ("three spokes", prism(3, 0.0, 0.9, Vec3::ZERO, 0.1), true),
+        ("a hub cap", prism(8, 0.0, 0.3, Vec3::Z * 0.4, 0.1), true),
+        ("a twin tyre", prism(16, 0.0, 1.0, Vec3::Z * 0.6, 0.5), true),
+        ("a brake", prism(4, 0.0, 0.2, Vec3::X * 0.5, 0.2), false),
+        ("a mudguard", prism(16, 0.0, 1.3, Vec3::ZERO, 0.5), false),
+        ("the other wheel", prism(16, 0.0, 1.0, Vec3::Z * 4.0, 0.5), false),
+        ("the shaft to that", prism(8, 0.0, 0.1, Vec3::Z * 2.0, 4.0), false),
+    ];
+    for (name, vertices, right) in cases {
+        assert_eq!(
+            tyre.holds(&vertices) && tyre.is_centre_of(vertices.iter().copied()),
+            right,
+            "{name}"
+        );
     }
 }
