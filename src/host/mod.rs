@@ -9,7 +9,7 @@
 //! | Which way is up, what is not ground, and what is under this point? | [`Host`] |
 //! | How far has it come, unless it was teleported? | [`Track`] |
 //! | Has anything changed for it? | [`list_due`], and the [`Watchlist`] |
-//! | What is its model made of? | [`ModelNodes`] |
+//! | What is its model made of? | [`ModelNodes`], and their [`Tree`] |
 //! | Where would this node be without the plugin? | [`Articulated`](crate::model::Articulated) |
 //! | Has this fault been reported? | [`WarnOnce`](crate::world::warn_once::WarnOnce) |
 //!
@@ -23,6 +23,7 @@ mod regions;
 #[cfg(test)]
 mod tests;
 mod track;
+mod tree;
 mod waking;
 mod watchlist;
 
@@ -32,5 +33,6 @@ pub(crate) use parallel::work_in_parallel;
 pub(crate) use rays::{Conditions, Host};
 pub(crate) use regions::Region;
 pub(crate) use track::Track;
+pub(crate) use tree::{NodeIndex, ROOT, Tree, Trees};
 pub(crate) use waking::{add_part, has_parts, list_due};
 pub(crate) use watchlist::{Due, Watchlist};

@@ -1,21 +1,19 @@
 //! Finding the wheels of a model, whenever its list of nodes changes.
 //!
-//! [`tree`] numbers the nodes. [`search`] picks the wheels among them by the rules of [`disc`], and knows nothing of
+//! A [`Tree`] numbers the nodes. [`search`] picks the wheels among them by the rules of [`disc`], and knows nothing of
 //! the ECS. [`revising`] then gives them their components.
 
 mod disc;
 mod revising;
 mod search;
-mod tree;
 
 use bevy::{ecs::entity_disabling::Disabled, platform::collections::HashMap, prelude::*};
 
 use self::revising::{FoundWheel, Reviser, Searched, forget_found};
 use self::search::{WheelShape, search};
-use self::tree::{Tree, Trees};
 use super::axes::{Axes, Dimensions, note_dimensions};
 use super::components::GroundWheels;
-use crate::host::{ModelNodes, ModelUps};
+use crate::host::{ModelNodes, ModelUps, Tree, Trees};
 use crate::model::{ModelReader, PartList, Pieces};
 use crate::schedule::{GroundSystems, UpdateGround};
 use crate::settings::AlignToNormal;
@@ -89,7 +87,7 @@ fn find_wheels(
     vehicles: Query<Vehicle, Allow<Disabled>>,
     model_ups: ModelUps,
     dimensions: Res<Dimensions>,
-    mut trees: Trees,
+    mut trees: Trees<GroundWheels>,
     mut reader: ModelReader,
     mut reviser: Reviser,
     mut warnings: WarnOnce<ModelFault>,

@@ -7,8 +7,8 @@ use bevy::{
 };
 
 use super::search::WheelShape;
-use super::tree::{NodeIndex, ROOT, Tree};
 use crate::compat::OnRemove;
+use crate::host::{NodeIndex, ROOT, Tree};
 use crate::model::Articulated;
 use crate::wheels::components::{Assembly, GroundWheel, GroundWheels, WheelContact};
 use crate::world::hierarchy::{Body, visit_subtree};

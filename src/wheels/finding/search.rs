@@ -4,7 +4,7 @@
 use bevy::prelude::*;
 
 use super::disc::Disc;
-use super::tree::{NodeIndex, ROOT, Tree};
+use crate::host::{NodeIndex, ROOT, Tree};
 use crate::model::Piece;
 use crate::wheels::{
     axes::{Axes, nearest_axis},

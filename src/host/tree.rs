@@ -1,4 +1,4 @@
-//! The nodes between a vehicle and the meshes of its model, by number.
+//! The nodes between the root of a model and its meshes and joints, by number.
 
 use bevy::{
     ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
@@ -7,21 +7,21 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use crate::wheels::components::GroundWheels;
 use crate::world::hierarchy::with_ancestors;
 
 /// An index into a [`Tree`]. A parent's is less than those of its children.
-pub(super) type NodeIndex = usize;
+pub(crate) type NodeIndex = usize;
 
-/// The vehicle itself.
-pub(super) const ROOT: NodeIndex = 0;
+/// The vehicle or creature itself.
+pub(crate) const ROOT: NodeIndex = 0;
 
-/// It names no entity, so it is equal for vehicles that share a model.
+/// It names no entity, so it is equal for entities that share a model.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Tree {
+pub(crate) struct Tree {
     /// That of the root is the root.
     pub parents: Vec<NodeIndex>,
-    /// For each part, its node or each of its joints. It is empty for a part of another vehicle, such as a trailer.
+    /// For each part, its node or each of its joints. It is empty for a part of another model, such as a trailer.
+    /// A joint that is gone, or is not below the root, is given as the root.
     pub holders: Vec<SmallVec<[NodeIndex; 1]>>,
 }
 
@@ -33,22 +33,23 @@ impl Tree {
     }
 }
 
+/// Makes the trees of the entities that have the component `P`. Each ends where another has that component.
 #[derive(SystemParam)]
-pub(super) struct Trees<'w, 's> {
+pub(crate) struct Trees<'w, 's, P: Component> {
     parents: Query<'w, 's, &'static ChildOf, Allow<Disabled>>,
     skins: Query<'w, 's, &'static SkinnedMesh, Allow<Disabled>>,
-    vehicles: Query<'w, 's, (), (With<GroundWheels>, Allow<Disabled>)>,
+    roots: Query<'w, 's, (), (With<P>, Allow<Disabled>)>,
     indices: Local<'s, EntityHashMap<NodeIndex>>,
 }
 
-impl Trees<'_, '_> {
-    /// The tree of a `vehicle` whose meshes are on the entities `parts`, and the entity of each node.
-    pub fn of(&mut self, vehicle: Entity, parts: &[Entity]) -> (Tree, Vec<Entity>) {
+impl<P: Component> Trees<'_, '_, P> {
+    /// The tree of a `root` whose meshes are on the entities `parts`, and the entity of each node.
+    pub fn of(&mut self, root: Entity, parts: &[Entity]) -> (Tree, Vec<Entity>) {
         let mut tree = Tree { parents: vec![ROOT], holders: Vec::new() };
-        let mut entities = vec![vehicle];
+        let mut entities = vec![root];
         self.indices.clear();
-        self.indices.insert(vehicle, ROOT);
-        // Adds a node and its ancestors, unless it is not this vehicle's.
+        self.indices.insert(root, ROOT);
+        // Adds a node and its ancestors, unless it is not this root's.
         let mut add = |node: Entity| {
             let mut new = SmallVec::<[Entity; 8]>::new();
             let mut ancestors = with_ancestors(node, |child| self.parents.get(child).ok());
@@ -56,7 +57,7 @@ impl Trees<'_, '_> {
                 let ancestor = ancestors.next()?;
                 match self.indices.get(&ancestor) {
                     Some(&known) => break known,
-                    None if self.vehicles.contains(ancestor) => return None,
+                    None if self.roots.contains(ancestor) => return None,
                     None => new.push(ancestor),
                 }
             };
