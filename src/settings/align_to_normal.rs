@@ -100,7 +100,8 @@ pub struct AlignToNormal {
     /// alignment and a teleport are immediate, and heading is never eased.
     ///
     /// A snapped [footprint](Self::footprint) with [`Support::Mean`] is taken to stand on tyres. It eases
-    /// its height over bumps too, and lags by no more than about a twentieth of its length.
+    /// its height over bumps too, and lags by no more than about a twentieth of its length. One that is wide and
+    /// [only pitches](TiltAxes::Pitch) is taken to be an animal, and has no such limit.
     ///
     /// Default: `0.0`, which follows the ground at once.
     pub half_life: f32,

@@ -134,7 +134,7 @@ fn ease_step(
     let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
     let (before, after) = (rise(previous.normal()), rise(plane.normal));
     let step = height - height.max(before.min(after)).min(before.max(after));
-    let vehicles = plane.vehicles(settings);
+    let vehicles = plane.vehicles();
     let held = lag.replace_where(vehicles, || lag + plane.suspension.landing_height);
     // Ground that is edited or swapped under a parked vehicle is no bump.
     let can_step = settings.uses(Uses::StepEasing) | motion.was_moved();

@@ -32,7 +32,7 @@ fn land_on_first_tyre(
     clearance: f32x8,
     plane: &mut GroundPlane,
 ) -> Mask {
-    let vehicles = lanes & settings.uses(Uses::Suspension) & settings.uses(Uses::Easing);
+    let vehicles = lanes & plane.has_tyres & settings.uses(Uses::Easing);
     let lands = (vehicles & !previous.had_ground).and(|| {
         let axis = placement.space.rotation_in_world(placement.local.rotation).up();
         let dip = plane.suspension.dip(axis - plane.normal) - plane.suspension.allowed_lag();

@@ -18,7 +18,7 @@ pub(crate) use patches::{Survey, Surveys};
 pub(crate) use plane::GroundPlane;
 pub(crate) use plane_fit::{Sample, rise};
 
-use self::suspension::rest_on_tyres;
+use self::suspension::{are_animals, rest_on_tyres};
 use self::{floor::free_the_airborne, footprint::fit_footprints, last_plane::keep_last_plane};
 use crate::align::gather::Gathered;
 use crate::align::{options::Uses, probe::PacketRays, raycast::Raycaster};
@@ -31,14 +31,16 @@ pub(crate) fn find_plane(
     plane: &mut GroundPlane,
 ) {
     let Gathered { settings, placement, motion, .. } = packet;
+    plane.has_tyres = Mask::NONE;
     let mut fitted;
     let hits = if rays.rim.is_empty() {
         rays.centre_hits
     } else {
         fitted = fit_footprints(packet, rays, raycaster);
-        let vehicles = settings.uses(Uses::Suspension) & fitted.found;
-        if vehicles.any() {
-            plane.suspension = rest_on_tyres(packet, vehicles, rays, &mut fitted, raycaster);
+        plane.has_tyres =
+            settings.uses(Uses::Suspension) & fitted.found & !are_animals(settings, rays);
+        if plane.has_tyres.any() {
+            plane.suspension = rest_on_tyres(packet, plane.has_tyres, rays, &mut fitted, raycaster);
         }
         &fitted
     };

@@ -3,7 +3,6 @@
 use bevy::prelude::*;
 
 use super::suspension::Suspension;
-use crate::align::{gather::Settings, options::Uses};
 use crate::{contact::GroundMiss, ground::Hitx8, simd::*};
 
 /// In world space.
@@ -23,6 +22,8 @@ pub(crate) struct GroundPlane {
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
+    /// The lanes whose footprint is taken to stand on tyres.
+    pub has_tyres: Mask,
     /// It means something only in the lanes of the [`vehicles`](Self::vehicles).
     pub suspension: Suspension,
     /// Why a lane is not `found`.
@@ -42,6 +43,7 @@ impl Default for GroundPlane {
             is_reused: Mask::NONE,
             point: default(),
             normal,
+            has_tyres: Mask::NONE,
             suspension: default(),
             miss,
         }
@@ -60,8 +62,8 @@ impl GroundPlane {
     }
 
     /// The lanes that have been rested on their tyres in this run.
-    pub fn vehicles(&self, settings: &Settings) -> Mask {
-        settings.uses(Uses::Suspension) & self.found & !self.is_reused
+    pub fn vehicles(&self) -> Mask {
+        self.has_tyres & self.found & !self.is_reused
     }
 
     /// Why the entity in a lane that does not hold has no ground.

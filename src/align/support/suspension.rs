@@ -10,12 +10,12 @@ use core::cell::RefCell;
 
 use bevy::prelude::*;
 
-use crate::align::gather::Gathered;
+use crate::align::gather::{Gathered, Settings};
 use crate::align::probe::{PacketRays, are_walls, is_wall};
-use crate::align::{pattern::RayPattern, raycast::Raycaster};
+use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::ground::{Hitx8, Ray};
 use crate::math::tyre::{GroundSample, rest_on};
-use crate::simd::*;
+use crate::{settings::TiltAxes, simd::*};
 
 /// A tyre's travel, as a share of the longer side of the footprint. It is about a third of the tyre's radius, and
 /// so is within the half that a wheel has by default.
@@ -59,6 +59,17 @@ impl Suspension {
         let place = RayPattern::RIM[index];
         self.right * f32x8::splat(place.x) + self.back * f32x8::splat(place.y)
     }
+}
+
+/// The lanes whose footprint is wide and only pitches. Across a slope, half of its corners are in the ground whatever is
+/// done. So it has legs and no tyres, and nothing has to cut its easing short.
+pub(super) fn are_animals(settings: &Settings, rays: PacketRays) -> Mask {
+    (settings.uses(Uses::Suspension) & settings.uses(Uses::OneAxis)).filter(|lane| {
+        let corner = |index: usize| rays.rim[index].origin.at(lane);
+        let width = corner(0).distance(corner(1));
+        let length = corner(1).distance(corner(2));
+        settings.each[lane].axes == TiltAxes::Pitch && width > length * f64::from(NARROWEST)
+    })
 }
 
 /// Raises the `fitted` planes of some `lanes` where their tyres need it.

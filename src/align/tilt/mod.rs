@@ -100,7 +100,7 @@ fn ease(
         let least = if seconds > 0.0 { SMALLEST_STEP / remaining } else { f32x8::ZERO };
         arcs(start, goal, least.fast_max(1.0 - kept), lanes) * start
     });
-    let vehicles = lanes & plane.vehicles(settings) & plane.holds();
+    let vehicles = lanes & plane.vehicles() & plane.holds();
     axis.map_where(vehicles, |axis| {
         // A vehicle that lands on one end is held up by its lagging height, while its tilt catches up.
         let height =
