@@ -8,13 +8,15 @@ use crate::profile::fields::{FIELDS, Field};
 use crate::settings::AlignToNormal;
 
 /// The name of each, what it suits, and its settings. A plain prop keeps the percentage that it has.
-fn presets(percent: f32) -> [(&'static str, &'static str, AlignToNormal); 5] {
+fn presets(percent: f32) -> [(&'static str, &'static str, AlignToNormal); 7] {
     [
         ("tree", "Trees, bushes and posts, with their roots buried.", AlignToNormal::tree(30.0)),
         ("rock", "Rocks, turned any way, with a quarter buried.", AlignToNormal::rock(60.0)),
         ("lying", "Logs, dropped items and corpses.", AlignToNormal::lying()),
-        ("prop", "Crates and walkers, on the middle of their base.", AlignToNormal::prop(percent)),
+        ("prop", "Crates and barrels, on the middle of their base.", AlignToNormal::prop(percent)),
         ("car", "Vehicles, on the corners of their base.", AlignToNormal::car()),
+        ("character", "Someone who walks, jumps and takes stairs.", AlignToNormal::character()),
+        ("animal", "Four legs or more. It only pitches.", AlignToNormal::animal()),
     ]
 }
 
@@ -24,7 +26,7 @@ pub(super) fn show(ui: &mut Ui, settings: &AlignToNormal, is_mixed: bool) -> Vec
     let all = || presets.iter().map(|it| it.2).chain([AlignToNormal::building(Vec2::ONE)]);
     let is_set = |field: &&Field| all().any(|it| !field.agrees(&it, &default()));
     let fields: Vec<_> = FIELDS.iter().filter(is_set).collect();
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         ui.label("Preset");
         for (name, help, preset) in &presets {
             let is_chosen = !is_mixed && fields.iter().all(|it| it.agrees(preset, settings));

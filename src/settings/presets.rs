@@ -3,7 +3,7 @@
 use bevy::math::Vec2;
 
 use super::align_to_normal::AlignToNormal;
-use super::options::{Foot, HeadingMode, Support};
+use super::options::{Foot, HeadingMode, SnapMode, Support, TiltAxes};
 
 impl AlignToNormal {
     /// A crate or a walker: it leans by `percent`, and the middle of its model's base is on the ground.
@@ -29,6 +29,19 @@ impl AlignToNormal {
     #[must_use]
     pub const fn lying() -> Self {
         Self::prop(100.0).with_foot(Foot::Underside)
+    }
+
+    /// Someone who walks and jumps: upright, free to [leave the ground](SnapMode::Floor), and taking steps of up to
+    /// 0.5 units, which are eased with a half-life of 0.06 s.
+    #[must_use]
+    pub const fn character() -> Self {
+        Self::prop(0.0).with_snap_mode(SnapMode::Floor).with_step_easing(0.06).with_step_height(0.5)
+    }
+
+    /// An animal on four legs or more: a [`car`](Self::car) that only pitches, so it stays upright across a slope.
+    #[must_use]
+    pub const fn animal() -> Self {
+        Self::car().with_axes(TiltAxes::Pitch)
     }
 
     /// A [`vehicle`](Self::vehicle) that takes its size, and the level of its wheels, from its model.
