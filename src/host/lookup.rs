@@ -63,8 +63,9 @@ impl Hosts<'_, '_> {
             AlignUp::Fixed(_) => None,
             _ => entity.and_then(|host| self.rest_axis(host, settings.model_up)),
         };
-        let teleports = match aligned.and_then(|aligned| aligned.teleports()) {
-            Some(count) => Teleports::Counted(count),
+        let contact = aligned.as_ref().and_then(AlignedItem::live_contact);
+        let teleports = match contact {
+            Some(contact) => Teleports::Counted(contact.state.teleports),
             None if self.run.may_guess => Teleports::Guessed,
             None => Teleports::Stated,
         };
@@ -76,6 +77,8 @@ impl Hosts<'_, '_> {
             centre: settings.up.planet().and_then(|planet| self.centre_of(planet)),
             own: self.own_surfaces(entity, place.body),
             teleports,
+            contact,
+            is_snapped: aligned.as_ref().is_some_and(AlignedItem::is_snapped),
             ray_count: default(),
         };
         Some(Placed { place, host })
@@ -93,6 +96,7 @@ impl Hosts<'_, '_> {
             let KeptSettings { up, model_up, .. } = placed.host.settings;
             placed.host.settings = KeptSettings { up, model_up, ..default() };
             placed.host.own = self.own_surfaces(Some(entity), body);
+            placed.host.contact = None;
         }
         Some(placed)
     }
@@ -144,16 +148,21 @@ impl Hosts<'_, '_> {
     }
 }
 
-impl AlignedItem<'_, '_> {
+impl<'w> AlignedItem<'w, '_> {
     fn settings(&self) -> KeptSettings {
         usable(self.settings)
     }
 
     /// `None` unless the core is aligning the entity.
-    fn teleports(&self) -> Option<u8> {
+    fn live_contact(&self) -> Option<&'w GroundContact> {
         let (live, _) = self.settings;
         let contact = live.and(self.contact)?;
-        (contact.miss() != Some(GroundMiss::Invalid)).then_some(contact.state.teleports)
+        (contact.miss() != Some(GroundMiss::Invalid)).then_some(contact)
+    }
+
+    fn is_snapped(&self) -> bool {
+        let (live, _) = self.settings;
+        live.is_some_and(|settings| settings.snap.is_some())
     }
 }
 

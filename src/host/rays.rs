@@ -5,7 +5,7 @@ use core::cell::Cell;
 use bevy::{ecs::entity::EntityHashSet, math::DVec3, prelude::*};
 
 use crate::align::{Centre, KeptSettings, Vertical};
-use crate::contact::{GroundHit, GroundMiss};
+use crate::contact::{GroundContact, GroundHit, GroundMiss};
 use crate::ground::{Ground, Hit, Ray, Surface};
 use crate::{math::portable_angle, settings::AlignToNormal};
 
@@ -20,6 +20,9 @@ pub(crate) struct Host<'a> {
     pub(super) centre: Option<Centre>,
     pub(super) own: OwnSurfaces<'a>,
     pub(super) teleports: Teleports,
+    /// What the core has found under the host, while it aligns it.
+    pub(super) contact: Option<&'a GroundContact>,
+    pub(super) is_snapped: bool,
     pub(super) ray_count: Cell<usize>,
 }
 
@@ -42,6 +45,20 @@ pub(super) enum Teleports {
     /// Only the game does.
     #[default]
     Stated,
+}
+
+/// Whether a host stands on the ground, as far as the core knows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Standing {
+    /// A snap holds it to the ground with this `point` and `normal` in world space. It is shown `step_lag` world units
+    /// higher while it eases.
+    Snapped { point: Vec3, normal: Vec3, step_lag: f32 },
+    /// Its ground is too far below.
+    InTheAir,
+    /// It has none that it could stand on.
+    NoGround,
+    /// Its height is the game's, or a physics engine's.
+    Unknown,
 }
 
 /// All that a host means for a part at one point. A part whose conditions are the same need not be made again.
@@ -73,6 +90,8 @@ impl<'a> Host<'a> {
             centre: Centre::among_ground(settings.up, ground)?,
             own: default(),
             teleports: default(),
+            contact: None,
+            is_snapped: false,
             ray_count: default(),
         })
     }
@@ -89,6 +108,20 @@ impl<'a> Host<'a> {
             settings: self.settings,
             axis: self.axis,
             vertical: self.vertical_at(point),
+        }
+    }
+
+    pub fn standing(&self) -> Standing {
+        let Some(contact) = self.contact else { return Standing::Unknown };
+        match contact.miss() {
+            Some(GroundMiss::Airborne | GroundMiss::OutOfReach) => Standing::InTheAir,
+            Some(_) => Standing::NoGround,
+            None if self.is_snapped && contact.is_hit() => Standing::Snapped {
+                point: contact.point,
+                normal: contact.normal,
+                step_lag: contact.state.step_lag,
+            },
+            None => Standing::Unknown,
         }
     }
 

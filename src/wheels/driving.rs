@@ -11,7 +11,7 @@ use super::chassis::Chassis;
 use super::components::{GroundWheel, GroundWheels, WheelContact};
 use super::mount::{Mount, MountedOn, Mounts, NodeSet};
 use super::{tyres::Road, vehicle::Vehicle};
-use crate::host::{Due, Hosts, ModelUps, Region, Watchlist, work_in_parallel};
+use crate::host::{Due, Hosts, ModelUps, NodeOf, Region, Watchlist, work_in_parallel};
 use crate::world::hierarchy::{Body, with_ancestors};
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
 use crate::{contact::AlignStats, model::Articulated};
@@ -43,7 +43,7 @@ pub(super) struct Reader<'w, 's> {
 /// does not see its own writes as changes.
 #[derive(SystemParam)]
 pub(super) struct WrittenByGame<'w, 's> {
-    nodes: ChangedEntities<'w, 's, Transform, With<Articulated>>,
+    nodes: ChangedEntities<'w, 's, Transform, (With<Articulated>, Without<NodeOf>)>,
     parents: Query<'w, 's, &'static ChildOf>,
     vehicles: Query<'w, 's, (), With<Chassis>>,
 }

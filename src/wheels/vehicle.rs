@@ -82,7 +82,7 @@ impl Vehicle<'_> {
         let Road { host, to_world, to_local, scale, .. } = &self.road;
         let diameters = self.wheels().map(|mount| 2.0 * mount.settings.radius);
         let own_step = *scale as f32 * diameters.fold(0.0, f32::max);
-        let earlier = chassis.track.earlier_place(due, host, to_world, own_step)?;
+        let earlier = chassis.track.arrival(due, host, to_world, own_step).earlier_place()?;
         let earlier = (*to_local * earlier).as_affine3a();
         let is_flipped = earlier.transform_vector3(self.axes.forward).dot(self.axes.forward) < 0.0
             || earlier.matrix3.determinant() < 0.0;
