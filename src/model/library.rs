@@ -173,11 +173,16 @@ impl ModelAssets<'_> {
         self.meshes.as_ref()?.get(id)
     }
 
+    /// The inverse bind poses of a skin.
+    pub fn skin(&self, id: AssetId<SkinnedMeshInverseBindposes>) -> Option<&[Mat4]> {
+        Some(self.skins.as_ref()?.get(id)?)
+    }
+
     /// What moves the vertices of a part into the model's space, unless its skin has yet to load.
     pub fn joints_of(&self, part: &Part) -> Option<Vec<Affine3A>> {
         let places = part.places.iter().map(|place| place.0);
         let Some(skin) = part.skin else { return Some(places.collect()) };
-        let inverse_bind_poses = self.skins.as_ref()?.get(skin)?.iter();
+        let inverse_bind_poses = self.skin(skin)?;
         Some(
             places
                 .zip(inverse_bind_poses)

@@ -15,6 +15,7 @@ mod patches;
 mod quad;
 mod reader;
 mod shape;
+mod skins;
 mod soles;
 #[cfg(feature = "sprite")]
 mod sprites;
@@ -28,6 +29,7 @@ pub(crate) use edits::{Owners, PartEdits};
 pub(crate) use patches::Patch;
 pub(crate) use reader::{AssetEdits, ModelReader, NodeList, NodeLister, PartList, Piece, Pieces};
 pub(crate) use shape::ModelShape;
+pub(crate) use skins::{Skin, SkinId, Unreadable};
 
 use self::edits::Rebuilt;
 use self::growth::{Grown, watch_growth};

@@ -9,7 +9,7 @@ use super::parts::{Part, PartFinder, Source};
 /// The meshes and sprites of a model, each in the pose that it was spawned in. It names no entity, so it is equal
 /// for entities that share a model.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct PartList(Vec<Part>);
+pub(crate) struct PartList(pub(super) Vec<Part>);
 
 /// The parts of one entity's model, and the entity that has each.
 #[derive(Default, PartialEq)]
@@ -38,7 +38,7 @@ impl NodeLister<'_, '_> {
 
 /// The meshes and skins that have loaded, been edited or been removed, of those that a [`ModelReader`] has asked for.
 #[derive(SystemParam)]
-pub(crate) struct AssetEdits<'w>(Res<'w, Library>);
+pub(crate) struct AssetEdits<'w>(pub(super) Res<'w, Library>);
 
 impl AssetEdits<'_> {
     pub fn is_empty(&self) -> bool {
@@ -52,8 +52,8 @@ impl AssetEdits<'_> {
 
 #[derive(SystemParam)]
 pub(crate) struct ModelReader<'w> {
-    library: ResMut<'w, Library>,
-    assets: ModelAssets<'w>,
+    pub(super) library: ResMut<'w, Library>,
+    pub(super) assets: ModelAssets<'w>,
 }
 
 /// The vertices of a model that move as one: those of a mesh or a sprite, or those of one joint of a skin.
