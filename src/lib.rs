@@ -63,6 +63,7 @@ mod gizmos;
 mod ground;
 mod host;
 mod integrations;
+mod legs;
 pub mod math;
 mod model;
 #[cfg(feature = "panel")]

@@ -1,0 +1,4 @@
+//! Legs that bend until their feet meet the ground.
+
+mod components;
+mod rig;
