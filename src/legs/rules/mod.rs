@@ -1,0 +1,7 @@
+//! The rules of legs, as plain functions. They know nothing of the ECS, of rays or of a hierarchy.
+//!
+//! Their space has +Y against gravity.
+
+pub(super) mod goal;
+pub(super) mod plane;
+pub(super) mod spring;
