@@ -2,6 +2,8 @@
 //!
 //! Their space has +Y against gravity.
 
+pub(super) mod body;
+pub(super) mod footfalls;
 pub(super) mod goal;
 pub(super) mod plane;
 pub(super) mod spring;
