@@ -2,6 +2,7 @@
 //!
 //! Their space has +Y against gravity.
 
+pub(super) mod bending;
 pub(super) mod body;
 pub(super) mod footfalls;
 pub(super) mod goal;
