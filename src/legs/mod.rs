@@ -1,5 +1,8 @@
 //! Legs that bend until their feet meet the ground.
 
 mod components;
+mod footing;
+mod pose;
 mod rig;
 mod rules;
+mod site;
