@@ -3,6 +3,7 @@
 mod components;
 mod footing;
 mod pose;
+mod probes;
 mod rig;
 mod rules;
 mod site;
