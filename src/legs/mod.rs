@@ -1,7 +1,9 @@
 //! Legs that bend until their feet meet the ground.
 
 mod components;
+mod creature;
 mod footing;
+mod joints;
 mod pose;
 mod probes;
 mod rig;
