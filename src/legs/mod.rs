@@ -9,3 +9,4 @@ mod probes;
 mod rig;
 mod rules;
 mod site;
+mod standing;
