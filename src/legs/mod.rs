@@ -2,6 +2,7 @@
 
 mod components;
 mod creature;
+mod finding;
 mod footing;
 mod joints;
 mod pose;

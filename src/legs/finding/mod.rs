@@ -1,0 +1,5 @@
+//! Finding the legs of a creature.
+
+mod loose_feet;
+mod search;
+mod skeleton;
