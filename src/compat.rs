@@ -85,7 +85,6 @@ mod version {
     }
 
     /// The items of an `iter_many`, without the entities that do not match.
-    #[cfg(feature = "panel")]
     pub(crate) fn matching<T>(items: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
         items
     }
@@ -199,7 +198,6 @@ mod version {
     }
 
     /// The items of an `iter_many`, without the entities that do not match.
-    #[cfg(feature = "panel")]
     pub(crate) fn matching<T, E>(
         items: impl Iterator<Item = Result<T, E>>,
     ) -> impl Iterator<Item = T> {

@@ -24,9 +24,10 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building) |
+//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building), [`character`](AlignToNormal::character), [`animal`](AlignToNormal::animal) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
+//! | Put a creature's feet on the ground | [`GroundLegs`], [`FootContact`], [`Footfall`] |
 //! | Bend a ring, a road or a fence over the ground | [`Drape`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
@@ -97,6 +98,7 @@ pub use ground::{
 pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
 #[cfg(feature = "gltf")]
 pub use integrations::AlignExtrasPlugin;
+pub use legs::{FootContact, Footfall, GroundLegs};
 pub use model::Remeasure;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
@@ -124,11 +126,11 @@ pub mod prelude {
     pub use crate::{AlignPanel, AlignPanelPlugin, AlignSelection};
     pub use crate::{
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape, Foot,
-        GroundContact, GroundFace, GroundFound, GroundHit, GroundLost, GroundMiss, GroundPolyline,
-        GroundQuery, GroundSurvey, GroundTiles, GroundWheel, GroundWheels, HeadingMode,
-        HeightFunction, HeightGrid, ModelQuery, ModelSize, NormalMode, OnMiss, OriginShifted,
-        PitchLimits, Remeasure, RestRotation, SnapMode, Support, SurfaceChanged, Teleported,
-        TileShape, TileShapes, TiltAxes, WheelContact, ground_is_ready,
+        FootContact, Footfall, GroundContact, GroundFace, GroundFound, GroundHit, GroundLegs,
+        GroundLost, GroundMiss, GroundPolyline, GroundQuery, GroundSurvey, GroundTiles,
+        GroundWheel, GroundWheels, HeadingMode, HeightFunction, HeightGrid, ModelQuery, ModelSize,
+        NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure, RestRotation, SnapMode, Support,
+        SurfaceChanged, Teleported, TileShape, TileShapes, TiltAxes, WheelContact, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
@@ -227,6 +229,7 @@ impl Plugin for AlignPlugin {
         align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
         host::build(app);
         wheels::build(app);
+        legs::build(app, self.schedule);
         drape::build(app, self.after_asset_events);
         #[cfg(feature = "profiles")]
         profile::build(app);

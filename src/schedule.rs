@@ -16,7 +16,7 @@ use crate::compat::CAN_AWAIT_ASSET_EVENTS;
 /// propagation, in `PostUpdate` or the schedule given to [`AlignPlugin::new`](crate::AlignPlugin::new).
 ///
 /// `Settings` and `Ground` run in `PostUpdate` in any case, because a mesh that goes to the GPU can
-/// be read only there.
+/// be read only there. Legs are always bent in `Align` of `PostUpdate`, because animation runs there.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum AlignSystems {
@@ -25,7 +25,8 @@ pub enum AlignSystems {
     /// The ground is brought up to date. After this, [`GroundQuery`](crate::GroundQuery) sees this
     /// frame's.
     Ground,
-    /// `Transform` and [`GroundContact`](crate::GroundContact) are written, and then wheels and drapes follow.
+    /// `Transform` and [`GroundContact`](crate::GroundContact) are written, and then wheels, legs and drapes
+    /// follow.
     Align,
 }
 
@@ -58,7 +59,9 @@ pub(crate) struct UpdateParts;
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum PartSystems {
     Wheels,
-    /// After the wheels, since a drape may hang from one.
+    /// Empty unless entities are aligned in `PostUpdate`, since legs have to follow animation.
+    Legs,
+    /// After the others, since a drape may hang from a wheel or a foot.
     Drapes,
     /// The run is over: the ground clears its log, and the counts are published.
     Finish,
@@ -119,7 +122,8 @@ pub(crate) fn build(app: &mut App, chosen: InternedScheduleLabel, after_asset_ev
         ));
     });
     app.edit_schedule(UpdateParts, |schedule| {
-        let steps = (PartSystems::Wheels, PartSystems::Drapes, PartSystems::Finish);
+        let steps =
+            (PartSystems::Wheels, PartSystems::Legs, PartSystems::Drapes, PartSystems::Finish);
         schedule.set_executor(SingleThreadedExecutor::new()).configure_sets(steps.chain());
     });
     let update_parts = |world: &mut World| world.run_schedule(UpdateParts);

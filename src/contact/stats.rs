@@ -12,7 +12,8 @@ use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
 /// The work done in the plugin's last run. Each field is a Bevy diagnostic as well.
 ///
-/// Only entities with [`AlignToNormal`](crate::AlignToNormal) are counted. Wheels and drapes show in the rays and the time.
+/// Only entities with [`AlignToNormal`](crate::AlignToNormal) are counted. Wheels, legs and drapes show in the
+/// rays and the time. Legs do only if entities are aligned in `PostUpdate`.
 #[derive(Resource, Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct AlignStats {
@@ -23,10 +24,9 @@ pub struct AlignStats {
     /// Entities, awake or asleep, that have no ground.
     pub missing: usize,
     /// Rays that were cast at the ground. A footprint takes five, or nine with a `Support`, and a tyre five or
-    /// more. A drape casts rays only at ground that has no triangles.
+    /// more. A foot takes two to five. A drape casts rays only at ground that has no triangles.
     pub rays: usize,
-    /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`, wheels and
-    /// drapes included.
+    /// From the start of [`AlignSystems::Ground`](crate::AlignSystems::Ground) to the end of `Align`.
     pub time: Duration,
     started: Option<Instant>,
 }

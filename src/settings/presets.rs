@@ -33,12 +33,16 @@ impl AlignToNormal {
 
     /// Someone who walks and jumps: upright, free to [leave the ground](SnapMode::Floor), and taking steps of up to
     /// 0.5 units, which are eased with a half-life of 0.06 s.
+    ///
+    /// Add [`GroundLegs`](crate::GroundLegs) to put its feet on the ground.
     #[must_use]
     pub const fn character() -> Self {
         Self::prop(0.0).with_snap_mode(SnapMode::Floor).with_step_easing(0.06).with_step_height(0.5)
     }
 
     /// An animal on four legs or more: a [`car`](Self::car) that only pitches, so it stays upright across a slope.
+    ///
+    /// Add [`GroundLegs`](crate::GroundLegs) to put its feet on the ground.
     #[must_use]
     pub const fn animal() -> Self {
         Self::car().with_axes(TiltAxes::Pitch)
