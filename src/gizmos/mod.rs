@@ -1,5 +1,6 @@
 //! Drawing what the plugin sees.
 
+mod legs;
 mod look;
 mod poses;
 mod transform_gizmo;
@@ -10,10 +11,10 @@ pub use look::AlignGizmos;
 pub(crate) use poses::Poses;
 pub(crate) use transform_gizmo::align_after_drag;
 
-use crate::{ground::Ground, settings::AlignToNormal, wheels::Chassis};
+use crate::{ground::Ground, legs::Creature, settings::AlignToNormal, wheels::Chassis};
 
-/// Draws each aligned entity's rays, hit, normal, up axis, foot and footprint, and each wheel's travel and
-/// contact. It needs no panel.
+/// Draws each aligned entity's rays, hit, normal, up axis, foot and footprint, each wheel's travel and
+/// contact, and each leg's bones, sole and contact. It needs no panel.
 ///
 /// Its look is the [`AlignGizmos`] group in Bevy's `GizmoConfigStore`.
 #[derive(Clone, Debug, Default)]
@@ -29,7 +30,7 @@ impl Plugin for AlignGizmosPlugin {
 
 fn draw_all(
     mut gizmos: Gizmos<AlignGizmos>,
-    entities: Query<Entity, Or<(With<AlignToNormal>, With<Chassis>)>>,
+    entities: Query<Entity, Or<(With<AlignToNormal>, With<Chassis>, With<Creature>)>>,
     poses: Poses,
 ) {
     if gizmos.config.enabled {

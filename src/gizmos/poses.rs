@@ -2,7 +2,7 @@
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
-use super::look::AlignGizmos;
+use super::{legs::Legs, look::AlignGizmos};
 use crate::align::pattern::RayPattern;
 use crate::settings::{AlignToNormal, Support};
 use crate::wheels::{Chassis, WheelContact};
@@ -27,6 +27,7 @@ pub(crate) struct Poses<'w, 's> {
     aligned: Query<'w, 's, Aligned>,
     vehicles: Query<'w, 's, (&'static Chassis, &'static GlobalTransform)>,
     tyres: Query<'w, 's, &'static WheelContact>,
+    legs: Legs<'w, 's>,
 }
 
 /// An aligned entity, as it is to be drawn. All is in world space.
@@ -50,6 +51,7 @@ impl Poses<'_, '_> {
         gizmos: &mut Gizmos<G>,
     ) {
         self.draw_wheels(entity, look, gizmos);
+        self.legs.draw(entity, look, gizmos);
         let Ok((settings, contact, transform, model)) = self.aligned.get(entity) else { return };
         let Some(placed) = self.hosts.of(entity).filter(|_| transform.affine().is_finite()) else {
             return;
