@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, PopupCloseBehavior, SetOpenCommand, Ui};
 
-use super::{readout::show_notice, rust, selection::Summary, wheels::Travel};
+use super::{legs::Weight, readout::show_notice, rust, selection::Summary, wheels::Travel};
 use crate::profile::fields::FIELDS;
 
 /// The last click of the button.
@@ -27,6 +27,10 @@ impl Copied {
             if let Some(travel) = Travel::of(world, summary).filter(|it| it.is_tuned) {
                 self.code += &rust::travel_comment(&travel.first);
                 self.mixed.extend(travel.is_mixed.then_some(Travel::LABEL));
+            }
+            if let Some(weight) = Weight::of(world, summary).filter(|weight| weight.is_tuned) {
+                self.code += &rust::weight_comment(weight.first);
+                self.mixed.extend(weight.is_mixed.then_some(Weight::LABEL));
             }
             self.is_on_clipboard = copy(ui.ctx(), world, &self.code);
         }

@@ -1,12 +1,12 @@
 //! Writing some fields of the selection, and taking that back.
 
-use bevy::prelude::*;
+use bevy::{ecs::component::Mutable, prelude::*};
 
 use super::baseline::{Start, settings_of, write_settings};
 use super::passengers::include_passengers;
 use super::{profile_edit::ProfileBefore, selection::Summary, state::AlignSelection};
 use crate::profile::fields::{Field, Value};
-use crate::{settings::AlignToNormal, wheels::GroundWheel};
+use crate::{legs::GroundLegs, settings::AlignToNormal, wheels::GroundWheel};
 
 /// A component that the panel edits.
 pub(super) trait Tunable {
@@ -26,8 +26,13 @@ impl Tunable for GroundWheel {
     }
 }
 
+impl Tunable for GroundLegs {
+    fn untuned(&self) -> Self {
+        default()
+    }
+}
+
 /// A new value from a widget, for a field of a `T`.
-#[derive(Clone, Copy)]
 pub(super) struct Change<T: 'static = AlignToNormal> {
     pub field: &'static Field<T>,
     /// `None` gives each entity its own default.
@@ -35,6 +40,15 @@ pub(super) struct Change<T: 'static = AlignToNormal> {
     /// Which half of a pair was touched. The other keeps what each entity has.
     pub half: Option<usize>,
 }
+
+// A derive would ask for a `T` that is `Copy`.
+impl<T> Clone for Change<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Change<T> {}
 
 impl<T: Tunable> Change<T> {
     pub fn new(field: &'static Field<T>, value: Value) -> Self {
@@ -64,6 +78,11 @@ impl<T: Tunable> Change<T> {
         (self.field.set)(target, self.value_for(target));
     }
 
+    /// What each of these `parts` has in the field.
+    fn values_of<'a>(&self, parts: impl Iterator<Item = (Entity, &'a T)>) -> Vec<(Entity, Value)> {
+        parts.map(|(entity, part)| (entity, (self.field.get)(part))).collect()
+    }
+
     fn target(&self) -> (&'static str, Option<usize>) {
         (self.field.key, self.half)
     }
@@ -75,6 +94,7 @@ pub(super) struct Changes {
     /// Of one field, or of all that a preset sets.
     pub settings: Vec<Change>,
     pub wheels: Option<Change<GroundWheel>>,
+    pub legs: Option<Change<GroundLegs>>,
 }
 
 impl Changes {
@@ -84,11 +104,13 @@ impl Changes {
             !summary.is_mixed(change.field)
                 && summary.settings.is_some_and(|it| change.is_in_force(&it))
         };
-        self.wheels.is_none() && self.settings.iter().all(is_in_force)
+        self.wheels.is_none() && self.legs.is_none() && self.settings.iter().all(is_in_force)
     }
 
     fn targets(&self) -> impl Iterator<Item = (&'static str, Option<usize>)> {
-        self.settings.iter().map(Change::target).chain(self.wheels.iter().map(Change::target))
+        let of_parts =
+            self.wheels.iter().map(Change::target).chain(self.legs.iter().map(Change::target));
+        self.settings.iter().map(Change::target).chain(of_parts)
     }
 }
 
@@ -97,7 +119,8 @@ enum Before {
     Profile(Box<ProfileBefore>),
     /// For each entity in turn, a value for each change.
     Entities(Vec<Entity>, Vec<Value>),
-    Wheels(Vec<(Entity, Value)>),
+    /// Wheels, or creatures.
+    Parts(Vec<(Entity, Value)>),
 }
 
 /// One step of undo.
@@ -109,12 +132,10 @@ pub(super) struct Edit {
 
 impl Edit {
     pub fn new(world: &mut World, summary: &Summary, changes: Changes) -> Self {
-        let before = match (changes.wheels, &summary.selection, summary.settings) {
-            (Some(Change { field, .. }), ..) => {
-                let wheels = summary.wheels(world).map(|(entity, it)| (entity, (field.get)(it)));
-                Before::Wheels(wheels.collect())
-            }
-            (_, Some(AlignSelection::Profile(name)), Some(settings)) => {
+        let before = match (changes.wheels, changes.legs, &summary.selection, summary.settings) {
+            (Some(change), ..) => Before::Parts(change.values_of(summary.wheels(world))),
+            (_, Some(change), ..) => Before::Parts(change.values_of(summary.creatures(world))),
+            (.., Some(AlignSelection::Profile(name)), Some(settings)) => {
                 Before::Profile(Box::new(ProfileBefore::new(world, name, settings)))
             }
             _ => {
@@ -153,7 +174,12 @@ impl Edit {
             Before::Entities(entities, _) => {
                 entities.iter().for_each(|&it| edit_entity(world, it, start, edit));
             }
-            Before::Wheels(wheels) => self.edit_wheels(world, wheels, |change, _| change),
+            Before::Parts(parts) => {
+                for &(part, _) in parts {
+                    edit_part(world, part, self.changes.wheels);
+                    edit_part(world, part, self.changes.legs);
+                }
+            }
         }
         include_passengers(world, start);
     }
@@ -171,24 +197,31 @@ impl Edit {
                     });
                 }
             }
-            Before::Wheels(wheels) => {
-                self.edit_wheels(world, wheels, |change, before| Change::new(change.field, before));
+            Before::Parts(parts) => {
+                for &(part, before) in parts {
+                    edit_part(
+                        world,
+                        part,
+                        self.changes.wheels.map(|change| Change::new(change.field, before)),
+                    );
+                    edit_part(
+                        world,
+                        part,
+                        self.changes.legs.map(|change| Change::new(change.field, before)),
+                    );
+                }
             }
         }
         include_passengers(world, Start::Baseline);
     }
+}
 
-    fn edit_wheels(
-        &self,
-        world: &mut World,
-        wheels: &[(Entity, Value)],
-        choose: fn(Change<GroundWheel>, Value) -> Change<GroundWheel>,
-    ) {
-        for &(entity, before) in wheels {
-            if let Some((change, mut wheel)) = self.changes.wheels.zip(world.get_mut(entity)) {
-                choose(change, before).apply(&mut wheel);
-            }
-        }
+fn edit_part<T>(world: &mut World, entity: Entity, change: Option<Change<T>>)
+where
+    T: Tunable + Component<Mutability = Mutable>,
+{
+    if let Some((change, mut part)) = change.zip(world.get_mut(entity)) {
+        change.apply(&mut part);
     }
 }
 

@@ -8,6 +8,7 @@ mod diagram;
 mod edit;
 mod file;
 mod history;
+mod legs;
 mod list;
 mod no_effect;
 mod passengers;

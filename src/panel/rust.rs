@@ -24,6 +24,11 @@ pub(super) fn travel_comment(wheel: &GroundWheel) -> String {
     format!("\n/* On each GroundWheel: .with_travel({up}, {down}) */")
 }
 
+/// The same for the weight of legs, which is in a component of its own.
+pub(super) fn weight_comment(weight: f32) -> String {
+    format!("\n/* On its GroundLegs: .with_weight({}) */", number(Unit::Share, weight))
+}
+
 fn call(field: &Field, value: Value) -> String {
     let arguments = match (field.kind, value) {
         (Kind::Number(unit) | Kind::Optional(unit, _), Value::Number(Some(it))) => number(unit, it),

@@ -7,6 +7,7 @@ use super::{catalogue::Catalogue, state::AlignSelection};
 use crate::{
     compat::matching,
     contact::{AlignStats, GroundContact, GroundMiss},
+    legs::GroundLegs,
     profile::{
         AlignProfiles, Directory,
         fields::{FIELDS, Field},
@@ -51,6 +52,24 @@ impl Summary {
         let members = self.members.iter().take(if has_any { usize::MAX } else { 0 });
         let wheels = members.filter_map(|&it| world.get::<Chassis>(it)).flat_map(|it| &it.wheels);
         wheels.filter_map(|it| Some((it.entity, world.get(it.entity)?)))
+    }
+
+    /// The creatures among the members, and the children of members, such as the model of a kinematic body. A group
+    /// whose first member has none counts as having none, to spare a search.
+    pub fn creatures<'a>(
+        &'a self,
+        world: &'a World,
+    ) -> impl Iterator<Item = (Entity, &'a GroundLegs)> {
+        let creatures_of = |&member: &Entity| {
+            let children = world.get::<Children>(member).into_iter().flatten().copied();
+            let passengers = children.filter(|&child| world.get::<AlignToNormal>(child).is_none());
+            [member]
+                .into_iter()
+                .chain(passengers)
+                .filter_map(|entity| Some((entity, world.get(entity)?)))
+        };
+        let has_any = self.members.iter().take(1).flat_map(creatures_of).next().is_some();
+        self.members.iter().take(if has_any { usize::MAX } else { 0 }).flat_map(creatures_of)
     }
 
     pub fn refresh(

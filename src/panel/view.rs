@@ -10,6 +10,7 @@ use super::{
     edit::Changes,
     file::Files,
     history::History,
+    legs,
     list::List,
     presets,
     readout::{self, Reading},
@@ -147,6 +148,7 @@ fn tuning(ui: &mut Ui, world: &mut World, summary: &Summary, settings: &AlignToN
     readout::show_ground(ui, world, summary, reading.as_ref());
 
     let wheels = wheels::show(ui, world, summary);
+    let legs = legs::show(ui, world, summary);
     for group in FIELDS[1..].chunk_by(|a, b| a.group == b.group) {
         let name = group[0].group;
         let mixed = group.iter().any(|field| summary.is_mixed(field));
@@ -160,7 +162,7 @@ fn tuning(ui: &mut Ui, world: &mut World, summary: &Summary, settings: &AlignToN
         );
     }
     changes.extend(change);
-    Changes { settings: changes, wheels }
+    Changes { settings: changes, wheels, legs }
 }
 
 fn undo_and_redo(ui: &mut Ui, world: &mut World, history: &mut History) {
