@@ -6,6 +6,7 @@ pub mod captions;
 pub mod land;
 pub mod orbit;
 pub mod props;
+pub mod puppets;
 pub mod screenshot;
 
 use std::path::PathBuf;

@@ -6,6 +6,7 @@ use std::f32::consts::FRAC_PI_2;
 use bevy::{color::palettes::tailwind::*, ecs::system::SystemParam, prelude::*};
 
 use super::land::{bend, noise};
+use super::puppets::{PuppetAssets, Spawned, puppet::Puppet};
 
 pub type Model = (Mesh3d, MeshMaterial3d<StandardMaterial>);
 
@@ -34,6 +35,15 @@ impl Models<'_> {
     pub fn add(&mut self, mesh: Mesh) -> Model {
         (Mesh3d(self.meshes.add(mesh)), MeshMaterial3d(self.matte.0.clone()))
     }
+}
+
+/// Gives a `parent` a puppet for its model.
+pub fn spawn_puppet(world: &mut World, parent: Entity, puppet: Puppet) -> (PuppetAssets, Spawned) {
+    let assets = PuppetAssets::new(puppet, world);
+    let spawned = assets.spawn(parent, world);
+    let matte = MeshMaterial3d(world.resource::<Matte>().0.clone());
+    world.entity_mut(spawned.mesh).insert(matte);
+    (assets, spawned)
 }
 
 /// A faceted shape of one colour, with its middle at `at`.
