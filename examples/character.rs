@@ -10,16 +10,25 @@ use shared::{
     land,
     orbit::{Followed, Orbit},
     props::{self, Models},
+    puppets::puppet::Puppet,
 };
 
 const SPEED: f32 = 4.0;
 const GRAVITY: f32 = 20.0;
 const JUMP: f32 = 8.0;
-const STEP_HEIGHT: f32 = 0.5;
 
-/// Its speed upward.
 #[derive(Component, Default)]
-struct Hero(f32);
+struct Hero {
+    /// Its speed upward.
+    rising: f32,
+    is_running: bool,
+}
+
+#[derive(Component)]
+struct Clips {
+    idle: AnimationNodeIndex,
+    run: AnimationNodeIndex,
+}
 
 /// Where a platform is, at so many seconds.
 #[derive(Component)]
@@ -29,43 +38,68 @@ fn main() -> AppExit {
     shared::app("character", "WASD or arrows: run. Space: jump. Drag to orbit. F2: the panel.")
         .add_plugins((AlignPlugin::default(), AlignPanelPlugin::default().hidden()))
         .add_systems(Startup, (spawn_hero, spawn_level, spawn_platforms))
-        .add_systems(Update, (run, jump_and_fall, move_platforms).chain())
+        .add_systems(Update, (run, animate, jump_and_fall, move_platforms).chain())
         .add_systems(Update, name_what_is_under_foot)
         .run()
 }
 
 fn spawn_hero(mut commands: Commands, mut models: Models) {
-    let hero = AlignToNormal::prop(20.0)
-        .with_snap_mode(SnapMode::Floor)
-        .with_step_height(STEP_HEIGHT)
-        .with_step_easing(0.06)
-        .with_half_life(0.1)
-        .with_on_miss(OnMiss::Upright)
-        .riding();
     let start = Transform::from_xyz(-12.5, 0.0, 0.0).looking_to(Vec3::X, Vec3::Y);
-    commands.spawn((
+    let mut hero = commands.spawn((
         Name::new("Hero"),
         Hero::default(),
         Followed,
-        models.add(props::walker()),
         start,
-        hero,
+        Visibility::default(),
+        AlignToNormal::character().riding(),
+        GroundLegs::default(),
         children![models.drape(props::flat(Annulus::new(0.55, 0.7), CYAN_300))],
     ));
+    hero.queue(|mut hero: EntityWorldMut| {
+        let entity = hero.id();
+        hero.world_scope(|world| add_model(world, entity));
+    });
+}
+
+fn add_model(world: &mut World, hero: Entity) {
+    let puppet = Puppet::hiker().running();
+    let pace = SPEED / puppet.gait.speed();
+    let (assets, spawned) = props::spawn_puppet(world, hero, puppet);
+    let mut player = AnimationPlayer::default();
+    player.play(assets.idle).repeat();
+    player.play(assets.walk).repeat().set_speed(pace).set_weight(0.0);
+    // The model faces +Z, and Bevy's forward is −Z.
+    let half_turn = Transform::IDENTITY.looking_to(Vec3::Z, Vec3::Y);
+    let clips = Clips { idle: assets.idle, run: assets.walk };
+    world.entity_mut(spawned.armature).insert((player, clips, half_turn));
+}
+
+/// Blends from standing to running. Neither clip knows of the ground.
+fn animate(model: Single<(&mut AnimationPlayer, &Clips)>, hero: Single<&Hero>, time: Res<Time>) {
+    /// For each second.
+    const RATE: f32 = 14.0;
+
+    let (mut player, clips) = model.into_inner();
+    let mut running = player.play(clips.run).weight();
+    running.smooth_nudge(&f32::from(hero.is_running), RATE, time.delta_secs());
+    player.play(clips.run).set_weight(running);
+    player.play(clips.idle).set_weight(1.0 - running);
 }
 
 fn run(
-    mut hero: Single<&mut Transform, With<Hero>>,
+    hero: Single<(&mut Transform, &mut Hero)>,
     camera: Single<&Orbit>,
     mut stick: Stick,
     ground: GroundQuery,
     time: Res<Time>,
 ) {
+    let (mut hero, mut state) = hero.into_inner();
     // Until the player takes over, it runs up the stairs and stops at the ledge.
     let way = match stick.read() {
         Some(push) => Quat::from_rotation_y(camera.yaw) * vec3(push.x, 0.0, -push.y),
         None => Vec3::X * f32::from(hero.translation.x < -1.0),
     };
+    state.is_running = way != Vec3::ZERO;
     let Ok(way) = Dir3::new(way) else {
         return;
     };
@@ -85,13 +119,13 @@ fn jump_and_fall(
     time: Res<Time>,
 ) {
     let (mut transform, mut hero, contact) = hero.into_inner();
-    hero.0 = match contact.hit() {
+    hero.rising = match contact.hit() {
         Some(_) if keys.pressed(KeyCode::Space) => JUMP,
         Some(_) => 0.0,
-        None => hero.0 - GRAVITY * time.delta_secs(),
+        None => hero.rising - GRAVITY * time.delta_secs(),
     };
-    if hero.0 != 0.0 {
-        transform.translation.y += hero.0 * time.delta_secs();
+    if hero.rising != 0.0 {
+        transform.translation.y += hero.rising * time.delta_secs();
     }
 }
 
@@ -197,6 +231,6 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
     for place in land::scatter(3, 110, 62.0).filter(is_clear) {
         commands.spawn((Name::new("Pine"), pine.clone(), place, AlignToNormal::tree(30.0)));
     }
-    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.45, 24.0)));
+    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.3, 0.4, 15.0)));
     commands.spawn(shared::sun());
 }
