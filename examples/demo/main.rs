@@ -103,6 +103,8 @@ fn without_window() -> App {
     let mut app = App::new();
     app.add_plugins((MinimalPlugins, shared::log(), shared::assets(), TransformPlugin, MeshPlugin))
         .add_plugins((ImagePlugin::default(), WorldSerializationPlugin, GltfPlugin::default()))
+        // Without it, a model that has clips does not load.
+        .add_plugins(AnimationPlugin)
         .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE))
         .register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE))
         .init_asset::<StandardMaterial>()

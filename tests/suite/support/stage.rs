@@ -107,6 +107,8 @@ impl Stage {
                 ImagePlugin::default(),
                 WorldSerializationPlugin,
                 GltfPlugin::default(),
+                // Without it, a file that has clips does not load.
+                AnimationPlugin,
             ));
             app.insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE));
             app.register_asset_loader(ImageLoader::new(CompressedImageFormats::NONE));
