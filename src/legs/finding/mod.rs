@@ -17,6 +17,7 @@ mod stance;
 use bevy::{
     ecs::{entity_disabling::Disabled, system::SystemParam},
     math::Affine3A,
+    mesh::skinning::SkinnedMesh,
     prelude::*,
 };
 
@@ -79,6 +80,8 @@ struct Finder<'w, 's> {
     trees: Trees<'w, 's, GroundLegs>,
     reader: ModelReader<'w>,
     rigs: ResMut<'w, Rigs>,
+    skins: Query<'w, 's, &'static SkinnedMesh, Allow<Disabled>>,
+    parents: Query<'w, 's, (), With<Children>>,
     names: Query<'w, 's, &'static Name, Allow<Disabled>>,
     transforms: Query<'w, 's, (&'static Transform, Option<&'static Articulated>), Allow<Disabled>>,
 }
@@ -93,7 +96,10 @@ struct Legs {
 
 fn find_legs(
     In(due): In<Vec<Entity>>,
-    mut creatures: Query<(&GroundLegs, &ModelNodes, Option<&mut Creature>), Allow<Disabled>>,
+    mut creatures: Query<
+        (&GroundLegs, &ModelNodes, Option<(&mut Creature, &SearchedWith)>),
+        Allow<Disabled>,
+    >,
     model_ups: ModelUps,
     mut finder: Finder,
     mut watchlist: ResMut<Watchlist<GroundLegs>>,
@@ -104,10 +110,16 @@ fn find_legs(
     for entity in due {
         let Ok((settings, model, creature)) = creatures.get_mut(entity) else { continue };
         let inputs = SearchedWith { given: settings.legs.clone(), model_up: model_ups.of(entity) };
+        // One leg of a pair would be left with no partner.
+        let has_same_inputs =
+            creature.as_ref().is_some_and(|(_, searched_with)| **searched_with == inputs);
+        if has_same_inputs && finder.has_lost_joints(model) {
+            continue;
+        }
         let legs = finder.legs_of(entity, model, &inputs, &mut faults);
         commands.entity(entity).try_insert(inputs);
         match (legs, creature) {
-            (Some(legs), Some(mut creature)) if legs.are_those_of(&creature) => {
+            (Some(legs), Some((mut creature, _))) if legs.are_those_of(&creature) => {
                 creature.stance = legs.stance
             }
             (Some(legs), _) => commands.queue(move |world: &mut World| legs.give_to(entity, world)),
@@ -120,6 +132,16 @@ fn find_legs(
 }
 
 impl Finder<'_, '_> {
+    fn is_joint(&self, entity: Entity) -> bool {
+        // A creature that waits for its model has no children, and spares the search.
+        self.parents.contains(entity) && self.skins.iter().any(|skin| skin.joints.contains(&entity))
+    }
+
+    fn has_lost_joints(&self, nodes: &ModelNodes) -> bool {
+        let skins = nodes.entities.iter().filter_map(|&mesh| self.skins.get(mesh).ok());
+        skins.flat_map(|skin| &skin.joints).any(|&joint| !self.transforms.contains(joint))
+    }
+
     /// Adds to the `faults` what is wrong with the model.
     fn legs_of(
         &mut self,
@@ -138,7 +160,9 @@ impl Finder<'_, '_> {
         tree.holders.retain(|joints| joints.iter().any(|&joint| joint != ROOT));
         if skins.is_empty() {
             let fault = FaultOfModel(ModelFault::NoSkin, Vec::new());
-            faults.extend((!nodes.parts.is_empty()).then_some((creature, fault)));
+            // With no meshes at all, the model is still loading.
+            let is_mistake = !nodes.parts.is_empty() || self.is_joint(creature);
+            faults.extend(is_mistake.then_some((creature, fault)));
             return None;
         }
 

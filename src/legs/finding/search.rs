@@ -5,6 +5,7 @@
 //! 3. A limb is the longest chain of joints that has only its own end below it.
 //! 4. Short leading bones that run sideways are shoulders, and are dropped.
 //! 5. A leg needs a partner with as many bones and about the same length. That leaves out tails and snakes.
+//! 6. Beside legs that have feet, limbs that have none and end higher are cloth.
 
 use bevy::prelude::*;
 
@@ -38,7 +39,27 @@ pub(super) fn find_legs(skeleton: &Skeleton) -> Vec<Limb> {
     let has_partner = |limb: &&Limb| {
         limbs.iter().any(|other| other != *limb && are_partners(skeleton, [limb, other]))
     };
-    limbs.iter().filter(has_partner).cloned().collect()
+    let mut legs: Vec<_> = limbs.iter().filter(has_partner).cloned().collect();
+    drop_cloth(skeleton, &mut legs);
+    legs
+}
+
+/// The chains of a long cape or skirt come in pairs too. Beside true feet they have none, and their hem is higher.
+fn drop_cloth(skeleton: &Skeleton, limbs: &mut Vec<Limb>) {
+    /// Of the model's height.
+    const CLEARLY_HIGHER: f32 = 0.005;
+    /// Of the hip's height. The last joint of a chain of cloth is higher.
+    const HIGHEST_ANKLE: f32 = 0.3;
+
+    let height = |joint: NodeIndex| skeleton.position(joint).y;
+    let has_foot = |limb: &Limb| height(limb.foot_node()) < HIGHEST_ANKLE * height(limb.bones[0]);
+    let bottom = |limb: &Limb| bottom_of(limb.skin_of_foot(skeleton));
+    let highest_sole = limbs.iter().filter(|limb| has_foot(limb)).map(bottom).reduce(f32::max);
+    if let Some(sole) = highest_sole {
+        limbs.retain(|limb| {
+            has_foot(limb) || bottom(limb) < sole + CLEARLY_HIGHER * skeleton.height
+        });
+    }
 }
 
 fn ends_near_floor(skeleton: &Skeleton) -> Vec<End> {
@@ -131,17 +152,29 @@ fn limb_to(skeleton: &Skeleton, end: End, ends: &[End]) -> Option<Limb> {
 fn ankle_among(skeleton: &Skeleton, chain: &[NodeIndex], hip_height: f32) -> Option<usize> {
     /// Both are shares of the hip's height.
     const HIGHEST_ANKLE: f32 = 0.35;
-    const SOLE: f32 = 0.1;
+    const SOLE: f32 = 0.04;
 
     let bottom = bottom_of(skeleton.skin_of_branch(*chain.first()?));
     let is_ankle = |&index: &usize| {
         let joint = chain[index];
         let bears_sole = skeleton.bottoms[joint] - bottom < SOLE * hip_height;
         skeleton.position(joint).y - bottom < HIGHEST_ANKLE * hip_height
+            && !is_in_straight_bone(skeleton, chain, index)
             && (bears_sole || index == chain.len() - 1)
     };
     // A short shin is low too. So the second joint is the ankle only if no later one can be.
     (2..chain.len()).chain(1..chain.len().min(2)).find(is_ankle)
+}
+
+/// Whether a joint of a chain only splits a bone in two, as one that twists a shin does.
+fn is_in_straight_bone(skeleton: &Skeleton, chain: &[NodeIndex], index: usize) -> bool {
+    /// The cosine of 3°.
+    const STRAIGHT: f32 = 0.9986;
+
+    let Some(&[above, joint, below]) = chain.get(index - 1..=index + 1) else { return false };
+    let direction =
+        |from, to| (skeleton.position(to) - skeleton.position(from)).normalize_or_zero();
+    direction(above, joint).dot(direction(joint, below)) > STRAIGHT
 }
 
 fn starts_with_shoulder(skeleton: &Skeleton, limb: &Limb) -> bool {
@@ -161,7 +194,7 @@ fn are_partners(skeleton: &Skeleton, pair: [&Limb; 2]) -> bool {
     /// Of a limb's length. Tentacles that lie on the floor have their hips lower.
     const LOWEST_HIP: f32 = 0.12;
     /// Of the hip's height. One foot of a pair stands, and the other may be raised. Hands that hang low do neither.
-    const STANDING: f32 = 0.08;
+    const STANDING: f32 = 0.05;
     const RAISED: f32 = 0.25;
 
     let lengths = pair.map(|limb| limb.bone_length(skeleton));
