@@ -53,8 +53,10 @@ pub(crate) enum Standing {
     /// A snap holds it to the ground with this `point` and `normal` in world space. It is shown `step_lag` world units
     /// higher while it eases.
     Snapped { point: Vec3, normal: Vec3, step_lag: f32 },
-    /// Its ground is too far below.
-    InTheAir,
+    /// It is free to leave the ground, and is above it, perhaps by no more than rounding.
+    Airborne,
+    /// Its ground is beyond its reach.
+    OutOfReach,
     /// It has none that it could stand on.
     NoGround,
     /// Its height is the game's, or a physics engine's.
@@ -114,7 +116,8 @@ impl<'a> Host<'a> {
     pub fn standing(&self) -> Standing {
         let Some(contact) = self.contact else { return Standing::Unknown };
         match contact.miss() {
-            Some(GroundMiss::Airborne | GroundMiss::OutOfReach) => Standing::InTheAir,
+            Some(GroundMiss::Airborne) => Standing::Airborne,
+            Some(GroundMiss::OutOfReach) => Standing::OutOfReach,
             Some(_) => Standing::NoGround,
             None if self.is_snapped && contact.is_hit() => Standing::Snapped {
                 point: contact.point,

@@ -52,6 +52,7 @@ pub(super) struct BodyState {
     /// How far up the feet wanted it in the last run, if they had ground.
     pub last_rise: Option<f32>,
     pub lag: Lag<f32>,
+    pub is_in_the_air: bool,
 }
 
 #[derive(Default)]
@@ -80,6 +81,12 @@ impl Creature {
             surface: None,
             is_active: false,
         }
+    }
+
+    /// Forgets all that it was easing, and where its feet were.
+    pub(super) fn restart(&mut self) {
+        self.body = default();
+        self.legs.iter_mut().for_each(LegState::restart);
     }
 
     /// The names of the joints at the ends of each leg: its hip and its foot.

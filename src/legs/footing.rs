@@ -2,14 +2,18 @@
 
 use bevy::prelude::*;
 
-use super::{rules::plane::Plane, site::Site};
+use super::rules::{flight::Clearance, plane::Plane};
+use super::site::Site;
 use crate::host::Standing;
 
 #[derive(Clone, Copy)]
 pub(super) enum Footing {
     /// It has the host's ground, around the point that is under the middle of the hips.
     Snapped(Plane),
+    /// It is far from the ground.
     InTheAir,
+    /// The core has left it above the ground, by any amount.
+    Airborne,
     NoGround,
     /// Only the rays of its feet can tell, as for the visual child of a physics body.
     Unknown,
@@ -32,7 +36,8 @@ impl Footing {
         const HIGHEST: f32 = 0.5;
 
         match site.host.standing() {
-            Standing::InTheAir => Self::InTheAir,
+            Standing::OutOfReach => Self::InTheAir,
+            Standing::Airborne => Self::Airborne,
             Standing::NoGround => Self::NoGround,
             Standing::Unknown => Self::Unknown,
             Standing::Snapped { point, normal, step_lag } => {
@@ -72,15 +77,19 @@ impl Footing {
         }
     }
 
-    /// `heights` has that of the ground under each heel and toe: over the model's floor, as a share of the leg's length.
-    pub fn is_in_the_air(self, heights: impl Iterator<Item = f32>) -> bool {
-        /// A capsule on the edge of a stair holds a walker less high than this.
-        const CLEAR: f32 = 0.25;
+    pub fn needs_rays(self) -> bool {
+        !matches!(self, Self::InTheAir | Self::NoGround)
+    }
 
+    /// There is no `clearance` if no foot has any ground.
+    pub fn is_in_the_air(self, clearance: Option<Clearance>, was_in_the_air: bool) -> bool {
         match self {
-            Self::InTheAir => true,
             Self::Snapped(_) | Self::NoGround => false,
-            Self::Unknown => heights.reduce(f32::max).is_some_and(|highest| highest < -CLEAR),
+            Self::InTheAir => true,
+            Self::Airborne => clearance.is_none_or(|clearance| !clearance.is_at_rest()),
+            Self::Unknown => {
+                clearance.is_some_and(|clearance| clearance.is_in_the_air(was_in_the_air))
+            }
         }
     }
 }

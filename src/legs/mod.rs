@@ -6,10 +6,10 @@
 //! | Step | Where | Its rule |
 //! |---|---|---|
 //! | Where the clip has each leg | [`pose`] | |
-//! | Whether the creature is in the air | [`footing`] | |
+//! | Whether the creature is in the air | [`footing`] | [`rules::flight`] |
 //! | The ground under each heel and toe, with steps eased | [`probes`] | [`rules::plane`], [`rules::spring`] |
-//! | Whether each foot is up or down | [`standing`] | [`rules::footfalls`] |
-//! | The goal of each foot | [`standing`] | [`rules::goal`] |
+//! | Whether each foot is up or down | [`stepping`] | [`rules::footfalls`] |
+//! | The goal of each foot | [`stepping`] | [`rules::goal`] |
 //! | The body's drop | [`standing`] | [`rules::body`] |
 //! | The new `Transform`s | [`joints`] | [`rules::bending`] |
 
@@ -26,6 +26,7 @@ mod rig;
 mod rules;
 mod site;
 mod standing;
+mod stepping;
 mod updating;
 
 use bevy::{

@@ -27,6 +27,9 @@ pub(super) type Samples = [Option<Sample>; 2];
 pub(super) struct Probes {
     /// Under the heel and the toe.
     ends: [Probe; 2],
+    /// Whether the foot has just crossed an edge. The probes then stay there until it really moves, so that an idle clip
+    /// cannot shake it on and off a stair.
+    are_held: bool,
     /// How much more the sole has to slope than the model's floor does, and the easing of that.
     tilt: Vec2,
     tilt_lag: Lag<Vec2>,
@@ -38,13 +41,11 @@ struct Probe {
     anchor: Option<Anchor>,
     /// The height of that over the model's floor, or 0.
     height: f32,
-    /// Whether it has just crossed an edge. It then stays there until the foot really moves, so that an idle clip
-    /// cannot shake the foot on and off a stair.
-    is_held: bool,
     lag: Lag<f32>,
 }
 
 /// The ground that one foot goes by.
+#[derive(Clone, Copy)]
 pub(super) struct Underfoot {
     /// Under the heel and the toe, with the steps that they are about to take.
     pub ends: [Sample; 2],
@@ -78,20 +79,20 @@ impl Feeling<'_> {
 
     /// The ground under each end of the sole, however far away it is.
     pub fn sample_sole(&self, probes: &mut Probes) -> Samples {
-        /// As a share of the leg's length, how far a foot moves before a probe that is held follows it.
+        /// As a share of the leg's length, how far a foot moves before probes that are held follow it.
         const SLACK: f32 = 0.03;
 
-        [0, 1].map(|end| {
-            let probe = &mut probes.ends[end];
-            let point = self.foot.sole[end];
-            let held =
-                probe.anchor.filter(|_| probe.is_held).and_then(|anchor| self.site.recall(&anchor));
-            let held = held.filter(|held| {
-                held.point.xz().distance(point.xz()) < SLACK * self.reach.leg_length
-            });
-            probe.is_held = held.is_some();
-            self.sample(held.map_or(point, |held| held.point))
-        })
+        let sole = self.foot.sole;
+        let anchors = probes
+            .ends
+            .map(|probe| Some(self.site.recall(&probe.anchor.filter(|_| probes.are_held)?)?.point));
+        let is_near = |end: usize| {
+            anchors[end].is_some_and(|anchor| {
+                anchor.xz().distance(sole[end].xz()) < SLACK * self.reach.leg_length
+            })
+        };
+        probes.are_held = is_near(0) && is_near(1);
+        [0, 1].map(|end| self.sample(anchors[end].filter(|_| probes.are_held).unwrap_or(sole[end])))
     }
 
     /// What a foot that moves with this `velocity` has under it, unless the `samples` are beyond its reach.
@@ -188,7 +189,7 @@ impl Feeling<'_> {
                     .filter(|_| sample.is_some())
                     .and_then(|anchor| self.site.recall(&anchor));
                 let step = last.map_or(height - probe.height, |last| last.step_to(&ground));
-                probe.is_held |= step.abs() > self.least_edge();
+                probes.are_held |= step.abs() > self.least_edge();
                 let negligible = NEGLIGIBLE * self.reach.leg_length;
                 probe.lag.ease(step, stiffness(sample.is_some()), seconds, negligible);
             }

@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::components::{FootContact, Footfall, GroundLegs};
-use super::creature::{Creature, LegState, Node, Stance};
+use super::creature::{Creature, Node, Stance};
 use super::faults::CreatureFault;
 use super::site::Site;
 use super::standing::{Run, Watch};
@@ -114,11 +114,13 @@ impl Reader<'_, '_> {
         });
         let Some(site) = site else {
             creature.is_active = false;
-            creature.legs.iter_mut().for_each(LegState::restart);
+            creature.restart();
             job.watch = Some(Watch::default());
             return 0;
         };
-        let run = Run { site, weight: job.weight, seconds };
+        let Stance { up, leg_length, .. } = creature.stance;
+        let leg_length = site.place.transform_vector3(up * leg_length).length();
+        let run = Run { site, weight: job.weight, seconds, leg_length };
         job.watch = Some(run.stand(creature, &job.due.unwrap_or(Due::woken(job.entity))));
         run.site.host.ray_count()
     }
@@ -154,7 +156,6 @@ impl Writer<'_, '_> {
         for node in &creature.nodes {
             let written = node.transform.written;
             if node.found != Some(written)
-                && written.is_finite()
                 && let Ok((mut transform, mut articulated)) = self.nodes.get_mut(node.entity)
             {
                 *transform = written;

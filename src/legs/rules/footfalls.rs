@@ -19,9 +19,14 @@ pub(crate) struct FootMotion {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Stride {
     is_up: bool,
-    /// How far it has advanced from the hindmost place that it has had since it came down.
-    advance: f32,
-    /// Whether it has been swung forward since then.
+    /// Whether its sole is at the floor, with the creature on the ground.
+    touches: bool,
+    /// Its last lift. Lower than the floor counts as 0.
+    lift: f32,
+    /// How far forward it is from where it came down, and the least that this has been.
+    place: f32,
+    hindmost: f32,
+    /// Whether it has been swung forward since then, or been in the air with the whole creature.
     has_swung: bool,
     /// Seconds since it last advanced, and since it last came down.
     pause: f32,
@@ -40,7 +45,15 @@ impl FootMotion {
 impl Stride {
     /// That of a foot which has no past.
     pub fn first(motion: &FootMotion) -> Self {
-        Self { is_up: !motion.touches(), since_landing: f32::INFINITY, ..Self::default() }
+        Self {
+            is_up: !motion.touches(),
+            since_landing: f32::INFINITY,
+            ..Self::starting_with(motion)
+        }
+    }
+
+    fn starting_with(motion: &FootMotion) -> Self {
+        Self { touches: motion.touches(), lift: motion.lift.max(0.0), ..Self::default() }
     }
 
     /// Returns whether the foot has come down from a step.
@@ -52,22 +65,29 @@ impl Stride {
         const SLOWEST: f32 = 0.1;
         /// Seconds for which a foot must stand still to have come down. A stepped clip holds each key for less.
         const LONGEST_PAUSE: f32 = 0.06;
-        /// Seconds. A foot that comes down again so soon, and in the same place, has only bounced.
+        /// Seconds. A foot that comes down again so soon has only bounced.
         const BOUNCE: f32 = 0.25;
 
         let least_move = SLOWEST * motion.seconds;
+        let is_rising = motion.lift > self.lift + least_move;
+        self.lift = motion.lift.max(0.0);
+        self.touches = motion.touches();
         self.pause = if motion.advance > least_move { 0.0 } else { self.pause + motion.seconds };
         self.since_landing += motion.seconds;
-        self.advance = (self.advance + motion.advance).max(0.0);
-        self.has_swung |= self.advance > SWUNG;
-        self.is_up |= self.has_swung || motion.lift > LIFTED || motion.is_in_the_air;
+        self.place += motion.advance;
+        self.hindmost = self.hindmost.min(self.place);
+        let has_advanced = self.place - self.hindmost > SWUNG;
+        self.has_swung |= has_advanced || motion.is_in_the_air;
+        self.is_up |= self.has_swung || motion.lift > LIFTED;
 
         let has_stopped = motion.advance < -least_move || self.pause > LONGEST_PAUSE;
-        if !(self.is_up && has_stopped && motion.touches()) {
+        if !(self.is_up && self.touches && has_stopped) || is_rising {
             return false;
         }
-        let is_step = self.has_swung || self.since_landing > BOUNCE;
-        *self = Self::default();
+        // A foot that has gone back under its body is in the middle of a stride, and has to swing to take a step.
+        let has_marched = self.place > -SWUNG && self.since_landing > BOUNCE;
+        let is_step = self.has_swung || has_marched;
+        *self = Self::starting_with(motion);
         is_step
     }
 
@@ -75,26 +95,32 @@ impl Stride {
         !self.is_up
     }
 
-    pub fn is_planted(&self, motion: &FootMotion) -> bool {
-        !self.is_up && motion.touches()
+    pub fn is_planted(&self) -> bool {
+        !self.is_up && self.touches
     }
 
     /// Whether the foot will come down if nothing but time moves on.
-    pub fn is_about_to_land(&self, motion: &FootMotion) -> bool {
-        self.is_up && motion.touches()
+    pub fn is_about_to_land(&self) -> bool {
+        self.is_up && self.touches
     }
 }
 
 #[test]
 fn a_foot_comes_down_once_in_each_step() {
     // Each has the lift and the advance of some frames, and those in which the foot comes down.
-    let table: [(&str, &[[f32; 2]], &[usize]); 7] = [
+    let table: [(&str, &[[f32; 2]], &[usize]); 9] = [
         ("standing", &[[0.0, 0.0], [0.01, 0.01], [0.0, -0.01]], &[]),
         ("a step", &[[0.0, -0.1], [0.2, 0.1], [0.1, 0.1], [0.0, -0.1], [0.0, -0.1]], &[3]),
         ("a dragged step", &[[0.0, 0.1], [0.0, 0.1], [-0.1, 0.1], [0.0, -0.1]], &[3]),
         ("a scuff in the swing", &[[0.2, 0.1], [0.0, 0.1], [0.2, 0.1], [0.0, -0.1]], &[3]),
         ("marching on the spot", &[[0.2, 0.0], [0.3, 0.0], [0.2, 0.0], [0.0, 0.0]], &[3]),
         ("a stepped clip", &[[0.0, 0.2], [0.0, 0.0], [0.0, 0.2], [0.0, 0.0], [0.0, -0.2]], &[4]),
+        (
+            "a toe that scrapes as it rises",
+            &[[0.0, 0.2], [0.04, -0.02], [0.2, -0.02], [0.0, -0.02]],
+            &[3],
+        ),
+        ("a flick at the end of a push", &[[0.0, -0.2], [0.2, -0.02], [0.0, -0.02]], &[]),
         ("a bounce", &[[0.2, 0.1], [0.0, -0.1], [0.2, 0.02], [0.0, -0.1]], &[1]),
     ];
     let motion = |[lift, advance]: [f32; 2]| FootMotion {

@@ -4,6 +4,7 @@
 
 pub(super) mod bending;
 pub(super) mod body;
+pub(super) mod flight;
 pub(super) mod footfalls;
 pub(super) mod goal;
 pub(super) mod plane;
