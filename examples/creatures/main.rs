@@ -40,8 +40,9 @@ struct Arguments {
 struct Walker {
     /// Units a second. At the speed that its clip was made for, its feet do not slide.
     speed: f32,
-    /// Radians from +Z toward +X.
-    heading: f32,
+    /// How far it has come round its lap, and the z of that lap's middle.
+    distance: f32,
+    middle: f32,
 }
 
 /// It is left where a foot has come down, and shrinks away.
@@ -62,8 +63,8 @@ fn main() -> AppExit {
 
     let world = app.world_mut();
     let start = start.clamp(-END, END);
-    let leader = world.spawn((walker(start, 0.6), AlignToNormal::character(), Followed)).id();
-    let hound = world.spawn((walker(start + 1.3, -0.6), AlignToNormal::animal())).id();
+    let leader = world.spawn((walker(start, 1.0), AlignToNormal::character(), Followed)).id();
+    let hound = world.spawn((walker(start + 1.5, -1.0), AlignToNormal::animal())).id();
     add_puppet(world, hound, "Hound", Puppet::hound());
     match creature {
         Some(path) => own_model::load(&mut app, leader, &path),
@@ -72,11 +73,11 @@ fn main() -> AppExit {
     app.run()
 }
 
-fn walker(x: f32, z: f32) -> impl Bundle {
+fn walker(x: f32, middle: f32) -> impl Bundle {
     (
-        Walker { speed: 0.0, heading: PI / 2.0 },
+        Walker { speed: 0.0, distance: x + END, middle },
         // It starts under the ground, and is put on top. A character that started above it would be in the air.
-        Transform::from_xyz(x, -2.0, z),
+        Transform::from_xyz(x, -2.0, middle),
         Visibility::default(),
         GroundLegs::default(),
     )
@@ -88,23 +89,28 @@ fn add_puppet(world: &mut World, walker: Entity, name: &'static str, puppet: Pup
     if let Some(mut player) = world.get_mut::<AnimationPlayer>(spawned.armature) {
         player.play(assets.walk).repeat();
     }
-    world.entity_mut(walker).insert((Name::new(name), Walker { speed, heading: PI / 2.0 }));
+    if let Some(mut walker) = world.get_mut::<Walker>(walker) {
+        walker.speed = speed;
+    }
+    world.entity_mut(walker).insert(Name::new(name));
 }
 
 /// The game moves them as it would on level ground.
 fn walk(mut walkers: Query<(&mut Transform, &mut Walker)>, time: Res<Time>) {
     /// Of the half circle at each end.
-    const RADIUS: f32 = 0.6;
+    const RADIUS: f32 = 0.5;
+    const HALF_LAP: f32 = 2.0 * END + PI * RADIUS;
 
     for (mut transform, mut walker) in &mut walkers {
-        let step = walker.speed * time.delta_secs();
-        let x = transform.translation.x;
-        if x.abs() > END {
-            let way_back = -x.signum() * PI / 2.0;
-            walker.heading += (way_back - walker.heading).clamp(-step / RADIUS, step / RADIUS);
-        }
-        transform.rotation = Quat::from_rotation_y(walker.heading);
-        transform.translation += Quat::from_rotation_y(walker.heading) * Vec3::Z * step;
+        walker.distance += walker.speed * time.delta_secs();
+        // The way back is the way out, turned by half a turn.
+        let half = Quat::from_rotation_y(PI * (walker.distance / HALF_LAP).floor());
+        let along = walker.distance % HALF_LAP - END;
+        let bend = Quat::from_rotation_y((along - END).max(0.0) / RADIUS);
+        let place = half * (Vec3::X * along.min(END) + bend * Vec3::Z * RADIUS);
+        transform.translation.x = place.x;
+        transform.translation.z = place.z + walker.middle;
+        transform.rotation = half * bend * Quat::from_rotation_y(PI / 2.0);
     }
 }
 
@@ -181,6 +187,6 @@ fn spawn_level(mut commands: Commands, mut models: Models) {
     for place in land::scatter(5, 120, 46.0).filter(|place| place.translation.z < -6.0) {
         commands.spawn((Name::new("Pine"), pine.clone(), place, AlignToNormal::tree(30.0)));
     }
-    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.25, 0.3, 6.0)));
+    commands.spawn(shared::camera(Orbit::new(Vec3::ZERO, -0.2, 0.25, 5.5)));
     commands.spawn(shared::sun());
 }

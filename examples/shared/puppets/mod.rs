@@ -7,7 +7,6 @@ mod models;
 pub mod puppet;
 
 use bevy::{
-    animation::{AnimatedBy, AnimationTargetId},
     mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
     prelude::*,
 };
@@ -30,7 +29,6 @@ pub struct Spawned {
     /// It has the `AnimationPlayer`, and all the others are below it.
     pub armature: Entity,
     pub mesh: Entity,
-    pub joints: Vec<Entity>,
 }
 
 impl PuppetAssets {
@@ -52,23 +50,10 @@ impl PuppetAssets {
         let player = (AnimationPlayer::default(), AnimationGraphHandle(self.graph.clone()));
         let armature =
             world.spawn((player, Transform::IDENTITY, Visibility::default(), ChildOf(parent))).id();
-        let mut joints: Vec<Entity> = Vec::new();
-        for (index, joint) in self.puppet.joints.iter().enumerate() {
-            let name = Name::new(joint.name.clone());
-            let bundle = (
-                AnimationTargetId::from_name(&name),
-                AnimatedBy(armature),
-                name,
-                self.puppet.rest_of(index),
-                ChildOf(joint.parent.map_or(armature, |parent| joints[parent])),
-            );
-            joints.push(world.spawn(bundle).id());
-        }
-        let skin = SkinnedMesh {
-            inverse_bindposes: self.inverse_bind_poses.clone(),
-            joints: joints.clone(),
-        };
+        let joints = self.puppet.spawn_joints(armature, world);
+        let skin =
+            SkinnedMesh { inverse_bindposes: self.inverse_bind_poses.clone(), joints: joints };
         let mesh = world.spawn((Mesh3d(self.mesh.clone()), skin, ChildOf(armature))).id();
-        Spawned { armature, mesh, joints }
+        Spawned { armature, mesh }
     }
 }

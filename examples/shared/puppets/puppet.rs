@@ -1,6 +1,7 @@
 //! A skeleton, the skin on it, and how it walks.
 
 use bevy::{
+    animation::{AnimatedBy, AnimationTargetId},
     mesh::{VertexAttributeValues, skinning::SkinnedMeshInverseBindposes},
     prelude::*,
 };
@@ -117,6 +118,18 @@ impl Puppet {
         Transform::from_translation(
             position - parent.map_or(Vec3::ZERO, |parent| self.joints[parent].position),
         )
+    }
+
+    /// Spawns its skeleton at rest below an `armature`, which may be given an `AnimationPlayer`.
+    pub fn spawn_joints(&self, armature: Entity, world: &mut World) -> Vec<Entity> {
+        let mut joints: Vec<Entity> = Vec::new();
+        for (index, joint) in self.joints.iter().enumerate() {
+            let name = Name::new(joint.name.clone());
+            let target = (AnimationTargetId::from_name(&name), AnimatedBy(armature));
+            let parent = joint.parent.map_or(armature, |parent| joints[parent]);
+            joints.push(world.spawn((name, target, self.rest_of(index), ChildOf(parent))).id());
+        }
+        joints
     }
 
     pub fn mesh(&self) -> Mesh {
