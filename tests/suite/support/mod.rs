@@ -5,7 +5,11 @@ pub mod data;
 #[cfg(feature = "panel")]
 pub mod desk;
 pub mod game;
+#[path = "../../../examples/shared/puppets/mod.rs"]
+#[allow(dead_code, reason = "the examples use the rest")]
+pub mod puppets;
 pub mod scenes;
 pub mod shapes;
 pub mod site;
 pub mod stage;
+pub mod zoo;
