@@ -12,6 +12,7 @@ mod gizmos;
 mod ground;
 mod host;
 mod integrations;
+mod legs;
 mod math;
 mod memory;
 mod model;
