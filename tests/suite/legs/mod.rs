@@ -1,6 +1,8 @@
 //! Legs, on creatures that Bevy's own `AnimationPlayer` moves.
 
 mod courses;
+mod footfalls;
+mod walking;
 
 use bevy::prelude::*;
 use bevy_align::prelude::*;
