@@ -1,5 +1,6 @@
 //! Legs, on creatures that Bevy's own `AnimationPlayer` moves.
 
+mod clips;
 mod courses;
 mod footfalls;
 mod walking;
