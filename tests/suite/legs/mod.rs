@@ -3,6 +3,7 @@
 mod clips;
 mod courses;
 mod footfalls;
+mod situations;
 mod walking;
 
 use bevy::prelude::*;
