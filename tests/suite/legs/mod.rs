@@ -1,7 +1,9 @@
 //! Legs, on creatures that Bevy's own `AnimationPlayer` moves.
 
+mod bad_input;
 mod clips;
 mod courses;
+mod finding;
 mod footfalls;
 mod situations;
 mod walking;
