@@ -5,6 +5,7 @@ mod clips;
 mod courses;
 mod finding;
 mod footfalls;
+mod real_files;
 mod situations;
 mod walking;
 
