@@ -47,10 +47,19 @@ pub const EXCEPTIONS: &[Exception] = &[
         verdict: HistoryCounts("What lies keeps the side that it lies on when up changes."),
     },
     Exception {
-        subjects: |subject| ["car", "vehicle", "wheels"].contains(&subject.name),
+        subjects: |subject| {
+            ["car", "vehicle", "wheels", "animal", "four legs"].contains(&subject.name)
+        },
         situations: &["planet: moves", "planet: is another"],
         verdict: HistoryCounts(
             "On a planet the heading is carried along as up turns. Only the first alignment keeps the bearing.",
+        ),
+    },
+    Exception {
+        subjects: |subject| ["character", "two legs"].contains(&subject.name),
+        situations: &["planet: moves", "planet: is another"],
+        verdict: HistoryCounts(
+            "It keeps to the ground as up turns. A fresh one starts a little above the ground, and falls before it turns.",
         ),
     },
     Exception {

@@ -3,7 +3,7 @@
 //! A [`Trial`] builds a small world, and the situation then gives it a history. Once it has settled:
 //!
 //! 1. The result is that of a fresh world which is built in the same final state.
-//! 2. Wheels and drapes are on the ground that their host is on.
+//! 2. Wheels, feet and drapes are on the ground that their host is on.
 //! 3. Nothing is written any more.
 //! 4. At most one warning was given.
 //! 5. After a despawn nothing is left.

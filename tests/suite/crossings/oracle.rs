@@ -28,7 +28,7 @@ pub struct Oracle {
 impl Oracle {
     pub fn judge(&mut self, trial: &mut Trial) -> Result<(), String> {
         self.is_like_a_fresh_world(trial)?;
-        tyres_are_on_the_hosts_ground(trial)?;
+        tyres_and_feet_are_on_the_hosts_ground(trial)?;
         drapes_are_on_the_hosts_ground(trial)?;
         writes_nothing(trial)?;
         let warnings = trial.stage.warnings();
@@ -102,8 +102,15 @@ fn measure(trial: &Trial) -> Measurements {
         } else if let Some(points) = draped_points(world, node) {
             note("the least corner", points.iter().copied().fold(Vec3::MAX, Vec3::min));
             note("the greatest corner", points.iter().copied().fold(Vec3::MIN, Vec3::max));
-        } else if world.get::<Mesh3d>(node).is_some() {
+        } else if world.get::<Mesh3d>(node).is_some() || world.get::<Name>(node).is_some() {
             note("the position", place.translation());
+        }
+        if let Some(contact) = world.get::<FootContact>(node) {
+            note("the sole", *place.up());
+            note("whether it is planted", Vec3::splat(contact.is_planted().into()));
+            if let Some(hit) = contact.hit() {
+                note("the contact", hit.point);
+            }
         }
     }
     all
@@ -138,16 +145,20 @@ fn up_at(trial: &Trial, point: Vec3) -> Vec3 {
     }
 }
 
-fn tyres_are_on_the_hosts_ground(trial: &Trial) -> Result<(), String> {
+fn tyres_and_feet_are_on_the_hosts_ground(trial: &Trial) -> Result<(), String> {
     let world = trial.stage.app.world();
     let wheels = trial.family().into_iter().filter(|&node| trial.stage.has::<GroundWheel>(node));
-    for hit in wheels.filter_map(|wheel| world.get::<WheelContact>(wheel)?.hit()) {
+    let feet = trial.family().into_iter().filter_map(|node| world.get::<FootContact>(node)?.hit());
+    for hit in wheels.filter_map(|wheel| world.get::<WheelContact>(wheel)?.hit()).chain(feet) {
         if Some(hit.surface) != hosts_ground(trial) {
-            return Err("a tyre is on another surface than its vehicle".to_owned());
+            return Err("a tyre or a foot is on another surface than its host".to_owned());
         }
         let slope = degrees_between(*hit.normal, up_at(trial, hit.point));
         if (hit.slope.to_degrees() - slope).abs() > 0.1 {
-            return Err(format!("a tyre on {slope:.1}° reports {:.1}°", hit.slope.to_degrees()));
+            return Err(format!(
+                "a tyre or a foot on {slope:.1}° reports {:.1}°",
+                hit.slope.to_degrees()
+            ));
         }
     }
     Ok(())
@@ -193,6 +204,7 @@ fn writes_nothing(trial: &mut Trial) -> Result<(), String> {
             ("GroundContact", node.get_change_ticks::<GroundContact>()),
             ("GroundWheel", node.get_change_ticks::<GroundWheel>()),
             ("WheelContact", node.get_change_ticks::<WheelContact>()),
+            ("FootContact", node.get_change_ticks::<FootContact>()),
             ("Mesh3d", node.get_change_ticks::<Mesh3d>()),
         ];
         for (name, ticks) in written {

@@ -18,7 +18,7 @@ pub struct Plan {
     pub place: Transform,
     pub is_hidden: bool,
     pub parent: Parent,
-    /// Whether it has its `GroundWheels` or `Drape`.
+    /// Whether it has its `GroundWheels`, `GroundLegs` or `Drape`.
     pub has_parts: bool,
 
     pub model: Model,
@@ -63,10 +63,14 @@ pub enum Model {
 
 impl Plan {
     pub fn of(subject: Subject) -> Self {
+        // Something that is free to leave the ground starts under it, so that a fresh world has no fall.
+        let can_jump =
+            subject.settings.is_some_and(|settings| settings.snap_mode == SnapMode::Floor);
+        let height = if can_jump { -0.7 } else { 0.3 };
         Self {
             subject,
             settings: subject.settings,
-            place: Transform::from_xyz(0.7, 0.3, -0.4).with_rotation(yaw(35.0)),
+            place: Transform::from_xyz(0.7, height, -0.4).with_rotation(yaw(35.0)),
             is_hidden: false,
             parent: Parent::None,
             has_parts: true,

@@ -5,7 +5,7 @@ use core::f32::consts::FRAC_PI_2;
 use bevy::prelude::*;
 use bevy_align::prelude::*;
 
-use crate::support::{art, stage::*};
+use crate::support::{art, puppets::puppet::Puppet, stage::*};
 
 pub fn all() -> Vec<Subject> {
     vec![
@@ -18,7 +18,17 @@ pub fn all() -> Vec<Subject> {
         Subject::aligned("vehicle", AlignToNormal::vehicle(vec2(1.6, 2.4)), car),
         Subject::aligned("building", AlignToNormal::building(vec2(3.0, 4.0)), hut),
         Subject { has_wheels: true, ..Subject::aligned("wheels", AlignToNormal::car(), car) },
-        Subject { name: "drape alone", settings: None, pieces: ring, has_wheels: false },
+        Subject::aligned("character", AlignToNormal::character(), lamp),
+        Subject::aligned("animal", AlignToNormal::animal(), car),
+        Subject {
+            puppet: Some(Puppet::hiker),
+            ..Subject::aligned("two legs", AlignToNormal::character(), hiker)
+        },
+        Subject {
+            puppet: Some(loose_hound),
+            ..Subject::aligned("four legs", AlignToNormal::animal(), hound)
+        },
+        Subject { settings: None, ..Subject::aligned("drape alone", default(), ring) },
         Subject::aligned("drape as a child", AlignToNormal::prop(100.0), lamp_with_ring),
     ]
 }
@@ -30,6 +40,8 @@ pub struct Subject {
     pub settings: Option<AlignToNormal>,
     pub pieces: fn() -> Vec<Piece>,
     pub has_wheels: bool,
+    /// The skeleton that its one piece is skinned to. With that, it has legs.
+    pub puppet: Option<fn() -> Puppet>,
 }
 
 /// One mesh of a subject, and the place of its node.
@@ -41,7 +53,7 @@ pub struct Piece {
 
 impl Subject {
     fn aligned(name: &'static str, settings: AlignToNormal, pieces: fn() -> Vec<Piece>) -> Self {
-        Self { name, settings: Some(settings), pieces, has_wheels: false }
+        Self { name, settings: Some(settings), pieces, has_wheels: false, puppet: None }
     }
 
     pub fn has_drape(&self) -> bool {
@@ -86,6 +98,18 @@ fn car() -> Vec<Piece> {
         pieces.push(Piece::solid(tyre, Transform::from_xyz(x, RADIUS, z)));
     }
     pieces
+}
+
+fn hiker() -> Vec<Piece> {
+    vec![Piece::solid(Puppet::hiker().mesh(), Transform::IDENTITY)]
+}
+
+fn loose_hound() -> Puppet {
+    Puppet::hound().with_loose_feet()
+}
+
+fn hound() -> Vec<Piece> {
+    vec![Piece::solid(loose_hound().mesh(), Transform::IDENTITY)]
 }
 
 fn ring() -> Vec<Piece> {

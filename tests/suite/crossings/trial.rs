@@ -4,6 +4,7 @@
 
 use bevy::{
     ecs::{entity::EntityHashMap, entity_disabling::Disabled, schedule::ScheduleLabel},
+    mesh::skinning::SkinnedMesh,
     prelude::*,
     world_serialization::DynamicWorldBuilder,
 };
@@ -92,6 +93,9 @@ impl Trial {
         if self.plan.subject.has_wheels && self.plan.has_parts {
             self.stage.insert(self.root, GroundWheels::default());
         }
+        if self.plan.subject.puppet.is_some() && self.plan.has_parts {
+            self.stage.insert(self.root, GroundLegs::default());
+        }
         self.spawn_model();
         self.set_parent(self.plan.parent);
     }
@@ -110,6 +114,11 @@ impl Trial {
             for piece in (self.plan.subject.pieces)() {
                 self.pieces.push((self.stage.spawn((piece.place, ChildOf(self.model))), default()));
             }
+            if let Some(puppet) = self.plan.subject.puppet.map(|make| make()) {
+                let joints = puppet.spawn_joints(self.model, self.stage.world());
+                let inverse_bindposes = self.stage.world().add_asset(puppet.inverse_bind_poses());
+                self.stage.insert(self.pieces[0].0, SkinnedMesh { inverse_bindposes, joints });
+            }
             if self.plan.model != Model::Loose {
                 self.stage.insert(self.model, ChildOf(self.root));
             }
@@ -120,8 +129,17 @@ impl Trial {
 
 /// Time.
 impl Trial {
+    /// A subject that is free to leave the ground is given gravity.
     pub fn settle(&mut self) {
-        self.stage.step(14);
+        for _ in 0..14 {
+            self.stage.step(1);
+            let contact = self.stage.app.world().get::<GroundContact>(self.root);
+            if contact.and_then(GroundContact::miss) == Some(GroundMiss::Airborne) {
+                let mut transform = self.stage.edit(self.root);
+                let fall = transform.down() * 0.5;
+                transform.translation += fall;
+            }
+        }
     }
 
     /// Makes a change, and lets its asset events lapse, while the subject and all below it are disabled.
@@ -351,11 +369,22 @@ impl Trial {
     }
 
     pub fn replace_by_clone(&mut self) {
+        let originals = self.family();
         let mut original = self.stage.app.world_mut().entity_mut(self.root);
         self.root = original.clone_and_spawn_with_opt_out(|cloner| {
             cloner.linked_cloning(true);
         });
         original.despawn();
+
+        // Bevy leaves a cloned skin on those of the old joints that it had not cloned yet.
+        let clones: EntityHashMap<_> = originals.into_iter().zip(self.family()).collect();
+        for &node in clones.values() {
+            if let Some(mut skin) = self.stage.world().get_mut::<SkinnedMesh>(node) {
+                for joint in &mut skin.joints {
+                    *joint = clones.get(joint).copied().unwrap_or(*joint);
+                }
+            }
+        }
     }
 
     /// The scene is not written as text, since meshes that are made in code have no path to write.
@@ -380,7 +409,10 @@ impl Trial {
     pub fn remove_parts(&mut self) {
         self.plan.has_parts = false;
         for entity in self.family() {
-            self.stage.world().entity_mut(entity).remove::<(GroundWheels, GroundWheel, Drape)>();
+            self.stage
+                .world()
+                .entity_mut(entity)
+                .remove::<(GroundWheels, GroundWheel, GroundLegs, Drape)>();
         }
     }
 
