@@ -5,7 +5,7 @@ mod transform_gizmo;
 use bevy::{gizmos::GizmoPlugin, prelude::*};
 use bevy_align::prelude::*;
 
-use crate::support::{shapes, stage::*};
+use crate::support::{shapes, stage::*, zoo};
 
 /// The points that were drawn in this colour.
 fn drawn(stage: &Stage, color: Color) -> Vec<Vec3> {
@@ -67,4 +67,27 @@ fn the_rays_under_a_planted_base_are_drawn() {
     let look = AlignGizmos::default();
     let under_corner = vec3(0.5, -look.length / 12.0, 0.5);
     assert!(drawn(&stage, look.hit_color).iter().any(|it| it.distance(under_corner) < 1e-3));
+}
+
+#[test]
+fn each_leg_and_its_contact_are_drawn() {
+    let mut stage = Stage::with(|app| {
+        zoo::add_plugins(app);
+        app.add_plugins((GizmoPlugin, AlignGizmosPlugin::default()));
+    });
+    let ground = stage.ground(shapes::slope(20.0), default());
+    let hiker = zoo::Species::hiker(&mut stage).spawn(&mut stage, GroundLegs::default());
+    stage.step(2);
+    let look = AlignGizmos::default();
+    let has =
+        |color, point: Vec3| drawn(&stage, color).iter().any(|other| other.distance(point) < 1e-3);
+    for joint in ["thigh.l", "shin.l", "foot.l", "shin.r"] {
+        assert!(has(look.axis_color, hiker.position_of(&stage, joint)), "{joint}");
+    }
+    assert!(has(look.normal_color, hiker.contact(&stage, "foot.r").hit().unwrap().point));
+    assert!(drawn(&stage, look.miss_color).is_empty());
+
+    stage.world().despawn(ground);
+    stage.step(2);
+    assert!(drawn(&stage, look.hit_color).is_empty() && !drawn(&stage, look.miss_color).is_empty());
 }

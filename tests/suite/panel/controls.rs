@@ -7,6 +7,7 @@ use bevy_align::prelude::*;
 use bevy_egui::egui::{self, Key, Modifiers, accesskit::Role};
 use egui_kittest::kittest::{NodeT, Queryable};
 
+use crate::support::zoo;
 use crate::{
     profile::following,
     support::{desk::*, shapes, stage::*},
@@ -240,6 +241,35 @@ fn each_wheel_of_a_tractor_is_reset_to_its_own_travel() {
     desk.click("Undo");
     desk.click("Copy as Rust");
     desk.assert_shows("differ in Travel.");
+}
+
+#[test]
+fn the_legs_of_a_creature_are_listed_and_their_weight_is_tuned_and_undone() {
+    let mut stage = Stage::with(|app| {
+        zoo::add_plugins(app);
+        with_panel(app);
+    });
+    stage.ground(shapes::deck(40.0), default());
+    let settings = (AlignToNormal::character(), GroundLegs::default());
+    let hiker = zoo::Species::hiker(&mut stage).spawn(&mut stage, settings);
+    let mut desk = Desk::new(stage);
+    desk.assert_shows("thigh.l to foot.l");
+    desk.assert_shows("thigh.r to foot.r");
+
+    desk.0.get_by_role_and_label(Role::SpinButton, "Weight").click();
+    desk.0.run_steps(2);
+    desk.0.event(egui::Event::Text("0.25".into()));
+    desk.0.key_press(Key::Enter);
+    desk.0.run_steps(3);
+    assert_eq!(desk.stage().get::<GroundLegs>(hiker.root).weight, 0.25);
+    for (label, weight) in [("Undo", 1.0), ("Redo", 0.25), ("Reset Weight", 1.0), ("Undo", 0.25)] {
+        desk.click(label);
+        assert_eq!(desk.stage().get::<GroundLegs>(hiker.root).weight, weight, "{label}");
+    }
+    desk.click("animal");
+    assert_eq!(desk.stage().get::<AlignToNormal>(hiker.root), &AlignToNormal::animal());
+    desk.click("Copy as Rust");
+    desk.assert_shows(".with_weight(0.25)");
 }
 
 #[test]

@@ -28,3 +28,11 @@ fn every_component_can_be_written_in_bsn() {
     stage.step(1);
     stage.assert_pose(pine, 2.0, 13.5);
 }
+
+#[test]
+fn legs_can_be_written_in_bsn() {
+    let mut stage = Stage::with(|app| _ = app.add_plugins(ScenePlugin));
+    let wolf = bsn! { AlignToNormal::animal() GroundLegs { weight: 0.5 } FootContact };
+    let wolf = stage.world().spawn_scene(wolf).unwrap().id();
+    assert_eq!(stage.get::<GroundLegs>(wolf), &GroundLegs::default().with_weight(0.5));
+}

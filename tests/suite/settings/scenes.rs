@@ -189,6 +189,19 @@ fn the_fields_of_release_0_1_4_open_whole() {
 }
 
 #[test]
+fn the_legs_of_release_0_1_4_open_whole() {
+    let legs = GroundLegs::default().with_weight(0.5).with_leg("thigh.l", "foot.l");
+    let mut stage = Stage::new();
+    load(&mut stage, include_str!("../../fixtures/v1-0.1.4/legs.scn.ron"));
+    let [hiker, foot] = ["Hiker", "foot.l"].map(|name| stage.named(name));
+    assert_eq!(stage.get::<GroundLegs>(hiker), &legs);
+    assert_eq!(stage.get::<FootContact>(foot), &FootContact::default());
+
+    #[cfg(feature = "serialize")]
+    assert_eq!(ron::from_str(include_str!("../../fixtures/v1-0.1.4/legs_serde.ron")), Ok(legs));
+}
+
+#[test]
 fn type_paths_name_no_module() {
     let stage = Stage::new();
     let registry = stage.app.world().resource::<AppTypeRegistry>().read();
