@@ -14,7 +14,8 @@ mod surfaces;
 
 pub(crate) use index::{Grid, Segment};
 pub(crate) use raycast::{
-    BATCH, Batch, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult, Rayx8, Sides,
+    BATCH, Batch, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult, Rayx8,
+    Sides,
 };
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use shapes::{CompoundShape, Flip, Parts, Tile, TileGrid, TileLayout, TilesError};

@@ -6,7 +6,7 @@ use bevy::{ecs::entity::EntityHashSet, math::DVec3, prelude::*};
 
 use crate::align::{Centre, KeptSettings, Vertical};
 use crate::contact::{GroundContact, GroundHit, GroundMiss};
-use crate::ground::{Ground, Hit, Ray, Surface};
+use crate::ground::{ClearFaces, Ground, Hit, Ray, Surface};
 use crate::{math::portable_angle, settings::AlignToNormal};
 
 /// The host of a part, as it is in this run. A part that has none gets one with the default settings.
@@ -156,7 +156,15 @@ impl<'a> Host<'a> {
         self.ground.find(ray, &|surface| !own.is_carried(surface))
     }
 
-    /// The same, of one surface alone.
+    /// The same for a part that casts many rays close together, and keeps these `faces` from run to run.
+    #[inline]
+    pub fn find_ground_among(&self, faces: &mut ClearFaces, ray: &Ray) -> Result<Hit, GroundMiss> {
+        self.ray_count.update(|count| count + 1);
+        let own = self.own;
+        self.ground.find_among(faces, ray, |surface| !own.is_carried(surface))
+    }
+
+    /// The ground on a ray, of one surface alone.
     pub fn find_ground_of(&self, surface: &Surface, ray: &Ray) -> Option<Hit> {
         self.ray_count.update(|count| count + 1);
         surface.ground_on(ray)

@@ -8,7 +8,7 @@ use super::components::FootContact;
 use super::probes::Probes;
 use super::rig::{Leg, PerBone, Rig};
 use super::rules::{footfalls::Stride, spring::Lag};
-use crate::{host::Track, model::Articulated};
+use crate::{ground::ClearFaces, host::Track, model::Articulated};
 
 /// On an entity that has `GroundLegs`, once its model has any.
 #[derive(Component)]
@@ -21,6 +21,8 @@ pub(crate) struct Creature {
     pub(super) body: BodyState,
     pub(super) stance: Stance,
     pub(super) track: Track,
+    /// The triangles that its feet were last over.
+    pub(super) faces: ClearFaces,
     /// The surface that a foot was last on.
     pub(super) surface: Option<Entity>,
     /// Whether its legs were worked out in its last run. They are not at a weight of 0.
@@ -43,8 +45,8 @@ pub(super) struct Node {
     pub entity: Entity,
     /// Where the clip has it, and where the plugin puts it.
     pub transform: Articulated,
-    /// Its `Transform` at the start of the last run. `None` if it has been despawned.
-    pub found: Option<Transform>,
+    /// Whether it has been despawned.
+    pub is_gone: bool,
 }
 
 #[derive(Default)]
@@ -78,6 +80,7 @@ impl Creature {
             body: default(),
             stance,
             track: default(),
+            faces: default(),
             surface: None,
             is_active: false,
         }

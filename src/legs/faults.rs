@@ -13,7 +13,7 @@ pub(super) enum CreatureFault {
 
 impl CreatureFault {
     pub fn of_lost_joints(creature: &Creature) -> Option<Self> {
-        let is_gone = |slot: Slot| creature.nodes[slot].found.is_none();
+        let is_gone = |slot: Slot| creature.nodes[slot].is_gone;
         if !(0..creature.nodes.len()).any(is_gone) {
             return None;
         }

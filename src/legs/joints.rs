@@ -27,10 +27,12 @@ impl Joints<'_> {
         if turn == Quat::IDENTITY {
             return;
         }
+        let turn = Vec4::from(turn);
+        let axis = parent.transpose() * Vec3A::from_vec4(turn);
+        let unscale = (turn.xyz().length_squared() / axis.length_squared()).sqrt();
         // In a mirrored space the same turn goes the other way round its axis.
-        let axis =
-            (parent.transpose() * turn.xyz()).normalize_or_zero() * parent.determinant().signum();
-        let in_parent = Quat::from_vec4((axis * turn.xyz().length()).extend(turn.w));
+        let in_parent =
+            Quat::from_vec4((axis * unscale.copysign(parent.determinant())).extend(turn.w));
         if in_parent.is_finite() {
             let rotation = &mut self.nodes[slot].transform.written.rotation;
             *rotation = in_parent * *rotation;
@@ -50,14 +52,14 @@ impl Joints<'_> {
         let from_leg = self.pose.parent_place(leg.bones[0]).matrix3;
         let to_leg = from_leg.inverse();
         let mut bones = PerBone::new();
-        for ((vector, &slot), fold) in posed.bones().into_iter().zip(&leg.bones).zip(folds) {
+        for ((vector, &slot), fold) in posed.bones.iter().copied().zip(&leg.bones).zip(folds) {
             let fold = fold.map(|fold| to_leg * (self.pose.place(slot).matrix3 * fold));
             bones.push(Bone { vector: to_leg * vector, fold });
         }
-        let bent = bend(&bones, to_leg * (posed.span() + Vec3::Y * rise));
+        let bent = bend(&bones, to_leg * (posed.span + Vec3::Y * rise));
 
         let mut whole_turn = Quat::IDENTITY;
-        for (&slot, turn) in leg.bones.iter().zip(bent.turns) {
+        for (&slot, &turn) in leg.bones.iter().zip(&bent.turns) {
             self.turn(slot, to_leg * self.pose.parent_place(slot).matrix3, turn);
             whole_turn *= turn;
         }
@@ -69,7 +71,7 @@ impl Joints<'_> {
                     whole_turn.inverse(),
                 );
             }
-            FootJoint::Loose(foot) => self.shift(foot, from_leg * bent.end - posed.span()),
+            FootJoint::Loose(foot) => self.shift(foot, from_leg * bent.end - posed.span),
             FootJoint::None => {}
         }
     }
@@ -77,10 +79,10 @@ impl Joints<'_> {
 
 /// Notes which way each joint folds that the clip has clearly bent, for when it is straight.
 pub(super) fn learn_folds(pose: &Pose, leg: &Leg, posed: &LegPose, folds: &mut [Option<Vec3>]) {
-    for (index, pair) in posed.bones().windows(2).enumerate() {
+    for (index, pair) in posed.bones.windows(2).enumerate() {
         if let Some(fold) = fold_of(pair[0], pair[1]) {
             let lower_bone = pose.place(leg.bones[index + 1]).matrix3;
-            folds[index + 1] = (lower_bone.transpose() * fold).try_normalize();
+            folds[index + 1] = Some(lower_bone.transpose() * fold);
         }
     }
 }

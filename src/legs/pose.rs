@@ -14,8 +14,11 @@ pub(super) struct Pose<'a> {
 }
 
 pub(super) struct LegPose {
-    /// The top of each bone, and then the ankle.
-    pub joints: SmallVec<[Vec3; 5]>,
+    pub hip: Vec3,
+    /// From the hip to the ankle.
+    pub span: Vec3,
+    /// From the top of each bone to its end.
+    pub bones: PerBone<Vec3>,
     pub foot: Foot,
     /// Of all its bones.
     pub bone_length: f32,
@@ -53,34 +56,27 @@ impl<'a> Pose<'a> {
             FootJoint::Attached(_) => foot_place.translation.into(),
             FootJoint::Loose(_) | FootJoint::None => last_bone.transform_point3(leg.ankle),
         };
-        let mut joints: SmallVec<[Vec3; 5]> =
-            leg.bones.iter().map(|&bone| Vec3::from(self.place(bone).translation)).collect();
-        joints.push(ankle);
-        let bone_length: f32 = joints.windows(2).map(|ends| ends[0].distance(ends[1])).sum();
+        let hip = self.place(leg.bones[0]).translation.into();
+        let mut bones = PerBone::new();
+        let mut top = hip;
+        for &joint in &leg.bones[1..] {
+            let end = Vec3::from(self.place(joint).translation);
+            bones.push(end - top);
+            top = end;
+        }
+        bones.push(ankle - top);
+        let bone_length: f32 = bones.iter().map(|bone| bone.length()).sum();
         let foot = Foot {
             ankle: if leg.foot.node().is_some() { foot_place.translation.into() } else { ankle },
-            sole: leg.sole.map(|end| foot_place.transform_point3(end)),
+            sole: [
+                foot_place.transform_point3(leg.sole[0]),
+                foot_place.transform_point3(leg.sole[1]),
+            ],
         };
         let is_usable = bone_length.is_normal()
             && foot.sole.iter().all(|end| end.is_finite())
             && [last_bone, foot_place].iter().all(|place| place.matrix3.determinant().is_normal());
         let length = bone_length * leg.length_per_bone_length;
-        is_usable.then_some(LegPose { joints, foot, bone_length, length })
-    }
-}
-
-impl LegPose {
-    pub fn hip(&self) -> Vec3 {
-        self.joints[0]
-    }
-
-    /// From the hip to the ankle.
-    pub fn span(&self) -> Vec3 {
-        self.joints[self.joints.len() - 1] - self.hip()
-    }
-
-    /// From the top of each bone to its end.
-    pub fn bones(&self) -> PerBone<Vec3> {
-        self.joints.windows(2).map(|ends| ends[1] - ends[0]).collect()
+        is_usable.then_some(LegPose { hip, span: ankle - hip, bones, foot, bone_length, length })
     }
 }

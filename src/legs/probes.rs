@@ -45,7 +45,6 @@ struct Probe {
 }
 
 /// The ground that one foot goes by.
-#[derive(Clone, Copy)]
 pub(super) struct Underfoot {
     /// Under the heel and the toe, with the steps that they are about to take.
     pub ends: [Sample; 2],
@@ -82,23 +81,23 @@ impl Feeling<'_> {
         /// As a share of the leg's length, how far a foot moves before probes that are held follow it.
         const SLACK: f32 = 0.03;
 
-        let sole = self.foot.sole;
-        let anchors = probes
-            .ends
-            .map(|probe| Some(self.site.recall(&probe.anchor.filter(|_| probes.are_held)?)?.point));
-        let is_near = |end: usize| {
-            anchors[end].is_some_and(|anchor| {
-                anchor.xz().distance(sole[end].xz()) < SLACK * self.reach.leg_length
-            })
+        let held_point = |end: usize| {
+            let anchor = probes.ends[end].anchor.as_ref().filter(|_| probes.are_held)?;
+            let point = self.site.recall(anchor)?.point;
+            let is_near =
+                point.xz().distance(self.foot.sole[end].xz()) < SLACK * self.reach.leg_length;
+            is_near.then_some(point)
         };
-        probes.are_held = is_near(0) && is_near(1);
-        [0, 1].map(|end| self.sample(anchors[end].filter(|_| probes.are_held).unwrap_or(sole[end])))
+        let held = held_point(0).zip(held_point(1));
+        probes.are_held = held.is_some();
+        let (heel, toe) = held.unwrap_or(self.foot.sole.into());
+        [self.sample(heel), self.sample(toe)]
     }
 
     /// What a foot that moves with this `velocity` has under it, unless the `samples` are beyond its reach.
     pub fn underfoot(&self, samples: Samples, velocity: Vec2, is_down: bool) -> Option<Underfoot> {
         let mut ends = self.within_reach(samples)?;
-        let [heel, toe] = ends.map(|end| end.plane);
+        let [heel, toe] = [ends[0].plane, ends[1].plane];
         let step = heel.step_to(&toe);
         let higher = usize::from(step > 0.0);
         let is_on_edge = step.abs() > self.least_edge();
@@ -121,13 +120,12 @@ impl Feeling<'_> {
 
     /// If only one end has ground within reach, that is taken to go on under the other.
     fn within_reach(&self, samples: Samples) -> Option<[Sample; 2]> {
-        let samples = samples.map(|sample| self.reachable(sample));
-        let under = |end: usize| {
-            let extended =
-                |other: Sample| Sample { plane: other.plane.around(self.foot.sole[end]), ..other };
-            samples[end].or(samples[1 - end].map(extended))
-        };
-        Some([under(0)?, under(1)?])
+        match (self.reachable(samples[0]), self.reachable(samples[1])) {
+            (Some(heel), Some(toe)) => Some([heel, toe]),
+            (Some(heel), None) => Some([heel, heel.extended_to(self.foot.sole[1])]),
+            (None, Some(toe)) => Some([toe.extended_to(self.foot.sole[0]), toe]),
+            (None, None) => None,
+        }
     }
 
     /// Across an edge the ray is a third of the way from the higher end. So it finds the lower stair only if no more
@@ -147,7 +145,7 @@ impl Feeling<'_> {
 
     /// Whether a foot is so fast that what is ahead of it counts.
     pub fn looks_ahead(&self, velocity: Vec2) -> bool {
-        velocity.length() * LEAD > self.least_edge()
+        (velocity * LEAD).length_squared() > self.least_edge().powi(2)
     }
 
     /// Gives the ground under each end any step that it is about to cross. Easing has then made up a part of that by
@@ -174,15 +172,15 @@ impl Feeling<'_> {
     pub fn ease(
         &self,
         probes: &mut Probes,
-        samples: Option<[Sample; 2]>,
+        samples: Option<&[Sample; 2]>,
         seconds: Option<f32>,
     ) -> [Plane; 2] {
-        [0, 1].map(|end| {
-            let sample = samples.map(|samples| samples[end]);
+        let mut shown = [Plane::default(); 2];
+        for (end, probe) in probes.ends.iter_mut().enumerate() {
+            let sample = samples.map(|samples| &samples[end]);
             let floor = &self.site.floor;
             let ground = sample.map_or(*floor, |sample| sample.plane);
             let height = floor.gap_to(ground.around(self.foot.sole[end]).point);
-            let probe = &mut probes.ends[end];
             if let Some(seconds) = seconds {
                 let last = probe
                     .anchor
@@ -193,10 +191,11 @@ impl Feeling<'_> {
                 let negligible = NEGLIGIBLE * self.reach.leg_length;
                 probe.lag.ease(step, stiffness(sample.is_some()), seconds, negligible);
             }
-            probe.anchor = sample.and_then(|sample| self.site.remember(&sample));
+            probe.anchor = sample.and_then(|sample| self.site.remember(sample));
             probe.height = height;
-            ground.raised_by(probe.lag.offset)
-        })
+            shown[end] = ground.raised_by(probe.lag.offset);
+        }
+        shown
     }
 
     /// How much more than the model's floor the sole is shown to slope. With no `slope` to take, that tends to 0.

@@ -67,12 +67,8 @@ impl Run<'_> {
         let body_rise = self.raise_body(body, &steps, jolt.filter(|_| !motion.is_in_the_air));
         move_joints(Joints { pose: &pose, nodes }, &rig.body, body_rise, &steps);
 
-        *surface = steps
-            .iter()
-            .flat_map(Step::samples)
-            .next()
-            .map(|sample| sample.hit.surface)
-            .or(*surface);
+        *surface =
+            steps.iter().flat_map(Step::samples).next().map(|sample| sample.surface).or(*surface);
         track.anchor(site.host, *surface, &site.world_place);
         let is_about_to_land =
             body.is_in_the_air && clearance.is_some_and(|clearance| clearance.is_near());
@@ -143,11 +139,15 @@ impl Run<'_> {
 /// The part of a creature's rise that the slope of its ground does not explain, as when its root takes a stair or jumps.
 /// `None` if no foot has any ground.
 fn jolt_of(travel: Vec3, footing: Footing, steps: &[Step]) -> Option<f32> {
-    let slopes = || steps.iter().flat_map(Step::samples).map(|sample| sample.plane.slope);
-    let count = slopes().count();
+    let mut sum = Vec2::ZERO;
+    let mut count = 0;
+    for sample in steps.iter().flat_map(Step::samples) {
+        sum += sample.plane.slope;
+        count += 1;
+    }
     let slope = match footing {
         Footing::Snapped(ground) => ground.slope,
-        _ => slopes().sum::<Vec2>() / count as f32,
+        _ => sum / count as f32,
     };
     (count > 0).then(|| travel.y - slope.dot(travel.xz()))
 }
@@ -165,7 +165,7 @@ fn move_joints(mut joints: Joints, body_nodes: &[Slot], body_rise: f32, steps: &
     for step in steps {
         let Step { leg, posed, state, .. } = step;
         joints.turn_foot(leg, step.turn);
-        let rise = (step.rise - body_rise).min(body::spare_room(posed.span(), posed.bone_length));
+        let rise = (step.rise - body_rise).min(body::spare_room(posed.span, posed.bone_length));
         if is_real(rise, step) {
             joints.raise_foot(leg, posed, &state.folds, rise);
         }

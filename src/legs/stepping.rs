@@ -76,11 +76,12 @@ impl<'a> Step<'a> {
 
         let samples = if body.is_in_the_air { [None; 2] } else { self.samples };
         let underfoot = feeling.underfoot(samples, velocity, state.stride.is_down());
+        let underfoot = underfoot.as_ref();
         let hit = underfoot.and_then(|underfoot| site.describe(&underfoot.support));
         state.contact = FootContact { hit, is_planted: hit.is_some() && state.stride.is_planted() };
 
         let grounds =
-            feeling.ease(&mut state.probes, underfoot.map(|underfoot| underfoot.ends), seconds);
+            feeling.ease(&mut state.probes, underfoot.map(|underfoot| &underfoot.ends), seconds);
         let can_turn = leg.foot.node().is_some();
         let slope = underfoot.filter(|_| can_turn).map(|underfoot| underfoot.slope);
         let tilt = feeling.ease_tilt(&mut state.probes, slope, seconds);
@@ -118,15 +119,15 @@ impl<'a> Step<'a> {
         Demand {
             rise: self.rise,
             lift: self.posed.foot.lift(floor),
-            hip_height: floor.gap_to(self.posed.hip()),
-            spare_reach: body::spare_reach(self.posed.span(), self.posed.bone_length),
+            hip_height: floor.gap_to(self.posed.hip),
+            spare_reach: body::spare_reach(self.posed.span, self.posed.bone_length),
         }
     }
 
     /// From the creature's origin to the farthest ground that can count for this foot.
     pub fn distance_of_rays(&self) -> f32 {
         let Feeling { foot, reach, .. } = &self.feeling;
-        let [heel, toe] = foot.sole.map(|end| reach.level.around(end).point.length());
-        heel.max(toe) + reach.up
+        let distance_to = |end: Vec3| reach.level.around(end).point.length();
+        distance_to(foot.sole[0]).max(distance_to(foot.sole[1])) + reach.up
     }
 }

@@ -32,6 +32,7 @@ struct Job<'a> {
     weight: f32,
     /// `None` if its last result still holds.
     watch: Option<Watch>,
+    fault: Option<CreatureFault>,
 }
 
 #[derive(SystemParam)]
@@ -72,7 +73,7 @@ pub(super) fn bend_legs(
         if weight > 0.0 || creature.is_active || creature.is_added() {
             let due = listed[&entity];
             let creature = creature.into_inner();
-            jobs.push(Job { entity, due, creature, weight, watch: None });
+            jobs.push(Job { entity, due, creature, weight, watch: None, fault: None });
         }
     }
 
@@ -89,7 +90,7 @@ pub(super) fn bend_legs(
                 watchlist.wake(job.entity);
             }
         }
-        faults.extend(CreatureFault::of_lost_joints(job.creature).map(|fault| (job.entity, fault)));
+        faults.extend(job.fault.map(|fault| (job.entity, fault)));
     }
     warnings.for_each_entity(faults);
     rays
@@ -100,6 +101,7 @@ impl Reader<'_, '_> {
     fn work_on(&self, job: &mut Job, seconds: f32) -> usize {
         let creature = &mut *job.creature;
         let has_new_pose = self.read_pose(&mut creature.nodes);
+        job.fault = CreatureFault::of_lost_joints(creature);
         // A paused clip writes the same pose in each frame, over our result.
         if job.due.is_none() && !has_new_pose {
             return 0;
@@ -121,7 +123,9 @@ impl Reader<'_, '_> {
         let Stance { up, leg_length, .. } = creature.stance;
         let leg_length = site.place.transform_vector3(up * leg_length).length();
         let run = Run { site, weight: job.weight, seconds, leg_length };
+        run.site.faces.replace(core::mem::take(&mut creature.faces));
         job.watch = Some(run.stand(creature, &job.due.unwrap_or(Due::woken(job.entity))));
+        creature.faces = run.site.faces.take();
         run.site.host.ray_count()
     }
 
@@ -129,9 +133,10 @@ impl Reader<'_, '_> {
     fn read_pose(&self, nodes: &mut [Node]) -> bool {
         let mut has_new_pose = false;
         for node in nodes {
-            node.found = self.transforms.get(node.entity).ok().copied();
-            let rest = node.found.map_or(GONE, |found| node.transform.rest_of(&found));
-            has_new_pose |= rest != node.transform.rest;
+            let now = self.transforms.get(node.entity);
+            node.is_gone = now.is_err();
+            let rest = now.map_or(GONE, |now| node.transform.rest_of(now));
+            has_new_pose = has_new_pose || rest != node.transform.rest;
             node.transform.rest = rest;
         }
         has_new_pose
@@ -153,13 +158,13 @@ impl Reader<'_, '_> {
 
 impl Writer<'_, '_> {
     fn write(&mut self, entity: Entity, creature: &mut Creature) {
-        for node in &creature.nodes {
-            let written = node.transform.written;
-            if node.found != Some(written)
+        for (node, of_rig) in creature.nodes.iter().zip(&creature.rig.nodes) {
+            if of_rig.is_moved
                 && let Ok((mut transform, mut articulated)) = self.nodes.get_mut(node.entity)
+                && transform.set_if_neq(node.transform.written)
             {
-                *transform = written;
-                *articulated = node.transform;
+                // Nothing reads its change tick.
+                *articulated.bypass_change_detection() = node.transform;
             }
         }
         for (leg, state) in creature.rig.legs.iter().zip(&mut creature.legs) {

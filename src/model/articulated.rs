@@ -22,6 +22,7 @@ impl Articulated {
     ///
     /// What the game has written is the new rest. Each field is judged by itself, since an animation clip writes
     /// only those that it keys.
+    #[inline]
     pub fn rest_of(&self, transform: &Transform) -> Transform {
         /// A share of the plugin's move. Along an axis with less, a clip may write the very same number by chance.
         const NEGLIGIBLE: f32 = 1e-3;
@@ -32,9 +33,11 @@ impl Articulated {
         let Self { rest, written } = *self;
         // A translation that keeps a coordinate which the plugin gave it was edited in place, as with `y += 0.1`.
         // What the plugin added is then still in it.
-        let added = (written.translation - rest.translation).abs();
-        let was_moved = added.cmpgt(Vec3::splat(NEGLIGIBLE * added.max_element()));
-        let is_nudged = (transform.translation.cmpeq(written.translation) & was_moved).any();
+        let is_nudged = written.translation != rest.translation && {
+            let added = (written.translation - rest.translation).abs();
+            let was_moved = added.cmpgt(Vec3::splat(NEGLIGIBLE * added.max_element()));
+            (transform.translation.cmpeq(written.translation) & was_moved).any()
+        };
         let translation = if is_nudged {
             rest.translation + (transform.translation - written.translation)
         } else {

@@ -1,6 +1,7 @@
 //! Finding the ground on a ray: [`single`] for one, and [`batch`] for many at once, with the same answers.
 
 mod batch;
+mod clear_faces;
 mod columns;
 mod edits;
 mod heights;
@@ -16,6 +17,7 @@ mod single;
 mod walk;
 mod winding;
 
+pub(crate) use clear_faces::ClearFaces;
 pub(crate) use packet::{BATCH, Batch, Hitx8, PACKETS, Packets, Rayx8};
 pub(crate) use pieces::Piece;
 pub(crate) use ray::{Filter, Hit, Ray, RayResult};

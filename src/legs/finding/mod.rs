@@ -241,7 +241,7 @@ impl Legs {
                     node.insert(FootContact::default());
                 }
             }
-            nodes.push(Node { entity, transform, found });
+            nodes.push(Node { entity, transform, is_gone: found.is_none() });
         }
         if let Ok(mut entity) = world.get_entity_mut(creature) {
             entity.insert(Creature::new(rig, nodes, self.stance));

@@ -6,7 +6,6 @@
 use bevy::{math::ops, prelude::*};
 
 use crate::legs::rig::PerBone;
-use crate::math::rotation_arc;
 
 /// The sine of 15°. A joint that is bent by more shows beyond doubt which way it folds.
 const CLEARLY_BENT: f32 = 0.26;
@@ -36,26 +35,36 @@ struct Hinge {
     least: f32,
 }
 
-/// The way that a `lower` bone swings when it folds farther against the `upper`, if the two are clearly bent.
+/// The way that a `lower` bone swings when it folds farther against the `upper`, if the two are clearly bent. It
+/// may have any length.
 pub(crate) fn fold_of(upper: Vec3, lower: Vec3) -> Option<Vec3> {
-    let lower = lower.try_normalize()?;
-    let axis = upper.try_normalize()?.cross(lower);
-    (axis.length_squared() > CLEARLY_BENT * CLEARLY_BENT).then(|| axis.cross(lower).normalize())
+    let cross = upper.cross(lower);
+    is_clearly_bent(cross, upper, lower).then(|| cross.cross(lower) / cross.length_squared())
+}
+
+fn is_clearly_bent(cross: Vec3, upper: Vec3, lower: Vec3) -> bool {
+    cross.length_squared()
+        > CLEARLY_BENT * CLEARLY_BENT * upper.length_squared() * lower.length_squared()
 }
 
 /// `goal` is measured from the hip.
 pub(crate) fn bend(bones: &[Bone], goal: Vec3) -> Bent {
-    let mut hinges = PerBone::from_elem(None, 1);
-    hinges.extend(bones.windows(2).map(|pair| Hinge::between(&pair[0], &pair[1])));
-    let leg = Folding { bones, hinges: &hinges };
-    let (angle, end) = leg.fold_to(goal.length());
-
-    let mut turns: PerBone<_> = hinges
-        .iter()
-        .map(|hinge| hinge.map_or(Quat::IDENTITY, |hinge| hinge.turn(angle)))
-        .collect();
-    turns[0] = rotation_arc(end, goal);
+    let mut hinges = PerBone::new();
+    hinges.push(None);
+    for pair in bones.windows(2) {
+        hinges.push(Hinge::between(&pair[0], &pair[1]));
+    }
+    let mut turns = PerBone::from_elem(Quat::IDENTITY, bones.len());
+    let end = Folding { bones, hinges: &hinges, turns: &mut turns }.fold_to(goal.length());
+    turns[0] = swing(end, goal);
     Bent { end: turns[0] * end, turns }
+}
+
+/// The shortest arc. It is near enough in `f32`, since a leg never swings to the other side of its hip.
+fn swing(from: Vec3, to: Vec3) -> Quat {
+    let lengths = (from.length_squared() * to.length_squared()).sqrt();
+    let arc = from.cross(to).extend(lengths + from.dot(to));
+    arc.try_normalize().map_or(Quat::IDENTITY, Quat::from_vec4)
 }
 
 impl Hinge {
@@ -67,13 +76,13 @@ impl Hinge {
         const DOUBT: f32 = 0.14;
 
         let fold = lower.fold?;
-        let upper = upper.vector.try_normalize()?;
-        let lower = lower.vector.try_normalize()?;
+        let [upper, lower] = [upper.vector, lower.vector];
         let cross = upper.cross(lower);
-        let axis = if cross.length_squared() > CLEARLY_BENT * CLEARLY_BENT {
+        let axis = if is_clearly_bent(cross, upper, lower) {
             cross.normalize()
         } else {
-            (cross + DOUBT * lower.cross(fold).normalize_or_zero()).try_normalize()?
+            let known_axis = lower.cross(fold).normalize_or_zero();
+            (cross + DOUBT * upper.length() * lower.length() * known_axis).try_normalize()?
         };
         let angle = ops::atan2(cross.dot(axis), upper.dot(lower));
         Some(Self {
@@ -93,15 +102,17 @@ struct Folding<'a> {
     bones: &'a [Bone],
     /// For each bone, the hinge at its top.
     hinges: &'a [Option<Hinge>],
+    /// How each has been turned.
+    turns: &'a mut [Quat],
 }
 
 impl Folding<'_> {
-    /// The angle that makes the leg this long, or as near as it can, and where the leg then ends.
+    /// Makes the leg this long, or as near as it can. Returns where it then ends.
     ///
     /// It takes Newton steps, and halves the range of angles where a step would leave that.
-    fn fold_to(&self, length: f32) -> (f32, Vec3) {
+    fn fold_to(&mut self, length: f32) -> Vec3 {
         /// Of the squared length.
-        const TOLERANCE: f32 = 4e-5;
+        const TOLERANCE: f32 = 1e-4;
         const MOST_STEPS: usize = 16;
 
         let hinges = self.hinges.iter().flatten();
@@ -123,26 +134,27 @@ impl Folding<'_> {
             angle = if least < next && next < most { next } else { least.midpoint(most) };
             (end, velocity) = self.end_at(angle);
         }
-        (angle, end)
+        end
     }
 
-    /// Where the leg ends with each hinge folded by an `angle`, and how fast that point moves as the angle grows.
-    fn end_at(&self, angle: f32) -> (Vec3, Vec3) {
-        let mut end = Vec3::ZERO;
-        let mut velocity = Vec3::ZERO;
-        for (bone, hinge) in self.bones.iter().zip(self.hinges).rev() {
-            end += bone.vector;
-            let Some(hinge) = hinge else { continue };
+    /// Folds each hinge by an `angle`. Returns where the leg ends, and how fast that point moves as the angle grows.
+    fn end_at(&mut self, angle: f32) -> (Vec3, Vec3) {
+        let mut end = Vec3A::ZERO;
+        let mut velocity = Vec3A::ZERO;
+        for index in (0..self.bones.len()).rev() {
+            end += Vec3A::from(self.bones[index].vector);
+            let Some(hinge) = &self.hinges[index] else { continue };
             if angle != 0.0 {
                 let turn = hinge.turn(angle);
                 end = turn * end;
                 velocity = turn * velocity;
+                self.turns[index] = turn;
             }
             if (hinge.least..=hinge.most).contains(&angle) {
-                velocity += hinge.axis.cross(end);
+                velocity += Vec3A::from(hinge.axis).cross(end);
             }
         }
-        (end, velocity)
+        (end.into(), velocity.into())
     }
 }
 

@@ -6,8 +6,8 @@ use bevy_align::prelude::*;
 use super::courses::{Legs, Terrain, Walk, on_both_sides};
 use super::{Twins, assert_stands};
 use crate::support::puppets::puppet::Puppet;
-use crate::support::stage::*;
 use crate::support::zoo::{self, FRAME, Species};
+use crate::support::{art::block, shapes, stage::*};
 
 fn legs_of(puppet: &Puppet) -> Legs {
     let names_of =
@@ -137,4 +137,43 @@ fn a_weight_of_a_half_goes_half_of_the_way() {
     twins.legs().weight = 7.0;
     twins.stage.step(40);
     assert_stands(&twins.stage, twins.hiker, |point| Terrain::Slope.height(point));
+}
+
+/// Feet keep copies of the triangles that they were last over, which must never give another answer than a fresh ray.
+#[test]
+fn a_contact_is_where_a_fresh_ray_hits_as_the_ground_overlaps_moves_and_is_edited() {
+    let mut dice = Dice::new(7);
+    let mut twins = Twins::on(Terrain::Floor);
+    twins.stage.world().despawn(twins.ground);
+    let hills_with_plank = |dice: &mut Dice| {
+        let parts =
+            [shapes::bumps(3.0, dice).to_mesh(), block(vec3(0.3, 0.1, 9.0), vec3(2.0, 0.2, 0.0))];
+        let triangles = parts.iter().flat_map(|part| part.triangles().unwrap());
+        let corners: Vec<_> = triangles.flat_map(|triangle| triangle.vertices).collect();
+        shapes::triangles(corners.clone(), 0..corners.len() as u32)
+    };
+    let place = Transform::from_rotation(yaw(10.0)).with_scale(vec3(3.0, 1.2, 2.0));
+    let ground = twins.stage.ground(hills_with_plank(&mut dice), place);
+    twins.stage.ground(block(vec3(0.4, 0.4, 9.0), Vec3::X * 3.0), default());
+    twins.edit_roots(|root| *root = Transform::from_xyz(0.0, -1.0, 0.0).with_rotation(yaw(90.0)));
+    twins.play("walk");
+    for frame in 0..420 {
+        twins.edit_roots(|root| root.translation.x += 1.1 * FRAME);
+        match frame {
+            40 => twins.stage.edit_mesh(ground, |mesh| *mesh = hills_with_plank(&mut dice)),
+            80..120 => twins.stage.edit(ground).translation += vec3(0.01, 0.001, 0.0),
+            _ => {}
+        }
+        twins.stage.step(1);
+        for foot in ["foot.l", "foot.r"] {
+            let hit = twins.hiker.contact(&twins.stage, foot).hit().unwrap();
+            let fresh =
+                twins.stage.cast(Ray3d::new(hit.point + Vec3::Y * 2.0, Dir3::NEG_Y), 5.0).unwrap();
+            assert!(
+                hit.point.abs_diff_eq(fresh.point, 1e-4) && hit.surface == fresh.surface,
+                "{hit:?} in frame {frame}"
+            );
+            assert!(degrees_between(*hit.normal, *fresh.normal) < 0.01, "in frame {frame}");
+        }
+    }
 }

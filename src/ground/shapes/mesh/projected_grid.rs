@@ -184,9 +184,18 @@ impl ProjectedGrid {
 
     /// The adjacency of the faces that are upward for rays in this `direction`.
     pub fn adjacency(&self, mesh: &Triangles, direction: DVec3) -> Option<&Adjacency> {
-        let is_against = split(direction, self.projection.axis()).1 < 0.0;
+        let is_against = self.is_against(direction);
         let find = || self.find_adjacency(mesh, if is_against { -1.0 } else { 1.0 });
         self.adjacency[usize::from(is_against)].get_or_init(find).as_ref()
+    }
+
+    /// The same, unless no ray has needed it yet.
+    pub fn adjacency_if_built(&self, direction: DVec3) -> Option<&Adjacency> {
+        self.adjacency[usize::from(self.is_against(direction))].get()?.as_ref()
+    }
+
+    fn is_against(&self, direction: DVec3) -> bool {
+        split(direction, self.projection.axis()).1 < 0.0
     }
 
     fn find_adjacency(&self, mesh: &Triangles, winding: f64) -> Option<Adjacency> {
