@@ -10,12 +10,16 @@ mod drapes;
 mod forests;
 mod frames;
 mod game;
+mod legs;
 mod levels;
 mod maths;
 mod measure;
 mod memory;
 mod models;
 mod peer;
+#[path = "../../examples/shared/puppets/mod.rs"]
+#[allow(dead_code, reason = "the examples use the rest")]
+mod puppets;
 mod scene;
 mod shapes;
 mod stacks;
@@ -48,6 +52,8 @@ const SECTIONS: &[(&str, fn())] = &[
     ("wheels", wheels::cars),
     ("parked", wheels::parked_cars),
     ("marked", wheels::marked_meshes),
+    ("legs", legs::herds),
+    ("resting", legs::resting_herds),
     ("drapes", drapes::moving_rings),
     ("still", drapes::still_rings),
     ("stacks", stacks::growth),
