@@ -21,7 +21,10 @@ pub fn load(app: &mut App, walker: Entity, path: &Path) {
     app.world_mut().entity_mut(walker).insert((Name::new("Creature"), OwnModel(file)));
     app.insert_resource(Loading).add_systems(
         Update,
-        ((spawn_model, start_walking).run_if(resource_exists::<Loading>), match_speed_to_clip),
+        (
+            (spawn_model, start_walking).run_if(resource_exists::<Loading>),
+            match_speed_to_clip.run_if(not(resource_exists::<Loading>)),
+        ),
     );
 }
 
@@ -51,19 +54,27 @@ fn start_walking(
     walker: Single<(Entity, &OwnModel, &mut Transform)>,
     models: ModelQuery,
     children: Query<&Children>,
-    feet: Query<(), With<FootContact>>,
+    feet: Query<&GlobalTransform, With<FootContact>>,
     mut players: Query<&mut AnimationPlayer>,
     files: Res<Assets<Gltf>>,
     mut graphs: ResMut<Assets<AnimationGraph>>,
     mut commands: Commands,
 ) {
+    /// From its middle to any foot.
+    const WIDEST: f32 = 0.7;
+
     let (entity, OwnModel(file), mut transform) = walker.into_inner();
     let (Some(size), Some(file)) = (models.size(entity), files.get(file)) else { return };
-    let is_biped = feet.iter_many(children.iter_descendants(entity)).count() == 2;
+    let feet: Vec<_> =
+        children.iter_descendants(entity).filter_map(|node| feet.get(node).ok()).collect();
+    let is_biped = feet.len() == 2;
     let (settings, height) =
         if is_biped { (AlignToNormal::character(), 1.8) } else { (AlignToNormal::animal(), 1.0) };
-    // A robot that is wider than it is high must fit on the stairs too.
-    transform.scale = Vec3::splat(height / size.height.max(size.base.size().max_element() / 1.5));
+    // The feet of a wide creature have to stay on the stairs.
+    let spread =
+        |foot: &&GlobalTransform| (foot.translation() - transform.translation).xz().length();
+    let widest = feet.iter().map(spread).fold(0.0, f32::max);
+    transform.scale = Vec3::splat((height / size.height).min(WIDEST / widest));
     commands.entity(entity).insert(settings);
     commands.trigger(Teleported::new(entity));
     commands.remove_resource::<Loading>();
