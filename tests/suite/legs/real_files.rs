@@ -169,17 +169,17 @@ fn real_creatures_walk_and_run_over_hills() {
     );
 }
 
-/// The lowest vertex of the whole foot is judged. So a foot that is about as long as a tread, as the knight's and the
-/// tyrannosaur's are, fares worse: it cuts into an edge.
+/// The lowest vertex of the whole foot is judged. The tyrannosaur's foot is longer than a tread, so it cuts into an
+/// edge. A runner crosses a stair in less time than easing takes.
 #[test]
 #[ignore = "needs BEVY_ALIGN_DATA"]
 fn real_creatures_take_stairs() {
     judge_each_gait(|stage, walk| {
-        let has_long_feet = ["Knight", "trex"].iter().any(|name| walk.species.name.contains(name));
+        let has_long_feet = walk.species.name.contains("trex");
         let (most_error, most_jerk) = match (walk.clip.starts_with("Walk"), has_long_feet) {
             (true, false) => (0.07, 0.07),
-            (true, true) => (0.09, 0.07),
-            (false, _) => (0.12, 0.1),
+            (true, true) => (0.085, 0.07),
+            (false, _) => (0.1, 0.1),
         };
         if has_knees(walk) {
             walk.complaints_on_stairs(stage, most_error, most_jerk)
