@@ -51,8 +51,7 @@ impl PuppetAssets {
         let armature =
             world.spawn((player, Transform::IDENTITY, Visibility::default(), ChildOf(parent))).id();
         let joints = self.puppet.spawn_joints(armature, world);
-        let skin =
-            SkinnedMesh { inverse_bindposes: self.inverse_bind_poses.clone(), joints: joints };
+        let skin = SkinnedMesh { inverse_bindposes: self.inverse_bind_poses.clone(), joints };
         let mesh = world.spawn((Mesh3d(self.mesh.clone()), skin, ChildOf(armature))).id();
         Spawned { armature, mesh }
     }
