@@ -82,7 +82,6 @@ impl GroundLegs {
 #[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[component(clone_behavior = Ignore)]
 #[non_exhaustive]
 pub struct FootContact {
     #[reflect(ignore)]
