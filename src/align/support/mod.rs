@@ -8,15 +8,16 @@ mod floor;
 mod footprint;
 mod last_plane;
 mod levels;
-mod patches;
+
 mod plane;
 mod plane_fit;
+mod surveys;
 mod suspension;
 
 pub(crate) use levels::Levels;
-pub(crate) use patches::{Survey, Surveys};
 pub(crate) use plane::GroundPlane;
 pub(crate) use plane_fit::{Sample, rise};
+pub(crate) use surveys::{Survey, Surveys};
 
 use self::suspension::{are_animals, rest_on_tyres};
 use self::{floor::free_the_airborne, footprint::fit_footprints, last_plane::keep_last_plane};
