@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 
-use super::probe::{BatchRays, RaysAndHits};
-use super::support::{GroundPlane, Surveys};
-use super::{gather::Gathered, pose::Pose, raycast::Raycaster, rest::Rest};
-use super::{pose, probe, raycast, rest, support, tilt, touch};
-use super::{tilt::Tilt, touch::Touch, write::Results};
-use crate::{ground::Ground, simd::*};
+use super::touch::{Tilted, Touches};
+use super::{gather::Gathered, pose::Pose, raycast::Raycaster, rest::Rest, tilt::Tilt};
+use super::{pose, probe, raycast, rest, tilt};
+use super::{probe::BatchRays, support::Supports, write::Results};
+use crate::ground::{Ground, Packets};
+use crate::simd::*;
 
 /// What each stage made of the last batch. The results are large, so each batch writes over the last.
 pub(crate) struct Pipeline<'a> {
@@ -18,81 +18,69 @@ pub(crate) struct Pipeline<'a> {
     seconds: f32,
     rests: Vec<Rest>,
     rays: BatchRays,
-    surveys: Surveys,
-    planes: Vec<GroundPlane>,
+    supports: Supports,
     tilts: Vec<Tilt>,
-    feet: RaysAndHits,
-    touches: Vec<Touch>,
+    touches: Touches,
     poses: Vec<Pose>,
 }
 
 impl<'a> Pipeline<'a> {
     pub fn new(ground: &'a Ground, seconds: f32) -> Self {
-        let (rests, rays, surveys, planes, tilts, feet, touches, poses) = default();
-        let (raycaster, always_hint) = (Raycaster::new(ground), Mask::NONE);
         Self {
-            raycaster,
-            always_hint,
+            raycaster: Raycaster::new(ground),
+            always_hint: Mask::NONE,
             seconds,
-            rests,
-            rays,
-            surveys,
-            planes,
-            tilts,
-            feet,
-            touches,
-            poses,
+            rests: default(),
+            rays: default(),
+            supports: default(),
+            tilts: default(),
+            touches: default(),
+            poses: default(),
         }
     }
 
     /// Takes a batch from rest to pose. No entity's result depends on the others.
     pub fn run(&mut self, packets: &[Gathered]) {
-        let Self {
-            raycaster,
-            always_hint,
-            seconds,
-            rests,
-            rays,
-            surveys,
-            planes,
-            tilts,
-            feet,
-            touches,
-            poses,
-        } = self;
-        rests.resize_with(packets.len(), default);
-        planes.resize_with(packets.len(), default);
-        tilts.resize_with(packets.len(), default);
-        touches.resize_with(packets.len(), default);
-        poses.resize_with(packets.len(), default);
+        self.rests.resize_with(packets.len(), default);
+        self.tilts.resize_with(packets.len(), default);
+        self.poses.resize_with(packets.len(), default);
 
-        for (Gathered { settings, placement, previous, .. }, rest) in
-            packets.iter().zip(&mut *rests)
-        {
-            rest::resolve(settings, placement, previous, rest);
+        for (packet, rest) in packets.iter().zip(&mut self.rests) {
+            rest::resolve(&packet.settings, &packet.placement, &packet.previous, rest);
         }
-        probe::aim_centres(packets, rests, *always_hint, rays);
-        raycast::cast_centres(packets, &mut rays.centres, raycaster);
-        probe::aim_rims(packets, rests, rays);
-        raycast::cast_rims(packets, rays, raycaster);
-        surveys.fit_planes(packets, rests, &mut rays.centres, raycaster);
-        for (index, (packet, plane)) in packets.iter().zip(&mut *planes).enumerate() {
-            support::find_plane(packet, rays.of(index), raycaster, plane);
-            tilts[index] = tilt::solve_tilt(packet, &mut rests[index], plane, *seconds);
-            touches[index].clear();
+        probe::aim_centres(packets, &self.rests, self.always_hint, &mut self.rays);
+        raycast::cast_centres(packets, &mut self.rays.centres, &mut self.raycaster);
+        probe::aim_rims(packets, &self.rests, &mut self.rays);
+        raycast::cast_rims(packets, &mut self.rays, &mut self.raycaster);
+        self.supports.find(packets, &self.rests, &self.rays, &mut self.raycaster);
+
+        let planes = &self.supports.planes;
+        for (index, packet) in packets.iter().enumerate() {
+            let rest = &mut self.rests[index];
+            self.tilts[index] = tilt::solve_tilt(packet, rest, &planes[index], self.seconds);
         }
-        let tilted = (&rests[..], &tilts[..], &rays.centres.rays[..]);
-        touch::touch_with_feet(packets, tilted, planes, touches, feet, raycaster);
-        touch::touch_with_patches(packets, tilted, planes, touches, surveys, raycaster);
-        for (index, (packet, plane)) in packets.iter().zip(planes).enumerate() {
-            let found = (&rests[index], &tilts[index], &touches[index]);
-            pose::solve_pose(packet, found, plane, rays.of(index), *seconds, &mut poses[index]);
+        let mut batch = Packets::new();
+        for (index, packet) in packets.iter().enumerate() {
+            batch.push(Tilted {
+                packet,
+                rest: &self.rests[index],
+                rays: self.rays.of(index),
+                plane: &planes[index],
+                tilt: &self.tilts[index],
+            });
+        }
+        self.touches.find(&batch, &self.supports.surveys, &mut self.raycaster);
+        for ((tilted, touch), pose) in batch.iter().zip(&self.touches.each).zip(&mut self.poses) {
+            pose::solve_pose(tilted, touch, self.seconds, pose);
         }
     }
 
     #[inline(always)]
     pub fn results(&self, packet: usize) -> Results<'_> {
-        let Self { rays, planes, poses, .. } = self;
-        Results { rays: rays.of(packet), plane: &planes[packet], pose: &poses[packet] }
+        Results {
+            rays: self.rays.of(packet),
+            plane: &self.supports.planes[packet],
+            pose: &self.poses[packet],
+        }
     }
 }

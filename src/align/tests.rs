@@ -4,8 +4,8 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::gather::{Components, Gathered};
 use super::vertical::{Centre, Vertical};
-use super::{pose, probe, rest, support, tilt};
-use super::{probe::BatchRays, raycast::Raycaster};
+use super::{pose, probe, rest, tilt};
+use super::{probe::BatchRays, raycast::Raycaster, support::Supports, touch::Tilted};
 use crate::contact::{GroundContact, GroundMiss, state::Options};
 use crate::ground::{Ground, Hit, Hitx8, Rayx8};
 use crate::settings::{AlignToNormal, RestRotation};
@@ -28,7 +28,7 @@ fn each_stage_answers_its_question() {
     contact.state.options = Options::of(&settings);
     let (mut packets, ground) = (Vec::new(), Ground::default());
     Components::unspawned(&settings, &transforms, &contact).gather(&ground, |_| None, &mut packets);
-    let (mut rests, mut plane, mut pose) = ([default()], default(), default());
+    let (mut rests, mut pose) = ([default()], default());
     let mut batch = BatchRays::default();
 
     let Gathered { settings, placement, previous, .. } = &packets[0];
@@ -47,20 +47,17 @@ fn each_stage_answers_its_question() {
     assert!(batch.rims.hits.iter().all(|hits| matches!(hits.at(0), Err(GroundMiss::NoSurface))));
 
     batch.rims.hits = batch.rims.rays.iter().map(hits_on_slope).collect();
-    support::find_plane(&packets[0], batch.of(0), &mut raycaster, &mut plane);
+    let mut supports = Supports::default();
+    supports.find(&packets, &rests, &batch, &mut raycaster);
+    let plane = &supports.planes[0];
     assert_eq!(plane.holds(), Mask::of(0));
     assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));
     assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
-    let tilt = tilt::solve_tilt(&packets[0], &mut rests[0], &plane, 0.0);
-    pose::solve_pose(
-        &packets[0],
-        (&rests[0], &tilt, &default()),
-        &mut plane,
-        batch.of(0),
-        0.0,
-        &mut pose,
-    );
+    let tilt = tilt::solve_tilt(&packets[0], &mut rests[0], plane, 0.0);
+    let tilted =
+        Tilted { packet: &packets[0], rest: &rests[0], rays: batch.of(0), plane, tilt: &tilt };
+    pose::solve_pose(&tilted, &default(), 0.0, &mut pose);
     assert!(pose.translation.at(0).abs_diff_eq(vec3(1.0, 1.5, 0.0), 1e-6));
     let leaning = Quat::from_rotation_z(22.5f32.to_radians()) * start.rotation;
     assert!(pose.rotation.at(0).abs_diff_eq(leaning, 1e-6));

@@ -54,7 +54,7 @@ pub(crate) fn pose_transforms(
         }
         pipeline.run(&packets);
         for (index, packet) in batch.chunks(LANES).enumerate() {
-            let results @ Results { plane, pose, .. } = pipeline.results(index);
+            let results @ Results { pose, .. } = pipeline.results(index);
             for (lane, start) in (0..LANES).zip(packet) {
                 let (translation, rotation) = (pose.translation.at(lane), pose.rotation.at(lane));
                 let posed = Posed {
@@ -62,7 +62,7 @@ pub(crate) fn pose_transforms(
                     results,
                     lane,
                 };
-                give(if plane.holds().test(lane) { Ok(posed) } else { Err(plane.reason(lane)) });
+                give(results.miss(lane).map_or(Ok(posed), Err));
             }
         }
     }

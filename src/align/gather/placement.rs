@@ -69,6 +69,11 @@ impl<'a> Placement<'a> {
         RayPattern::new(settings.each[lane], self.models[lane])
     }
 
+    /// The direction of one entity's own space that is up at rest.
+    pub fn top(&self, settings: &Settings, lane: usize) -> Vec3 {
+        self.tops[lane].get().unwrap_or(*settings.each[lane].model_up)
+    }
+
     /// Works out `position` and `up` from the `local` pose.
     #[inline(always)]
     pub fn locate(

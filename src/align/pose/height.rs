@@ -1,12 +1,9 @@
 //! Putting an entity on the ground.
 
-use crate::align::gather::{Gathered, Move, Placement, Settings};
-use crate::align::{options::Uses, probe::PacketRays, rest::Rest, support::GroundPlane};
-use crate::align::{tilt::Tilt, touch::Touch};
-use crate::{settings::Support, simd::*};
-
-/// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
-const STEEPEST: f32 = 0.1;
+use crate::align::gather::{Gathered, Move, Placement};
+use crate::align::touch::{Tilted, Touch};
+use crate::align::{options::Uses, probe::STEEPEST, rest::Rest, support::GroundPlane, tilt::Tilt};
+use crate::simd::*;
 
 /// Where a snap puts an entity. Heights are world units along up.
 pub(crate) struct Height {
@@ -22,13 +19,8 @@ pub(crate) struct Height {
     pub step_lag: f32x8,
 }
 
-pub(crate) fn solve_height(
-    packet: &Gathered,
-    (rest, tilt, touch): (&Rest, &Tilt, &Touch),
-    plane: &GroundPlane,
-    rays: PacketRays,
-    seconds: f32,
-) -> Height {
+pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Height {
+    let &Tilted { packet, rest, plane, tilt, .. } = tilted;
     let Gathered { settings, placement, previous, motion, .. } = packet;
     let (snapped, clings) = (settings.uses(Uses::Snap) & plane.found, settings.uses(Uses::Cling));
     let up = placement.up.axis.replace_where(clings, || plane.normal);
@@ -40,7 +32,6 @@ pub(crate) fn solve_height(
     let supported = snapped & settings.uses(Uses::Support);
     under.set_where(supported, || placement.space.rotation_in_world(tilt.rotation).up());
     let mut lift = touch.under_foot;
-    lift.set_where(supported, || support_height(settings, plane, &under, &up, rays));
     lift.map_where(placement.has_foot, |it| it + swing_of_foot(&under, &up, placement, rest, tilt));
     lift.set_where(touch.lies, || touch.first_contact);
     lift.map_where(settings.uses(Uses::BaseRadius) | settings.uses(Uses::Embed), |it| {
@@ -93,24 +84,6 @@ fn sink(
         settings.each[lane].embed * rest.model_height(settings, placement, lane)
     });
     embed.fast_max(rim / up.dot(*normal).fast_max(STEEPEST.into()))
-}
-
-/// How far above the plane a base with this up `axis` must be to clear every hit, or to reach down to all.
-fn support_height(
-    settings: &Settings,
-    plane: &GroundPlane,
-    axis: &Vec3x8,
-    up: &Vec3x8,
-    rays: PacketRays,
-) -> f32x8 {
-    let side = settings.get::<f32x8>(|it| if it.support == Support::Above { 1.0 } else { -1.0 });
-    let (mut farthest, mut any) = (-f32x8::INFINITY, Mask::NONE);
-    for (rays, hits) in rays.all() {
-        let distance = side * (rays.point_at(hits.height) - plane.point).as_vec3().dot(*axis);
-        farthest = hits.found.select(farthest.max(distance), farthest);
-        any |= hits.found;
-    }
-    any.select(side * farthest / up.dot(*axis).fast_max(STEEPEST.into()), f32x8::ZERO)
 }
 
 /// The step lag: what is left of the last one, and of any step that the entity has just taken.

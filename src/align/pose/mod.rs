@@ -1,21 +1,17 @@
 //! Stage 9, pose: the height, and with it all that the components are to become.
 //!
-//! - Needs: the `Rest`, `GroundPlane`, `Tilt` and `Touch`, and the hits for a `Support`.
-//! - Gives: a [`Pose`]. A pose that overflows loses its plane.
+//! - Needs: the `Rest`, `GroundPlane`, `Tilt` and `Touch`.
+//! - Gives: a [`Pose`].
 
 mod height;
 mod remembered_heights;
 
 use self::{height::solve_height, remembered_heights::remember_heights};
-use crate::align::{
-    gather::{Gathered, Move},
-    options::Uses,
-    probe::PacketRays,
-    rest::Rest,
-};
-use crate::align::{support::GroundPlane, tilt::Tilt, touch::Touch};
+use crate::align::gather::{Gathered, Move};
+use crate::align::touch::{Tilted, Touch};
+use crate::align::{options::Uses, support::GroundPlane};
 use crate::contact::state::{PackedDirection, RememberedHeights};
-use crate::{contact::GroundMiss, simd::*};
+use crate::simd::*;
 
 /// Of the parts of a quaternion, after a fit or a trip through a matrix.
 const ROUNDING: f32 = 1e-5;
@@ -30,6 +26,8 @@ pub(crate) struct Pose {
     pub applied: Quatx8,
     /// The lanes in which nothing has changed, and so nothing is written.
     pub is_idle: Mask,
+    /// The lanes whose pose is not finite, and must not be written.
+    pub has_overflowed: Mask,
     /// The lanes whose easing has arrived.
     pub settled: Mask,
     /// The squared distance from up to the ground's normal.
@@ -40,6 +38,8 @@ pub(crate) struct Pose {
     pub point_in_parent: Vec3x8,
     pub parent_rotation: Option<Quatx8>,
     pub is_teleported: Mask,
+    /// The lanes whose rays may have met more than one surface.
+    pub straddles: Mask,
     pub placed: Vec3x8,
     pub tops: [PackedDirection; LANES],
     pub sink_depth: f32x8,
@@ -47,16 +47,10 @@ pub(crate) struct Pose {
     pub remembered_heights: [RememberedHeights; LANES],
 }
 
-pub(crate) fn solve_pose(
-    packet: &Gathered,
-    (rest, tilt, touch): (&Rest, &Tilt, &Touch),
-    plane: &mut GroundPlane,
-    rays: PacketRays,
-    seconds: f32,
-    pose: &mut Pose,
-) {
+pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mut Pose) {
+    let &Tilted { packet, rest, plane, tilt, .. } = tilted;
     let Gathered { settings, placement, previous, motion } = packet;
-    let height = solve_height(packet, (rest, tilt, touch), plane, rays, seconds);
+    let height = solve_height(tilted, touch, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
@@ -87,6 +81,7 @@ pub(crate) fn solve_pose(
         | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
             .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
     pose.is_teleported = motion.is(Move::Teleported);
+    pose.straddles = plane.straddles | touch.straddles;
     (pose.placed, pose.tops) = (motion.placed, placement.tops);
     pose.remembered_heights = remember_heights(packet, plane, &height.rise);
     (pose.sink_depth, pose.step_lag) = (-height.lift - height.step_lag, height.step_lag);
@@ -101,7 +96,7 @@ pub(crate) fn solve_pose(
 
     // Finite input can still overflow.
     let is_finite = (pose.rotation.xyz + pose.rotation.w + pose.translation).is_finite();
-    plane.set_miss(settings.active & !is_finite, GroundMiss::Invalid);
+    pose.has_overflowed = settings.active & !is_finite;
 }
 
 /// Whether an entity that has not moved has its new pose already. To correct the rounding would make a second

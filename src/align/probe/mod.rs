@@ -3,13 +3,15 @@
 //! - Needs: where the foot is at rest, and how the entity and its ground have moved.
 //! - Gives: [`BatchRays`]. The rays around a footprint are aimed after the one through its centre is cast.
 
+mod patches;
 mod rays;
-mod walls;
+mod slopes;
 
 use bevy::prelude::*;
 
+pub(crate) use patches::{PatchAim, ProbedModel};
 pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits};
-pub(crate) use walls::{are_walls, is_wall};
+pub(crate) use slopes::{STEEPEST, are_walls, is_wall, rise};
 
 use crate::align::gather::{Gathered, Move};
 use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};

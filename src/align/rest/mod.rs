@@ -137,7 +137,7 @@ impl Rest {
 
     /// The height of one entity's model in world units, as it lies at rest and is scaled.
     pub fn model_height(&self, settings: &Settings, placement: &Placement, lane: usize) -> f32 {
-        let top = placement.tops[lane].get().unwrap_or(*settings.each[lane].model_up);
+        let top = placement.top(settings, lane);
         let own = match placement.models[lane] {
             _ if settings.uses(Uses::Underside).test(lane) => placement.lying_height.at(lane),
             Some(model) => model.height * (placement.local.scale.at(lane) * top).length(),

@@ -12,7 +12,8 @@ pub(crate) fn free_the_airborne(
     plane: &mut GroundPlane,
 ) {
     let Gathered { settings, placement, previous, motion, .. } = packet;
-    let (reach, tolerance) = (settings.reach(), motion.tolerance);
+    let reach = settings.reach();
+    let tolerance = motion.tolerance;
     let sticks = || {
         let is_near = (-height).simd_le(settings.step_height.fast_min(reach) + tolerance);
         (is_near & motion.is_standing(previous)).and(|| !motion.is_lifted(&placement.up, previous))

@@ -20,7 +20,9 @@ pub(super) fn keep_last_plane(
     const ROUNDING: f32 = 1e-5;
 
     let Gathered { settings, previous, motion, .. } = packet;
-    let (point, normal, clings) = (previous.point(), previous.normal(), settings.uses(Uses::Cling));
+    let point = previous.point();
+    let normal = previous.normal();
+    let clings = settings.uses(Uses::Cling);
     let tolerance =
         motion.tolerance.fast_max(rounding_at((point - previous.surfaces().origin).as_vec3()));
     let is_at_anchor = (motion.is_anchored & plane.holds())
@@ -41,9 +43,11 @@ pub(super) fn keep_last_plane(
     });
     plane.normal.set_where(lanes, || normal);
     plane.surface.set_each(lanes, |lane| previous.contacts[lane].surface);
-    (plane.found, plane.has_surface) = (plane.found | lanes, plane.has_surface | lanes);
-    (plane.too_steep, plane.is_at_anchor, plane.is_reused) =
-        (plane.too_steep & !lanes, is_at_anchor | lanes, lanes);
+    plane.found |= lanes;
+    plane.has_surface |= lanes;
+    plane.too_steep &= !lanes;
+    plane.is_at_anchor = is_at_anchor | lanes;
+    plane.is_reused = lanes;
 }
 
 /// Whether ground that changes can be why a clinger finds something else. Its ray has turned with its last
@@ -55,19 +59,19 @@ fn has_news(
     plane: &GroundPlane,
 ) -> bool {
     let changes_at = |entity: Entity, point: DVec3| {
-        ground.surface(entity).is_some_and(|it| it.has_moved || ground.changes.is_new_at(it, point))
+        let surface = ground.surface(entity);
+        surface.is_some_and(|surface| surface.has_moved || ground.changes.is_new_at(surface, point))
     };
-    let (last, found) =
-        (previous.contacts[lane].surface, plane.found.test(lane).then(|| plane.surface[lane]));
-    let is_changing = |it| changes_at(it, plane.point.at(lane));
+    let last = previous.contacts[lane].surface;
+    let last_point = previous.point().at(lane);
+    let found = plane.found.test(lane).then(|| plane.surface[lane]);
+    let finds_changing_ground = found.is_some_and(|found| changes_at(found, plane.point.at(lane)));
     if !previous.had_ground.test(lane) {
-        return changes_at(last, previous.point().at(lane)) || found.is_some_and(is_changing);
+        return changes_at(last, last_point) || finds_changing_ground;
     }
-    let is_there =
-        ground.surface(last).is_some_and(|it| it.mark.layers & settings.layers[lane] != 0);
-    !is_there
-        || ground
-            .surface(last)
-            .is_some_and(|it| ground.changes.is_new_at(it, previous.point().at(lane)))
-        || found.is_some_and(|it| it != last && is_changing(it))
+    let is_last_unchanged = ground.surface(last).is_some_and(|surface| {
+        surface.mark.layers & settings.layers[lane] != 0
+            && !ground.changes.is_new_at(surface, last_point)
+    });
+    !is_last_unchanged || found != Some(last) && finds_changing_ground
 }

@@ -32,6 +32,17 @@ pub(crate) struct Results<'a> {
     pub pose: &'a Pose,
 }
 
+impl Results<'_> {
+    /// Why the entity in a lane has no ground, if it has none.
+    #[inline(always)]
+    pub fn miss(&self, lane: usize) -> Option<GroundMiss> {
+        if self.pose.has_overflowed.test(lane) {
+            return Some(GroundMiss::Invalid);
+        }
+        (!self.plane.holds().test(lane)).then(|| self.plane.reason(lane))
+    }
+}
+
 /// `parents` has the parent of each lane, or is empty.
 pub(crate) fn write_packet(
     rows: &mut Rows,
@@ -54,7 +65,7 @@ pub(crate) fn write_packet(
             write_idle(row, ground, run, report);
             continue;
         }
-        let miss = (!plane.holds().test(lane)).then(|| plane.reason(lane));
+        let miss = results.miss(lane);
         if miss == Some(GroundMiss::Invalid) {
             write_fault(row, Fault::Transform, run, report);
             continue;
@@ -124,7 +135,7 @@ fn write_state(state: &mut State, lane: usize, Results { rays, plane, pose, .. }
         (pose.translation.at(lane), pose.remembered_heights[lane]);
     (state.sink_depth, state.step_lag) = (pose.sink_depth.at(lane), pose.step_lag.at(lane));
     if plane.holds().test(lane) {
-        let straddles = plane.straddles.test(lane);
+        let straddles = pose.straddles.test(lane);
         state.footing = if straddles { Footing::Several } else { Footing::OneSurface };
     }
     state.teleports = state.teleports.wrapping_add(pose.is_teleported.test(lane).into());

@@ -1,4 +1,4 @@
-//! Telling a wall from a slope, for the rays of a footprint.
+//! How ground rises beside a ray, and which faces are walls.
 
 use bevy::math::Vec3A;
 
@@ -8,6 +8,14 @@ use crate::simd::*;
 const WALL: f32 = 0.26;
 /// The cosine of 53°. In a level that is pitched whole, a face this steep may be a wall.
 const LEANING_WALL: f32 = 0.6;
+
+/// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
+pub(crate) const STEEPEST: f32 = 0.1;
+
+/// How much ground with this `normal` rises along `up` over a `run`.
+pub(crate) fn rise(normal: Vec3A, run: Vec3A, up: Vec3A) -> f32 {
+    -run.dot(normal) / up.dot(normal)
+}
 
 /// Whether a face is a wall to ground with the normal `beside`: sheer against up, or else steep, and sheer
 /// against that ground.

@@ -1,0 +1,107 @@
+//! The one plane that the hits under the patches of a model amount to.
+
+use arrayvec::ArrayVec;
+use bevy::prelude::*;
+
+use super::levels::{Arrival, Levels, Samples};
+use super::plane_fit::{Plane, Sample, Under, fit_plane};
+use crate::align::probe::{PatchAim, ProbedModel, rise};
+use crate::align::{gather::Gathered, options::Uses, raycast::Raycaster};
+use crate::{ground::Hit, model::ModelShape};
+
+pub(super) struct ModelFit {
+    /// As a hit on the ray through the foot.
+    pub plane: Hit,
+    /// The ground that stands for each patch, or `None` where that is missing or on another level.
+    pub faces: ArrayVec<Option<Sample>, { ModelShape::SURFACE_PATCHES }>,
+}
+
+/// `None` if the rays found nothing, or were coarse and too few for this ground.
+pub(super) fn fit_model(
+    model: &ProbedModel,
+    is_coarse: bool,
+    aims: &[PatchAim],
+    hits: &[Option<Hit>],
+    raycaster: &mut Raycaster,
+) -> Option<ModelFit> {
+    let &ProbedModel { packet, rest, rays, lane } = model;
+    let Gathered { settings, placement, .. } = packet;
+    let centre = rays.centre_hits.at(lane).ok();
+    // Heights are taken from the first hit, so that `f32` serves however far down the ground is.
+    let base = centre.or_else(|| hits.iter().find_map(|&hit| hit))?.height;
+    let mut samples = Samples::new();
+    samples.extend(centre.map(|hit| Sample::new(hit, base, Vec3A::ZERO, Under::Middle)));
+    for (aim, hit) in aims.iter().zip(hits) {
+        samples.extend(hit.map(|hit| Sample::new(hit, base, aim.offset, Under::Patch(aim.patch))));
+    }
+
+    let ray = rays.centre.at(lane);
+    let levels = Levels::new(packet, lane, &ray, base);
+    let mut plane = if model.uses(Uses::Underside) {
+        levels.keep_one(&mut samples, Arrival::of(packet, lane), raycaster);
+        fit_over_hollows(samples.clone(), levels.up)
+    } else {
+        levels.keep_first(&mut samples, raycaster);
+        // What is planted keeps its foot on the ground that is under it.
+        Plane { height: 0.0, ..fit_plane(&samples, levels.up) }
+    };
+    if is_coarse {
+        let has_all_samples = samples.len() > aims.len();
+        let model_height = rest.model_height(settings, placement, lane);
+        if !has_all_samples || !is_smooth(&samples, plane, levels.up, model_height) {
+            return None;
+        }
+    }
+    let surface = samples[0].surface;
+    if raycaster.ground.surface(surface).is_some_and(|surface| surface.is_planar()) {
+        plane.normal = plane.normal.with_z(0.0).normalize_or(plane.normal);
+    }
+
+    // The plane stands for the ground under the patches that had no ray.
+    let patch_count = placement.pattern(settings, lane).patches(is_coarse).len();
+    let on_plane = Some(Sample::of_plane(plane.normal, surface));
+    let mut faces: ArrayVec<_, _> = core::iter::repeat_n(on_plane, patch_count).collect();
+    for aim in aims {
+        faces[aim.patch] = None;
+    }
+    for sample in &samples {
+        if let Under::Patch(patch) = sample.under {
+            faces[patch] = Some(Sample { height: sample.height - plane.height, ..*sample });
+        }
+    }
+    Some(ModelFit { plane: plane.as_hit(base, surface), faces })
+}
+
+/// The plane of the samples, without those in a hollow that the model would bridge. Least squares alone tips a
+/// plank toward the gully that it lies across.
+fn fit_over_hollows(mut samples: Samples, up: Vec3A) -> Plane {
+    const REFITS: usize = 8;
+    /// A sample is in a hollow if it is this many times as far under the plane as any is over it.
+    const DEPTH: f32 = 1.25;
+
+    let mut plane = fit_plane(&samples, up);
+    for _ in 0..REFITS {
+        let over = |sample: &Sample| sample.height - plane.height_at(sample.offset, up);
+        let (count, highest) = (samples.len(), samples.iter().map(over).fold(0.0, f32::max));
+        samples.retain(|sample| highest == 0.0 || over(sample) >= -DEPTH * highest);
+        if samples.len() == count {
+            break;
+        }
+        plane = fit_plane(&samples, up);
+    }
+    plane
+}
+
+/// Whether the samples around a narrow base, and their faces, are so near its plane that more rays would change
+/// nothing that could be seen.
+fn is_smooth(samples: &[Sample], plane: Plane, up: Vec3A, model_height: f32) -> bool {
+    /// Each is a share of the model's height. A bend matters less, since the rays after the tilt measure the gap.
+    const MISFIT: f32 = 0.01;
+    const BEND: f32 = 0.03;
+
+    samples.iter().all(|sample| {
+        let misfit = (sample.height - rise(plane.normal, sample.offset, up)).abs();
+        let bend = sample.normal.distance(plane.normal) * sample.offset.length();
+        misfit <= MISFIT * model_height && bend <= BEND * model_height
+    })
+}

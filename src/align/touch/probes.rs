@@ -1,0 +1,167 @@
+//! Which points of a tilted model may be the ones that decide its height.
+//!
+//! The face that a patch found at rest says which of its points matters now: the lowest for an underside, and the
+//! highest for a base.
+
+use arrayvec::ArrayVec;
+use bevy::prelude::*;
+
+use super::contact::Tilted;
+use crate::align::support::{Sample, Survey};
+use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern};
+use crate::ground::Ray;
+use crate::model::{BASE_HEIGHT, ModelShape, Patch};
+use crate::simd::*;
+
+/// A point of a tilted model whose height over the ground is wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    /// From the point of the entity's plane, if its lift were zero.
+    pub point: Vec3A,
+    /// The ground near it.
+    pub face: Sample,
+    pub part: Part,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    /// It must touch the ground somewhere.
+    Underside,
+    /// It must be in the air nowhere.
+    Base,
+}
+
+impl Probe {
+    /// The height of the ground under the point, if the face went on that far.
+    pub fn expected_ground(&self, up: Vec3A) -> f32 {
+        self.face.height_at(self.point.reject_from_normalized(up), up)
+    }
+
+    fn expected_gap(&self, up: Vec3A) -> f32 {
+        self.point.dot(up) - self.expected_ground(up)
+    }
+}
+
+/// One model as it is tilted, and the ground that its survey found.
+pub(super) struct TiltedModel<'a> {
+    pub packet: &'a Gathered<'a>,
+    pub survey: &'a Survey,
+    /// The ray through the foot, moved onto the plane and turned along the way that the snap moves the entity.
+    pub ray: Ray,
+    pub plane: Sample,
+    faces: &'a [Option<Sample>],
+    /// From the model's own space into the world.
+    matrix: Mat3A,
+    /// From the entity's origin to its foot at rest, in world space.
+    foot: Vec3A,
+}
+
+impl<'a> TiltedModel<'a> {
+    pub fn new(tilted: &Tilted<'a>, survey: &'a Survey, faces: &'a [Option<Sample>]) -> Self {
+        let &Tilted { packet, rest, rays, plane, tilt } = tilted;
+        let lane = survey.lane;
+        let centre = rays.centre.at(lane);
+        let normal = plane.normal.at(lane);
+        let clings = packet.settings.uses(Uses::Cling).test(lane);
+        let ray = Ray {
+            origin: plane.point.at(lane),
+            up: if clings { normal.as_dvec3().normalize() } else { centre.up },
+            min_height: f64::NEG_INFINITY,
+            step: packet.settings.step_height.at(lane),
+            reach: f32::INFINITY,
+            radial: false,
+            smooth: false,
+            ..centre
+        };
+        Self {
+            packet,
+            survey,
+            ray,
+            plane: Sample::of_plane(normal.into(), plane.surface[lane]),
+            faces,
+            matrix: packet.placement.matrix(lane, &tilt.rotation),
+            foot: rest.foot_offset(&packet.placement, lane),
+        }
+    }
+
+    pub fn add_probes(&self, probes: &mut Vec<Probe>) {
+        let uses = |option| self.packet.settings.uses(option).test(self.survey.lane);
+        if !uses(Uses::Underside) {
+            return self.probe_upright_base(probes);
+        }
+        self.probe_underside(probes);
+        if uses(Uses::Planted) {
+            self.probe_lying_base(probes);
+        }
+    }
+
+    fn probe_upright_base(&self, probes: &mut Vec<Probe>) {
+        for (patch, face) in self.patches_over_ground() {
+            let away = self.away_from(&face);
+            // The point of a quarter is beside the base, and not on it.
+            let highest = if self.survey.is_coarse {
+                patch.farthest(away, f32::NEG_INFINITY)
+            } else {
+                Some(farthest(patch, away))
+            };
+            probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
+        }
+    }
+
+    fn probe_underside(&self, probes: &mut Vec<Probe>) {
+        let up = self.ray.up.as_vec3a();
+        let mut lowest = ArrayVec::<_, { ModelShape::SURFACE_PATCHES }>::new();
+        for (patch, face) in self.patches_over_ground() {
+            lowest.push(self.probe(farthest(patch, -self.away_from(&face)), face, Part::Underside));
+        }
+        RayPattern::keep_lowest(&mut lowest, |probe| probe.expected_gap(up));
+        probes.extend(lowest);
+    }
+
+    /// The base of a model that lies is what is lowest as it lies, pressed flat.
+    fn probe_lying_base(&self, probes: &mut Vec<Probe>) {
+        let Gathered { settings, placement, .. } = self.packet;
+        let lane = self.survey.lane;
+        let top = placement.top(settings, lane);
+        // Dotted with a point of the model, this gives its height as the model lies and is scaled.
+        let upward = placement.local.scale.at(lane) * top;
+        let bottom = placement.foot.at(lane).dot(top);
+        let top_of_base = bottom + BASE_HEIGHT * placement.lying_height.at(lane);
+        let is_in_base = |point: &Vec3| point.dot(upward) <= top_of_base;
+        let press_flat =
+            |point: Vec3| point - upward * ((point.dot(upward) - bottom) / upward.length_squared());
+        for (patch, face) in self.patches_over_ground() {
+            if is_in_base(&patch.point) || patch.extent_along(upward).0 <= top_of_base {
+                let away = self.away_from(&face);
+                let base = patch.vertices().chain([patch.point]).filter(is_in_base).map(press_flat);
+                let highest = base.max_by(|a, b| a.dot(away).total_cmp(&b.dot(away)));
+                probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
+            }
+        }
+    }
+
+    /// Each patch that has ground on the entity's level, and that ground. With no faces, the plane stands for all.
+    fn patches_over_ground(&self) -> impl Iterator<Item = (&'a Patch, Sample)> {
+        let Gathered { settings, placement, .. } = self.packet;
+        let patches = placement.pattern(settings, self.survey.lane).patches(self.survey.is_coarse);
+        patches.iter().enumerate().filter_map(|(index, patch)| {
+            let face = self.faces.get(index).copied().unwrap_or(Some(self.plane))?;
+            Some((patch, face))
+        })
+    }
+
+    /// Dotted with a point of the model, this grows with the point's height over a face.
+    fn away_from(&self, face: &Sample) -> Vec3 {
+        Vec3::from(self.matrix.transpose() * face.normal)
+    }
+
+    /// For a `point` of the model's own space.
+    fn probe(&self, point: Vec3, face: Sample, part: Part) -> Probe {
+        Probe { point: self.matrix * Vec3A::from(point) - self.foot, face, part }
+    }
+}
+
+/// The point of a patch that is farthest along a `direction`: its own, unless a vertex is farther.
+fn farthest(patch: &Patch, direction: Vec3) -> Vec3 {
+    patch.farthest(direction, patch.point.dot(direction)).unwrap_or(patch.point)
+}
