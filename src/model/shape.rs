@@ -34,6 +34,8 @@ pub(crate) struct Measurements {
     pub standing: Option<(Vec3, Rect)>,
     /// Along the model's up.
     pub height: f32,
+    /// For `Foot::Underside`, the sides of the model's bounds.
+    pub size: Vec3,
     /// Of the whole surface for `Foot::Underside`, or else of the base for `planted`.
     pub patches: Vec<Patch>,
     /// For a base that is narrow, as a trunk's is: four patches, whose points are the corners of its bounds.
@@ -85,6 +87,11 @@ impl ModelShape {
         Self(Arc::new(Measurements { awaited, ..measured.unwrap_or_default() }))
     }
 
+    /// The longest side of the [`size`](Measurements::size), after a `matrix` has scaled it.
+    pub fn length_through(&self, matrix: Mat3A) -> f32 {
+        (0..3).map(|axis| matrix.col(axis).length() * self.size[axis]).fold(0.0, f32::max)
+    }
+
     /// The least and the greatest dot product of a `direction` with a vertex of the patches.
     pub fn extent_along(&self, direction: Vec3) -> (f32, f32) {
         let extents = self.patches.iter().map(|it| it.extent_along(direction));
@@ -124,6 +131,7 @@ fn measure(
         let bounds = |(min, max): (Vec3, Vec3), &point| (min.min(point), max.max(point));
         let (min, max) = triangles.as_flattened().iter().fold((Vec3::MAX, Vec3::MIN), bounds);
         measured.foot = min.midpoint(max);
+        measured.size = max - min;
         measured.patches = divide(triangles, ModelShape::SURFACE_PATCHES, |point| point);
     } else if is_planted {
         measured.patches =

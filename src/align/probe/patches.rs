@@ -33,6 +33,14 @@ impl ProbedModel<'_> {
         self.packet.settings.uses(option).test(self.lane)
     }
 
+    /// The longest side of the model's bounds, in world units.
+    pub fn length(&self) -> f32 {
+        let Gathered { settings, placement, .. } = self.packet;
+        let matrix = placement.matrix(self.lane, &self.rest.local);
+        let shape = placement.pattern(settings, self.lane).shape();
+        shape.map_or(0.0, |shape| shape.length_through(matrix))
+    }
+
     /// Adds a ray under each of the low patches, as the model is at rest.
     pub fn aim_under_patches(&self, is_coarse: bool, rays: &mut RayList, aims: &mut Vec<PatchAim>) {
         let Gathered { settings, placement, .. } = self.packet;

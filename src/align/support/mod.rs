@@ -11,6 +11,7 @@ mod levels;
 mod model_plane;
 mod plane;
 mod plane_fit;
+mod springs;
 mod surveys;
 mod suspension;
 

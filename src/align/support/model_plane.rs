@@ -5,6 +5,7 @@ use bevy::prelude::*;
 
 use super::levels::{Arrival, Levels, Samples};
 use super::plane_fit::{Plane, Sample, Under, fit_plane};
+use super::springs::rest_on_springs;
 use crate::align::probe::{PatchAim, ProbedModel, rise};
 use crate::align::{gather::Gathered, options::Uses, raycast::Raycaster};
 use crate::{ground::Hit, model::ModelShape};
@@ -39,7 +40,7 @@ pub(super) fn fit_model(
     let levels = Levels::new(packet, lane, &ray, base);
     let mut plane = if model.uses(Uses::Underside) {
         levels.keep_one(&mut samples, Arrival::of(packet, lane), raycaster);
-        fit_over_hollows(samples.clone(), levels.up)
+        rest_on_springs(&samples, levels.up, model.length())
     } else {
         levels.keep_first(&mut samples, raycaster);
         // What is planted keeps its foot on the ground that is under it.
@@ -70,26 +71,6 @@ pub(super) fn fit_model(
         }
     }
     Some(ModelFit { plane: plane.as_hit(base, surface), faces })
-}
-
-/// The plane of the samples, without those in a hollow that the model would bridge. Least squares alone tips a
-/// plank toward the gully that it lies across.
-fn fit_over_hollows(mut samples: Samples, up: Vec3A) -> Plane {
-    const REFITS: usize = 8;
-    /// A sample is in a hollow if it is this many times as far under the plane as any is over it.
-    const DEPTH: f32 = 1.25;
-
-    let mut plane = fit_plane(&samples, up);
-    for _ in 0..REFITS {
-        let over = |sample: &Sample| sample.height - plane.height_at(sample.offset, up);
-        let (count, highest) = (samples.len(), samples.iter().map(over).fold(0.0, f32::max));
-        samples.retain(|sample| highest == 0.0 || over(sample) >= -DEPTH * highest);
-        if samples.len() == count {
-            break;
-        }
-        plane = fit_plane(&samples, up);
-    }
-    plane
 }
 
 /// Whether the samples around a narrow base, and their faces, are so near its plane that more rays would change
