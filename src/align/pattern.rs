@@ -29,10 +29,8 @@ impl<'a> RayPattern<'a> {
         Vec2::Y,
         Vec2::NEG_X,
     ];
-    /// Of a model's [`patches`](Self::patches), only so many get a ray: those that are nearest to the ground.
-    pub const LOWEST_PATCHES: usize = ModelShape::SURFACE_PATCHES / 2;
     /// The most rays that one plane is fitted to.
-    pub const MOST: usize = 1 + Self::LOWEST_PATCHES;
+    pub const MOST: usize = 1 + ModelShape::SURFACE_PATCHES;
     /// The radius that a vehicle's tyres are taken to have, as a share of the longer side of its footprint. Saloons
     /// and vans come within a tenth of it.
     pub const TYRE_RADIUS: f32 = 1.0 / 7.0;
@@ -107,17 +105,35 @@ impl<'a> RayPattern<'a> {
         self.shape().map_or(&[], |it| if is_coarse { &it.quarters } else { &it.patches })
     }
 
-    /// Leaves, of something for each patch, the [`LOWEST_PATCHES`](Self::LOWEST_PATCHES), in no order.
-    pub fn keep_lowest<T>(
-        all: &mut ArrayVec<T, { ModelShape::SURFACE_PATCHES }>,
-        height: impl Fn(&T) -> f32,
-    ) {
-        if all.len() > Self::LOWEST_PATCHES {
-            all.select_nth_unstable_by(Self::LOWEST_PATCHES, |a, b| {
-                height(a).total_cmp(&height(b))
-            });
-            all.truncate(Self::LOWEST_PATCHES);
+    /// The [`patches`](Self::patches) that get a ray before the tilt, each with its index, for a model with this
+    /// `scale` and with this direction of its own space on `top`.
+    ///
+    /// Those of a base all do. Of a whole surface they are the lower half, and any other that is near enough to the
+    /// ground to meet a bump, as all of a plank or a branch are.
+    pub fn low_patches(
+        self,
+        is_coarse: bool,
+        scale: Vec3,
+        top: Vec3,
+    ) -> impl Iterator<Item = (usize, &'a Patch)> {
+        /// As a share of the model's length, how far ground may rise above the plane that the model lies in.
+        const HIGHEST_BUMP: f32 = 0.2;
+        /// As a share of its length. Patches that are level with each other must not be told apart by rounding.
+        const LEVEL: f32 = 1e-3;
+
+        let patches = self.patches(is_coarse);
+        let height_of = move |patch: &Patch| patch.point.dot(scale * top);
+        let mut highest = f32::INFINITY;
+        if let Some(shape) = self.shape().filter(|_| self.settings.foot == Foot::Underside) {
+            let length = shape.length_through(Mat3A::from_diagonal(scale));
+            let mut heights: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> =
+                patches.iter().map(height_of).collect();
+            let bottom = heights.iter().copied().fold(f32::INFINITY, f32::min);
+            let middle = (heights.len() - 1) / 2;
+            let median = *heights.select_nth_unstable_by(middle, f32::total_cmp).1;
+            highest = median.max(bottom + HIGHEST_BUMP * length) + LEVEL * length;
         }
+        patches.iter().enumerate().filter(move |(_, patch)| height_of(patch) <= highest)
     }
 
     /// No ray is farther than this from the entity's origin, however it is turned.

@@ -123,12 +123,10 @@ impl Figure<'_> {
 
     /// A short ray through each patch of the model that looks for ground.
     fn draw_patches<G: GizmoConfigGroup>(&self, gizmos: &mut Gizmos<G>) {
-        let patches = self.pattern.patches(false).iter();
-        let mut points: Vec<_> =
-            patches.map(|patch| self.transform.transform_point(patch.point)).collect();
-        points.sort_by(|a, b| a.dot(self.up).total_cmp(&b.dot(self.up)));
+        let (scale, rotation, _) = self.transform.to_scale_rotation_translation();
         let half = self.up * self.length * HALF_PATCH_RAY;
-        for &point in points.iter().take(RayPattern::LOWEST_PATCHES) {
+        for (_, patch) in self.pattern.low_patches(false, scale, rotation.inverse() * self.up) {
+            let point = self.transform.transform_point(patch.point);
             gizmos.line(point + half, point - half, self.color);
         }
     }

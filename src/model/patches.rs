@@ -10,6 +10,8 @@ use crate::simd::*;
 /// patch are exact there, and no convex hull is needed.
 pub(crate) struct Patch {
     pub point: Vec3,
+    /// No vertex is farther than this from the point.
+    pub radius: f32,
     /// Eight at a time, with the last repeated to fill up. A rock has thousands, and each entity reads them all.
     vertices: Vec<Vec3x8>,
 }
@@ -20,16 +22,22 @@ impl Patch {
         self.vertices.iter().flat_map(|it| (0..LANES).map(|lane| it.at(lane)))
     }
 
-    /// The least and the greatest dot product of a `direction` with a vertex.
-    pub fn extent_along(&self, direction: Vec3) -> (f32, f32) {
-        let (direction, mut low, mut high) =
-            (Vec3x8::splat(direction), f32x8::INFINITY, -f32x8::INFINITY);
-        for distance in self.vertices.iter().map(|it| it.dot(direction)) {
-            (low, high) = (low.fast_min(distance), high.fast_max(distance));
-        }
-        (0..LANES).fold((f32::INFINITY, f32::NEG_INFINITY), |(least, most), lane| {
-            (least.min(low.at(lane)), most.max(high.at(lane)))
+    /// The vertices whose dot product with a `direction` is at most `limit`. Some may come twice.
+    pub fn vertices_up_to(&self, limit: f32, direction: Vec3) -> impl Iterator<Item = Vec3> {
+        let may_reach = self.point.dot(direction) - self.radius * direction.length() <= limit;
+        let packs = if may_reach { &self.vertices[..] } else { &[] };
+        let directions = Vec3x8::splat(direction);
+        packs.iter().flat_map(move |pack| {
+            pack.dot(directions).simd_le(limit).into_iter().map(|lane| pack.at(lane))
         })
+    }
+
+    /// The greatest dot product of a `direction` with a vertex.
+    fn reach_along(&self, direction: Vec3) -> f32 {
+        let directions = Vec3x8::splat(direction);
+        let distances = self.vertices.iter().map(|pack| pack.dot(directions));
+        let greatest = distances.fold(-f32x8::INFINITY, f32x8::fast_max);
+        (0..LANES).map(|lane| greatest.at(lane)).fold(f32::NEG_INFINITY, f32::max)
     }
 
     /// The first of the vertices that are farthest along a `direction`, if any is farther than `beyond`.
@@ -51,6 +59,19 @@ impl PartialEq for Patch {
     fn eq(&self, other: &Self) -> bool {
         self.point == other.point && self.vertices().eq(other.vertices())
     }
+}
+
+/// The greatest dot product of a `direction` with any point of some patches.
+pub(super) fn reach_along(patches: &[Patch], direction: Vec3) -> f32 {
+    let of_points = patches.iter().map(|patch| patch.point.dot(direction));
+    let mut greatest = of_points.fold(f32::NEG_INFINITY, f32::max);
+    let length = direction.length();
+    for patch in patches {
+        if patch.point.dot(direction) + patch.radius * length > greatest {
+            greatest = greatest.max(patch.reach_along(direction));
+        }
+    }
+    greatest
 }
 
 /// At most `count` patches, spread evenly over `triangles`. Every point is first put through `place`.
@@ -86,6 +107,7 @@ pub(super) fn around(
     let pack = |eight: &[Vec3]| Vec3x8::from_fn(|lane| *padded(eight)[lane]);
     let patch = |(point, own): (Vec3, Vec<Vec3>)| Patch {
         point,
+        radius: own.iter().map(|vertex| vertex.distance(point)).fold(0.0, f32::max),
         vertices: own.chunks(LANES).map(pack).collect(),
     };
     shares.into_iter().map(patch).collect()

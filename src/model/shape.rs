@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::{asset::UntypedAssetId, prelude::*};
 
 use super::base::Base;
-use super::patches::{Patch, around, divide};
+use super::patches::{Patch, around, divide, reach_along};
 use super::soles::inner_soles;
 use crate::math::rotation_arc;
 use crate::settings::{AlignToNormal, Foot};
@@ -92,11 +92,9 @@ impl ModelShape {
         (0..3).map(|axis| matrix.col(axis).length() * self.size[axis]).fold(0.0, f32::max)
     }
 
-    /// The least and the greatest dot product of a `direction` with a vertex of the patches.
+    /// The least and the greatest dot product of a `direction` with a point of the patches.
     pub fn extent_along(&self, direction: Vec3) -> (f32, f32) {
-        let extents = self.patches.iter().map(|it| it.extent_along(direction));
-        extents
-            .fold((f32::INFINITY, f32::NEG_INFINITY), |all, it| (all.0.min(it.0), all.1.max(it.1)))
+        (-reach_along(&self.patches, -direction), reach_along(&self.patches, direction))
     }
 }
 

@@ -1,14 +1,13 @@
 //! The rays under the patches of a model that is planted or lies.
 
-use arrayvec::ArrayVec;
 use bevy::prelude::*;
 
 use super::rays::{PacketRays, RayList};
 use super::slopes::rise;
 use crate::align::gather::{Gathered, Move};
-use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};
+use crate::align::{options::Uses, rest::Rest};
 use crate::ground::Ray;
-use crate::{model::ModelShape, simd::*};
+use crate::simd::*;
 
 /// One entity whose model is to be put on the ground, and the rays that it has cast so far.
 #[derive(Clone, Copy)]
@@ -51,12 +50,11 @@ impl ProbedModel<'_> {
         let matrix = placement.matrix(self.lane, &self.rest.local);
         let foot = self.rest.foot_offset(placement, self.lane);
 
-        let patches = placement.pattern(settings, self.lane).patches(is_coarse).iter();
-        let mut points: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> =
-            patches.map(|patch| matrix * Vec3A::from(patch.point) - foot).enumerate().collect();
-        RayPattern::keep_lowest(&mut points, |(_, point)| point.dot(up));
-        for (patch, point) in points {
-            let offset = point.reject_from_normalized(up);
+        let scale = placement.local.scale.at(self.lane);
+        let top = placement.top(settings, self.lane);
+        let pattern = placement.pattern(settings, self.lane);
+        for (index, patch) in pattern.low_patches(is_coarse, scale, top) {
+            let offset = (matrix * Vec3A::from(patch.point) - foot).reject_from_normalized(up);
             let distance = offset.length();
             // As under a footprint, allow for the rise that the ground at the centre predicts, up to 45°.
             let predicted = centre_hit.map_or(0.0, |hit| rise(hit.normal, offset, up));
@@ -67,7 +65,7 @@ impl ProbedModel<'_> {
                 ..centre
             };
             rays.push(&ray, likely_surface);
-            aims.push(PatchAim { patch, offset });
+            aims.push(PatchAim { patch: index, offset });
         }
     }
 

@@ -59,10 +59,6 @@ pub(super) struct Plane {
 }
 
 impl Plane {
-    pub fn height_at(&self, offset: Vec3A, up: Vec3A) -> f32 {
-        self.height + rise(self.normal, offset, up)
-    }
-
     /// As a hit on the middle ray, for samples whose heights were measured from `base`.
     pub fn as_hit(&self, base: f64, surface: Entity) -> Hit {
         Hit { surface, height: base + f64::from(self.height), normal: self.normal, upward: true }

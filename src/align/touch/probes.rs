@@ -108,14 +108,25 @@ impl<'a> TiltedModel<'a> {
         }
     }
 
+    /// Probes each patch that could be the first to touch. Most of a rock cannot, so its vertices are not read.
     fn probe_underside(&self, probes: &mut Vec<Probe>) {
+        /// As a share of the model's length, how far the ground under a patch may be from the face that it found.
+        const SURPRISE: f32 = 0.1;
+
         let up = self.ray.up.as_vec3a();
-        let mut lowest = ArrayVec::<_, { ModelShape::SURFACE_PATCHES }>::new();
-        for (patch, face) in self.patches_over_ground() {
-            lowest.push(self.probe(farthest(patch, -self.away_from(&face)), face, Part::Underside));
+        let gaps: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> = self
+            .patches_over_ground()
+            .map(|(patch, face)| self.probe(patch.point, face, Part::Underside).expected_gap(up))
+            .collect();
+        let least = gaps.iter().copied().fold(f32::INFINITY, f32::min);
+        let length = self.pattern().shape().map_or(0.0, |shape| shape.length_through(self.matrix));
+        for ((patch, face), gap) in self.patches_over_ground().zip(gaps) {
+            let away = self.away_from(&face);
+            let deepest_vertex = patch.radius * away.length() / face.normal.dot(up);
+            if gap - deepest_vertex <= least + SURPRISE * length {
+                probes.push(self.probe(farthest(patch, -away), face, Part::Underside));
+            }
         }
-        RayPattern::keep_lowest(&mut lowest, |probe| probe.expected_gap(up));
-        probes.extend(lowest);
     }
 
     /// The base of a model that lies is what is lowest as it lies, pressed flat.
@@ -131,19 +142,21 @@ impl<'a> TiltedModel<'a> {
         let press_flat =
             |point: Vec3| point - upward * ((point.dot(upward) - bottom) / upward.length_squared());
         for (patch, face) in self.patches_over_ground() {
-            if is_in_base(&patch.point) || patch.extent_along(upward).0 <= top_of_base {
-                let away = self.away_from(&face);
-                let base = patch.vertices().chain([patch.point]).filter(is_in_base).map(press_flat);
-                let highest = base.max_by(|a, b| a.dot(away).total_cmp(&b.dot(away)));
-                probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
-            }
+            let away = self.away_from(&face);
+            let own_point = Some(patch.point).filter(is_in_base);
+            let base = patch.vertices_up_to(top_of_base, upward).chain(own_point).map(press_flat);
+            let highest = base.max_by(|a, b| a.dot(away).total_cmp(&b.dot(away)));
+            probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
         }
+    }
+
+    fn pattern(&self) -> RayPattern<'a> {
+        self.packet.placement.pattern(&self.packet.settings, self.survey.lane)
     }
 
     /// Each patch that has ground on the entity's level, and that ground. With no faces, the plane stands for all.
     fn patches_over_ground(&self) -> impl Iterator<Item = (&'a Patch, Sample)> {
-        let Gathered { settings, placement, .. } = self.packet;
-        let patches = placement.pattern(settings, self.survey.lane).patches(self.survey.is_coarse);
+        let patches = self.pattern().patches(self.survey.is_coarse);
         patches.iter().enumerate().filter_map(|(index, patch)| {
             let face = self.faces.get(index).copied().unwrap_or(Some(self.plane))?;
             Some((patch, face))

@@ -103,6 +103,17 @@ fn rocks_that_are_turned_any_way_are_a_quarter_down_or_a_little_more() {
 
 #[test]
 #[ignore = "needs BEVY_ALIGN_DATA"]
+fn no_twig_of_a_forked_branch_is_buried() {
+    let bumps = |x: f32, z: f32| 0.2 * (2.1 * x).sin() * (2.1 * z).cos();
+    let mut trial = Trial::new("branch.glb", |_| shapes::grid(200, 0.1, bumps).to_mesh());
+    for index in 0..300 {
+        trial.place(AlignToNormal::lying(), 6.0, index % 2 == 0);
+        assert!(trial.depth().abs() < 0.04, "place {index}: {}", trial.depth());
+    }
+}
+
+#[test]
+#[ignore = "needs BEVY_ALIGN_DATA"]
 fn a_bent_log_touches_and_is_not_buried() {
     let mut trial = Trial::on_bumps("log.glb");
     for index in 0..100 {
