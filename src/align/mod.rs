@@ -8,6 +8,8 @@
 //! └─── ECS ───┘   └────────────────────── pipeline ─────────────────────┘   ECS
 //! ```
 //!
+//! An entity that could find another plane from the one that it has found takes a [`second_look`] before its tilt.
+//!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
 mod anchor;
@@ -24,6 +26,7 @@ mod pose;
 mod probe;
 mod raycast;
 mod rest;
+mod second_look;
 #[cfg(feature = "panel")]
 pub(crate) mod snapshot;
 mod stated_moves;

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::touch::{Tilted, Touches};
 use super::{gather::Gathered, pose::Pose, raycast::Raycaster, rest::Rest, tilt::Tilt};
 use super::{pose, probe, raycast, rest, tilt};
-use super::{probe::BatchRays, support::Supports, write::Results};
+use super::{probe::BatchRays, second_look::SecondLook, support::Supports, write::Results};
 use crate::ground::{Ground, Packets};
 use crate::simd::*;
 
@@ -19,6 +19,7 @@ pub(crate) struct Pipeline<'a> {
     rests: Vec<Rest>,
     rays: BatchRays,
     supports: Supports,
+    second_look: SecondLook,
     tilts: Vec<Tilt>,
     touches: Touches,
     poses: Vec<Pose>,
@@ -33,6 +34,7 @@ impl<'a> Pipeline<'a> {
             rests: default(),
             rays: default(),
             supports: default(),
+            second_look: default(),
             tilts: default(),
             touches: default(),
             poses: default(),
@@ -53,6 +55,13 @@ impl<'a> Pipeline<'a> {
         probe::aim_rims(packets, &self.rests, &mut self.rays);
         raycast::cast_rims(packets, &mut self.rays, &mut self.raycaster);
         self.supports.find(packets, &self.rests, &self.rays, &mut self.raycaster);
+        self.second_look.settle(
+            packets,
+            &self.rests,
+            &mut self.rays,
+            &mut self.supports,
+            &mut self.raycaster,
+        );
 
         let planes = &self.supports.planes;
         for (index, packet) in packets.iter().enumerate() {

@@ -10,7 +10,7 @@ mod slopes;
 use bevy::prelude::*;
 
 pub(crate) use patches::{PatchAim, ProbedModel};
-pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits};
+pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits, Start, Vantage};
 pub(crate) use slopes::{STEEPEST, are_walls, is_wall, rise};
 
 use crate::align::gather::{Gathered, Move};
@@ -115,7 +115,7 @@ fn choose_hints(
 
 /// Aims the rays around each footprint.
 pub(crate) fn aim_rims(packets: &[Gathered], rests: &[Rest], batch: &mut BatchRays) {
-    let BatchRays { centres, rims, rim_ends } = batch;
+    let BatchRays { centres, rims, rim_ends, vantage } = batch;
     rims.rays.clear();
     rim_ends.clear();
     for (index, packet) in packets.iter().enumerate() {
@@ -125,6 +125,7 @@ pub(crate) fn aim_rims(packets: &[Gathered], rests: &[Rest], batch: &mut BatchRa
                 &rests[index],
                 &centres.rays[index],
                 &centres.hits[index],
+                vantage,
                 &mut rims.rays,
             );
         }
@@ -135,12 +136,14 @@ pub(crate) fn aim_rims(packets: &[Gathered], rests: &[Rest], batch: &mut BatchRa
 /// Step height and reach allow for the rise that the ground at the centre predicts, up to 45°.
 /// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
 fn aim_rim(
-    Gathered { settings, placement, previous, motion, .. }: &Gathered,
+    packet: &Gathered,
     rest: &Rest,
     centre: &Rayx8,
     hits: &Hitx8,
+    vantage: &Vantage,
     rim: &mut Vec<Rayx8>,
 ) {
+    let Gathered { settings, placement, previous, .. } = packet;
     let (up, zero) = (centre.up.as_vec3(), f32x8::ZERO);
     let half =
         Vec3x8::from_fn(|lane| placement.pattern(settings, lane).half_footprint().extend(0.0));
@@ -150,10 +153,10 @@ fn aim_rim(
     // Over a trench, the ground at the centre says nothing of the ground under the wheels.
     let is_level = hits.found
         & narrow(hits.height).abs().simd_le(centre.step)
-        & !are_walls(hits.normal, || previous.normal(), up);
+        & !are_walls(hits.normal, || vantage.normal(packet), up);
     let normal = hits.normal.replace_where(!hits.found, || up);
     let normal =
-        normal.replace_where(!is_level & motion.is_standing(previous), || previous.normal());
+        normal.replace_where(!is_level & vantage.is_standing(packet), || vantage.normal(packet));
     let slope = normal / -normal.dot(up);
 
     let lanes = [settings.uses(Uses::Footprint), settings.uses(Uses::Support)];

@@ -1,9 +1,12 @@
 //! The rays of a batch, and their hits once they are cast.
 
+use core::ops::Range;
+
 use bevy::prelude::*;
 
-use crate::ground::{Hit, Hitx8, Packets, Ray, Rayx8};
-use crate::simd::LANES;
+use crate::align::gather::Gathered;
+use crate::ground::{Hit, Hitx8, Packets, Ray, RayResult, Rayx8};
+use crate::simd::*;
 
 #[derive(Default)]
 pub(crate) struct RaysAndHits {
@@ -47,6 +50,38 @@ pub(crate) struct BatchRays {
     pub rims: RaysAndHits,
     /// Where the rim of each packet of entities ends.
     pub rim_ends: Packets<usize>,
+    /// It has lanes only in a second look, which is a batch of one packet.
+    pub vantage: Vantage,
+}
+
+/// The lanes that look again from a plane which they have just found. For them, that plane takes the place of what
+/// their last alignment left.
+#[derive(Default)]
+pub(crate) struct Vantage {
+    pub lanes: Mask,
+    normal: Vec3x8,
+}
+
+impl Vantage {
+    /// The lanes that look from ground which they stand on.
+    #[inline(always)]
+    pub fn is_standing(&self, packet: &Gathered) -> Mask {
+        self.lanes | packet.motion.is_standing(&packet.previous)
+    }
+
+    /// The normal of that ground.
+    pub fn normal(&self, packet: &Gathered) -> Vec3x8 {
+        packet.previous.normal().replace_where(self.lanes, || self.normal)
+    }
+}
+
+/// Where one entity looks from.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    /// The ray through its foot.
+    pub ray: Ray,
+    /// The normal of the plane that it has just found, unless this is its first look.
+    pub standing_on: Option<Vec3>,
 }
 
 /// The part of a [`BatchRays`] that belongs to one packet of entities.
@@ -56,19 +91,59 @@ pub(crate) struct PacketRays<'a> {
     pub centre_hits: &'a Hitx8,
     pub rim: &'a [Rayx8],
     pub rim_hits: &'a [Hitx8],
+    pub vantage: &'a Vantage,
 }
 
 impl BatchRays {
     #[inline(always)]
     pub fn of(&self, packet: usize) -> PacketRays<'_> {
-        let rim =
-            packet.checked_sub(1).map_or(0, |before| self.rim_ends[before])..self.rim_ends[packet];
+        let rim = self.rim_of(packet);
         PacketRays {
             centre: &self.centres.rays[packet],
             centre_hits: &self.centres.hits[packet],
             rim: &self.rims.rays[rim.clone()],
             rim_hits: &self.rims.hits[rim],
+            vantage: &self.vantage,
         }
+    }
+
+    #[inline(always)]
+    fn rim_of(&self, packet: usize) -> Range<usize> {
+        packet.checked_sub(1).map_or(0, |before| self.rim_ends[before])..self.rim_ends[packet]
+    }
+
+    /// Gives a packet the rays and hits of a second look.
+    pub fn replace(&mut self, packet: usize, new: PacketRays) {
+        let rim = self.rim_of(packet);
+        self.centres.rays[packet] = *new.centre;
+        self.centres.hits[packet] = *new.centre_hits;
+        self.rims.rays[rim.clone()].copy_from_slice(new.rim);
+        self.rims.hits[rim].copy_from_slice(new.rim_hits);
+    }
+
+    /// Makes this a batch of one packet, with the rays through the feet and their hits from a `first` look.
+    pub fn copy_centres(&mut self, first: PacketRays) {
+        self.centres.rays.splice(.., [*first.centre]);
+        self.centres.hits.splice(.., [*first.centre_hits]);
+        self.vantage = default();
+    }
+
+    /// Where one entity of that packet looks from.
+    pub fn start_of(&self, lane: usize) -> Start {
+        let Vantage { lanes, normal } = &self.vantage;
+        let standing_on = lanes.test(lane).then(|| normal.at(lane));
+        Start { ray: self.centres.rays[0].at(lane), standing_on }
+    }
+
+    /// Has one entity of that packet look from another `start`, whose ray has this `hit`.
+    pub fn restart(&mut self, lane: usize, start: Start, hit: RayResult) {
+        let rays = &mut self.centres.rays[0];
+        rays.move_to(lane, &start.ray);
+        rays.step.set(lane, start.ray.step);
+        rays.reach.set(lane, start.ray.reach);
+        self.centres.hits[0].set(lane, hit);
+        self.vantage.lanes.set(lane, start.standing_on.is_some());
+        self.vantage.normal.set(lane, start.standing_on.unwrap_or_default());
     }
 }
 

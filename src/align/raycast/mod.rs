@@ -52,7 +52,7 @@ pub(crate) fn cast_centres(
 /// Casts the rays around each footprint.
 pub(crate) fn cast_rims(
     packets: &[Gathered],
-    BatchRays { centres, rims, rim_ends }: &mut BatchRays,
+    BatchRays { centres, rims, rim_ends, .. }: &mut BatchRays,
     raycaster: &mut Raycaster,
 ) {
     raycaster.cast_all(rims);

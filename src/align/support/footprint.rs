@@ -82,6 +82,6 @@ fn fit_uneven(
     }
 
     let levels = Levels::new(packet, lane, &centre, base);
-    levels.keep_one(&mut samples, Arrival::of(packet, lane), raycaster);
+    levels.keep_one(&mut samples, Arrival::of(packet, rays.vantage, lane), raycaster);
     Ok(fit_plane(&samples, levels.up).as_hit(base, samples[0].surface))
 }

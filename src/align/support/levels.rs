@@ -7,7 +7,7 @@ use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane};
 use crate::align::gather::{Gathered, Move};
-use crate::align::probe::{is_wall, rise};
+use crate::align::probe::{Vantage, is_wall, rise};
 use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::{ground::Ray, simd::*};
 
@@ -39,12 +39,16 @@ pub(super) struct Arrival {
 }
 
 impl Arrival {
-    pub fn of(packet: &Gathered, lane: usize) -> Self {
+    pub fn of(packet: &Gathered, vantage: &Vantage, lane: usize) -> Self {
         let Gathered { settings, placement, previous, motion } = packet;
-        let can_fall = (settings.uses(Uses::Floor) & !motion.is(Move::Teleported)).test(lane);
+        let can_fall = settings.uses(Uses::Floor).test(lane);
+        if vantage.lanes.test(lane) {
+            return Self { is_standing: true, fall: can_fall.then_some(0.0) };
+        }
+        let has_path = can_fall && !motion.is(Move::Teleported).test(lane);
         Self {
             is_standing: motion.is_standing(previous).test(lane),
-            fall: can_fall.then(|| motion.fall(&placement.up, previous).at(lane)),
+            fall: has_path.then(|| motion.fall(&placement.up, previous).at(lane)),
         }
     }
 }

@@ -49,6 +49,12 @@ impl Supports {
             find_plane(packet, rays.of(index), self.surveys.of(index), raycaster, plane);
         }
     }
+
+    /// Gives a packet what it has found in a second look, which is a batch of that one packet.
+    pub fn replace(&mut self, packet: usize, second: &Self) {
+        self.planes[packet] = second.planes[0];
+        self.surveys.replace(packet, &second.surveys);
+    }
 }
 
 fn find_plane(

@@ -39,7 +39,7 @@ pub(super) fn fit_model(
     let ray = rays.centre.at(lane);
     let levels = Levels::new(packet, lane, &ray, base);
     let mut plane = if model.uses(Uses::Underside) {
-        levels.keep_one(&mut samples, Arrival::of(packet, lane), raycaster);
+        levels.keep_one(&mut samples, Arrival::of(packet, rays.vantage, lane), raycaster);
         rest_on_springs(&samples, levels.up, model.length())
     } else {
         levels.keep_first(&mut samples, raycaster);

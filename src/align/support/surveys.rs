@@ -23,7 +23,6 @@ pub(crate) struct Surveys {
 }
 
 /// The ground under one entity's model.
-#[derive(Clone)]
 pub(crate) struct Survey {
     pub packet: usize,
     pub lane: usize,
@@ -48,6 +47,17 @@ impl Surveys {
     /// the ground is missing, or is on another level. The list is empty for a survey that has no plane.
     pub fn faces(&self, survey: &Survey) -> &[Option<Sample>] {
         &self.faces[survey.faces.clone()]
+    }
+
+    /// Gives a packet the surveys of a batch that has only that packet.
+    pub(super) fn replace(&mut self, packet: usize, second: &Self) {
+        let range = self.range_of(packet);
+        let first_face = self.faces.len();
+        self.faces.extend_from_slice(&second.faces);
+        for (old, new) in self.all[range].iter_mut().zip(&second.all) {
+            let faces = first_face + new.faces.start..first_face + new.faces.end;
+            *old = Survey { packet, faces, ..*new };
+        }
     }
 
     fn range_of(&self, packet: usize) -> Range<usize> {
