@@ -67,7 +67,14 @@ impl AlignToNormal {
             .with_heading(HeadingMode::KeepBearing)
     }
 
-    /// A building whose origin is in the middle of its floor: level, and so low that no part hovers.
+    /// A [`building`](Self::building) that takes the place and the size of its floor from its model. The floor is
+    /// the rectangle around the model's [base](Foot::Corners), wherever the origin is.
+    #[must_use]
+    pub const fn house() -> Self {
+        Self::building(Vec2::ZERO).with_foot(Foot::Corners)
+    }
+
+    /// A building whose origin is in the middle of its floor: level, and so low that no air shows under its walls.
     ///
     /// `size` is its width (X) and length (Z), in its own units.
     #[must_use]
