@@ -185,6 +185,7 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
         components.gather(ground, centre, packets);
 
         let Gathered { settings, motion, .. } = &mut packets[index];
+        motion.was_restored = was_restored;
         motion.reuses_hit = motion.reuses_hit.filter(|lane| {
             awake[lane].cause == Cause::Touched
                 && !around.disturb(rows, awake[lane].row, run, hierarchy)

@@ -14,6 +14,8 @@ pub(crate) struct Motion {
     moves: [Mask; 5],
     /// The lanes whose settings, model, scale or rest are not what they were.
     pub is_edited: Mask,
+    /// The lanes whose `GroundContact` the game has written, as a rollback does.
+    pub was_restored: Mask,
     /// The lanes that the game has left alone, on ground that has not slid under them. They keep their anchor.
     pub is_anchored: Mask,
     /// Those of them around which nothing has changed either. They keep their last hit: where an entity looks

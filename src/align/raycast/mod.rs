@@ -4,12 +4,13 @@
 //! - Gives: their hits. A ray that is cast again from elsewhere, as a clinger's may be, is replaced too.
 
 mod cling;
+mod left_alone;
 mod overhead;
 mod raycaster;
 
 pub(crate) use raycaster::Raycaster;
 
-use self::{cling::go_round_corners, overhead::pass_under};
+use self::{cling::go_round_corners, left_alone::stay_under_old_ground, overhead::pass_under};
 use crate::align::probe::{BatchRays, RaysAndHits, rise_of_ground};
 use crate::ground::{Hitx8, Ray, Rayx8, Surface};
 use crate::simd::*;
@@ -39,6 +40,7 @@ pub(crate) fn cast_centres(
     raycaster.cast_all(centres);
     for ((packet, rays), hits) in packets.iter().zip(&mut centres.rays).zip(&mut centres.hits) {
         leave_ground_that_has_gone(packet, rays, hits, raycaster);
+        stay_under_old_ground(packet, rays, hits, raycaster);
         for lane in packet.settings.uses(Uses::Cling) & !packet.motion.reuses_hit {
             let (mut ray, mut hit) = (rays.at(lane), hits.at(lane));
             go_round_corners(packet, lane, &mut ray, &mut hit, raycaster);

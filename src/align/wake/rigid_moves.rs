@@ -26,7 +26,9 @@ impl RigidMoves {
         let changes = &ground.changes;
         let moves: EntityHashMap<_> = (changes.moved.iter())
             .filter(|&(&surface, _)| !changes.is_incomplete && !changes.was_added(surface))
-            .filter_map(|(&surface, &turn)| Some((surface, (hierarchy.mover(surface)??, turn?))))
+            .filter_map(|(&surface, &motion)| {
+                Some((surface, (hierarchy.mover(surface)??, motion?.matrix3)))
+            })
             .collect();
         let first = moves.values().next().map(|it| it.0);
         let is_one_body = moves.len() == ground.len()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use bevy::{
     ecs::entity::{Entity, EntityHashMap, EntityHashSet},
-    math::{DMat3, DVec3},
+    math::{DAffine3, DVec3},
 };
 
 use super::surface::Surface;
@@ -28,9 +28,9 @@ pub(crate) struct Changes {
     added: EntityHashSet,
     /// The surfaces that are new.
     pub whole: EntityHashSet,
-    /// The surfaces that are new, or are not where they were. Each has its rotation since then, along the
-    /// world's axes, if it has only moved as a rigid body does.
-    pub moved: EntityHashMap<Option<DMat3>>,
+    /// The surfaces that are new, or are not where they were. Each has its motion since then, in world
+    /// space, if it has only moved as a rigid body does.
+    pub moved: EntityHashMap<Option<DAffine3>>,
     /// Whether any surface has gone.
     pub any_removed: bool,
     /// Whether these are not all the changes, because there were too many to keep.
@@ -75,9 +75,9 @@ impl Changes {
     }
 
     fn note_move(&mut self, old: Option<&Surface>, new: &Surface) {
-        let turn = old.and_then(|old| new.rigid_turn_since(old));
-        let so_far = self.moved.entry(new.entity).or_insert(Some(DMat3::IDENTITY));
-        *so_far = turn.zip(*so_far).map(|(turn, so_far)| turn * so_far);
+        let motion = old.and_then(|old| new.rigid_motion_since(old));
+        let so_far = self.moved.entry(new.entity).or_insert(Some(DAffine3::IDENTITY));
+        *so_far = motion.zip(*so_far).map(|(motion, so_far)| motion * so_far);
     }
 
     fn note_edits(&mut self, surface: Entity, edits: &[Aabb3d]) {

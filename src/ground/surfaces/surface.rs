@@ -97,8 +97,8 @@ impl Surface {
             && self.carriers == other.carriers
     }
 
-    /// The rotation from an `earlier` placing to this one, if they differ by a rigid motion and no more.
-    pub fn rigid_turn_since(&self, earlier: &Self) -> Option<DMat3> {
+    /// The motion from an `earlier` placing to this one, in world space, if it is rigid and they differ in no more.
+    pub fn rigid_motion_since(&self, earlier: &Self) -> Option<DAffine3> {
         /// Of a matrix that is made in `f64`.
         const ROUNDING: f64 = 1e-12;
 
@@ -106,8 +106,9 @@ impl Surface {
         let is_rotation = (turn.transpose() * turn).abs_diff_eq(DMat3::IDENTITY, ROUNDING)
             && turn.determinant() > 0.0;
         let links = |it: &Self| (it.mark, it.parent, it.world.body);
+        let translation = self.to_world().translation - turn * earlier.to_world().translation;
         (is_rotation && links(self) == links(earlier) && self.carriers == earlier.carriers)
-            .then_some(turn)
+            .then_some(DAffine3 { matrix3: turn, translation })
     }
 
     pub fn triangle_count(&self) -> usize {

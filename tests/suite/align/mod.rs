@@ -18,6 +18,7 @@ pub mod rough_ground;
 pub mod rules;
 pub mod scenery;
 pub mod sleep;
+pub mod stability;
 pub mod standing;
 pub mod stated_moves;
 pub mod streaming;

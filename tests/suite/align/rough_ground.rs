@@ -48,13 +48,13 @@ pub fn gap_under_base(stage: &mut Stage, entity: Entity) -> f32 {
     greatest(pairs.filter(|it| it.1 < low + 0.02 * (high - low)).map(|it| it.0 - (it.1 - low)))
 }
 
-fn on(ground: Mesh) -> Stage {
+pub fn on(ground: Mesh) -> Stage {
     let mut stage = Stage::new();
     stage.ground(ground, default());
     stage
 }
 
-fn place(stage: &mut Stage, settings: AlignToNormal, model: Mesh, at: Transform) -> Entity {
+pub fn place(stage: &mut Stage, settings: AlignToNormal, model: Mesh, at: Transform) -> Entity {
     let model = Mesh3d(stage.add_mesh(model));
     let entity = stage.spawn((settings, model, at));
     stage.step(1);
@@ -333,7 +333,7 @@ fn a_setting_that_needs_a_snap_says_so_once() {
 }
 
 /// A box, a ball, a cylinder or a cone, stretched and sheared, whose longest side is about 2.
-fn random_convex(dice: &mut Dice) -> Mesh {
+pub fn random_convex(dice: &mut Dice) -> Mesh {
     let mut mesh: Mesh = match dice.0.u32(..4) {
         0 => Cuboid::from_length(1.6).into(),
         1 => Sphere::new(1.0).mesh().ico(dice.0.u32(..6)).unwrap(),
