@@ -98,7 +98,9 @@ fn bounds_from_above(triangles: &[[Vec3; 3]]) -> Rect {
 fn clip_below([a, b, c]: [Vec3; 3], top: f32) -> ArrayVec<Vec3, 4> {
     let edges = [(a, b), (b, c), (c, a)].into_iter();
     let points = edges.flat_map(move |(from, to)| {
-        let crossing = || from.lerp(to, (top - from.y) / (to.y - from.y));
+        // From the lower end, so that both triangles of an edge get the same bits.
+        let [low, high] = if from.y < to.y { [from, to] } else { [to, from] };
+        let crossing = || low.lerp(high, (top - low.y) / (high.y - low.y));
         [(from.y <= top).then_some(from), ((from.y <= top) != (to.y <= top)).then(crossing)]
     });
     points.flatten().collect()

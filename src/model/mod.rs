@@ -2,7 +2,7 @@
 //!
 //! [`edits`] finds the models that are due, and [`parts`] lists what each is made of. The [`library`]
 //! measures each distinct list once: [`geometry`] gives its triangles as drawn, and [`shape`] what is kept of
-//! them, which is their [`base`], its [`soles`] and their [`patches`].
+//! them, which is their [`base`], its [`soles`], its [`rim`] and their [`patches`].
 
 mod articulated;
 mod base;
@@ -14,6 +14,7 @@ mod parts;
 mod patches;
 mod quad;
 mod reader;
+mod rim;
 mod shape;
 mod skins;
 mod soles;

@@ -6,6 +6,7 @@ use bevy::{asset::UntypedAssetId, prelude::*};
 
 use super::base::Base;
 use super::patches::{Patch, around, divide, reach_along};
+use super::rim::walls_of;
 use super::soles::inner_soles;
 use crate::math::rotation_arc;
 use crate::settings::{AlignToNormal, Foot};
@@ -40,7 +41,9 @@ pub(crate) struct Measurements {
     pub patches: Vec<Patch>,
     /// For a base that is narrow, as a trunk's is: four patches, whose points are the corners of its bounds.
     pub quarters: Vec<Patch>,
-    /// No point of a patch is farther than this from the origin.
+    /// For a base that is wide: the two ends of each of its long walls.
+    pub walls: Vec<[Vec3; 2]>,
+    /// No point of a patch or a wall is farther than this from the origin.
     pub radius: f32,
     /// The assets that had yet to load, and so were left out.
     pub awaited: Vec<UntypedAssetId>,
@@ -137,6 +140,8 @@ fn measure(
         if base.bounds.size().max_element() <= NARROW * base.model_height {
             let corners = [min, min.with_x(max.x), max, min.with_y(max.y)].map(sole);
             measured.quarters = around(corners, measured.patches.iter().flat_map(Patch::vertices));
+        } else {
+            measured.walls = walls_of(&base).into_iter().map(|ends| ends.map(sole)).collect();
         }
     }
     let patches = measured.patches.iter().chain(&measured.quarters);
