@@ -11,7 +11,7 @@ use bevy::prelude::*;
 
 pub(crate) use patches::{PatchAim, ProbedModel};
 pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits, Start, Vantage};
-pub(crate) use slopes::{STEEPEST, are_walls, is_wall, rise};
+pub(crate) use slopes::{SHEER, STEEPEST, are_walls, is_wall, rise};
 
 use crate::align::gather::{Gathered, Move};
 use crate::align::{options::Uses, pattern::RayPattern, rest::Rest};

@@ -12,6 +12,9 @@ const LEANING_WALL: f32 = 0.6;
 /// The cosine of 84°. On steeper ground, what is divided by the cosine would grow without bound.
 pub(crate) const STEEPEST: f32 = 0.1;
 
+/// The rise over run of 70°. A step that is steeper than this is sheer.
+pub(crate) const SHEER: f32 = 2.75;
+
 /// How much ground with this `normal` rises along `up` over a `run`.
 pub(crate) fn rise(normal: Vec3A, run: Vec3A, up: Vec3A) -> f32 {
     -run.dot(normal) / up.dot(normal)

@@ -7,7 +7,7 @@ use bevy::math::Vec3A;
 
 use super::plane_fit::{Sample, fit_plane};
 use crate::align::gather::{Gathered, Move};
-use crate::align::probe::{Vantage, is_wall, rise};
+use crate::align::probe::{SHEER, Vantage, is_wall, rise};
 use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::{ground::Ray, simd::*};
 
@@ -16,8 +16,6 @@ pub(super) type Samples = ArrayVec<Sample, { RayPattern::MOST }>;
 
 /// The cosine of 45°. A wall that joins ground this steep is only more of the slope.
 const STEEP: f32 = 0.71;
-/// The rise over run of 70°. A step that is steeper than this is sheer.
-const SHEER: f32 = 2.75;
 
 /// Judges the samples of one footprint.
 pub(crate) struct Levels<'a> {

@@ -18,7 +18,7 @@ mod suspension;
 use bevy::utils::default;
 pub(crate) use levels::Levels;
 pub(crate) use plane::GroundPlane;
-pub(crate) use plane_fit::Sample;
+pub(crate) use plane_fit::{Sample, Under};
 pub(crate) use surveys::{Survey, Surveys};
 
 use self::suspension::{are_animals, rest_on_tyres};

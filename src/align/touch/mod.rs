@@ -8,6 +8,7 @@ mod feet;
 mod floors;
 mod models;
 mod probes;
+mod walls;
 
 use bevy::utils::default;
 pub(crate) use contact::{Tilted, Touch};
@@ -31,7 +32,7 @@ impl Touches {
         self.each.resize_with(batch.len(), default);
         for (tilted, touch) in batch.iter().zip(&mut self.each) {
             touch.clear();
-            touch_with_floors(tilted, touch);
+            touch_with_floors(tilted, raycaster, touch);
         }
         touch_with_feet(batch, &mut self.foot_rays, raycaster, &mut self.each);
         touch_with_models(batch, surveys, &mut self.model_rays, raycaster, &mut self.each);

@@ -2,6 +2,7 @@
 
 use super::contact::{Tilted, Touch};
 use super::probes::{Part, Probe, TiltedModel};
+use super::walls::{Gap, Site};
 use crate::align::support::{Levels, Sample, Surveys};
 use crate::align::{probe::RayList, raycast::Raycaster};
 use crate::ground::{Hit, Ray};
@@ -77,6 +78,16 @@ fn measure_gaps<'a>(
                 Part::Base => under_base = under_base.max(gap),
             }
         }
+    }
+    if under_base.is_finite() && model.walls().next().is_some() {
+        let site =
+            Site { ray: &model.ray, normal: model.plane.normal, length: model.base_length() };
+        let is_on_level = |gap: &Gap, raycaster: &mut Raycaster| {
+            levels.are_joined(model.face_near(gap.ground.offset), gap.ground, raycaster)
+        };
+        under_base = site.most_air(model.walls(), under_base, raycaster, is_on_level);
+        // The ground under a wall may be another surface, though no ray was cast at it.
+        touch.straddles.set(lane, true);
     }
     touch.lies.set(lane, under_underside.is_finite());
     touch.first_contact.set(lane, -under_underside);

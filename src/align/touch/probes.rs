@@ -7,6 +7,7 @@ use arrayvec::ArrayVec;
 use bevy::prelude::*;
 
 use super::contact::Tilted;
+use super::walls::Wall;
 use crate::align::support::{Sample, Survey};
 use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern};
 use crate::ground::Ray;
@@ -46,7 +47,7 @@ impl Probe {
 pub(super) struct TiltedModel<'a> {
     pub packet: &'a Gathered<'a>,
     pub survey: &'a Survey,
-    /// The ray through the foot, moved onto the plane and turned along the way that the snap moves the entity.
+    /// See [`Tilted::ray_on_plane`].
     pub ray: Ray,
     pub plane: Sample,
     faces: &'a [Option<Sample>],
@@ -58,26 +59,13 @@ pub(super) struct TiltedModel<'a> {
 
 impl<'a> TiltedModel<'a> {
     pub fn new(tilted: &Tilted<'a>, survey: &'a Survey, faces: &'a [Option<Sample>]) -> Self {
-        let &Tilted { packet, rest, rays, plane, tilt } = tilted;
+        let &Tilted { packet, rest, plane, tilt, .. } = tilted;
         let lane = survey.lane;
-        let centre = rays.centre.at(lane);
-        let normal = plane.normal.at(lane);
-        let clings = packet.settings.uses(Uses::Cling).test(lane);
-        let ray = Ray {
-            origin: plane.point.at(lane),
-            up: if clings { normal.as_dvec3().normalize() } else { centre.up },
-            min_height: f64::NEG_INFINITY,
-            step: packet.settings.step_height.at(lane),
-            reach: f32::INFINITY,
-            radial: false,
-            smooth: false,
-            ..centre
-        };
         Self {
             packet,
             survey,
-            ray,
-            plane: Sample::of_plane(normal.into(), plane.surface[lane]),
+            ray: tilted.ray_on_plane(lane),
+            plane: Sample::of_plane(plane.normal.at(lane).into(), plane.surface[lane]),
             faces,
             matrix: packet.placement.matrix(lane, &tilt.rotation),
             foot: rest.foot_offset(&packet.placement, lane),
@@ -150,6 +138,26 @@ impl<'a> TiltedModel<'a> {
         }
     }
 
+    /// The long walls of a wide base.
+    pub fn walls(&self) -> impl Iterator<Item = Wall> {
+        let walls = self.pattern().shape().into_iter().flat_map(|shape| &shape.walls);
+        walls.map(|ends| ends.map(|end| self.place(end)))
+    }
+
+    /// The longer side of the base, in world units.
+    pub fn base_length(&self) -> f32 {
+        let half_size = self.pattern().shape().map_or(Vec2::ZERO, |shape| shape.half_size);
+        let stretch = (0..3).map(|axis| self.matrix.col(axis).length()).fold(0.0, f32::max);
+        2.0 * half_size.max_element() * stretch
+    }
+
+    /// Of the ground on the entity's level that is known, that which is nearest to an `offset`.
+    pub fn face_near(&self, offset: Vec3A) -> Sample {
+        let distance = |face: &Sample| face.offset.distance_squared(offset);
+        let faces = self.faces.iter().flatten().copied();
+        faces.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(self.plane)
+    }
+
     fn pattern(&self) -> RayPattern<'a> {
         self.packet.placement.pattern(&self.packet.settings, self.survey.lane)
     }
@@ -168,9 +176,13 @@ impl<'a> TiltedModel<'a> {
         Vec3::from(self.matrix.transpose() * face.normal)
     }
 
-    /// For a `point` of the model's own space.
     fn probe(&self, point: Vec3, face: Sample, part: Part) -> Probe {
-        Probe { point: self.matrix * Vec3A::from(point) - self.foot, face, part }
+        Probe { point: self.place(point), face, part }
+    }
+
+    /// Where a point of the model's own space is from the point of the plane, if the lift were zero.
+    fn place(&self, point: Vec3) -> Vec3A {
+        self.matrix * Vec3A::from(point) - self.foot
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod bad_input;
 pub mod baking;
+pub mod buildings;
 pub mod changing_ground;
 pub mod corners;
 pub mod edits;
