@@ -134,7 +134,8 @@ pub(crate) fn aim_rims(packets: &[Gathered], rests: &[Rest], batch: &mut BatchRa
 }
 
 /// Step height and reach allow for the rise that the ground at the centre predicts, up to 45°.
-/// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing.
+/// Otherwise the nose of a long vehicle would pass through the ramp that it is climbing. The step height allows for
+/// the plane that the footprint stands on too, which on stairs is steeper than any face.
 fn aim_rim(
     packet: &Gathered,
     rest: &Rest,
@@ -158,6 +159,7 @@ fn aim_rim(
     let normal =
         normal.replace_where(!is_level & vantage.is_standing(packet), || vantage.normal(packet));
     let slope = normal / -normal.dot(up);
+    let own_slope = vantage.slope(packet, up);
 
     let lanes = [settings.uses(Uses::Footprint), settings.uses(Uses::Support)];
     for (index, place) in RayPattern::RIM.into_iter().enumerate() {
@@ -167,12 +169,12 @@ fn aim_rim(
         };
         let offset = right * f32x8::splat(place.x) + back * f32x8::splat(place.y);
         let rise = offset.dot(slope);
-        let allowance = rise.abs().min(offset.length());
+        let distance = offset.length();
         rim.push(Rayx8 {
             used,
             origin: centre.origin + offset.as_dvec3(),
-            step: centre.step + rise.simd_gt(0.0).select(allowance, zero),
-            reach: centre.reach + allowance,
+            step: centre.step + rise.max(offset.dot(own_slope)).max(zero).min(distance),
+            reach: centre.reach + rise.abs().min(distance),
             radial: Mask::NONE,
             hints: previous.get(|it| it.hints[1 + index % RayPattern::CORNERS]),
             ..*centre

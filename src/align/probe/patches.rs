@@ -50,14 +50,21 @@ impl ProbedModel<'_> {
         let matrix = placement.matrix(self.lane, &self.rest.local);
         let foot = self.rest.foot_offset(placement, self.lane);
 
+        // What is planted takes no second look, so its rays must not depend on its last plane.
+        let own_slope = if self.uses(Uses::Underside) {
+            self.rays.vantage.slope(self.packet, placement.up.axis).at(self.lane)
+        } else {
+            Vec3::ZERO
+        };
         let scale = placement.local.scale.at(self.lane);
         let top = placement.top(settings, self.lane);
         let pattern = placement.pattern(settings, self.lane);
         for (index, patch) in pattern.low_patches(is_coarse, scale, top) {
             let offset = (matrix * Vec3A::from(patch.point) - foot).reject_from_normalized(up);
             let distance = offset.length();
-            // As under a footprint, allow for the rise that the ground at the centre predicts, up to 45°.
-            let predicted = centre_hit.map_or(0.0, |hit| rise(hit.normal, offset, up));
+            // As under a footprint, allow for the rise that the centre's face or the last plane predicts, up to 45°.
+            let by_face = centre_hit.map_or(0.0, |hit| rise(hit.normal, offset, up));
+            let predicted = by_face.max(offset.dot(own_slope.into()));
             let ray = Ray {
                 origin: centre.origin + offset.as_dvec3(),
                 step: centre.step + predicted.min(distance).max(0.0),

@@ -73,6 +73,16 @@ impl Vantage {
     pub fn normal(&self, packet: &Gathered) -> Vec3x8 {
         packet.previous.normal().replace_where(self.lanes, || self.normal)
     }
+
+    /// For each lane that stands, a vector whose dot product with an offset is how much its plane rises there. It is
+    /// zero for the others. It takes no account of a turn of the ground in this frame.
+    #[inline(always)]
+    pub fn slope(&self, packet: &Gathered, up: Vec3x8) -> Vec3x8 {
+        let last = Vec3x8::from_fn(|lane| packet.previous.contacts[lane].normal);
+        let normal = last.replace_where(self.lanes, || self.normal);
+        let facing = normal.dot(up);
+        (self.is_standing(packet) & facing.simd_gt(0.0)).select(normal / -facing, default())
+    }
 }
 
 /// Where one entity looks from.
