@@ -74,9 +74,27 @@ pub(super) fn reach_along(patches: &[Patch], direction: Vec3) -> f32 {
     greatest
 }
 
+/// The vertex that is farthest toward each corner of the bounds of some triangles, which have this `size`.
+pub(super) fn corners(triangles: &[[Vec3; 3]], size: Vec3) -> Vec<Vec3> {
+    let stretch = size.map(|side| if side > 0.0 { side.recip() } else { 0.0 });
+    let farthest = |corner: u8| {
+        let signs = Vec3::from([1, 2, 4].map(|bit| if corner & bit == 0 { -1.0 } else { 1.0 }));
+        let toward = signs * stretch;
+        triangles
+            .as_flattened()
+            .iter()
+            .copied()
+            .max_by(|a, b| a.dot(toward).total_cmp(&b.dot(toward)))
+    };
+    (0..8).filter_map(farthest).collect()
+}
+
 /// At most `count` patches, spread evenly over `triangles`. Every point is first put through `place`.
+///
+/// A plank rests on its `corners`, so the point that is nearest to each is moved onto it.
 pub(super) fn divide(
     triangles: &[[Vec3; 3]],
+    corners: &[Vec3],
     count: usize,
     place: impl Fn(Vec3) -> Vec3,
 ) -> Vec<Patch> {
@@ -89,7 +107,15 @@ pub(super) fn divide(
     let stride = vertices.len().div_ceil(CANDIDATES * count).max(1);
     let mut candidates: Vec<_> = vertices.iter().copied().step_by(stride).collect();
     candidates.extend(scatter(triangles, CANDIDATES * count).map(place));
-    around(farthest_points(&candidates, count), vertices)
+    let mut points = farthest_points(&candidates, count);
+    for &corner in corners {
+        let distance = |point: &Vec3| point.distance_squared(corner);
+        if let Some(nearest) = points.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        {
+            *nearest = corner;
+        }
+    }
+    around(points, vertices)
 }
 
 /// A patch for each of the `points`, which share the `vertices` out.
@@ -160,7 +186,7 @@ fn points_are_spread_over_faces_that_have_no_vertex_in_the_middle() {
         (&point, 24, 1, 1, 1.5),
         (&Vec::new(), 24, 0, 0, f32::INFINITY),
     ] {
-        let found = divide(triangles, count, |it| it);
+        let found = divide(triangles, &[], count, |it| it);
         assert_eq!(found.len(), patches);
         assert_eq!(found.iter().map(|it| it.vertices.len()).sum::<usize>(), vertices);
         for probe in (0..121).map(|it| vec3((it % 11) as f32, 0.0, (it / 11) as f32) / 10.0) {

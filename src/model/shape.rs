@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::{asset::UntypedAssetId, prelude::*};
 
 use super::base::Base;
-use super::patches::{Patch, around, divide, reach_along};
+use super::patches::{Patch, around, corners, divide, reach_along};
 use super::rim::walls_of;
 use super::soles::inner_soles;
 use crate::math::rotation_arc;
@@ -133,10 +133,11 @@ fn measure(
         let (min, max) = triangles.as_flattened().iter().fold((Vec3::MAX, Vec3::MIN), bounds);
         measured.foot = min.midpoint(max);
         measured.size = max - min;
-        measured.patches = divide(triangles, ModelShape::SURFACE_PATCHES, |point| point);
+        let corners = corners(triangles, measured.size);
+        measured.patches = divide(triangles, &corners, ModelShape::SURFACE_PATCHES, |point| point);
     } else if is_planted {
         measured.patches =
-            divide(&base.triangles, ModelShape::BASE_PATCHES, |point| sole(point.xz()));
+            divide(&base.triangles, &[], ModelShape::BASE_PATCHES, |point| sole(point.xz()));
         if base.bounds.size().max_element() <= NARROW * base.model_height {
             let corners = [min, min.with_x(max.x), max, min.with_y(max.y)].map(sole);
             measured.quarters = around(corners, measured.patches.iter().flat_map(Patch::vertices));
