@@ -64,7 +64,7 @@ impl Options {
             (Uses::BaseRadius, settings.base_radius > 0.0),
             (Uses::Planted, settings.snap.is_some() && settings.planted),
             (Uses::Underside, is_lying),
-            (Uses::KeepsLean, is_lying && !settings.upright && settings.up != AlignUp::Cling),
+            (Uses::KeepsLean, is_lying && !settings.upright),
             (Uses::Embed, settings.snap.is_some() && settings.embed > 0.0),
             (Uses::Floor, settings.snap.is_some() && settings.snap_mode == SnapMode::Floor),
             (Uses::StepEasing, settings.step_easing > 0.0),

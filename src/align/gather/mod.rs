@@ -108,7 +108,11 @@ impl<'a> Components<'a> {
         previous.keep_only(settings.active);
         placement.read(self.parents, self.models, settings, previous, &mut centre);
         if settings.uses(Uses::Underside).any() {
-            underside::lay_down(settings, previous, placement);
+            underside::lay_down(settings, previous, ground, placement);
+            if (settings.uses(Uses::KeepsLean) & settings.uses(Uses::Cling)).any() {
+                // A clinger's up is its top.
+                placement.locate(settings, previous, &mut centre);
+            }
         }
         let undecided = motion.read(settings, placement, previous, !self.ground_may_have_moved);
         if undecided.any() {

@@ -5,7 +5,7 @@ use bevy::{ecs::query::QueryFilter, math::DVec3};
 use crate::align::ecs::{HierarchyCache, Rows, Sleep};
 use crate::align::{options::Uses, pattern::RayPattern, vertical::Vertical};
 use crate::ground::{DirtyRegions, Segment, tolerance_at};
-use crate::settings::AlignUp;
+use crate::{contact::state::Footing, settings::AlignUp};
 
 /// A cylinder around all of an entity's rays, in world space.
 pub(crate) struct RayBounds {
@@ -37,7 +37,8 @@ impl RayBounds {
         let origin = to_world.map_or(point, |it| it.transform_point3(point));
         let Vertical { up, depth } = Vertical::at(origin, settings.up, centre, || {
             let rest = rows.rests.values[row].get().unwrap_or(transform.rotation);
-            in_world((rest * *settings.model_up).as_dvec3())
+            let top = rows.contacts.values[row].state.top.get().unwrap_or(*settings.model_up);
+            in_world((rest * top).as_dvec3())
         });
         let mut radius = RayPattern::new(settings, rows.models.get(row)).radius();
         if radius > 0.0 {
@@ -73,8 +74,14 @@ impl RayBounds {
             let origin = rows.contacts.values[row].point.as_dvec3();
             dirty.are_on(&Segment { origin, range: (0.0, 0.0), ..self.segment() }, layers)
         };
+        let clings = rows.settings[row].up == AlignUp::Cling;
+        // A clinger that lies looks to all sides for its first ground.
+        let looks_all_round = || {
+            let state = &rows.contacts.values[row].state;
+            state.options.uses(Uses::KeepsLean) && state.footing == Footing::NotYet
+        };
         dirty.are_on(&self.segment(), layers) && dirty.are_on(&self.near(rows, row), layers)
-            || rows.settings[row].up == AlignUp::Cling && !has_missed && is_at_contact()
+            || clings && if has_missed { looks_all_round() } else { is_at_contact() }
     }
 
     /// The part of the bounds in which a change can matter. An entity that is snapped to ground stays on that,
