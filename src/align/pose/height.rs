@@ -43,10 +43,19 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
 
     let rise = shift.as_vec3().dot(up) - motion.sink_depth;
-    let is_sprung = settings.uses(Uses::Suspension) & settings.uses(Uses::Easing);
+    let is_sprung =
+        settings.uses_any([Uses::Suspension, Uses::Underside]) & settings.uses(Uses::Easing);
     let eases =
         snapped & (settings.uses(Uses::StepEasing) | is_sprung) & !motion.is(Move::Teleported);
-    let step_lag = f32x8::ZERO.replace_where(eases, || ease_step(packet, plane, lift, up, seconds));
+    let step_lag = f32x8::ZERO.replace_where(eases, || {
+        let mut step = sudden_rise(packet, plane, lift, up);
+        // An edit, such as that which lays a creature down, gives it another foot. All that this changes is sudden.
+        let is_laid_down = settings.uses(Uses::Underside) & motion.is_edited & previous.had_ground;
+        step.set_where(is_laid_down, || {
+            shift.as_vec3().dot(up) + lift + previous.get::<f32x8>(|state| state.step_lag)
+        });
+        ease_step(packet, plane, step, seconds)
+    });
     shift.map_where(!(lift + step_lag).simd_eq(0.0), |shift| {
         shift + up.as_dvec3() * widen(lift + step_lag)
     });
@@ -86,33 +95,45 @@ fn sink(
     embed.fast_max(rim / up.dot(*normal).fast_max(STEEPEST.into()))
 }
 
-/// The step lag: what is left of the last one, and of any step that the entity has just taken.
+/// The step that each entity has just taken: the part of its rise that no slope accounts for.
 ///
 /// To a vehicle, all that its tyres do to its height is a step, such as half of a kerb when its front climbs one.
-fn ease_step(
+fn sudden_rise(
     Gathered { settings, previous, motion, .. }: &Gathered,
     plane: &GroundPlane,
     lift: f32x8,
     up: Vec3x8,
+) -> f32x8 {
+    let way = (plane.point - previous.point()).as_vec3();
+    let sink_depth = previous.get::<f32x8>(|state| state.sink_depth);
+    let height = way.dot(up) + lift + sink_depth + previous.get::<f32x8>(|state| state.step_lag);
+    let run = way.reject_from_normalized(up);
+    // Ground with one crease in it rises by something between what its two faces would.
+    let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
+    let before = rise(previous.normal());
+    let after = rise(plane.normal);
+    let step = height - height.max(before.min(after)).min(before.max(after));
+    // Ground that is edited or swapped under a parked vehicle is no bump.
+    let can_step =
+        settings.uses(Uses::StepEasing) | settings.uses(Uses::Suspension) & motion.was_moved();
+    (can_step & previous.had_ground).select(step, f32x8::ZERO)
+}
+
+/// The step lag: what is left of the last one, and of a `step` that the entity has just taken.
+fn ease_step(
+    Gathered { settings, previous, motion, .. }: &Gathered,
+    plane: &GroundPlane,
+    step: f32x8,
     seconds: f32,
 ) -> f32x8 {
     /// World units: far less than a pixel on anything in view.
     const SETTLED: f32 = 1e-4;
 
-    let (least, lag) = (SETTLED + motion.tolerance, previous.get::<f32x8>(|it| it.step_lag));
-    let way = (plane.point - previous.point()).as_vec3();
-    let sink_depth = previous.get::<f32x8>(|it| it.sink_depth);
-    let (height, run) = (way.dot(up) + lift + sink_depth + lag, way.reject_from_normalized(up));
-    // Ground with one crease in it rises by something between what its two faces would.
-    let rise = |normal: Vec3x8| -run.dot(normal) / up.dot(normal);
-    let (before, after) = (rise(previous.normal()), rise(plane.normal));
-    let step = height - height.max(before.min(after)).min(before.max(after));
+    let least = SETTLED + motion.tolerance;
+    let lag = previous.get::<f32x8>(|state| state.step_lag);
     let vehicles = plane.vehicles();
     let held = lag.replace_where(vehicles, || lag + plane.suspension.landing_height);
-    // Ground that is edited or swapped under a parked vehicle is no bump.
-    let can_step = settings.uses(Uses::StepEasing) | motion.was_moved();
-    let has_stepped = can_step & previous.had_ground & step.abs().simd_gt(least);
-    let lag = held.replace_where(has_stepped, || held - step);
+    let lag = held.replace_where(step.abs().simd_gt(least), || held - step);
     f32x8::ZERO.replace_where(!lag.simd_eq(0.0), || {
         let half_life = settings.get::<f32x8>(|settings| {
             if settings.step_easing > 0.0 { settings.step_easing } else { settings.half_life }
