@@ -6,6 +6,7 @@ pub mod buildings;
 pub mod changing_ground;
 pub mod corners;
 pub mod edits;
+pub mod lying;
 pub mod movers;
 pub mod moving_worlds;
 pub mod multiplayer;

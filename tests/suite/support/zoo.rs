@@ -198,8 +198,16 @@ impl Beast {
 
     /// The skin that a joint and those below it move most.
     pub fn skin_of(self, stage: &Stage, joint: &str) -> Skin {
+        self.skin_below(stage, self.joint(stage, joint))
+    }
+
+    pub fn whole_skin(self, stage: &Stage) -> Skin {
+        self.skin_below(stage, self.root)
+    }
+
+    fn skin_below(self, stage: &Stage, top: Entity) -> Skin {
         let world = stage.app.world();
-        let branch = family(stage, self.joint(stage, joint));
+        let branch = family(stage, top);
         let mut vertices = Vec::new();
         for node in family(stage, self.root) {
             let Some(skin) = world.get::<SkinnedMesh>(node) else { continue };
