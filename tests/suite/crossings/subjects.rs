@@ -17,6 +17,8 @@ pub fn all() -> Vec<Subject> {
         Subject::aligned("car", AlignToNormal::car(), car),
         Subject::aligned("vehicle", AlignToNormal::vehicle(vec2(1.6, 2.4)), car),
         Subject::aligned("building", AlignToNormal::building(vec2(3.0, 4.0)), hut),
+        Subject::aligned("house", AlignToNormal::house(), barn),
+        Subject::aligned("planted", AlignToNormal::prop(30.0).planted(), barn),
         Subject { has_wheels: true, ..Subject::aligned("wheels", AlignToNormal::car(), car) },
         Subject::aligned("character", AlignToNormal::character(), lamp),
         Subject::aligned("animal", AlignToNormal::animal(), car),
@@ -86,6 +88,11 @@ fn log() -> Vec<Piece> {
 
 fn hut() -> Vec<Piece> {
     vec![Piece::solid(Cuboid::new(3.0, 2.0, 4.0), Transform::from_xyz(0.0, 1.0, 0.0))]
+}
+
+/// Its origin is outside it, and above its floor.
+fn barn() -> Vec<Piece> {
+    vec![Piece::solid(Cuboid::new(3.0, 2.0, 4.0), Transform::from_xyz(1.7, 0.8, -0.4))]
 }
 
 fn car() -> Vec<Piece> {
