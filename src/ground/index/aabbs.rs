@@ -30,8 +30,11 @@ impl AabbIndex {
 
     /// Calls `visit` on the key of each box that the segment touches, and of some near it, some perhaps twice.
     #[inline]
-    pub fn along(&self, segment: &Segment, visit: impl FnMut(u32)) {
-        self.along_from(self.cells_at(segment), segment, visit);
+    pub fn along(&self, segment: &Segment, mut visit: impl FnMut(u32)) {
+        self.along_from(self.cells_at(segment), segment, |key| {
+            visit(key);
+            segment.range
+        });
     }
 
     /// The cells of the grid that a segment passes over, if the grid serves for it. They can be prefetched.
@@ -41,34 +44,38 @@ impl AabbIndex {
         Some(self.grid.get_or_init(|| self.build_grid()).as_ref()?.cells_at(rect))
     }
 
-    /// As [`along`](Self::along), with the result of [`cells_at`](Self::cells_at).
+    /// As [`along`](Self::along), with the result of [`cells_at`](Self::cells_at). `visit` returns the part of the
+    /// segment's range that is still of interest. In a tall stack, the boxes beyond that are then passed over.
     #[inline(always)]
     pub fn along_from(
         &self,
         cells: Option<CellRange>,
         segment: &Segment,
-        mut visit: impl FnMut(u32),
+        mut visit: impl FnMut(u32) -> (f64, f64),
     ) {
-        if !cells.is_some_and(|cells| cells.visit(&mut visit)) && !self.items.is_empty() {
+        let is_done = cells.is_some_and(|cells| cells.visit(|key| _ = visit(key)));
+        if !is_done && !self.items.is_empty() {
             self.along_without_grid(*segment, &mut visit);
         }
     }
 
-    fn along_without_grid(&self, segment: Segment, visit: &mut dyn FnMut(u32)) {
-        let mut test = |(bounds, key): &(Aabb3d, u32)| {
-            if segment.touches(bounds) {
-                visit(*key);
+    fn along_without_grid(&self, segment: Segment, visit: &mut dyn FnMut(u32) -> (f64, f64)) {
+        let mut remaining = segment;
+        let mut test = |items: &[u32]| {
+            for (bounds, key) in items.iter().map(|&item| &self.items[item as usize]) {
+                if remaining.touches(bounds) {
+                    remaining.range = visit(*key);
+                }
             }
+            remaining.range
         };
         if self.items.len() <= FEW {
-            return self.items.iter().for_each(test);
+            test(&core::array::from_fn::<_, FEW, _>(|item| item as u32)[..self.items.len()]);
+            return;
         }
         let box_of = |item: u32| self.items[item as usize].0;
         let bvh = self.bvh.get_or_init(|| Bvh::new(Bvh::sort(self.items.len(), box_of), box_of));
-        bvh.along(segment, |items| {
-            items.iter().for_each(|&item| test(&self.items[item as usize]));
-            segment.range
-        });
+        bvh.along(segment, test);
     }
 
     fn build_grid(&self) -> Option<Grid> {

@@ -9,6 +9,9 @@ use crate::ground::index::Segment;
 use crate::ground::surfaces::{Ground, Surface};
 use crate::simd::{prefetch::prefetch, *};
 
+/// A range that holds nothing.
+const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+
 /// The slots of the surfaces that one ray may meet.
 #[derive(Clone, Default)]
 pub(crate) struct Nearby {
@@ -50,9 +53,12 @@ impl Ground {
         let mut all_cells = all_cells.iter();
         for (rays, nearby) in rays.iter().zip(nearby.chunks_mut(LANES)) {
             for (lane, &cells) in rays.used.into_iter().zip(&mut all_cells) {
-                self.broad_phase.along(cells, &rays.segment(lane), |slot| {
+                let segment = rays.segment(lane);
+                self.broad_phase.along(cells, &segment, |slot| {
                     nearby[lane].add(slot);
                     self.prefetch(slot);
+                    // Once the list is full, the ray will have to search by itself.
+                    if nearby[lane].has_more { NO_RANGE } else { segment.range }
                 });
             }
         }
@@ -70,19 +76,23 @@ impl Ground {
         search.best = hit.filter(|hit| search.ranking.consider(hit.height, hit.upward, 0.0));
         // Most surfaces over and under the hit are out of this range.
         let segment = Segment::thin(ray.origin, ray.up, search.ranking.range);
-        let cross = |surface: &Surface| {
+        let mut cross = |surface: &Surface| {
             if hit.is_none_or(|it| it.surface != surface.entity)
                 && ray.accepts(surface)
                 && filter(surface)
             {
                 search.cross(surface, ray);
             }
+            search.ranking.range
         };
-        match nearby.filter(|it| !it.has_more) {
-            Some(it) => {
-                it.slots.iter().filter_map(|&slot| self.touched(slot, &segment)).for_each(cross)
+        match nearby.filter(|nearby| !nearby.has_more) {
+            Some(nearby) => {
+                for surface in nearby.slots.iter().filter_map(|&slot| self.touched(slot, &segment))
+                {
+                    cross(surface);
+                }
             }
-            None => self.along(segment, cross),
+            None => self.search_along(segment, cross),
         }
         search.best.or(hit)
     }

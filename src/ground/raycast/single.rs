@@ -62,10 +62,11 @@ impl Ground {
         filter: impl Fn(&Surface) -> bool,
     ) -> Option<Hit> {
         let mut search = Search::new(ranking);
-        self.along(Segment::thin(ray.origin, ray.up, ranking.range), |surface| {
+        self.search_along(Segment::thin(ray.origin, ray.up, ranking.range), |surface| {
             if ray.accepts(surface) && filter(surface) {
                 search.cross(surface, ray);
             }
+            search.ranking.range
         });
         search.best
     }

@@ -70,20 +70,26 @@ impl BroadPhase {
         self.fixed.cells_at(segment)
     }
 
-    /// Calls `visit` on each slot whose AABB the segment touches, and on some near it, some perhaps twice.
+    /// Calls `visit` on each slot whose AABB the segment touches, and on some near it, some perhaps twice. It returns
+    /// the part of the segment's range that is still of interest.
     #[inline(always)]
-    pub fn along(&self, cells: Option<CellRange>, segment: &Segment, mut visit: impl FnMut(u32)) {
-        self.fixed.along_from(cells, segment, |slot| {
-            if self.parts[slot as usize] == Part::Fixed {
-                visit(slot);
+    pub fn along(
+        &self,
+        cells: Option<CellRange>,
+        segment: &Segment,
+        mut visit: impl FnMut(u32) -> (f64, f64),
+    ) {
+        let mut range = segment.range;
+        let mut visit_in = |part: Part, slot: u32| {
+            if self.parts[slot as usize] == part {
+                range = visit(slot);
             }
-        });
+            range
+        };
+        self.fixed.along_from(cells, segment, |slot| visit_in(Part::Fixed, slot));
         if !self.moving.items().is_empty() {
-            self.moving.along(segment, |slot| {
-                if self.parts[slot as usize] == Part::Moving {
-                    visit(slot);
-                }
-            });
+            let cells = self.moving.cells_at(segment);
+            self.moving.along_from(cells, segment, |slot| visit_in(Part::Moving, slot));
         }
     }
 }

@@ -175,8 +175,24 @@ impl Ground {
 
     /// Calls `visit` on each surface whose AABB the segment touches, some perhaps twice.
     pub fn along<'a>(&'a self, segment: Segment, mut visit: impl FnMut(&'a Surface)) {
+        self.search_along(segment, |surface| {
+            visit(surface);
+            segment.range
+        });
+    }
+
+    /// As [`along`](Self::along), for a `visit` that returns the part of the segment's range that is still of interest.
+    pub fn search_along<'a>(
+        &'a self,
+        segment: Segment,
+        mut visit: impl FnMut(&'a Surface) -> (f64, f64),
+    ) {
+        let mut remaining = segment;
         self.broad_phase.along(self.broad_phase.cells_at(&segment), &segment, |slot| {
-            self.touched(slot, &segment).into_iter().for_each(&mut visit);
+            if let Some(surface) = self.touched(slot, &remaining) {
+                remaining.range = visit(surface);
+            }
+            remaining.range
         });
     }
 
