@@ -4,6 +4,7 @@ mod edge;
 mod polyline;
 mod shape;
 mod solids;
+mod winding;
 
 pub(crate) use edge::{Edge, cross_edge};
 pub use polyline::GroundPolyline;

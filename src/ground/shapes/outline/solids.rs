@@ -6,6 +6,7 @@ use bevy::{
 };
 
 use super::edge::{Edge, box_of};
+use super::winding::{Islands, key_of, keys_along, upward_from, winding};
 use crate::ground::index::{AabbIndex, Segment, area};
 
 /// As a share of the largest coordinate. Edges that are nearer than this touch, but for rounding.
@@ -14,27 +15,26 @@ const TOUCHING: f32 = 4e-6;
 /// The parts of the solids' `edges` that have no solid on their outside.
 pub(crate) fn outside_of(edges: &[Edge]) -> Vec<Edge> {
     let index = AabbIndex::new(edges.iter().map(box_of).zip(0..).collect());
-    let mut near = Vec::new();
-    let mut find = |from: Vec2, way: Vec2, reach: f64, padding: f32| {
-        let line =
-            Segment::thin(from.extend(0.0).as_dvec3(), way.extend(0.0).as_dvec3(), (0.0, reach));
-        near.clear();
-        index.along(&Segment { padding: DVec3::splat(padding.into()), ..line }, |it| near.push(it));
-        near.sort_unstable();
-        near.dedup();
-        Vec::from_iter(near.iter().map(|&it| edges[it as usize]))
-    };
+    let islands = Islands::new(edges);
     let mut outside = Vec::new();
     for &edge @ [a, b] in edges {
         let gap = TOUCHING * a.abs().max(b.abs()).max_element();
+        let line = Segment {
+            origin: a.extend(0.0).as_dvec3(),
+            direction: (b - a).extend(0.0).as_dvec3(),
+            range: (0.0, 1.0),
+            padding: DVec3::splat(gap.into()),
+        };
         let mut cuts = vec![0.0, 1.0];
-        cuts.extend(find(a, b - a, 1.0, gap).into_iter().flat_map(|it| meetings(edge, it, gap)));
+        for other in keys_along(&index, &line) {
+            cuts.extend(meetings(edge, edges[other as usize], gap));
+        }
         cuts.sort_by(f32::total_cmp);
         let at = |share: f32| if share == 1.0 { b } else { a + (b - a) * share };
         let mut open = None;
         for &[from, to] in cuts.array_windows().filter(|[from, to]| from < to) {
             let beside = at(from.midpoint(to)) + (a - b).perp().normalize_or_zero() * gap;
-            if winding(beside, &find(beside, Vec2::Y, f64::INFINITY, 0.0)) <= 0 {
+            if islands.winding(beside) <= 0 {
                 open.get_or_insert(from);
             } else if let Some(start) = open.take() {
                 outside.push([at(start), at(from)]);
@@ -60,22 +60,11 @@ fn meetings([a, b]: Edge, other: Edge, gap: f32) -> impl Iterator<Item = f32> {
     shares.into_iter().flatten().filter(move |it| it.min(1.0 - it) * length > gap)
 }
 
-/// How many solids a point is in, from those of their `edges` that are over it.
-fn winding(point: Vec2, edges: &[Edge]) -> i32 {
-    let count = |&[a, b]: &Edge| match (a.x <= point.x, b.x <= point.x) {
-        (false, true) => i32::from(area(a, b, point) > 0.0),
-        (true, false) => -i32::from(area(a, b, point) < 0.0),
-        _ => 0,
-    };
-    edges.iter().map(count).sum()
-}
-
 /// Sorts the segments of a polyline into the edges of solids and those of open lines.
 ///
 /// A loop is the rim of a solid, whichever way it runs. A loop inside that is a hole, and so on by turns.
 #[allow(dead_code, reason = "for the 2D physics engines")]
 pub(crate) fn loops_and_lines(segments: &[Edge]) -> (Vec<Edge>, Vec<Edge>) {
-    let key = |point: Vec2| (point + 0.0).to_array().map(f32::to_bits);
     let (mut loops, mut lines, mut chain) = (Vec::new(), Vec::new(), Vec::<Edge>::new());
     let mut starts = HashMap::new();
     for &segment @ [from, to] in segments {
@@ -83,9 +72,9 @@ pub(crate) fn loops_and_lines(segments: &[Edge]) -> (Vec<Edge>, Vec<Edge>) {
             lines.append(&mut chain);
             starts.clear();
         }
-        starts.insert(key(from), chain.len());
+        starts.insert(key_of(from), chain.len());
         chain.push(segment);
-        if let Some(&first) = starts.get(&key(to)) {
+        if let Some(&first) = starts.get(&key_of(to)) {
             loops.push(Loop::new(chain.split_off(first)));
             lines.append(&mut chain);
             starts.clear();
@@ -94,8 +83,11 @@ pub(crate) fn loops_and_lines(segments: &[Edge]) -> (Vec<Edge>, Vec<Edge>) {
     lines.append(&mut chain);
     lines.extend(loops.extract_if(.., |it| it.area == 0.0).flat_map(|it| it.edges));
     let mut solids = Vec::new();
+    let boxes = loops.iter().map(|each| box_of(&[each.bounds.min, each.bounds.max]));
+    let index = AabbIndex::new(boxes.zip(0..).collect());
     for inner in &loops {
-        let is_hole = loops.iter().filter(|outer| outer.holds(inner)).count() % 2 == 1;
+        let near = keys_along(&index, &upward_from(inner.bounds.min, 0.0)).into_iter();
+        let is_hole = near.filter(|&outer| loops[outer as usize].holds(inner)).count() % 2 == 1;
         let is_reversed = is_hole == (inner.area > 0.0);
         solids.extend(inner.edges.iter().map(|&[a, b]| if is_reversed { [b, a] } else { [a, b] }));
     }
@@ -119,7 +111,8 @@ impl Loop {
     fn holds(&self, inner: &Self) -> bool {
         self.bounds.min.cmplt(inner.bounds.min).all()
             && self.bounds.max.cmpgt(inner.bounds.max).all()
-            && winding(inner.edges[0][0].midpoint(inner.edges[0][1]), &self.edges) != 0
+            && winding(inner.edges[0][0].midpoint(inner.edges[0][1]), self.edges.iter().copied())
+                != 0
     }
 }
 
