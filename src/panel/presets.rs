@@ -8,13 +8,14 @@ use crate::profile::fields::{FIELDS, Field};
 use crate::settings::AlignToNormal;
 
 /// The name of each, what it suits, and its settings. A plain prop keeps the percentage that it has.
-fn presets(percent: f32) -> [(&'static str, &'static str, AlignToNormal); 7] {
+fn presets(percent: f32) -> [(&'static str, &'static str, AlignToNormal); 8] {
     [
         ("tree", "Trees, bushes and posts, with their roots buried.", AlignToNormal::tree(30.0)),
         ("rock", "Rocks, turned any way, with a quarter buried.", AlignToNormal::rock(60.0)),
         ("lying", "Logs, dropped items and corpses.", AlignToNormal::lying()),
         ("prop", "Crates and barrels, on the middle of their base.", AlignToNormal::prop(percent)),
         ("car", "Vehicles, on the corners of their base.", AlignToNormal::car()),
+        ("house", "Buildings: level, with no air under their walls.", AlignToNormal::house()),
         ("character", "Someone who walks, jumps and takes stairs.", AlignToNormal::character()),
         ("animal", "Four legs or more. It only pitches.", AlignToNormal::animal()),
     ]
