@@ -1,6 +1,6 @@
 //! The user's own models: loading them, and finding how large they are.
 
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
 
 use bevy::{
     ecs::system::SystemParam,
@@ -15,16 +15,14 @@ use bevy_align::prelude::*;
 
 use crate::{
     gltf_file::{GltfFile, locate},
+    outline::triangles_of,
     shared::land,
 };
-
-/// The longest side of a user's model, in world units: the height of our pines.
-const SIZE: f32 = 3.3;
 
 /// The user's own models, which take the place of the demo's.
 #[derive(clap::Args)]
 pub struct ModelFiles {
-    /// Plant this .glb or .gltf as a tree, with its roots buried. May be repeated, as may the next three
+    /// Plant this .glb or .gltf as a tree, with its roots buried. May be repeated, as may the next four
     #[arg(long, value_name = "MODEL")]
     tree: Vec<PathBuf>,
     /// Tumble this model as a rock, with a quarter buried
@@ -36,6 +34,9 @@ pub struct ModelFiles {
     /// Plant this model on its base, as a bench or a crate
     #[arg(long, value_name = "MODEL")]
     prop: Vec<PathBuf>,
+    /// Build this model as a house: level, with no air under its walls
+    #[arg(long, value_name = "MODEL")]
+    house: Vec<PathBuf>,
 }
 
 impl ModelFiles {
@@ -45,6 +46,7 @@ impl ModelFiles {
             (self.rock, AlignToNormal::rock(60.0)),
             (self.lying, AlignToNormal::lying()),
             (self.prop, AlignToNormal::prop(100.0).planted()),
+            (self.house, AlignToNormal::house()),
         ];
         let all = kinds.into_iter().flat_map(|(files, settings)| {
             files.into_iter().map(move |file| Artwork::open(file, settings))
@@ -66,6 +68,15 @@ pub struct Artwork {
 }
 
 impl Artwork {
+    pub fn is_house(&self) -> bool {
+        self.settings.support == Support::Below
+    }
+
+    /// The longest side that the model is given, in world units. For a prop, that is the height of our pines.
+    pub fn size(&self) -> f32 {
+        if self.is_house() { 6.0 } else { 3.3 }
+    }
+
     fn open(file: PathBuf, settings: AlignToNormal) -> Result<Self, String> {
         let (path, extension) = locate(&file)?;
         if extension != "glb" && extension != "gltf" {
@@ -85,38 +96,7 @@ impl Artwork {
     }
 }
 
-/// The vertices of a prop's model, lowest first. The report checks them against the ground.
-#[derive(Component, Clone)]
-pub struct Vertices(pub Arc<[Vec3]>);
-
-impl Vertices {
-    pub fn new(points: impl Iterator<Item = Vec3>) -> Self {
-        let mut points: Vec<_> = points.filter(|it| it.is_finite()).collect();
-        points.sort_by(|a, b| {
-            a.yxz().to_array().partial_cmp(&b.yxz().to_array()).expect("they are finite")
-        });
-        points.dedup();
-        Self(points.into())
-    }
-
-    pub fn of(mesh: &Mesh) -> Self {
-        Self::new(land::vectors(mesh, Mesh::ATTRIBUTE_POSITION))
-    }
-
-    /// The longest side of their bounds.
-    pub fn size(&self) -> f32 {
-        let widen = |(min, max): (Vec3, Vec3), &it| (min.min(it), max.max(it));
-        let (min, max) = self.0.iter().fold((Vec3::MAX, Vec3::MIN), widen);
-        (max - min).max_element()
-    }
-
-    /// The scale that suits the level, unless the model has no size.
-    pub fn scale(&self) -> Option<f32> {
-        Some(SIZE / self.size()).filter(|scale| scale.is_normal() && *scale > 0.0)
-    }
-}
-
-/// Reads where vertices are drawn.
+/// Reads where triangles are drawn.
 #[derive(SystemParam)]
 pub struct Drawn<'w, 's> {
     children: Query<'w, 's, &'static Children>,
@@ -128,12 +108,16 @@ pub struct Drawn<'w, 's> {
 
 impl Drawn<'_, '_> {
     /// Those at and below `root`, in world space.
-    pub fn vertices(&self, root: Entity) -> impl Iterator<Item = Vec3> {
+    pub fn triangles(&self, root: Entity) -> Vec<[Vec3; 3]> {
         let parts = [root].into_iter().chain(self.children.iter_descendants(root));
-        parts.filter_map(|part| self.of_part(part)).flatten()
+        let of_part = |part: Entity| {
+            let mesh = self.meshes.get(self.parts.get(part).ok()?.0)?;
+            Some(triangles_of(mesh, &self.vertices_of(part)?))
+        };
+        parts.filter_map(of_part).flatten().collect()
     }
 
-    fn of_part(&self, part: Entity) -> Option<Vec<Vec3>> {
+    fn vertices_of(&self, part: Entity) -> Option<Vec<Vec3>> {
         let place = |entity| self.places.get(entity).map_or(Mat4::NAN, GlobalTransform::to_matrix);
         let (mesh, skin) = self.parts.get(part).ok()?;
         let mesh = self.meshes.get(mesh)?;

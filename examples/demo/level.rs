@@ -9,11 +9,12 @@ use crate::{
     art::{Art, Drawn},
     gltf_file::{GltfFile, locate, unreadable},
     heightmap::{self, Encoding},
+    outline::bounds,
     shared::{land, props::Models},
     steps::{Outcome, Step},
 };
 
-/// The longer side of every terrain, in world units.
+/// The longer side of the part of every terrain that is planted, in world units.
 pub const SIZE: f32 = 130.0;
 
 #[derive(Resource)]
@@ -70,7 +71,7 @@ pub fn load(
     Ok(())
 }
 
-/// The lowest and highest corner of the terrain, once it has been fitted.
+/// The lowest and highest corner of the part of the terrain that is planted, once it has been fitted.
 #[derive(Resource)]
 pub struct Extent(pub Vec3, pub Vec3);
 
@@ -81,9 +82,8 @@ pub fn fit(
     source: Res<Source>,
 ) -> Outcome {
     let (terrain, mut root) = terrain.into_inner();
-    let points = drawn.vertices(terrain);
-    let widen = |(min, max): (Vec3, Vec3), point| (min.min(point), max.max(point));
-    let (min, max) = points.filter(|point| point.is_finite()).fold((Vec3::MAX, Vec3::MIN), widen);
+    let triangles = drawn.triangles(terrain);
+    let [min, max] = part_to_plant(&triangles);
     let scale = SIZE / (max - min).xz().max_element();
     if !(scale.is_normal() && scale > 0.0) {
         return Err("The file has no mesh to stand on. Export it with its terrain.".into());
@@ -95,4 +95,25 @@ pub fn fit(
     commands.insert_resource(Extent(root.transform_point(min), root.transform_point(max)));
     commands.insert_resource(Step::Plant);
     Ok(())
+}
+
+/// The box around a level, without any backdrop such as far mountains. A backdrop is much wider than the rest of the
+/// level, and has much larger triangles.
+fn part_to_plant(triangles: &[[Vec3; 3]]) -> [Vec3; 2] {
+    /// The share of the triangles, smallest first, that are surely not of the backdrop.
+    const DETAILED: f32 = 0.1;
+    /// A triangle is of the backdrop if it is this many times as wide as those are.
+    const COARSER: f32 = 16.0;
+    /// The whole must be this many times as wide as its detailed part. A level may have one richly modelled corner.
+    const WIDER: f32 = 8.0;
+
+    let width = |[min, max]: [Vec3; 2]| (max - min).xz().max_element();
+    let mut widths: Vec<_> = triangles.iter().map(|&corners| width(bounds(corners))).collect();
+    widths.retain(|&width| width > 0.0);
+    widths.sort_by(f32::total_cmp);
+    let fine = widths.get((DETAILED * widths.len() as f32) as usize).copied().unwrap_or_default();
+    let detailed = triangles.iter().filter(|&&corners| width(bounds(corners)) <= COARSER * fine);
+    let part = bounds(detailed.flatten().copied());
+    let whole = bounds(triangles.as_flattened().iter().copied());
+    if width(whole) > WIDER * width(part) { part } else { whole }
 }

@@ -5,6 +5,7 @@ mod close_up;
 mod gltf_file;
 mod heightmap;
 mod level;
+mod outline;
 mod planting;
 mod report;
 #[path = "../shared/mod.rs"]

@@ -4,8 +4,9 @@ use bevy::prelude::*;
 use bevy_align::{math::angle_between, prelude::*};
 
 use crate::{
-    art::{Art, Drawn, Vertices},
+    art::{Art, Drawn},
     level::{Extent, SIZE, Source},
+    outline::Outline,
     shared::{
         self,
         captions::Caption,
@@ -75,7 +76,7 @@ pub fn plant(
             .ok_or("Seen from above, the file has nothing to stand on. Export it with +Y up.")?,
     };
 
-    let beacon = (Vertices::of(&props::beacon()), meshes.p0().add(props::beacon()));
+    let beacon = (Outline::of(&props::beacon()), meshes.p0().add(props::beacon()));
     for (index, percent) in ROW.into_iter().enumerate() {
         commands.spawn((
             Name::new(format!("row at {percent}")),
@@ -109,7 +110,7 @@ pub fn plant(
             ("bench", props::bench(), 0, 0),
         ];
         for (profile, mesh, seed, count) in groups {
-            let model = (Vertices::of(&mesh), meshes.p0().add(mesh));
+            let model = (Outline::of(&mesh), meshes.p0().add(mesh));
             // The one bench is on gentle ground near the row, and looks downhill.
             let flaw = |it: &GroundHit| {
                 it.point.distance(site.middle + site.uphill.cross(Vec3::Y) * 6.0)
@@ -131,14 +132,16 @@ pub fn plant(
         }
     }
     for (seed, artwork) in (2..).zip(&art.0) {
-        let vertices = Vertices::new(meshes.p1().vertices(artwork.sample));
-        let scale = vertices.scale().ok_or(format!(
-            "{} has no mesh to plant. Export it with its model.",
-            artwork.file.path
-        ))?;
+        let outline = Outline::new(&meshes.p1().triangles(artwork.sample));
+        let scale = artwork.size() / outline.size();
+        if !(scale.is_normal() && scale > 0.0) {
+            let path = &artwork.file.path;
+            return Err(format!("{path} has no mesh to plant. Export it with its model."));
+        }
         let model =
-            (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), vertices);
-        for spot in clear_spots(seed, 900 / art.0.len() + 20, true) {
+            (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), outline);
+        let count = if artwork.is_house() { 150 } else { 900 };
+        for spot in clear_spots(seed, count / art.0.len() + 20, true) {
             let spot = if artwork.settings.embed > 0.0 { tumbled(spot) } else { spot };
             commands.spawn((artwork.settings, model.clone(), spot.with_scale(spot.scale * scale)));
         }

@@ -6,7 +6,7 @@ use bevy::{asset::LoadState, prelude::*};
 use bevy_align::{math::angle_between, prelude::*};
 
 use crate::{
-    art::Vertices,
+    outline::Outline,
     steps::{Outcome, PROFILES},
 };
 
@@ -30,7 +30,7 @@ type Props<'w, 's> = Query<
         &'static Name,
         &'static GroundContact,
         &'static GlobalTransform,
-        &'static Vertices,
+        &'static Outline,
         &'static RestRotation,
         Option<&'static AlignToNormal>,
     ),
@@ -85,17 +85,17 @@ pub fn send_to_page(event: &str, text: &str) -> Option<()> {
 
 /// How a model meets the ground, in shares of its length.
 struct Fit {
-    /// The most air under its base if it is planted upright, and otherwise the least under any vertex.
+    /// The most air under its base if it is a house or is planted upright, and otherwise the least under any point.
     gap: f32,
-    /// How deep its deepest vertex is.
+    /// How deep its deepest point is.
     burial: f32,
-    /// Whether there is air under every vertex.
+    /// Whether there is air under every point.
     hovers: bool,
 }
 
 impl Fit {
     fn of(
-        vertices: &Vertices,
+        outline: &Outline,
         transform: &GlobalTransform,
         has_base: bool,
         ground: &GroundQuery,
@@ -105,19 +105,19 @@ impl Fit {
         /// World units: the default step height. Ground that is farther down is beyond a ledge.
         const LEDGE: f32 = 1.0;
 
-        let length = vertices.size() * transform.scale().x;
+        let length = outline.size() * transform.scale().x;
         // From the top of the model, which is over the ground that it is in and under any storey above.
-        let points = || vertices.0.iter().map(|&it| transform.transform_point(it));
+        let points = || outline.0.iter().map(|&it| transform.transform_point(it));
         let top = points().map(|it| it.y).fold(f32::MIN, f32::max);
-        let (lowest, highest) = (vertices.0[0].y, vertices.0[vertices.0.len() - 1].y);
+        let (lowest, highest) = (outline.0[0].y, outline.0[outline.0.len() - 1].y);
         let (mut least, mut under_base) = (f32::INFINITY, 0f32);
-        for (vertex, point) in vertices.0.iter().zip(points()) {
+        for (own, point) in outline.0.iter().zip(points()) {
             let hit =
                 ground.cast(Ray3d::new(point.with_y(top), Dir3::NEG_Y), top - point.y + LEDGE);
             let Some(clearance) = hit.map(|it| point.y - it.point.y) else { continue };
             least = least.min(clearance);
-            if has_base && vertex.y - lowest <= BASE * (highest - lowest) {
-                under_base = under_base.max(clearance - (vertex.y - lowest) * transform.scale().y);
+            if has_base && own.y - lowest <= BASE * (highest - lowest) {
+                under_base = under_base.max(clearance - (own.y - lowest) * transform.scale().y);
             }
         }
         let gap = least.min(LEDGE).max(under_base) / length;
@@ -127,12 +127,15 @@ impl Fit {
 
 fn table(props: &Props, ground: &GroundQuery) -> String {
     let mut groups = BTreeMap::<_, Group>::new();
-    for (name, contact, transform, vertices, rest, settings) in props {
+    for (name, contact, transform, outline, rest, settings) in props {
         // Shorter names first puts the row in order.
         let group = groups.entry((name.len(), name.as_str())).or_default();
         group.count += 1;
-        let has_base = settings.is_some_and(|it| it.planted && it.foot != Foot::Underside);
-        let fit = Fit::of(vertices, transform, has_base, ground);
+        let has_base = settings.is_some_and(|settings| {
+            settings.support == Support::Below
+                || settings.planted && settings.foot != Foot::Underside
+        });
+        let fit = Fit::of(outline, transform, has_base, ground);
         group.hovering += usize::from(fit.hovers);
         (group.gap, group.burial) = (group.gap.max(fit.gap), group.burial.max(fit.burial));
         match contact.hit() {
