@@ -24,7 +24,7 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`building`](AlignToNormal::building), [`character`](AlignToNormal::character), [`animal`](AlignToNormal::animal) |
+//! | Start from a preset | [`AlignToNormal::tree`], [`rock`](AlignToNormal::rock), [`lying`](AlignToNormal::lying), [`prop`](AlignToNormal::prop), [`car`](AlignToNormal::car), [`vehicle`](AlignToNormal::vehicle), [`house`](AlignToNormal::house), [`building`](AlignToNormal::building), [`character`](AlignToNormal::character), [`animal`](AlignToNormal::animal) |
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
 //! | Put a creature's feet on the ground | [`GroundLegs`], [`FootContact`], [`Footfall`] |

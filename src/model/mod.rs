@@ -62,9 +62,8 @@ pub(crate) fn build(app: &mut App) {
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_align::prelude::*;
-/// fn after_the_death_animation(mut commands: Commands, corpse: Entity) {
-///     commands.entity(corpse).insert(AlignToNormal::lying());
-///     commands.trigger(Remeasure::new(corpse));
+/// fn after_lowering_the_landing_gear(mut commands: Commands, lander: Entity) {
+///     commands.trigger(Remeasure::new(lander));
 /// }
 /// ```
 #[derive(EntityEvent, Reflect, Clone, Copy, Debug, PartialEq, Eq)]

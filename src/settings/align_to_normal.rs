@@ -19,7 +19,7 @@ use super::rest::RestRotation;
 /// let pine = AlignToNormal::tree(30.0);
 /// let boulder = AlignToNormal::rock(60.0);
 /// let car = AlignToNormal::vehicle(Vec2::new(1.8, 4.0));
-/// let house = AlignToNormal::building(Vec2::new(10.0, 8.0));
+/// let cottage = AlignToNormal::house();
 /// let only_tilted = AlignToNormal::from_percent(60.0);
 /// ```
 ///
@@ -34,6 +34,8 @@ use super::rest::RestRotation;
 /// On the line through the entity along up: the highest upward face no more than
 /// [`step_height`](Self::step_height) above the foot, or else the lowest one above that. Downward
 /// faces count, flipped, only when the line meets no upward one.
+///
+/// A snapped entity that is left alone stays where it is, until the ground near it changes.
 ///
 /// An entity whose settings fail [`check`](Self::check) is left alone, with one warning.
 #[derive(Component, MapEntities, Reflect, Clone, Copy, Debug, PartialEq)]
@@ -102,6 +104,8 @@ pub struct AlignToNormal {
     /// A snapped [footprint](Self::footprint) with [`Support::Mean`] is taken to stand on tyres. It eases
     /// its height over bumps too, and lags by no more than about a twentieth of its length. One that is wide and
     /// [only pitches](TiltAxes::Pitch) is taken to be an animal, and has no such limit.
+    ///
+    /// With [`Foot::Underside`], a change of height that comes from an edit of the entity is eased too.
     ///
     /// Default: `0.0`, which follows the ground at once.
     pub half_life: f32,

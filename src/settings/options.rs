@@ -91,9 +91,11 @@ pub enum Foot {
     /// model. Artists leave roots, posts and foundations below the origin, to be buried.
     Rooted,
     /// The [model](Self::Model) lies as it is turned: whichever side is down at rest is its underside, and its
-    /// lean is kept. It follows the plane that fits the ground under it, and is lowered until it first touches.
+    /// lean is kept. It leans as a stiff thing would that rested on the ground under it, and is lowered until it first
+    /// touches.
     ///
-    /// With [`upright`](super::AlignToNormal::upright) or [`AlignUp::Cling`], it is stood up first.
+    /// With [`upright`](super::AlignToNormal::upright), it is stood up first. With [`AlignUp::Cling`], it lies on
+    /// whichever of its six sides faces ground that is close by. That is its usual bottom if it can be.
     Underside,
     /// As [`Model`](Self::Model). With no [footprint](super::AlignToNormal::footprint) given, the bounds of the
     /// base are the footprint. A base that is not under the model's middle, as when one wheel was saved
@@ -123,7 +125,8 @@ pub enum Support {
     /// So high that none of them is under the ground, as for a selection ring. It follows a corner up
     /// onto a wall.
     Above,
-    /// So low that none of them hovers, as for a building. It follows a corner down over a ledge.
+    /// So low that none of them hovers, and no air shows anywhere under its rim, as for a building. It follows
+    /// the rim down over a ledge, but not into a crack that is narrower than 1 % of its length.
     Below,
 }
 
