@@ -18,7 +18,7 @@ use super::{options::Uses, probe, raycast, raycast::Raycaster, rest::Rest};
 use crate::{ground::Ray, simd::*};
 
 /// An entity that is still climbing after so many looks stays where it has got to.
-const MOST_LOOKS: usize = 24;
+const MOST_LOOKS: usize = 16;
 
 /// What one packet finds when it looks again. It is kept only for its memory.
 #[derive(Default)]
