@@ -1,12 +1,15 @@
 //! The one hit that the rays of a footprint amount to.
 
 use super::levels::{Arrival, Levels, Samples};
-use super::plane_fit::{Sample, THINNEST, Under, fit_plane};
+use super::plane_fit::{Sample, Under, fit_plane};
 use crate::align::gather::Gathered;
 use crate::align::probe::{PacketRays, are_walls};
 use crate::align::{options::Uses, pattern::RayPattern, raycast::Raycaster};
 use crate::ground::{Hitx8, RayResult};
 use crate::simd::*;
+
+/// A footprint whose area is less than this share of the square on its half diagonal is a line.
+const THINNEST: f32 = 1e-3;
 
 /// The ground under one corner of each footprint.
 #[derive(Clone, Copy, Default)]

@@ -7,9 +7,6 @@ use bevy::{
 
 use crate::{align::probe::rise, ground::Hit};
 
-/// Samples whose spread is thinner than this, relative to its length, are a line.
-pub(super) const THINNEST: f32 = 1e-3;
-
 /// The ground under one point of a footprint or a model.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sample {
@@ -111,18 +108,21 @@ pub(super) fn bearing(samples: &[Sample]) -> impl Iterator<Item = &Sample> + Clo
 
 /// The least-squares plane through the [`bearing`] ones of one or more samples.
 ///
-/// In a direction in which the samples do not spread, the slope is that of their normals. So one
+/// In a direction in which the samples hardly spread, the slope is that of their normals. So one
 /// corner gives its own face, and two give the line between them.
 pub(super) fn fit_plane(samples: &[Sample], up: Vec3A) -> Plane {
-    /// One corner on a cliff face must not throw the middle far up or down: at most 60°.
+    /// One or two corners on a cliff face must not throw the middle far up or down: at most 60°.
     const STEEPEST_GUESS: f64 = 1.732_050_9;
 
     let chart = Chart::new(up);
     let samples = bearing(samples);
+    let count = samples.clone().count();
     let points = samples.clone().map(|sample| chart.point_of(sample));
-    let centre = points.clone().sum::<DVec3>() / samples.clone().count() as f64;
-    let mean_normal = samples.map(|sample| sample.normal.as_dvec3()).sum();
-    let guess = chart.slope_of(mean_normal).clamp_length_max(STEEPEST_GUESS);
+    let centre = points.clone().sum::<DVec3>() / count as f64;
+    let mut guess = chart.slope_of(samples.map(|sample| sample.normal.as_dvec3()).sum());
+    if count < 3 {
+        guess = guess.clamp_length_max(STEEPEST_GUESS);
+    }
 
     let mut spread = DMat2::ZERO;
     let mut pull = DVec2::ZERO;
@@ -131,13 +131,39 @@ pub(super) fn fit_plane(samples: &[Sample], up: Vec3A) -> Plane {
         spread += DMat2::from_cols(place * place.x, place * place.y);
         pull += place * (from_centre.z - guess.dot(place));
     }
-    let size = spread.x_axis.x + spread.y_axis.y;
-    let correction = if spread.determinant() > (f64::from(THINNEST) * size).powi(2) {
-        spread.inverse() * pull
-    } else if size > 0.0 {
-        pull / size
-    } else {
-        DVec2::ZERO
-    };
+    spread += lacking_width(spread);
+    let correction = if spread.determinant() > 0.0 { spread.inverse() * pull } else { DVec2::ZERO };
     chart.plane(centre, guess + correction)
+}
+
+/// What has to be added to the covariance of some samples, for them to be at least a tenth as wide as they are long.
+///
+/// Along a keel or a pole, the samples' heights differ far more than they do across it. A fit would take some of that
+/// for a slope across, and roll the model over.
+pub(super) fn lacking_width(spread: DMat2) -> DMat2 {
+    const NARROWEST: f64 = 0.1;
+
+    // The eigenvalues.
+    let mean = (spread.x_axis.x + spread.y_axis.y) / 2.0;
+    let half_gap = (mean * mean - spread.determinant()).max(0.0).sqrt();
+    let along = mean + half_gap;
+    let across = mean - half_gap;
+    let lacking = NARROWEST * NARROWEST * along - across;
+    if lacking <= 0.0 {
+        return DMat2::ZERO;
+    }
+    let onto_width = (DMat2::IDENTITY * along - spread) / (along - across);
+    onto_width * lacking
+}
+
+#[test]
+fn only_narrow_samples_are_widened() {
+    let turn = DMat2::from_angle(0.5);
+    for (along, across, right) in
+        [(4.0, 0.0, 0.04), (4.0, 0.03, 0.01), (4.0, 1.0, 0.0), (0.0, 0.0, 0.0)]
+    {
+        let turned = |x, y| turn * DMat2::from_diagonal(DVec2::new(x, y)) * turn.transpose();
+        let found = lacking_width(turned(along, across));
+        assert!(found.abs_diff_eq(turned(0.0, right), 1e-12), "{along} by {across}: {found}");
+    }
 }

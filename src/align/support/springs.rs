@@ -23,17 +23,17 @@
 
 use arrayvec::ArrayVec;
 use bevy::{
-    math::{DMat3, DVec3},
+    math::{DMat2, DMat3, DVec3},
     prelude::*,
 };
 
-use super::plane_fit::{Chart, Plane, Sample, THINNEST, bearing, fit_plane};
+use super::plane_fit::{Chart, Plane, Sample, bearing, fit_plane, lacking_width};
 use crate::align::pattern::RayPattern;
 
 /// How far a model presses the springs under it on a plane, as a share of its length.
-const SAG: f64 = 0.001;
+const SAG: f64 = 0.0005;
 /// The stiffness of the pull toward least squares, as a share of that of the springs.
-const STEADYING: f64 = 0.01;
+const STEADYING: f64 = 0.005;
 
 /// The plane in which a model of this `length` rests on one or more samples.
 pub(super) fn rest_on_springs(samples: &[Sample], up: Vec3A, length: f32) -> Plane {
@@ -70,10 +70,11 @@ struct Springs<'a> {
 impl<'a> Springs<'a> {
     fn new(points: &'a [DVec3]) -> Self {
         let spread: DMat3 = points.iter().map(|point| outer_square(point.with_z(0.0))).sum();
-        // Samples in one line say nothing of the slope across it, which then stays that of least squares.
-        let least_spread = DVec3::new(1.0, 1.0, 0.0) * f64::from(THINNEST * THINNEST);
-        let spread = spread / points.len() as f64 + DMat3::from_diagonal(least_spread);
-        Self { points, steadying: spread * STEADYING }
+        let spread = spread / points.len() as f64;
+        // A pole would roll at a touch, so across its length it is held firmly.
+        let across = DMat3::from_mat2(lacking_width(DMat2::from_mat3(spread)));
+        let across = DMat3 { z_axis: DVec3::ZERO, ..across };
+        Self { points, steadying: spread * STEADYING + across }
     }
 
     /// The plane of least energy, by Newton's method.

@@ -27,6 +27,19 @@ fn a_plank_across_a_gully_rests_on_both_ends() {
 }
 
 #[test]
+fn a_thin_beam_along_a_swell_does_not_roll_over() {
+    let mut stage = on(shapes::grid(80, 0.25, |x, _| 0.5 * (0.9 * x).sin()).to_mesh());
+    for settings in [AlignToNormal::lying(), AlignToNormal::prop(100.0).planted()] {
+        for x in -6..=6 {
+            let model = art::block(vec3(4.0, 0.05, 0.05), Vec3::Y * 0.025);
+            let beam = place(&mut stage, settings, model, Transform::from_xyz(x as f32, 0.0, 0.0));
+            let roll = stage.up(beam).z.asin().to_degrees();
+            assert!(roll.abs() < 4.0, "{roll}° at {x}: {settings:?}");
+        }
+    }
+}
+
+#[test]
 fn nothing_creeps_on_a_cambered_deck_that_rolls() {
     const FRAMES_IN_A_ROLL: usize = 120;
 
