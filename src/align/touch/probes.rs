@@ -8,7 +8,7 @@ use bevy::prelude::*;
 
 use super::contact::Tilted;
 use super::walls::Wall;
-use crate::align::support::{Sample, Survey};
+use crate::align::support::{Sample, Survey, Under};
 use crate::align::{gather::Gathered, options::Uses, pattern::RayPattern};
 use crate::ground::Ray;
 use crate::model::{BASE_HEIGHT, ModelShape, Patch};
@@ -96,22 +96,35 @@ impl<'a> TiltedModel<'a> {
         }
     }
 
-    /// Probes each patch that could be the first to touch. Most of a rock cannot, so its vertices are not read.
+    /// Probes each patch that could be the first to touch. On smooth ground most of a rock cannot, so its vertices are
+    /// not read.
     fn probe_underside(&self, probes: &mut Vec<Probe>) {
-        /// As a share of the model's length, how far the ground under a patch may be from the face that it found.
+        /// As a share of the model's length, how far smooth ground may be from the face that predicts it.
         const SURPRISE: f32 = 0.1;
 
         let up = self.ray.up.as_vec3a();
-        let gaps: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> = self
-            .patches_over_ground()
-            .map(|(patch, face)| self.probe(patch.point, face, Part::Underside).expected_gap(up))
-            .collect();
-        let least = gaps.iter().copied().fold(f32::INFINITY, f32::min);
         let length = self.pattern().shape().map_or(0.0, |shape| shape.length_through(self.matrix));
-        for ((patch, face), gap) in self.patches_over_ground().zip(gaps) {
+        let centres: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> = self
+            .patches_over_ground()
+            .map(|(patch, face)| (patch, self.probe(patch.point, face, Part::Underside)))
+            .collect();
+        let is_off_plane = |probe: &Probe| {
+            let on_plane = self.plane.height_at(probe.point.reject_from_normalized(up), up);
+            (probe.expected_ground(up) - on_plane).abs() > SURPRISE * length
+        };
+        let is_rough = centres.iter().any(|(_, centre)| is_off_plane(centre));
+        let gaps = centres.iter().map(|(_, centre)| centre.expected_gap(up));
+        let least = gaps.fold(f32::INFINITY, f32::min);
+        for (patch, centre) in centres {
+            // On a boulder, the tilt can take a patch far from the face that it found.
+            let face = if is_rough {
+                self.face_near(centre.point.reject_from_normalized(up))
+            } else {
+                centre.face
+            };
             let away = self.away_from(&face);
             let deepest_vertex = patch.radius * away.length() / face.normal.dot(up);
-            if gap - deepest_vertex <= least + SURPRISE * length {
+            if is_rough || centre.expected_gap(up) - deepest_vertex <= least + SURPRISE * length {
                 probes.push(self.probe(farthest(patch, -away), face, Part::Underside));
             }
         }
@@ -154,7 +167,7 @@ impl<'a> TiltedModel<'a> {
     /// Of the ground on the entity's level that is known, that which is nearest to an `offset`.
     pub fn face_near(&self, offset: Vec3A) -> Sample {
         let distance = |face: &Sample| face.offset.distance_squared(offset);
-        let faces = self.faces.iter().flatten().copied();
+        let faces = self.faces.iter().flatten().copied().filter(|face| face.under != Under::Middle);
         faces.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(self.plane)
     }
 
