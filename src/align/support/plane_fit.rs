@@ -111,6 +111,14 @@ pub(super) fn bearing(samples: &[Sample]) -> impl Iterator<Item = &Sample> + Clo
 /// In a direction in which the samples hardly spread, the slope is that of their normals. So one
 /// corner gives its own face, and two give the line between them.
 pub(super) fn fit_plane(samples: &[Sample], up: Vec3A) -> Plane {
+    /// The share of their length under which the width of a footprint's samples says little.
+    const NARROW: f64 = 0.1;
+
+    fit_with_narrow(samples, up, NARROW)
+}
+
+/// As [`fit_plane`]. Samples hardly spread across their length if their width is less than the share `narrow` of it.
+pub(super) fn fit_with_narrow(samples: &[Sample], up: Vec3A, narrow: f64) -> Plane {
     /// One or two corners on a cliff face must not throw the middle far up or down: at most 60°.
     const STEEPEST_GUESS: f64 = 1.732_050_9;
 
@@ -131,24 +139,22 @@ pub(super) fn fit_plane(samples: &[Sample], up: Vec3A) -> Plane {
         spread += DMat2::from_cols(place * place.x, place * place.y);
         pull += place * (from_centre.z - guess.dot(place));
     }
-    spread += lacking_width(spread);
+    spread += lacking_width(spread, narrow);
     let correction = if spread.determinant() > 0.0 { spread.inverse() * pull } else { DVec2::ZERO };
     chart.plane(centre, guess + correction)
 }
 
-/// What has to be added to the covariance of some samples, for them to be at least a tenth as wide as they are long.
+/// What has to be added to the covariance of some samples, for their width to be at least `share` of their length.
 ///
 /// Along a keel or a pole, the samples' heights differ far more than they do across it. A fit would take some of that
 /// for a slope across, and roll the model over.
-pub(super) fn lacking_width(spread: DMat2) -> DMat2 {
-    const NARROWEST: f64 = 0.1;
-
+pub(super) fn lacking_width(spread: DMat2, share: f64) -> DMat2 {
     // The eigenvalues.
     let mean = (spread.x_axis.x + spread.y_axis.y) / 2.0;
     let half_gap = (mean * mean - spread.determinant()).max(0.0).sqrt();
     let along = mean + half_gap;
     let across = mean - half_gap;
-    let lacking = NARROWEST * NARROWEST * along - across;
+    let lacking = share * share * along - across;
     if lacking <= 0.0 {
         return DMat2::ZERO;
     }
@@ -163,7 +169,7 @@ fn only_narrow_samples_are_widened() {
         [(4.0, 0.0, 0.04), (4.0, 0.03, 0.01), (4.0, 1.0, 0.0), (0.0, 0.0, 0.0)]
     {
         let turned = |x, y| turn * DMat2::from_diagonal(DVec2::new(x, y)) * turn.transpose();
-        let found = lacking_width(turned(along, across));
+        let found = lacking_width(turned(along, across), 0.1);
         assert!(found.abs_diff_eq(turned(0.0, right), 1e-12), "{along} by {across}: {found}");
     }
 }

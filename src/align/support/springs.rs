@@ -27,7 +27,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::plane_fit::{Chart, Plane, Sample, bearing, fit_plane, lacking_width};
+use super::plane_fit::{Chart, Plane, Sample, bearing, fit_with_narrow, lacking_width};
 use crate::align::pattern::RayPattern;
 
 /// How far a model presses the springs under it on a plane, as a share of its length.
@@ -35,9 +35,13 @@ const SAG: f64 = 0.0005;
 /// The stiffness of the pull toward least squares, as a share of that of the springs.
 const STEADYING: f64 = 0.005;
 
+/// A model whose width is less than this share of its length takes its roll from the faces under it. With one
+/// corner on a block, a plank would otherwise roll onto its edge.
+const NARROW: f64 = 0.3;
+
 /// The plane in which a model of this `length` rests on one or more samples.
 pub(super) fn rest_on_springs(samples: &[Sample], up: Vec3A, length: f32) -> Plane {
-    let fitted = fit_plane(samples, up);
+    let fitted = fit_with_narrow(samples, up, NARROW);
     let chart = Chart::new(up);
     let slope = chart.slope_of(fitted.normal.as_dvec3());
     let mut points: Points = bearing(samples).map(|sample| chart.point_of(sample)).collect();
@@ -71,8 +75,7 @@ impl<'a> Springs<'a> {
     fn new(points: &'a [DVec3]) -> Self {
         let spread: DMat3 = points.iter().map(|point| outer_square(point.with_z(0.0))).sum();
         let spread = spread / points.len() as f64;
-        // A pole would roll at a touch, so across its length it is held firmly.
-        let across = DMat3::from_mat2(lacking_width(DMat2::from_mat3(spread)));
+        let across = DMat3::from_mat2(lacking_width(DMat2::from_mat3(spread), NARROW));
         let across = DMat3 { z_axis: DVec3::ZERO, ..across };
         Self { points, steadying: spread * STEADYING + across }
     }
