@@ -84,7 +84,7 @@ impl Site<'_> {
         }
         gaps.sort_by(|a, b| b.air.total_cmp(&a.air));
         let is_real = |gap: &Gap, raycaster: &mut Raycaster| {
-            !self.is_in_crack(gap, raycaster) && counts(gap, raycaster)
+            !self.is_in_crack(&gap.ground, raycaster) && counts(gap, raycaster)
         };
         match gaps.into_iter().find(|gap| is_real(gap, raycaster)) {
             Some(gap) if has_curves => self.deepest_near(gap, raycaster, is_real).air,
@@ -166,13 +166,17 @@ impl Site<'_> {
         }
     }
 
-    /// Whether the ground rises sheerly on both sides of a gap, within a crack's width along its wall.
-    fn is_in_crack(&self, gap: &Gap, raycaster: &mut Raycaster) -> bool {
+    /// Whether the ground rises sheerly on two opposite sides of a sample, within a crack's width.
+    pub fn is_in_crack(&self, ground: &Sample, raycaster: &mut Raycaster) -> bool {
         let width = CRACK * self.length;
-        let stride = width / self.run_of(gap.wall).length();
-        [gap.share - stride, gap.share + stride].into_iter().all(|share| {
-            let beside = self.gap_at(gap.wall, share, raycaster);
-            beside.is_some_and(|beside| gap.air - beside.air > SHEER * width)
+        let (east, north) = self.ray.up.as_vec3a().any_orthonormal_pair();
+        // With four ways, one crosses a crack that runs in any direction, and also the place where two meet.
+        [east, north, east + north, east - north].into_iter().any(|way| {
+            [width, -width].into_iter().all(|distance| {
+                let beside = self.ray_at(ground.offset + way.normalize() * distance);
+                let beside = raycaster.cast_one(&beside);
+                beside.is_ok_and(|hit| hit.height as f32 - ground.height > SHEER * width)
+            })
         })
     }
 

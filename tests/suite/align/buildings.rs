@@ -79,6 +79,22 @@ fn a_building_finds_a_narrow_ditch_but_stands_on_a_crack() {
 }
 
 #[test]
+fn a_hut_stays_on_the_boards_of_a_pier() {
+    let board =
+        |index: i32| art::block(vec3(0.29, 0.05, 12.0), vec3(index as f32 * 0.3, 2.975, 0.0));
+    let mut stage = on((-20..20).map(board).fold(shapes::deck(40.0), shapes::merged));
+    for degrees in [0.0, 2.0, 30.0] {
+        for step in 0..100 {
+            let start =
+                Transform::from_xyz(step as f32 * 0.003, 3.0, 0.0).with_rotation(yaw(degrees));
+            let hut = stage.spawn((AlignToNormal::building(vec2(4.0, 3.0)), start));
+            stage.step(1);
+            stage.assert_pose(hut, 3.0, 0.0);
+        }
+    }
+}
+
+#[test]
 fn a_wall_that_runs_into_a_mound_does_not_find_the_sea_under_the_land() {
     let mound = |x: f32, z: f32| (2.0 - vec2(x - 4.0, z - 7.0).length()).max(0.0);
     let mut stage = on(shapes::grid(60, 0.5, mound).to_mesh());
