@@ -196,6 +196,9 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
         });
         settings.active &=
             !motion.reuses_hit.and(|| !settings.uses_any([Uses::Easing, Uses::StepEasing]));
+        // The height of these comes from their rays, so while they are active their last plane is not enough.
+        motion.reuses_hit &=
+            !settings.uses_any([Uses::Underside, Uses::Support]) | settings.uses(Uses::Cling);
         if !ground.changes.edited.is_empty() {
             follow_edits(&mut packets[index], ground);
         }

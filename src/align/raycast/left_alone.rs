@@ -16,7 +16,7 @@ const SAME_PLACE: f64 = 8.0;
 
 /// Replaces each hit on such ground with the ground that the entity stands on.
 ///
-/// A footprint or a model that lies needs none of this, since it looks until its answer stays the same.
+/// Unless it clings, a footprint or a model that lies needs none of this: it looks until its answer stays the same.
 #[inline(always)]
 pub(super) fn stay_under_old_ground(
     packet: &Gathered,
@@ -29,7 +29,7 @@ pub(super) fn stay_under_old_ground(
         motion.is(Move::Still) & previous.had_ground & !motion.is_edited & !motion.reuses_hit;
     let would_climb = is_left_alone.and(|| {
         settings.uses(Uses::Snap)
-            & !settings.uses_any([Uses::Cling, Uses::Footprint, Uses::Underside])
+            & (settings.uses(Uses::Cling) | !settings.uses_any([Uses::Footprint, Uses::Underside]))
             & hits.found
             & narrow(hits.height).simd_gt(rays.tolerance)
     });

@@ -1,12 +1,13 @@
 //! [`SnapMode::Floor`](crate::SnapMode::Floor): when an entity is in the air.
 
 use super::plane::GroundPlane;
-use crate::align::{gather::Gathered, options::Uses};
+use crate::align::{gather::Gathered, options::Uses, probe::Vantage};
 use crate::{contact::GroundMiss, simd::*};
 
 /// Takes the plane from the `lanes` that are off their ground, which is at `height` on their ray.
 pub(crate) fn free_the_airborne(
     packet: &Gathered,
+    vantage: &Vantage,
     lanes: Mask,
     height: f32x8,
     plane: &mut GroundPlane,
@@ -16,7 +17,8 @@ pub(crate) fn free_the_airborne(
     let tolerance = motion.tolerance;
     let sticks = || {
         let is_near = (-height).simd_le(settings.step_height.fast_min(reach) + tolerance);
-        (is_near & motion.is_standing(previous)).and(|| !motion.is_lifted(&placement.up, previous))
+        (is_near & vantage.is_standing(packet))
+            .and(|| vantage.lanes | !motion.is_lifted(&placement.up, previous))
     };
     let is_over_ground = (lanes & height.simd_lt(-tolerance)).and(|| !sticks());
     let lands = land_on_first_tyre(packet, is_over_ground, -height, plane);

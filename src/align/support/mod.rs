@@ -83,7 +83,7 @@ fn find_plane(
 
     let can_fall = settings.uses(Uses::Floor) & plane.found;
     if can_fall.any() {
-        free_the_airborne(packet, can_fall, narrow(hits.height), plane);
+        free_the_airborne(packet, rays.vantage, can_fall, narrow(hits.height), plane);
     }
     plane.too_steep = are_too_steep(packet, plane);
     plane.set_miss(plane.too_steep & !can_fall, GroundMiss::TooSteep);

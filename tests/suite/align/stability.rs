@@ -6,7 +6,7 @@ use bevy_align::prelude::*;
 use crate::align::rough_ground::{on, place, random_convex};
 use crate::support::{art, shapes, stage::*};
 
-fn presets() -> [(&'static str, AlignToNormal); 11] {
+fn presets() -> [(&'static str, AlignToNormal); 14] {
     [
         ("prop", AlignToNormal::prop(100.0)),
         ("planted", AlignToNormal::prop(100.0).planted()),
@@ -19,6 +19,9 @@ fn presets() -> [(&'static str, AlignToNormal); 11] {
         ("house", AlignToNormal::house()),
         ("character", AlignToNormal::character()),
         ("animal", AlignToNormal::animal()),
+        ("eased", AlignToNormal::lying().with_half_life(0.15)),
+        ("free to fall", AlignToNormal::lying().with_snap_mode(SnapMode::Floor)),
+        ("clinging", AlignToNormal::prop(100.0).with_up(AlignUp::Cling)),
     ]
 }
 
@@ -107,6 +110,17 @@ fn things_among_boulders_stay_where_they_are_when_they_are_woken() {
 }
 
 #[test]
+fn nothing_that_eases_moves_when_it_is_only_marked_as_changed() {
+    let mut quarry = Quarry::new(0, AlignToNormal::lying().with_half_life(0.15));
+    let jumps = quarry.count_jumps(Vec3::ZERO, |quarry| {
+        for &thing in &quarry.things {
+            quarry.stage.edit(thing).set_changed();
+        }
+    });
+    assert_eq!(jumps, 0);
+}
+
+#[test]
 fn nothing_jumps_when_the_floor_is_lowered_by_a_millimetre() {
     for settings in [AlignToNormal::rock(60.0), AlignToNormal::lying(), AlignToNormal::car()] {
         let jumps = Quarry::new(0, settings).count_jumps(Vec3::ZERO, |quarry| {
@@ -134,6 +148,27 @@ fn a_crate_that_is_dragged_past_two_blocks_keeps_one_height() {
                 let change = stage.position(dragged).y - before;
                 assert!(change.abs() < 0.01, "{change} in frame {frame} along {way}: {settings:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn a_plank_that_is_dragged_over_a_boulder_never_drops_into_it_for_a_moment() {
+    for (radius, y) in [(0.9, 0.5), (0.7, 0.5), (0.5, 0.3)] {
+        let mut stage = on(shapes::deck(20.0));
+        stage.ground(Sphere::new(radius).mesh().ico(2).unwrap(), Transform::from_xyz(0.0, y, 0.0));
+        let start = Transform::from_xyz(-3.0, 0.0, 0.37).with_rotation(yaw(25.0));
+        let plank =
+            place(&mut stage, AlignToNormal::lying(), Cuboid::new(3.0, 0.06, 0.3).into(), start);
+        let mut heights = Vec::new();
+        for _ in 0..2000 {
+            stage.edit(plank).translation.x += 0.003;
+            stage.step(1);
+            heights.push(stage.position(plank).y);
+        }
+        for &[before, first, second, after] in heights.array_windows() {
+            let drop = before.min(after) - first.min(second);
+            assert!(drop < 0.15, "{before}, {first}, {second}, {after} on a radius of {radius}");
         }
     }
 }
