@@ -5,7 +5,7 @@ use bevy_align::prelude::*;
 
 use crate::{outline::Outline, shared::orbit::Orbit};
 
-/// Points the camera, once, along the contour at the member of a `group` whose slope is nearest to 25°.
+/// Points the camera, once, along the contour at the member of a `group` that no other hides, on a slope near 25°.
 pub fn look_at(
     group: String,
 ) -> impl FnMut(
@@ -23,7 +23,13 @@ pub fn look_at(
             let view = Orbit::new(hit.point + Vec3::Y * 0.6, -uphill.to_angle(), 0.1, distance);
             let eye = view.transform();
             let is_clear = ground.cast(Ray3d::new(view.focus, eye.back()), view.distance).is_none();
-            is_clear.then_some(((hit.slope - 25f32.to_radians()).abs(), view))
+            let sight = Segment3d::new(view.focus, eye.translation);
+            let is_in_the_way = |other: &&Transform| {
+                let distance = sight.closest_point(other.translation).distance(other.translation);
+                *other != transform && distance < view.distance / 3.0
+            };
+            let in_the_way = props.iter().map(|(.., other)| other).filter(is_in_the_way).count();
+            is_clear.then_some((in_the_way as f32 + (hit.slope - 25f32.to_radians()).abs(), view))
         });
         if let Some((_, view)) = views.min_by(|a, b| a.0.total_cmp(&b.0)) {
             (**orbit, *is_done) = (view, true);

@@ -131,6 +131,7 @@ pub fn plant(
             }
         }
     }
+    let mut plots = Vec::new();
     for (seed, artwork) in (2..).zip(&art.0) {
         let outline = Outline::new(&meshes.p1().triangles(artwork.sample));
         let scale = artwork.size() / outline.size();
@@ -140,8 +141,11 @@ pub fn plant(
         }
         let model =
             (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), outline);
-        let count = if artwork.is_house() { 150 } else { 900 };
-        for spot in clear_spots(seed, count / art.0.len() + 20, true) {
+        let mut places = Vec::from_iter(clear_spots(seed, 900 / art.0.len() + 20, true));
+        if artwork.is_house() {
+            places.retain(|&spot| claim_plot(spot.translation, artwork.size(), &top, &mut plots));
+        }
+        for spot in places {
             let spot = if artwork.settings.embed > 0.0 { tumbled(spot) } else { spot };
             commands.spawn((artwork.settings, model.clone(), spot.with_scale(spot.scale * scale)));
         }
@@ -162,6 +166,27 @@ pub fn plant(
     commands.spawn(shared::sun());
     commands.insert_resource(Step::AwaitProfiles);
     Ok(())
+}
+
+/// Adds a spot to the `plots` if a house of this `size` suits it. A house cannot lean, so a steep hill would bury it.
+fn claim_plot(
+    spot: Vec3,
+    size: f32,
+    top: &impl Fn(Vec3) -> Option<GroundHit>,
+    plots: &mut Vec<Vec3>,
+) -> bool {
+    /// Rise over run.
+    const STEEPEST: f32 = 0.25;
+
+    let is_gentle = [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z].into_iter().all(|way| {
+        let edge = top(spot + way * size / 2.0);
+        edge.is_some_and(|edge| (edge.point.y - spot.y).abs() < STEEPEST * size / 2.0)
+    });
+    let is_free = is_gentle && plots.iter().all(|plot| plot.distance(spot) > 1.6 * size);
+    if is_free {
+        plots.push(spot);
+    }
+    is_free
 }
 
 /// The same place, turned any way.
