@@ -112,7 +112,8 @@ impl Foot {
 
 /// How high a snapped [footprint](super::AlignToNormal::footprint) stands on uneven ground.
 ///
-/// It is judged at the corners, the middles of the sides and the centre.
+/// It is judged at the corners, the middles of the sides and the centre, and for [`Below`](Self::Below) all
+/// along its rim.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize))]
 #[reflect(Default, Clone, Debug, PartialEq)]
