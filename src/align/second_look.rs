@@ -9,7 +9,10 @@
 //! then starts within that cycle, and ends on the same plane.
 
 use arrayvec::ArrayVec;
-use bevy::{math::FloatOrd, prelude::*};
+use bevy::{
+    math::{DVec3, FloatOrd},
+    prelude::*,
+};
 
 use super::gather::{Gathered, Move};
 use super::probe::{BatchRays, PacketRays, Start};
@@ -38,14 +41,20 @@ impl SecondLook {
         raycaster: &mut Raycaster,
     ) {
         for (index, packet) in packets.iter().enumerate() {
-            let lanes = are_unsettled(packet, rays.of(index), &supports.planes[index]);
+            if !packet.settings.uses_any([Uses::Footprint, Uses::Underside]).any() {
+                continue;
+            }
+            let plane = &supports.planes[index];
+            let correction = correct_for_roll(packet, plane);
+            let lanes = are_unsettled(packet, rays.of(index), plane, correction.lanes);
             if lanes.any() {
                 self.rays.copy_centres(rays.of(index));
                 self.look_until_settled(
                     packet,
                     &rests[index],
                     lanes,
-                    &supports.planes[index],
+                    plane,
+                    &correction,
                     raycaster,
                 );
                 rays.replace(index, self.rays.of(0));
@@ -62,11 +71,15 @@ impl SecondLook {
         rest: &Rest,
         mut lanes: Mask,
         first: &GroundPlane,
+        correction: &Correction,
         raycaster: &mut Raycaster,
     ) {
         let packets = core::slice::from_ref(packet);
         let rests = core::slice::from_ref(rest);
         let mut trails: [_; LANES] = core::array::from_fn(|_| Trail::default());
+        for lane in correction.lanes {
+            trails[lane].corrected_point = Some(correction.point.at(lane));
+        }
         let mut plane = *first;
         loop {
             for lane in lanes {
@@ -86,20 +99,57 @@ impl SecondLook {
     }
 }
 
-/// The lanes that might find another plane from the one that they have found.
+/// The lanes that might find another plane from the one that they have found. Those that are `corrected` always might.
 #[inline(always)]
-fn are_unsettled(packet: &Gathered, rays: PacketRays, plane: &GroundPlane) -> Mask {
+fn are_unsettled(
+    packet: &Gathered,
+    rays: PacketRays,
+    plane: &GroundPlane,
+    corrected: Mask,
+) -> Mask {
     let Gathered { settings, placement, previous, motion } = packet;
-    settings.uses_any([Uses::Footprint, Uses::Underside]).and(|| {
-        let is_standing = motion.is_standing(previous);
-        // An entity that jumps or lands has a path, which a look from the ground knows nothing of.
-        let is_in_flight = (settings.uses(Uses::Floor) & !motion.is(Move::Teleported))
-            .and(|| !is_standing | motion.is_lifted(&placement.up, previous));
-        settings.uses(Uses::Snap)
-            & plane.holds()
-            & !(settings.uses(Uses::Cling) | plane.is_reused)
-            & !(is_in_flight | is_standing & have_followed_slope(packet, rays, plane))
-    })
+    let is_standing = motion.is_standing(previous);
+    // An entity that jumps or lands has a path, which a look from the ground knows nothing of.
+    let is_in_flight = (settings.uses(Uses::Floor) & !motion.is(Move::Teleported))
+        .and(|| !is_standing | motion.is_lifted(&placement.up, previous));
+    let is_settled =
+        plane.is_reused | is_standing & have_followed_slope(packet, rays, plane) & !corrected;
+    settings.uses_any([Uses::Footprint, Uses::Underside])
+        & settings.uses(Uses::Snap)
+        & plane.holds()
+        & !(settings.uses(Uses::Cling) | is_in_flight | is_settled)
+}
+
+/// The lanes that have to look again from another line than the one that they looked along, and a point on that.
+#[derive(Default)]
+struct Correction {
+    lanes: Mask,
+    point: DVec3x8,
+}
+
+/// As a deck rolls, the rays of a footprint or a model sweep over it, so on a curved deck their plane rises and sinks a
+/// little. Along up, that is also a move across the deck, and those moves would add up. So the entity looks again from
+/// the point of its plane that is over its anchor as the deck sees it: along its last normal.
+#[inline(always)]
+fn correct_for_roll(packet: &Gathered, plane: &GroundPlane) -> Correction {
+    /// Of the parts of a normal that has been through the space of its surface and back.
+    const ROUNDING: f32 = 1e-6;
+
+    let Gathered { settings, previous, motion, .. } = packet;
+    let has_left_anchor = motion.is_anchored & !plane.is_at_anchor & !settings.uses(Uses::Planet);
+    if !has_left_anchor.any() {
+        return Correction::default();
+    }
+    let anchor = previous.point();
+    let normal = previous.normal();
+    let before_roll = Vec3x8::from_fn(|lane| previous.contacts[lane].normal);
+    let facing = normal.dot(plane.normal);
+    let height = (plane.point - anchor).as_vec3().dot(plane.normal) / facing;
+    let has_rolled = (normal - before_roll).max_abs_element().simd_gt(ROUNDING);
+    Correction {
+        lanes: has_left_anchor & has_rolled & facing.simd_gt(probe::STEEPEST),
+        point: anchor + (normal * height).as_dvec3(),
+    }
 }
 
 /// The lanes whose plane has changed by no more than their move over a slope accounts for. Such an entity is nearly
@@ -124,6 +174,8 @@ fn have_followed_slope(packet: &Gathered, rays: PacketRays, plane: &GroundPlane)
 /// The looks that one entity has taken in this run.
 #[derive(Default)]
 struct Trail {
+    /// Where to start afresh, if the first look does not count.
+    corrected_point: Option<DVec3>,
     starts: ArrayVec<Start, MOST_LOOKS>,
     found: ArrayVec<Option<Found>, MOST_LOOKS>,
     /// Whether the look that is under way repeats the one that was chosen.
@@ -150,32 +202,46 @@ impl Trail {
     /// Notes that a look from `start` has found the `plane`. Gives the start of the next look, if one is needed.
     fn next_start(
         &mut self,
-        Gathered { settings, motion, .. }: &Gathered,
+        packet: &Gathered,
         lane: usize,
         start: Start,
         plane: &GroundPlane,
     ) -> Option<Start> {
+        let normal = plane.normal.at(lane);
         if self.is_repeating {
             return None;
+        } else if let Some(origin) = self.corrected_point.take() {
+            return Some(start_on_plane(Ray { origin, ..start.ray }, normal, packet, lane));
         }
         self.starts.push(start);
         let mut ray = self.starts[0].ray;
         let height = (plane.point.at(lane) - ray.origin).dot(ray.up);
-        let normal = plane.normal.at(lane);
         self.found.push(plane.holds().test(lane).then_some(Found { height, normal }));
-        match choose(&self.found, motion.tolerance.at(lane).into()) {
+        match choose(&self.found, packet.motion.tolerance.at(lane).into()) {
             Next::Take(index) => {
                 self.is_repeating = true;
                 (index + 1 < self.starts.len()).then(|| self.starts[index])
             }
             Next::Onward => {
                 ray.raise(height);
-                let can_fall = settings.uses(Uses::Floor).test(lane);
-                let reach = if can_fall { f32::INFINITY } else { settings.reach().at(lane) };
-                let ray = Ray { step: settings.step_height.at(lane), reach, ..ray };
-                Some(Start { ray, standing_on: Some(normal) })
+                Some(start_on_plane(ray, normal, packet, lane))
             }
         }
+    }
+}
+
+/// The start that an entity would have in the next run, if it stood at the origin of a `ray` on a plane.
+fn start_on_plane(
+    ray: Ray,
+    normal: Vec3,
+    Gathered { settings, .. }: &Gathered,
+    lane: usize,
+) -> Start {
+    let can_fall = settings.uses(Uses::Floor).test(lane);
+    let reach = if can_fall { f32::INFINITY } else { settings.reach().at(lane) };
+    Start {
+        ray: Ray { step: settings.step_height.at(lane), reach, ..ray },
+        standing_on: Some(normal),
     }
 }
 
@@ -188,7 +254,7 @@ fn choose(found: &[Option<Found>], tolerance: f64) -> Next {
 
     let tolerance = tolerance + f64::from(ROUNDING);
     let last = found.len() - 1;
-    let Some(newest) = found[last] else { return Next::Take(last - 1) };
+    let Some(newest) = found[last] else { return Next::Take(last.saturating_sub(1)) };
     let is_newest = |earlier: Found| {
         (earlier.height - newest.height).abs() <= tolerance
             && earlier.normal.abs_diff_eq(newest.normal, ROUNDING)

@@ -4,7 +4,7 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::plane::GroundPlane;
 use crate::align::gather::{Gathered, Move, rounding_at};
-use crate::align::{options::Uses, probe::STEEPEST};
+use crate::align::options::Uses;
 use crate::ground::{Ground, Rayx8};
 use crate::{contact::GroundMiss, simd::*};
 
@@ -25,7 +25,6 @@ pub(super) fn keep_last_plane(
     let clings = settings.uses(Uses::Cling);
     let tolerance =
         motion.tolerance.fast_max(rounding_at((point - previous.surfaces().origin).as_vec3()));
-    stay_put_on_rolling_deck(packet, point, normal, plane);
     let is_at_anchor = (motion.is_anchored & plane.holds())
         & Mask::from_fn(|lane| plane.surface[lane] == previous.contacts[lane].surface)
         & (plane.point - point).as_vec3().max_abs_element().simd_le(tolerance);
@@ -49,34 +48,6 @@ pub(super) fn keep_last_plane(
     plane.too_steep &= !lanes;
     plane.is_at_anchor = is_at_anchor | lanes;
     plane.is_reused = lanes;
-}
-
-/// As a deck rolls, the rays of a footprint or a model sweep over it, so on a curved deck their plane rises and sinks a
-/// little. Along up, that is also a move across the deck, and those moves would add up. So the point of the plane is
-/// put over the `anchor` as the deck sees it: along the last `normal`.
-fn stay_put_on_rolling_deck(
-    packet: &Gathered,
-    anchor: DVec3x8,
-    normal: Vec3x8,
-    plane: &mut GroundPlane,
-) {
-    /// Of the parts of a normal that has been through the space of its surface and back.
-    const ROUNDING: f32 = 1e-6;
-
-    let Gathered { settings, previous, motion, .. } = packet;
-    let is_spread =
-        settings.uses_any([Uses::Footprint, Uses::Underside]) & settings.uses(Uses::Snap);
-    let facing = normal.dot(plane.normal);
-    let has_rolled = (is_spread & motion.is_anchored & plane.holds()).and(|| {
-        let before = Vec3x8::from_fn(|lane| previous.contacts[lane].normal);
-        (normal - before).max_abs_element().simd_gt(ROUNDING)
-            & facing.simd_gt(STEEPEST)
-            & !settings.uses_any([Uses::Planet, Uses::Cling])
-    });
-    plane.point.map_where(has_rolled, |point| {
-        let height = (point - anchor).as_vec3().dot(plane.normal) / facing;
-        anchor + (normal * height).as_dvec3()
-    });
 }
 
 /// Whether ground that changes can be why a clinger finds something else. Its ray has turned with its last
