@@ -191,7 +191,7 @@ fn on_a_planet_and_far_from_the_origin_it_has_the_pose_that_it_has_at_home() {
 
 #[test]
 fn any_scale_of_the_armature_or_the_creature_has_the_same_rules() {
-    for puppet in [Puppet::hiker(), Puppet::hound().with_loose_feet()] {
+    for (puppet, feet) in [(Puppet::hiker(), 2), (Puppet::hound().with_loose_feet(), 4)] {
         let mut stage = zoo::stage();
         let ground = Terrain::Slope.spawn(&mut stage);
         let species = Species::of_puppet(&mut stage, "puppet", puppet);
@@ -209,7 +209,7 @@ fn any_scale_of_the_armature_or_the_creature_has_the_same_rules() {
             let beast = species.spawn(&mut stage, (place, GroundLegs::default()));
             stage.edit(beast.armature).scale = armature;
             stage.step(2);
-            assert_eq!(beast.feet(&stage).len() % 2, 0);
+            assert_eq!(beast.feet(&stage).len(), feet);
             for foot in beast.feet(&stage) {
                 let gap =
                     beast.skin_of(&stage, &foot).gap(&stage, |point| Terrain::Slope.height(point));
