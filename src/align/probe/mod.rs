@@ -10,7 +10,9 @@ mod slopes;
 use bevy::prelude::*;
 
 pub(crate) use patches::{PatchAim, ProbedModel};
-pub(crate) use rays::{BatchRays, PacketRays, RayList, RaysAndHits, Start, Vantage};
+pub(crate) use rays::{
+    BatchRays, PacketRays, RayList, RaysAndHits, Start, Vantage, can_look_again,
+};
 pub(crate) use slopes::{SHEER, STEEPEST, are_walls, is_wall, rise};
 
 use crate::align::gather::{Gathered, Move};

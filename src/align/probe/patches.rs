@@ -50,12 +50,7 @@ impl ProbedModel<'_> {
         let matrix = placement.matrix(self.lane, &self.rest.local);
         let foot = self.rest.foot_offset(placement, self.lane);
 
-        // What is planted takes no second look, so its rays must not depend on its last plane.
-        let own_slope = if self.uses(Uses::Underside) {
-            self.rays.vantage.slope(self.packet, placement.up.axis).at(self.lane)
-        } else {
-            Vec3::ZERO
-        };
+        let own_slope = self.rays.vantage.slope(self.packet, placement.up.axis).at(self.lane);
         let scale = placement.local.scale.at(self.lane);
         let top = placement.top(settings, self.lane);
         let pattern = placement.pattern(settings, self.lane);

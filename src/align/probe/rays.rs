@@ -4,7 +4,8 @@ use core::ops::Range;
 
 use bevy::prelude::*;
 
-use crate::align::gather::Gathered;
+use crate::align::gather::{Gathered, Settings};
+use crate::align::options::Uses;
 use crate::ground::{Hit, Hitx8, Packets, Ray, RayResult, Rayx8};
 use crate::simd::*;
 
@@ -74,15 +75,27 @@ impl Vantage {
         packet.previous.normal().replace_where(self.lanes, || self.normal)
     }
 
-    /// For each lane that stands, a vector whose dot product with an offset is how much its plane rises there. It is
-    /// zero for the others. It takes no account of a turn of the ground in this frame.
+    /// For each lane that stands, a vector whose dot product with an offset is how much its plane rises there. It
+    /// takes no account of a turn of the ground in this frame.
+    ///
+    /// It is zero for the others, and for those that never take a second look. Their rays must not depend on their
+    /// last plane, or they would find another when they next woke.
     #[inline(always)]
     pub fn slope(&self, packet: &Gathered, up: Vec3x8) -> Vec3x8 {
         let last = Vec3x8::from_fn(|lane| packet.previous.contacts[lane].normal);
         let normal = last.replace_where(self.lanes, || self.normal);
         let facing = normal.dot(up);
-        (self.is_standing(packet) & facing.simd_gt(0.0)).select(normal / -facing, default())
+        let lanes = self.is_standing(packet) & can_look_again(&packet.settings);
+        (lanes & facing.simd_gt(0.0)).select(normal / -facing, default())
     }
+}
+
+/// The lanes whose settings let them take a second look.
+#[inline(always)]
+pub(crate) fn can_look_again(settings: &Settings) -> Mask {
+    settings.uses_any([Uses::Footprint, Uses::Underside])
+        & settings.uses(Uses::Snap)
+        & !settings.uses(Uses::Cling)
 }
 
 /// Where one entity looks from.

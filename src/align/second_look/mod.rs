@@ -15,7 +15,7 @@ mod unsettled;
 use self::roll::{Correction, correct_for_roll};
 use self::{trail::Trail, unsettled::are_unsettled};
 use super::support::{GroundPlane, Supports};
-use super::{gather::Gathered, options::Uses, probe, probe::BatchRays};
+use super::{gather::Gathered, probe, probe::BatchRays};
 use super::{raycast, raycast::Raycaster, rest::Rest};
 use crate::simd::*;
 
@@ -37,7 +37,7 @@ impl SecondLook {
         raycaster: &mut Raycaster,
     ) {
         for (index, packet) in packets.iter().enumerate() {
-            if !packet.settings.uses_any([Uses::Footprint, Uses::Underside]).any() {
+            if !probe::can_look_again(&packet.settings).any() {
                 continue;
             }
             let plane = &supports.planes[index];

@@ -1,7 +1,8 @@
 //! Which entities have to look again.
 
 use crate::align::gather::{Gathered, Move};
-use crate::align::{options::Uses, probe::PacketRays, support::GroundPlane};
+use crate::align::probe::{PacketRays, can_look_again};
+use crate::align::{options::Uses, support::GroundPlane};
 use crate::simd::*;
 
 /// The lanes that might find another plane from the one that they have found. Those that are `corrected` always might.
@@ -19,10 +20,7 @@ pub(super) fn are_unsettled(
         .and(|| !is_standing | motion.is_lifted(&placement.up, previous));
     let is_settled =
         plane.is_reused | is_standing & have_followed_slope(packet, rays, plane) & !corrected;
-    settings.uses_any([Uses::Footprint, Uses::Underside])
-        & settings.uses(Uses::Snap)
-        & plane.holds()
-        & !(settings.uses(Uses::Cling) | is_in_flight | is_settled)
+    can_look_again(settings) & plane.holds() & !(is_in_flight | is_settled)
 }
 
 /// The lanes whose plane has changed by no more than their move over a slope accounts for. Such an entity is nearly
