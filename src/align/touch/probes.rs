@@ -101,6 +101,8 @@ impl<'a> TiltedModel<'a> {
     fn probe_underside(&self, probes: &mut Vec<Probe>) {
         /// As a share of the model's length, how far smooth ground may be from the face that predicts it.
         const SURPRISE: f32 = 0.1;
+        /// Ground is rough if it is farther from the plane than this share of the model's length.
+        const ROUGH: f32 = 0.15;
 
         let up = self.ray.up.as_vec3a();
         let length = self.pattern().shape().map_or(0.0, |shape| shape.length_through(self.matrix));
@@ -110,7 +112,7 @@ impl<'a> TiltedModel<'a> {
             .collect();
         let is_off_plane = |probe: &Probe| {
             let on_plane = self.plane.height_at(probe.point.reject_from_normalized(up), up);
-            (probe.expected_ground(up) - on_plane).abs() > SURPRISE * length
+            (probe.expected_ground(up) - on_plane).abs() > ROUGH * length
         };
         let is_rough = centres.iter().any(|(_, centre)| is_off_plane(centre));
         let gaps = centres.iter().map(|(_, centre)| centre.expected_gap(up));
