@@ -1,6 +1,8 @@
 //! Putting the props, the labelled row and the camera on the terrain.
 
-use bevy::prelude::*;
+use std::f32::consts::{FRAC_PI_4, TAU};
+
+use bevy::{math::FloatOrd, prelude::*};
 use bevy_align::{math::angle_between, prelude::*};
 
 use crate::{
@@ -20,6 +22,8 @@ use crate::{
 const ROW: [f32; 4] = [0.0, 30.0, 60.0, 100.0];
 /// Between the props of the row, seen from above.
 const SPACING: f32 = 3.4;
+/// How many houses are built, shared among their models.
+const PLOTS: usize = 12;
 
 /// Where the row stands. It runs uphill, so that its tilts are seen from the side.
 #[derive(Clone, Copy)]
@@ -143,7 +147,8 @@ pub fn plant(
             (Name::new(artwork.name.clone()), WorldAssetRoot(artwork.scene.clone()), outline);
         let mut places = Vec::from_iter(clear_spots(seed, 900 / art.0.len() + 20, true));
         if artwork.is_house() {
-            places.retain(|&spot| claim_plot(spot.translation, artwork.size(), &top, &mut plots));
+            let count = PLOTS.div_ceil(art.0.iter().filter(|other| other.is_house()).count());
+            places = claim_plots(places, artwork.size(), count, &top, &mut plots);
         }
         for spot in places {
             let spot = if artwork.settings.embed > 0.0 { tumbled(spot) } else { spot };
@@ -168,31 +173,37 @@ pub fn plant(
     Ok(())
 }
 
-/// Adds a spot to the `plots` if a house of this `size` suits it. A house cannot lean, so a steep hill would bury it.
-fn claim_plot(
-    spot: Vec3,
+/// Takes the `count` gentlest of some spots that are clear of the `plots`, and adds them to those. A house cannot lean,
+/// so a steep hill would bury it.
+fn claim_plots(
+    mut spots: Vec<Transform>,
     size: f32,
+    count: usize,
     top: &impl Fn(Vec3) -> Option<GroundHit>,
     plots: &mut Vec<Vec3>,
-) -> bool {
-    /// Rise over run.
-    const STEEPEST: f32 = 0.25;
-
-    let is_gentle = [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z].into_iter().all(|way| {
-        let edge = top(spot + way * size / 2.0);
-        edge.is_some_and(|edge| (edge.point.y - spot.y).abs() < STEEPEST * size / 2.0)
+) -> Vec<Transform> {
+    spots.sort_by_cached_key(|spot| {
+        let rises = (0..8u8).map(|eighth| {
+            let way = Quat::from_rotation_y(f32::from(eighth) * FRAC_PI_4) * Vec3::X;
+            let edge = top(spot.translation + way * size / 2.0);
+            edge.map_or(f32::INFINITY, |edge| (edge.point.y - spot.translation.y).abs())
+        });
+        rises.map(FloatOrd).max()
     });
-    let is_free = is_gentle && plots.iter().all(|plot| plot.distance(spot) > 1.6 * size);
-    if is_free {
-        plots.push(spot);
-    }
-    is_free
+    let claim = |spot: &Transform| {
+        let is_free = plots.iter().all(|plot| plot.distance(spot.translation) > 1.6 * size);
+        if is_free {
+            plots.push(spot.translation);
+        }
+        is_free
+    };
+    spots.into_iter().filter(claim).take(count).collect()
 }
 
 /// The same place, turned any way.
 fn tumbled(spot: Transform) -> Transform {
     let mut dice = fastrand::Rng::with_seed(spot.translation.x.to_bits().into());
-    let [yaw, pitch, roll] = [(); 3].map(|()| dice.f32() * std::f32::consts::TAU);
+    let [yaw, pitch, roll] = [(); 3].map(|()| dice.f32() * TAU);
     spot.with_rotation(Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll))
 }
 
