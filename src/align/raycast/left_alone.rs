@@ -7,7 +7,7 @@ use bevy::math::DVec3;
 
 use super::raycaster::Raycaster;
 use crate::align::gather::{Gathered, Move};
-use crate::align::options::Uses;
+use crate::align::{options::Uses, probe::can_look_again};
 use crate::ground::{Ground, Hit, Hitx8, Ray, Rayx8};
 use crate::simd::*;
 
@@ -29,7 +29,7 @@ pub(super) fn stay_under_old_ground(
         motion.is(Move::Still) & previous.had_ground & !motion.is_edited & !motion.reuses_hit;
     let would_climb = is_left_alone.and(|| {
         settings.uses(Uses::Snap)
-            & (settings.uses(Uses::Cling) | !settings.uses_any([Uses::Footprint, Uses::Underside]))
+            & !can_look_again(settings)
             & hits.found
             & narrow(hits.height).simd_gt(rays.tolerance)
     });
