@@ -68,6 +68,12 @@ impl<'a> Previous<'a> {
         normal
     }
 
+    /// The normal as it was found, in world space. Unlike [`normal`](Self::normal), it has not turned with its ground.
+    #[inline(always)]
+    pub fn normal_as_found(&self) -> Vec3x8 {
+        Vec3x8::from_fn(|lane| self.contacts[lane].normal)
+    }
+
     /// Reads a field of each entity's [`State`].
     #[inline(always)]
     pub fn get<T: Simd>(&self, field: impl Fn(&State) -> T::Item) -> T {

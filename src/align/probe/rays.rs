@@ -82,8 +82,7 @@ impl Vantage {
     /// last plane, or they would find another when they next woke.
     #[inline(always)]
     pub fn slope(&self, packet: &Gathered, up: Vec3x8) -> Vec3x8 {
-        let last = Vec3x8::from_fn(|lane| packet.previous.contacts[lane].normal);
-        let normal = last.replace_where(self.lanes, || self.normal);
+        let normal = packet.previous.normal_as_found().replace_where(self.lanes, || self.normal);
         let facing = normal.dot(up);
         let lanes = self.is_standing(packet) & can_look_again(&packet.settings);
         (lanes & facing.simd_gt(0.0)).select(normal / -facing, default())

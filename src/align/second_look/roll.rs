@@ -25,7 +25,7 @@ pub(super) fn correct_for_roll(packet: &Gathered, plane: &GroundPlane) -> Correc
     }
     let anchor = previous.point();
     let normal = previous.normal();
-    let before_roll = Vec3x8::from_fn(|lane| previous.contacts[lane].normal);
+    let before_roll = previous.normal_as_found();
     let facing = normal.dot(plane.normal);
     let height = (plane.point - anchor).as_vec3().dot(plane.normal) / facing;
     let has_rolled = (normal - before_roll).max_abs_element().simd_gt(ROUNDING);

@@ -34,7 +34,7 @@ fn have_followed_slope(packet: &Gathered, rays: PacketRays, plane: &GroundPlane)
     let to_corner =
         rays.rim.first().map(|rim| (rim.origin - rays.centre.origin).as_vec3().length());
     let size = to_corner.unwrap_or_default().fast_max(placement.lying_height);
-    let turn = (plane.normal - Vec3x8::from_fn(|lane| previous.contacts[lane].normal)).length();
+    let turn = (plane.normal - previous.normal_as_found()).length();
     let rise = (plane.point - rays.centre.origin).as_vec3().dot(placement.up.axis);
     let run = (motion.displacement - motion.ground_displacement).length();
     let change = rise.abs().fast_max(turn * size);
