@@ -12,25 +12,31 @@ mod cutting;
 mod draped;
 mod making;
 mod polygon;
+mod renderer;
 mod sampling;
 mod site;
 mod source;
 mod surroundings;
 mod upkeep;
 
-use bevy::prelude::*;
+use bevy::{mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*};
 
 pub use component::Drape;
 
 use crate::host::{add_part, has_parts, list_due};
 use crate::{
     assets::events,
-    schedule::{PartSystems, UpdateParts},
+    schedule::{AlignSystems, PartSystems, UpdateParts},
 };
 
 pub(crate) fn build(app: &mut App, may_send_events: bool) {
     app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
     add_part::<Drape>(app);
+    // Bevy chooses the pipeline of a changed mesh after this system. A mesh that is written later is drawn with
+    // the old pipeline for a frame.
+    let before_renderer =
+        AlignSystems::Align.before(mark_3d_meshes_as_changed_if_their_assets_changed);
+    app.configure_sets(PostUpdate, before_renderer);
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
     let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));

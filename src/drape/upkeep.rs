@@ -1,10 +1,11 @@
 //! The system that makes each drape that is due.
 
-use bevy::{camera::primitives::Aabb, prelude::*};
+use bevy::prelude::*;
 
 use super::component::{Drape, DrapeError};
 use super::draped::{Draped, Refusals};
 use super::making::{Made, Maker, Outcome};
+use super::renderer::{hide, show};
 use crate::assets::meshes::Generated;
 use crate::compat::{OnRemove, aabb_of};
 use crate::host::{Due, Hosts, Watchlist, work_in_parallel};
@@ -20,7 +21,7 @@ struct Job {
 }
 
 pub(super) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
-    commands.entity(event.entity).try_remove::<(Draped, Generated, Mesh3d, Aabb)>();
+    commands.entity(event.entity).try_remove::<(Draped, Generated)>().queue_silenced(hide);
 }
 
 pub(super) fn drape_meshes(
@@ -95,9 +96,9 @@ fn write(
     {
         // The handle is strong, so its id cannot have lapsed.
         _ = meshes.insert(&result, mesh);
-        entity.try_insert((Mesh3d(result.clone()), aabb));
+        entity.try_insert(aabb).queue_silenced(show(result.clone()));
     } else {
-        entity.try_remove::<(Mesh3d, Aabb)>();
+        entity.queue_silenced(hide);
     }
     let draped = Draped { inputs, result, surroundings, refusals };
     match last {
