@@ -1,5 +1,7 @@
 //! Meshes that are bent over the ground, against rays.
 
+mod drawn;
+
 use core::f32::consts::FRAC_PI_2;
 
 use approx::assert_abs_diff_eq;

@@ -9,6 +9,7 @@ pub mod game;
 #[allow(dead_code, reason = "the examples use the rest")]
 pub mod puppets;
 pub mod scenes;
+pub mod screen;
 pub mod shapes;
 pub mod site;
 pub mod stage;
