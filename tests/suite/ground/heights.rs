@@ -148,3 +148,26 @@ fn an_image_that_is_removed_and_inserted_in_one_frame_is_read_again() {
     stage.step(1);
     stage.assert_pose(prop, 0.2, 0.0);
 }
+
+#[test]
+fn a_low_ray_over_a_function_hits_the_first_hill() {
+    const WAVE: f32 = core::f32::consts::TAU / 450.0;
+
+    let height = |x: f32, z: f32| 12.0 + 12.0 * (WAVE * x).sin() * (WAVE * z).cos();
+    let mut stage = Stage::new();
+    stage.spawn((HeightFunction::new(height), AlignSurface::default()));
+    stage.step(1);
+    let mut dice = Dice::new(1);
+    for _ in 0..2000 {
+        let origin = dice.within(Vec3::splat(450.0)).with_y(45.0);
+        let ray = Ray3d::new(origin, yaw(dice.between(0.0, 360.0)) * roll(-1.3) * Dir3::X);
+        let is_buried = |distance: &f32| {
+            let point = ray.get_point(*distance);
+            point.y < height(point.x, point.z) - 0.001
+        };
+        let first = (900..2100).map(|distance| distance as f32).find(is_buried).unwrap();
+        let hit = stage.cast(ray, f32::INFINITY).unwrap().point;
+        assert!(hit.distance(origin) <= first, "{ray:?} goes through a hill at {first}");
+        assert_abs_diff_eq!(hit.y, height(hit.x, hit.z), epsilon = 0.01);
+    }
+}

@@ -17,7 +17,8 @@ use crate::ground::shapes::shape::{GroundKind, GroundShape};
 /// over it wakes. A function cannot be saved in a scene.
 ///
 /// Lines along local Y are exact. Others are searched in steps that start at
-/// [`detail`](Self::detail) and grow by 2 % each, so they can pass through a thin ridge far away.
+/// [`detail`](Self::detail) and grow by 2 % each, and more closely where they pass over a crest. They can
+/// miss a ridge that is narrower than a step.
 ///
 /// ```
 /// # use bevy_align::prelude::*;
@@ -124,29 +125,106 @@ impl FunctionShape {
         const GROWTH: f64 = 1.02;
         /// These reach 50 million times the detail.
         const MOST_STEPS: usize = 700;
-        const HALVINGS: usize = 32;
 
         let mut step =
             (f64::from(self.function.detail) / line.direction().length()).copysign(end - start);
-        let above = |line: &GroundLine, distance| self.clearance(line, distance).map(|it| it > 0.0);
-        let (mut near, mut side) = (start, above(line, start));
+        let mut previous = None;
+        let mut near = self.sample(line, start);
         for _ in 0..MOST_STEPS {
-            let far = (near + step).clamp(start.min(end), start.max(end));
-            let far_side = above(line, far);
-            if side.zip(far_side).is_some_and(|(near, far)| near != far) {
-                let (mut before, mut after) = (near, far);
-                for _ in 0..HALVINGS {
-                    let middle = before.midpoint(after);
-                    *if above(line, middle) == side { &mut before } else { &mut after } = middle;
-                }
-                self.report(line, before.midpoint(after));
+            let distance = (near.distance + step).clamp(start.min(end), start.max(end));
+            let far = self.sample(line, distance);
+            if near.is_across_from(far) {
+                self.report_between(line, near, far);
+            } else if let Some(previous) = previous
+                && let Some(inside) = self.crest_between(line, [previous, near, far])
+            {
+                self.report_between(line, previous, inside);
+                self.report_between(line, inside, far);
             }
             let (low, high) = line.segment.range;
-            if far == end || if step > 0.0 { far > high } else { far < low } {
+            if distance == end || if step > 0.0 { distance > high } else { distance < low } {
                 return;
             }
-            (near, side, step) = (far, far_side, step * GROWTH);
+            previous = Some(near);
+            near = far;
+            step *= GROWTH;
         }
+    }
+
+    fn sample(&self, line: &GroundLine, distance: f64) -> Sample {
+        Sample { distance, clearance: self.clearance(line, distance).unwrap_or(f64::NAN) }
+    }
+
+    /// Reports the crossing between two samples that are on opposite sides of the ground.
+    fn report_between(&self, line: &mut GroundLine, mut before: Sample, mut after: Sample) {
+        const HALVINGS: usize = 32;
+
+        for _ in 0..HALVINGS {
+            let middle = self.sample(line, before.distance.midpoint(after.distance));
+            if middle.is_beside(before) {
+                before = middle;
+            } else {
+                after = middle;
+            }
+        }
+        self.report(line, before.distance.midpoint(after.distance));
+    }
+
+    /// A sample on the other side of the ground, if the line cuts through a crest between three that are on one side.
+    ///
+    /// The line comes nearest to the ground around the middle one, so the search closes in on that.
+    fn crest_between(&self, line: &GroundLine, samples: [Sample; 3]) -> Option<Sample> {
+        const MOST_SAMPLES: usize = 24;
+
+        let [mut first, mut nearest, mut last] = samples;
+        if nearest.gap() > first.gap().min(last.gap())
+            || !(nearest.is_beside(first) && nearest.is_beside(last))
+        {
+            return None;
+        }
+        for _ in 0..MOST_SAMPLES {
+            // Not even a sharp crest would reach the line. The two steps may differ in length by a factor of two.
+            if nearest.gap() > 2.0 * (first.gap().max(last.gap()) - nearest.gap()) {
+                return None;
+            }
+            if (first.distance - nearest.distance).abs() < (last.distance - nearest.distance).abs()
+            {
+                core::mem::swap(&mut first, &mut last);
+            }
+            let middle = self.sample(line, first.distance.midpoint(nearest.distance));
+            if middle.is_across_from(nearest) {
+                return Some(middle);
+            } else if middle.gap() < nearest.gap() {
+                last = core::mem::replace(&mut nearest, middle);
+            } else {
+                first = middle;
+            }
+        }
+        None
+    }
+}
+
+/// A point of a line that is searched in steps.
+#[derive(Clone, Copy)]
+struct Sample {
+    distance: f64,
+    /// How far it is above the ground. NaN over a hole, which is on neither side.
+    clearance: f64,
+}
+
+impl Sample {
+    fn gap(self) -> f64 {
+        self.clearance.abs()
+    }
+
+    fn is_beside(self, other: Self) -> bool {
+        (self.clearance > 0.0 && other.clearance > 0.0)
+            || (self.clearance <= 0.0 && other.clearance <= 0.0)
+    }
+
+    fn is_across_from(self, other: Self) -> bool {
+        (self.clearance > 0.0 && other.clearance <= 0.0)
+            || (self.clearance <= 0.0 && other.clearance > 0.0)
     }
 }
 
