@@ -9,14 +9,11 @@
 
 mod component;
 mod cutting;
-mod draped;
-mod making;
 mod polygon;
-mod renderer;
 mod sampling;
+mod showing;
 mod site;
 mod source;
-mod surroundings;
 mod upkeep;
 
 use bevy::{mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*};

@@ -4,9 +4,10 @@ use std::sync::OnceLock;
 
 use bevy::{platform::collections::HashMap, prelude::*};
 
-use super::component::{Drape, DrapeError};
 use super::draped::{Draped, Inputs, Verdict};
-use super::{site::Site, source::Source, surroundings::Surroundings};
+use super::surroundings::Surroundings;
+use crate::drape::component::{Drape, DrapeError};
+use crate::drape::{site::Site, source::Source};
 use crate::host::{Due, Placed, Region};
 
 pub(super) enum Outcome {

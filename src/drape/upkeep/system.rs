@@ -2,12 +2,12 @@
 
 use bevy::prelude::*;
 
-use super::component::{Drape, DrapeError};
 use super::draped::{Draped, Refusals};
 use super::making::{Made, Maker, Outcome};
-use super::renderer::{hide, show};
 use crate::assets::meshes::Generated;
 use crate::compat::{OnRemove, aabb_of};
+use crate::drape::component::{Drape, DrapeError};
+use crate::drape::showing::{hide, show};
 use crate::host::{Due, Hosts, Watchlist, work_in_parallel};
 use crate::{contact::AlignStats, world::warn_once::WarnOnce};
 
@@ -20,11 +20,11 @@ struct Job {
     outcome: Outcome,
 }
 
-pub(super) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
+pub(in crate::drape) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
     commands.entity(event.entity).try_remove::<(Draped, Generated)>().queue_silenced(hide);
 }
 
-pub(super) fn drape_meshes(
+pub(in crate::drape) fn drape_meshes(
     In(all_due): In<Vec<Due>>,
     mut drapes: Query<(&Drape, Option<&mut Draped>)>,
     meshes: Option<ResMut<Assets<Mesh>>>,

@@ -8,7 +8,7 @@ use bevy::{
 };
 
 /// A command that gives an entity a mesh.
-pub(super) fn show(mesh: Handle<Mesh>) -> impl EntityCommand {
+pub(in crate::drape) fn show(mesh: Handle<Mesh>) -> impl EntityCommand {
     |mut entity: EntityWorldMut| {
         entity.insert(Mesh3d(mesh));
         // The renderer forgets the material of an entity that loses its `Mesh3d`. It reads that again only when
@@ -20,7 +20,7 @@ pub(super) fn show(mesh: Handle<Mesh>) -> impl EntityCommand {
 }
 
 /// A command that takes an entity's mesh away.
-pub(super) fn hide(mut entity: EntityWorldMut) {
+pub(in crate::drape) fn hide(mut entity: EntityWorldMut) {
     entity.remove::<(Mesh3d, Aabb)>();
     // Bevy adds an entry whenever `Mesh3d` is added, and removes none. An entity with a stale entry is listed
     // as a mesh to draw, and one with two is listed twice.

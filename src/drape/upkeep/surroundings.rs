@@ -7,7 +7,7 @@ use std::sync::{Arc, Weak};
 
 use bevy::{math::DAffine3, prelude::*};
 
-use super::site::Site;
+use crate::drape::site::Site;
 use crate::ground::{GroundShape, Segment};
 use crate::settings::AlignSurface;
 

@@ -2,13 +2,14 @@
 
 use bevy::{math::DAffine3, prelude::*};
 
-use super::{component::Drape, surroundings::Surroundings};
+use super::surroundings::Surroundings;
+use crate::drape::component::Drape;
 use crate::host::{Conditions, Due, Placed};
 
 /// On a drape that has been made, or has failed. The result lives as long as this does.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
-pub(super) struct Draped {
+pub(in crate::drape) struct Draped {
     pub inputs: Inputs,
     pub result: Handle<Mesh>,
     /// `None` unless it has a source and a place, and is small enough.
