@@ -9,9 +9,14 @@ use bevy::{
 
 use crate::compat::SPRITE_WITH_MESH;
 
-/// On an entity whose mesh the plugin makes from the ground. Like Bevy's quads, that is neither ground nor model.
+/// On an entity whose mesh the plugin makes from the ground. Like Bevy's quads, that is no part of a model. It is
+/// ground only if its owner has an `AlignSurface`, and not for a mark farther up.
 #[derive(Component, Default)]
-pub(crate) struct Generated;
+#[component(clone_behavior = Ignore)]
+pub(crate) struct Generated {
+    /// The entity that has asked for the mesh, if that is another.
+    pub owner: Option<Entity>,
+}
 
 /// Tells which meshes are Bevy's own quads, or are [`Generated`].
 #[derive(SystemParam)]

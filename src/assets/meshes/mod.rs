@@ -9,7 +9,8 @@ use bevy::camera::visibility::VisibilityRange;
 pub(crate) use built_in::{BuiltInMeshes, Generated};
 pub use read::MAX_TRIANGLES;
 pub(crate) use read::{
-    MeshError, read_normals, read_positions, read_triangle, read_triangles, within_limit,
+    MeshError, read_lines, read_normals, read_positions, read_triangle, read_triangles,
+    within_limit,
 };
 pub(crate) use vertex::read_vertex;
 

@@ -55,6 +55,27 @@ pub(crate) fn read_triangles(mesh: &Mesh, vertex_count: usize) -> Result<Vec<[u3
     }
 }
 
+/// The indices of each line, which may be out of range. `None` unless the mesh is a line list or strip.
+pub(crate) fn read_lines(mesh: &Mesh, vertex_count: usize) -> Option<Vec<[u32; 2]>> {
+    let stride = match mesh.primitive_topology() {
+        PrimitiveTopology::LineList => 2,
+        PrimitiveTopology::LineStrip => 1,
+        _ => return None,
+    };
+    let is_strip = stride == 1;
+    let indices: Vec<u32> = match mesh.try_indices_option().ok()? {
+        // The greatest index begins a new strip. As a `u32` it is out of range, and so are the lines to and from it.
+        Some(Indices::U16(all)) => {
+            let widen =
+                |&index: &u16| if is_strip && index == u16::MAX { u32::MAX } else { index.into() };
+            all.iter().map(widen).collect()
+        }
+        Some(Indices::U32(all)) => all.clone(),
+        None => (0..vertex_count as u32).collect(),
+    };
+    Some(indices.array_windows().step_by(stride).copied().collect())
+}
+
 /// The indices of one triangle, in the order in which they are stored.
 pub(crate) fn read_triangle(mesh: &Mesh, number: usize) -> Option<[u32; 3]> {
     let first = match mesh.primitive_topology() {

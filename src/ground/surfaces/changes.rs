@@ -18,10 +18,26 @@ use crate::ground::index::{AabbIndex, EVERYWHERE, Segment};
 #[derive(Clone, Copy, Default)]
 pub(crate) struct ChangeCursor(u64);
 
+/// A region in which something has changed.
+#[derive(Clone, Copy)]
+struct Dirty {
+    /// In world space.
+    bounds: Aabb3d,
+    layers: u32,
+    is_generated: bool,
+}
+
+impl Dirty {
+    const EVERYWHERE: Self = Self { bounds: EVERYWHERE, layers: u32::MAX, is_generated: false };
+
+    fn of(surface: &Surface, bounds: Aabb3d) -> Self {
+        Self { bounds, layers: surface.mark.layers, is_generated: surface.is_generated }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Changes {
-    /// AABBs in world space, and the layers on which something in them changed.
-    dirty: Vec<(Aabb3d, u32)>,
+    dirty: Vec<Dirty>,
     /// The place of the first of the `dirty` regions.
     start: ChangeCursor,
     /// The surfaces that are new, or have a new shape.
@@ -63,14 +79,15 @@ impl Changes {
             self.note_edits(old.entity, edits.as_deref().unwrap_or(&[EVERYWHERE]));
             if let Some(edits) = edits.filter(|_| old.is_placed_like(new)) {
                 self.dirty
-                    .extend(edits.into_iter().map(|it| (new.box_in_world(it), new.mark.layers)));
+                    .extend(edits.into_iter().map(|edit| Dirty::of(new, new.box_in_world(edit))));
                 return true;
             }
         } else if let Some(new) = new {
             self.added.insert(new.entity);
             self.whole.insert(new.entity);
         }
-        self.dirty.extend(old.into_iter().chain(new).map(|it| (it.bounds(), it.mark.layers)));
+        self.dirty
+            .extend(old.into_iter().chain(new).map(|surface| Dirty::of(surface, surface.bounds())));
         true
     }
 
@@ -105,7 +122,7 @@ impl Changes {
     }
 
     pub fn note_everywhere(&mut self) {
-        self.dirty.push((EVERYWHERE, u32::MAX));
+        self.dirty.push(Dirty::EVERYWHERE);
     }
 
     /// Where the last run ended.
@@ -126,15 +143,25 @@ impl Changes {
 
     /// The regions that were noted after `cursor`. If some of those have been cleared, that is everywhere.
     pub fn regions_since(&self, cursor: ChangeCursor) -> DirtyRegions {
+        DirtyRegions::new(self.since(cursor).iter())
+    }
+
+    fn since(&self, cursor: ChangeCursor) -> &[Dirty] {
         match cursor.0.checked_sub(self.start.0) {
-            Some(seen) => DirtyRegions::new(&self.dirty[seen as usize..]),
-            None => DirtyRegions::new(&[(EVERYWHERE, u32::MAX)]),
+            Some(seen) => &self.dirty[seen as usize..],
+            None => &[Dirty::EVERYWHERE],
         }
     }
 
     /// As [`regions_since`](Self::regions_since), and moves the cursor to the end.
     pub fn read(&self, cursor: &mut ChangeCursor) -> DirtyRegions {
         self.regions_since(core::mem::replace(cursor, self.end()))
+    }
+
+    /// As [`read`](Self::read), without the changes of [generated](Surface::is_generated) surfaces.
+    pub fn read_without_generated(&self, cursor: &mut ChangeCursor) -> DirtyRegions {
+        let regions = self.since(core::mem::replace(cursor, self.end()));
+        DirtyRegions::new(regions.iter().filter(|region| !region.is_generated))
     }
 
     pub(super) fn clear(&mut self) {
@@ -157,9 +184,9 @@ pub(crate) struct DirtyRegions {
 }
 
 impl DirtyRegions {
-    fn new(regions: &[(Aabb3d, u32)]) -> Self {
-        let index = AabbIndex::new(regions.iter().map(|it| it.0).zip(0..).collect());
-        Self { index, layers: regions.iter().map(|it| it.1).collect() }
+    fn new<'a>(regions: impl Iterator<Item = &'a Dirty> + Clone) -> Self {
+        let index = AabbIndex::new(regions.clone().map(|region| region.bounds).zip(0..).collect());
+        Self { index, layers: regions.map(|region| region.layers).collect() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -187,7 +214,7 @@ fn a_reader_that_has_missed_a_run_is_told_that_anything_may_have_changed() {
     let mut changes = Changes::default();
     let [mut prompt, mut late] = [ChangeCursor::default(); 2];
     let far_away = Segment::thin(DVec3::splat(50.0), DVec3::Y, (0.0, 0.0));
-    changes.dirty.push((Aabb3d::new([0.0; 3], [1.0; 3]), 1));
+    changes.dirty.push(Dirty { bounds: Aabb3d::new([0.0; 3], [1.0; 3]), ..Dirty::EVERYWHERE });
     let regions = changes.read(&mut prompt);
     assert!(!regions.is_empty() && !regions.are_on(&far_away, 1));
 

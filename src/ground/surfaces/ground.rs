@@ -135,7 +135,11 @@ impl Ground {
     /// Puts a surface where its entity now is.
     pub fn relocate(&mut self, entity: Entity, hierarchy: &Hierarchy) {
         let old = self.surface(entity);
-        match old.and_then(|old| Surface::new(entity, old.mark, old.shape.clone(), hierarchy)) {
+        let moved = |old: &Surface| {
+            let new = Surface::new(entity, old.mark, old.shape.clone(), hierarchy)?;
+            Some(Surface { is_generated: old.is_generated, ..new })
+        };
+        match old.and_then(moved) {
             Some(surface) => self.set(surface),
             None => self.remove(entity),
         }

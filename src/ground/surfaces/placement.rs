@@ -11,6 +11,7 @@ use super::{
     surface::Surface,
 };
 use crate::{
+    assets::meshes::Generated,
     settings::AlignSurface,
     world::{
         hierarchy::{Hierarchy, MOST_ANCESTORS},
@@ -22,7 +23,7 @@ use crate::{
 pub(crate) fn place_surfaces(
     In(due): In<Vec<Entity>>,
     mut ground: ResMut<Ground>,
-    all_marked: Query<(&Marked, Has<AlignSurface>)>,
+    all_marked: Query<(&Marked, Has<AlignSurface>, Has<Generated>)>,
     without_layers: Query<Entity, (With<AlignSurface>, Without<Marked>)>,
     carriers: Query<Entity, (With<Carrier>, Allow<Disabled>)>,
     mut commands: Commands,
@@ -33,7 +34,7 @@ pub(crate) fn place_surfaces(
     let (mut unusable, mut gone) = (Vec::new(), Vec::new());
     for entity in due {
         ground.roots.remove(&entity);
-        let Ok((marked, is_root)) = all_marked.get(entity) else {
+        let Ok((marked, is_root, is_generated)) = all_marked.get(entity) else {
             gone.push(entity);
             continue;
         };
@@ -43,7 +44,7 @@ pub(crate) fn place_surfaces(
             unusable.push((entity, Unusable::of(entity, &hierarchy)));
         }
         match surface.flatten() {
-            Some(surface) => ground.set(surface),
+            Some(surface) => ground.set(Surface { is_generated, ..surface }),
             None => {
                 gone.push(entity);
                 ground.roots.extend(is_root.then(|| origin_of(entity)).flatten());

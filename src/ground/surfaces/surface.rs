@@ -47,6 +47,8 @@ pub(crate) struct Surface {
     pub has_changed: bool,
     /// Whether it has ever been moved.
     pub has_moved: bool,
+    /// Whether the plugin has made it from other ground.
+    pub is_generated: bool,
 }
 
 impl Surface {
@@ -80,6 +82,7 @@ impl Surface {
             stretch,
             has_changed: false,
             has_moved: false,
+            is_generated: false,
         })
     }
 
