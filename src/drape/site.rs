@@ -137,14 +137,11 @@ impl<'a> Site<'a> {
             };
             let in_site =
                 |it: DVec3| (self.to_world.transpose() * (it - self.ray.origin)).as_vec3();
-            let height = |at| {
-                self.host
-                    .find_ground_of(surface, &self.ray_at(at))
-                    .map_or(f32::NAN, |hit| hit.height as f32)
-            };
-            match surface.triangles_in(&column, |it| add(it.map(in_site))) {
-                Some(flow) => flow?,
-                None => sample(area, self.fineness, &height, &mut add)?,
+            let height =
+                |at| self.host.sample(surface, &self.ray_at(at)).map_or(f32::NAN, |it| it as f32);
+            surface.triangles_in(&column, |it| add(it.map(in_site)))?;
+            if surface.has_curves() {
+                sample(area, self.fineness, &height, &mut add)?;
             }
         }
         ControlFlow::Continue(())

@@ -53,11 +53,12 @@ impl Hosts<'_, '_> {
         let aligned = self.nearest_aligned(part, place.body);
         let entity = aligned.as_ref().map(|aligned| aligned.entity).or(place.body);
         let settings = aligned.as_ref().map(AlignedItem::settings).unwrap_or_default();
-        let matrix = match entity {
-            None => DMat3::IDENTITY,
-            Some(host) if host == part => place.matrix(),
-            Some(host) => self.hierarchy.world_transform(host)?.matrix(),
+        let hosts_place = match entity {
+            None => None,
+            Some(host) if host == part => Some(place),
+            Some(host) => Some(self.hierarchy.world_transform(host)?),
         };
+        let matrix = hosts_place.as_ref().map_or(DMat3::IDENTITY, WorldTransform::matrix);
         let axis = matrix * settings.model_up.as_dvec3();
         let rest_axis = match settings.up {
             AlignUp::Fixed(_) => None,
@@ -74,6 +75,7 @@ impl Hosts<'_, '_> {
             settings,
             axis,
             rest_axis: rest_axis.unwrap_or(axis),
+            origin: hosts_place.map(|place| place.affine.translation),
             centre: settings.up.planet().and_then(|planet| self.centre_of(planet)),
             own: self.own_surfaces(entity, place.body),
             teleports,

@@ -17,6 +17,8 @@ pub(crate) struct Host<'a> {
     pub axis: DVec3,
     /// The same at rest.
     pub(super) rest_axis: DVec3,
+    /// In world space. `None` for a part that has no host.
+    pub(super) origin: Option<DVec3>,
     pub(super) centre: Option<Centre>,
     pub(super) own: OwnSurfaces<'a>,
     pub(super) teleports: Teleports,
@@ -89,6 +91,7 @@ impl<'a> Host<'a> {
             settings: settings.into(),
             axis,
             rest_axis: axis,
+            origin: Some(transform.translation.as_dvec3()),
             centre: Centre::among_ground(settings.up, ground)?,
             own: default(),
             teleports: default(),
@@ -164,10 +167,31 @@ impl<'a> Host<'a> {
         self.ground.find_among(faces, ray, |surface| !own.is_carried(surface))
     }
 
-    /// The ground on a ray, of one surface alone.
-    pub fn find_ground_of(&self, surface: &Surface, ray: &Ray) -> Option<Hit> {
+    /// The same among the surfaces that a part will `accept`.
+    pub fn find_ground_where(&self, ray: &Ray, accept: fn(&Surface) -> bool) -> Option<Hit> {
         self.ray_count.update(|count| count + 1);
-        surface.ground_on(ray)
+        let own = self.own;
+        self.ground.find(ray, &|surface| accept(surface) && !own.is_carried(surface)).ok()
+    }
+
+    /// The height on a ray of the curved parts of one surface.
+    pub fn sample(&self, surface: &Surface, ray: &Ray) -> Option<f64> {
+        self.ray_count.update(|count| count + 1);
+        surface.curved_height_on(ray)
+    }
+
+    /// The point in world space that the host stands on, or is over. It is on a surface that has one of these
+    /// `layers`, and that a part will `accept`.
+    pub fn ground_point(&self, layers: u32, accept: fn(&Surface) -> bool) -> Option<DVec3> {
+        let ray = Ray { layers, ..self.ray_at(self.origin?) };
+        if let Some(hit) = self.contact.and_then(GroundContact::hit)
+            && let Some(surface) = self.ground.surface(hit.surface)
+            && ray.accepts(surface)
+            && accept(surface)
+        {
+            return Some(hit.point.as_dvec3());
+        }
+        Some(ray.point_at(self.find_ground_where(&ray, accept)?.height))
     }
 
     /// A hit at a `point` in world space, as a game is told of it. Its slope is against the host's up.

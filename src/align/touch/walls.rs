@@ -129,7 +129,12 @@ impl Site<'_> {
 
         let mut crossings = Crossings::default();
         for surface in surfaces {
-            let searched = surface.triangles_in(&column, |corners| {
+            if surface.has_curves() {
+                crossings.low.push(0.0..=1.0);
+                crossings.has_curves = true;
+                continue;
+            }
+            _ = surface.triangles_in(&column, |corners| {
                 if let Some([first, last]) = cut_by_wall(corners, [from, to], self.ray.up) {
                     crossings.edges.extend([first.share, last.share]);
                     if first.air.max(last.air) > least {
@@ -138,10 +143,6 @@ impl Site<'_> {
                 }
                 ControlFlow::Continue(())
             });
-            if searched.is_none() {
-                crossings.low.push(0.0..=1.0);
-                crossings.has_curves = true;
-            }
         }
         crossings
     }

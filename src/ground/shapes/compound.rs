@@ -128,6 +128,23 @@ impl CompoundShape {
         self.mesh.as_deref()
     }
 
+    /// A box around each part that has no triangles.
+    pub fn curved_bounds(&self) -> impl Iterator<Item = Aabb3d> {
+        let half_spaces = self.planes.iter().map(|_| EVERYWHERE);
+        self.curved.iter().map(|part| part.bounds).chain(half_spaces)
+    }
+
+    /// Crosses the parts that have no triangles.
+    pub fn cross_curved(&self, line: &mut GroundLine) {
+        for part in &self.curved {
+            part.cross(line, self.is_planar);
+        }
+        for &(point, normal) in &self.planes {
+            let along = |v: bevy::math::DVec3| v.dot(normal.as_dvec3());
+            line.report(along(point.as_dvec3() - line.origin()) / along(line.direction()), normal);
+        }
+    }
+
     /// Its mesh, if it has nothing else.
     pub fn only_mesh(&self) -> Option<&Arc<MeshShape>> {
         self.mesh.as_ref().filter(|_| self.curved.is_empty() && self.planes.is_empty())
@@ -146,13 +163,7 @@ impl GroundShape for CompoundShape {
         if let Some(outline) = &self.outline {
             outline.cross(line);
         }
-        for part in &self.curved {
-            part.cross(line, self.is_planar);
-        }
-        for &(point, normal) in &self.planes {
-            let along = |v: bevy::math::DVec3| v.dot(normal.as_dvec3());
-            line.report(along(point.as_dvec3() - line.origin()) / along(line.direction()), normal);
-        }
+        self.cross_curved(line);
     }
 
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {

@@ -92,6 +92,11 @@ pub(crate) struct FunctionShape {
 }
 
 impl FunctionShape {
+    /// The local height over a local x and z, without the work for a normal.
+    pub fn height_over(&self, at: Vec2) -> Option<f32> {
+        Some(self.point_over(at).filter(|_| self.area.contains(at))?.y)
+    }
+
     fn point_over(&self, at: Vec2) -> Option<Vec3> {
         let at = at.clamp(self.area.min, self.area.max);
         Some(Vec3::new(at.x, (self.function.height)(at.x, at.y), at.y)).filter(|it| it.is_finite())

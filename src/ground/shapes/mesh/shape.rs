@@ -172,18 +172,18 @@ impl MeshShape {
     pub fn triangles_near(
         &self,
         line: &mut GroundLine,
-        mut visit: impl FnMut([Vec3; 3]) -> ControlFlow<()>,
+        visit: impl FnMut([Vec3; 3]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let (mut seen, mut flow) = (SmallVec::<[u32; 64]>::new(), ControlFlow::Continue(()));
-        self.visit_near(line, |triangle, line| {
-            if flow.is_break() {
-                line.segment.range = (f64::INFINITY, f64::NEG_INFINITY);
-            } else if !seen.contains(&triangle) {
-                seen.push(triangle);
-                flow = visit(self.mesh.corners(triangle));
+        let mut near = SmallVec::<[u32; 128]>::new();
+        match GridProjection::of(line).and_then(|projection| self.grid(projection)) {
+            Some(grid) => {
+                grid.cells_at(&line.segment, self.bounds).visit_all(|triangle| near.push(triangle));
             }
-        });
-        flow
+            None => self.visit_by_bvh(line, |triangle, _| near.push(triangle)),
+        }
+        near.sort_unstable();
+        near.dedup();
+        near.into_iter().map(|triangle| self.mesh.corners(triangle)).try_for_each(visit)
     }
 
     /// Calls `visit` on each triangle that the line may cross.
