@@ -1,0 +1,18 @@
+//! Laying a source along a path.
+//!
+//! The points become a [`way`]: a line of stations that is close to the [`curve`] through them. The [`layout`] fits
+//! copies of the source to that, and divides it into short *stretches*. For each stretch, a [`walk`] along its middle
+//! finds the storey, and [`laying`] bends the copies sideways. They are then draped as any source is.
+
+mod component;
+mod curve;
+mod laying;
+mod layout;
+mod walk;
+mod way;
+
+pub use component::DrapePath;
+pub(super) use laying::lay;
+pub(super) use layout::{Extent, Layout, Stretch};
+pub(super) use walk::Walk;
+pub(super) use way::Way;
