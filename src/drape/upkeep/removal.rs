@@ -1,0 +1,43 @@
+//! Leaving nothing behind when one of the components is removed.
+
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+
+use super::draped::Draped;
+use crate::drape::component::{Drape, DrapeRoot};
+use crate::drape::model::{DrapeModel, give_back_all};
+use crate::drape::path::DrapePath;
+use crate::drape::showing::{clear, hide};
+use crate::{assets::meshes::Generated, compat::OnRemove};
+
+pub(crate) fn add_observers(app: &mut App) {
+    app.add_observer(remove_drape).add_observer(remove_model).add_observer(remove_path);
+}
+
+fn remove_drape(removal: OnRemove<Drape>, mut commands: Commands) {
+    let take_mesh_away = |mut entity: EntityWorldMut| {
+        clear(&mut entity);
+        entity.remove::<Generated>();
+        hide(entity);
+    };
+    commands.entity(removal.entity).queue_silenced(take_mesh_away).queue_silenced(start_afresh);
+}
+
+fn remove_model(removal: OnRemove<DrapeModel>, mut commands: Commands) {
+    commands.entity(removal.entity).queue_silenced(give_back_all).queue_silenced(start_afresh);
+}
+
+fn remove_path(removal: OnRemove<DrapePath>, mut roots: Query<&mut DrapeRoot, Allow<Disabled>>) {
+    if let Ok(mut root) = roots.get_mut(removal.entity) {
+        root.set_changed();
+    }
+}
+
+/// The entity is still a drape if it has the other of the two components.
+fn start_afresh(mut entity: EntityWorldMut) {
+    entity.remove::<Draped>();
+    if entity.contains::<Drape>() || entity.contains::<DrapeModel>() {
+        entity.insert(DrapeRoot);
+    } else {
+        entity.remove::<DrapeRoot>();
+    }
+}
