@@ -15,7 +15,7 @@ pub(crate) enum SpriteDrawing {
 
 #[cfg(not(bevy_0_20))]
 mod version {
-    pub(crate) use bevy::math::bounding;
+    pub(crate) use bevy::math::{bounding, cubic_splines};
     use bevy::{
         camera::primitives::{Aabb, MeshAabb},
         mesh::{MeshVertexAttributeId, VertexAttributeValues},
@@ -92,7 +92,6 @@ mod version {
 
 #[cfg(bevy_0_20)]
 mod version {
-    pub(crate) use bevy::shape as bounding;
     use bevy::{
         camera::primitives::{Aabb, MeshAabb},
         mesh::{
@@ -101,6 +100,7 @@ mod version {
         },
         prelude::*,
     };
+    pub(crate) use bevy::{curve::cubic_splines, shape as bounding};
 
     #[cfg(feature = "sprite")]
     use crate::compat::SpriteDrawing;

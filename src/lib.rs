@@ -28,7 +28,7 @@
 //! | Snap, jump, ease, limit, or live on a planet | The builders of [`AlignToNormal`] |
 //! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
 //! | Put a creature's feet on the ground | [`GroundLegs`], [`FootContact`], [`Footfall`] |
-//! | Bend a ring, a road or a fence over the ground | [`Drape`] |
+//! | Bend a ring, a road or a fence over the ground | [`Drape`], [`DrapeModel`], [`DrapePath`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
 //! | Know how large a model is | [`ModelQuery`] |
@@ -87,7 +87,7 @@ pub use assets::meshes::MAX_TRIANGLES;
 pub use contact::{
     AlignStats, GroundContact, GroundFound, GroundHit, GroundLost, GroundMiss, SurfaceChanged,
 };
-pub use drape::Drape;
+pub use drape::{Drape, DrapeModel, DrapePath, DrapeTemplate};
 #[cfg(feature = "gizmos")]
 pub use gizmos::{AlignGizmos, AlignGizmosPlugin};
 pub use ground::{
@@ -125,12 +125,13 @@ pub mod prelude {
     #[cfg(feature = "panel")]
     pub use crate::{AlignPanel, AlignPanelPlugin, AlignSelection};
     pub use crate::{
-        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape, Foot,
-        FootContact, Footfall, GroundContact, GroundFace, GroundFound, GroundHit, GroundLegs,
-        GroundLost, GroundMiss, GroundPolyline, GroundQuery, GroundSurvey, GroundTiles,
-        GroundWheel, GroundWheels, HeadingMode, HeightFunction, HeightGrid, ModelQuery, ModelSize,
-        NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure, RestRotation, SnapMode, Support,
-        SurfaceChanged, Teleported, TileShape, TileShapes, TiltAxes, WheelContact, ground_is_ready,
+        AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape,
+        DrapeModel, DrapePath, Foot, FootContact, Footfall, GroundContact, GroundFace, GroundFound,
+        GroundHit, GroundLegs, GroundLost, GroundMiss, GroundPolyline, GroundQuery, GroundSurvey,
+        GroundTiles, GroundWheel, GroundWheels, HeadingMode, HeightFunction, HeightGrid,
+        ModelQuery, ModelSize, NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure,
+        RestRotation, SnapMode, Support, SurfaceChanged, Teleported, TileShape, TileShapes,
+        TiltAxes, WheelContact, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};

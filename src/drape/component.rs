@@ -2,19 +2,23 @@
 
 use bevy::prelude::*;
 
-use crate::{assets::meshes::Generated, world::warn_once::Warning};
+use crate::assets::meshes::Generated;
 
 /// Gives its entity a `Mesh3d` of its own: [`mesh`](Self::mesh), placed by the `Transform` and bent to the ground.
+/// For a whole model there is [`DrapeModel`](crate::DrapeModel), and either can follow a [`DrapePath`](crate::DrapePath).
 ///
-/// Each point keeps its height over the entity's origin as its height over the ground, plus the offset. So a flat
-/// mesh lies on the ground, and a fence keeps its posts upright. The result is neither ground nor part of a model.
+/// A vertex that is 1 above the entity's origin ends up 1 above the ground, plus the offset. So a flat mesh lies on the
+/// ground, and a fence keeps its posts upright. The result is no part of a model. It is ground only if this entity has an
+/// [`AlignSurface`](crate::AlignSurface), and never for a drape.
 ///
-/// The ground is the highest within the step height above the origin, or else the lowest over that. Pieces with no
-/// ground, or on ground steeper than 75°, are left out. If none is left, the entity has no `Mesh3d`.
+/// The ground is the highest within the step height above the origin, or else the lowest over that. A slope that rises
+/// away from the origin is followed beyond the step height. Parts with no ground, or on ground steeper than 75°, are
+/// left out. If none is left, the entity has no `Mesh3d`.
 ///
-/// Up and the step height are those of its *host*: the nearest entity at or above it that has or had
-/// [`AlignToNormal`](crate::AlignToNormal), or is a moving physics body. That is a dynamic one, or a kinematic one that has no `AlignSurface`. With no settings to
-/// take them from, they are world +Y and 1. The host's tilt does not count, and the drape lies on no part of it.
+/// Its *host* is the nearest entity at or above it that has or had [`AlignToNormal`](crate::AlignToNormal), or is a
+/// moving physics body. That is a dynamic one, or a kinematic one that has no `AlignSurface`. Up and the step height
+/// are the host's, or else world +Y and 1. The host's tilt does not count, and the drape lies on no part of it. Ground
+/// that is across a sheer drop from the host's is left out.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -27,10 +31,10 @@ use crate::{assets::meshes::Generated, world::warn_once::Warning};
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[require(Transform, Visibility, Generated)]
+#[require(DrapeRoot, Generated)]
 #[non_exhaustive]
 pub struct Drape {
-    /// Triangles, which must keep `RenderAssetUsages::MAIN_WORLD`. Normals, tangents, UVs, colours and other
+    /// Triangles or lines, which must keep `RenderAssetUsages::MAIN_WORLD`. Normals, tangents, UVs, colours and other
     /// attributes of `f32` are kept. Default: the default handle.
     pub mesh: Handle<Mesh>,
     /// World units along up, which keep the ground from showing through. Default: `0.02`.
@@ -38,6 +42,9 @@ pub struct Drape {
     /// It lies only on surfaces that share a bit with this. Default: all bits, which stands for the layers of its
     /// host.
     pub layers: u32,
+    /// Ground that is more world units than this below the origin, or above it, is left out. On a path, it counts
+    /// from the height of the path. Default: `None`, which stands for the reach of its host, and with no host has no limit.
+    pub reach: Option<f32>,
 }
 
 impl Default for Drape {
@@ -47,7 +54,7 @@ impl Default for Drape {
 }
 
 impl Drape {
-    /// The most triangles in one result: 524,288. Beyond it there is no mesh, and one warning.
+    /// The most triangles or lines in one result: 524,288. Beyond it there is no mesh, and one warning.
     pub const MAX_TRIANGLES: usize = 1 << 19;
 
     pub(super) const USUAL_OFFSET: f32 = 0.02;
@@ -55,7 +62,7 @@ impl Drape {
     /// Drapes this mesh, which is not changed.
     #[must_use]
     pub const fn new(mesh: Handle<Mesh>) -> Self {
-        Self { mesh, offset: Self::USUAL_OFFSET, layers: u32::MAX }
+        Self { mesh, offset: Self::USUAL_OFFSET, layers: u32::MAX, reach: None }
     }
 
     /// Sets [`offset`](Self::offset).
@@ -69,33 +76,16 @@ impl Drape {
     pub fn with_layers(self, layers: u32) -> Self {
         Self { layers, ..self }
     }
-}
 
-/// Why there is no result.
-#[derive(thiserror::Error, Clone, Copy, Debug, PartialEq)]
-pub(super) enum DrapeError {
-    #[error(
-        "its mesh has gone to the GPU. Include `RenderAssetUsages::MAIN_WORLD` in the mesh's usage."
-    )]
-    OnGpu,
-    #[error("its mesh is not made of triangles. Give it positions, in a triangle list or strip.")]
-    NotTriangles,
-    #[error("its offset or transform is not finite, or its scale is zero. Mend that.")]
-    Unplaced,
-    #[error(
-        "an ancestor has a disabling component of the game's, or its hierarchy has a cycle. Disable it together with its \
-         ancestor, or mend the cycle."
-    )]
-    Unrooted,
-    #[error(
-        "it would have more than {} triangles. Split it, or make it smaller. On a function, a larger offset needs fewer.",
-        Drape::MAX_TRIANGLES
-    )]
-    TooLarge,
-}
-
-impl Warning for DrapeError {
-    fn message(&self, who: &str) -> String {
-        format!("Not draping {who}: {self}")
+    /// Sets [`reach`](Self::reach).
+    #[must_use]
+    pub fn with_reach(self, reach: f32) -> Self {
+        Self { reach: Some(reach), ..self }
     }
 }
+
+/// On each entity that has a `Drape` or a `DrapeModel`. It is the *part* that `host/` watches.
+#[derive(Component, Default)]
+#[component(clone_behavior = Ignore)]
+#[require(Transform, Visibility)]
+pub(crate) struct DrapeRoot;

@@ -1,34 +1,55 @@
 //! Meshes that are bent over the ground. They are on top of the core: `align` knows nothing of them.
 //!
-//! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin. The site gives
-//! the ground as triangles, which [`sampling`] makes for ground that has none. [`cutting`] cuts each triangle of
-//! the [`source`] along their edges, with a convex [`polygon`] for each piece.
+//! All is worked out in the drape's [`site`]: a space whose y is up, around the entity's origin.
 //!
-//! [`upkeep`] hands each drape that is due to [`making`]. That keeps the result if what it was last [`draped`] from
-//! still holds, or if its [`surroundings`] have only moved with it.
+//! | Step | Job |
+//! |---|---|
+//! | [`model`] | Takes over the meshes of a `DrapeModel`. With that of a `Drape`, these are the *sources* |
+//! | [`upkeep`] | Decides which drapes, and which pieces of a path, have to be made |
+//! | [`shaping`] | Makes one piece, with the next three |
+//! | [`path`] | Repeats the sources along a curve |
+//! | [`bed`] | Chooses the ground, as flat cells that do not overlap |
+//! | [`mesh`] | Cuts the sources along the edges of those cells, and lifts each part onto its cell |
+//! | [`showing`] | Puts the results on entities |
 
+mod bed;
 mod component;
-mod cutting;
-mod polygon;
-mod sampling;
+mod error;
+mod mesh;
+mod model;
+mod path;
+mod shaping;
 mod showing;
 mod site;
-mod source;
+mod template;
 mod upkeep;
 
 use bevy::{mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*};
 
-pub use component::Drape;
-
+#[cfg(feature = "gizmos")]
+pub(crate) use self::upkeep::Draped;
+pub use self::{component::Drape, model::DrapeModel, path::DrapePath, template::DrapeTemplate};
+use self::{component::DrapeRoot, model::ModelMeshes, showing::Looks};
+use crate::assets::events;
 use crate::host::{add_part, has_parts, list_due};
-use crate::{
-    assets::events,
-    schedule::{AlignSystems, PartSystems, UpdateParts},
-};
+use crate::schedule::{AlignSystems, GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
 pub(crate) fn build(app: &mut App, may_send_events: bool) {
-    app.register_type::<Drape>().add_observer(upkeep::take_mesh_away);
-    add_part::<Drape>(app);
+    app.register_type::<Drape>()
+        .register_type::<DrapeModel>()
+        .register_type::<DrapePath>()
+        .register_type::<model::Undraped>()
+        .register_type::<showing::DrapePiece>();
+    upkeep::add_observers(app);
+    add_part::<DrapeRoot>(app);
+
+    let take_over = model::take_over_meshes.run_if(any_with_component::<ModelMeshes>);
+    let before_ground = (showing::despawn_stale_pieces, take_over).chain();
+    app.add_systems(
+        UpdateGround,
+        before_ground.after(GroundSystems::Hierarchy).before(GroundSystems::Marks),
+    );
+
     // Bevy chooses the pipeline of a changed mesh after this system. A mesh that is written later is drawn with
     // the old pipeline for a frame.
     let before_renderer =
@@ -37,6 +58,13 @@ pub(crate) fn build(app: &mut App, may_send_events: bool) {
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
     let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
-    let systems = (list_due::<Drape>.pipe(upkeep::drape_meshes), send).chain();
-    app.add_systems(UpdateParts, systems.run_if(has_parts::<Drape>).in_set(PartSystems::Drapes));
+    let make = (
+        upkeep::wake_edited,
+        list_due::<DrapeRoot>.pipe(upkeep::drape_meshes),
+        showing::copy_looks.run_if(any_with_component::<Looks>),
+        send,
+    );
+    let warn = upkeep::warn_of_lone_paths.run_if(any_with_component::<DrapePath>);
+    let systems = (warn, make.chain().run_if(has_parts::<DrapeRoot>)).chain();
+    app.add_systems(UpdateParts, systems.in_set(PartSystems::Drapes));
 }

@@ -1,6 +1,4 @@
-//! The space that a drape is worked out in, and the ground in that space.
-
-use core::ops::ControlFlow;
+//! The space that a drape is worked out in, and rays in that space.
 
 use bevy::{
     math::{DAffine3, DMat3, DQuat, DVec3},
@@ -8,41 +6,18 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
-use super::component::{Drape, DrapeError};
-use super::sampling::sample;
+use super::{component::Drape, error::DrapeError};
+use crate::compat::bounding::Aabb3d;
 use crate::ground::{Ray, Segment, Surface};
 use crate::host::{Host, Placed};
 use crate::world::hierarchy::try_invert;
 
-/// A triangle of the ground, in the site's space, turned to face up.
-#[derive(Clone, Copy)]
-pub(super) struct Facet {
-    pub corners: [Vec2; 3],
-    /// The rise along x and along z.
-    pub gradient: Vec2,
-    first_height: f32,
-    /// Whether it is the underside of a face, which is ground only where there is nothing else.
-    pub is_underside: bool,
-}
-
-impl Facet {
-    pub fn height_at(&self, point: Vec2) -> f32 {
-        self.first_height + self.gradient.dot(point - self.corners[0])
-    }
-
-    /// `None` for a wall.
-    fn new([a, b, c]: [Vec3; 3], is_two_sided: bool) -> Option<Self> {
-        let normal = (b - a).as_dvec3().cross((c - a).as_dvec3());
-        let corners = if normal.y > 0.0 { [a, b, c] } else { [a, c, b] }.map(|it| it.xz());
-        let gradient = (normal.xz() / -normal.y).as_vec2();
-        let is_underside = normal.y < 0.0 && !is_two_sided;
-        (gradient.length() < 1e4).then_some(Self {
-            corners,
-            gradient,
-            first_height: a.y,
-            is_underside,
-        })
-    }
+/// The fields that `Drape` and `DrapeModel` share.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Settings {
+    pub offset: f32,
+    pub layers: u32,
+    pub reach: Option<f32>,
 }
 
 /// Its origin is the entity's, its y is up, and its units are the world's.
@@ -53,6 +28,8 @@ pub(super) struct Site<'a> {
     /// From the entity's space to the world.
     pub place: DAffine3,
     to_world: DMat3,
+    from_world: DMat3,
+    /// From the entity's space, with the host's tilt taken out.
     pub from_source: Mat3,
     pub to_entity: Mat3,
     pub offset: f32,
@@ -61,19 +38,27 @@ pub(super) struct Site<'a> {
 }
 
 impl<'a> Site<'a> {
-    pub fn new(drape: &Drape, Placed { place, host }: &'a Placed) -> Result<Self, DrapeError> {
+    pub fn new(settings: Settings, Placed { place, host }: &'a Placed) -> Result<Self, DrapeError> {
+        /// Rounding would hide any finer sampling.
+        const FINEST: f32 = 1e-4;
+
+        let Settings { offset, layers, reach } = settings;
         let place = place.affine_with_depth();
         let DAffine3 { matrix3: matrix, translation: origin } = place;
-        if !origin.is_finite() || !drape.offset.is_finite() {
+        if !origin.is_finite() || !offset.is_finite() {
             return Err(DrapeError::Unplaced);
+        }
+        if reach.is_some_and(|reach| reach.is_nan() || reach < 0.0) {
+            return Err(DrapeError::Reach);
         }
         let inverse = try_invert(matrix).ok_or(DrapeError::Unplaced)?;
         let axis = host.axis.try_normalize().ok_or(DrapeError::Unplaced)?;
         // The site is flat, so on a planet its rays are parallel.
         let mut ray = Ray { radial: false, ..host.ray_at(origin) };
         ray.up = ray.up.normalize();
-        if drape.layers != u32::MAX {
-            ray.layers = drape.layers;
+        ray.reach = reach.unwrap_or(ray.reach);
+        if layers != u32::MAX {
+            ray.layers = layers;
         }
         let arc = |from, to| DMat3::from_quat(DQuat::from_rotation_arc(from, to));
         let to_world = arc(DVec3::Y, ray.up);
@@ -82,68 +67,98 @@ impl<'a> Site<'a> {
             ray,
             place,
             to_world,
+            from_world: to_world.transpose(),
             from_source: (to_world.transpose() * arc(axis, ray.up) * matrix).as_mat3(),
             to_entity: (inverse * to_world).as_mat3(),
-            offset: drape.offset,
-            fineness: if drape.offset == 0.0 {
-                Drape::USUAL_OFFSET
-            } else {
-                drape.offset.abs().max(1e-4)
-            },
+            offset,
+            fineness: if offset == 0.0 { Drape::USUAL_OFFSET } else { offset.abs().max(FINEST) },
         })
     }
 
-    fn ray_at(&self, point: Vec2) -> Ray {
+    /// The inverse of [`to_entity`](Self::to_entity).
+    pub fn entity_to_site(&self) -> Mat3 {
+        (self.from_world * self.place.matrix3).as_mat3()
+    }
+
+    /// Where a point of the world is in the site.
+    pub fn point_from(&self, world: DVec3) -> DVec3 {
+        self.from_world * (world - self.ray.origin)
+    }
+
+    /// What a box in world space covers in x and z. Its sides may be infinite.
+    pub fn area_of(&self, bounds: Aabb3d) -> Rect {
+        let mut area = Rect { min: Vec2::ZERO, max: Vec2::ZERO };
+        for axis in 0..3 {
+            let direction = self.from_world.col(axis).xz().as_vec2();
+            let [low, high] = [bounds.min, bounds.max].map(|corner| {
+                let distance = (f64::from(corner[axis]) - self.ray.origin[axis]) as f32;
+                // Zero times an infinite side is zero here, not NaN.
+                Vec2::select(direction.cmpeq(Vec2::ZERO), Vec2::ZERO, direction * distance)
+            });
+            area.min += low.min(high);
+            area.max += low.max(high);
+        }
+        area
+    }
+
+    /// The ray through a point of the site.
+    pub fn ray_at(&self, point: Vec3) -> Ray {
+        let origin = self.ray.origin + self.to_world * point.as_dvec3();
         Ray {
-            origin: self.ray.origin + self.to_world * point.extend(0.0).xzy().as_dvec3(),
+            origin,
+            min_height: self.ray.min_height - f64::from(point.y),
+            tolerance: Ray::new(origin, self.ray.up).tolerance,
             ..self.ray
         }
     }
 
     /// An upright column in world space that holds an `area`.
     pub fn column(&self, area: Rect) -> Segment {
-        let Ray { origin, up, min_height, .. } = self.ray_at(area.center());
-        let padding = self.to_world.abs() * area.half_size().extend(0.0).xzy().as_dvec3()
-            + self.ray.rounding();
-        Segment { origin, direction: up, range: (min_height, f64::INFINITY), padding }
+        let ray = self.ray_at(area.center().extend(0.0).xzy());
+        let half_size = area.half_size().extend(0.0).xzy().as_dvec3();
+        Segment {
+            origin: ray.origin,
+            direction: ray.up,
+            range: (ray.min_height, f64::INFINITY),
+            padding: self.to_world.abs() * half_size + ray.rounding(),
+        }
     }
 
-    /// The surfaces that may be ground for the drape in a `column`, each once.
-    pub fn surfaces_in(&self, column: Segment) -> SmallVec<[&'a Surface; 4]> {
+    /// The surfaces that may be ground for the drape in some `areas`, in the order of their entities.
+    pub fn surfaces_in(&self, areas: impl Iterator<Item = Rect>) -> SmallVec<[&'a Surface; 4]> {
         let mut surfaces = SmallVec::<[&Surface; 4]>::new();
-        self.host.ground.along(column, |surface| {
-            let is_new = surfaces.iter().all(|listed| listed.entity != surface.entity);
-            if is_new && !surface.is_planar() && self.host.is_ground(&self.ray, surface) {
-                surfaces.push(surface);
-            }
-        });
+        for area in areas {
+            self.host.ground.along(self.column(area), |surface| {
+                if can_bear_drapes(surface) && self.host.is_ground(&self.ray, surface) {
+                    surfaces.push(surface);
+                }
+            });
+        }
+        surfaces.sort_unstable_by_key(|surface| surface.entity);
+        surfaces.dedup_by_key(|surface| surface.entity);
         surfaces
     }
 
-    /// Lists the facets that may be under or over an `area`. It breaks off when there are more than `most`.
-    pub fn facets(&self, area: Rect, most: usize, facets: &mut Vec<Facet>) -> ControlFlow<()> {
-        let column = self.column(area);
-        facets.clear();
-        for surface in self.surfaces_in(column) {
-            let mut add = |corners @ [a, b, c]: [Vec3; 3]| {
-                let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-                if low.xz().cmple(area.max).all()
-                    && high.xz().cmpge(area.min).all()
-                    && f64::from(low.y) >= self.ray.min_height
-                {
-                    facets.extend(Facet::new(corners, surface.mark.two_sided));
-                }
-                if facets.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-            };
-            let in_site =
-                |it: DVec3| (self.to_world.transpose() * (it - self.ray.origin)).as_vec3();
-            let height =
-                |at| self.host.sample(surface, &self.ray_at(at)).map_or(f32::NAN, |it| it as f32);
-            surface.triangles_in(&column, |it| add(it.map(in_site)))?;
-            if surface.has_curves() {
-                sample(area, self.fineness, &height, &mut add)?;
-            }
-        }
-        ControlFlow::Continue(())
+    /// The height of the ground under or over a point, by the usual rule, however far that is.
+    pub fn ground_at(&self, point: Vec3) -> Option<f32> {
+        let ray = Ray { reach: f32::INFINITY, ..self.ray_at(point) };
+        Some(point.y + self.host.find_ground_where(&ray, can_bear_drapes)?.height as f32)
     }
+
+    /// The same for the curved parts of one surface alone. NaN where there are none.
+    pub fn sample(&self, surface: &Surface, point: Vec3) -> f32 {
+        let height = self.host.sample(surface, &self.ray_at(point));
+        height.map_or(f32::NAN, |height| (f64::from(point.y) + height) as f32)
+    }
+
+    /// The point of the ground that the host is on, if there is a host and it has ground.
+    pub fn hosts_ground(&self) -> Option<Vec3> {
+        let point = self.host.ground_point(self.ray.layers, can_bear_drapes)?;
+        Some(self.point_from(point).as_vec3())
+    }
+}
+
+/// Drapes that lay on one another would make each other again without end.
+fn can_bear_drapes(surface: &Surface) -> bool {
+    !surface.is_generated && !surface.is_planar()
 }

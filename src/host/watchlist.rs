@@ -77,9 +77,9 @@ impl<P: Component> Watchlist<P> {
         self.regions.set(part, region);
     }
 
-    /// From now on, a change of this mesh asset makes the part due.
-    pub fn watch_mesh(&mut self, part: Entity, mesh: AssetId<Mesh>) {
-        self.meshes.set(part, &[mesh]);
+    /// From now on, a change of one of these mesh assets makes the part due.
+    pub fn watch_meshes(&mut self, part: Entity, meshes: &[AssetId<Mesh>]) {
+        self.meshes.set(part, meshes);
     }
 
     /// From now on, a move of one of these entities makes the part due, as a move of an ancestor does. So does one

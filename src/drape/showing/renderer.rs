@@ -7,10 +7,13 @@ use bevy::{
     prelude::*,
 };
 
-/// A command that gives an entity a mesh.
-pub(in crate::drape) fn show(mesh: Handle<Mesh>) -> impl EntityCommand {
-    |mut entity: EntityWorldMut| {
-        entity.insert(Mesh3d(mesh));
+/// A command that gives an entity a mesh. With no `aabb`, Bevy works one out.
+pub(crate) fn show(mesh: Handle<Mesh>, aabb: Option<Aabb>) -> impl EntityCommand<Out = ()> {
+    move |mut entity: EntityWorldMut| {
+        match aabb {
+            Some(aabb) => entity.insert((Mesh3d(mesh), aabb)),
+            None => entity.insert(Mesh3d(mesh)).remove::<Aabb>(),
+        };
         // The renderer forgets the material of an entity that loses its `Mesh3d`. It reads that again only when
         // `ViewVisibility` changes, which it does not for an entity that has stayed in view.
         if let Some(mut visibility) = entity.get_mut::<ViewVisibility>() {
@@ -20,7 +23,7 @@ pub(in crate::drape) fn show(mesh: Handle<Mesh>) -> impl EntityCommand {
 }
 
 /// A command that takes an entity's mesh away.
-pub(in crate::drape) fn hide(mut entity: EntityWorldMut) {
+pub(crate) fn hide(mut entity: EntityWorldMut) {
     entity.remove::<(Mesh3d, Aabb)>();
     // Bevy adds an entry whenever `Mesh3d` is added, and removes none. An entity with a stale entry is listed
     // as a mesh to draw, and one with two is listed twice.

@@ -1,31 +1,29 @@
 //! What a drape was last made from, and whether to make it again.
 
 use bevy::{math::DAffine3, prelude::*};
+use smallvec::SmallVec;
 
-use super::surroundings::Surroundings;
-use crate::drape::component::Drape;
+use super::{piece::Piece, recipe::Recipe};
 use crate::host::{Conditions, Due, Placed};
 
-/// On a drape that has been made, or has failed. The result lives as long as this does.
+/// On a drape that has been made, or has failed.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
-pub(in crate::drape) struct Draped {
-    pub inputs: Inputs,
-    pub result: Handle<Mesh>,
-    /// `None` unless it has a source and a place, and is small enough.
-    pub surroundings: Option<Surroundings>,
+pub(crate) struct Draped {
+    pub(super) inputs: Inputs,
+    /// None unless it has a source and a place, and is small enough.
+    pub(super) pieces: SmallVec<[Piece; 1]>,
     /// `Some` while it has too many triangles.
-    pub refusals: Option<Refusals>,
+    pub(super) refusals: Option<Refusals>,
 }
 
-/// All that a result depends on, beside the contents of its source and the ground.
-#[derive(Clone, PartialEq)]
+/// All that a result depends on, beside the contents of its sources and the ground.
 pub(super) struct Inputs {
-    settings: Drape,
+    pub recipe: Recipe,
     place: Option<(DAffine3, Conditions)>,
 }
 
-/// To find that a drape is too large can take seconds. So one that keeps moving, or whose ground keeps changing,
+/// To find that a drape is too large can take a second. So one that keeps moving, or whose ground keeps changing,
 /// is tried again ever more seldom.
 #[derive(Clone, Copy)]
 pub(super) struct Refusals {
@@ -43,16 +41,21 @@ pub(super) enum Verdict {
     Make,
     /// It is made again, unless it has only been taken along with its ground.
     MakeUnlessCarried,
+    /// It is where it was, and the pieces whose ground has changed are made again.
+    Mend,
     /// It is out of date, but was too large a moment ago.
     Wait,
 }
 
 impl Inputs {
-    pub fn new(settings: &Drape, placed: Option<&Placed>) -> Self {
-        let place = placed.map(|Placed { place, host }| {
+    pub fn new(recipe: Recipe) -> Self {
+        Self { recipe, place: None }
+    }
+
+    pub fn set_place(&mut self, placed: Option<&Placed>) {
+        self.place = placed.map(|Placed { place, host }| {
             (place.affine, host.conditions_at(place.affine.translation))
         });
-        Self { settings: settings.clone(), place }
     }
 
     /// The volume that its transform gives to a unit cube.
@@ -62,16 +65,24 @@ impl Inputs {
 }
 
 impl Draped {
+    /// For a path: the ground along its middle, in the entity's space.
+    #[cfg(feature = "gizmos")]
+    pub fn trail(&self) -> impl Iterator<Item = Vec3> {
+        self.pieces.iter().flat_map(|piece| piece.trail.iter().copied())
+    }
+
     /// What to do in this `run` with a drape that is due, and has these `inputs` now.
-    pub fn judge(&self, inputs: &Inputs, due: &Due, run: u64) -> Verdict {
+    pub(super) fn judge(&self, inputs: &Inputs, due: &Due, run: u64) -> Verdict {
         /// A drape that has shrunk to this share of its size was most likely shrunk to mend it.
         const SHRUNK: f64 = 0.9;
 
-        let is_edited = due.has_new_mesh || inputs.settings != self.inputs.settings;
-        let has_changed = due.has_new_ground || inputs.place != self.inputs.place;
+        let is_edited = due.has_new_mesh || inputs.recipe != self.inputs.recipe;
+        let has_moved = inputs.place != self.inputs.place;
+        let has_changed = due.has_new_ground || has_moved;
         match self.refusals {
             _ if is_edited => Verdict::Make,
-            None if has_changed => Verdict::MakeUnlessCarried,
+            None if has_moved => Verdict::MakeUnlessCarried,
+            None if has_changed => Verdict::Mend,
             Some(_) if inputs.size() < SHRUNK * self.inputs.size() => Verdict::Make,
             Some(refusals) if has_changed || refusals.has_change => {
                 if run < refusals.not_before {

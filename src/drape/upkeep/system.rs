@@ -1,14 +1,18 @@
 //! The system that makes each drape that is due.
 
-use bevy::prelude::*;
+use bevy::{ecs::system::SystemParam, prelude::*};
+use smallvec::SmallVec;
 
-use super::draped::{Draped, Refusals};
-use super::making::{Made, Maker, Outcome};
-use crate::assets::meshes::Generated;
-use crate::compat::{OnRemove, aabb_of};
-use crate::drape::component::{Drape, DrapeError};
-use crate::drape::showing::{hide, show};
+use super::draped::{Draped, Inputs, Refusals};
+use super::making::{Made, Maker, NewPiece, Outcome};
+use super::recipe::{Recipe, Recipes};
+use crate::drape::component::{Drape, DrapeRoot};
+use crate::drape::model::{DrapeModel, ModelMeshes};
+use crate::drape::showing::{Display, Update};
+use crate::drape::{error::DrapeError, path::DrapePath};
+use crate::ground::{ChangeCursor, Ground};
 use crate::host::{Due, Hosts, Watchlist, work_in_parallel};
+use crate::world::ticks::ChangedEntities;
 use crate::{contact::AlignStats, world::warn_once::WarnOnce};
 
 /// Even a small ring is worth a task.
@@ -17,92 +21,150 @@ const SMALLEST_TASK: usize = 1;
 /// The work on one drape.
 struct Job {
     due: Due,
+    inputs: Inputs,
     outcome: Outcome,
 }
 
-pub(in crate::drape) fn take_mesh_away(event: OnRemove<Drape>, mut commands: Commands) {
-    commands.entity(event.entity).try_remove::<(Draped, Generated)>().queue_silenced(hide);
+pub(crate) fn wake_edited(
+    drapes: ChangedEntities<Drape>,
+    models: ChangedEntities<DrapeModel>,
+    meshes: ChangedEntities<ModelMeshes>,
+    paths: ChangedEntities<DrapePath>,
+    mut watchlist: ResMut<Watchlist<DrapeRoot>>,
+) {
+    drapes.for_each(|root, _| watchlist.wake(root));
+    models.for_each(|root, _| watchlist.wake(root));
+    meshes.for_each(|root, _| watchlist.wake(root));
+    paths.for_each(|root, _| watchlist.wake(root));
 }
 
-pub(in crate::drape) fn drape_meshes(
+/// A path on an entity that has a mesh or a scene was surely meant to bend that.
+pub(crate) fn warn_of_lone_paths(
+    lone: Query<
+        Entity,
+        (Added<DrapePath>, Without<DrapeRoot>, Or<(With<Mesh3d>, With<WorldAssetRoot>)>),
+    >,
+    mut warnings: WarnOnce<DrapeError>,
+) {
+    warnings.for_each_entity(lone.iter().map(|entity| (entity, DrapeError::PathAlone)).collect());
+}
+
+pub(crate) fn drape_meshes(
     In(all_due): In<Vec<Due>>,
-    mut drapes: Query<(&Drape, Option<&mut Draped>)>,
-    meshes: Option<ResMut<Assets<Mesh>>>,
+    recipes: Recipes,
     hosts: Hosts,
-    mut watchlist: ResMut<Watchlist<Drape>>,
+    ground: Res<Ground>,
+    mut ground_seen: Local<ChangeCursor>,
+    meshes: Option<ResMut<Assets<Mesh>>>,
+    mut results: Results,
     mut stats: ResMut<AlignStats>,
     mut warnings: WarnOnce<DrapeError>,
-    mut commands: Commands,
-    mut run: Local<u64>,
 ) {
     let Some(mut meshes) = meshes else { return };
-    *run += 1;
-    let sources = all_due
-        .iter()
-        .filter_map(|due| drapes.get(due.entity).ok())
-        .map(|(drape, _)| drape.mesh.id());
-    let maker = Maker::new(&meshes, sources, *run);
-    let mut jobs =
-        Vec::from_iter(all_due.into_iter().map(|due| Job { due, outcome: Outcome::Kept }));
-    stats.rays += work_in_parallel(&mut jobs, SMALLEST_TASK, |Job { due, outcome }| {
-        let Ok((drape, last)) = drapes.get(due.entity) else { return 0 };
+    *results.run += 1;
+    let dirty = ground.changes.read_without_generated(&mut ground_seen);
+    let new_job = |due: Due| {
+        Some(Job { due, inputs: Inputs::new(recipes.of(due.entity)?), outcome: Outcome::Kept })
+    };
+    let mut jobs: Vec<Job> = all_due.into_iter().filter_map(new_job).collect();
+    let sources = jobs.iter().flat_map(|job| &job.inputs.recipe.nodes).map(|node| node.mesh);
+    let maker = Maker::new(&meshes, sources, dirty, *results.run);
+    let draped = results.draped.as_readonly();
+    stats.rays += work_in_parallel(&mut jobs, SMALLEST_TASK, |Job { due, inputs, outcome }| {
         let placed = hosts.of(due.entity);
-        *outcome = maker.work_on(drape, last, due, placed.as_ref());
+        inputs.set_place(placed.as_ref());
+        *outcome = maker.work_on(inputs, draped.get(due.entity).ok(), due, placed.as_ref());
         placed.map_or(0, |placed| placed.host.ray_count())
     });
 
     let mut faults = Vec::new();
-    for Job { due: Due { entity, .. }, outcome } in jobs {
-        let Ok((drape, last)) = drapes.get_mut(entity) else { continue };
-        watchlist.watch_mesh(entity, drape.mesh.id());
+    for job in jobs {
+        let root = job.due.entity;
+        results.watch(root, &job.inputs.recipe, &recipes);
+        faults.extend(recipes.deformed(root).iter().map(|&node| (node, DrapeError::Deformed)));
+        if let Outcome::Made(made) = &job.outcome {
+            faults.extend(made.fault.map(|fault| (root, fault)));
+            faults.extend_from_slice(&made.node_faults);
+        }
+        results.write(job, &mut meshes);
+    }
+    warnings.for_each_entity(faults);
+}
+
+/// Writes down what has come of each job.
+#[derive(SystemParam)]
+pub(crate) struct Results<'w, 's> {
+    draped: Query<'w, 's, &'static mut Draped>,
+    watchlist: ResMut<'w, Watchlist<DrapeRoot>>,
+    display: Display<'w, 's>,
+    commands: Commands<'w, 's>,
+    run: Local<'s, u64>,
+}
+
+impl Results<'_, '_> {
+    /// From now on, the drape is due when one of its meshes is edited, or is moved within its model.
+    fn watch(&mut self, root: Entity, recipe: &Recipe, recipes: &Recipes) {
+        let meshes: SmallVec<[_; 4]> = recipe.nodes.iter().map(|node| node.mesh).collect();
+        let nodes: Vec<_> =
+            recipe.nodes.iter().flat_map(|node| recipes.way_up(node.entity, root)).collect();
+        self.watchlist.watch_meshes(root, &meshes);
+        self.watchlist.watch_nodes(root, &nodes);
+    }
+
+    fn write(&mut self, Job { due, inputs, outcome }: Job, meshes: &mut Assets<Mesh>) {
+        let root = due.entity;
+        let last = self.draped.get_mut(root).ok();
         match outcome {
             Outcome::Kept => {}
             Outcome::Postponed => {
                 if let Some(refusals) = last.and_then(|last| last.into_inner().refusals.as_mut()) {
                     refusals.has_change = true;
                 }
-                watchlist.wake(entity);
+                self.watchlist.wake(root);
             }
-            Outcome::Carried(carried) => {
-                let (inputs, region) = *carried;
-                watchlist.watch_ground(entity, Some(region));
+            Outcome::Carried(region) => {
+                self.watchlist.watch_ground(root, Some(region));
                 if let Some(mut last) = last {
                     last.inputs = inputs;
                 }
             }
-            Outcome::Made(made) => {
-                watchlist.watch_ground(entity, made.region);
-                faults.extend(made.mesh.as_ref().err().map(|&fault| (entity, fault)));
-                write(*made, last, *run, &mut meshes, commands.entity(entity));
+            Outcome::Made(mut made) => {
+                self.watchlist.watch_ground(root, made.region);
+                self.show(root, &inputs.recipe, &mut made, meshes);
+                self.remember(root, inputs, *made);
             }
         }
     }
-    warnings.for_each_entity(faults);
-}
 
-/// Gives a drape its new mesh, or takes the old one away.
-fn write(
-    Made { inputs, surroundings, mesh, .. }: Made,
-    last: Option<Mut<Draped>>,
-    run: u64,
-    meshes: &mut Assets<Mesh>,
-    mut entity: EntityCommands,
-) {
-    let refusals = matches!(mesh, Err(DrapeError::TooLarge))
-        .then(|| Refusals::after(last.as_ref().and_then(|last| last.refusals), run));
-    let result = last.as_ref().map_or_else(|| meshes.reserve_handle(), |last| last.result.clone());
-    if let Ok(Some(mesh)) = mesh
-        && let Some(aabb) = aabb_of(&mesh)
-    {
-        // The handle is strong, so its id cannot have lapsed.
-        _ = meshes.insert(&result, mesh);
-        entity.try_insert(aabb).queue_silenced(show(result.clone()));
-    } else {
-        entity.queue_silenced(hide);
+    fn show(&mut self, root: Entity, recipe: &Recipe, made: &mut Made, meshes: &mut Assets<Mesh>) {
+        for (number, node) in recipe.nodes.iter().enumerate() {
+            let Ok(entry) = made.usable_nodes.binary_search(&number) else {
+                self.display.update(node.entity, root, [].into_iter(), meshes);
+                continue;
+            };
+            let update = |piece: &mut Option<NewPiece>| match piece {
+                Some(new) => new.meshes[entry].take().map_or(Update::Hide, Update::Show),
+                None => Update::Keep,
+            };
+            self.display.update(node.entity, root, made.pieces.iter_mut().map(update), meshes);
+        }
     }
-    let draped = Draped { inputs, result, surroundings, refusals };
-    match last {
-        Some(mut last) => *last = draped,
-        None => _ = entity.try_insert(draped),
+
+    fn remember(&mut self, root: Entity, inputs: Inputs, made: Made) {
+        let mut last = self.draped.get_mut(root).ok();
+        let refusals = (made.fault == Some(DrapeError::TooLarge))
+            .then(|| Refusals::after(last.as_ref().and_then(|last| last.refusals), *self.run));
+        let mut old = last
+            .as_mut()
+            .map(|last| core::mem::take(&mut last.pieces))
+            .unwrap_or_default()
+            .into_iter();
+        let pieces =
+            made.pieces.into_iter().filter_map(|new| new.map(|new| new.piece).or(old.next()));
+        let draped = Draped { inputs, pieces: pieces.collect(), refusals };
+        match last {
+            Some(mut last) => *last = draped,
+            None => _ = self.commands.entity(root).try_insert(draped),
+        }
     }
 }

@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use bevy::{
-    asset::AsAssetId, camera::visibility::VisibilityRange, ecs::message::MessageCursor,
-    platform::collections::HashMap, prelude::*,
+    asset::AsAssetId,
+    camera::visibility::VisibilityRange,
+    ecs::{entity_disabling::Disabled, message::MessageCursor},
+    platform::collections::HashMap,
+    prelude::*,
 };
 
 use super::due::edited;
 use super::marks::{Marked, Precedence};
-use crate::assets::meshes::{BuiltInMeshes, MeshError};
+use crate::assets::meshes::{BuiltInMeshes, Generated, MeshError};
 use crate::ground::shapes::{FromTriangles, Triangles};
 use crate::schedule::{GroundSystems, UpdateGround, add_catch_up};
+use crate::settings::AlignSurface;
 use crate::world::names::Names;
 use crate::world::ticks::{ChangedEntities, Members, Turnover, sort_and_dedup};
 
@@ -68,6 +72,8 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
     meshes: Option<Res<Assets<Mesh>>>,
     events: Option<Res<Messages<AssetEvent<Mesh>>>>,
     built_in: BuiltInMeshes,
+    generated: Query<&Generated>,
+    own_marks: Query<(), (With<AlignSurface>, Allow<Disabled>)>,
     names: Names,
 ) {
     let (Some(meshes), Some(events)) = (meshes, events) else {
@@ -92,7 +98,11 @@ fn offer_meshes<M: AsAssetId<Asset = Mesh>, S: FromTriangles>(
         };
         let offered = marked.offer_of::<M>().flatten();
         let id = mesh.as_asset_id();
-        let mesh = meshes.get(id).filter(|_| !built_in.contains::<M>(entity));
+        let may_be_ground = match generated.get(entity) {
+            Ok(generated) => own_marks.contains(generated.owner.unwrap_or(entity)),
+            Err(_) => !built_in.contains::<M>(entity),
+        };
+        let mesh = meshes.get(id).filter(|_| may_be_ground);
         let shape = mesh.and_then(|mesh| {
             // With a collider to stand in, a mesh that is only on the GPU is what the user meant.
             let has_stand_in = rival.is_some_and(|rival| rival < Precedence::Mesh);

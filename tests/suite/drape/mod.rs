@@ -32,14 +32,40 @@ fn result(stage: &Stage, entity: Entity) -> Mesh {
     stage.app.world().resource::<Assets<Mesh>>().get(stage.get::<Mesh3d>(entity)).unwrap().clone()
 }
 
-/// In world space.
-fn triangles(stage: &Stage, entity: Entity) -> Vec<[Vec3; 3]> {
-    let place = stage.get::<GlobalTransform>(entity);
-    result(stage, entity)
-        .triangles()
-        .unwrap()
-        .map(|it| it.vertices.map(|it| place.transform_point(it)))
-        .collect()
+/// The entities at and below a `root` that have a mesh.
+fn drawn_by(stage: &Stage, root: Entity) -> Vec<Entity> {
+    let children = stage.app.world().get::<Children>(root).into_iter().flatten();
+    let own = stage.has::<Mesh3d>(root).then_some(root);
+    own.into_iter().chain(children.flat_map(|&child| drawn_by(stage, child))).collect()
+}
+
+/// Those of all meshes at and below an entity, in world space.
+fn triangles(stage: &Stage, root: Entity) -> Vec<[Vec3; 3]> {
+    let mut all = Vec::new();
+    for entity in drawn_by(stage, root) {
+        let place = stage.get::<GlobalTransform>(entity);
+        let in_world = |triangle: Triangle3d| triangle.vertices.map(|at| place.transform_point(at));
+        all.extend(result(stage, entity).triangles().unwrap().map(in_world));
+    }
+    all
+}
+
+/// The lowest and the highest point.
+fn heights(triangles: &[[Vec3; 3]]) -> [f32; 2] {
+    let heights = triangles.as_flattened().iter().map(|point| point.y);
+    [heights.clone().fold(f32::MAX, f32::min), heights.fold(f32::MIN, f32::max)]
+}
+
+/// Makes a change and steps once. Returns how many meshes at and below a `root` were made.
+fn count_made(stage: &mut Stage, root: Entity, change: impl FnOnce(&mut Stage)) -> usize {
+    let before = stage.world().increment_change_tick();
+    change(stage);
+    stage.step(1);
+    let is_new = |&entity: &Entity| {
+        let ticks = stage.app.world().entity(entity).get_change_ticks::<Aabb>();
+        ticks.is_some_and(|ticks| ticks.changed.get() > before.get())
+    };
+    drawn_by(stage, root).into_iter().filter(is_new).count()
 }
 
 fn area_from_above(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> f32 {
@@ -186,11 +212,13 @@ fn the_ring_of_a_walker_that_tilts_is_on_the_walkers_ground() {
     let mut stage = Stage::with_slope(20.0);
     stage.ground(Cuboid::new(6.0, 0.4, 6.0), Transform::from_xyz(0.0, 6.0, 0.0));
     let area = area_from_above(ring(1.0).triangles().unwrap().map(|it| it.vertices));
-    for (y, z, top) in [(0.0, 0.0, 3.0), (7.0, 0.0, 9.0), (7.0, 2.9, 9.0)] {
+    // The last has a part of its ring over the edge.
+    for (y, z, top, share) in [(0.0, 0.0, 3.0, 1.0), (7.0, 0.0, 9.0, 1.0), (7.0, 2.9, 9.0, 0.5376)]
+    {
         let walker = stage.spawn_at(AlignToNormal::prop(100.0), 0.0, y, z);
         let entity = drape(&mut stage, ring(1.0), ChildOf(walker));
         stage.step(2);
-        assert_lies_on_ground(&mut stage, entity, top, Some(area));
+        assert_lies_on_ground(&mut stage, entity, top, Some(share * area));
         assert!(
             triangles(&stage, entity)
                 .iter()
@@ -276,10 +304,10 @@ fn it_is_made_again_only_for_a_change_that_concerns_it() {
 
 #[test]
 fn what_cannot_be_draped_gets_one_warning() {
-    let lines = shapes::mesh_of(PrimitiveTopology::LineList, vec![Vec3::ZERO, Vec3::X]);
+    let points = shapes::mesh_of(PrimitiveTopology::PointList, vec![Vec3::ZERO, Vec3::X]);
     let vast = Plane3d::default().mesh().size(1e5, 1e5).build();
     for (mesh, x, words) in [
-        (lines, 0.0, "not made of triangles"),
+        (points, 0.0, "not made of triangles"),
         (vast, 0.0, "524288"),
         (ring(1.0), f32::NAN, "not finite"),
     ] {
