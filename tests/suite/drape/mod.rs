@@ -1,6 +1,9 @@
 //! Meshes that are bent over the ground, against rays.
 
+mod cost;
 mod drawn;
+mod kinds;
+mod storeys;
 
 use core::f32::consts::FRAC_PI_2;
 

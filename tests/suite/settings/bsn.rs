@@ -36,3 +36,19 @@ fn legs_can_be_written_in_bsn() {
     let wolf = stage.world().spawn_scene(wolf).unwrap().id();
     assert_eq!(stage.get::<GroundLegs>(wolf), &GroundLegs::default().with_weight(0.5));
 }
+
+#[test]
+fn drapes_can_be_written_in_bsn() {
+    let mut stage = Stage::with(|app| _ = app.add_plugins(ScenePlugin));
+    let mesh = stage.add_mesh(Plane3d::default());
+    let [first, second] = [mesh.clone(), mesh.clone()];
+    let rug = stage.world().spawn_scene(bsn! { Drape { mesh: first, layers: 2 } }).unwrap().id();
+    assert_eq!(stage.get::<Drape>(rug), &Drape::new(mesh.clone()).with_layers(2));
+    let rug = stage.world().spawn_scene(bsn! { Drape::new(second) }).unwrap().id();
+    assert_eq!(stage.get::<Drape>(rug), &Drape::new(mesh));
+
+    let fence = bsn! { DrapeModel { offset: 0.1 } DrapePath::new([Vec3::ZERO, Vec3::X]) };
+    let fence = stage.world().spawn_scene(fence).unwrap().id();
+    assert_eq!(stage.get::<DrapeModel>(fence), &DrapeModel::default().with_offset(0.1));
+    assert_eq!(stage.get::<DrapePath>(fence), &DrapePath::new([Vec3::ZERO, Vec3::X]));
+}
