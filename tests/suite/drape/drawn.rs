@@ -61,3 +61,39 @@ fn a_drape_is_right_in_every_frame() {
     }
     screen.check();
 }
+
+#[test]
+#[ignore = "needs a Vulkan driver"]
+fn a_model_along_a_path_is_right_in_every_frame() {
+    let mut screen = Screen::new(VIEW);
+    let mut left_chunk = spawn_chunk(&mut screen, -1.0);
+    spawn_chunk(&mut screen, 1.0);
+    let [red, green] = [Srgba::RED, Srgba::GREEN].map(|color| screen.unlit(color));
+    let root = screen.stage.spawn((Transform::from_xyz(0.0, 5.0, 0.0), Visibility::default()));
+    let [lane, _] = [(red, -0.5), (green.clone(), 0.5)].map(|(material, z)| {
+        let mesh = Mesh3d(screen.stage.add_mesh(Plane3d::default().mesh().size(4.0, 1.0)));
+        screen.stage.spawn((mesh, material, Transform::from_xyz(0.0, 0.0, z), ChildOf(root)))
+    });
+    let areas = |red: f32, green: f32, ground: f32| [red, green, ground - red - green];
+    screen.warm_up();
+    screen.expect("not draped", areas(4.0, 4.0, 2.0 * HALF));
+    screen.stage.insert(root, DrapeModel::default());
+    screen.expect("draped", areas(4.0, 4.0, 2.0 * HALF));
+
+    // The inner lane of a square with sides of 24 is 4 shorter than that, and the outer one is 4 longer.
+    let corners = [[-12.0, -12.0], [12.0, -12.0], [12.0, 12.0], [-12.0, 12.0]];
+    let square = DrapePath::new(corners.map(|[x, z]| vec3(x, 0.0, z))).closed().with_corners();
+    screen.stage.insert(root, square);
+    screen.expect("along a path", areas(100.0, 92.0, 2.0 * HALF));
+    for _ in 0..2 {
+        screen.stage.world().despawn(left_chunk);
+        screen.expect("a chunk is gone", areas(50.0, 46.0, HALF));
+        left_chunk = spawn_chunk(&mut screen, -1.0);
+        screen.expect("the chunk is back", areas(100.0, 92.0, 2.0 * HALF));
+    }
+    screen.stage.insert(lane, green);
+    screen.expect("another material", areas(0.0, 192.0, 2.0 * HALF));
+    screen.stage.world().entity_mut(root).remove::<DrapeModel>();
+    screen.expect("given back", areas(0.0, 8.0, 2.0 * HALF));
+    screen.check();
+}

@@ -3,6 +3,8 @@
 mod cost;
 mod drawn;
 mod kinds;
+mod models;
+mod paths;
 mod storeys;
 
 use core::f32::consts::FRAC_PI_2;
