@@ -32,7 +32,7 @@ pub const EXCEPTIONS: &[Exception] = &[
         ),
     },
     Exception {
-        subjects: |subject| subject.settings.is_none(),
+        subjects: Subject::is_one_entity,
         situations: &["node:", "a fixed schedule: respawned node"],
         verdict: DoesNotApply("It is one entity, with no nodes below it."),
     },
@@ -66,7 +66,7 @@ pub const EXCEPTIONS: &[Exception] = &[
         subjects: Subject::has_drape,
         situations: &["setting: model_up"],
         verdict: DoesNotApply(
-            "The ring is modelled flat for an up of +Y, and is not flat for another.",
+            "A drape is modelled flat for an up of +Y, and is not flat for another.",
         ),
     },
 ];

@@ -8,7 +8,8 @@ use bevy::{
 };
 use bevy_align::prelude::*;
 
-use super::{plan::Plan, trial::Trial};
+use super::plan::Plan;
+use super::trial::{Trial, is_piece};
 use crate::support::{shapes, stage::*};
 
 /// In world units, or as a part of a unit vector.
@@ -88,7 +89,7 @@ fn measure(trial: &Trial) -> Measurements {
         ("its up".to_owned(), *root.up()),
         ("its forward".to_owned(), *root.forward()),
     ];
-    for (index, node) in trial.family().into_iter().enumerate() {
+    for (index, node) in trial.nodes().into_iter().enumerate() {
         let mut note = |label: &str, value| all.push((format!("{label} of node {index}"), value));
         let place = place_of(world, node);
         if let Some(wheel) = world.get::<GroundWheel>(node) {
@@ -102,6 +103,7 @@ fn measure(trial: &Trial) -> Measurements {
         } else if let Some(points) = draped_points(world, node) {
             note("the least corner", points.iter().copied().fold(Vec3::MAX, Vec3::min));
             note("the greatest corner", points.iter().copied().fold(Vec3::MIN, Vec3::max));
+            note("the number of pieces", Vec3::splat(pieces_of(world, node).count() as f32));
         } else if world.get::<Mesh3d>(node).is_some() || world.get::<Name>(node).is_some() {
             note("the position", place.translation());
         }
@@ -122,11 +124,26 @@ fn place_of(world: &World, entity: Entity) -> GlobalTransform {
     parent.unwrap_or_default() * world.get::<Transform>(entity).copied().unwrap_or_default()
 }
 
-/// The vertices of a drape's result, in world space.
+/// The vertices of all pieces of a node that is draped, in world space. `None` if there are none.
 fn draped_points(world: &World, node: Entity) -> Option<Vec<Vec3>> {
-    world.get::<Drape>(node)?;
-    let mesh = world.resource::<Assets<Mesh>>().get(world.get::<Mesh3d>(node)?)?;
-    Some(shapes::visible_points(mesh, &place_of(world, node)))
+    let mut ancestors =
+        core::iter::successors(Some(node), |&child| Some(world.get::<ChildOf>(child)?.parent()));
+    if world.get::<Drape>(node).is_none()
+        && ancestors.all(|root| world.get::<DrapeModel>(root).is_none())
+    {
+        return None;
+    }
+    let meshes =
+        pieces_of(world, node).filter_map(|mesh| world.resource::<Assets<Mesh>>().get(mesh));
+    let points: Vec<_> =
+        meshes.flat_map(|mesh| shapes::visible_points(mesh, &place_of(world, node))).collect();
+    (!points.is_empty()).then_some(points)
+}
+
+fn pieces_of(world: &World, node: Entity) -> impl Iterator<Item = &Mesh3d> {
+    let children = world.get::<Children>(node).into_iter().flatten().copied();
+    let pieces = children.filter(|&child| is_piece(world, child));
+    pieces.chain([node]).filter_map(|entity| world.get(entity))
 }
 
 /// The surface that the subject stands on. One that is not aligned is on the hill.
@@ -168,7 +185,7 @@ fn drapes_are_on_the_hosts_ground(trial: &mut Trial) -> Result<(), String> {
     let offset = Drape::default().offset;
     let up = up_at(trial, place_of(trial.stage.app.world(), trial.root).translation());
     let ground = hosts_ground(trial);
-    for node in trial.family() {
+    for node in trial.nodes() {
         let Some(points) = draped_points(trial.stage.app.world(), node) else { continue };
         let worst_error = move |query: GroundQuery| {
             let error_at = |&point: &Vec3| {

@@ -18,7 +18,7 @@ pub struct Plan {
     pub place: Transform,
     pub is_hidden: bool,
     pub parent: Parent,
-    /// Whether it has its `GroundWheels`, `GroundLegs` or `Drape`.
+    /// Whether it has its `GroundWheels`, `GroundLegs`, `Drape` or `DrapeModel`.
     pub has_parts: bool,
 
     pub model: Model,

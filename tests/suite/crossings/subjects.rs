@@ -32,16 +32,33 @@ pub fn all() -> Vec<Subject> {
         },
         Subject { settings: None, ..Subject::aligned("drape alone", default(), ring) },
         Subject::aligned("drape as a child", AlignToNormal::prop(100.0), lamp_with_ring),
+        Subject {
+            settings: None,
+            is_draped_whole: true,
+            ..Subject::aligned("draped model", default(), yard)
+        },
+        Subject {
+            is_draped_whole: true,
+            ..Subject::aligned("draped model with a host", AlignToNormal::prop(100.0), yard)
+        },
+        Subject { settings: None, path: Some(track), ..Subject::aligned("path", default(), lane) },
+        Subject {
+            is_draped_whole: true,
+            path: Some(track),
+            ..Subject::aligned("model on a path", AlignToNormal::prop(100.0), yard)
+        },
     ]
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Subject {
     pub name: &'static str,
-    /// With none, the subject is a single entity that has its one piece.
     pub settings: Option<AlignToNormal>,
     pub pieces: fn() -> Vec<Piece>,
     pub has_wheels: bool,
+    /// Whether it has a `DrapeModel`.
+    pub is_draped_whole: bool,
+    pub path: Option<fn() -> DrapePath>,
     /// The skeleton that its one piece is skinned to. With that, it has legs.
     pub puppet: Option<fn() -> Puppet>,
 }
@@ -55,11 +72,24 @@ pub struct Piece {
 
 impl Subject {
     fn aligned(name: &'static str, settings: AlignToNormal, pieces: fn() -> Vec<Piece>) -> Self {
-        Self { name, settings: Some(settings), pieces, has_wheels: false, puppet: None }
+        Self {
+            name,
+            settings: Some(settings),
+            pieces,
+            has_wheels: false,
+            is_draped_whole: false,
+            path: None,
+            puppet: None,
+        }
     }
 
     pub fn has_drape(&self) -> bool {
-        (self.pieces)().iter().any(|piece| piece.is_draped)
+        self.is_draped_whole || (self.pieces)().iter().any(|piece| piece.is_draped)
+    }
+
+    /// Whether it has its one piece itself, with no nodes below it.
+    pub fn is_one_entity(&self) -> bool {
+        self.settings.is_none() && !self.is_draped_whole
     }
 }
 
@@ -127,4 +157,27 @@ fn ring() -> Vec<Piece> {
 
 fn lamp_with_ring() -> Vec<Piece> {
     lamp().into_iter().chain(ring()).collect()
+}
+
+/// Two flat meshes. One is on a node that is scaled and turned, as an exporter leaves it.
+fn yard() -> Vec<Piece> {
+    let lying =
+        Transform::from_rotation(Quat::from_rotation_x(-FRAC_PI_2)).with_scale(Vec3::splat(100.0));
+    vec![
+        Piece::solid(Rectangle::new(0.03, 0.006), lying),
+        Piece::solid(Plane3d::default().mesh().size(1.0, 0.2), Transform::from_xyz(0.5, 0.0, 0.4)),
+    ]
+}
+
+fn lane() -> Vec<Piece> {
+    let mesh = Plane3d::default().mesh().size(3.0, 0.6).build();
+    vec![Piece { mesh, place: Transform::IDENTITY, is_draped: true }]
+}
+
+/// It is long enough for two pieces, and small enough for the hill.
+fn track() -> DrapePath {
+    let rows = [-2.4, -1.7, -1.0, -0.3, 0.4, 1.1, 1.8, 2.5]
+        .into_iter()
+        .zip([-2.5, 2.5].into_iter().cycle());
+    DrapePath::new(rows.flat_map(|(z, x)| [vec3(x, 0.0, z), vec3(-x, 0.0, z)])).with_corners()
 }

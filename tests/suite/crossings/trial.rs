@@ -96,13 +96,19 @@ impl Trial {
         if self.plan.subject.puppet.is_some() && self.plan.has_parts {
             self.stage.insert(self.root, GroundLegs::default());
         }
+        if self.plan.subject.is_draped_whole && self.plan.has_parts {
+            self.stage.insert(self.root, DrapeModel::default());
+        }
+        if let Some(path) = self.plan.subject.path {
+            self.stage.insert(self.root, path());
+        }
         self.spawn_model();
         self.set_parent(self.plan.parent);
     }
 
     fn spawn_model(&mut self) {
         self.pieces.clear();
-        if self.plan.subject.settings.is_none() {
+        if self.plan.subject.is_one_entity() {
             self.model = self.root;
             self.pieces.push((self.root, default()));
         } else {
@@ -357,6 +363,14 @@ impl Trial {
         self.teleport(Vec3::ZERO);
     }
 
+    /// The subject and the nodes that were built for it. The pieces of a path are left out, since they come and go.
+    pub fn nodes(&self) -> Vec<Entity> {
+        self.family()
+            .into_iter()
+            .filter(|&entity| !is_piece(self.stage.app.world(), entity))
+            .collect()
+    }
+
     /// The subject and all below it.
     pub fn family(&self) -> Vec<Entity> {
         let mut family = vec![self.root];
@@ -408,11 +422,14 @@ impl Trial {
 
     pub fn remove_parts(&mut self) {
         self.plan.has_parts = false;
-        for entity in self.family() {
-            self.stage
-                .world()
-                .entity_mut(entity)
-                .remove::<(GroundWheels, GroundWheel, GroundLegs, Drape)>();
+        for entity in self.nodes() {
+            self.stage.world().entity_mut(entity).remove::<(
+                GroundWheels,
+                GroundWheel,
+                GroundLegs,
+                Drape,
+                DrapeModel,
+            )>();
         }
     }
 
@@ -423,6 +440,11 @@ impl Trial {
             _ = self.stage.app.world_mut().try_despawn(entity);
         }
     }
+}
+
+/// Whether an entity draws a piece of its parent's path.
+pub fn is_piece(world: &World, entity: Entity) -> bool {
+    world.get::<Name>(entity).is_some_and(|name| name.as_str() == "Drape piece")
 }
 
 fn hill_mesh(rise: f32) -> Mesh {
