@@ -103,7 +103,7 @@ pub fn moving_rings() {
     let mut scenes =
         [rings(CELLS, None), rings(CELLS, Some(fine)), rings(Size::Tenfold.side(CELLS), None)];
     let [ours, peer, larger] = race_frames(&mut scenes, 3);
-    report_speed(&work, ours, peer, AtLeast(3.0));
+    report_speed(&work, ours, peer, AtLeast(9.0));
     report_cost("The same rings on ten times the terrain", larger, ours, AtMost(1.5));
 }
 

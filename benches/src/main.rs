@@ -20,6 +20,7 @@ mod peer;
 #[path = "../../examples/shared/puppets/mod.rs"]
 #[allow(dead_code, reason = "the examples use the rest")]
 mod puppets;
+mod roads;
 mod scene;
 mod shapes;
 mod stacks;
@@ -56,6 +57,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("resting", legs::resting_herds),
     ("drapes", drapes::moving_rings),
     ("still", drapes::still_rings),
+    ("roads", roads::long_and_short),
     ("stacks", stacks::growth),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),

@@ -85,6 +85,14 @@ pub fn chunks(cells: u32) -> Vec<Mesh> {
     (0..side * side).map(|i| part_of_hills(span(i % side), span(i / side), cells)).collect()
 }
 
+/// A strip of the same chunks, which is so many `cells` long in x, and 64 wide.
+pub fn valley(cells: u32) -> Vec<Mesh> {
+    let span = |chunk: u32| 16 * chunk..16 * (chunk + 1);
+    (0..cells / 16 * 4)
+        .map(|chunk| part_of_hills(span(chunk / 4), span(chunk % 4), cells))
+        .collect()
+}
+
 /// 32 triangles around the origin, bumpy inside a level rim.
 pub fn tile() -> Mesh {
     sheet(0..TILE, 0..TILE, |x, z| {
