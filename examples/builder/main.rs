@@ -1,6 +1,7 @@
 //! A house follows the cursor, green where it can stand and red where it cannot. A click builds it. The
 //! outline of its site, the road and the fence are draped.
 
+#[path = "../shared/mod.rs"]
 mod shared;
 
 use bevy::{color::palettes::tailwind::*, prelude::*};
