@@ -25,7 +25,7 @@ fn draw(
     mut contexts: EguiContexts,
     help: Res<Help>,
     camera: Single<(&Camera, &GlobalTransform)>,
-    captions: Query<(&Caption, &GlobalTransform)>,
+    captions: Query<(&Caption, &GlobalTransform, Option<&Visibility>)>,
 ) -> Result {
     let context = contexts.ctx_mut()?;
     let painter = context.layer_painter(egui::LayerId::background());
@@ -41,8 +41,11 @@ fn draw(
         painter.galley(rect.min, text, Color32::WHITE);
     };
     let (camera, eye) = *camera;
-    for (Caption(text, height), transform) in &captions {
-        if let Ok(at) = camera.world_to_viewport(eye, transform.translation() + Vec3::Y * *height) {
+    for (Caption(text, height), transform, visibility) in &captions {
+        if visibility != Some(&Visibility::Hidden)
+            && let Ok(at) =
+                camera.world_to_viewport(eye, transform.translation() + Vec3::Y * *height)
+        {
             plate(text, 17.0, Align2::CENTER_CENTER, Pos2::new(at.x, at.y));
         }
     }

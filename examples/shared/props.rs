@@ -216,11 +216,9 @@ pub fn road(length: f32) -> Mesh {
     joined([strip(1.4, -0.8, ZINC_600), strip(0.2, 0.0, YELLOW_100), strip(1.4, 0.8, ZINC_600)])
 }
 
-/// Along X, with a post at every 2.
-pub fn fence(panels: u16) -> Mesh {
-    let length = 2.0 * f32::from(panels);
-    let posts = (0..=panels).map(|it| {
-        block([0.18, 1.4, 0.18], AMBER_900, [2.0 * f32::from(it) - length / 2.0, 0.6, 0.0])
-    });
-    joined(posts.chain([0.5, 1.0].map(|y| block([length, 0.14, 0.06], AMBER_700, [0.0, y, 0.0]))))
+/// One panel, 2 long in X. It has half a post at each end, so that two panels share one.
+pub fn fence() -> Mesh {
+    let posts = [-0.955, 0.955].map(|x| block([0.09, 1.4, 0.18], AMBER_900, [x, 0.6, 0.0]));
+    let rails = [0.5, 1.0].map(|y| block([1.82, 0.14, 0.06], AMBER_700, [0.0, y, 0.0]));
+    joined(posts.into_iter().chain(rails))
 }

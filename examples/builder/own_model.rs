@@ -1,0 +1,50 @@
+//! Loading the user's own models.
+
+use std::path::Path;
+
+use bevy::prelude::*;
+
+use crate::shared::screenshot::Loading;
+
+/// Each model, and the flag that named it.
+#[derive(Resource, Default)]
+struct Awaited(Vec<(Handle<WorldAsset>, &'static str)>);
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Awaited>()
+        .add_systems(Update, await_models.run_if(resource_exists::<Loading>));
+}
+
+pub fn load(app: &mut App, path: &Path, flag: &'static str) -> Handle<WorldAsset> {
+    let path = path.canonicalize().unwrap_or_else(|error| {
+        eprintln!("Cannot open {}: {error}. Give {flag} a .glb or .gltf file.", path.display());
+        std::process::exit(1)
+    });
+    let scene =
+        app.world().resource::<AssetServer>().load(GltfAssetLabel::Scene(0).from_asset(path));
+    app.insert_resource(Loading)
+        .world_mut()
+        .resource_mut::<Awaited>()
+        .0
+        .push((scene.clone(), flag));
+    scene
+}
+
+fn await_models(
+    awaited: Res<Awaited>,
+    server: Res<AssetServer>,
+    mut exit: MessageWriter<AppExit>,
+    mut commands: Commands,
+) {
+    for (scene, flag) in &awaited.0 {
+        if server.load_state(scene).is_failed() {
+            eprintln!(
+                "Bevy cannot load the model of {flag}. Export it as .glb with the default settings."
+            );
+            exit.write(AppExit::error());
+        }
+    }
+    if awaited.0.iter().all(|(scene, _)| server.is_loaded_with_dependencies(scene)) {
+        commands.remove_resource::<Loading>();
+    }
+}

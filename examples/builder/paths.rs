@@ -1,0 +1,128 @@
+//! Laying a road or a fence. It is one entity with a `DrapeModel` and a `DrapePath`, whose points are the clicks.
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy_align::prelude::*;
+
+use crate::cursor::{Cursor, Tool};
+use crate::meadow::height;
+use crate::shared::props::{self, Models};
+
+/// A point that is nearer than this to the last one is not added.
+const SHORTEST: f32 = 1.0;
+/// How deep a fence stands in the ground, so that no light shows under a wall.
+const SUNK: f32 = 0.03;
+
+/// The models that the user has given in place of ours.
+#[derive(Resource)]
+pub struct OwnModels {
+    pub road: Option<Handle<WorldAsset>>,
+    pub fence: Option<Handle<WorldAsset>>,
+}
+
+/// The path that is being laid.
+#[derive(Resource, Default)]
+struct Draft {
+    /// It has the points that were clicked.
+    path: DrapePath,
+    /// There is one as soon as the path has a length.
+    entity: Option<Entity>,
+}
+
+pub fn plugin(app: &mut App) {
+    let lay = edit_draft.run_if(|tool: Res<Tool>| tool.lays_paths());
+    app.init_resource::<Draft>()
+        .add_systems(Startup, lay_first_paths)
+        .add_systems(Update, (finish_draft, lay, show_draft, show_gizmos).chain());
+}
+
+#[derive(SystemParam)]
+struct Paths<'w, 's> {
+    commands: Commands<'w, 's>,
+    models: Models<'w>,
+    own: Res<'w, OwnModels>,
+    laid: Query<'w, 's, (), With<DrapePath>>,
+}
+
+impl Paths<'_, '_> {
+    fn spawn(&mut self, tool: Tool, path: DrapePath) -> Entity {
+        // Each road is a little higher than the last, so that two do not flicker where they cross.
+        let lift = 0.02 + 0.005 * self.laid.count() as f32;
+        let (name, own, ours, offset) = match tool {
+            Tool::Fence => ("Fence", &self.own.fence, props::fence(), -SUNK),
+            _ => ("Road", &self.own.road, props::road(4.0), lift),
+        };
+        let mut entity =
+            self.commands.spawn((Name::new(name), DrapeModel::default().with_offset(offset), path));
+        match own {
+            Some(scene) => entity.insert(WorldAssetRoot(scene.clone())),
+            None => entity.insert(self.models.add(ours)),
+        };
+        entity.id()
+    }
+}
+
+fn lay_first_paths(mut paths: Paths) {
+    let on_ground = |[x, z]: [f32; 2]| vec3(x, height(x, z), z);
+    let road = [[9.0, 35.0], [19.0, 17.0], [13.0, -3.0], [19.0, -18.0], [14.0, -35.0]];
+    paths.spawn(Tool::Road, DrapePath::new(road.map(on_ground)));
+    let fence = [[11.5, 35.0], [21.5, 17.0], [15.5, -3.0], [21.5, -18.0], [16.5, -35.0]];
+    paths.spawn(Tool::Fence, DrapePath::new(fence.map(on_ground)));
+    let paddock = [[-10.0, 20.0], [-1.0, 22.0], [-2.0, 29.0], [-13.0, 28.0]];
+    paths.spawn(Tool::Fence, DrapePath::new(paddock.map(on_ground)).closed().with_corners());
+}
+
+fn edit_draft(mut draft: ResMut<Draft>, cursor: Res<Cursor>, keys: Res<ButtonInput<KeyCode>>) {
+    let path = &mut draft.path;
+    if cursor.is_clicked {
+        path.points.extend(next_point(path, &cursor));
+    }
+    if keys.just_pressed(KeyCode::Backspace) {
+        path.points.pop();
+    }
+    path.corners ^= keys.just_pressed(KeyCode::KeyC);
+    path.closed ^= keys.just_pressed(KeyCode::KeyL);
+}
+
+fn next_point(path: &DrapePath, cursor: &Cursor) -> Option<Vec3> {
+    cursor.point.filter(|point| {
+        path.points.last().is_none_or(|last| last.xz().distance(point.xz()) >= SHORTEST)
+    })
+}
+
+/// The draft goes on to the cursor, so the player sees what a click would give.
+fn show_draft(mut draft: ResMut<Draft>, cursor: Res<Cursor>, tool: Res<Tool>, mut paths: Paths) {
+    let mut path = draft.path.clone();
+    path.points.extend(next_point(&path, &cursor));
+    match draft.entity {
+        None if path.points.len() < 2 => {}
+        None => draft.entity = Some(paths.spawn(*tool, path)),
+        Some(entity) => draft.entity = keep(entity, path, &mut paths.commands),
+    }
+}
+
+fn finish_draft(
+    mut draft: ResMut<Draft>,
+    tool: Res<Tool>,
+    keys: Res<ButtonInput<KeyCode>>,
+    mut commands: Commands,
+) {
+    if tool.is_changed() || keys.just_pressed(KeyCode::Enter) {
+        let Draft { path, entity } = std::mem::take(&mut *draft);
+        if let Some(entity) = entity {
+            keep(entity, path, &mut commands);
+        }
+    }
+}
+
+/// Gives an entity its path, or despawns it if that has no length. Returns the entity if it is still there.
+fn keep(entity: Entity, path: DrapePath, commands: &mut Commands) -> Option<Entity> {
+    if path.points.len() < 2 {
+        commands.entity(entity).despawn();
+        return None;
+    }
+    Some(commands.entity(entity).insert(path).id())
+}
+
+fn show_gizmos(tool: Res<Tool>, mut gizmos: ResMut<GizmoConfigStore>) {
+    gizmos.config_mut::<AlignGizmos>().0.enabled = tool.lays_paths();
+}
