@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::bed::{Bed, Cover, Storey};
 use super::mesh::{Bender, Bent, Source};
-use super::path::{DrapePath, Extent, Layout, Stretch, Walk, Way, lay};
+use super::path::{DrapePath, Extent, Layout, Stretch, Walk, Way, lay, square_ends};
 use super::{error::DrapeError, site::Site};
 
 /// One of the meshes of a drape.
@@ -87,7 +87,7 @@ impl<'a> Route<'a> {
         }
         let along = axis.with_y(0.0).normalize();
         let to_way = Mat3::from_cols(along, Vec3::Y, along.cross(Vec3::Y)).transpose();
-        let sources = transformed(meshes, to_way * site.from_source);
+        let mut sources = transformed(meshes, to_way * site.from_source);
 
         let area = area_around(sources.iter().flat_map(Source::points))?;
         if !is_more_than_rounding(area.width(), area.min.abs().max(area.max.abs()).max_element()) {
@@ -95,6 +95,9 @@ impl<'a> Route<'a> {
         }
         let half_width = area.min.y.abs().max(area.max.y.abs());
         let extent = Extent { least_x: area.min.x, greatest_x: area.max.x, half_width, faces };
+        for source in &mut sources {
+            square_ends(source, extent);
+        }
         // The curve is at least as long as its chords, so this refuses a long one before it is worked out.
         let chords =
             points.array_windows().map(|[from, to]| f64::from(from.xz().distance(to.xz())));

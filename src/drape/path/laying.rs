@@ -6,6 +6,23 @@ use super::layout::{Extent, Stretch};
 use super::way::{Station, Way};
 use crate::drape::mesh::{Polygon, Role, Source};
 
+/// Moves each vertex that is almost at an end of the source onto that end. The ends of real models are seldom quite
+/// flat, and one stray vertex would open every joint by a hair.
+pub(crate) fn square_ends(source: &mut Source, extent: Extent) {
+    /// As a share of the length, and at most in world units.
+    const ALMOST: f32 = 0.005;
+    const MOST: f32 = 0.01;
+
+    let almost = (ALMOST * extent.length() as f32).min(MOST);
+    for position in &mut source.positions {
+        for end in [extent.least_x, extent.greatest_x] {
+            if (position.x - end).abs() <= almost {
+                position.x = end;
+            }
+        }
+    }
+}
+
 /// The copies of a `source` on a stretch, in the site's space. The source's x runs along the way.
 pub(crate) fn lay(source: &Source, extent: Extent, way: &Way, stretch: &Stretch) -> Source {
     let mut laid = source.empty_like();

@@ -12,7 +12,7 @@ mod walk;
 mod way;
 
 pub use component::DrapePath;
-pub(super) use laying::lay;
+pub(super) use laying::{lay, square_ends};
 pub(super) use layout::{Extent, Layout, Stretch};
 pub(super) use walk::Walk;
 pub(super) use way::Way;

@@ -89,6 +89,16 @@ fn its_joints_are_closed_on_a_function_too() {
 }
 
 #[test]
+fn one_stray_vertex_opens_no_joint() {
+    let mut stage = Stage::with_slope(10.0);
+    let mut worn = tile();
+    shapes::positions(&mut worn)[0][0] -= 0.004;
+    let road = drape(&mut stage, worn, DrapePath::new([Vec3::X * -9.0, Vec3::X * 9.0]));
+    stage.step(1);
+    assert_has_no_open_joint(&triangles(&stage, road));
+}
+
+#[test]
 fn a_wall_is_upright_and_has_its_height() {
     for path in courses() {
         let (mut stage, _) = hilly();
