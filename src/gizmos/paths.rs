@@ -17,7 +17,8 @@ pub(super) fn draw<G: GizmoConfigGroup>(
     look: &AlignGizmos,
     gizmos: &mut Gizmos<G>,
 ) {
-    let lift = place.affine().matrix3.y_axis.normalize_or_zero().to_vec3() * PIN * look.length;
+    let up = place.affine().transform_vector3(draped.and_then(Draped::up).unwrap_or(Vec3::Y));
+    let lift = up.normalize_or_zero() * PIN * look.length;
     let curve: Vec<Vec3> = draped
         .into_iter()
         .flat_map(Draped::trail)

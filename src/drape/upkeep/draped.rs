@@ -65,6 +65,12 @@ impl Inputs {
 }
 
 impl Draped {
+    /// The up that it was made for, in the entity's space.
+    #[cfg(feature = "gizmos")]
+    pub fn up(&self) -> Option<Vec3> {
+        Some(self.pieces.first()?.to_entity.y_axis)
+    }
+
     /// For a path: the ground along its middle, in the entity's space.
     #[cfg(feature = "gizmos")]
     pub fn trail(&self) -> impl Iterator<Item = Vec3> {

@@ -12,7 +12,7 @@ pub(super) struct Piece {
     areas: SmallVec<[Rect; 1]>,
     bounds: Rect,
     /// From that site to the drape's entity. The areas go along with that.
-    to_entity: Mat3,
+    pub to_entity: Mat3,
     surroundings: Surroundings,
     /// For a path: the heights of its walk before and after this piece.
     pub first_height: Option<f32>,

@@ -91,3 +91,29 @@ fn each_leg_and_its_contact_are_drawn() {
     stage.step(2);
     assert!(drawn(&stage, look.hit_color).is_empty() && !drawn(&stage, look.miss_color).is_empty());
 }
+
+#[test]
+fn the_points_and_the_curve_of_a_path_are_drawn() {
+    let mut stage =
+        Stage::with(|app| _ = app.add_plugins((GizmoPlugin, AlignGizmosPlugin::default())));
+    let ground = stage.ground(shapes::slope(30.0), default());
+    let circle = [Vec3::X, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Z].map(|point| 5.0 * point);
+    let tile = Drape::new(stage.add_mesh(shapes::deck(1.0)));
+    stage.spawn((tile, DrapePath::new(circle).closed(), Transform::from_xyz(0.0, 0.0, 2.0)));
+    stage.step(2);
+    let look = AlignGizmos::default();
+    for point in circle {
+        assert!(drawn(&stage, look.hit_color).contains(&(point + Vec3::Z * 2.0)));
+    }
+    let curve: Vec<_> =
+        drawn(&stage, look.axis_color).into_iter().filter(|at| at.is_finite()).collect();
+    assert!(curve.len() > 30);
+    for point in curve {
+        assert!((point.xz().distance(Vec2::Y * 2.0) - 5.0).abs() < 0.02, "{point}");
+        assert!((point.y - point.x * TAN30 - 0.6 * look.length).abs() < 1e-3, "{point}");
+    }
+
+    stage.world().despawn(ground);
+    stage.step(2);
+    assert!(drawn(&stage, look.hit_color).is_empty() && !drawn(&stage, look.miss_color).is_empty());
+}
