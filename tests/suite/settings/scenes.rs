@@ -202,6 +202,33 @@ fn the_legs_of_release_0_1_4_open_whole() {
 }
 
 #[test]
+fn the_drapes_of_release_0_1_4_open_whole() {
+    let model = DrapeModel::default().with_offset(0.5).with_layers(3).with_reach(9.0);
+    let points = [Vec3::ZERO, vec3(20.0, 0.0, 0.0), vec3(20.0, 1.0, 15.0)];
+    let path = DrapePath::new(points).closed().with_corners().along(Dir3::Z);
+    let tile: Handle<Mesh> = bevy::asset::uuid_handle!("5f1d0c0e-6a43-4b0a-9d57-3c1e8f2a7b10");
+    let mut stage = Stage::new();
+    stage.ground(shapes::deck(200.0), default());
+    stage.world().resource_mut::<Assets<Mesh>>().insert(&tile, shapes::deck(1.0)).unwrap();
+    load(&mut stage, include_str!("../../fixtures/v1-0.1.4/drapes.scn.ron"));
+    let [rug, road, saved_piece] = ["Rug", "Road", "Drape piece"].map(|name| stage.named(name));
+    assert_eq!(stage.get::<Drape>(rug), &Drape::default().with_reach(2.0));
+    assert_eq!((stage.get(road), stage.get(road)), (&model, &path));
+
+    // The road makes its second piece anew, and still knows its own mesh.
+    stage.step(1);
+    assert!(matches!(stage.get::<Children>(road)[..], [piece] if piece != saved_piece));
+    stage.world().entity_mut(road).remove::<DrapeModel>();
+    assert_eq!(stage.get::<Mesh3d>(road).0, tile);
+
+    #[cfg(feature = "serialize")]
+    assert_eq!(
+        ron::from_str(include_str!("../../fixtures/v1-0.1.4/drapes_serde.ron")),
+        Ok((model, path))
+    );
+}
+
+#[test]
 fn type_paths_name_no_module() {
     let stage = Stage::new();
     let registry = stage.app.world().resource::<AppTypeRegistry>().read();
