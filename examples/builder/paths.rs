@@ -67,7 +67,7 @@ fn lay_first_paths(mut paths: Paths) {
     paths.spawn(Tool::Road, DrapePath::new(road.map(on_ground)));
     let fence = [[11.5, 35.0], [21.5, 17.0], [15.5, -3.0], [21.5, -18.0], [16.5, -35.0]];
     paths.spawn(Tool::Fence, DrapePath::new(fence.map(on_ground)));
-    let paddock = [[-10.0, 20.0], [-1.0, 22.0], [-2.0, 29.0], [-13.0, 28.0]];
+    let paddock = [[-7.0, 16.0], [2.0, 17.0], [1.0, 24.0], [-9.0, 23.0]];
     paths.spawn(Tool::Fence, DrapePath::new(paddock.map(on_ground)).closed().with_corners());
 }
 
