@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::bed::{Bed, Cover, Storey};
 use super::mesh::{Bender, Bent, Source};
-use super::path::{DrapePath, Extent, Layout, Stretch, Walk, Way, lay, square_ends};
+use super::path::{DrapePath, Extent, Layout, Stretch, Walks, Way, distances_of, lay, square_ends};
 use super::{error::DrapeError, site::Site};
 
 /// One of the meshes of a drape.
@@ -25,8 +25,6 @@ pub(super) struct Shaped {
     pub areas: SmallVec<[Rect; 1]>,
     /// For a path, in the site's space: the ground along its middle.
     pub trail: Vec<Vec3>,
-    /// For a path, the height that its walk has come to.
-    pub last_height: Option<f32>,
 }
 
 /// Drapes some `meshes` where they are. `hosts_ground` is in the site's space.
@@ -76,7 +74,7 @@ impl<'a> Route<'a> {
         meshes: &'a [Mounted],
         path: &DrapePath,
     ) -> Result<Option<Self>, DrapeError> {
-        let points = Way::points_of(path, site.from_source)?;
+        let mut points = Way::points_of(path, site.from_source)?;
         let faces = meshes.iter().map(|mesh| mesh.source.faces.len()).sum();
         if faces == 0 {
             return Ok(None);
@@ -102,34 +100,61 @@ impl<'a> Route<'a> {
         let chords =
             points.array_windows().map(|[from, to]| f64::from(from.xz().distance(to.xz())));
         extent.check_length(chords.sum())?;
+        if !path.corners {
+            Way::thin_out(&mut points, area.height() / 2.0, path.closed);
+        }
         let way = Way::new(path, &points, half_width);
         let layout = Layout::new(&way, extent)?;
         Ok(Some(Self { site, meshes, sources, extent, way, layout }))
     }
 
-    /// Drapes the `stretches` of one piece. The walk along the piece before it has come to `first_height`.
-    pub fn shape(
+    /// Walks the whole path.
+    pub fn walk(&self) -> Walks {
+        /// In step heights, so that a walk can climb 63°.
+        const STRIDE: f64 = 0.5;
+        /// The fewest strides in a stretch, and the most.
+        const STRIDES: [f64; 2] = [4.0, 32.0];
+
+        let [longest, shortest] = STRIDES.map(|strides| self.extent.stretch_length() / strides);
+        let stride = (STRIDE * f64::from(self.site.ray.step)).clamp(shortest, longest);
+        let mut walks = Walks::new(&self.way, stride);
+        walks.take(&self.way, self.site);
+        walks
+    }
+
+    /// Repeats the `earlier` walks, after the ground has changed under some `pieces`.
+    pub fn walk_again<'p>(
         &self,
-        stretches: &[Stretch],
-        first_height: Option<f32>,
-    ) -> Result<Shaped, DrapeError> {
+        earlier: &Walks,
+        pieces: impl Iterator<Item = &'p [Stretch]>,
+    ) -> Walks {
+        let mut walks = earlier.clone();
+        for stretches in pieces {
+            walks.forget(&distances_of(stretches));
+        }
+        walks.take(&self.way, self.site);
+        walks
+    }
+
+    /// Drapes the `stretches` of one piece.
+    pub fn shape(&self, stretches: &[Stretch], walks: &Walks) -> Result<Shaped, DrapeError> {
         let area = self.way.length() as f32 * 2.0 * self.extent.half_width;
         let mut piece = PieceMaker::new(self.site, self.meshes, Some(area));
-        let mut walk = Walk { height: first_height, trail: Vec::new() };
         for stretch in stretches {
-            let storey = walk.storey_of(stretch.distances(), &self.way, self.site);
+            let storey = walks.storey_of(&stretch.distances(), &self.way);
             let laid: SmallVec<[Source; 1]> = self
                 .sources
                 .iter()
                 .map(|source| lay(source, self.extent, &self.way, stretch))
                 .collect();
             piece.add(&laid, &storey, Some(storey.origin.xz()))?;
-            // The walk depends on the ground under the middle, even where the source is off to one side.
+            // The walks depend on the ground under the middle, even where the source is off to one side.
             let middle =
                 self.way.slices(stretch.distances()).flatten().map(|station| station.point.into());
             piece.shaped.areas.push(area_around(middle)?);
         }
-        Ok(Shaped { trail: walk.trail, last_height: walk.height, ..piece.finish()? })
+        let trail = walks.trail(&distances_of(stretches), &self.way).collect();
+        Ok(Shaped { trail, ..piece.finish()? })
     }
 }
 

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 /// along a smooth curve through some points. It is stretched a little, so that a whole number fit.
 ///
 /// The heights of the points lift nothing. They only choose the storey, so a point on a bridge takes the path over that
-/// bridge. From each point to the next, the path also climbs any ground that could be walked up.
+/// bridge. From each point, the path then keeps to the ground that could be walked on.
 ///
 /// A long path is drawn in pieces, so that they are culled, and an edit of the ground makes only the pieces near it
 /// again. The entity that has the mesh draws the first piece. It gets a child for each other one, with a copy of its
@@ -27,8 +27,8 @@ use bevy::prelude::*;
 #[require(Transform)]
 #[non_exhaustive]
 pub struct DrapePath {
-    /// In the entity's space. A point that is over or under the one before it is skipped. With fewer than two left,
-    /// nothing is drawn, and there is one warning. Default: none.
+    /// In the entity's space. With fewer than two that are apart, seen from above, nothing is drawn, and there is one
+    /// warning. A smooth curve skips a point that is within half the model's width of the one before it. Default: none.
     pub points: Vec<Vec3>,
     /// Whether the last point is joined to the first. That takes at least three. Default: `false`.
     pub closed: bool,

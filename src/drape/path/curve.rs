@@ -29,11 +29,10 @@ pub(super) fn span(
     let chord = to - from;
     let leaving = before.map(|before| handle(from - before, chord, chord.length()));
     let arriving = after.map(|after| handle(chord, after - to, chord.length()));
-    // An open end turns as much as the other end of its span, as an arc does.
-    let mirrored =
-        |other: Option<Vec2>| other.map_or(chord / 3.0, |other| -other.reflect(chord.normalize()));
+    // At an open end the curve does not bend, so its handle there points halfway to the other.
+    let open_end = |other: Option<Vec2>| other.map_or(chord / 3.0, |other| (chord - other) / 2.0);
     let [leaving, arriving] =
-        [leaving.unwrap_or(mirrored(arriving)), arriving.unwrap_or(mirrored(leaving))];
+        [leaving.unwrap_or(open_end(arriving)), arriving.unwrap_or(open_end(leaving))];
 
     // Around `from`, so that the curve is as exact far from the origin.
     let curve = CubicSegment::new_bezier([Vec2::ZERO, leaving, chord - arriving, chord]);

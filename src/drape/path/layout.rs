@@ -61,12 +61,18 @@ impl Stretch {
     }
 }
 
+/// The distances that some `stretches` cover, of which each starts where the last ends.
+pub(crate) fn distances_of(stretches: &[Stretch]) -> Range<f64> {
+    let ends = stretches.first().zip(stretches.last());
+    ends.map_or(0.0..0.0, |(first, last)| first.distances().start..last.distances().end)
+}
+
 impl Extent {
     pub fn length(self) -> f64 {
         f64::from(self.greatest_x) - f64::from(self.least_x)
     }
 
-    fn stretch_length(self) -> f64 {
+    pub fn stretch_length(self) -> f64 {
         STRETCH.max(2.0 * f64::from(self.half_width))
     }
 

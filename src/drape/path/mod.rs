@@ -1,8 +1,8 @@
 //! Laying a source along a path.
 //!
 //! The points become a [`way`]: a line of stations that is close to the [`curve`] through them. The [`layout`] fits
-//! copies of the source to that, and divides it into short *stretches*. For each stretch, a [`walk`] along its middle
-//! finds the storey, and [`laying`] bends the copies sideways. They are then draped as any source is.
+//! copies of the source to that, and divides it into short *stretches*. A [`walk`] along the middle finds the storey of
+//! each, and [`laying`] bends the copies sideways. They are then draped as any source is.
 
 mod component;
 mod curve;
@@ -13,6 +13,6 @@ mod way;
 
 pub use component::DrapePath;
 pub(super) use laying::{lay, square_ends};
-pub(super) use layout::{Extent, Layout, Stretch};
-pub(super) use walk::Walk;
+pub(super) use layout::{Extent, Layout, Stretch, distances_of};
+pub(super) use walk::Walks;
 pub(super) use way::Way;

@@ -57,6 +57,26 @@ impl Way {
         if points.len() < 2 { Err(DrapeError::TooFewPoints) } else { Ok(points) }
     }
 
+    /// Drops each point that is `nearer` than this to the one before it, as that of a double click is. A curve through
+    /// both would turn more tightly than the source can. The ends of the path stay.
+    pub fn thin_out(points: &mut Vec<Vec3>, nearer: f32, is_closed: bool) {
+        let are_near = |a: Vec3, b: Vec3| a.xz().distance(b.xz()) < nearer;
+        let mut kept = points.clone();
+        kept.dedup_by(|next, last| are_near(*next, *last));
+        let end = if is_closed { points[0] } else { points[points.len() - 1] };
+        while kept.len() > 1 && are_near(kept[kept.len() - 1], end) {
+            kept.pop();
+        }
+        if !is_closed {
+            kept.push(end);
+        }
+        let is_usable = kept.len() > 1 + usize::from(is_closed)
+            && kept.array_windows().all(|&[from, to]| !are_one_point(from, to));
+        if is_usable {
+            *points = kept;
+        }
+    }
+
     /// Through the `points` of a `path`, for a source that reaches `half_width` to a side.
     pub fn new(path: &DrapePath, points: &[Vec3], half_width: f32) -> Self {
         let is_closed = path.closed && points.len() > 2;

@@ -4,6 +4,7 @@ use bevy::{math::DAffine3, prelude::*};
 use smallvec::SmallVec;
 
 use super::{piece::Piece, recipe::Recipe};
+use crate::drape::path::Walks;
 use crate::host::{Conditions, Due, Placed};
 
 /// On a drape that has been made, or has failed.
@@ -11,8 +12,10 @@ use crate::host::{Conditions, Due, Placed};
 #[component(clone_behavior = Ignore)]
 pub(crate) struct Draped {
     pub(super) inputs: Inputs,
-    /// None unless it has a source and a place, and is small enough.
+    /// Empty unless it has a source and a place, and is small enough.
     pub(super) pieces: SmallVec<[Piece; 1]>,
+    /// `Some` for a path that has pieces.
+    pub(super) walks: Option<Box<Walks>>,
     /// `Some` while it has too many triangles.
     pub(super) refusals: Option<Refusals>,
 }

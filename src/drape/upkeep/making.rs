@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 use super::draped::{Draped, Inputs, Verdict};
 use super::{piece::Piece, recipe::Recipe};
 use crate::drape::mesh::{Bent, Source};
+use crate::drape::path::{Walks, distances_of};
 use crate::drape::shaping::{Mounted, Route, rough_area, shape_whole};
 use crate::drape::{error::DrapeError, site::Site};
 use crate::ground::DirtyRegions;
@@ -25,8 +26,10 @@ pub(super) enum Outcome {
 pub(super) struct Made {
     /// `None` while no change of the ground could matter to it.
     pub region: Option<Region>,
-    /// `None` for a piece that is kept.
-    pub pieces: SmallVec<[Option<NewPiece>; 1]>,
+    pub pieces: NewPieces,
+    pub walks: Option<Box<Walks>>,
+    /// A source that has yet to load.
+    pub awaited: Option<AssetId<Mesh>>,
     /// The numbers of the recipe's nodes that could be read. Each new piece has an entry for each.
     pub usable_nodes: SmallVec<[usize; 2]>,
     /// What is wrong with the drape as a whole. It then has no pieces.
@@ -34,6 +37,9 @@ pub(super) struct Made {
     /// What is wrong with single meshes.
     pub node_faults: Vec<(Entity, DrapeError)>,
 }
+
+/// `None` for a piece that is kept.
+type NewPieces = SmallVec<[Option<NewPiece>; 1]>;
 
 pub(super) struct NewPiece {
     pub piece: Piece,
@@ -104,27 +110,32 @@ impl<'a> Maker<'a> {
                 .collect(),
             _ => SmallVec::new(),
         };
-        Outcome::Made(Box::new(self.make(&site, recipe, hosts_ground, &kept)))
+        let walks = last.and_then(|last| last.walks.as_deref());
+        Outcome::Made(Box::new(self.make(&site, recipe, hosts_ground, &kept, walks)))
     }
 
-    /// Makes each piece but those that are `kept`.
+    /// Makes each piece but those that are `kept`. A path that has been made before has its `earlier` walks.
     fn make(
         &self,
         site: &Site,
         recipe: &Recipe,
         hosts_ground: Option<Vec3>,
         kept: &[Option<&Piece>],
+        earlier: Option<&Walks>,
     ) -> Made {
         let mut made = Made::default();
         let meshes = self.read(recipe, &mut made);
         let pieces = match &recipe.path {
             Some(path) => Route::new(site, &meshes, path).and_then(|route| {
-                route.map_or(Ok(default()), |route| pieces_along(&route, site, kept))
+                let Some(route) = route else { return Ok(default()) };
+                let (pieces, walks) = pieces_along(&route, site, kept, earlier)?;
+                made.walks = Some(Box::new(walks));
+                Ok(pieces)
             }),
             None if meshes.is_empty() => Ok(default()),
             None if matches!(kept, [Some(_)]) => Ok(smallvec![None]),
             None => shape_whole(site, &meshes, hosts_ground).map(|shaped| {
-                let piece = Piece::new(site, &shaped, hosts_ground, None);
+                let piece = Piece::new(site, &shaped, hosts_ground);
                 smallvec![Some(NewPiece { piece, meshes: shaped.meshes })]
             }),
         };
@@ -161,38 +172,43 @@ impl<'a> Maker<'a> {
                     made.usable_nodes.push(number);
                 }
                 Some(Err(fault)) => made.node_faults.push((node.entity, *fault)),
-                _ => {}
+                Some(Ok(_)) => {}
+                None => made.awaited = Some(node.mesh),
             }
         }
         meshes
     }
 }
 
-/// A piece that could be `kept` is made after all, if the walk now comes to it at another height.
+/// A piece that could be `kept` is made after all, if an edit elsewhere has taken the walks to other ground there.
 fn pieces_along(
     route: &Route,
     site: &Site,
     kept: &[Option<&Piece>],
-) -> Result<SmallVec<[Option<NewPiece>; 1]>, DrapeError> {
+    earlier: Option<&Walks>,
+) -> Result<(NewPieces, Walks), DrapeError> {
+    let earlier = earlier.filter(|_| kept.len() == route.layout.pieces().len());
+    let disturbed = route.layout.pieces().zip(kept).filter(|(_, kept)| kept.is_none());
+    let walks = match earlier {
+        Some(earlier) => route.walk_again(earlier, disturbed.map(|(stretches, _)| stretches)),
+        None => route.walk(),
+    };
     let mut pieces = SmallVec::new();
-    let mut height = None;
     for (number, stretches) in route.layout.pieces().enumerate() {
-        let old = kept
-            .get(number)
-            .copied()
-            .flatten()
-            .filter(|_| kept.len() == route.layout.pieces().len());
-        if let Some(old) = old.filter(|old| old.first_height == height) {
-            height = old.last_height;
+        let holds = |earlier| {
+            kept[number].is_some() && walks.agrees_with(earlier, &distances_of(stretches))
+        };
+        if earlier.is_some_and(holds) {
             pieces.push(None);
         } else {
-            let shaped = route.shape(stretches, height)?;
-            let piece = Piece::new(site, &shaped, None, height);
-            height = shaped.last_height;
-            pieces.push(Some(NewPiece { piece, meshes: shaped.meshes }));
+            let shaped = route.shape(stretches, &walks)?;
+            pieces.push(Some(NewPiece {
+                piece: Piece::new(site, &shaped, None),
+                meshes: shaped.meshes,
+            }));
         }
     }
-    Ok(pieces)
+    Ok((pieces, walks))
 }
 
 fn region_of<'a>(site: &Site, pieces: impl Iterator<Item = &'a Piece>) -> Region {

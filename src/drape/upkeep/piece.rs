@@ -14,29 +14,19 @@ pub(super) struct Piece {
     /// From that site to the drape's entity. The areas go along with that.
     pub to_entity: Mat3,
     surroundings: Surroundings,
-    /// For a path: the heights of its walk before and after this piece.
-    pub first_height: Option<f32>,
-    pub last_height: Option<f32>,
     /// For a path: the ground along its middle, in the entity's space.
     #[cfg(feature = "gizmos")]
     pub trail: Vec<Vec3>,
 }
 
 impl Piece {
-    pub fn new(
-        site: &Site,
-        shaped: &Shaped,
-        hosts_ground: Option<Vec3>,
-        first_height: Option<f32>,
-    ) -> Self {
+    pub fn new(site: &Site, shaped: &Shaped, hosts_ground: Option<Vec3>) -> Self {
         let areas = shaped.areas.iter().copied();
         Self {
             areas: shaped.areas.clone(),
             bounds: areas.clone().reduce(|all, area| all.union(area)).unwrap_or_default(),
             to_entity: site.to_entity,
             surroundings: Surroundings::new(site, areas, hosts_ground),
-            first_height,
-            last_height: shaped.last_height,
             #[cfg(feature = "gizmos")]
             trail: shaped.trail.iter().map(|&point| site.to_entity * point).collect(),
         }

@@ -161,7 +161,7 @@ impl Results<'_, '_> {
             .into_iter();
         let pieces =
             made.pieces.into_iter().filter_map(|new| new.map(|new| new.piece).or(old.next()));
-        let draped = Draped { inputs, pieces: pieces.collect(), refusals };
+        let draped = Draped { inputs, pieces: pieces.collect(), walks: made.walks, refusals };
         match last {
             Some(mut last) => *last = draped,
             None => _ = self.commands.entity(root).try_insert(draped),

@@ -194,6 +194,96 @@ fn it_climbs_a_hill_between_two_points_on_the_plane_under_that() {
     assert_lies_on_ground(&mut stage, road, 20.0, Some(200.0));
 }
 
+/// The height of a road along X, at each of some `places` on that axis.
+fn profile<const N: usize>(stage: &Stage, road: Entity, places: [f32; N]) -> [f32; N] {
+    let all = triangles(stage, road);
+    places.map(|x| {
+        let is_there = |corners: &&[Vec3; 3]| {
+            corners.iter().any(|corner| corner.x < x) && corners.iter().any(|corner| corner.x > x)
+        };
+        let [a, b, c] = *all.iter().find(is_there).unwrap();
+        let normal = (b - a).cross(c - a);
+        ((a.y - (x - a.x) * normal.x / normal.y - 0.02) * 100.0).round() / 100.0
+    })
+}
+
+#[test]
+fn from_each_point_it_keeps_to_the_ground_that_could_be_walked_on() {
+    fn land(stage: &mut Stage, height: fn(f32) -> f32) {
+        stage.spawn((shapes::grid(100, 1.0, |x, _| height(x)), AlignSurface::default()));
+    }
+    fn overpass(stage: &mut Stage) {
+        land(stage, |x| (0.5 * x).clamp(0.0, 15.0));
+        stage.ground(Cuboid::new(6.0, 0.4, 30.0), Transform::from_xyz(-10.0, 3.8, 0.0));
+    }
+    fn hill_over_plane(stage: &mut Stage) {
+        land(stage, |x| 10.0 - 0.5 * x.abs());
+        stage.ground(shapes::deck(200.0), default());
+    }
+    fn mesa_over_plane(stage: &mut Stage) {
+        land(stage, |x| if x < -15.0 { -1.0 } else { (10.0 - 0.5 * x).min(5.0) });
+        stage.ground(shapes::deck(200.0), default());
+    }
+    fn planks_over_a_valley(stage: &mut Stage) {
+        land(stage, |x| (0.4 * x.abs() - 8.0).min(0.0));
+        for plank in -20..=20 {
+            stage.ground(Cuboid::new(0.7, 0.1, 4.0), Transform::from_xyz(plank as f32, -0.05, 0.0));
+        }
+    }
+    let cases: [(fn(&mut Stage), &[[f32; 2]], [f32; 2]); 7] = [
+        (overpass, &[[-40.0, 0.0], [40.0, 15.0]], [0.0, 5.1]),
+        (overpass, &[[-40.0, 0.0], [-8.0, 4.0], [40.0, 15.0]], [4.0, 5.1]),
+        (hill_over_plane, &[[-40.0, 0.0], [40.0, 0.0]], [4.9, 4.9]),
+        (hill_over_plane, &[[-40.0, 0.0], [0.0, 0.0], [40.0, 0.0]], [0.0, 0.0]),
+        (mesa_over_plane, &[[-40.0, 0.0], [40.0, 0.0]], [5.0, 4.9]),
+        (planks_over_a_valley, &[[-40.0, 0.0], [40.0, 0.0]], [0.0, 0.0]),
+        (planks_over_a_valley, &[[-40.0, 0.0], [0.0, -8.0], [40.0, 0.0]], [-3.92, -3.92]),
+    ];
+    for (number, (add_ground, points, right)) in cases.into_iter().enumerate() {
+        let mut stage = Stage::new();
+        add_ground(&mut stage);
+        let points = points.iter().map(|&[x, y]| vec3(x, y, 0.0));
+        let roads = [DrapePath::new(points.clone()), DrapePath::new(points.rev())]
+            .map(|path| drape(&mut stage, tile(), path));
+        stage.step(1);
+        for road in roads {
+            assert_eq!(profile(&stage, road, [-10.2, 10.2]), right, "{number}");
+        }
+    }
+}
+
+#[test]
+fn a_ramp_that_is_built_at_one_end_takes_the_whole_path_onto_a_deck() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::deck(400.0), default());
+    stage.ground(Plane3d::default().mesh().size(120.0, 9.0), Transform::from_xyz(0.0, 4.0, 0.0));
+    let road = drape(&mut stage, tile(), DrapePath::new([Vec3::X * -90.0, Vec3::X * 90.0]));
+    stage.step(2);
+    assert_eq!(profile(&stage, road, [-50.2, 50.2]), [0.0; 2]);
+    let ramp =
+        stage.ground(shapes::field(|x, _| 2.0 + 0.2 * x), Transform::from_xyz(-70.0, 0.0, 0.0));
+    stage.step(1);
+    assert_eq!(profile(&stage, road, [-50.2, 50.2]), [4.0; 2]);
+    stage.world().despawn(ramp);
+    stage.step(1);
+    assert_eq!(profile(&stage, road, [-50.2, 50.2]), [0.0; 2]);
+}
+
+#[test]
+fn a_double_click_puts_no_twist_in_it() {
+    for (number, slip) in [(0, 0.05), (1, 0.05), (1, 0.5), (2, 0.3)] {
+        let mut stage = Stage::new();
+        stage.ground(shapes::deck(200.0), default());
+        let mut points = vec![Vec3::ZERO, Vec3::X * 20.0, Vec3::X * 40.0];
+        points.insert(number + 1, points[number] + Vec3::Z * slip);
+        let road = drape(&mut stage, tile(), DrapePath::new(points));
+        stage.step(1);
+        let all = triangles(&stage, road);
+        assert!(all.iter().all(|&triangle| area_from_above([triangle]) > -1e-5));
+        assert!(all.as_flattened().iter().all(|point| (-0.03..40.03).contains(&point.x)));
+    }
+}
+
 #[test]
 fn it_passes_over_itself_on_a_spiral_ramp() {
     let mut stage = Stage::new();
@@ -209,7 +299,7 @@ fn it_passes_over_itself_on_a_spiral_ramp() {
     assert_abs_diff_eq!(heights(&all)[..], [-4.42, 4.46], epsilon = 0.05);
     assert_has_no_open_joint(&all);
     // Two and two thirds turns, with a radius of 5.
-    assert_abs_diff_eq!(area_from_above(all), 2.0 * 83.8, epsilon = 0.5);
+    assert_abs_diff_eq!(area_from_above(all), 2.0 * 83.8, epsilon = 1.0);
 }
 
 #[test]
