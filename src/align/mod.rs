@@ -61,7 +61,8 @@ use crate::schedule::AlignBodies;
 use crate::{ground::Ground, world::warn_once::WarnOnce};
 
 pub(crate) fn build(app: &mut App, schedule: InternedScheduleLabel, run: Run) {
-    app.init_resource::<Baking>().insert_resource(run);
+    app.insert_resource(run);
+    baking::build(app);
     kept_settings::build(app);
     stated_moves::build(app);
     watch_reparenting(app);
@@ -94,5 +95,5 @@ fn align_entities(
     report.warn_if_inside_out(&ground, &mut windings);
     let baked = core::mem::take(&mut report.baked);
     report.announce(&mut commands, &mut faults);
-    baking.update(baked, &mut commands);
+    baking.add(baked);
 }

@@ -29,8 +29,8 @@ pub use surfaces::GroundKindPlugin;
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
 pub(crate) use surfaces::ShapeFinder;
 pub(crate) use surfaces::{
-    Ancestry, Carrier, ChangeCursor, DirtyRegions, Ground, MissingGround, Surface,
-    UnderConstruction, build, tolerance_at,
+    Ancestry, AwaitsSource, Carrier, ChangeCursor, DirtyRegions, Ground, MissingGround, Surface,
+    UnderConstruction, UnreadGround, build, tolerance_at,
 };
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};

@@ -7,7 +7,7 @@ use crate::drape::component::{Drape, DrapeRoot};
 use crate::drape::model::{DrapeModel, give_back_all};
 use crate::drape::path::DrapePath;
 use crate::drape::showing::{clear, hide};
-use crate::{assets::meshes::Generated, compat::OnRemove};
+use crate::{assets::meshes::Generated, compat::OnRemove, ground::AwaitsSource};
 
 pub(crate) fn add_observers(app: &mut App) {
     app.add_observer(remove_drape).add_observer(remove_model).add_observer(remove_path);
@@ -34,7 +34,7 @@ fn remove_path(removal: OnRemove<DrapePath>, mut roots: Query<&mut DrapeRoot, Al
 
 /// The entity is still a drape if it has the other of the two components.
 fn start_afresh(mut entity: EntityWorldMut) {
-    entity.remove::<Draped>();
+    entity.remove::<(Draped, AwaitsSource)>();
     if entity.contains::<Drape>() || entity.contains::<DrapeModel>() {
         entity.insert(DrapeRoot);
     } else {

@@ -10,10 +10,10 @@ use crate::drape::component::{Drape, DrapeRoot};
 use crate::drape::model::{DrapeModel, ModelMeshes};
 use crate::drape::showing::{Display, Update};
 use crate::drape::{error::DrapeError, path::DrapePath};
-use crate::ground::{ChangeCursor, Ground};
+use crate::ground::{AwaitsSource, ChangeCursor, Ground, UnreadGround};
 use crate::host::{Due, Hosts, Watchlist, work_in_parallel};
 use crate::world::ticks::ChangedEntities;
-use crate::{contact::AlignStats, world::warn_once::WarnOnce};
+use crate::{contact::AlignStats, settings::AlignSurface, world::warn_once::WarnOnce};
 
 /// Even a small ring is worth a task.
 const SMALLEST_TASK: usize = 1;
@@ -97,6 +97,9 @@ pub(crate) struct Results<'w, 's> {
     draped: Query<'w, 's, &'static mut Draped>,
     watchlist: ResMut<'w, Watchlist<DrapeRoot>>,
     display: Display<'w, 's>,
+    marked: Query<'w, 's, (), With<AlignSurface>>,
+    waiting: Query<'w, 's, (), With<AwaitsSource>>,
+    unread: ResMut<'w, UnreadGround>,
     commands: Commands<'w, 's>,
     run: Local<'s, u64>,
 }
@@ -131,6 +134,7 @@ impl Results<'_, '_> {
             Outcome::Made(mut made) => {
                 self.watchlist.watch_ground(root, made.region);
                 self.show(root, &inputs.recipe, &mut made, meshes);
+                self.announce_ground(root, &made);
                 self.remember(root, inputs, *made);
             }
         }
@@ -147,6 +151,18 @@ impl Results<'_, '_> {
                 None => Update::Keep,
             };
             self.display.update(node.entity, root, made.pieces.iter_mut().map(update), meshes);
+        }
+    }
+
+    /// Tells those that wait for all ground, in case the drape is some.
+    fn announce_ground(&mut self, root: Entity, made: &Made) {
+        self.unread.0 |= self.marked.contains(root);
+        match made.awaited {
+            Some(source) => _ = self.commands.entity(root).try_insert(AwaitsSource(source)),
+            None if self.waiting.contains(root) => {
+                _ = self.commands.entity(root).try_remove::<AwaitsSource>()
+            }
+            None => {}
         }
     }
 

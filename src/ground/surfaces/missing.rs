@@ -9,11 +9,21 @@ use super::marks::Marked;
 use crate::assets::loading::{Arrivals, UnspawnedScenes};
 #[cfg(feature = "image")]
 use crate::ground::shapes::HeightImage;
+use crate::settings::AlignSurface;
 
 /// On an entity that another plugin is about to give a shape, as Avian does for a `ColliderConstructor`.
 #[derive(Component)]
 #[component(clone_behavior = Ignore)]
 pub(crate) struct UnderConstruction;
+
+/// On an entity whose own mesh will be made from this one, which has yet to load.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub(crate) struct AwaitsSource(pub AssetId<Mesh>);
+
+/// Whether the plugin has made a mesh that is ground, since it last read the ground.
+#[derive(Resource, Default)]
+pub(crate) struct UnreadGround(pub bool);
 
 type Part =
     (&'static Marked, Option<&'static VisibilityRange>, AnyOf<(&'static Mesh3d, &'static Mesh2d)>);
@@ -23,6 +33,7 @@ type Part =
 pub(crate) struct MissingGround<'w, 's> {
     scenes: UnspawnedScenes<'w, 's, With<Marked>>,
     parts: Query<'w, 's, Part>,
+    sources: Query<'w, 's, &'static AwaitsSource, (With<AlignSurface>, With<Marked>)>,
     meshes: Option<Res<'w, Assets<Mesh>>>,
     #[cfg(feature = "image")]
     heightmaps: Query<'w, 's, (&'static Marked, &'static HeightImage)>,
@@ -40,7 +51,9 @@ impl MissingGround<'_, '_> {
             let mesh = solid.map(AssetId::from).or(flat.map(AssetId::from))?;
             missing(mesh, self.meshes.as_deref())
         });
-        let all = self.scenes.iter().map(|(_, scene)| scene).chain(meshes);
+        let sources =
+            self.sources.iter().filter_map(|source| missing(source.0, self.meshes.as_deref()));
+        let all = self.scenes.iter().map(|(_, scene)| scene).chain(meshes).chain(sources);
         #[cfg(feature = "image")]
         let all = all.chain(
             self.heightmaps

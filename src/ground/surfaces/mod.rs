@@ -30,7 +30,7 @@ pub(crate) use due::{add_offers, every};
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};
-pub(crate) use missing::{MissingGround, UnderConstruction};
+pub(crate) use missing::{AwaitsSource, MissingGround, UnderConstruction, UnreadGround};
 #[cfg(any(feature = "tilemap", feature = "ecs_tilemap"))]
 pub(crate) use shape_finder::ShapeFinder;
 pub(crate) use surface::{Surface, tolerance_at};
@@ -43,13 +43,14 @@ use crate::ground::shapes::{GroundPolyline, HeightFunction, HeightGrid, MeshShap
 use crate::schedule::{GroundSystems, PartSystems, UpdateGround, UpdateParts};
 
 pub(crate) fn build(app: &mut App) {
-    app.init_resource::<Ground>();
+    app.init_resource::<Ground>().init_resource::<UnreadGround>();
     ancestry::build(app);
     app.add_systems(
         UpdateGround,
         (
             (marks::propagate_marks, marks::warn_if_nothing_is_marked).in_set(GroundSystems::Marks),
             ancestry::moved.pipe(placement::place_surfaces).in_set(GroundSystems::Place),
+            (|mut unread: ResMut<UnreadGround>| unread.0 = false).in_set(GroundSystems::Place),
         ),
     );
     let clear_log = |mut ground: ResMut<Ground>| ground.changes.clear();

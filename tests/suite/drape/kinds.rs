@@ -90,3 +90,25 @@ fn the_ring_of_the_guide_gets_no_warning_from_bevy() {
     assert_eq!(triangles(&stage, walker).len(), 64);
     assert_eq!(stage.warnings(), [""; 0]);
 }
+
+#[test]
+fn a_prop_is_baked_on_a_road_that_is_ground_whichever_comes_last() {
+    for (frames_to_ground, frames_to_source) in [(0, 0), (5, 0), (0, 5)] {
+        let mut stage = Stage::new();
+        let source = stage.world().resource::<Assets<Mesh>>().reserve_handle();
+        let road = stage.spawn((Drape::new(source.clone()), AlignSurface::default()));
+        let prop = stage.spawn(snapped(0.0).once());
+        stage.step(frames_to_ground);
+        stage.ground(shapes::deck(40.0), default());
+        stage.step(frames_to_source);
+        let slab = Cuboid::new(8.0, 0.5, 8.0).into();
+        stage.world().resource_mut::<Assets<Mesh>>().insert(&source, slab).unwrap();
+        // A road that never rests does not hold it up.
+        for _ in 0..2 {
+            stage.edit(road).translation.x += 0.1;
+            stage.step(1);
+        }
+        assert!(!stage.has::<AlignToNormal>(prop));
+        stage.assert_pose(prop, 0.27, 0.0);
+    }
+}
