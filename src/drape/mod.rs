@@ -29,7 +29,7 @@ use bevy::{mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*};
 #[cfg(feature = "gizmos")]
 pub(crate) use self::upkeep::Draped;
 pub use self::{component::Drape, model::DrapeModel, path::DrapePath, template::DrapeTemplate};
-use self::{component::DrapeRoot, model::ModelMeshes, showing::Looks};
+use self::{component::DrapeRoot, model::ModelMeshes};
 use crate::assets::events;
 use crate::host::{add_part, has_parts, list_due};
 use crate::schedule::{AlignSystems, GroundSystems, PartSystems, UpdateGround, UpdateParts};
@@ -58,13 +58,12 @@ pub(crate) fn build(app: &mut App, may_send_events: bool) {
     // The renderer learns of an edited mesh from its event, which Bevy would send only in the next frame.
     let mut sender = may_send_events.then(events::sender::<Mesh>);
     let send = move |world: &mut World| sender.iter_mut().for_each(|send| send(world));
-    let make = (
-        upkeep::wake_edited,
-        list_due::<DrapeRoot>.pipe(upkeep::drape_meshes),
-        showing::copy_looks.run_if(any_with_component::<Looks>),
-        send,
+    let make =
+        (upkeep::wake_edited, list_due::<DrapeRoot>.pipe(upkeep::drape_meshes), send).chain();
+    let systems = (
+        upkeep::warn_of_lone_paths.run_if(any_with_component::<DrapePath>),
+        make.run_if(has_parts::<DrapeRoot>),
+        showing::copy_looks.run_if(showing::has_pieces),
     );
-    let warn = upkeep::warn_of_lone_paths.run_if(any_with_component::<DrapePath>);
-    let systems = (warn, make.chain().run_if(has_parts::<DrapeRoot>)).chain();
-    app.add_systems(UpdateParts, systems.in_set(PartSystems::Drapes));
+    app.add_systems(UpdateParts, systems.chain().in_set(PartSystems::Drapes));
 }

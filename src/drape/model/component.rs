@@ -10,7 +10,7 @@ use crate::drape::component::Drape;
 /// Each mesh keeps its entity and its material, and gets another `Mesh3d`. Heights count from this root. Removing the
 /// component gives the model its own meshes back.
 ///
-/// The model ends at an entity that has its own `Drape`, `DrapeModel` or [`AlignToNormal`](crate::AlignToNormal). A mesh
+/// The model ends at an entity that has its own `Drape` or `DrapeModel`, or has or had [`AlignToNormal`](crate::AlignToNormal). A mesh
 /// with a skin or morph targets is left as it is, with one warning.
 ///
 /// ```

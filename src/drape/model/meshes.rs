@@ -14,7 +14,7 @@ use crate::drape::component::{Drape, DrapeRoot};
 use crate::drape::showing::{DrapePiece, Shown, clear, has_bevy_component, show};
 use crate::world::hierarchy::with_ancestors;
 use crate::world::ticks::{ChangedEntities, sort_and_dedup};
-use crate::{model::PartEdits, settings::AlignToNormal};
+use crate::{align::KeptSettings, model::PartEdits, settings::AlignToNormal};
 
 /// On the root of a draped model. It is marked as changed only when it differs.
 #[derive(Component, Clone, Default, PartialEq)]
@@ -101,13 +101,13 @@ fn nodes_with_meshes(root: Entity, world: &World) -> Vec<Entity> {
         let Ok(entity) = world.get_entity(node) else { continue };
         let is_apart = entity.contains::<DrapeRoot>()
             || entity.contains::<DrapePiece>()
-            || entity.contains::<AlignToNormal>();
+            || entity.contains::<AlignToNormal>()
+            || entity.contains::<KeptSettings>();
         if is_apart && node != root {
             continue;
         }
-        if (entity.contains::<Mesh3d>() || entity.contains::<Undraped>())
-            && !entity.contains::<Drape>()
-        {
+        let has_mesh = entity.contains::<Mesh3d>() || entity.contains::<Undraped>();
+        if has_mesh && !has_lost_mesh(entity) && !entity.contains::<Drape>() {
             nodes.push(node);
         }
         // Everything has one parent, so a cycle can only close at the root.
@@ -115,6 +115,11 @@ fn nodes_with_meshes(root: Entity, world: &World) -> Vec<Entity> {
         pending.extend(children.rev().filter(|&&child| child != root));
     }
     nodes
+}
+
+/// Whether the game has removed the result that a node was drawing.
+fn has_lost_mesh(node: EntityRef) -> bool {
+    !node.contains::<Mesh3d>() && node.get::<Shown>().is_some_and(Shown::has_own)
 }
 
 /// Returns whether the entity is new to this `root`, or the game has given it a mesh.
@@ -164,6 +169,9 @@ fn give_back(node: Entity, root: Entity, world: &mut World) {
     let Some(Undraped { mesh }) = undraped else { return };
     let aabb =
         entity.world().get_resource::<Assets<Mesh>>().and_then(|all| aabb_of(all.get(&mesh)?));
+    let is_wanted = !has_lost_mesh(entity.as_readonly());
     clear(&mut entity);
-    show(mesh, aabb).apply(entity);
+    if is_wanted {
+        show(mesh, aabb).apply(entity);
+    }
 }

@@ -10,6 +10,7 @@ use bevy::{
         change_detection::Tick,
         component::{ComponentId, ComponentInfo},
         entity::EntityCloner,
+        entity_disabling::Disabled,
     },
     mesh::MeshTag,
     platform::collections::HashMap,
@@ -53,9 +54,13 @@ impl Looks {
     }
 }
 
+pub(crate) fn has_pieces(parents: Query<(), (With<Looks>, Allow<Disabled>)>) -> bool {
+    !parents.is_empty()
+}
+
 pub(crate) fn copy_looks(
     world: &mut World,
-    parents: &mut QueryState<(EntityRef, &Looks)>,
+    parents: &mut QueryState<(EntityRef, &Looks), Allow<Disabled>>,
     mut is_copied: Local<HashMap<ComponentId, bool>>,
 ) {
     let mut outdated = Vec::new();
@@ -101,6 +106,7 @@ fn is_look(id: ComponentId, world: &World) -> bool {
         TypeId::of::<VisibilityRange>(),
         TypeId::of::<NoFrustumCulling>(),
         TypeId::of::<MeshTag>(),
+        TypeId::of::<Disabled>(),
     ];
     world.components().get_info(id).is_some_and(|info| {
         info.type_id().is_some_and(|type_id| known_types.contains(&type_id))

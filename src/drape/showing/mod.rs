@@ -7,6 +7,6 @@ mod looks;
 mod pieces;
 mod renderer;
 
-pub(super) use looks::{Looks, copy_looks, has_bevy_component};
+pub(super) use looks::{copy_looks, has_bevy_component, has_pieces};
 pub(super) use pieces::{Display, DrapePiece, Shown, Update, clear, despawn_stale_pieces};
 pub(super) use renderer::{hide, show};

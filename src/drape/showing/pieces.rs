@@ -36,7 +36,13 @@ impl Shown {
         self.0.first().and_then(Option::as_ref).is_some_and(|first| first.mesh == mesh.0)
     }
 
-    fn children(&self) -> impl Iterator<Item = Entity> {
+    /// Whether the entity itself was given a result to draw.
+    pub fn has_own(&self) -> bool {
+        matches!(self.0.first(), Some(Some(_)))
+    }
+
+    /// The entities that draw the other pieces.
+    pub fn children(&self) -> impl Iterator<Item = Entity> {
         self.0.iter().skip(1).flatten().map(|drawn| drawn.entity)
     }
 }

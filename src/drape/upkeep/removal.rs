@@ -6,11 +6,14 @@ use super::draped::Draped;
 use crate::drape::component::{Drape, DrapeRoot};
 use crate::drape::model::{DrapeModel, give_back_all};
 use crate::drape::path::DrapePath;
-use crate::drape::showing::{clear, hide};
+use crate::drape::showing::{DrapePiece, Shown, clear, hide};
 use crate::{assets::meshes::Generated, compat::OnRemove, ground::AwaitsSource};
 
 pub(crate) fn add_observers(app: &mut App) {
-    app.add_observer(remove_drape).add_observer(remove_model).add_observer(remove_path);
+    app.add_observer(remove_drape)
+        .add_observer(remove_model)
+        .add_observer(remove_path)
+        .add_observer(replace_piece);
 }
 
 fn remove_drape(removal: OnRemove<Drape>, mut commands: Commands) {
@@ -29,6 +32,21 @@ fn remove_model(removal: OnRemove<DrapeModel>, mut commands: Commands) {
 fn remove_path(removal: OnRemove<DrapePath>, mut roots: Query<&mut DrapeRoot, Allow<Disabled>>) {
     if let Ok(mut root) = roots.get_mut(removal.entity) {
         root.set_changed();
+    }
+}
+
+/// A game that despawns the children of an entity has not meant to make a hole in its path.
+fn replace_piece(
+    removal: OnRemove<DrapePiece>,
+    pieces: Query<(&Generated, &ChildOf), Allow<Disabled>>,
+    parents: Query<&Shown, Allow<Disabled>>,
+    mut commands: Commands,
+) {
+    if let Ok((&Generated { owner: Some(root) }, child_of)) = pieces.get(removal.entity)
+        && let Ok(shown) = parents.get(child_of.parent())
+        && shown.children().any(|piece| piece == removal.entity)
+    {
+        commands.entity(root).queue_silenced(start_afresh);
     }
 }
 

@@ -1,6 +1,9 @@
 //! Whole models that are draped.
 
-use bevy::{camera::visibility::RenderLayers, mesh::skinning::SkinnedMesh, prelude::*};
+use bevy::{
+    camera::visibility::RenderLayers, ecs::entity_disabling::Disabled, mesh::skinning::SkinnedMesh,
+    prelude::*,
+};
 use bevy_align::prelude::*;
 
 use super::*;
@@ -151,6 +154,46 @@ fn each_piece_has_the_material_of_its_mesh() {
     *stage.world().get_mut::<Material>(slab).unwrap() = black.clone();
     stage.world().entity_mut(slab).remove::<RenderLayers>();
     assert_looks(&mut stage, slab, &black, false);
+}
+
+#[test]
+fn a_baked_child_is_no_part_of_the_model() {
+    let mut stage = Stage::with_slope(0.0);
+    let [root, slab, _] = spawn_model(&mut stage, DrapePath::new([Vec3::X * -8.0, Vec3::X * 8.0]));
+    let mesh = Mesh3d(stage.add_mesh(Cuboid::default()));
+    let place = Transform::from_xyz(7.0, 0.0, 5.0);
+    let lamp = stage.spawn((mesh.clone(), AlignToNormal::prop(0.0).once(), place, ChildOf(root)));
+    stage.step(5);
+    assert!(!stage.has::<AlignToNormal>(lamp));
+    assert_eq!(stage.get::<Mesh3d>(lamp), &mesh);
+    assert_lies_on_ground(&mut stage, slab, 1.0, Some(32.0));
+}
+
+#[test]
+fn the_pieces_go_with_their_mesh_and_come_back_if_they_are_despawned() {
+    let mut stage = Stage::new();
+    stage.ground(shapes::deck(400.0), default());
+    let [root, slab, post] = spawn_model(&mut stage, DrapePath::new([Vec3::ZERO, Vec3::X * 100.0]));
+    stage.step(2);
+    stage.world().entity_mut(slab).despawn_related::<Children>();
+    stage.step(1);
+    assert_lies_on_ground(&mut stage, slab, 1.0, Some(200.0));
+
+    let count_disabled = |stage: &mut Stage| {
+        stage.step(1);
+        drawn_by(stage, root).into_iter().filter(|&piece| stage.has::<Disabled>(piece)).count()
+    };
+    stage.insert(slab, Disabled);
+    assert_eq!(count_disabled(&mut stage), 4);
+    stage.world().entity_mut(slab).remove::<Disabled>();
+    assert_eq!(count_disabled(&mut stage), 0);
+
+    stage.world().entity_mut(post).remove::<Mesh3d>();
+    for _ in 0..2 {
+        stage.step(1);
+        assert_eq!((drawn_by(&stage, slab).len(), drawn_by(&stage, post).len()), (4, 0));
+        stage.edit(root).translation.z += 1.0;
+    }
 }
 
 /// Every upward face of the source is there, and is as high over the ground as it is in the file.
