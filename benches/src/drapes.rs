@@ -67,6 +67,10 @@ fn cast_vertices(
     }
 }
 
+fn plain_ring() -> Mesh {
+    Mesh::from(Annulus::new(RADII[0], RADII[1])).rotated_by(Quat::from_rotation_x(-FRAC_PI_2))
+}
+
 fn rings(cells: u32, fine: Option<Mesh>) -> Scene {
     let plan = Plan {
         meshes: vec![terrain::hills(cells)],
@@ -78,9 +82,7 @@ fn rings(cells: u32, fine: Option<Mesh>) -> Scene {
     let (mut scene, mut dice) =
         (plan.build(if fine.is_some() { Peer } else { Plugin }), Rng::with_seed(1));
     let world = scene.app.world_mut();
-    let source = world.add_asset(
-        Mesh::from(Annulus::new(RADII[0], RADII[1])).rotated_by(Quat::from_rotation_x(-FRAC_PI_2)),
-    );
+    let source = world.add_asset(plain_ring());
     for _ in 0..200 {
         match fine.clone().map(|it| world.add_asset(it)) {
             Some(mesh) => world.spawn((plan.start(&mut dice), Mesh3d(mesh))),
@@ -96,15 +98,31 @@ fn rings(cells: u32, fine: Option<Mesh>) -> Scene {
     scene.after(3)
 }
 
+/// Each is the child of a snapped walker, so it also looks for sheer drops.
+fn rings_of_walkers() -> Scene {
+    let mut scene = Plan { entities: 200, crowd: Walkers, ..default() }.build(Plugin);
+    let world = scene.app.world_mut();
+    let source = world.add_asset(plain_ring());
+    for &walker in &scene.props {
+        world.spawn((Drape::new(source.clone()), ChildOf(walker)));
+    }
+    scene.after(3)
+}
+
 pub fn moving_rings() {
     let fine = as_accurate();
     let work =
         format!("200 draped rings that move, against rings of {} vertices", fine.count_vertices());
-    let mut scenes =
-        [rings(CELLS, None), rings(CELLS, Some(fine)), rings(Size::Tenfold.side(CELLS), None)];
-    let [ours, peer, larger] = race_frames(&mut scenes, 3);
+    let mut scenes = [
+        rings(CELLS, None),
+        rings(CELLS, Some(fine)),
+        rings(Size::Tenfold.side(CELLS), None),
+        rings_of_walkers(),
+    ];
+    let [ours, peer, larger, hosted] = race_frames(&mut scenes, 3);
     report_speed(&work, ours, peer, AtLeast(9.0));
     report_cost("The same rings on ten times the terrain", larger, ours, AtMost(1.5));
+    report_cost("The same rings as children of walkers", hosted, ours, Open);
 }
 
 /// Each prop has a ring as its child: draped, or as a plain mesh.
