@@ -1,56 +1,64 @@
 //! Finding the cells near a place.
 
-use bevy::prelude::*;
+use bevy::{math::DVec3, prelude::*};
 
 use super::cell::Cell;
-use crate::ground::Grid;
+use crate::compat::bounding::Aabb3d;
+use crate::ground::{AabbIndex, Segment};
 
-/// So few cells are quicker to test one by one.
-const FEW: usize = 64;
+/// So few cells are quicker to test one by one, and each gets one bit of a word.
+const FEW: usize = u64::BITS as usize;
 
 pub(crate) struct CellIndex {
     /// For each cell: the low x and z of its bounds, and then minus the high ones. One comparison then tests all four.
     bounds: Vec<Vec4>,
-    /// `None` for few cells, and for those that would crowd a grid.
-    grid: Option<Grid>,
+    /// `None` for few cells.
+    many: Option<AabbIndex>,
 }
 
 impl CellIndex {
     pub fn new<'a>(cells: impl ExactSizeIterator<Item = &'a Cell> + Clone) -> Self {
-        const GRID_CELLS_PER_ITEM: f32 = 0.25;
-        const ENTRIES_PER_ITEM: usize = 4;
-
         let rects = cells.map(|cell| cell.bounds);
         let bounds = rects.clone().map(|rect| Vec4::from((rect.min, -rect.max))).collect();
-        if rects.len() <= FEW {
-            return Self { bounds, grid: None };
-        }
-        let extent = rects.clone().fold(Rect::EMPTY, |all, rect| all.union(rect));
-        let grid = Grid::new(extent, (0..).zip(rects), GRID_CELLS_PER_ITEM, ENTRIES_PER_ITEM);
-        Self { bounds, grid }
+        let flat_box = |rect: Rect| Aabb3d {
+            min: on_ground(rect.min).into(),
+            max: on_ground(rect.max).into(),
+        };
+        let many =
+            (rects.len() > FEW).then(|| AabbIndex::new(rects.map(flat_box).zip(0..).collect()));
+        Self { bounds, many }
     }
 
     /// Makes `found` the numbers of the cells whose bounds touch an `area`, in order.
     pub fn find(&self, area: Rect, found: &mut Vec<usize>) {
         let limits = Vec4::from((area.max, -area.min));
         found.clear();
-        if let Some(grid) = &self.grid {
-            grid.cells_at(area).visit_all(|cell| found.push(cell as usize));
+        if let Some(many) = &self.many {
+            let [min, max] = [area.min, area.max].map(|corner| on_ground(corner).as_dvec3());
+            let column = Segment {
+                origin: min.midpoint(max),
+                direction: DVec3::Y,
+                range: (-1.0, 1.0),
+                padding: (max - min) / 2.0,
+            };
+            many.along(&column, |cell| found.push(cell as usize));
             found.retain(|&cell| self.bounds[cell].cmple(limits).all());
             found.sort_unstable();
             found.dedup();
             return;
         }
         // Gathering bits first spares the processor a guess at each cell.
-        for (first, chunk) in (0..).step_by(FEW).zip(self.bounds.chunks(FEW)) {
-            let mut bits = 0;
-            for bounds in chunk.iter().rev() {
-                bits = bits << 1 | u64::from(bounds.cmple(limits).all());
-            }
-            while bits != 0 {
-                found.push(first + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
+        let mut bits = 0;
+        for bounds in self.bounds.iter().rev() {
+            bits = bits << 1 | u64::from(bounds.cmple(limits).all());
+        }
+        while bits != 0 {
+            found.push(bits.trailing_zeros() as usize);
+            bits &= bits - 1;
         }
     }
+}
+
+fn on_ground(point: Vec2) -> Vec3 {
+    vec3(point.x, 0.0, point.y)
 }
