@@ -6,8 +6,9 @@ use super::cell::Cell;
 use crate::compat::bounding::Aabb3d;
 use crate::ground::{AabbIndex, Segment};
 
-/// So few cells are quicker to test one by one, and each gets one bit of a word.
-const FEW: usize = u64::BITS as usize;
+/// So few cells are quicker to test one by one. A stretch of a road has about a hundred.
+const FEW: usize = 256;
+const WORD: usize = u64::BITS as usize;
 
 pub(crate) struct CellIndex {
     /// For each cell: the low x and z of its bounds, and then minus the high ones. One comparison then tests all four.
@@ -48,13 +49,15 @@ impl CellIndex {
             return;
         }
         // Gathering bits first spares the processor a guess at each cell.
-        let mut bits = 0;
-        for bounds in self.bounds.iter().rev() {
-            bits = bits << 1 | u64::from(bounds.cmple(limits).all());
-        }
-        while bits != 0 {
-            found.push(bits.trailing_zeros() as usize);
-            bits &= bits - 1;
+        for (first, chunk) in (0..).step_by(WORD).zip(self.bounds.chunks(WORD)) {
+            let mut bits = 0;
+            for bounds in chunk.iter().rev() {
+                bits = bits << 1 | u64::from(bounds.cmple(limits).all());
+            }
+            while bits != 0 {
+                found.push(first + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
         }
     }
 }
