@@ -24,6 +24,7 @@ pub(super) struct Shaped {
     /// In the site's x and z: the ground that was read.
     pub areas: SmallVec<[Rect; 1]>,
     /// For a path, in the site's space: the ground along its middle.
+    #[cfg_attr(not(feature = "gizmos"), expect(dead_code))]
     pub trail: Vec<Vec3>,
 }
 

@@ -48,6 +48,7 @@ impl Shown {
 }
 
 /// What becomes of one piece.
+#[allow(clippy::large_enum_variant, reason = "each is used at once, and none is stored")]
 pub(crate) enum Update {
     Keep,
     Hide,
