@@ -33,19 +33,8 @@ impl Climb<'_> {
     pub fn climbed(&self) -> Vec<bool> {
         let mut is_climbed: Vec<bool> =
             self.faces.iter().map(|face| self.rises_through_step(face)).collect();
-        let mut pending: Vec<usize> =
-            (0..self.faces.len()).filter(|&face| is_climbed[face]).collect();
-        let mut neighbours = Vec::new();
-        while let Some(face) = pending.pop() {
-            let face = &self.faces[face];
-            self.index.find(face.bounds.inflate(self.rounding), &mut neighbours);
-            for &next in &neighbours {
-                if !is_climbed[next] && self.leads_onto(face, &self.faces[next]) {
-                    is_climbed[next] = true;
-                    pending.push(next);
-                }
-            }
-        }
+        let leads_onto = |face: &Cell, next: &Cell| self.leads_onto(face, next);
+        self.index.flood(self.faces, &mut is_climbed, self.rounding, leads_onto);
         is_climbed
     }
 

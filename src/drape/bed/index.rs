@@ -60,6 +60,29 @@ impl CellIndex {
             }
         }
     }
+
+    /// A flood fill of the indexed `cells`, from those that are reached already. It goes from a cell to each one
+    /// that it `leads_onto`, among those whose bounds are within a `margin` of its own.
+    pub fn flood(
+        &self,
+        cells: &[Cell],
+        is_reached: &mut [bool],
+        margin: f32,
+        leads_onto: impl Fn(&Cell, &Cell) -> bool,
+    ) {
+        let mut pending: Vec<usize> = (0..cells.len()).filter(|&cell| is_reached[cell]).collect();
+        let mut neighbours = Vec::new();
+        while let Some(cell) = pending.pop() {
+            let cell = &cells[cell];
+            self.find(cell.bounds.inflate(margin), &mut neighbours);
+            for &next in &neighbours {
+                if !is_reached[next] && leads_onto(cell, &cells[next]) {
+                    is_reached[next] = true;
+                    pending.push(next);
+                }
+            }
+        }
+    }
 }
 
 fn on_ground(point: Vec2) -> Vec3 {

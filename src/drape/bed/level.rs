@@ -15,29 +15,16 @@ pub(super) fn keep_level(cells: &mut Vec<Cell>, heights: &RangeInclusive<f32>, s
         lowest <= heights.end() + step && highest >= heights.start() - step
     };
     let mut is_reached: Vec<bool> = cells.iter().map(is_within_step).collect();
-    let mut pending: Vec<usize> = (0..cells.len()).filter(|&cell| is_reached[cell]).collect();
-    if pending.is_empty() || pending.len() == cells.len() {
+    if !is_reached.contains(&true) || !is_reached.contains(&false) {
         return;
     }
 
     // A sheer face has no cell, so the cells at the top and the foot of a step can be this far apart.
     let riser = step / STEEPEST_SLOPE;
-    let index = CellIndex::new(cells.iter());
-    let mut neighbours = Vec::new();
-    while let Some(cell) = pending.pop() {
-        let cell = &cells[cell];
-        index.find(cell.bounds.inflate(riser), &mut neighbours);
-        for &number in &neighbours {
-            let next = &cells[number];
-            if !is_reached[number]
-                && (has_corner_near(cell, next, step, riser)
-                    || has_corner_near(next, cell, step, riser))
-            {
-                is_reached[number] = true;
-                pending.push(number);
-            }
-        }
-    }
+    let is_one_step = |cell: &Cell, next: &Cell| {
+        has_corner_near(cell, next, step, riser) || has_corner_near(next, cell, step, riser)
+    };
+    CellIndex::new(cells.iter()).flood(cells, &mut is_reached, riser, is_one_step);
     let mut is_reached = is_reached.into_iter();
     cells.retain(|_| is_reached.next() == Some(true));
 }
