@@ -142,7 +142,7 @@ impl<'a> Site<'a> {
     /// The height of the ground under or over a point, by the usual rule, however far that is.
     pub fn ground_at(&self, point: Vec3) -> Option<f32> {
         let ray = Ray { reach: f32::INFINITY, ..self.ray_at(point) };
-        Some(point.y + self.host.find_ground_where(&ray, can_bear_drapes)?.height as f32)
+        Some(point.y + self.host.find_ground_where(&ray, can_bear_drapes).ok()?.height as f32)
     }
 
     /// The same for the curved parts of one surface alone. NaN where there are none.

@@ -154,9 +154,7 @@ impl<'a> Host<'a> {
 
     /// The ground on a ray, by the usual rule.
     pub fn find_ground(&self, ray: &Ray) -> Result<Hit, GroundMiss> {
-        self.ray_count.update(|count| count + 1);
-        let own = self.own;
-        self.ground.find(ray, &|surface| !own.is_carried(surface))
+        self.find_ground_where(ray, |_| true)
     }
 
     /// The same for a part that casts many rays close together, and keeps these `faces` from run to run.
@@ -168,10 +166,14 @@ impl<'a> Host<'a> {
     }
 
     /// The same among the surfaces that a part will `accept`.
-    pub fn find_ground_where(&self, ray: &Ray, accept: fn(&Surface) -> bool) -> Option<Hit> {
+    pub fn find_ground_where(
+        &self,
+        ray: &Ray,
+        accept: impl Fn(&Surface) -> bool + Sync,
+    ) -> Result<Hit, GroundMiss> {
         self.ray_count.update(|count| count + 1);
         let own = self.own;
-        self.ground.find(ray, &|surface| accept(surface) && !own.is_carried(surface)).ok()
+        self.ground.find(ray, &|surface| accept(surface) && !own.is_carried(surface))
     }
 
     /// The height on a ray of the curved parts of one surface.
@@ -191,7 +193,7 @@ impl<'a> Host<'a> {
         {
             return Some(hit.point.as_dvec3());
         }
-        Some(ray.point_at(self.find_ground_where(&ray, accept)?.height))
+        Some(ray.point_at(self.find_ground_where(&ray, accept).ok()?.height))
     }
 
     /// A hit at a `point` in world space, as a game is told of it. Its slope is against the host's up.
