@@ -33,16 +33,11 @@ pub(super) fn keep_level(cells: &mut Vec<Cell>, heights: &RangeInclusive<f32>, s
 fn has_corner_near(cell: &Cell, other: &Cell, step: f32, riser: f32) -> bool {
     cell.corners().any(|corner| {
         other.edges_and_ends().any(|(edge, end)| {
-            let nearest = nearest_on([edge.start, end], corner);
+            let nearest = Segment2d::new(edge.start, end).closest_point(corner);
             nearest.distance_squared(corner) <= riser * riser
                 && (cell.plane.at(corner) - other.plane.at(nearest)).abs() <= step
         })
     })
-}
-
-fn nearest_on([from, to]: [Vec2; 2], point: Vec2) -> Vec2 {
-    let share = (point - from).dot(to - from) / from.distance_squared(to);
-    from.lerp(to, share.clamp(0.0, 1.0))
 }
 
 #[test]
