@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{component::Drape, error::DrapeError};
 use crate::compat::bounding::Aabb3d;
-use crate::ground::{Ray, Segment, Surface};
+use crate::ground::{Ray, Segment, Surface, transformed_box};
 use crate::host::{Host, Placed};
 use crate::world::hierarchy::try_invert;
 
@@ -87,18 +87,9 @@ impl<'a> Site<'a> {
 
     /// What a box in world space covers in x and z. Its sides may be infinite.
     pub fn area_of(&self, bounds: Aabb3d) -> Rect {
-        let mut area = Rect { min: Vec2::ZERO, max: Vec2::ZERO };
-        for axis in 0..3 {
-            let direction = self.from_world.col(axis).xz().as_vec2();
-            let [low, high] = [bounds.min, bounds.max].map(|corner| {
-                let distance = (f64::from(corner[axis]) - self.ray.origin[axis]) as f32;
-                // Zero times an infinite side is zero here, not NaN.
-                Vec2::select(direction.cmpeq(Vec2::ZERO), Vec2::ZERO, direction * distance)
-            });
-            area.min += low.min(high);
-            area.max += low.max(high);
-        }
-        area
+        let corners = [bounds.min, bounds.max].map(|corner| corner.as_dvec3() - self.ray.origin);
+        let [min, max] = transformed_box(&DAffine3::from_mat3(self.from_world), corners);
+        Rect { min: min.xz().as_vec2(), max: max.xz().as_vec2() }
     }
 
     /// The ray through a point of the site.

@@ -12,7 +12,7 @@ mod raycast;
 mod shapes;
 mod surfaces;
 
-pub(crate) use index::{AabbIndex, Grid, Segment};
+pub(crate) use index::{AabbIndex, Grid, Segment, transformed_box};
 pub(crate) use raycast::{
     BATCH, Batch, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult, Rayx8,
     Sides,

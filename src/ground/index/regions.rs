@@ -1,6 +1,6 @@
 //! Boxes around points, and around the parts of a shape that were edited.
 
-use bevy::math::{Vec3, Vec3A};
+use bevy::math::{DAffine3, DVec3, Vec3, Vec3A};
 
 use crate::compat::bounding::{Aabb3d, BoundingVolume, IntersectsVolume};
 
@@ -16,6 +16,22 @@ pub(crate) fn box_around(points: impl IntoIterator<Item = Vec3>) -> Aabb3d {
         min: bounds.min.min(point),
         max: bounds.max.max(point),
     })
+}
+
+/// The least and the greatest corner of the box around a transformed one. The sides of either may be infinite.
+pub(crate) fn transformed_box(transform: &DAffine3, [low, high]: [DVec3; 2]) -> [DVec3; 2] {
+    let mut min = transform.translation;
+    let mut max = transform.translation;
+    for axis in 0..3 {
+        let column = transform.matrix3.col(axis);
+        // Zero times an infinite side is zero here, not NaN.
+        let times = |side: f64| DVec3::select(column.cmpeq(DVec3::ZERO), column, column * side);
+        let from_low = times(low[axis]);
+        let from_high = times(high[axis]);
+        min += from_low.min(from_high);
+        max += from_low.max(from_high);
+    }
+    [min, max]
 }
 
 /// Merges many small boxes into one for each place that was edited.

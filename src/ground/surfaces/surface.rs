@@ -9,6 +9,7 @@ use bevy::{
 };
 use smallvec::SmallVec;
 
+use crate::ground::index::transformed_box;
 use crate::ground::shapes::{
     CompoundShape, FunctionShape, GridShape, GroundShape, HeightField, MeshShape,
 };
@@ -135,18 +136,8 @@ impl Surface {
 
     /// The box in world space around a local one, and around all that can graze it.
     pub fn box_in_world(&self, local: Aabb3d) -> Aabb3d {
-        let to_world = self.to_world();
-        let (mut min, mut max) = (to_world.translation, to_world.translation);
-        for axis in 0..3 {
-            let column = to_world.matrix3.col(axis);
-            // Zero times an infinite side is zero here, not NaN.
-            let times = |side: f32| {
-                DVec3::select(column.cmpeq(DVec3::ZERO), column, column * f64::from(side))
-            };
-            let (a, b) = (times(local.min[axis]), times(local.max[axis]));
-            min += a.min(b);
-            max += a.max(b);
-        }
+        let corners = [local.min.as_dvec3(), local.max.as_dvec3()];
+        let [min, max] = transformed_box(self.to_world(), corners);
         self.padded(min, max)
     }
 
