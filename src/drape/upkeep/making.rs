@@ -1,5 +1,6 @@
 //! The work on one drape that is due. It writes nothing, so any thread can do it.
 
+use core::cell::LazyCell;
 use std::sync::OnceLock;
 
 use bevy::{platform::collections::HashMap, prelude::*};
@@ -93,25 +94,23 @@ impl<'a> Maker<'a> {
             Err(fault) => return Outcome::Made(Box::new(Made { fault: Some(fault), ..default() })),
         };
         let old = last.map_or(&[][..], |last| &last.pieces);
-        let is_disturbed = |piece: &Piece| piece.is_disturbed(&site, &self.dirty);
-        if verdict == Verdict::Mend && !old.iter().any(is_disturbed) {
-            return Outcome::Kept;
-        }
         // The points of a path choose its storey, and its host's ground does not.
-        let hosts_ground = if recipe.path.is_none() { site.hosts_ground() } else { None };
-        let holds = |piece: &Piece| piece.holds(&site, hosts_ground);
+        let hosts_ground =
+            LazyCell::new(|| if recipe.path.is_none() { site.hosts_ground() } else { None });
+        let holds = |piece: &Piece| piece.holds(&site, *hosts_ground);
+        let is_intact = |piece: &Piece| !piece.is_disturbed(&site, &self.dirty) || holds(piece);
         let kept: SmallVec<[Option<&Piece>; 1]> = match verdict {
             Verdict::MakeUnlessCarried if !old.is_empty() && old.iter().all(holds) => {
                 return Outcome::Carried(region_of(&site, old.iter()));
             }
-            Verdict::Mend => old
-                .iter()
-                .map(|piece| (!is_disturbed(piece) || holds(piece)).then_some(piece))
-                .collect(),
+            Verdict::Mend => old.iter().map(|piece| is_intact(piece).then_some(piece)).collect(),
             _ => SmallVec::new(),
         };
+        if verdict == Verdict::Mend && kept.iter().all(Option::is_some) {
+            return Outcome::Kept;
+        }
         let walks = last.and_then(|last| last.walks.as_deref());
-        Outcome::Made(Box::new(self.make(&site, recipe, hosts_ground, &kept, walks)))
+        Outcome::Made(Box::new(self.make(&site, recipe, *hosts_ground, &kept, walks)))
     }
 
     /// Makes each piece but those that are `kept`. A path that has been made before has its `earlier` walks.
@@ -133,7 +132,6 @@ impl<'a> Maker<'a> {
                 Ok(pieces)
             }),
             None if meshes.is_empty() => Ok(default()),
-            None if matches!(kept, [Some(_)]) => Ok(smallvec![None]),
             None => shape_whole(site, &meshes, hosts_ground).map(|shaped| {
                 let piece = Piece::new(site, &shaped, hosts_ground);
                 smallvec![Some(NewPiece { piece, meshes: shaped.meshes })]
