@@ -13,7 +13,7 @@ use crate::compat::aabb_of;
 use crate::drape::component::{Drape, DrapeRoot};
 use crate::drape::showing::{DrapePiece, Shown, clear, has_bevy_component, show};
 use crate::world::hierarchy::with_ancestors;
-use crate::world::ticks::{ChangedEntities, sort_and_dedup};
+use crate::world::ticks::sort_and_dedup;
 use crate::{align::KeptSettings, model::PartEdits, settings::AlignToNormal};
 
 /// On the root of a draped model. It is marked as changed only when it differs.
@@ -26,7 +26,6 @@ pub(crate) struct ModelMeshes {
     pub deformed: Vec<Entity>,
     /// Counts the times that a node was found with a mesh of the game's, which has to be replaced.
     pub takeovers: u32,
-    is_listed: bool,
 }
 
 /// The mesh that an entity of a draped model would have without the plugin.
@@ -40,19 +39,14 @@ pub(crate) struct Undraped {
 }
 
 pub(crate) fn take_over_meshes(
-    written: ChangedEntities<ModelMeshes>,
+    new_models: Query<Entity, (Added<ModelMeshes>, Allow<Disabled>)>,
     mut edits: PartEdits,
     rewritten: Query<(Entity, &Mesh3d, &Shown), (With<Undraped>, Changed<Mesh3d>, Allow<Disabled>)>,
     models: Query<(), (With<ModelMeshes>, Allow<Disabled>)>,
     parents: Query<&ChildOf, Allow<Disabled>>,
     mut commands: Commands,
 ) {
-    let mut due = Vec::new();
-    written.for_each(|root, meshes| {
-        if !meshes.is_listed {
-            due.push(root);
-        }
-    });
+    let mut due: Vec<Entity> = new_models.iter().collect();
     let mut note_edit = |node: Entity| {
         let ancestors = with_ancestors(node, |child| parents.get(child).ok());
         due.extend(ancestors.filter(|&ancestor| models.contains(ancestor)));
@@ -71,7 +65,7 @@ pub(crate) fn take_over_meshes(
 
 fn list_again(root: Entity, world: &mut World) {
     let Some(old) = world.get::<ModelMeshes>(root).cloned() else { return };
-    let mut new = ModelMeshes { takeovers: old.takeovers, is_listed: true, ..default() };
+    let mut new = ModelMeshes { takeovers: old.takeovers, ..default() };
     for node in nodes_with_meshes(root, world) {
         let mut entity = world.entity_mut(node);
         if entity.contains::<SkinnedMesh>() || has_bevy_component(&entity, "MeshMorphWeights") {
