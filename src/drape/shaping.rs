@@ -24,7 +24,7 @@ pub(super) struct Shaped {
     /// In the site's x and z: the ground that was read.
     pub areas: SmallVec<[Rect; 1]>,
     /// For a path, in the site's space: the ground along its middle.
-    #[cfg_attr(not(feature = "gizmos"), expect(dead_code))]
+    #[cfg(feature = "gizmos")]
     pub trail: Vec<Vec3>,
 }
 
@@ -154,8 +154,9 @@ impl<'a> Route<'a> {
                 self.way.slices(stretch.distances()).flatten().map(|station| station.point.into());
             piece.shaped.areas.push(area_around(middle)?);
         }
-        let trail = walks.trail(&distances_of(stretches), &self.way).collect();
-        Ok(Shaped { trail, ..piece.finish()? })
+        #[cfg(feature = "gizmos")]
+        piece.shaped.trail.extend(walks.trail(&distances_of(stretches), &self.way));
+        piece.finish()
     }
 }
 

@@ -126,6 +126,7 @@ impl Walks {
     }
 
     /// The ground along the middle of the way, within some `distances`.
+    #[cfg(feature = "gizmos")]
     pub fn trail(&self, distances: &Range<f64>, way: &Way) -> impl Iterator<Item = Vec3> {
         let samples = self.samples[self.around(distances)].iter();
         samples
