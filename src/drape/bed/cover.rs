@@ -21,7 +21,6 @@ const FEWEST_ROWS: f32 = 3.0;
 /// A drape that is larger than so many rows gets deeper ones.
 const MOST_ROWS: f32 = 256.0;
 
-#[derive(Clone)]
 pub(crate) struct Cover {
     pub areas: SmallVec<[Rect; 1]>,
     /// Around all of the areas.

@@ -29,7 +29,6 @@ pub(crate) struct Layout {
     in_a_piece: usize,
 }
 
-#[derive(Clone)]
 pub(crate) struct Stretch {
     pub run: Run,
     /// Counted in copies from the start of the run. Either it is whole copies, or it is a part of one.

@@ -47,9 +47,7 @@ impl Looks {
     pub(super) fn share_with(pieces: Vec<Entity>) -> impl EntityCommand<Out = ()> {
         |mut entity: EntityWorldMut| {
             let copied = entity.take::<Self>().map(|old| old.copied).unwrap_or_default();
-            if !pieces.is_empty() {
-                entity.insert(Self { pieces, copied, has_new_pieces: true });
-            }
+            entity.insert(Self { pieces, copied, has_new_pieces: true });
         }
     }
 }

@@ -83,7 +83,10 @@ impl Display<'_, '_> {
                 old.next().flatten().filter(|last| self.entities.contains_spawned(last.entity));
             new.0.push(match update {
                 Update::Keep => last,
-                Update::Hide => self.discard(last, node),
+                Update::Hide => {
+                    self.discard(last, node);
+                    None
+                }
                 Update::Show(bent) => {
                     let drawn = last.unwrap_or_else(|| {
                         has_new_children |= !is_first;
@@ -98,7 +101,7 @@ impl Display<'_, '_> {
         for surplus in old {
             self.discard(surplus, node);
         }
-        if new.0.first().is_none_or(Option::is_none) && self.drawn.contains(node) {
+        if !new.has_own() && self.drawn.contains(node) {
             self.commands.entity(node).queue_silenced(hide);
         }
         if has_new_children {
@@ -115,11 +118,10 @@ impl Display<'_, '_> {
         self.commands.spawn((piece, ChildOf(node))).id()
     }
 
-    fn discard(&mut self, drawn: Option<Drawn>, node: Entity) -> Option<Drawn> {
+    fn discard(&mut self, drawn: Option<Drawn>, node: Entity) {
         if let Some(child) = drawn.filter(|drawn| drawn.entity != node) {
             self.commands.entity(child.entity).try_despawn();
         }
-        None
     }
 
     fn draw(&mut self, drawn: &Drawn, bent: Bent, meshes: &mut Assets<Mesh>) {
