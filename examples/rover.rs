@@ -52,12 +52,7 @@ struct Unsized;
 
 fn main() -> AppExit {
     let Arguments { car, options } = Arguments::parse();
-    let car = car.map(|path| {
-        path.canonicalize().unwrap_or_else(|error| {
-            eprintln!("Cannot open {}: {error}. Give --car a .glb or .gltf file.", path.display());
-            std::process::exit(1)
-        })
-    });
+    let car = car.map(|path| shared::model_path(&path, "--car"));
     shared::app_with(
         options,
         "rover",

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use bevy::prelude::*;
 
-use crate::shared::screenshot::Loading;
+use crate::shared::{model_path, screenshot::Loading};
 
 /// Each model, and the flag that named it.
 #[derive(Resource, Default)]
@@ -16,10 +16,7 @@ pub fn plugin(app: &mut App) {
 }
 
 pub fn load(app: &mut App, path: &Path, flag: &'static str) -> Handle<WorldAsset> {
-    let path = path.canonicalize().unwrap_or_else(|error| {
-        eprintln!("Cannot open {}: {error}. Give {flag} a .glb or .gltf file.", path.display());
-        std::process::exit(1)
-    });
+    let path = model_path(path, flag);
     let scene =
         app.world().resource::<AssetServer>().load(GltfAssetLabel::Scene(0).from_asset(path));
     app.insert_resource(Loading)

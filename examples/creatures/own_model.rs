@@ -6,17 +6,14 @@ use bevy::{asset::LoadState, prelude::*};
 use bevy_align::prelude::*;
 
 use crate::Walker;
-use crate::shared::screenshot::Loading;
+use crate::shared::{model_path, screenshot::Loading};
 
 /// On the walker that has the user's model.
 #[derive(Component)]
 struct OwnModel(Handle<Gltf>);
 
 pub fn load(app: &mut App, walker: Entity, path: &Path) {
-    let path = path.canonicalize().unwrap_or_else(|error| {
-        eprintln!("Cannot open {}: {error}. Give --creature a .glb or .gltf file.", path.display());
-        std::process::exit(1)
-    });
+    let path = model_path(path, "--creature");
     let file = app.world().resource::<AssetServer>().load(path);
     app.world_mut().entity_mut(walker).insert((Name::new("Creature"), OwnModel(file)));
     app.insert_resource(Loading).add_systems(

@@ -9,7 +9,7 @@ pub mod props;
 pub mod puppets;
 pub mod screenshot;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bevy::{
     app::PluginGroupBuilder,
@@ -92,6 +92,14 @@ pub fn assets() -> AssetPlugin {
         unapproved_path_mode: UnapprovedPathMode::Allow,
         ..default()
     }
+}
+
+/// The full path of the model that the user gave with this `flag`. Exits if there is no such file.
+pub fn model_path(path: &Path, flag: &str) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|error| {
+        eprintln!("Cannot open {}: {error}. Give {flag} a .glb or .gltf file.", path.display());
+        std::process::exit(1)
+    })
 }
 
 pub fn log() -> LogPlugin {
