@@ -120,7 +120,7 @@ impl<'a> Site<'a> {
         let mut surfaces = SmallVec::<[&Surface; 4]>::new();
         for area in areas {
             self.host.ground.along(self.column(area), |surface| {
-                if can_bear_drapes(surface) && self.host.is_ground(&self.ray, surface) {
+                if surface.is_terrain() && self.host.is_ground(&self.ray, surface) {
                     surfaces.push(surface);
                 }
             });
@@ -133,7 +133,7 @@ impl<'a> Site<'a> {
     /// The height of the ground under or over a point, by the usual rule, however far that is.
     pub fn ground_at(&self, point: Vec3) -> Option<f32> {
         let ray = Ray { reach: f32::INFINITY, ..self.ray_at(point) };
-        Some(point.y + self.host.find_ground_where(&ray, can_bear_drapes).ok()?.height as f32)
+        Some(point.y + self.host.find_ground_where(&ray, Surface::is_terrain).ok()?.height as f32)
     }
 
     /// The same for the curved parts of one surface alone. NaN where there are none.
@@ -144,12 +144,7 @@ impl<'a> Site<'a> {
 
     /// The point of the ground that the host is on, if there is a host and it has ground.
     pub fn hosts_ground(&self) -> Option<Vec3> {
-        let point = self.host.ground_point(self.ray.layers, can_bear_drapes)?;
+        let point = self.host.ground_point(self.ray.layers, Surface::is_terrain)?;
         Some(self.point_from(point).as_vec3())
     }
-}
-
-/// Drapes that lay on one another would make each other again without end.
-fn can_bear_drapes(surface: &Surface) -> bool {
-    !surface.is_generated && !surface.is_planar()
 }

@@ -95,6 +95,12 @@ impl Surface {
         self.shape.is_planar()
     }
 
+    /// Whether it is 3D ground that the game has made. Only that bears a drape, since drapes that lay on one another
+    /// would make each other again without end.
+    pub fn is_terrain(&self) -> bool {
+        !self.is_generated && !self.is_planar()
+    }
+
     /// Whether the two differ in nothing but their shapes.
     pub fn is_placed_like(&self, other: &Self) -> bool {
         (self.mark, self.world, self.parent) == (other.mark, other.world, other.parent)
