@@ -5,7 +5,9 @@ use smallvec::SmallVec;
 
 use super::bed::{Bed, Cover, Storey};
 use super::mesh::{Bender, Bent, Source};
-use super::path::{DrapePath, Extent, Layout, Stretch, Walks, Way, distances_of, lay, square_ends};
+use super::path::{
+    DrapePath, Extent, Layout, Stretch, Walker, Walks, Way, distances_of, lay, square_ends,
+};
 use super::{error::DrapeError, site::Site};
 
 /// One of the meshes of a drape.
@@ -119,7 +121,7 @@ impl<'a> Route<'a> {
         let [longest, shortest] = STRIDES.map(|strides| self.extent.stretch_length() / strides);
         let stride = (STRIDE * f64::from(self.site.ray.step)).clamp(shortest, longest);
         let mut walks = Walks::new(&self.way, stride);
-        walks.take(&self.way, self.site);
+        walks.take(&self.way, &mut self.walker());
         walks
     }
 
@@ -133,8 +135,16 @@ impl<'a> Route<'a> {
         for stretches in pieces {
             walks.forget(&distances_of(stretches));
         }
-        walks.take(&self.way, self.site);
+        walks.take(&self.way, &mut self.walker());
         walks
+    }
+
+    fn walker(&self) -> Walker<impl FnMut(Vec3) -> Option<f32>> {
+        Walker {
+            ground_at: |point| self.site.ground_at(point),
+            step_height: self.site.ray.step,
+            tolerance: self.site.fineness,
+        }
     }
 
     /// Drapes the `stretches` of one piece.

@@ -14,7 +14,16 @@ use core::ops::{Range, RangeInclusive};
 use bevy::prelude::*;
 
 use super::way::Way;
-use crate::drape::{bed::Storey, site::Site};
+use crate::drape::bed::Storey;
+
+/// The ground as a walk sees it.
+pub(crate) struct Walker<F> {
+    /// Gives the height of the ground under or over a point, by the usual rule.
+    pub ground_at: F,
+    pub step_height: f32,
+    /// Heights that differ by less than this are the same.
+    pub tolerance: f32,
+}
 
 /// Both walks of a whole path. Heights are in the site's space.
 #[derive(Clone)]
@@ -93,12 +102,12 @@ impl Walks {
     }
 
     /// Takes both walks. A ray that starts where it did before is not cast again, so after an edit only a few are.
-    pub fn take(&mut self, way: &Way, site: &Site) {
+    pub fn take(&mut self, way: &Way, walker: &mut Walker<impl FnMut(Vec3) -> Option<f32>>) {
         for span in &self.spans {
             let samples = &mut self.samples[span.clone()];
-            walk(samples.iter_mut(), 0, way, site);
-            walk(samples.iter_mut().rev(), 1, way, site);
-            choose(samples, site.fineness);
+            walk(samples.iter_mut(), 0, way, walker);
+            walk(samples.iter_mut().rev(), 1, way, walker);
+            choose(samples, walker.tolerance);
         }
     }
 
@@ -135,11 +144,16 @@ impl Walks {
 }
 
 /// Takes the walk with this `number` over the `samples` of one span, of which the first is its point.
-fn walk<'a>(samples: impl Iterator<Item = &'a mut Sample>, number: usize, way: &Way, site: &Site) {
+fn walk<'a>(
+    samples: impl Iterator<Item = &'a mut Sample>,
+    number: usize,
+    way: &Way,
+    walker: &mut Walker<impl FnMut(Vec3) -> Option<f32>>,
+) {
     /// For so many strides, a sheer drop may be only a gap between two planks.
     const WIDEST_GAP: u32 = 2;
 
-    let step_height = site.ray.step + site.fineness;
+    let step_height = walker.step_height + walker.tolerance;
     let mut height = None;
     let mut is_airborne = false;
     let mut strides_over_gap = 0;
@@ -151,7 +165,7 @@ fn walk<'a>(samples: impl Iterator<Item = &'a mut Sample>, number: usize, way: &
         let step = &mut sample.steps[number];
         if step.start != start {
             step.start = start;
-            step.ground = site.ground_at(way.point_at(sample.distance).with_y(start));
+            step.ground = (walker.ground_at)(way.point_at(sample.distance).with_y(start));
         }
         let is_over_drop = step.ground.is_none_or(|ground| ground < start - step_height);
         is_airborne |= height.is_none() && is_over_drop;
