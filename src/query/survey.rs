@@ -34,8 +34,9 @@ pub struct GroundSurvey {
 }
 
 /// A footprint that is held level, in world space.
-struct Footprint<'a> {
+pub(crate) struct Footprint<'a> {
     host: Host<'a>,
+    accept: fn(&Surface) -> bool,
     /// The ray through its middle, which starts at the foot.
     middle: Ray,
     /// From one ray to the next, across and along.
@@ -46,9 +47,9 @@ struct Footprint<'a> {
 
 /// The ground at an `offset` from the middle of a footprint.
 #[derive(Clone, Copy)]
-struct Floor {
+pub(crate) struct Floor {
     offset: DVec3,
-    hit: Hit,
+    pub hit: Hit,
 }
 
 pub(super) fn survey(
@@ -56,38 +57,23 @@ pub(super) fn survey(
     settings: &AlignToNormal,
     transform: Transform,
 ) -> Result<GroundSurvey, GroundMiss> {
-    let host = Host::unspawned(ground, settings, transform)?;
-    let footprint = Footprint::new(host, settings, transform).ok_or(GroundMiss::Invalid)?;
+    let footprint = Footprint::new(ground, settings, transform, |_| true)?;
+    let floors = footprint.floors()?;
     let mut all = GroundSurvey {
         lowest: f32::INFINITY,
         highest: f32::NEG_INFINITY,
         steepest: 0.0,
-        coverage: 0.0,
+        coverage: floors.len() as f32 / RAYS as f32,
     };
-    let mut reason = GroundMiss::NothingBelow;
-    // For each cell, the last ground on the way to it, from which the next cell outward goes on.
-    let mut floors = HashMap::<IVec2, Floor>::new();
-    for cell in cells_from_middle() {
-        let offset = footprint.offset_of(cell);
-        let mut last = floors.get(&(cell - cell.signum())).copied();
-        match footprint.follow(last, offset, HALVINGS) {
-            Ok(floor) => {
-                last = Some(floor);
-                let hit = footprint.top_of_solid(&floor).unwrap_or(floor.hit);
-                let height = (footprint.foot_height + hit.height) as f32;
-                let slope = portable_angle(hit.normal.into(), footprint.middle.up.as_vec3());
-                all.lowest = all.lowest.min(height);
-                all.highest = all.highest.max(height);
-                all.steepest = all.steepest.max(slope);
-                all.coverage += 1.0;
-            }
-            Err(GroundMiss::NothingBelow) => {}
-            Err(other) => reason = other,
-        }
-        floors.extend(last.map(|floor| (cell, floor)));
+    for floor in &floors {
+        let hit = footprint.top_of_solid(floor).unwrap_or(floor.hit);
+        let height = (footprint.foot_height + hit.height) as f32;
+        let slope = portable_angle(hit.normal.into(), footprint.middle.up.as_vec3());
+        all.lowest = all.lowest.min(height);
+        all.highest = all.highest.max(height);
+        all.steepest = all.steepest.max(slope);
     }
-    all.coverage /= RAYS as f32;
-    if all.coverage > 0.0 { Ok(all) } else { Err(reason) }
+    Ok(all)
 }
 
 fn cells_from_middle() -> Vec<IVec2> {
@@ -98,11 +84,18 @@ fn cells_from_middle() -> Vec<IVec2> {
 }
 
 impl<'a> Footprint<'a> {
-    /// `None` if it has no size.
-    fn new(host: Host<'a>, settings: &AlignToNormal, transform: Transform) -> Option<Self> {
+    /// Only the surfaces that it will `accept` are ground for it. It is `Invalid` if it has no size.
+    pub fn new(
+        ground: &'a Ground,
+        settings: &AlignToNormal,
+        transform: Transform,
+        accept: fn(&Surface) -> bool,
+    ) -> Result<Self, GroundMiss> {
+        let host = Host::unspawned(ground, settings, transform)?;
         let origin = transform.translation.as_dvec3();
         let up = host.vertical_at(origin).up;
-        let rotation = Quat::from_vec4(Vec4::from(transform.rotation).try_normalize()?);
+        let rotation = Vec4::from(transform.rotation).try_normalize();
+        let rotation = Quat::from_vec4(rotation.ok_or(GroundMiss::Invalid)?);
         let level = Quat::from_rotation_arc(rotation * *settings.model_up, up.as_vec3()) * rotation;
         let in_world = |vector: Vec3| (level * (transform.scale * vector)).as_dvec3();
 
@@ -113,7 +106,7 @@ impl<'a> Footprint<'a> {
         });
         let to_foot = in_world(RayPattern::new(settings, None).foot().unwrap_or_default());
         if spacing == [DVec3::ZERO; 2] || !(spacing[0] + spacing[1] + to_foot).is_finite() {
-            return None;
+            return Err(GroundMiss::Invalid);
         }
 
         let foot_height = to_foot.dot(up) - f64::from(settings.snap.unwrap_or_default());
@@ -124,7 +117,28 @@ impl<'a> Footprint<'a> {
         let depth = (-to_foot.dot(up)).max(0.0) as f32;
         middle.step += depth;
         middle.reach += depth;
-        Some(Self { host, middle, spacing, foot_height })
+        Ok(Self { host, accept, middle, spacing, foot_height })
+    }
+
+    /// The ground under each ray that finds any. There is at least one.
+    pub fn floors(&self) -> Result<Vec<Floor>, GroundMiss> {
+        let mut floors = Vec::new();
+        let mut reason = GroundMiss::NothingBelow;
+        // For each cell, the last ground on the way to it, from which the next cell outward goes on.
+        let mut last_floors = HashMap::<IVec2, Floor>::new();
+        for cell in cells_from_middle() {
+            let mut last = last_floors.get(&(cell - cell.signum())).copied();
+            match self.follow(last, self.offset_of(cell), HALVINGS) {
+                Ok(floor) => {
+                    last = Some(floor);
+                    floors.push(floor);
+                }
+                Err(GroundMiss::NothingBelow) => {}
+                Err(other) => reason = other,
+            }
+            last_floors.extend(last.map(|floor| (cell, floor)));
+        }
+        if floors.is_empty() { Err(reason) } else { Ok(floors) }
     }
 
     fn offset_of(&self, cell: IVec2) -> DVec3 {
@@ -138,7 +152,7 @@ impl<'a> Footprint<'a> {
     /// The ground at an `offset` by the usual rule, which may also be as high as the `ceiling`.
     fn floor_at(&self, offset: DVec3, ceiling: f64) -> Result<Floor, GroundMiss> {
         let ray = Ray { step: self.middle.step.max(ceiling as f32), ..self.ray_at(offset) };
-        Ok(Floor { offset, hit: self.host.find_ground(&ray)? })
+        Ok(Floor { offset, hit: self.host.find_ground_where(&ray, self.accept)? })
     }
 
     /// The ground at an `offset` that goes on from the `last` floor, by a step or up a slope.
