@@ -57,7 +57,7 @@ impl Drape {
     /// The most triangles or lines in one result: 524,288. Beyond it there is no mesh, and one warning.
     pub const MAX_TRIANGLES: usize = 1 << 19;
 
-    pub(super) const USUAL_OFFSET: f32 = 0.02;
+    pub(crate) const USUAL_OFFSET: f32 = 0.02;
 
     /// Drapes this mesh, which is not changed.
     #[must_use]

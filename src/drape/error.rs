@@ -4,7 +4,7 @@ use super::component::Drape;
 use crate::world::warn_once::Warning;
 
 #[derive(thiserror::Error, Clone, Copy, Debug, PartialEq)]
-pub(super) enum DrapeError {
+pub(crate) enum DrapeError {
     #[error(
         "its mesh has gone to the GPU. Include `RenderAssetUsages::MAIN_WORLD` in the mesh's usage."
     )]

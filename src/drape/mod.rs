@@ -26,6 +26,7 @@ mod upkeep;
 
 use bevy::{mesh::mark_3d_meshes_as_changed_if_their_assets_changed, prelude::*};
 
+pub(crate) use self::path::{Station, Walker, Walks, Way};
 #[cfg(feature = "gizmos")]
 pub(crate) use self::upkeep::Draped;
 pub use self::{component::Drape, model::DrapeModel, path::DrapePath, template::DrapeTemplate};

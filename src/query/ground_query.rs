@@ -29,7 +29,7 @@ use crate::{align::pose_transforms, math::portable_angle, settings::AlignToNorma
 /// ```
 #[derive(SystemParam)]
 pub struct GroundQuery<'w> {
-    pub(super) ground: Res<'w, Ground>,
+    pub(crate) ground: Res<'w, Ground>,
 }
 
 impl GroundQuery<'_> {

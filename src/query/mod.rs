@@ -14,4 +14,5 @@ pub use model_query::{ModelQuery, ModelSize};
 #[cfg(feature = "picking")]
 pub use picking::AlignPickingPlugin;
 pub use readiness::ground_is_ready;
+pub(crate) use survey::Footprint;
 pub use survey::GroundSurvey;

@@ -141,6 +141,12 @@ impl<'a> Footprint<'a> {
         if floors.is_empty() { Err(reason) } else { Ok(floors) }
     }
 
+    /// Its corners in world space, in order round it, at the height from which that of a [`Floor`] is measured.
+    pub fn corners(&self) -> [DVec3; 4] {
+        [ivec2(-1, -1), ivec2(-1, 1), ivec2(1, 1), ivec2(1, -1)]
+            .map(|side| self.middle.origin + self.offset_of(RINGS * side))
+    }
+
     fn offset_of(&self, cell: IVec2) -> DVec3 {
         self.spacing[0] * f64::from(cell.x) + self.spacing[1] * f64::from(cell.y)
     }

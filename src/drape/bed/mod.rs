@@ -26,7 +26,7 @@ use self::{choosing::Choice, gathering::gather, index::CellIndex, level::keep_le
 use super::{error::DrapeError, site::Site};
 
 /// Says which of the ground over and under a place is meant. All is in the site's space.
-pub(super) struct Storey {
+pub(crate) struct Storey {
     /// The step height counts from here.
     pub origin: Vec3,
     /// The heights of ground that is known to be meant. What is across a sheer drop from that is left out.

@@ -14,5 +14,5 @@ mod way;
 pub use component::DrapePath;
 pub(super) use laying::{lay, square_ends};
 pub(super) use layout::{Extent, Layout, Stretch, distances_of};
-pub(super) use walk::{Walker, Walks};
-pub(super) use way::Way;
+pub(crate) use walk::{Walker, Walks};
+pub(crate) use way::{Station, Way};

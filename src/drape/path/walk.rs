@@ -134,6 +134,16 @@ impl Walks {
         Storey { origin: middle.with_y(top), level, reach_from: path_heights }
     }
 
+    /// The distance of each sample that has ground, and the height of that ground over the path.
+    pub fn lifts(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.samples.iter().filter_map(|sample| {
+            Some((
+                sample.distance,
+                f64::from(sample.chosen.ground?) - f64::from(sample.path_height),
+            ))
+        })
+    }
+
     /// The ground along the middle of the way, within some `distances`.
     #[cfg(feature = "gizmos")]
     pub fn trail(&self, distances: &Range<f64>, way: &Way) -> impl Iterator<Item = Vec3> {

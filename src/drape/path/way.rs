@@ -7,7 +7,8 @@ use bevy::prelude::*;
 use super::{component::DrapePath, curve};
 use crate::drape::error::DrapeError;
 
-/// In the site's space.
+/// In the space of its points, whose y is up.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Way {
     /// At least two. At a corner that is too sharp to join, two have the same distance.
     stations: Vec<Station>,
@@ -16,7 +17,7 @@ pub(crate) struct Way {
     pub has_corners: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Station {
     /// From the start of the way, seen from above.
     pub distance: f64,
@@ -27,7 +28,8 @@ pub(crate) struct Station {
 }
 
 impl Station {
-    fn at_distance(self, next: Self, distance: f64) -> Self {
+    /// The station at a `distance` from the start of the way, which is between this one and the `next`.
+    pub fn at_distance(self, next: Self, distance: f64) -> Self {
         let share = ((distance - self.distance) / (next.distance - self.distance)) as f32;
         Self {
             distance,
@@ -136,9 +138,17 @@ impl Way {
         )
     }
 
-    pub fn point_at(&self, distance: f64) -> Vec3 {
+    pub fn stations(&self) -> &[Station] {
+        &self.stations
+    }
+
+    pub fn station_at(&self, distance: f64) -> Station {
         let last = self.stations[self.stations.len() - 1];
-        self.slices(distance..f64::INFINITY).next().map_or(last.point, |[from, _]| from.point)
+        self.slices(distance..f64::INFINITY).next().map_or(last, |[from, _]| from)
+    }
+
+    pub fn point_at(&self, distance: f64) -> Vec3 {
+        self.station_at(distance).point
     }
 }
 

@@ -21,14 +21,18 @@ pub(crate) struct Lattice {
 
 impl Lattice {
     pub fn new(columns: usize, heights: Vec<f32>, cell_size: Vec2) -> Result<Self, GridError> {
-        let count = heights.len();
+        let size = Self::size_of(columns, heights.len(), cell_size)?;
+        Ok(Self { size, heights, cell_size })
+    }
+
+    /// The columns and rows of a grid that has `count` heights.
+    pub fn size_of(columns: usize, count: usize, cell_size: Vec2) -> Result<UVec2, GridError> {
         if columns < 2 || count / columns < 2 || !count.is_multiple_of(columns) {
             Err(GridError::Ragged(count, columns))
         } else if !(cell_size.is_finite() && cell_size.min_element() > 0.0) {
             Err(GridError::CellSize(cell_size))
         } else {
-            let size = UVec2::new(columns as u32, (count / columns) as u32);
-            Ok(Self { size, heights, cell_size })
+            Ok(UVec2::new(columns as u32, (count / columns) as u32))
         }
     }
 
