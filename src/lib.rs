@@ -65,6 +65,7 @@ mod ground;
 mod host;
 mod integrations;
 mod legs;
+mod levelling;
 pub mod math;
 mod model;
 #[cfg(feature = "panel")]

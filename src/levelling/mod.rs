@@ -1,0 +1,4 @@
+//! Cutting and filling terrain for a house or a road.
+
+mod earthworks;
+mod from_above;
