@@ -2,3 +2,4 @@
 
 mod earthworks;
 mod from_above;
+mod plan;

@@ -1,0 +1,4 @@
+//! Reading the ground.
+
+mod longest_edge;
+mod site;
