@@ -1,4 +1,6 @@
 //! Reading the ground.
 
+mod grade;
+mod landings;
 mod longest_edge;
 mod site;
