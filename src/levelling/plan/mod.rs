@@ -1,6 +1,10 @@
-//! Reading the ground.
+//! Reading the ground under a site or a road, and laying out its level part as plates.
 
 mod grade;
 mod landings;
 mod longest_edge;
+mod road;
 mod site;
+
+pub(super) use road::Road;
+pub(super) use site::Site;

@@ -1,0 +1,228 @@
+//! A road: a ribbon of level cross-sections along a path.
+
+use bevy::{ecs::entity::EntityHashSet, log::warn_once, math::DVec2, prelude::*};
+
+use super::{
+    grade::Grade,
+    landings::{Section, with_landings},
+    longest_edge::longest_edge,
+};
+use crate::drape::{Drape, DrapePath, Station, Walker, Walks, Way};
+use crate::ground::{Ground, Surface};
+use crate::levelling::{earthworks::Plate, from_above::Edge};
+use crate::{contact::GroundMiss, host::Host};
+
+/// The ground is smoothed over so many widths.
+const SMOOTHED_OVER: f64 = 3.0;
+/// The distance between two heights of the grade, in widths.
+const SPACING: f64 = 0.25;
+/// The distance between two rays along the middle, in widths.
+const STRIDE: f64 = SPACING / 2.0;
+/// The longest road, in widths. It takes about a million rays each way.
+const LONGEST: f64 = 100_000.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Road {
+    /// In world space.
+    way: Way,
+    /// The smoothed ground, with no landings yet.
+    grade: Grade,
+    pub width: f64,
+    /// Of the ground's triangles under it, seen from above.
+    pub longest_edge: f64,
+}
+
+/// Reading the ground.
+impl Road {
+    pub fn new(ground: &Ground, path: &DrapePath, width: f32) -> Result<Self, GroundMiss> {
+        let (way, is_closed) = way_of(path, width).ok_or(GroundMiss::Invalid)?;
+        let width = f64::from(width);
+        let mut surveyor = Surveyor::new(ground, width)?;
+
+        // Where there is no ground, the road keeps the height over the path that it has on either side.
+        let lifts = surveyor.lifts_along(&way)?;
+        let ground_at = |distance| f64::from(way.point_at(distance).y) + lift_at(&lifts, distance);
+        let grade = Grade::sampled(way.length(), SPACING * width, is_closed, ground_at);
+
+        let longest_edge = surveyor.longest_edge_under(&way, &grade);
+        Ok(Self { grade: grade.smoothed(SMOOTHED_OVER * width), way, width, longest_edge })
+    }
+}
+
+/// Laying it out.
+impl Road {
+    /// The road, with a `margin` on each side and at each end. Its banks have this `slope`.
+    pub fn plates(&self, margin: f64, slope: f64) -> Vec<Plate> {
+        let half_width = self.width / 2.0 + margin;
+        // With a wide margin the sections are farther apart, or each would have thousands of neighbours.
+        let spacing = SPACING * self.width.max(half_width);
+        let stations = self.stations(spacing, margin);
+
+        let height_at = |distance| self.grade.height_at(distance);
+        let grade = Grade::sampled(self.way.length(), spacing, self.grade.is_closed, height_at);
+        let sections = self.sections_for(&grade, &stations, half_width);
+        let grade = with_landings(grade, &sections, slope);
+
+        let edge_at = |station: &Station| {
+            let height = grade.height_at(station.distance);
+            ends_of(*station, half_width).map(|end| end.extend(height).xzy())
+        };
+        let mut edges: Vec<_> = stations.iter().map(edge_at).collect();
+        edges.dedup();
+        edges.array_windows().map(|&[[a, b], [d, c]]| Plate { corners: [a, b, c, d] }).collect()
+    }
+
+    /// One for each height of the `grade`, and one for each of the `stations` that turns on the spot.
+    fn sections_for(&self, grade: &Grade, stations: &[Station], half_width: f64) -> Vec<Section> {
+        let evenly_spaced = (0..grade.heights.len())
+            .map(|number| self.way.station_at(number as f64 * grade.spacing));
+        let at_corners = (stations.array_windows())
+            .filter(|[from, to]| from.distance == to.distance && from.across != to.across)
+            .map(|&[_, to]| to);
+        let section_at = |station: Station| Section {
+            ends: ends_of(station, half_width),
+            height: (station.distance / grade.spacing).round() as usize,
+        };
+        evenly_spaced.chain(at_corners).map(section_at).collect()
+    }
+
+    /// Those of the way, and more: none are farther apart than the `spacing`, and an open road runs on by the `margin`.
+    fn stations(&self, spacing: f64, margin: f64) -> Vec<Station> {
+        let own = self.way.stations();
+        let [first, last] = [own[0], own[own.len() - 1]];
+        let mut stations = Vec::new();
+        if self.grade.is_closed {
+            stations.extend(fan_between(Station { distance: 0.0, ..last }, first));
+        } else {
+            stations.push(ahead_of(first, -margin));
+        }
+        for &[from, to] in own.array_windows() {
+            let steps = ((to.distance - from.distance) / spacing).ceil();
+            let distances = (1..steps as u32)
+                .map(|step| from.distance.lerp(to.distance, f64::from(step) / steps));
+            stations.push(from);
+            stations.extend(distances.map(|distance| from.at_distance(to, distance)));
+            stations.extend(fan_between(from, to));
+        }
+        stations.push(last);
+        if !self.grade.is_closed {
+            stations.push(ahead_of(last, margin));
+        }
+        stations
+    }
+}
+
+/// The curve that a drape of this `width` takes, and whether it is a loop. It warns if there is none.
+fn way_of(path: &DrapePath, width: f32) -> Option<(Way, bool)> {
+    if !(width.is_finite() && width > 0.0) {
+        warn_once!("Cannot level a road that is {width} wide. Give it a finite width above zero.");
+        return None;
+    }
+    let mut points = Way::points_of(path, Mat3::IDENTITY)
+        .inspect_err(|error| warn_once!("Cannot level a road: {error}"))
+        .ok()?;
+    if !path.corners {
+        Way::thin_out(&mut points, width / 2.0, path.closed);
+    }
+    // With no width, the whole turn of a corner is made at its point. So all other sections are square to the road.
+    let way = Way::new(path, &points, 0.0);
+    if way.length() > LONGEST * f64::from(width) {
+        warn_once!(
+            "Cannot level a road that is over {LONGEST} times as long as it is wide. Split its path."
+        );
+        return None;
+    }
+    Some((way, path.closed && points.len() > 2))
+}
+
+/// Casts the rays of a road.
+struct Surveyor<'a> {
+    host: Host<'a>,
+    width: f64,
+    /// All that a ray has hit.
+    surfaces: EntityHashSet,
+    last_miss: GroundMiss,
+}
+
+impl<'a> Surveyor<'a> {
+    fn new(ground: &'a Ground, width: f64) -> Result<Self, GroundMiss> {
+        /// As for a drape, so that a walk can climb 63°.
+        const STEP_IN_STRIDES: f64 = 2.0;
+
+        let mut host = Host::unspawned(ground, &default(), Transform::IDENTITY)?;
+        let step_height = &mut host.settings.step_height;
+        *step_height = step_height.max((STEP_IN_STRIDES * STRIDE * width) as f32);
+        Ok(Self { host, width, surfaces: default(), last_miss: GroundMiss::NothingBelow })
+    }
+
+    fn ground_at(&mut self, point: Vec3) -> Option<f32> {
+        let ray = self.host.ray_at(point.as_dvec3());
+        let hit = self.host.find_ground_where(&ray, Surface::is_terrain);
+        let hit = hit.inspect_err(|&miss| self.last_miss = miss).ok()?;
+        self.surfaces.insert(hit.surface);
+        Some(ray.point_at(hit.height).y as f32)
+    }
+
+    /// Distances along the way, each with the height of the ground over the path there. There is at least one.
+    fn lifts_along(&mut self, way: &Way) -> Result<Vec<(f64, f64)>, GroundMiss> {
+        let mut walks = Walks::new(way, STRIDE * self.width);
+        let step_height = self.host.settings.step_height;
+        let ground_at = |point| self.ground_at(point);
+        walks.take(way, &mut Walker { ground_at, step_height, tolerance: Drape::USUAL_OFFSET });
+        let lifts: Vec<_> = walks.lifts().collect();
+        if lifts.is_empty() { Err(self.last_miss) } else { Ok(lifts) }
+    }
+
+    /// The `ground` is that under the middle of the way.
+    fn longest_edge_under(&mut self, way: &Way, ground: &Grade) -> f64 {
+        let steps = (way.length() / self.width).ceil();
+        let mut sections = Vec::new();
+        for step in 0..=steps as u32 {
+            let distance = way.length() * f64::from(step) / steps;
+            let section = ends_of(way.station_at(distance), self.width / 2.0);
+            // The road's sides may be on another chunk than its middle.
+            for end in section {
+                self.ground_at(end.extend(ground.height_at(distance)).xzy().as_vec3());
+            }
+            sections.push(section);
+        }
+        let areas = sections.array_windows().map(|&[[a, b], [d, c]]| [a, b, c, d]);
+        areas.map(|area| longest_edge(self.host.ground, &self.surfaces, area)).fold(0.0, f64::max)
+    }
+}
+
+/// A blend of the two `lifts` that are nearest to a `distance`.
+fn lift_at(lifts: &[(f64, f64)], distance: f64) -> f64 {
+    let next = lifts.partition_point(|&(at, _)| at <= distance);
+    let (start, before) = lifts[next.saturating_sub(1)];
+    let (end, after) = lifts[next.min(lifts.len() - 1)];
+    if start < end { before.lerp(after, (distance - start) / (end - start)) } else { before }
+}
+
+/// The ends of the cross-section at a station.
+fn ends_of(station: Station, half_width: f64) -> Edge {
+    let middle: DVec2 = station.point.xz().as_dvec2();
+    let aside = station.across.as_dvec2() * half_width;
+    [middle - aside, middle + aside]
+}
+
+/// A station that is farther along by a `distance`, if the way went straight on.
+fn ahead_of(station: Station, distance: f64) -> Station {
+    let step = -station.across.perp() * distance as f32;
+    Station {
+        distance: station.distance + distance,
+        point: station.point + vec3(step.x, 0.0, step.y),
+        ..station
+    }
+}
+
+/// The stations that round off a corner which is too sharp for a mitre. There are none for any other two stations.
+fn fan_between(from: Station, to: Station) -> impl Iterator<Item = Station> {
+    const STEPS: u8 = 8;
+
+    let steps = if from.across.dot(to.across) < 0.0 { 0..STEPS } else { 0..0 };
+    steps.map(move |step| {
+        let turn = from.across.angle_to(to.across) * f32::from(step) / f32::from(STEPS);
+        Station { across: Rot2::radians(turn) * from.across, ..to }
+    })
+}
