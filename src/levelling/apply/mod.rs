@@ -1,0 +1,4 @@
+//! Editing terrain.
+
+mod grid;
+mod placement;
