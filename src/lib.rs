@@ -29,6 +29,7 @@
 //! | Put a car on its wheels | [`GroundWheels`], [`GroundWheel`], [`WheelContact`] |
 //! | Put a creature's feet on the ground | [`GroundLegs`], [`FootContact`], [`Footfall`] |
 //! | Bend a ring, a road or a fence over the ground | [`Drape`], [`DrapeModel`], [`DrapePath`] |
+//! | Cut and fill the terrain for a house or a road | [`Levelling`] |
 //! | Know what an entity stands on | [`GroundContact`], [`GroundFound`], [`GroundLost`], [`SurfaceChanged`] |
 //! | Cast your own rays, check a site, ask what is under foot, or pose things that are not entities | [`GroundQuery`], [`ground_is_ready`] |
 //! | Know how large a model is | [`ModelQuery`] |
@@ -100,6 +101,7 @@ pub use ground::{HeightEncoding, HeightImage, HeightImageTemplate};
 #[cfg(feature = "gltf")]
 pub use integrations::AlignExtrasPlugin;
 pub use legs::{FootContact, Footfall, GroundLegs};
+pub use levelling::{Levelling, LevellingError};
 pub use model::Remeasure;
 #[cfg(feature = "panel")]
 pub use panel::{AlignPanel, AlignPanelPlugin, AlignSelection};
@@ -129,10 +131,10 @@ pub mod prelude {
         AlignPlugin, AlignStats, AlignSurface, AlignSystems, AlignToNormal, AlignUp, Drape,
         DrapeModel, DrapePath, Foot, FootContact, Footfall, GroundContact, GroundFace, GroundFound,
         GroundHit, GroundLegs, GroundLost, GroundMiss, GroundPolyline, GroundQuery, GroundSurvey,
-        GroundTiles, GroundWheel, GroundWheels, HeadingMode, HeightFunction, HeightGrid,
-        ModelQuery, ModelSize, NormalMode, OnMiss, OriginShifted, PitchLimits, Remeasure,
-        RestRotation, SnapMode, Support, SurfaceChanged, Teleported, TileShape, TileShapes,
-        TiltAxes, WheelContact, ground_is_ready,
+        GroundTiles, GroundWheel, GroundWheels, HeadingMode, HeightFunction, HeightGrid, Levelling,
+        LevellingError, ModelQuery, ModelSize, NormalMode, OnMiss, OriginShifted, PitchLimits,
+        Remeasure, RestRotation, SnapMode, Support, SurfaceChanged, Teleported, TileShape,
+        TileShapes, TiltAxes, WheelContact, ground_is_ready,
     };
     #[cfg(feature = "profiles")]
     pub use crate::{AlignProfile, AlignProfiles, AlignProfilesPlugin};
