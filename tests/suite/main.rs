@@ -13,6 +13,7 @@ mod ground;
 mod host;
 mod integrations;
 mod legs;
+mod levelling;
 mod math;
 mod memory;
 mod model;
