@@ -1,5 +1,6 @@
 //! Cutting and filling terrain.
 
+mod roads;
 mod sites;
 
 use bevy::{ecs::system::RunSystemOnce, mesh::MeshVertexAttribute, prelude::*};
