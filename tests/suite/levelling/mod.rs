@@ -2,6 +2,7 @@
 
 mod roads;
 mod sites;
+mod terrains;
 
 use bevy::{ecs::system::RunSystemOnce, mesh::MeshVertexAttribute, prelude::*};
 use bevy_align::prelude::*;
