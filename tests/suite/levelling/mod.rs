@@ -1,5 +1,6 @@
 //! Cutting and filling terrain.
 
+mod bad_input;
 mod roads;
 mod sites;
 mod terrains;
