@@ -1,6 +1,8 @@
 //! Cutting and filling terrain.
 
 mod bad_input;
+mod random;
+mod real_files;
 mod roads;
 mod sites;
 mod terrains;
