@@ -30,6 +30,8 @@ pub struct Plan {
 
     /// The rise of the bumpy hill along X. `None` for no hill.
     pub rise: Option<f32>,
+    /// What has been applied to the hill. It is a reference so that a plan can be copied.
+    pub levelling: Option<&'static Levelling>,
     /// Where the hill is in the world.
     pub site: Transform,
     /// A second surface: its height over the hill, and its layers.
@@ -79,6 +81,7 @@ impl Plan {
             model_scale: 1.0,
             mesh_size: 1.0,
             rise: Some(0.35),
+            levelling: None,
             site: Transform::IDENTITY,
             cover: None,
             planet: None,

@@ -75,6 +75,9 @@ impl Trial {
         let hill = self.stage.spawn((AlignSurface::on_layers(LAND), self.plan.site));
         self.hill = Some(hill);
         self.sculpt(rise);
+        if let Some(levelling) = self.plan.levelling {
+            self.level(levelling);
+        }
         if let Some((height, layers)) = self.plan.cover {
             let place = self.plan.site * Transform::from_xyz(0.0, height, 0.0);
             let cover = self.stage.ground(hill_mesh(rise), place);
@@ -180,6 +183,26 @@ impl Trial {
             let mesh = Mesh3d(self.stage.add_mesh(hill_mesh(rise)));
             self.stage.insert(hill, mesh);
         }
+    }
+
+    /// Levels a site whose bank is partly under the subject.
+    pub fn level_site(&mut self) {
+        let site = self.stage.site(Transform::from_xyz(2.5, 0.0, 0.0), vec2(2.0, 3.0)).unwrap();
+        self.level(Box::leak(Box::new(site)));
+    }
+
+    pub fn level_road(&mut self) {
+        let path = DrapePath::new([vec3(1.0, 0.0, -7.0), vec3(0.0, 0.0, 0.0), vec3(2.0, 0.0, 7.0)]);
+        let road = self.stage.road(&path, 2.0).unwrap();
+        self.level(Box::leak(Box::new(road)));
+    }
+
+    fn level(&mut self, levelling: &'static Levelling) {
+        self.plan.levelling = Some(levelling);
+        let place = self.plan.site.into();
+        self.stage.edit_mesh(self.hill.unwrap(), |mesh| {
+            assert_eq!(levelling.apply_to_mesh(mesh, &place), Ok(true));
+        });
     }
 
     pub fn stream_out_and_back(&mut self) {
