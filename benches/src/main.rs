@@ -11,6 +11,7 @@ mod forests;
 mod frames;
 mod game;
 mod legs;
+mod levelling;
 mod levels;
 mod maths;
 mod measure;
@@ -58,6 +59,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("drapes", drapes::moving_rings),
     ("still", drapes::still_rings),
     ("roads", roads::long_and_short),
+    ("levelling", levelling::sites_and_roads),
     ("stacks", stacks::growth),
     ("tiles", tiles::walkers_and_edits),
     ("swaps", streaming::swaps),

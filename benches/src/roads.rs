@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The cells along the valley that both roads are in.
-const VALLEY: u32 = 2048;
+pub const VALLEY: u32 = 2048;
 
 struct Road {
     scene: Scene,
@@ -22,8 +22,16 @@ fn middle_at(x: f32) -> Vec2 {
     vec2(x, 32.0 + 8.0 * (x * 0.063).sin())
 }
 
+/// It has a point at every 20 along x.
+pub fn path_of(length: u32) -> DrapePath {
+    DrapePath::new((0..=length).step_by(20).map(|x| {
+        let middle = middle_at(10.0 + x as f32);
+        vec3(middle.x, terrain::height(middle), middle.y)
+    }))
+}
+
 impl Road {
-    /// It is 4 wide with two kerbs, and has a point at every 20 along x.
+    /// It is 4 wide with two kerbs.
     fn new(length: u32) -> Self {
         let plan = Plan { meshes: terrain::valley(VALLEY), entities: 0, crowd: Still, ..default() };
         let mut scene = plan.build(Plugin);
@@ -31,11 +39,7 @@ impl Road {
         let lanes = Plane3d::default().mesh().size(4.0, 3.6).build();
         let world = scene.app.world_mut();
         let source = world.add_asset(terrain::merged([lanes, kerb(-1.9), kerb(1.9)]));
-        let points = (0..=length).step_by(20).map(|x| {
-            let middle = middle_at(10.0 + x as f32);
-            vec3(middle.x, terrain::height(middle), middle.y)
-        });
-        let entity = world.spawn((Drape::new(source), DrapePath::new(points))).id();
+        let entity = world.spawn((Drape::new(source), path_of(length))).id();
         Self { scene: scene.after(3), entity }
     }
 
