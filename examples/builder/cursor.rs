@@ -4,7 +4,7 @@ use bevy::{input::InputSystems, prelude::*};
 use bevy_align::prelude::*;
 use bevy_egui::input::EguiWantsInput;
 
-use crate::shared::captions::Help;
+use crate::{earthworks::Earthworks, shared::captions::Help};
 
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
 pub enum Tool {
@@ -31,15 +31,11 @@ pub struct Cursor {
 pub fn plugin(app: &mut App) {
     app.init_resource::<Tool>()
         .init_resource::<Cursor>()
-        .add_systems(PreUpdate, (choose_tool, find_ground, note_click).after(InputSystems));
+        .add_systems(PreUpdate, (choose_tool, find_ground, note_click).after(InputSystems))
+        .add_systems(Update, show_keys);
 }
 
-fn choose_tool(
-    mut tool: ResMut<Tool>,
-    keys: Res<ButtonInput<KeyCode>>,
-    egui: Res<EguiWantsInput>,
-    mut help: ResMut<Help>,
-) {
+fn choose_tool(mut tool: ResMut<Tool>, keys: Res<ButtonInput<KeyCode>>, egui: Res<EguiWantsInput>) {
     let tools = [
         (KeyCode::Escape, Tool::None),
         (KeyCode::Digit1, Tool::House),
@@ -51,14 +47,18 @@ fn choose_tool(
             tool.set_if_neq(chosen);
         }
     }
-    help.status = match *tool {
+}
+
+fn show_keys(tool: Res<Tool>, earthworks: Res<Earthworks>, mut help: ResMut<Help>) {
+    let keys = match *tool {
         Tool::None => "",
         Tool::House => "Click: build a house. R: turn it.",
         Tool::Road | Tool::Fence => {
             "Click: add a point. Backspace: take it back. C: corners. L: loop. Enter: finish."
         }
-    }
-    .into();
+    };
+    let levelling = if earthworks.is_on { "on" } else { "off" };
+    help.status = format!("{keys}\nG: level the ground for houses and roads. It is {levelling}.");
 }
 
 fn find_ground(

@@ -1,10 +1,37 @@
-//! Loading the user's own models.
+//! The user's own models.
 
 use std::path::Path;
 
 use bevy::prelude::*;
+use bevy_align::prelude::*;
 
-use crate::shared::{model_path, screenshot::Loading};
+use crate::shared::{model_path, props::Models, screenshot::Loading};
+
+/// The models that the user has given in place of ours.
+#[derive(Resource)]
+pub struct OwnModels {
+    pub house: Option<Handle<WorldAsset>>,
+    /// In world units. `None` keeps the house's own size.
+    pub house_length: Option<f32>,
+    pub road: Option<Handle<WorldAsset>>,
+    pub fence: Option<Handle<WorldAsset>>,
+}
+
+/// For a hidden copy of a model, which is there only so that `ModelQuery` can say how large that is.
+pub const SAMPLE: (AlignToNormal, Visibility) = (AlignToNormal::house(), Visibility::Hidden);
+
+/// Gives an entity the user's `own` model, or else `ours`.
+pub fn add_model(
+    entity: &mut EntityCommands,
+    own: &Option<Handle<WorldAsset>>,
+    ours: Mesh,
+    models: &mut Models,
+) {
+    match own {
+        Some(scene) => entity.insert(WorldAssetRoot(scene.clone())),
+        None => entity.insert(models.add(ours)),
+    };
+}
 
 /// Each model, and the flag that named it.
 #[derive(Resource, Default)]

@@ -1,0 +1,71 @@
+//! Judging where a house can stand, and working out its site.
+
+use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy_align::prelude::*;
+
+use crate::{earthworks::Earthworks, meadow::LAKE};
+
+/// The level ground on each side of a house.
+pub const YARD: f32 = 0.8;
+const NO_GROUND: &str = "There is no ground here";
+
+/// It has the middle of its floor, in x and z.
+#[derive(Component)]
+pub struct House(pub Vec2);
+
+/// A place where a house can stand.
+pub struct Plot {
+    /// The middle of its floor.
+    pub floor: Transform,
+    /// `None` while levelling is off.
+    pub site: Option<Levelling>,
+}
+
+#[derive(SystemParam)]
+pub struct Plots<'w, 's> {
+    ground: GroundQuery<'w>,
+    houses: Query<'w, 's, &'static House>,
+    pub earthworks: ResMut<'w, Earthworks>,
+}
+
+impl Plots<'_, '_> {
+    /// The plot for a floor of this `size` at a `spot`, or the reason why there is none.
+    pub fn at(&self, spot: Transform, size: Vec2) -> Result<Plot, &'static str> {
+        if self.houses.iter().any(|house| house.0.distance(spot.translation.xz()) < size.length()) {
+            return Err("Another house is too near");
+        }
+        let house = AlignToNormal::building(size);
+        match self.ground.survey(&house, spot).map_err(|_| NO_GROUND)? {
+            survey if survey.coverage < 1.0 => Err("It hangs over the edge"),
+            survey if spot.translation.y + survey.lowest < LAKE => Err("It is in the water"),
+            // A bank has to be steeper than the hill, or it would not meet it.
+            survey if survey.highest - survey.lowest > 0.6 * size.length() => {
+                Err("The ground is too steep")
+            }
+            _ if self.earthworks.is_on => self.levelled(spot, size + 2.0 * YARD),
+            _ => {
+                let (floor, _) = self.ground.pose(&house, spot).map_err(|_| NO_GROUND)?;
+                Ok(Plot { floor, site: None })
+            }
+        }
+    }
+
+    /// Beside a road or another yard, a site is raised or lowered until a bank fits between the two.
+    fn levelled(&self, spot: Transform, size: Vec2) -> Result<Plot, &'static str> {
+        /// The height that a bank makes up over the site's margin.
+        const SLACK: f32 = 0.6;
+
+        let places =
+            (-4..=4).flat_map(|x| (-4..=4).map(move |z| ivec2(x, z).as_vec2() / 8.0 * size));
+        let [lowest, highest] =
+            self.earthworks.room_at(places.map(|place| spot * vec3(place.x, 0.0, place.y)));
+        if lowest + SLACK > highest - SLACK {
+            return Err("A road or a yard is too near");
+        }
+        let site = Levelling::site(&self.ground, spot, size).map_err(|_| NO_GROUND)?;
+        let mean = site.height_at(spot.translation);
+        let height = mean.clamp(lowest + SLACK, highest - SLACK);
+        let floor = spot.with_translation(spot.translation.with_y(height));
+        Ok(Plot { floor, site: Some(site.with_lift(height - mean)) })
+    }
+}
