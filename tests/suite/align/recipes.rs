@@ -113,3 +113,17 @@ fn settings_with_no_layers_miss_and_say_why() {
     stage.step(1);
     stage.assert_pose(prop, 0.0, 9.0);
 }
+
+#[test]
+fn a_house_stands_on_a_plinth_that_is_not_part_of_its_model() {
+    let mut stage = Stage::with_slope(30.0);
+    let walls = Mesh3d(stage.add_mesh(art::block(vec3(6.0, 3.0, 4.0), Vec3::Y * 1.5)));
+    let house = stage.spawn((walls, AlignToNormal::house().with_support(Support::Above)));
+    let stone = Mesh3d(stage.add_mesh(Cuboid::new(6.0, 4.0, 4.0)));
+    let below = Transform::from_xyz(0.0, -2.0, 0.0);
+    let plinth = stage.spawn((stone, below, AlignToNormal::from_percent(0.0), ChildOf(house)));
+    stage.step(3);
+    stage.assert_pose(house, 3.0 * TAN30, 0.0);
+    stage.assert_pose(plinth, 3.0 * TAN30 - 2.0, 0.0);
+    assert_eq!(stage.warnings(), [""; 0]);
+}
