@@ -15,7 +15,11 @@ use crate::ground::{AabbIndex, Segment};
 use crate::levelling::from_above::{Edge, gap_between};
 
 /// How much steeper than the ground a road may get, as rise over run, to make up for a landing.
-const EXTRA_GRADE: f64 = 0.1;
+const EXTRA_GRADE: f64 = 0.2;
+/// Sections that are at most so many apart along the road are in one *turn*. Others that are near are a *meeting*.
+const LONGEST_TURN: usize = 16;
+/// The mean distance from the ground over so many sections is drift. A lone landing is made up within half as many.
+const DRIFT_OVER: f64 = 48.0;
 /// How far apart two sections may be and still be linked, in lengths of a section.
 const NEIGHBOURHOOD: f64 = 3.0;
 /// A landing's edges are rounded off over so many sections.
@@ -47,11 +51,24 @@ struct Link {
 ///
 /// The `sections` begin with one for each height, in order. Any others are those that fan out at a corner.
 pub(super) fn with_landings(mut grade: Grade, sections: &[Section], slope: f64) -> Grade {
-    let mut links = links_along(&grade, sections, slope);
-    links.extend(links_across(&links, sections, grade.spacing, slope));
-    links.sort_by_key(|link| link.heights[1]);
+    let steepest = links_along(&grade, |_| slope * grade.spacing);
+    grade.heights = holding(&steepest, &grade.heights);
 
-    let held = holding(&links, &grade.heights);
+    let mut turns = links_along(&grade, |[earlier, later]| {
+        let climb = (grade.heights[later] - grade.heights[earlier]).abs();
+        let gap = gap_between(sections[earlier].ends, sections[later].ends);
+        (slope * gap).min(climb + EXTRA_GRADE * grade.spacing)
+    });
+    let (more_turns, meetings): (Vec<_>, Vec<_>) =
+        links_across(&turns, sections, grade.spacing, slope)
+            .into_iter()
+            .partition(|link| link.heights[1] - link.heights[0] <= LONGEST_TURN);
+    turns.extend(more_turns);
+    let climbing = loosen_to_climb(&mut turns, &grade);
+
+    let mut links = [steepest, turns, meetings].concat();
+    links.sort_by_key(|link| link.heights[1]);
+    let held = holding(&links, &climbing);
     if held == grade.heights {
         return grade;
     }
@@ -63,15 +80,29 @@ pub(super) fn with_landings(mut grade: Grade, sections: &[Section], slope: f64) 
     grade
 }
 
-/// The links from each height to the next.
-fn links_along(grade: &Grade, sections: &[Section], slope: f64) -> Vec<Link> {
-    let link_to = |later: usize| {
-        let gap = gap_between(sections[later - 1].ends, sections[later].ends);
-        let climb = (grade.heights[later] - grade.heights[later - 1]).abs();
-        let most_rise = (slope * gap).min(climb + EXTRA_GRADE * grade.spacing);
-        Link { heights: [later - 1, later], most_rise }
-    };
-    (1..grade.heights.len()).map(link_to).collect()
+/// Loosens the links of `turns` that would keep the road from climbing with the ground, and returns heights for which
+/// they then hold.
+///
+/// A path that was drawn by hand, or found on a grid, is all corners. With a landing at each it would be flat, and drift
+/// ever farther from the ground. So the drift is taken out again. That leaves a lone landing as it is.
+fn loosen_to_climb(turns: &mut [Link], grade: &Grade) -> Vec<f64> {
+    let minus =
+        |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a - b).collect();
+    let held = holding(turns, &grade.heights);
+    let offsets = Grade { heights: minus(&held, &grade.heights), ..*grade };
+    let climbing: Vec<f64> = minus(&held, &offsets.smoothed(DRIFT_OVER * grade.spacing).heights);
+    for Link { heights: [earlier, later], most_rise } in turns {
+        *most_rise = most_rise.max((climbing[*later] - climbing[*earlier]).abs());
+    }
+    climbing
+}
+
+/// The links from each height to the next, in order. On a loop, one more makes its two ends the same.
+fn links_along(grade: &Grade, most_rise: impl Fn([usize; 2]) -> f64) -> Vec<Link> {
+    let last = grade.heights.len() - 1;
+    let pairs = (0..last).map(|earlier| [earlier, earlier + 1]);
+    let ends = grade.is_closed.then_some(Link { heights: [0, last], most_rise: 0.0 });
+    pairs.map(|heights| Link { heights, most_rise: most_rise(heights) }).chain(ends).collect()
 }
 
 /// The links between other sections that are near each other, unless those `along` the road are tighter already.

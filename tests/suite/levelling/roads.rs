@@ -132,7 +132,7 @@ fn a_road_is_level_from_side_to_side_and_has_no_step() {
             let most_fall = if cell < WIDTH { 1.0 } else { 2.5 };
             assert!(before.fall > 14.0 && after.fall < most_fall);
             // No step: it is never much steeper than the hill.
-            assert!(after.climb < 26.0);
+            assert!(after.climb < 27.0);
         }
     }
 }
@@ -261,4 +261,38 @@ fn a_path_that_runs_through_a_junction_twice_keeps_it_level() {
     assert!(after.fall < 2.0 && after.climb < 26.0, "{after:?}");
     // The spur still climbs the hill, which is 10.9 high there.
     assert!(stage.height(vec2(5.0, 30.0)) > 9.0);
+}
+
+#[test]
+fn a_path_that_is_all_corners_still_climbs_with_the_ground() {
+    let mut dice = Dice::new(5);
+    let mut by_hand = |wobble: f32| {
+        DrapePath::new((-40..=40).map(|z| vec3(dice.between(-wobble, wobble), 0.0, z as f32)))
+    };
+    let on_a_grid = DrapePath::new(
+        (-10..=10).map(|step: i32| vec3((step / 2 * 4) as f32, 0.0, (step * 4) as f32)),
+    );
+    let stairs = DrapePath::new(
+        (0..=40).map(|step: i32| ivec3(step / 2 * 4 - 40, 0, (step + 1) / 2 * 4 - 40).as_vec3()),
+    );
+    let (mut stage, _) = stage_with(1.0, false, hillside);
+    for smooth in [by_hand(0.15), by_hand(0.5), on_a_grid, stairs] {
+        for path in [smooth.clone(), smooth.with_corners()] {
+            let road = stage.road(&path, WIDTH).unwrap();
+            let off_ground =
+                |point: &Vec3| (road.height_at(*point) - hillside(point.x, point.z)).abs();
+            let worst = path.points.iter().map(off_ground).fold(0.0, f32::max);
+            assert!(worst < 2.5, "{worst} for {path:?}");
+        }
+    }
+}
+
+#[test]
+fn a_cliff_lifts_a_road_only_near_it() {
+    let cliff = |x: f32, _| 10.0 * x.clamp(0.0, 2.0);
+    let (mut stage, _) = stage_with(1.0, false, cliff);
+    let road = stage.road(&path_through(&[[-58.0, 0.0], [58.0, 0.0]]), WIDTH).unwrap();
+    for x in [-58.0, -40.0, -25.0, 27.0, 40.0, 58.0] {
+        assert!((road.height_at(vec3(x, 0.0, 0.0)) - cliff(x, 0.0)).abs() < 0.05, "at {x}");
+    }
 }
