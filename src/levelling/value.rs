@@ -1,6 +1,6 @@
 //! The value that a game holds.
 
-use core::f32::consts::FRAC_PI_2;
+use core::{f32::consts::FRAC_PI_2, f64::consts::SQRT_2};
 
 use bevy::{log::warn_once, math::ops, prelude::*};
 
@@ -69,15 +69,33 @@ impl Levelling {
         transform: Transform,
         size: Vec2,
     ) -> Result<Self, GroundMiss> {
-        Ok(Self::of(Plan::Site(Site::new(&ground.ground, transform, size)?)))
+        Self::site_on_layers(ground, transform, size, u32::MAX)
+    }
+
+    /// As [`site`](Self::site), from only the surfaces that share a bit with `layers`. Use it if water, bridges or
+    /// buildings are ground too.
+    ///
+    /// # Errors
+    ///
+    /// As for [`site`](Self::site).
+    pub fn site_on_layers(
+        ground: &GroundQuery,
+        transform: Transform,
+        size: Vec2,
+        layers: u32,
+    ) -> Result<Self, GroundMiss> {
+        Ok(Self::of(Plan::Site(Site::new(&ground.ground, transform, size, layers)?)))
     }
 
     /// A road that is level from side to side, and `width` world units wide. Along the way it follows the ground, smoothed
-    /// over three widths. An open road starts and ends at the height of the ground.
+    /// over three widths.
     ///
-    /// The `path` is in world space, and gives the same curve and storey as it does for a drape. The road is flat where it
-    /// crosses itself, has a corner or bends tightly, and it never climbs more steeply than its [bank](Self::with_bank).
-    /// Where there is no ground, it rises and falls as the path's points do.
+    /// It leaves the ground where it has to: to be flat at a crossing, a corner or a tight bend, to make room for a bank between
+    /// the legs of a hairpin, and to climb no more steeply than its [bank](Self::with_bank). Unless one of those is near, an
+    /// open road starts and ends at the height of the ground.
+    ///
+    /// The `path` is in world space, and gives the same curve and storey as it does for a drape. Where there is no ground,
+    /// the road rises and falls as the path's points do.
     ///
     /// # Errors
     ///
@@ -85,7 +103,21 @@ impl Levelling {
     /// above zero, if a point is not finite, if no two points are apart, or if it is over 100,000 widths long. The first
     /// such call logs a warning.
     pub fn road(ground: &GroundQuery, path: &DrapePath, width: f32) -> Result<Self, GroundMiss> {
-        Ok(Self::of(Plan::Road(Road::new(&ground.ground, path, width)?)))
+        Self::road_on_layers(ground, path, width, u32::MAX)
+    }
+
+    /// As [`road`](Self::road), from only the surfaces that share a bit with `layers`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`road`](Self::road).
+    pub fn road_on_layers(
+        ground: &GroundQuery,
+        path: &DrapePath,
+        width: f32,
+        layers: u32,
+    ) -> Result<Self, GroundMiss> {
+        Ok(Self::of(Plan::Road(Road::new(&ground.ground, path, width, layers)?)))
     }
 
     /// How steeply the level part meets the old ground, in radians: more than 0, and at most π/2. Default: 40°.
@@ -209,11 +241,13 @@ impl Levelling {
 
     /// About the side of a cell of the ground. A margin that the game has lowered says that its ground is finer.
     fn stride_for_normals(&self) -> f64 {
-        /// For ground with no triangles, or no margin: as a share of the level part's width.
-        const SHORTEST: f64 = 1.0 / 32.0;
+        /// What stands in for a margin of 0, as a share of the level part's width.
+        const LEAST_MARGIN: f64 = 1.0 / 32.0;
 
-        let diagonal = self.plan.longest_edge().min(self.options.margin.into());
-        (diagonal / core::f64::consts::SQRT_2).max(SHORTEST * self.plan.width())
+        let margin = f64::from(self.options.margin).max(LEAST_MARGIN * self.plan.width());
+        let has_triangles = self.plan.longest_edge() > 0.0;
+        let diagonal = if has_triangles { margin.min(self.plan.longest_edge()) } else { margin };
+        diagonal / SQRT_2
     }
 }
 

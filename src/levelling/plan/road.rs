@@ -10,7 +10,7 @@ use super::{
 use crate::drape::{Drape, DrapePath, Station, Walker, Walks, Way};
 use crate::ground::{Ground, Surface};
 use crate::levelling::{earthworks::Plate, from_above::Edge};
-use crate::{contact::GroundMiss, host::Host};
+use crate::{contact::GroundMiss, host::Host, settings::AlignToNormal};
 
 /// The ground is smoothed over so many widths.
 const SMOOTHED_OVER: f64 = 3.0;
@@ -34,10 +34,15 @@ pub(crate) struct Road {
 
 /// Reading the ground.
 impl Road {
-    pub fn new(ground: &Ground, path: &DrapePath, width: f32) -> Result<Self, GroundMiss> {
+    pub fn new(
+        ground: &Ground,
+        path: &DrapePath,
+        width: f32,
+        layers: u32,
+    ) -> Result<Self, GroundMiss> {
         let (way, is_closed) = way_of(path, width).ok_or(GroundMiss::Invalid)?;
         let width = f64::from(width);
-        let mut surveyor = Surveyor::new(ground, width)?;
+        let mut surveyor = Surveyor::new(ground, width, layers)?;
 
         // Where there is no ground, the road keeps the height over the path that it has on either side.
         let lifts = surveyor.lifts_along(&way)?;
@@ -145,11 +150,12 @@ struct Surveyor<'a> {
 }
 
 impl<'a> Surveyor<'a> {
-    fn new(ground: &'a Ground, width: f64) -> Result<Self, GroundMiss> {
+    fn new(ground: &'a Ground, width: f64, layers: u32) -> Result<Self, GroundMiss> {
         /// As for a drape, so that a walk can climb 63°.
         const STEP_IN_STRIDES: f64 = 2.0;
 
-        let mut host = Host::unspawned(ground, &default(), Transform::IDENTITY)?;
+        let settings = AlignToNormal::default().with_layers(layers);
+        let mut host = Host::unspawned(ground, &settings, Transform::IDENTITY)?;
         let step_height = &mut host.settings.step_height;
         *step_height = step_height.max((STEP_IN_STRIDES * STRIDE * width) as f32);
         Ok(Self { host, width, surfaces: default(), last_miss: GroundMiss::NothingBelow })
@@ -173,16 +179,28 @@ impl<'a> Surveyor<'a> {
         if lifts.is_empty() { Err(self.last_miss) } else { Ok(lifts) }
     }
 
+    /// Follows the ground from the middle of the road to its side, so that a steep hill does not lose it its storey.
+    fn walk(&mut self, middle: Vec3, side: Vec2) {
+        const STRIDES: u8 = (0.5 / STRIDE) as u8;
+
+        let mut height = middle.y;
+        for stride in 1..=STRIDES {
+            let place = middle.xz().lerp(side, f32::from(stride) / f32::from(STRIDES));
+            height = self.ground_at(vec3(place.x, height, place.y)).unwrap_or(height);
+        }
+    }
+
     /// The `ground` is that under the middle of the way.
     fn longest_edge_under(&mut self, way: &Way, ground: &Grade) -> f64 {
         let steps = (way.length() / self.width).ceil();
         let mut sections = Vec::new();
         for step in 0..=steps as u32 {
             let distance = way.length() * f64::from(step) / steps;
-            let section = ends_of(way.station_at(distance), self.width / 2.0);
+            let station = way.station_at(distance);
+            let section = ends_of(station, self.width / 2.0);
             // The road's sides may be on another chunk than its middle.
             for end in section {
-                self.ground_at(end.extend(ground.height_at(distance)).xzy().as_vec3());
+                self.walk(station.point.with_y(ground.height_at(distance) as f32), end.as_vec2());
             }
             sections.push(section);
         }

@@ -18,14 +18,19 @@ pub(crate) struct Site {
 }
 
 impl Site {
-    pub fn new(ground: &Ground, transform: Transform, size: Vec2) -> Result<Self, GroundMiss> {
+    pub fn new(
+        ground: &Ground,
+        transform: Transform,
+        size: Vec2,
+        layers: u32,
+    ) -> Result<Self, GroundMiss> {
         let invalid = || {
             warn_once!(
                 "Cannot level a site of size {size} at {transform:?}. Make both finite, with a size and a scale above zero."
             );
             GroundMiss::Invalid
         };
-        let settings = AlignToNormal::building(size);
+        let settings = AlignToNormal::building(size).with_layers(layers);
         let footprint = Footprint::new(ground, &settings, transform, Surface::is_terrain)
             .map_err(|_| invalid())?;
         let corners @ [a, b, c, _] = footprint.corners();

@@ -31,10 +31,14 @@ fn real_houses_on_real_slopes_have_no_air_and_no_burial() {
     for (scale, as_mesh) in [(1.0, false), (1.0, true), (0.02, false), (0.02, true)] {
         let mut stage = Stage::in_folder(&data::folder(), |_| {});
         let terrain = spawn_terrain(&mut stage, scale, as_mesh);
+        // A sea under the hills must not be taken for the ground of a house that has sunk into them.
+        stage.ground(shapes::deck(1e5), Transform::IDENTITY);
         let mut dice = Dice::new(1);
         let mut deepest_before: f32 = 0.0;
         for file in ["village/inn.glb", "village/stable.glb"].repeat(5) {
-            let start = Transform::from_translation(dice.within(Vec3::splat(12_000.0 * scale)));
+            let start = Transform::from_translation(
+                dice.within(Vec3::splat(12_000.0 * scale)).with_y(2000.0),
+            );
             let start = start.with_rotation(yaw(dice.between(0.0, 360.0)));
             let house = stage.spawn_gltf(file, (AlignToNormal::house(), start));
             stage.step(1);
@@ -54,7 +58,8 @@ fn real_houses_on_real_slopes_have_no_air_and_no_burial() {
                 gaps.map(f32::abs).fold(0.0, f32::max)
             };
             deepest_before = deepest_before.max(worst_gap(&mut stage));
-            let site = stage.site(floor_of(&stage), size).unwrap();
+            let roof = floor_of(&stage) * Transform::from_xyz(0.0, model.height, 0.0);
+            let site = stage.site(roof, size).unwrap();
             stage.level(terrain, &site);
             let gap = worst_gap(&mut stage);
             println!("{file} at a scale of {scale}: {gap}, and at worst {deepest_before} before");

@@ -133,3 +133,28 @@ fn what_stands_on_the_bank_follows_and_the_rest_sleeps() {
     assert_eq!(stage.stats().awake, 1);
     stage.assert_pose(near, (3.5 - 2f32.sqrt()) * TAN40, 40.0);
 }
+
+#[test]
+fn a_sea_changes_nothing_if_it_is_under_the_hill_or_on_another_layer() {
+    const LAND: u32 = 0b01;
+    const WATER: u32 = 0b10;
+
+    let path = path_through(&[[-30.0, 0.0], [30.0, 0.0]]);
+    let (mut stage, _) = stage_with(1.0, true, |_, z| 1.2 * z);
+    let dry = [stage.site(default(), HOUSE), stage.road(&path, 4.0)];
+    let sea = stage.ground(shapes::deck(400.0), Transform::from_xyz(0.0, -20.0, 0.0));
+    stage.insert(sea, AlignSurface::on_layers(WATER));
+    stage.step(1);
+    assert!([stage.site(default(), HOUSE), stage.road(&path, 4.0)] == dry);
+
+    stage.edit(sea).translation.y = 0.5;
+    stage.step(1);
+    assert!(stage.site(default(), HOUSE) != dry[0] && stage.road(&path, 4.0) != dry[1]);
+    let on_land = move |ground: GroundQuery| {
+        [
+            Levelling::site_on_layers(&ground, default(), HOUSE, LAND),
+            Levelling::road_on_layers(&ground, &path, 4.0, LAND),
+        ]
+    };
+    assert!(stage.world().run_system_once(on_land).unwrap() == dry);
+}

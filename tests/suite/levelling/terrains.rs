@@ -143,6 +143,17 @@ fn a_site_is_lit_as_level_ground_and_its_bank_as_a_slope() {
 }
 
 #[test]
+fn the_bank_of_a_large_site_is_lit_as_sharply_as_its_cells_allow() {
+    let (mut stage, _) = stage_with(0.5, false, hillside);
+    let site = stage.site(default(), Vec2::splat(100.0)).unwrap();
+    let mut mesh = shapes::grid(240, 0.5, hillside).to_mesh();
+    site.apply_to_mesh(&mut mesh, &default()).unwrap();
+    let vertices = vertices_of(&mesh, &default());
+    let (_, normal) = vertices.iter().find(|(point, _)| point.xz() == vec2(0.0, 51.5)).unwrap();
+    assert!((degrees_between(*normal, Vec3::Y) - 40.0).abs() < 0.01);
+}
+
+#[test]
 fn a_flat_shaded_mesh_stays_so_and_a_smooth_one_without_indices_stays_smooth() {
     for (levelling, place) in
         levellings().iter().flat_map(|levelling| places().map(|place| (levelling, place)))
