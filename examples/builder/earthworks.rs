@@ -28,23 +28,37 @@ pub struct Earthworks {
     roads: Vec<Levelling>,
     /// Those that are still to be applied.
     pending: Vec<Levelling>,
+    /// Those that are still to be cleared of trees. That is done while levelling is off too.
+    to_clear: Vec<Levelling>,
 }
 
 impl Earthworks {
     pub fn new(is_on: bool) -> Self {
-        Self { is_on, sites: Vec::new(), roads: Vec::new(), pending: Vec::new() }
+        Self {
+            is_on,
+            sites: Vec::new(),
+            roads: Vec::new(),
+            pending: Vec::new(),
+            to_clear: Vec::new(),
+        }
     }
 
     pub fn add_site(&mut self, site: Levelling) {
-        self.pending.push(site.clone());
-        self.sites.push(site);
+        if self.is_on {
+            self.pending.push(site.clone());
+            self.sites.push(site.clone());
+        }
+        self.to_clear.push(site);
     }
 
     /// Where two levellings disagree, the later one wins. So the sites come again, and no road digs under a house.
     pub fn add_road(&mut self, road: Levelling) {
-        self.pending.push(road.clone());
-        self.pending.extend(self.sites.iter().cloned());
-        self.roads.push(road);
+        if self.is_on {
+            self.pending.push(road.clone());
+            self.pending.extend(self.sites.iter().cloned());
+            self.roads.push(road.clone());
+        }
+        self.to_clear.push(road);
     }
 
     /// The lowest and the highest that the ground may be at all these `points`, if no yard or road is to be spoiled.
@@ -63,7 +77,7 @@ impl Earthworks {
 
 pub fn plugin(app: &mut App) {
     let has_work = |earthworks: Res<Earthworks>| !earthworks.pending.is_empty();
-    app.add_systems(Update, (switch, dig.run_if(has_work)).chain().after(Building));
+    app.add_systems(Update, (switch, dig.run_if(has_work), clear_trees).chain().after(Building));
 }
 
 fn switch(
@@ -80,22 +94,29 @@ fn dig(
     mut earthworks: ResMut<Earthworks>,
     terrain: Single<(&Mesh3d, &GlobalTransform), With<Terrain>>,
     mut meshes: ResMut<Assets<Mesh>>,
-    trees: Query<(Entity, &Transform), With<Tree>>,
-    mut commands: Commands,
 ) -> Result {
     let (handle, place) = *terrain;
     let mut mesh = meshes.get_mut(handle).ok_or("The terrain has no mesh")?;
     for levelling in earthworks.pending.drain(..) {
         levelling.apply_to_mesh(&mut mesh, place)?;
+    }
+    // The banks turn to bare earth.
+    *mesh = land::painted(mesh.clone(), |_| Vec3::Y);
+    Ok(())
+}
+
+fn clear_trees(
+    mut earthworks: ResMut<Earthworks>,
+    trees: Query<(Entity, &Transform), With<Tree>>,
+    mut commands: Commands,
+) {
+    for levelling in earthworks.to_clear.drain(..) {
         for (tree, transform) in &trees {
             if is_on_level_part(&levelling, transform.translation) {
                 commands.entity(tree).try_despawn();
             }
         }
     }
-    // The banks turn to bare earth.
-    *mesh = land::painted(mesh.clone(), |_| Vec3::Y);
-    Ok(())
 }
 
 /// There, and just beside it, ground of any height would be brought to about the same.

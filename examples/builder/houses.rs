@@ -56,9 +56,7 @@ impl Builder<'_, '_> {
         let Ok(Plot { floor, site }) = self.plots.at(spot, self.blueprint.floor_size) else {
             return;
         };
-        if let Some(site) = site {
-            self.plots.earthworks.add_site(site);
-        }
+        self.plots.earthworks.add_site(site);
         let mut house = self.commands.spawn((
             Name::new("House"),
             House(floor.translation.xz()),

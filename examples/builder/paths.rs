@@ -82,9 +82,7 @@ fn level_roads(
     let Some(model) = models.size(*sample) else { return };
     let width = model.base.size().min_element() + 2.0 * SHOULDER;
     for (entity, path) in &roads {
-        if earthworks.is_on
-            && let Ok(road) = Levelling::road(&ground, path, width)
-        {
+        if let Ok(road) = Levelling::road(&ground, path, width) {
             earthworks.add_road(road);
         }
         commands.entity(entity).remove::<Unlevelled>();

@@ -7,6 +7,8 @@ use crate::{earthworks::Earthworks, meadow::LAKE};
 
 /// The level ground on each side of a house.
 pub const YARD: f32 = 0.8;
+/// As rise over run. A bank has to be steeper than the hill, or it would not meet it.
+const STEEPEST: f32 = 0.6;
 const NO_GROUND: &str = "There is no ground here";
 
 /// It has the middle of its floor, in x and z.
@@ -17,8 +19,7 @@ pub struct House(pub Vec2);
 pub struct Plot {
     /// The middle of its floor.
     pub floor: Transform,
-    /// `None` while levelling is off.
-    pub site: Option<Levelling>,
+    pub site: Levelling,
 }
 
 #[derive(SystemParam)]
@@ -35,23 +36,27 @@ impl Plots<'_, '_> {
             return Err("Another house is too near");
         }
         let house = AlignToNormal::building(size);
-        match self.ground.survey(&house, spot).map_err(|_| NO_GROUND)? {
-            survey if survey.coverage < 1.0 => Err("It hangs over the edge"),
-            survey if spot.translation.y + survey.lowest < LAKE => Err("It is in the water"),
-            // A bank has to be steeper than the hill, or it would not meet it.
-            survey if survey.highest - survey.lowest > 0.6 * size.length() => {
-                Err("The ground is too steep")
-            }
-            _ if self.earthworks.is_on => self.levelled(spot, size + 2.0 * YARD),
-            _ => {
-                let (floor, _) = self.ground.pose(&house, spot).map_err(|_| NO_GROUND)?;
-                Ok(Plot { floor, site: None })
-            }
+        let survey = self.ground.survey(&house, spot).map_err(|_| NO_GROUND)?;
+        if survey.coverage < 1.0 {
+            return Err("It hangs over the edge");
+        } else if spot.translation.y + survey.lowest < LAKE {
+            return Err("It is in the water");
+        } else if survey.highest - survey.lowest > STEEPEST * size.length() {
+            return Err("The ground is too steep");
+        }
+
+        let yard = size + 2.0 * YARD;
+        let site = Levelling::site(&self.ground, spot, yard).map_err(|_| NO_GROUND)?;
+        if self.earthworks.is_on {
+            self.fitted(site, spot, yard)
+        } else {
+            let (floor, _) = self.ground.pose(&house, spot).map_err(|_| NO_GROUND)?;
+            Ok(Plot { floor, site })
         }
     }
 
     /// Beside a road or another yard, a site is raised or lowered until a bank fits between the two.
-    fn levelled(&self, spot: Transform, size: Vec2) -> Result<Plot, &'static str> {
+    fn fitted(&self, site: Levelling, spot: Transform, size: Vec2) -> Result<Plot, &'static str> {
         /// The height that a bank makes up over the site's margin.
         const SLACK: f32 = 0.6;
 
@@ -62,10 +67,9 @@ impl Plots<'_, '_> {
         if lowest + SLACK > highest - SLACK {
             return Err("A road or a yard is too near");
         }
-        let site = Levelling::site(&self.ground, spot, size).map_err(|_| NO_GROUND)?;
         let mean = site.height_at(spot.translation);
         let height = mean.clamp(lowest + SLACK, highest - SLACK);
         let floor = spot.with_translation(spot.translation.with_y(height));
-        Ok(Plot { floor, site: Some(site.with_lift(height - mean)) })
+        Ok(Plot { floor, site: site.with_lift(height - mean) })
     }
 }
