@@ -225,7 +225,7 @@ impl Levelling {
         let earthworks = options.check().map(|bank| {
             let mut plates = match &plan {
                 Plan::Site(site) => vec![site.plate(options.margin.into())],
-                Plan::Road(road) => road.plates(options.margin.into(), bank.slope),
+                Plan::Road(road) => road.ribbon.plates(options.margin.into(), bank.slope),
             };
             for corner in plates.iter_mut().flat_map(|plate| &mut plate.corners) {
                 corner.y += f64::from(options.lift);
@@ -255,7 +255,7 @@ impl Plan {
     fn width(&self) -> f64 {
         match self {
             Self::Site(site) => site.width,
-            Self::Road(road) => road.width,
+            Self::Road(road) => road.ribbon.width,
         }
     }
 

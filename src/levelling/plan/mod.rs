@@ -3,6 +3,7 @@
 mod grade;
 mod landings;
 mod longest_edge;
+mod ribbon;
 mod road;
 mod site;
 
