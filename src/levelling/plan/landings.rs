@@ -5,7 +5,7 @@
 //! *landing*, and the legs of a hairpin are drawn toward each other's height.
 //!
 //! Each such pair of sections is a [`Link`]. The heights are raised until all links hold, and a copy of them is lowered
-//! until all hold. The links then hold for the mean of the two as well, which cuts as much as it fills.
+//! until all hold. The links then hold for the mean of the two as well, which shares the work between cut and fill.
 
 use bevy::math::{DVec3, Vec3Swizzles};
 
