@@ -103,9 +103,7 @@ impl<'a> Route<'a> {
         let chords =
             points.array_windows().map(|[from, to]| f64::from(from.xz().distance(to.xz())));
         extent.check_length(chords.sum())?;
-        if !path.corners {
-            Way::thin_out(&mut points, area.height() / 2.0, path.closed);
-        }
+        Way::thin_out(path, &mut points, area.height());
         let way = Way::new(path, &points, half_width);
         let layout = Layout::new(&way, extent)?;
         Ok(Some(Self { site, meshes, sources, extent, way, layout }))

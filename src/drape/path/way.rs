@@ -15,6 +15,7 @@ pub(crate) struct Way {
     /// The distance of each of the path's points.
     pub point_distances: Vec<f64>,
     pub has_corners: bool,
+    pub is_closed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,10 +60,14 @@ impl Way {
         if points.len() < 2 { Err(DrapeError::TooFewPoints) } else { Ok(points) }
     }
 
-    /// Drops each point that is `nearer` than this to the one before it, as that of a double click is. A curve through
-    /// both would turn more tightly than the source can. The ends of the path stay.
-    pub fn thin_out(points: &mut Vec<Vec3>, nearer: f32, is_closed: bool) {
-        let are_near = |a: Vec3, b: Vec3| a.xz().distance(b.xz()) < nearer;
+    /// Drops each point that is within half the `width` of the one before it, as that of a double click is. A curve
+    /// through both would turn more tightly than the source can. The ends stay, and so does each point of a path with corners.
+    pub fn thin_out(path: &DrapePath, points: &mut Vec<Vec3>, width: f32) {
+        if path.corners {
+            return;
+        }
+        let is_closed = path.closed;
+        let are_near = |a: Vec3, b: Vec3| a.xz().distance(b.xz()) < width / 2.0;
         let mut kept = points.clone();
         kept.dedup_by(|next, last| are_near(*next, *last));
         let end = if is_closed { points[0] } else { points[points.len() - 1] };
@@ -86,8 +91,12 @@ impl Way {
             let index = if is_closed { index.rem_euclid(points.len() as isize) } else { index };
             points.get(usize::try_from(index).ok()?).copied()
         };
-        let mut way =
-            Self { stations: Vec::new(), point_distances: vec![0.0], has_corners: path.corners };
+        let mut way = Self {
+            stations: Vec::new(),
+            point_distances: vec![0.0],
+            has_corners: path.corners,
+            is_closed,
+        };
         for index in 0..points.len() as isize {
             let (Some(from), Some(to)) = (point_at(index), point_at(index + 1)) else { break };
             let [before, after] = [index - 1, index + 2].map(|index| Some(point_at(index)?.xz()));

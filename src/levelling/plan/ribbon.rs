@@ -28,7 +28,7 @@ impl Ribbon {
         let stations = self.stations(spacing, margin);
 
         let height_at = |distance| self.grade.height_at(distance);
-        let grade = Grade::sampled(self.way.length(), spacing, self.grade.is_closed, height_at);
+        let grade = Grade::sampled(self.way.length(), spacing, self.way.is_closed, height_at);
         let sections = self.sections_for(&grade, &stations, half_width);
         let grade = with_landings(grade, &sections, slope);
 
@@ -60,7 +60,7 @@ impl Ribbon {
         let own = self.way.stations();
         let [first, last] = [own[0], own[own.len() - 1]];
         let mut stations = Vec::new();
-        if self.grade.is_closed {
+        if self.way.is_closed {
             stations.extend(fan_between(Station { distance: 0.0, ..last }, first));
         } else {
             stations.push(ahead_of(first, -margin));
@@ -74,7 +74,7 @@ impl Ribbon {
             stations.extend(fan_between(from, to));
         }
         stations.push(last);
-        if !self.grade.is_closed {
+        if !self.way.is_closed {
             stations.push(ahead_of(last, margin));
         }
         stations

@@ -32,14 +32,14 @@ impl Road {
         width: f32,
         layers: u32,
     ) -> Result<Self, GroundMiss> {
-        let (way, is_closed) = way_of(path, width).ok_or(GroundMiss::Invalid)?;
+        let way = way_of(path, width).ok_or(GroundMiss::Invalid)?;
         let width = f64::from(width);
         let mut surveyor = Surveyor::new(ground, width, layers)?;
 
         // Where there is no ground, the road keeps the height over the path that it has on either side.
         let lifts = surveyor.lifts_along(&way)?;
         let ground_at = |distance| f64::from(way.point_at(distance).y) + lift_at(&lifts, distance);
-        let grade = Grade::sampled(way.length(), SPACING * width, is_closed, ground_at);
+        let grade = Grade::sampled(way.length(), SPACING * width, way.is_closed, ground_at);
 
         let longest_edge = surveyor.longest_edge_under(&way, &grade);
         let grade = grade.smoothed(SMOOTHED_OVER * width);
@@ -47,8 +47,8 @@ impl Road {
     }
 }
 
-/// The curve that a drape of this `width` takes, and whether it is a loop. It warns if there is none.
-fn way_of(path: &DrapePath, width: f32) -> Option<(Way, bool)> {
+/// The curve that a drape of this `width` takes. It warns if there is none.
+fn way_of(path: &DrapePath, width: f32) -> Option<Way> {
     if !(width.is_finite() && width > 0.0) {
         warn_once!("Cannot level a road that is {width} wide. Give it a finite width above zero.");
         return None;
@@ -56,9 +56,7 @@ fn way_of(path: &DrapePath, width: f32) -> Option<(Way, bool)> {
     let mut points = Way::points_of(path, Mat3::IDENTITY)
         .inspect_err(|error| warn_once!("Cannot level a road: {error}"))
         .ok()?;
-    if !path.corners {
-        Way::thin_out(&mut points, width / 2.0, path.closed);
-    }
+    Way::thin_out(path, &mut points, width);
     // With no width, the whole turn of a corner is made at its point. So all other sections are square to the road.
     let way = Way::new(path, &points, 0.0);
     if way.length() > LONGEST * f64::from(width) {
@@ -67,7 +65,7 @@ fn way_of(path: &DrapePath, width: f32) -> Option<(Way, bool)> {
         );
         return None;
     }
-    Some((way, path.closed && points.len() > 2))
+    Some(way)
 }
 
 /// Casts the rays of a road.
