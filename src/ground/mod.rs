@@ -17,6 +17,7 @@ pub(crate) use raycast::{
     BATCH, Batch, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult, Rayx8,
     Sides,
 };
+pub(crate) use shapes::Lattice;
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use shapes::{CompoundShape, Flip, Parts, Tile, TileGrid, TileLayout, TilesError};
 pub use shapes::{

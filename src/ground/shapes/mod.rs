@@ -11,7 +11,7 @@ mod tiles;
 pub(crate) use compound::{CompoundShape, Parts};
 #[cfg(feature = "image")]
 pub(crate) use height::has_colour;
-pub(crate) use height::{FunctionShape, GridShape, HeightField};
+pub(crate) use height::{FunctionShape, GridShape, HeightField, Lattice};
 #[cfg(feature = "image")]
 pub use height::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use height::{HeightFunction, HeightGrid};

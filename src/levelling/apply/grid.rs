@@ -6,7 +6,7 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::placement::Placement;
-use crate::ground::{HeightGrid, transformed_box};
+use crate::ground::{HeightGrid, Lattice, transformed_box};
 use crate::levelling::earthworks::{Bounds, Earthworks};
 use crate::levelling::error::LevellingError;
 
@@ -21,7 +21,8 @@ pub(crate) fn level_grid(
     transform: &GlobalTransform,
     earthworks: &Earthworks,
 ) -> Result<bool, LevellingError> {
-    let size = grid.size().ok_or(LevellingError::InvalidGrid)?;
+    let size = Lattice::size_of(grid.columns, grid.heights.len(), grid.cell_size)
+        .map_err(|_| LevellingError::InvalidGrid)?;
     let placement = Placement::new(transform)?;
     let axis = placement.to_world.matrix3.y_axis;
     if axis.xz().length() > MOST_TILT * axis.y.abs() {
@@ -100,8 +101,7 @@ impl GridEdit<'_> {
 
     /// In the grid's space.
     fn vertex_at(&self, place: UVec2, height: f32) -> Vec3 {
-        let across = (place.as_vec2() - (self.size - 1).as_vec2() / 2.0) * self.grid.cell_size;
-        vec3(across.x, height, across.y)
+        Lattice::vertex(self.size, self.grid.cell_size, place, height)
     }
 
     fn index_of(&self, column: u32, row: u32) -> usize {

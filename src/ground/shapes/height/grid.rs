@@ -78,11 +78,6 @@ impl HeightGrid {
             .with_inserted_indices(Indices::U32(indices))
     }
 
-    /// Its columns and rows. `None` if it is not usable.
-    pub(crate) fn size(&self) -> Option<UVec2> {
-        Lattice::size_of(self.columns, self.heights.len(), self.cell_size).ok()
-    }
-
     fn lattice(&self) -> Result<Lattice, GridError> {
         Lattice::new(self.columns, self.heights.clone(), self.cell_size)
     }

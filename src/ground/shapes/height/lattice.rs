@@ -38,8 +38,14 @@ impl Lattice {
 
     #[inline]
     pub fn position(&self, at: UVec2) -> Vec3 {
-        let across = (at.as_vec2() - (self.size - 1).as_vec2() / 2.0) * self.cell_size;
         let height = self.heights[at.y as usize * self.size.x as usize + at.x as usize];
+        Self::vertex(self.size, self.cell_size, at, height)
+    }
+
+    /// The vertex with this `height` at a column and row, in a lattice of this `size`.
+    #[inline]
+    pub fn vertex(size: UVec2, cell_size: Vec2, at: UVec2, height: f32) -> Vec3 {
+        let across = (at.as_vec2() - (size - 1).as_vec2() / 2.0) * cell_size;
         Vec3::new(across.x, height, across.y)
     }
 

@@ -21,4 +21,5 @@ pub(crate) use image::has_colour;
 pub use image::{HeightEncoding, HeightImage};
 #[cfg(feature = "image")]
 pub use image_template::HeightImageTemplate;
+pub(crate) use lattice::Lattice;
 pub(crate) use shape::GridShape;
