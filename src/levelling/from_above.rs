@@ -30,7 +30,7 @@ pub(super) fn overlap(first: &[DVec2], second: &[DVec2]) -> bool {
         || edges_of(first).any(|edge| edges_of(second).any(|other| cross(edge, other)))
 }
 
-pub(super) fn edges_of(polygon: &[DVec2]) -> impl Iterator<Item = Edge> {
+pub(super) fn edges_of<Point: Copy>(polygon: &[Point]) -> impl Iterator<Item = [Point; 2]> {
     (0..polygon.len()).map(|corner| [polygon[corner], polygon[(corner + 1) % polygon.len()]])
 }
 

@@ -3,7 +3,7 @@
 use bevy::math::{DVec2, DVec3, FloatExt, Vec3Swizzles};
 
 use super::bank::Bank;
-use crate::levelling::from_above::{contains, side_of};
+use crate::levelling::from_above::{contains, edges_of, side_of};
 
 /// A quadrilateral between two level edges: all of a site, or a road from one cross-section to the next.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +47,7 @@ impl Plate {
             let height = self.corners[0].y.lerp(self.corners[3].y, share);
             return Allowed { lowest: height, highest: height };
         }
-        let edges = (0..4).map(|corner| [self.corners[corner], self.corners[(corner + 1) % 4]]);
+        let edges = edges_of(&self.corners);
         edges.map(|edge| allowed_beside(edge, point, bank)).fold(Allowed::ANY, Allowed::and)
     }
 }
