@@ -47,7 +47,7 @@ fn grid_of(cells: UVec2, middle: Vec2) -> HeightGrid {
     HeightGrid::new(cells.x as usize + 1, (0..=cells.y).flat_map(row).collect(), Vec2::ONE)
 }
 
-/// On a slope of 20°.
+/// At the origin, where the hills rise by 29°.
 fn site(ground: &GroundQuery) -> Result<Levelling, GroundMiss> {
     Levelling::site(ground, Transform::from_rotation(Quat::from_rotation_y(0.4)), HOUSE)
 }
