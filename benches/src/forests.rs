@@ -68,7 +68,7 @@ fn planted(mut scene: Scene) -> Scene {
     scene
 }
 
-fn on_hills(size: Size, method: Method) -> Scene {
+pub fn on_hills(size: Size, method: Method) -> Scene {
     let cells = size.side(CELLS);
     planted(forest(size, cells, vec![terrain::hills(cells)]).build(method))
 }

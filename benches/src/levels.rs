@@ -13,8 +13,11 @@ use crate::{
     terrain::{self, CELLS, TILE},
 };
 
+/// Builds a level three times: with the plugin, with its peer and with no alignment.
+pub type Level = fn(Size) -> [Scene; 3];
+
 /// Each level, its peer, and how many times as fast as that it is meant to be.
-const LEVELS: [(&str, fn(Size) -> [Scene; 3], f64); 6] = [
+const LEVELS: [(&str, Level, f64); 6] = [
     ("Chunks, against parry", chunks, 6.5),
     ("Instances of a tile, against parry", tiles, 6.0),
     ("Terrain with rocks, against parry", rocks, 6.0),
@@ -35,7 +38,7 @@ pub fn walkers(size: Size) {
 
 /// A crowd on so many cells each way, with no ground.
 fn crowd(size: Size, cells: u32) -> Plan {
-    Plan { meshes: Vec::new(), cells, entities: size.entities(), ..default() }
+    Plan { cells, entities: size.entities(), ..Plan::WALKERS }
 }
 
 /// The plugin gets an entity for each instance of the meshes, and the peer one merged mesh.
@@ -50,14 +53,14 @@ fn instanced(plan: Plan, meshes: Vec<Mesh>, instances: Vec<(usize, Transform)>) 
     [ours, theirs, none]
 }
 
-fn chunks(size: Size) -> [Scene; 3] {
+pub fn chunks(size: Size) -> [Scene; 3] {
     let cells = size.side(CELLS / 16) * 16;
     let meshes = terrain::chunks(cells);
     let instances = (0..meshes.len()).map(|it| (it, Transform::IDENTITY)).collect();
     instanced(crowd(size, cells), meshes, instances)
 }
 
-fn tiles(size: Size) -> [Scene; 3] {
+pub fn tiles(size: Size) -> [Scene; 3] {
     let (side, mut dice) = (size.side(165), Rng::with_seed(3));
     let turned = |at: Transform| {
         (0, at.with_rotation(Quat::from_rotation_y(dice.u8(..4) as f32 * FRAC_PI_2)))
@@ -67,7 +70,7 @@ fn tiles(size: Size) -> [Scene; 3] {
 }
 
 /// Each is half buried, and the walkers climb over it.
-fn rocks(size: Size) -> [Scene; 3] {
+pub fn rocks(size: Size) -> [Scene; 3] {
     let (cells, mut dice) = (size.side(CELLS), Rng::with_seed(4));
     let rock = |_| {
         let at = vec2(dice.f32(), dice.f32()) * cells as f32;
@@ -82,7 +85,7 @@ fn rocks(size: Size) -> [Scene; 3] {
 }
 
 /// Together they have as many triangles as the terrain. A third of the crowd is on each.
-fn storeys(size: Size) -> [Scene; 3] {
+pub fn storeys(size: Size) -> [Scene; 3] {
     const APART: f32 = 4.0;
 
     let cells = size.side(296);
@@ -117,7 +120,7 @@ fn by_hand(
     scenes
 }
 
-fn height_grid(size: Size) -> [Scene; 3] {
+pub fn height_grid(size: Size) -> [Scene; 3] {
     let cells = size.side(CELLS);
     let row = cells as usize + 1;
     let height = |index| terrain::height(vec2((index % row) as f32, (index / row) as f32));
@@ -135,7 +138,7 @@ fn height_grid(size: Size) -> [Scene; 3] {
     })
 }
 
-fn height_function(size: Size) -> [Scene; 3] {
+pub fn height_function(size: Size) -> [Scene; 3] {
     const DETAIL: f32 = 0.05;
 
     let function = HeightFunction::new(|x, z| terrain::height(vec2(x, z)));

@@ -73,7 +73,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("tenfold", || crowds::on_one_mesh(Tenfold)),
     ("tenfold-levels", || levels::walkers(Tenfold)),
     ("tenfold-forests", || forests::sleepers(Tenfold)),
-    ("counted", counted::frames),
+    ("counted", counted::rows),
     ("awkward", awkward::meshes),
 ];
 

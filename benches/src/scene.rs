@@ -73,27 +73,37 @@ pub enum Size {
     Usual,
     /// Ten times the entities, on ten times the level.
     Tenfold,
+    /// 10,000 entities on a sixteenth of the level, which callgrind gets through in seconds.
+    Counted,
 }
 
 impl Size {
     pub fn entities(self) -> usize {
-        if self == Self::Few { 5000 } else { self.area(ENTITIES) }
+        match self {
+            Self::Few => 5000,
+            Self::Counted => 10_000,
+            Self::Usual | Self::Tenfold => self.area(ENTITIES),
+        }
     }
 
     /// A count that grows with the area of the level.
     pub fn area(self, usual: usize) -> usize {
-        if self == Self::Tenfold { 10 * usual } else { usual }
+        match self {
+            Self::Tenfold => 10 * usual,
+            Self::Counted => usual / 16,
+            Self::Few | Self::Usual => usual,
+        }
     }
 
     /// A count that grows with its side.
     pub fn side(self, usual: u32) -> u32 {
-        (usual as f32 * (self.area(1) as f32).sqrt()) as u32
+        self.area((usual * usual) as usize).isqrt() as u32
     }
 
     pub fn laps(self, usual: usize) -> usize {
         match self {
             Self::Few => 8 * usual,
-            Self::Usual => usual,
+            Self::Usual | Self::Counted => usual,
             Self::Tenfold => usual.div_ceil(4),
         }
     }
@@ -105,7 +115,7 @@ impl Size {
     pub fn label(self, work: &str) -> String {
         match self {
             Self::Few => format!("{work}, 5,000"),
-            Self::Usual => work.into(),
+            Self::Usual | Self::Counted => work.into(),
             Self::Tenfold => format!("{work}, 1,000,000"),
         }
     }
@@ -124,14 +134,7 @@ pub struct Plan {
 
 impl Default for Plan {
     fn default() -> Self {
-        Self {
-            meshes: vec![terrain::hills(CELLS)],
-            cells: CELLS,
-            entities: ENTITIES,
-            crowd: Crowd::Walkers,
-            platforms: 0,
-            options: |settings| settings,
-        }
+        Self { meshes: vec![terrain::hills(CELLS)], ..Self::WALKERS }
     }
 }
 
@@ -142,6 +145,16 @@ pub struct Scene {
 }
 
 impl Plan {
+    /// The usual crowd, with no ground.
+    pub const WALKERS: Self = Self {
+        meshes: Vec::new(),
+        cells: CELLS,
+        entities: ENTITIES,
+        crowd: Crowd::Walkers,
+        platforms: 0,
+        options: |settings| settings,
+    };
+
     /// A scene that has not yet had a frame.
     pub fn build(&self, method: Method) -> Scene {
         self.build_with(method, ())

@@ -16,13 +16,13 @@ use crate::{
 const ROCKS: usize = 10_000;
 
 /// 6 high, on a trunk that is 0.6 of a cell wide.
-fn tree() -> Mesh {
+pub fn tree() -> Mesh {
     let trunk = Mesh::from(Cylinder::new(0.3, 2.0)).translated_by(Vec3::Y * 0.8);
     terrain::merged([trunk, Mesh::from(Cone::new(1.6, 4.5)).translated_by(Vec3::Y * 3.55)])
 }
 
 /// About three cells long, with 5,292 vertices.
-fn rock() -> Mesh {
+pub fn rock() -> Mesh {
     let mut ball = Sphere::new(1.0).mesh().ico(22).unwrap();
     for it in terrain::positions(&mut ball) {
         *it = (Vec3::from(*it)
