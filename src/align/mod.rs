@@ -31,7 +31,6 @@ mod second_look;
 pub(crate) mod snapshot;
 mod stated_moves;
 mod support;
-mod surface_frames;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tilt;

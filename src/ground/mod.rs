@@ -31,7 +31,7 @@ pub use surfaces::GroundKindPlugin;
 pub(crate) use surfaces::ShapeFinder;
 pub(crate) use surfaces::{
     Ancestry, AwaitsSource, Carrier, ChangeCursor, DirtyRegions, Ground, MissingGround, Surface,
-    UnderConstruction, UnreadGround, build, tolerance_at,
+    SurfaceFrames, UnderConstruction, UnreadGround, build, tolerance_at,
 };
 #[allow(unused_imports, reason = "for the integrations")]
 pub(crate) use surfaces::{Marked, Precedence, add_offers, every, layout_of_rows, offer_tiles};

@@ -5,7 +5,7 @@
 use bevy::{math::DMat3, prelude::*};
 
 use super::settings::Settings;
-use crate::align::surface_frames::SurfaceFrames;
+use crate::ground::SurfaceFrames;
 use crate::{align::options::Uses, math::rotation_arc, simd::*, world::hierarchy::WorldTransform};
 
 #[derive(Default)]

@@ -1,8 +1,8 @@
 //! What the last alignment left for each entity of a packet.
 
-use crate::align::surface_frames::SurfaceFrames;
 use crate::contact::state::State;
-use crate::{contact::GroundContact, ground::Ground, settings::RestRotation, simd::*};
+use crate::ground::{Ground, SurfaceFrames};
+use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],

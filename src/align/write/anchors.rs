@@ -2,8 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::align::surface_frames::SurfaceFrames;
-use crate::ground::{Ground, Surface};
+use crate::ground::{Ground, Surface, SurfaceFrames};
 use crate::simd::*;
 use crate::{
     align::{pose::Pose, support::GroundPlane},

@@ -8,6 +8,7 @@ mod ancestry;
 mod broad_phase;
 mod changes;
 mod due;
+mod frames;
 mod ground;
 #[cfg(feature = "image")]
 mod images;
@@ -27,6 +28,7 @@ use bevy::prelude::*;
 pub(crate) use ancestry::Ancestry;
 pub(crate) use changes::{ChangeCursor, DirtyRegions};
 pub(crate) use due::{add_offers, every};
+pub(crate) use frames::SurfaceFrames;
 pub(crate) use ground::{Carrier, Ground};
 pub use kinds::GroundKindPlugin;
 pub(crate) use marks::{Marked, Precedence};

@@ -2,7 +2,7 @@
 
 use bevy::{math::DMat3, prelude::*};
 
-use crate::ground::{Ground, Surface};
+use super::{ground::Ground, surface::Surface};
 use crate::simd::*;
 
 /// A lane whose surface is not `found` has the space of the world.
