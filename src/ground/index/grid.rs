@@ -9,7 +9,7 @@ use core::ops::Range;
 use bevy::math::{Rect, UVec2, Vec2};
 use wide::f32x4;
 
-use crate::simd::prefetch::prefetch_element;
+use crate::simd::prefetch::{prefetch, prefetch_element};
 
 /// Positions are rounded to this many bits across the grid. A 16th is left for [`Steps::touches`].
 const STEP_BITS: u32 = 15;
@@ -28,7 +28,7 @@ pub(crate) struct Grid {
 
 /// An item and its rectangle, in 12 bytes.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Entry {
+struct Entry {
     steps: Steps,
     item: u32,
 }
@@ -111,6 +111,7 @@ impl Grid {
         }
     }
 
+    #[inline(always)]
     pub fn cells_at(&self, rect: Rect) -> CellRange<'_> {
         let steps = self.steps(rect);
         let [first, last] = self.cells(steps);
@@ -180,21 +181,27 @@ impl<'a> CellRange<'a> {
         prefetch_element(&grid.starts, last.y * grid.size.x + last.x);
     }
 
-    /// For each row, where the entries of its first cell begin, up to where those of its last end.
-    fn starts(self) -> impl Iterator<Item = &'a [u32]> {
+    /// Prefetches the entries of each row, whose start is known by now.
+    #[inline(always)]
+    pub fn prefetch_entries(self) {
+        for entries in self.rows() {
+            prefetch::<2, _>(entries);
+        }
+    }
+
+    /// The entries of each row, from those of its first cell to those of its last.
+    #[inline(always)]
+    fn rows(self) -> impl Iterator<Item = &'a [Entry]> {
         let Self { grid, first, last, .. } = self;
         Range { start: first.y, end: last.y + 1 }.map(move |row| {
-            let cell = |column: u32| (row * grid.size.x + column) as usize;
-            &grid.starts[cell(first.x)..cell(last.x) + 2]
+            let start_of =
+                |column: u32| grid.starts[(row * grid.size.x + column) as usize] as usize;
+            &grid.entries[start_of(first.x)..start_of(last.x + 1)]
         })
     }
 
-    pub fn rows(self) -> impl Iterator<Item = &'a [Entry]> {
-        let entries = &self.grid.entries;
-        self.starts().map(|starts| &entries[starts[0] as usize..starts[starts.len() - 1] as usize])
-    }
-
     /// Calls `visit` on the items of those `entries`, at most [`CROWDED`], that touch the rectangle.
+    #[inline(always)]
     fn among(self, entries: &[Entry], mut visit: impl FnMut(u32)) {
         // Gathering bits first spares the processor a guess at each entry.
         let touches = |entry: &Entry| u64::from(entry.steps.touches(self.steps));

@@ -4,7 +4,7 @@
 //! before. So the rays go through those reads together, a short loop for each, and every loop
 //! prefetches what the next will read. Height fields need no search. Other kinds of ground are searched a ray at a time.
 //!
-//! Most rays are still on the triangle of their hint. The others go on to [`walk`].
+//! Most rays are still on the triangle of their hint. The others go on to [`walk()`].
 
 use arrayvec::ArrayVec;
 
@@ -12,9 +12,9 @@ use super::heights::HeightRaysx8;
 use super::intersect::{TriangleHitsx8, Trianglesx8};
 use super::packet::{Batch, Hitx8, PACKETS, Rayx8};
 use super::ray::Filter;
-use super::walk::{MeshRay, Walk};
-use super::{mesh_view::MeshView, nearby::Nearby, walk};
-use crate::ground::shapes::MeshShape;
+use super::walk::{Walk, walk};
+use super::{lookup::look_up, mesh_ray::MeshRay, mesh_view::MeshView, nearby::Nearby};
+use crate::ground::shapes::{LocalRay, MeshShape};
 use crate::ground::surfaces::{Ground, Surface};
 use crate::simd::*;
 
@@ -76,8 +76,8 @@ impl Ground {
                 &mut lookups,
             );
         }
-        walk::walk(&mut walks, &mut lookups, rays, hits);
-        walk::look_up(&lookups, rays, hits);
+        walk(&mut walks, &mut lookups, rays, hits);
+        look_up(&lookups, rays, hits);
 
         for (packet, ((views, rays), hits)) in views.iter().zip(&*rays).zip(hits).enumerate() {
             for lane in rays.used & (views.unfinished | !hits.within_reach(rays)) {
@@ -202,16 +202,17 @@ impl<'a> Viewsx8<'a> {
         for &(lanes, view) in &self.groups {
             for lane in lanes & !hits.found {
                 let mesh_ray = MeshRay::new(packet, lane, view, rays);
-                match self.hinted.test(lane) {
-                    true => mesh_ray.continue_from(
-                        rays.hints[lane],
-                        triangle_hits,
-                        (lane, FAR),
-                        walks,
-                        lookups,
-                    ),
-                    false => lookups.push(mesh_ray),
-                }
+                let has_left = self.hinted.test(lane) && !triangle_hits.is_within(lane, 0.0);
+                let Some(adjacency) = view.adjacency.filter(|_| has_left) else {
+                    lookups.push(mesh_ray);
+                    continue;
+                };
+                let first = if triangle_hits.is_within(lane, FAR) {
+                    adjacency.neighbour(rays.hints[lane], triangle_hits.exit(lane))
+                } else {
+                    mesh_ray.seed(adjacency)
+                };
+                walks.push(Walk::new(mesh_ray, adjacency, first));
             }
         }
     }
@@ -245,9 +246,9 @@ impl<'a> Viewsx8<'a> {
         hits.found = self.hinted & is_inside & distance.simd_ge(rays.min_height);
         for (lanes, view) in self.groups.iter().filter(|it| it.1.has_storeys()) {
             hits.found &= !(hits.found & *lanes).filter(|lane| {
-                let (ray, step) =
-                    ((origin.at(lane), direction.at(lane)), rays.at(lane).highest_step());
-                !view.is_best(rays.hints[lane], distance.at(lane), ray, step)
+                let ray = LocalRay::new((origin.at(lane), direction.at(lane)));
+                let step = rays.at(lane).highest_step();
+                !view.is_best(rays.hints[lane], distance.at(lane), &ray, step)
             });
         }
         (hits.height, hits.normal) = (distance, (normal * (1.0 / normal.length())).as_vec3());

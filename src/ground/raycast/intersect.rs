@@ -5,7 +5,7 @@
 
 use bevy::math::Vec3;
 
-use crate::ground::shapes::{Crossing, ON_EDGE, Triangles, WALL};
+use crate::ground::shapes::{ON_EDGE, Triangles, WALL};
 use crate::simd::{prefetch::prefetch, *};
 
 /// A triangle in each lane, which may still be on its way from memory.
@@ -90,12 +90,6 @@ impl<'a> Trianglesx8<'a> {
 }
 
 impl TriangleHitsx8 {
-    pub fn crossing(&self, lane: usize) -> Option<Crossing> {
-        let crossing =
-            || Crossing { distance: self.distance.at(lane), normal: self.normal.at(lane) };
-        self.is_inside.test(lane).then(crossing)
-    }
-
     /// Whether a ray is in an upward triangle, or within this `share` of the triangle's size of it.
     pub fn is_within(&self, lane: usize, share: f64) -> bool {
         self.weights.at(lane).min_element() > -share * self.area.at(lane)

@@ -1,9 +1,7 @@
 //! A mesh, with the indexes that suit one ray.
 
-use bevy::math::DVec3;
-
 use super::ray::Ray;
-use crate::ground::shapes::{Adjacency, GridProjection, MeshShape, ProjectedGrid};
+use crate::ground::shapes::{Adjacency, GridProjection, LocalRay, MeshShape, ProjectedGrid};
 use crate::ground::surfaces::Surface;
 
 /// A mesh, as one ray sees it.
@@ -49,22 +47,13 @@ impl<'a> MeshView<'a> {
 
     /// Whether an upward `triangle`, which a ray crosses at `distance`, is sure to be the best in the mesh.
     ///
-    /// `origin` and `direction` are in the mesh's space, and `step` is that of the ray's ranking.
+    /// `step` is that of the ray's ranking.
     #[inline]
-    pub fn is_best(
-        &self,
-        triangle: u32,
-        distance: f64,
-        (origin, direction): (DVec3, DVec3),
-        step: f64,
-    ) -> bool {
-        self.adjacency.is_some_and(|it| it.is_unobstructed(triangle))
-            || distance <= step
-                && self.mesh.is_clear_over(
-                    triangle,
-                    origin + direction * step,
-                    self.grid,
-                    direction,
-                )
+    pub fn is_best(&self, triangle: u32, distance: f64, ray: &LocalRay, step: f64) -> bool {
+        if self.adjacency.is_some_and(|adjacency| adjacency.is_unobstructed(triangle)) {
+            return true;
+        }
+        let top = ray.origin + ray.direction * step;
+        distance <= step && self.mesh.is_clear_over(triangle, top, self.grid, ray.direction)
     }
 }

@@ -7,6 +7,8 @@ mod edits;
 mod heights;
 mod intersect;
 mod local_ray;
+mod lookup;
+mod mesh_ray;
 mod mesh_view;
 mod nearby;
 mod packet;

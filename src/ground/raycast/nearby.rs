@@ -7,7 +7,7 @@ use super::ray::{Filter, Hit, Ray};
 use super::single::Search;
 use crate::ground::index::Segment;
 use crate::ground::surfaces::{Ground, Surface};
-use crate::simd::{prefetch::prefetch, *};
+use crate::simd::*;
 
 /// A range that holds nothing.
 const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
@@ -47,7 +47,7 @@ impl Ground {
             cells.into_iter().for_each(|it| it.prefetch_starts());
             all_cells.push(cells);
         }
-        all_cells.iter().flatten().for_each(|it| it.rows().for_each(prefetch::<2, _>));
+        all_cells.iter().flatten().for_each(|cells| cells.prefetch_entries());
 
         nearby.extend((0..rays.len() * LANES).map(|_| Nearby::default()));
         let mut all_cells = all_cells.iter();

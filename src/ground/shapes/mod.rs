@@ -7,6 +7,7 @@ mod mesh;
 mod outline;
 mod shape;
 mod tiles;
+mod triangle_hit;
 
 pub(crate) use compound::{CompoundShape, Parts};
 #[cfg(feature = "image")]
@@ -25,3 +26,4 @@ pub(crate) use outline::Outline;
 pub use shape::{GroundKind, GroundShape};
 pub(crate) use tiles::{Flip, Tile, TileGrid, TileLayout, TilesError};
 pub use tiles::{GroundTiles, TileShape, TileShapes};
+pub(crate) use triangle_hit::{LocalRay, TriangleHit};

@@ -131,6 +131,7 @@ impl ProjectedGrid {
     }
 
     /// The cells that a ray passes over while it is within the mesh's `bounds`.
+    #[inline(always)]
     pub fn cells_at(&self, line: &Segment, bounds: Aabb3d) -> CellRange<'_> {
         let axis = self.projection.axis();
         let (origin, height) = split(line.origin, axis);

@@ -56,6 +56,7 @@ impl Triangles {
         triangle as usize + self.skipped.partition_point(|&kept| kept <= triangle)
     }
 
+    #[inline(always)]
     pub fn corners(&self, triangle: u32) -> [Vec3; 3] {
         let [a, b, c] = self.indices[triangle as usize];
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
@@ -67,13 +68,22 @@ impl Triangles {
         Some([normal(a)?, normal(b)?, normal(c)?])
     }
 
+    #[inline(always)]
     pub fn prefetch_indices(&self, triangle: u32) {
         prefetch_element(&self.indices, triangle);
     }
 
+    #[inline(always)]
     pub fn prefetch_corners(&self, triangle: u32) {
-        let indices = self.indices[triangle as usize];
-        indices.into_iter().for_each(|index| prefetch_element(&self.positions, index));
+        for index in self.indices[triangle as usize] {
+            prefetch_element(&self.positions, index);
+        }
+    }
+
+    pub fn prefetch_normals(&self, triangle: u32) {
+        for index in self.indices[triangle as usize] {
+            prefetch_element(&self.normals, index);
+        }
     }
 
     /// Whether the mesh is closed, and its faces look inward.
