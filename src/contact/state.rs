@@ -12,7 +12,7 @@ pub(crate) const NO_HINT: Hint = u32::MAX;
 pub(crate) const NO_FINGERPRINT: u64 = 0;
 
 /// How many of an entity's rays keep a hint: the one through its foot, and those at its four corners.
-const HINTED_RAYS: usize = 5;
+pub(crate) const HINTED_RAYS: usize = 5;
 
 /// What one alignment of an entity leaves for the next. Only the write stage changes it, except that
 /// validation renews the `options`.

@@ -56,15 +56,6 @@ pub(crate) trait Simd: Copy {
         self
     }
 
-    /// Puts one item in some lanes.
-    #[inline(always)]
-    fn fill(&mut self, mask: Mask, item: Self::Item) {
-        match mask {
-            Mask::ALL => *self = Self::splat(item),
-            _ => self.set_each(mask, |_| item),
-        }
-    }
-
     /// Replaces some lanes, one at a time.
     #[inline(always)]
     fn set_each(&mut self, mask: Mask, mut item: impl FnMut(usize) -> Self::Item) {

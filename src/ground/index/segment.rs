@@ -15,6 +15,9 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    /// A range that holds nothing.
+    pub const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
+
     /// A segment with no padding.
     pub fn thin(origin: DVec3, direction: DVec3, range: (f64, f64)) -> Self {
         Self { origin, direction, range, padding: DVec3::ZERO }

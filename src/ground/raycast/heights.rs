@@ -1,55 +1,62 @@
-//! The rays of a packet that run along the Y axis of a height field.
+//! The rays of a batch that run along the Y axis of a height field.
 
 use bevy::math::Vec3Swizzles;
 
 use super::packet::{Hitx8, Rayx8};
 use super::ray::Ray;
-use crate::ground::shapes::{Crossing, HeightField};
+use crate::ground::shapes::{HeightField, LocalRay};
 use crate::{ground::surfaces::Surface, simd::*};
 
-pub(crate) struct HeightRaysx8<'a> {
-    lanes: Mask,
-    surfaces: [Option<&'a Surface>; LANES],
+/// A height field, as a ray that points up it sees it.
+#[derive(Clone, Copy)]
+pub(super) struct HeightView<'a> {
+    surface: &'a Surface,
+    pub field: &'a dyn HeightField,
 }
 
-impl<'a> HeightRaysx8<'a> {
-    pub const NONE: Self = Self { lanes: Mask::NONE, surfaces: [None; LANES] };
-
-    /// Takes some `lanes`, whose rays are alike to `ray`, if the surface is a height field that they point up.
+impl<'a> HeightView<'a> {
     #[inline(always)]
-    pub fn try_add(&mut self, lanes: Mask, surface: &'a Surface, ray: &Ray) -> bool {
-        let up = || surface.in_local_space(ray.origin, ray.up).1;
-        let is_taken = surface.heights.is_some() && up().x == 0.0 && up().z == 0.0 && up().y > 0.0;
-        if is_taken {
-            self.lanes |= lanes;
-            self.surfaces.fill(lanes, Some(surface));
-        }
-        is_taken
+    pub fn new(surface: &'a Surface, ray: &Ray) -> Option<Self> {
+        let field = surface.heights.as_deref()?;
+        let (_, up) = surface.in_local_space(ray.origin, ray.up);
+        (up.x == 0.0 && up.z == 0.0 && up.y > 0.0).then_some(Self { surface, field })
+    }
+}
+
+pub(super) struct HeightRay<'a> {
+    view: HeightView<'a>,
+    local: LocalRay,
+    /// The ray's place in the batch.
+    pub packet: usize,
+    pub lane: usize,
+}
+
+impl<'a> HeightRay<'a> {
+    /// It prefetches the heights that the ray will need.
+    #[inline(always)]
+    pub fn new(packet: usize, lane: usize, view: HeightView<'a>, rays: &Rayx8) -> Self {
+        let local = view.surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
+        let local = LocalRay::new(local);
+        view.field.prefetch(local.origin.xz());
+        Self { view, local, packet, lane }
     }
 
-    fn each(&self) -> impl Iterator<Item = (usize, &'a Surface, &'a dyn HeightField)> {
-        self.lanes.into_iter().filter_map(|lane| {
-            let surface = self.surfaces[lane]?;
-            Some((lane, surface, surface.heights.as_deref()?))
-        })
-    }
-
-    pub fn prefetch(&self, rays: &Rayx8) {
-        for (lane, surface, field) in self.each() {
-            field.prefetch(surface.in_local_space(rays.origin.at(lane), rays.up.at(lane)).0.xz());
+    /// Writes the ray's hit and its hint. Returns `false` if it is left without a hit.
+    #[inline(always)]
+    pub fn cross(&self, rays: &mut Rayx8, hits: &mut Hitx8) -> bool {
+        let lane = self.lane % LANES;
+        let Some((crossing, hint)) =
+            self.view.field.cross_upward(&self.local, rays.smooth.test(lane))
+        else {
+            return false;
+        };
+        if rays.uses_hint.test(lane) {
+            rays.hints[lane] = hint;
         }
-    }
-
-    /// Writes the hits. Returns the lanes that are left without one.
-    pub fn cross(&self, rays: &Rayx8, hits: &mut Hitx8) -> Mask {
-        for (lane, surface, field) in self.each() {
-            let (origin, up) = surface.in_local_space(rays.origin.at(lane), rays.up.at(lane));
-            let Some(ground) = field.over(origin.xz(), rays.smooth.test(lane)) else { continue };
-            let distance = (ground.distance - origin.y) / up.y;
-            if distance >= rays.min_height.at(lane) && distance.is_finite() {
-                hits.set(lane, Ok(surface.hit(Crossing { distance, ..ground }, true)));
-            }
+        let is_hit = crossing.distance >= rays.min_height.at(lane) && crossing.distance.is_finite();
+        if is_hit {
+            hits.set(lane, Ok(self.view.surface.hit(crossing, true)));
         }
-        self.lanes & !hits.found
+        is_hit
     }
 }

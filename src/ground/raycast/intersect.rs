@@ -1,104 +1,100 @@
-//! The ray-triangle test, with one ray and one triangle in each lane.
-//!
-//! This does half the work of [`GroundLine::report_triangle`](crate::GroundLine::report_triangle), by
-//! leaving edges and undersides to that.
+//! [`TriangleHit`](crate::ground::shapes::TriangleHit), with one ray and one triangle in each lane.
 
-use bevy::math::Vec3;
+use crate::simd::*;
 
-use crate::ground::shapes::{ON_EDGE, Triangles, WALL};
-use crate::simd::{prefetch::prefetch, *};
-
-/// A triangle in each lane, which may still be on its way from memory.
-pub(crate) struct Trianglesx8<'a> {
-    corners: [[&'a Vec3; LANES]; 3],
-    normals: [[&'a Vec3; LANES]; 3],
-    /// The lanes that have vertex normals, and want their blend.
-    smooth: Mask,
-}
-
-/// Where each ray crosses its triangle's plane.
-#[derive(Default)]
-pub(crate) struct TriangleHitsx8 {
-    /// The lanes whose ray hits the upward side of the triangle, clear of its edges.
-    pub is_inside: Mask,
+/// Where each ray passes through the plane of its triangle.
+pub(super) struct TriangleHitsx8 {
     pub distance: f64x8,
-    /// In local space, and of any length.
+    /// In the triangle's space, and of any length.
     pub normal: DVec3x8,
     /// Barycentric, and not yet divided by their sum.
     weights: DVec3x8,
     area: f64x8,
 }
 
-impl<'a> Trianglesx8<'a> {
-    pub const NONE: Self = {
-        let zeros = [[&Vec3::ZERO; LANES]; 3];
-        Self { corners: zeros, normals: zeros, smooth: Mask::NONE }
-    };
-
-    /// Puts triangles of one mesh in some lanes, and prefetches their vertices.
-    pub fn fetch(
-        &mut self,
-        lanes: Mask,
-        mesh: &'a Triangles,
-        triangles: &[u32; LANES],
-        smooth: Mask,
-    ) {
-        for lane in lanes {
-            self.fetch_one(lane, mesh, triangles[lane], smooth.test(lane));
-        }
-    }
-
+impl TriangleHitsx8 {
+    /// The rays are in the triangles' spaces. With no `direction`, all run along +Y.
     #[inline(always)]
-    pub fn fetch_one(&mut self, lane: usize, mesh: &'a Triangles, triangle: u32, smooth: bool) {
-        let indices = mesh.indices[triangle as usize];
-        let fetch = |lanes: &mut [[&'a Vec3; LANES]; 3], vertices: &'a [Vec3]| {
-            for (lanes, index) in lanes.iter_mut().zip(indices) {
-                lanes[lane] = &vertices[index as usize];
-                prefetch::<2, _>(lanes[lane]);
-            }
-        };
-        fetch(&mut self.corners, &mesh.positions);
-        if smooth && !mesh.normals.is_empty() {
-            fetch(&mut self.normals, &mesh.normals);
-            self.smooth |= Mask::of(lane);
+    pub fn new([a, b, c]: [Vec3x8; 3], origin: DVec3x8, direction: Option<&DVec3x8>) -> Self {
+        let a = a.as_dvec3();
+        let from_a = origin - a;
+        let to_b = b.as_dvec3() - a;
+        let to_c = c.as_dvec3() - a;
+        let normal = to_b.cross(to_c);
+        let (area, at_b, at_c);
+        if let Some(&direction) = direction {
+            let across = from_a.cross(direction);
+            area = normal.dot(direction);
+            at_b = -across.dot(to_c);
+            at_c = across.dot(to_b);
+        } else {
+            area = normal.y;
+            at_b = from_a.cross(to_c).y;
+            at_c = to_b.cross(from_a).y;
         }
+        let weights = DVec3x8::new(area - at_b - at_c, at_b, at_c);
+        Self { distance: -normal.dot(from_a) / area, normal, weights, area }
     }
 
-    /// The rays are in the triangles' spaces.
-    pub fn intersect(&self, origin: &DVec3x8, direction: &DVec3x8, it: &mut TriangleHitsx8) {
-        let read = |lanes: &[&Vec3; LANES]| Vec3x8::from_fn(|lane| *lanes[lane]).as_dvec3();
-        let a = read(&self.corners[0]);
-        let (to_b, to_c) = (read(&self.corners[1]) - a, read(&self.corners[2]) - a);
-        let from_a = *origin - a;
-        it.normal = to_b.cross(to_c);
-        it.area = it.normal.dot(*direction);
-        it.distance = -it.normal.dot(from_a) / it.area;
-        let across = from_a.cross(*direction);
-        let (at_b, at_c) = (-across.dot(to_c), across.dot(to_b));
-        let at_a = it.area - at_b - at_c;
-        it.weights = DVec3x8::new(at_a, at_b, at_c);
-        it.is_inside = at_a.fast_min(at_b).fast_min(at_c).simd_gt(ON_EDGE * it.area.abs());
-        it.normal.map_where(self.smooth, |face| {
-            // A reversed sheet may keep its vertex normals or not. Normals that point away are no use.
-            let [a, b, c] = &self.normals;
-            let blend = read(a) * it.weights.x + read(b) * it.weights.y + read(c) * it.weights.z;
-            let blend = blend * f64x8::ONE.copysign(blend.dot(face));
-            let least = WALL * (blend.length_squared() * direction.length_squared()).sqrt();
-            blend.replace_where(!blend.dot(*direction).simd_gt(least), || face)
-        });
+    /// The lanes whose ray is in an upward triangle, or within this `share` of the triangle's size of it. A negative
+    /// share leaves out a margin along the edges.
+    #[inline(always)]
+    pub fn are_within(&self, share: f64) -> Mask {
+        let DVec3x8 { x, y, z } = self.weights;
+        x.fast_min(y).fast_min(z).simd_gt(-share * self.area)
+    }
+
+    /// The exits of some `lanes`, whose rays are outside their triangles.
+    #[inline(always)]
+    pub fn exits(&self, lanes: Mask) -> Exits {
+        let DVec3x8 { x: a, y: b, z: c } = self.weights;
+        Exits { lanes, b_before_a: b.simd_lt(a), c_first: c.simd_lt(a.fast_min(b)) }
     }
 }
 
-impl TriangleHitsx8 {
-    /// Whether a ray is in an upward triangle, or within this `share` of the triangle's size of it.
-    pub fn is_within(&self, lane: usize, share: f64) -> bool {
-        self.weights.at(lane).min_element() > -share * self.area.at(lane)
-    }
+/// The edges that the rays of some lanes are farthest outside.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Exits {
+    lanes: Mask,
+    b_before_a: Mask,
+    c_first: Mask,
+}
 
-    /// The corner that is opposite the edge which a ray is farthest outside.
-    pub fn exit(&self, lane: usize) -> usize {
-        let [a, b, c] = self.weights.at(lane).to_array();
-        let first_two = usize::from(b < a);
-        if c < a.min(b) { 2 } else { first_two }
+impl Exits {
+    /// The corner that is opposite that edge.
+    #[inline(always)]
+    pub(super) fn at(self, lane: usize) -> Option<usize> {
+        let corner = if self.c_first.test(lane) { 2 } else { self.b_before_a.test(lane).into() };
+        self.lanes.test(lane).then_some(corner)
     }
+}
+
+#[test]
+fn eight_rays_get_the_bits_that_one_does() {
+    use bevy::math::{DVec3, Vec3};
+
+    use crate::ground::shapes::{LocalRay, TriangleHit};
+
+    let mut dice = fastrand::Rng::with_seed(1);
+    let mut point = || Vec3::from_array([(); 3].map(|()| 20.0 * dice.f32() - 10.0));
+    let mut inside = 0;
+    for round in 0..400 {
+        let triangles: [[Vec3; 3]; LANES] = each(|_| [point(), point(), point()]);
+        let origins = DVec3x8::from_fn(|_| point().as_dvec3() / 3.0);
+        let slanted = (round % 2 == 0).then(|| DVec3x8::from_fn(|_| point().as_dvec3()));
+        let corners = [0, 1, 2].map(|corner| Vec3x8::from_fn(|lane| triangles[lane][corner]));
+        let hits = TriangleHitsx8::new(corners, origins, slanted.as_ref());
+        for (lane, triangle) in triangles.into_iter().enumerate() {
+            let direction = slanted.map_or(DVec3::Y, |directions| directions.at(lane));
+            let ray = LocalRay::new((origins.at(lane), direction));
+            let hit = TriangleHit::new(triangle, &ray);
+            let crossing = hit.crossing(triangle, None, &ray);
+            assert_eq!(hits.distance.at(lane), crossing.distance);
+            assert_eq!(hits.normal.at(lane), crossing.normal);
+            assert_eq!(hits.are_within(0.0).test(lane), hit.is_within(0.0));
+            assert_eq!(hits.exits(Mask::ALL).at(lane), Some(hit.exit()));
+            inside += usize::from(hit.is_inside());
+        }
+    }
+    assert!(inside > 100);
 }

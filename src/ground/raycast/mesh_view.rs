@@ -47,12 +47,19 @@ impl<'a> MeshView<'a> {
 
     /// Whether an upward `triangle`, which a ray crosses at `distance`, is sure to be the best in the mesh.
     ///
-    /// `step` is that of the ray's ranking.
+    /// `step` gives that of the ray's ranking.
     #[inline]
-    pub fn is_best(&self, triangle: u32, distance: f64, ray: &LocalRay, step: f64) -> bool {
+    pub fn is_best(
+        &self,
+        triangle: u32,
+        distance: f64,
+        ray: &LocalRay,
+        step: impl FnOnce() -> f64,
+    ) -> bool {
         if self.adjacency.is_some_and(|adjacency| adjacency.is_unobstructed(triangle)) {
             return true;
         }
+        let step = step();
         let top = ray.origin + ray.direction * step;
         distance <= step && self.mesh.is_clear_over(triangle, top, self.grid, ray.direction)
     }

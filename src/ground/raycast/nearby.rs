@@ -2,25 +2,30 @@
 
 use arrayvec::ArrayVec;
 
-use super::packet::{Batch, Rayx8};
+use super::packet::{Batch, Hitx8, Rayx8};
 use super::ray::{Filter, Hit, Ray};
 use super::single::Search;
 use crate::ground::index::Segment;
 use crate::ground::surfaces::{Ground, Surface};
 use crate::simd::*;
 
-/// A range that holds nothing.
-const NO_RANGE: (f64, f64) = (f64::INFINITY, f64::NEG_INFINITY);
-
 /// The slots of the surfaces that one ray may meet.
-#[derive(Clone, Default)]
 pub(crate) struct Nearby {
+    /// The ray's place in the batch.
+    packet: u8,
+    lane: u8,
     slots: ArrayVec<u32, 4>,
     /// Whether there are more than fit in the list.
     has_more: bool,
 }
 
 impl Nearby {
+    /// The packet and the lane of its ray.
+    #[inline(always)]
+    pub fn place(&self) -> (usize, usize) {
+        (self.packet.into(), usize::from(self.lane) % LANES)
+    }
+
     #[inline(always)]
     fn add(&mut self, slot: u32) {
         self.has_more |= !self.slots.contains(&slot) && self.slots.try_push(slot).is_err();
@@ -37,30 +42,31 @@ impl Nearby {
 }
 
 impl Ground {
-    /// Adds an entry to `nearby` for every lane, and prefetches the surfaces.
-    pub(super) fn find_nearby(&self, rays: &[Rayx8], nearby: &mut Batch<Nearby>) {
+    /// Adds an entry to `nearby` for each ray that has no hit yet, in order, and prefetches the surfaces.
+    pub(super) fn find_nearby(&self, rays: &[Rayx8], hits: &[Hitx8], nearby: &mut Batch<Nearby>) {
         let mut all_cells = Batch::new();
-        for (rays, lane) in
-            rays.iter().flat_map(|it| it.used.into_iter().map(move |lane| (it, lane)))
-        {
-            let cells = self.broad_phase.cells_at(&rays.segment(lane));
-            cells.into_iter().for_each(|it| it.prefetch_starts());
-            all_cells.push(cells);
+        for (packet, (rays, hits)) in (0..).zip(rays.iter().zip(hits)) {
+            for lane in rays.used & !hits.found {
+                let cells = self.broad_phase.cells_at(&rays.segment(lane));
+                if let Some(cells) = cells {
+                    cells.prefetch_starts();
+                }
+                all_cells.push(cells);
+                let slots = ArrayVec::new();
+                nearby.push(Nearby { packet, lane: lane as u8, slots, has_more: false });
+            }
         }
         all_cells.iter().flatten().for_each(|cells| cells.prefetch_entries());
 
-        nearby.extend((0..rays.len() * LANES).map(|_| Nearby::default()));
-        let mut all_cells = all_cells.iter();
-        for (rays, nearby) in rays.iter().zip(nearby.chunks_mut(LANES)) {
-            for (lane, &cells) in rays.used.into_iter().zip(&mut all_cells) {
-                let segment = rays.segment(lane);
-                self.broad_phase.along(cells, &segment, |slot| {
-                    nearby[lane].add(slot);
-                    self.prefetch(slot);
-                    // Once the list is full, the ray will have to search by itself.
-                    if nearby[lane].has_more { NO_RANGE } else { segment.range }
-                });
-            }
+        for (nearby, &cells) in nearby.iter_mut().zip(&all_cells) {
+            let (packet, lane) = nearby.place();
+            let segment = rays[packet].segment(lane);
+            self.broad_phase.along(cells, &segment, |slot| {
+                nearby.add(slot);
+                self.prefetch(slot);
+                // Once the list is full, the ray will have to search by itself.
+                if nearby.has_more { Segment::NO_RANGE } else { segment.range }
+            });
         }
     }
 

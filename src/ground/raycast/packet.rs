@@ -2,8 +2,8 @@
 
 use arrayvec::ArrayVec;
 use bevy::prelude::*;
-use wide::u32x8;
 
+use super::intersect::Exits;
 use super::ray::{Hit, Ray, RayResult};
 use crate::contact::hit::GroundMiss;
 use crate::contact::state::{Hint, NO_HINT};
@@ -99,20 +99,6 @@ impl Rayx8 {
             self.min_height = lanes.select(self.min_height - height, self.min_height);
         }
     }
-
-    /// The rays that differ from the one in `lane` in nothing that decides how a surface is searched.
-    #[inline(always)]
-    pub fn alike_to(&self, lane: usize) -> Mask {
-        if self.radial.test(lane) {
-            return Mask::of(lane);
-        }
-        let body = |lane: usize| self.body[lane].map_or(0, Entity::to_bits);
-        let layers = u32x8::from(self.layers).simd_eq(u32x8::splat(self.layers[lane]));
-        let alike = Mask(layers.to_bitmask() as u8)
-            & Mask::from_fn(|other| body(other) == body(lane))
-            & self.up.simd_eq(DVec3x8::splat(self.up.at(lane)));
-        Mask::of(lane) | alike & !self.radial
-    }
 }
 
 /// A [`RayResult`] in each lane.
@@ -125,6 +111,10 @@ pub(crate) struct Hitx8 {
     pub upward: Mask,
     /// Why a lane is not `found`. A lane that had no ray is `Invalid`.
     pub miss: [GroundMiss; LANES],
+    /// The lanes that were answered by their cached triangle, and so have kept their hint.
+    pub from_cache: Mask,
+    /// Where the rays that have just left their cached triangle did so.
+    pub exits: Exits,
 }
 
 impl Default for Hitx8 {
@@ -136,6 +126,8 @@ impl Default for Hitx8 {
             normal: Vec3x8::splat(Vec3::Y),
             upward: Mask::ALL,
             miss: [GroundMiss::Invalid; LANES],
+            from_cache: Mask::NONE,
+            exits: default(),
         }
     }
 }
@@ -166,7 +158,16 @@ impl Hitx8 {
         }
     }
 
+    /// Makes a lane a miss, with nothing left in it of what its search has tried.
+    pub(super) fn clear(&mut self, lane: usize, reason: GroundMiss) {
+        let blank =
+            Hit { surface: Entity::PLACEHOLDER, height: 0.0, normal: Vec3A::Y, upward: true };
+        self.set(lane, Ok(blank));
+        self.set(lane, Err(reason));
+    }
+
     /// The hits that are well within the reach of their rays.
+    #[inline(always)]
     pub fn within_reach(&self, rays: &Rayx8) -> Mask {
         self.found & self.height.abs().simd_le(widen(rays.reach))
     }

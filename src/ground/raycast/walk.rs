@@ -1,56 +1,28 @@
-//! Finding the triangles for the rays of a batch that have left the triangle of their hint.
+//! Finding the triangles for the rays of a batch that have a hint.
 //!
-//! A ray walks the mesh from neighbour to neighbour, always across the edge that it is farthest outside.
+//! A ray tries the triangle of its hint, and then walks the mesh from neighbour to neighbour, always across the edge
+//! that it is farthest outside.
 
 use super::mesh_ray::MeshRay;
 use super::packet::{Batch, Hitx8, Rayx8};
+use crate::contact::state::Hint;
 use crate::ground::shapes::Adjacency;
 use crate::simd::prefetch::prefetch;
+
+/// A ray that is more than this many triangle sizes from its hint starts afresh from a seed.
+pub(super) const FAR: f64 = 3.0;
+/// A ray that has not arrived after so many triangles is looked up.
+const MOST_TRIES: u8 = 7;
 
 /// A ray that walks the mesh.
 pub(super) struct Walk<'a> {
     mesh_ray: MeshRay<'a>,
     adjacency: &'a Adjacency,
-    /// The triangle that it tries next. It is a reference, so that it can be prefetched long before it is read.
-    next: &'a u32,
-}
-
-impl<'a> Walk<'a> {
-    #[inline(always)]
-    pub fn new(mesh_ray: MeshRay<'a>, adjacency: &'a Adjacency, first: &'a u32) -> Self {
-        prefetch::<1, _>(first);
-        Self { mesh_ray, adjacency, next: first }
-    }
-
-    /// Tries the next triangle, and makes it the ray's hint.
-    #[inline(always)]
-    fn step(&mut self, rays: &mut Rayx8, hits: &mut Hitx8) -> Progress {
-        let Self { mesh_ray, adjacency, next } = self;
-        let (triangle, lane) = (**next, mesh_ray.lane());
-        if triangle == Adjacency::EDGE {
-            return Progress::Lost;
-        }
-        rays.hints[lane] = triangle;
-        let (hit, crossing) = mesh_ray.intersect(triangle);
-        if let Some(crossing) = crossing {
-            let step = rays.at(lane).highest_step();
-            let is_best = mesh_ray.view.is_best(triangle, crossing.distance, &mesh_ray.local, step);
-            if is_best && mesh_ray.accept(crossing, rays, hits) {
-                return Progress::Arrived;
-            }
-        }
-        if hit.is_within(0.0) {
-            return Progress::Lost;
-        }
-        *next = if hit.is_within(f64::INFINITY) {
-            adjacency.neighbour(triangle, hit.exit())
-        } else {
-            // The triangle faces down.
-            mesh_ray.seed(adjacency)
-        };
-        prefetch::<1, _>(*next);
-        Progress::Walking
-    }
+    /// The triangle that it tries next.
+    triangle: u32,
+    /// Where to read that from, unless it is the hint. This is prefetched long before it is read.
+    link: Option<&'a u32>,
+    tries: u8,
 }
 
 enum Progress {
@@ -60,32 +32,89 @@ enum Progress {
     Lost,
 }
 
-/// Takes all walks a step at a time. A ray that is lost, or does not arrive, goes to `lookups`.
+impl<'a> Walk<'a> {
+    /// `exit` is known if the ray has already missed the triangle of its hint. It is the corner that is opposite the
+    /// edge which the ray has left by.
+    #[inline(always)]
+    pub fn new(
+        mesh_ray: MeshRay<'a>,
+        adjacency: &'a Adjacency,
+        hint: Hint,
+        exit: Option<usize>,
+    ) -> Self {
+        let link = if adjacency.has(hint) {
+            exit.map(|exit| adjacency.neighbour(hint, exit))
+        } else {
+            Some(mesh_ray.seed(adjacency))
+        };
+        if let Some(link) = link {
+            prefetch::<1, _>(link);
+        }
+        Self { mesh_ray, adjacency, triangle: hint, link, tries: exit.is_some().into() }
+    }
+
+    /// Tries the next triangle, and makes it the ray's hint.
+    #[inline(always)]
+    fn step(&mut self, rays: &mut Rayx8, hits: &mut Hitx8) -> Progress {
+        let &mut Self { ref mesh_ray, adjacency, triangle, .. } = self;
+        if triangle == Adjacency::EDGE {
+            return Progress::Lost;
+        }
+        rays.hints[mesh_ray.lane()] = triangle;
+        let (hit, crossing) = mesh_ray.intersect(triangle);
+        if let Some(crossing) = crossing {
+            let step = || rays.at(mesh_ray.lane()).highest_step();
+            let is_best = mesh_ray.view.is_best(triangle, crossing.distance, &mesh_ray.local, step);
+            if is_best && mesh_ray.accept(crossing, rays, hits) {
+                return Progress::Arrived;
+            }
+        }
+        self.tries += 1;
+        if hit.is_within(0.0) || self.tries == MOST_TRIES {
+            return Progress::Lost;
+        }
+        // A ray is not within any distance of a triangle that faces down.
+        let link = if hit.is_within(if self.tries == 1 { FAR } else { f64::INFINITY }) {
+            adjacency.neighbour(triangle, hit.exit())
+        } else {
+            mesh_ray.seed(adjacency)
+        };
+        prefetch::<1, _>(link);
+        self.link = Some(link);
+        Progress::Walking
+    }
+}
+
+/// Takes all walks a step at a time. A ray that is lost goes to `lookups`.
 pub(super) fn walk<'a>(
     walks: &mut [Walk<'a>],
     lookups: &mut Batch<MeshRay<'a>>,
     rays: &mut [Rayx8],
     hits: &mut [Hitx8],
 ) {
-    const MOST_STEPS: usize = 6;
-
-    let mut walking: Batch<_> = walks.iter_mut().collect();
-    for _ in 0..MOST_STEPS {
-        let on_mesh = || walking.iter().filter(|walk| *walk.next != Adjacency::EDGE);
-        for walk in on_mesh() {
-            walk.mesh_ray.view.prefetch(*walk.next);
+    let mut walking = Batch::new();
+    walking.extend(walks);
+    while !walking.is_empty() {
+        for walk in &mut walking {
+            walk.triangle = walk.link.map_or(walk.triangle, |link| *link);
+            walk.mesh_ray.view.prefetch(walk.triangle);
         }
-        for walk in on_mesh() {
-            walk.mesh_ray.prefetch_vertices(*walk.next);
+        for walk in walking.iter().filter(|walk| walk.triangle != Adjacency::EDGE) {
+            walk.mesh_ray.prefetch_vertices(walk.triangle);
         }
-        walking.retain(|walk| {
+        let mut still_walking = 0;
+        for index in 0..walking.len() {
+            let walk = &mut *walking[index];
             let packet = walk.mesh_ray.packet();
-            let progress = walk.step(&mut rays[packet], &mut hits[packet]);
-            if let Progress::Lost = progress {
-                lookups.push(walk.mesh_ray);
+            match walk.step(&mut rays[packet], &mut hits[packet]) {
+                Progress::Arrived => {}
+                Progress::Lost => lookups.push(walk.mesh_ray),
+                Progress::Walking => {
+                    walking.swap(still_walking, index);
+                    still_walking += 1;
+                }
             }
-            matches!(progress, Progress::Walking)
-        });
+        }
+        walking.truncate(still_walking);
     }
-    lookups.extend(walking.iter().map(|walk| walk.mesh_ray));
 }

@@ -46,11 +46,10 @@ pub(crate) struct Crossing {
 }
 
 impl Crossing {
-    /// Of a line along +Y, if the `face` looks up. `smooth` is the blend of vertex normals, if that is wanted.
+    /// Whether it is ground for a line along +Y, and not a wall or an underside.
     #[inline]
-    pub fn upward(distance: f64, face: DVec3, smooth: Option<DVec3>) -> Option<Self> {
-        (distance.is_finite() && side_of(face, DVec3::Y) == Some(1.0))
-            .then(|| Self { distance, normal: shading_normal(face, smooth, DVec3::Y) })
+    pub fn faces_up(&self) -> bool {
+        side_of(self.normal, DVec3::Y) == Some(1.0)
     }
 }
 

@@ -17,7 +17,7 @@ pub(crate) use height::{FunctionShape, GridShape, HeightField, Lattice};
 pub use height::{HeightEncoding, HeightImage, HeightImageTemplate};
 pub use height::{HeightFunction, HeightGrid};
 pub use line::GroundLine;
-pub(crate) use line::{Crossing, ON_EDGE, Ranking, WALL};
+pub(crate) use line::{Crossing, Ranking};
 pub(crate) use mesh::{
     Adjacency, FromTriangles, GridProjection, MeshShape, ProjectedGrid, Triangles,
 };

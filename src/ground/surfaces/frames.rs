@@ -7,10 +7,11 @@ use crate::simd::*;
 
 /// A lane whose surface is not `found` has the space of the world.
 pub(crate) struct SurfaceFrames<'a> {
+    pub entities: [Entity; LANES],
     pub each: [Option<&'a Surface>; LANES],
     pub found: Mask,
     /// The lanes whose surface is rotated or scaled.
-    is_linear: Mask,
+    pub is_linear: Mask,
     pub origin: DVec3x8,
 }
 
@@ -25,6 +26,7 @@ impl<'a> SurfaceFrames<'a> {
                 (ground.surface(entities[0]), |is| if is { Mask::ALL } else { Mask::NONE });
             let (found, is_linear) = (all(surface.is_some()), all(is_linear(surface)));
             return Self {
+                entities,
                 each: [surface; LANES],
                 found,
                 is_linear,
@@ -33,6 +35,7 @@ impl<'a> SurfaceFrames<'a> {
         }
         let each = each(|lane| ground.surface(entities[lane]));
         Self {
+            entities,
             each,
             found: Mask::from_fn(|lane| each[lane].is_some()),
             is_linear: Mask::from_fn(|lane| is_linear(each[lane])),
@@ -40,8 +43,14 @@ impl<'a> SurfaceFrames<'a> {
         }
     }
 
+    #[inline(always)]
+    pub fn rotations(&self) -> [Quat; LANES] {
+        each(|lane| self.each[lane].map_or(Quat::IDENTITY, |surface| surface.rotation))
+    }
+
     pub fn rotation(&self) -> Quatx8 {
-        Simd::from_fn(|lane| self.each[lane].map_or(Quat::IDENTITY, |it| it.rotation))
+        let rotations = self.rotations();
+        Simd::from_fn(|lane| rotations[lane])
     }
 
     #[inline(always)]
@@ -54,9 +63,13 @@ impl<'a> SurfaceFrames<'a> {
     #[inline(always)]
     pub fn point_in_surface(&self, point: DVec3x8) -> Vec3x8 {
         match self.is_linear.any() {
-            true => self.apply(|it| &it.to_local, point - self.origin).as_vec3(),
+            true => self.vector_in_surface(point - self.origin).as_vec3(),
             false => (point - self.origin).as_vec3(),
         }
+    }
+
+    pub fn vector_in_surface(&self, vector: DVec3x8) -> DVec3x8 {
+        self.apply(|surface| &surface.to_local, vector)
     }
 
     #[inline(always)]

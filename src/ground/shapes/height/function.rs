@@ -3,12 +3,14 @@
 use core::fmt::{self, Display};
 use std::sync::Arc;
 
-use bevy::{math::DVec2, prelude::*};
+use bevy::prelude::*;
 
 use super::field::HeightField;
 use crate::compat::bounding::Aabb3d;
+use crate::contact::state::{Hint, NO_HINT};
 use crate::ground::shapes::line::{Crossing, GroundLine};
 use crate::ground::shapes::shape::{GroundKind, GroundShape};
+use crate::ground::shapes::triangle_hit::LocalRay;
 
 /// Ground whose local height is a function of local x and z. Put it under an
 /// [`AlignSurface`](crate::AlignSurface).
@@ -234,10 +236,12 @@ impl Sample {
 }
 
 impl HeightField for FunctionShape {
-    fn over(&self, at: DVec2, _: bool) -> Option<Crossing> {
-        let at = Some(at.as_vec2())
+    fn cross_upward(&self, ray: &LocalRay, _: bool) -> Option<(Crossing, Hint)> {
+        let at = Some(ray.origin.xz().as_vec2())
             .filter(|&at| (at.cmpgt(self.area.min) & at.cmplt(self.area.max)).all())?;
-        Crossing::upward(self.point_over(at)?.y.into(), self.normal_over(at)?.as_dvec3(), None)
+        let distance = (f64::from(self.point_over(at)?.y) - ray.origin.y) / ray.direction.y;
+        let crossing = Crossing { distance, normal: self.normal_over(at)?.as_dvec3() };
+        crossing.faces_up().then_some((crossing, NO_HINT))
     }
 }
 

@@ -42,6 +42,12 @@ impl Lattice {
         Self::vertex(self.size, self.cell_size, at, height)
     }
 
+    /// The positions of the vertices of one of the [`triangles`](Self::triangles).
+    #[inline(always)]
+    pub fn corners(&self, [a, b, c]: [UVec2; 3]) -> [Vec3; 3] {
+        [self.position(a), self.position(b), self.position(c)]
+    }
+
     /// The vertex with this `height` at a column and row, in a lattice of this `size`.
     #[inline]
     pub fn vertex(size: UVec2, cell_size: Vec2, at: UVec2, height: f32) -> Vec3 {

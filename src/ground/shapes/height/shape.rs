@@ -3,12 +3,14 @@
 use core::ops::ControlFlow;
 use std::sync::OnceLock;
 
-use bevy::math::{DVec2, DVec3, UVec2, Vec3, Vec3A, Vec3Swizzles};
+use bevy::math::{DVec2, UVec2, Vec3, Vec3A, Vec3Swizzles};
 
 use super::{field::HeightField, lattice::Lattice, pyramid::HeightPyramid};
 use crate::compat::bounding::Aabb3d;
+use crate::contact::state::Hint;
 use crate::ground::index::{Regions, box_around};
-use crate::ground::shapes::line::{Crossing, GroundLine, ON_EDGE};
+use crate::ground::shapes::line::{Crossing, GroundLine};
+use crate::ground::shapes::triangle_hit::{LocalRay, TriangleHit};
 use crate::{ground::shapes::shape::GroundShape, simd::prefetch::prefetch_element};
 
 pub(crate) struct GridShape {
@@ -89,8 +91,8 @@ impl GridShape {
     }
 
     fn cross_cell(&self, cell: UVec2, line: &mut GroundLine) {
-        for triangle @ [a, b, c] in Lattice::triangles(cell) {
-            let corners = [self.grid.position(a), self.grid.position(b), self.grid.position(c)];
+        for triangle in Lattice::triangles(cell) {
+            let corners = self.grid.corners(triangle);
             if corners.iter().all(|corner| corner.y.is_finite()) {
                 line.intersect_triangle(corners, || Some(triangle.map(|at| self.grid.normal(at))));
             }
@@ -99,20 +101,30 @@ impl GridShape {
 }
 
 impl HeightField for GridShape {
-    fn over(&self, at: DVec2, smooth: bool) -> Option<Crossing> {
-        let cell = self.cell_at(at);
-        let (near, far) =
-            (self.grid.position(cell).as_dvec3(), self.grid.position(cell + 1).as_dvec3());
-        let DVec2 { x: east, y: south } = (at - near.xz()) / (far - near).xz();
-        let (beyond, half) = (east + south - 1.0, usize::from(east + south > 1.0));
-        let weights = [[-beyond, south, east], [1.0 - south, 1.0 - east, beyond]][half];
-        let triangle = Lattice::triangles(cell)[half];
-        let blend = |[a, b, c]: [DVec3; 3]| a * weights[0] + b * weights[1] + c * weights[2];
-        let corner = |index: usize| self.grid.position(triangle[index]).as_dvec3();
-        let corners @ [a, b, c] = [corner(0), corner(1), corner(2)];
-        let smooth = smooth.then(|| blend(triangle.map(|it| self.grid.normal(it).as_dvec3())));
-        Crossing::upward(blend(corners).y, (b - a).cross(c - a), smooth)
-            .filter(|_| weights.iter().all(|&it| it > ON_EDGE))
+    fn cross_upward(&self, ray: &LocalRay, smooth: bool) -> Option<(Crossing, Hint)> {
+        let cell = self.cell_at(ray.origin.xz());
+        let near = self.grid.position(cell).xz().as_dvec2();
+        let far = self.grid.position(cell + 1).xz().as_dvec2();
+        let is_far_half = ((ray.origin.xz() - near) / (far - near)).element_sum() > 1.0;
+        let triangle = Lattice::triangles(cell)[usize::from(is_far_half)];
+        let corners = self.grid.corners(triangle);
+        let hit = Some(TriangleHit::new(corners, ray)).filter(TriangleHit::is_inside)?;
+        let normals = smooth.then(|| triangle.map(|vertex| self.grid.normal(vertex)));
+        let crossing = hit.crossing(corners, normals, ray);
+        // In a grid that is too large to number, a hint may be of another triangle, which does no harm.
+        let number = cell.y.wrapping_mul(self.grid.size.x).wrapping_add(cell.x);
+        crossing.faces_up().then_some((crossing, number << 1 | u32::from(is_far_half)))
+    }
+
+    fn triangle(&self, hint: Hint) -> Option<[Vec3; 3]> {
+        let (number, half) = (hint >> 1, hint & 1);
+        let cell = UVec2::new(number % self.grid.size.x, number / self.grid.size.x);
+        if cell.cmpge(self.grid.size - 1).any() {
+            return None;
+        }
+        let corners @ [a, b, c] = self.grid.corners(Lattice::triangles(cell)[half as usize]);
+        let face = (b.as_dvec3() - a.as_dvec3()).cross(c.as_dvec3() - a.as_dvec3());
+        Crossing { distance: 0.0, normal: face }.faces_up().then_some(corners)
     }
 
     fn prefetch(&self, at: DVec2) {
