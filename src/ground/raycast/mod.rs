@@ -1,9 +1,11 @@
 //! Finding the ground on a ray: [`single`] for one, and [`batch`] for many at once, with the same answers.
 
 mod batch;
+mod cached;
 mod clear_faces;
 mod columns;
 mod edits;
+mod headroom;
 mod heights;
 mod intersect;
 mod local_ray;
@@ -19,6 +21,7 @@ mod single;
 mod walk;
 mod winding;
 
+pub(crate) use cached::CachedTriangle;
 pub(crate) use clear_faces::ClearFaces;
 pub(crate) use packet::{BATCH, Batch, Hitx8, PACKETS, Packets, Rayx8};
 pub(crate) use pieces::Piece;

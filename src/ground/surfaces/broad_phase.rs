@@ -64,6 +64,12 @@ impl BroadPhase {
         segment.touches(&self.bounds[slot as usize])
     }
 
+    /// The part of a segment's range that is inside the AABB of a slot.
+    pub fn clip(&self, slot: u32, segment: &Segment) -> Option<(f64, f64)> {
+        let bounds = &self.bounds[slot as usize];
+        segment.clip(bounds.min.into(), bounds.max.into())
+    }
+
     /// The first step of a search, whose result can be prefetched.
     #[inline(always)]
     pub fn cells_at(&self, segment: &Segment) -> Option<CellRange<'_>> {

@@ -107,6 +107,14 @@ impl MeshShape {
         })
     }
 
+    /// How many times `direction` every point of an upward `triangle` is below the next upward face, at least.
+    pub fn room_over(&self, triangle: u32, grid: &ProjectedGrid, direction: DVec3) -> Option<f64> {
+        let (ceilings, up @ (axis, sign)) = self.ceilings(grid, direction)?;
+        let [a, b, c] = self.mesh.corners(triangle).map(|corner| corner[axis] * sign);
+        let ceiling = ceilings.over(triangle, &self.mesh, grid, up);
+        Some((f64::from(ceiling) - f64::from(a.max(b).max(c))) / direction[axis].abs())
+    }
+
     /// Prefetches what [`is_clear_over`](Self::is_clear_over) will read for a ray along +Y.
     pub fn prefetch_ceiling(&self, triangle: u32) {
         self.ceilings[2].get().into_iter().for_each(|it| it.prefetch(triangle));
