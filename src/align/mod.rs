@@ -45,7 +45,7 @@ use bevy::{
     prelude::*,
 };
 
-pub(crate) use ecs::{Run, Sleep};
+pub(crate) use ecs::{RayCache, Run, Sleep};
 pub(crate) use gather::is_teleport;
 pub(crate) use kept_settings::KeptSettings;
 pub(crate) use unspawned::pose_transforms;

@@ -42,7 +42,13 @@ use super::rest::RestRotation;
 #[cfg_attr(feature = "serialize", derive(serde::Serialize, serde::Deserialize), serde(default))]
 #[reflect(Component, Default, Clone, Debug, PartialEq)]
 #[type_path = "bevy_align"]
-#[require(Transform, RestRotation, crate::contact::GroundContact, crate::align::Sleep)]
+#[require(
+    Transform,
+    RestRotation,
+    crate::contact::GroundContact,
+    crate::align::Sleep,
+    crate::align::RayCache
+)]
 #[non_exhaustive]
 pub struct AlignToNormal {
     /// Share of the slope to follow. Values outside `0..=100` count as the nearer end.

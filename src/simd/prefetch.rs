@@ -19,6 +19,15 @@ pub(crate) fn prefetch_element<T>(slice: &[T], index: u32) {
     prefetch_at(start.wrapping_add(size_of::<T>() - 1));
 }
 
+/// Prefetches the lines in which `COUNT` elements begin, from the `first` on. They need not exist.
+#[inline(always)]
+pub(crate) fn prefetch_elements<const COUNT: usize, T>(slice: &[T], first: usize) {
+    let start = slice.as_ptr().wrapping_add(first).cast::<i8>();
+    for line in 0..(COUNT * size_of::<T>()).div_ceil(LINE) {
+        prefetch_at(start.wrapping_add(line * LINE));
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
 #[expect(unsafe_code, reason = "docs/performance.md has the gain")]
 #[inline(always)]

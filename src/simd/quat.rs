@@ -8,7 +8,7 @@ use wide::f32x4;
 use super::{
     float::{SimdFloat, f32x8},
     lanes::Simd,
-    mask::{Mask, each},
+    mask::{LANES, Mask, each},
     vector::Vec3x8,
 };
 
@@ -76,6 +76,18 @@ impl Quatx8 {
     #[inline(always)]
     pub fn simd_eq(self, other: Self) -> Mask {
         self.xyz.simd_eq(other.xyz) & self.w.simd_eq(other.w)
+    }
+
+    /// The quaternion of each lane, in half the instructions that [`at`](Simd::at) would take.
+    #[inline(always)]
+    pub fn to_array(self) -> [Quat; LANES] {
+        let half = |first: usize| {
+            let four =
+                |part: f32x8| f32x4::from_array([0, 1, 2, 3].map(|lane| part.at(first + lane)));
+            f32x4::transpose([four(self.xyz.x), four(self.xyz.y), four(self.xyz.z), four(self.w)])
+        };
+        let halves = [half(0), half(4)];
+        each(|lane| Quat::from_array(halves[lane / 4][lane % 4].to_array()))
     }
 
     /// `self * Vec3::Y`, in a third of the instructions.

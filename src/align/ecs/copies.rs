@@ -67,6 +67,8 @@ impl Copies {
             rests: Column { values: &mut self.written.1, ticks: rests },
             contacts: Column { values: &mut self.written.2, ticks: contacts },
             sleeps: &mut self.sleeps,
+            // A carrier's ground moves within a run, and so does that of most entities below an aligned parent.
+            caches: default(),
         }
     }
 

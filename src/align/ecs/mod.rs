@@ -3,6 +3,8 @@
 mod copies;
 mod fault;
 mod hierarchy_cache;
+mod packet_rows;
+mod ray_cache;
 mod reparenting;
 mod report;
 mod rows;
@@ -12,6 +14,8 @@ mod table;
 pub(crate) use copies::Copies;
 pub(crate) use fault::{Fault, InsideOut};
 pub(crate) use hierarchy_cache::{Ancestor, HierarchyCache};
+pub(crate) use packet_rows::PacketRows;
+pub(crate) use ray_cache::RayCache;
 pub(crate) use reparenting::watch_reparenting;
 pub(crate) use report::{Arrival, Report, Transition};
 pub(crate) use rows::{Column, Row, Rows};

@@ -4,9 +4,10 @@
 
 use bevy::{ecs::change_detection::Tick, prelude::*};
 
-use super::sleep::Sleep;
+use super::{ray_cache::RayCache, sleep::Sleep};
 use crate::settings::{AlignToNormal, RestRotation};
-use crate::simd::prefetch::{prefetch, prefetch_element};
+use crate::simd::LANES;
+use crate::simd::prefetch::{prefetch, prefetch_element, prefetch_elements};
 use crate::{contact::GroundContact, model::ModelShape, world::hierarchy::Body};
 
 /// Entities that have the same components. The column of a component that they lack is empty.
@@ -22,6 +23,8 @@ pub(crate) struct Rows<'a> {
     pub rests: Column<'a, RestRotation>,
     pub contacts: Column<'a, GroundContact>,
     pub sleeps: &'a mut [Sleep],
+    /// It is empty for rows that were copied out of the ECS.
+    pub caches: Column<'a, RayCache>,
 }
 
 /// One component of the rows, with the ticks at which each last changed.
@@ -30,15 +33,16 @@ pub(crate) struct Column<'a, T> {
     pub ticks: &'a mut [Tick],
 }
 
+impl<T> Default for Column<'_, T> {
+    fn default() -> Self {
+        Self { values: &mut [], ticks: &mut [] }
+    }
+}
+
 impl<T> Column<'_, T> {
     #[inline(always)]
     fn row(&mut self, row: usize) -> (&mut T, &mut Tick) {
         (&mut self.values[row], &mut self.ticks[row])
-    }
-
-    #[inline(always)]
-    fn first(&mut self, count: usize) -> Column<'_, T> {
-        Column { values: &mut self.values[..count], ticks: &mut self.ticks[..count] }
     }
 
     fn split_off_front(&mut self, count: usize) -> Option<Self> {
@@ -49,11 +53,9 @@ impl<T> Column<'_, T> {
     }
 }
 
-/// The components of one entity that are written, each with the tick at which it last changed.
+/// What is written of an entity that gets no new pose. The contact comes with the tick at which it last changed.
 pub(crate) struct Row<'a> {
     pub entity: Entity,
-    pub transform: (&'a mut Transform, &'a mut Tick),
-    pub rest: (&'a mut RestRotation, &'a mut Tick),
     pub contact: (&'a mut GroundContact, &'a mut Tick),
     pub sleep: &'a mut Sleep,
 }
@@ -64,29 +66,24 @@ impl Rows<'_> {
         self.contacts.values.get(row).into_iter().for_each(prefetch::<4, _>);
         prefetch_element(self.transforms.values, row as u32);
         prefetch_element(self.rests.values, row as u32);
+        prefetch_element(self.caches.values, row as u32);
+    }
+
+    /// The same for a packet of rows that follow one another.
+    #[inline(always)]
+    pub fn prefetch_run(&self, first: usize) {
+        prefetch_elements::<LANES, _>(self.contacts.values, first);
+        prefetch_elements::<LANES, _>(self.transforms.values, first);
+        prefetch_elements::<LANES, _>(self.rests.values, first);
+        prefetch_elements::<LANES, _>(self.caches.values, first);
     }
 
     #[inline(always)]
     pub fn row(&mut self, row: usize) -> Row<'_> {
         Row {
             entity: self.entities[row],
-            transform: self.transforms.row(row),
-            rest: self.rests.row(row),
             contact: self.contacts.row(row),
             sleep: &mut self.sleeps[row],
-        }
-    }
-
-    /// The columns that are written, cut to one length so that a row of them takes one bounds check.
-    #[inline(always)]
-    pub fn written(&mut self) -> Rows<'_> {
-        let count = self.entities.len();
-        Rows {
-            transforms: self.transforms.first(count),
-            rests: self.rests.first(count),
-            contacts: self.contacts.first(count),
-            sleeps: &mut self.sleeps[..count],
-            ..*self
         }
     }
 
@@ -104,6 +101,7 @@ impl Rows<'_> {
             rests: self.rests.split_off_front(count)?,
             contacts: self.contacts.split_off_front(count)?,
             sleeps: self.sleeps.split_off_mut(..count)?,
+            caches: self.caches.split_off_front(count).unwrap_or_default(),
         })
     }
 }

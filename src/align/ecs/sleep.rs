@@ -12,7 +12,7 @@ pub(crate) struct Run {
     number: u32,
     pub seconds: f32,
     pub tick: Tick,
-    ticks_since_last: u32,
+    pub ticks_since_last: u32,
     /// The two choices of the `AlignPlugin`, which are the same in every run.
     pub may_guess: bool,
     pub is_for_rollback: bool,
@@ -36,9 +36,15 @@ impl Run {
         *self
     }
 
+    /// How many ticks ago something changed.
+    #[inline(always)]
+    pub fn age_of(self, changed: Tick) -> u32 {
+        self.tick.get().wrapping_sub(changed.get())
+    }
+
     /// As Bevy's `is_changed`, in a form that the compiler can vectorise.
     pub fn is_new(self, changed: Tick) -> bool {
-        self.tick.get().wrapping_sub(changed.get()) < self.ticks_since_last
+        self.age_of(changed) < self.ticks_since_last
     }
 }
 

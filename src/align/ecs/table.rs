@@ -9,7 +9,7 @@ use bevy::{
 };
 
 use super::rows::{Column, Rows};
-use super::sleep::Sleep;
+use super::{ray_cache::RayCache, sleep::Sleep};
 use crate::settings::{AlignToNormal, RestRotation};
 use crate::world::hierarchy::{Body, Hierarchy};
 use crate::{contact::GroundContact, ground::Carrier, model::ModelShape};
@@ -26,6 +26,7 @@ pub(crate) struct Aligned {
     pub rest: &'static mut RestRotation,
     pub contact: &'static mut GroundContact,
     pub sleep: &'static mut Sleep,
+    pub cache: &'static mut RayCache,
 }
 
 /// Either every entity's ancestors, or the aligned entities and those ancestors that are not, or the
@@ -52,6 +53,7 @@ pub(crate) struct Table<'w> {
     optional: (&'w [ChildOf], &'w [Body], &'w [ModelShape]),
     written: (Split<'w, Transform>, Split<'w, RestRotation>, Split<'w, GroundContact>),
     sleeps: &'w mut [Sleep],
+    caches: Split<'w, RayCache>,
 }
 
 impl<'w> Table<'w> {
@@ -70,6 +72,7 @@ impl<'w> Table<'w> {
                 ContiguousMut::bypass_change_detection_split(item.contact),
             ),
             sleeps: ContiguousMut::bypass_change_detection_split(item.sleep).0,
+            caches: ContiguousMut::bypass_change_detection_split(item.cache),
         }
     }
 
@@ -89,6 +92,7 @@ impl<'w> Table<'w> {
             rests: column(&mut self.written.1),
             contacts: column(&mut self.written.2),
             sleeps: self.sleeps,
+            caches: column(&mut self.caches),
         }
     }
 }

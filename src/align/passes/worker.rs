@@ -114,7 +114,6 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         let Self { run, around, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
         let mut packets = core::mem::take(&mut self.packets);
-        packets.reserve(batch.len().div_ceil(LANES));
         gather::gather_rows(
             (rows, batch, parents),
             (*run, around, only_moved),
@@ -124,15 +123,19 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         pipeline.run(&packets);
         // Collecting nothing in place keeps the memory, and ends the packets' borrow of the rows.
         self.packets = packets.into_iter().map_while(|_| None).collect();
-        for (index, packet) in batch.chunks(LANES).enumerate() {
-            // In a crowd, these rows come next.
-            packet.iter().for_each(|it| rows.prefetch(it.row + BATCH));
+        for (index, awake) in batch.chunks(LANES).enumerate() {
+            let packet = Awake::rows_of(awake);
+            if let Some(first) = packet.first_of_run() {
+                // In a crowd, these rows come next.
+                rows.prefetch_run(first + BATCH);
+            }
             write::write_packet(
                 rows,
                 packet,
                 parents.get(index * LANES..).unwrap_or_default(),
                 pipeline.results(index),
                 hierarchy.ground,
+                around.dirty.is_empty(),
                 *run,
                 report,
             );

@@ -30,6 +30,10 @@ pub(crate) struct Pose {
     pub has_overflowed: Mask,
     /// The lanes whose easing has arrived.
     pub settled: Mask,
+    /// The lanes that had ground before, those that are on a planet, and those that have `once`.
+    pub had_ground: Mask,
+    pub is_on_planet: Mask,
+    pub is_once: Mask,
     /// The squared distance from up to the ground's normal.
     pub chord_squared: f32x8,
     // The fields from here on go into the `State`.
@@ -80,6 +84,9 @@ pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mu
     pose.is_idle = motion.reuses_hit & !settings.active
         | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
             .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
+    pose.had_ground = previous.had_ground;
+    pose.is_on_planet = settings.uses(Uses::Planet);
+    pose.is_once = settings.uses(Uses::Once);
     pose.is_teleported = motion.is(Move::Teleported);
     pose.straddles = plane.straddles | touch.straddles;
     (pose.placed, pose.tops) = (motion.placed, placement.tops);

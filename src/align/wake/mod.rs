@@ -15,8 +15,8 @@ use bevy::ecs::{change_detection::Tick, query::QueryFilter};
 pub(crate) use dirty_ground::RayBounds;
 pub(crate) use surroundings::{Lookout, Surroundings};
 
-use crate::align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep};
-use crate::contact::GroundMiss;
+use crate::align::ecs::{Ancestor, HierarchyCache, PacketRows, Rows, Run, Sleep};
+use crate::{contact::GroundMiss, simd::*};
 
 /// Why an entity is awake. Each cause makes more of what the entity remembers doubtful than the last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,6 +37,15 @@ pub(crate) enum Cause {
 pub(crate) struct Awake {
     pub row: usize,
     pub cause: Cause,
+}
+
+impl Awake {
+    /// The rows of one to eight.
+    #[inline(always)]
+    pub fn rows_of(packet: &[Self]) -> PacketRows {
+        let padded = padded(packet);
+        PacketRows { row_of: each(|lane| padded[lane].row), lanes: Mask::first(packet.len()) }
+    }
 }
 
 #[derive(Clone, Copy)]

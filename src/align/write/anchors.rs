@@ -2,52 +2,59 @@
 
 use bevy::prelude::*;
 
-use crate::ground::{Ground, Surface, SurfaceFrames};
+use crate::align::{pose::Pose, support::GroundPlane};
+use crate::contact::{GroundContact, state::Anchor};
+use crate::ground::{Ground, SurfaceFrames};
 use crate::simd::*;
-use crate::{
-    align::{pose::Pose, support::GroundPlane},
-    contact::state::Anchor,
-};
 
 /// An [`Anchor`] in each lane.
 pub(super) struct Anchorx8<'a> {
-    /// The surface that the ray hit, or else the last one, if that is still there.
-    pub surfaces: [Option<&'a Surface>; LANES],
+    /// The surface that the ray hit, or else the last one. It is a placeholder if that is gone.
+    pub surfaces: [Entity; LANES],
     point: Vec3x8,
     normal: Vec3x8,
-    pose: &'a Pose,
-    /// The lanes that keep the point that they have.
-    keeps: Mask,
+    point_in_parent: &'a Vec3x8,
+    surface_rotations: [Quat; LANES],
 }
 
 impl<'a> Anchorx8<'a> {
-    /// `last_surface` gives the surface of a lane's contact.
     #[inline(always)]
     pub fn new(
         plane: &GroundPlane,
         pose: &'a Pose,
-        ground: &'a Ground,
-        last_surface: impl Fn(usize) -> Entity,
+        ground: &Ground,
+        last: &[&GroundContact; LANES],
     ) -> Self {
-        let mut entities = plane.surface;
-        entities.set_each(!plane.has_surface, last_surface);
-        let frames = SurfaceFrames::new(ground, entities);
-        let (point, normal) =
-            (frames.point_in_surface(pose.point), frames.direction_in_surface(plane.normal));
-        Self { surfaces: frames.each, point, normal, pose, keeps: plane.is_at_anchor }
+        let mut surfaces = plane.surface;
+        surfaces.set_each(!plane.has_surface, |lane| last[lane].surface);
+        let frames = SurfaceFrames::new(ground, surfaces);
+        surfaces.set_each(!frames.found, |_| Entity::PLACEHOLDER);
+
+        let mut point = frames.point_in_surface(pose.point);
+        // A point that was made anew from rounded coordinates in each frame would creep.
+        point.set_each(plane.is_at_anchor, |lane| last[lane].state.anchor.point);
+        let mut surface_rotations = frames.rotations();
+        if let Some(parents) = &pose.parent_rotation {
+            for (rotation, parent) in surface_rotations.iter_mut().zip(parents.to_array()) {
+                *rotation = parent.conjugate() * *rotation;
+            }
+        }
+        Self {
+            surfaces,
+            point,
+            normal: frames.direction_in_surface(plane.normal),
+            point_in_parent: &pose.point_in_parent,
+            surface_rotations,
+        }
     }
 
     #[inline(always)]
-    pub fn at(&self, lane: usize, last: &Anchor) -> Anchor {
-        let rotation = self.surfaces[lane].map_or(Quat::IDENTITY, |it| it.rotation);
+    pub fn at(&self, lane: usize) -> Anchor {
         Anchor {
-            // A point that was made anew from rounded coordinates in each frame would creep.
-            point: if self.keeps.test(lane) { last.point } else { self.point.at(lane) },
-            point_in_parent: self.pose.point_in_parent.at(lane),
+            point: self.point.at(lane),
             normal: self.normal.at(lane),
-            surface_rotation: (self.pose.parent_rotation.as_ref())
-                .map_or(rotation, |it| it.at(lane).conjugate() * rotation)
-                .to_array(),
+            point_in_parent: self.point_in_parent.at(lane),
+            surface_rotation: self.surface_rotations[lane].to_array(),
         }
     }
 }

@@ -1,0 +1,151 @@
+//! Writing each component of the entities of a packet.
+
+use bevy::prelude::*;
+
+use super::{anchors::Anchorx8, results::Results};
+use crate::align::ecs::{PacketRows, Rows, Run, Sleep};
+use crate::align::{fingerprint::fingerprint, pose::Pose};
+use crate::contact::state::{Footing, NO_FINGERPRINT};
+use crate::{settings::RestRotation, simd::*, world::hierarchy::WorldTransform};
+
+/// Returns the scale of each.
+#[inline(always)]
+pub(super) fn write_transforms(
+    rows: &mut Rows,
+    packet: &PacketRows,
+    pose: &Pose,
+    run: Run,
+) -> [Vec3; LANES] {
+    let rotations = pose.rotation.to_array();
+    let mut scales = [Vec3::ZERO; LANES];
+    packet.for_each(
+        &mut rows.transforms,
+        #[inline(always)]
+        |lane, transform, tick| {
+            let translation = pose.translation.at(lane);
+            if transform.rotation != rotations[lane] || transform.translation != translation {
+                transform.translation = translation;
+                transform.rotation = rotations[lane];
+                *tick = run.tick;
+            }
+            scales[lane] = transform.scale;
+        },
+    );
+    scales
+}
+
+/// Returns the new fingerprint of each entity.
+#[inline(always)]
+pub(super) fn write_rests(
+    rows: &mut Rows,
+    packet: &PacketRows,
+    scales: &[Vec3; LANES],
+    parents: &[WorldTransform],
+    pose: &Pose,
+    run: Run,
+) -> [u64; LANES] {
+    let rests = pose.rest.to_array();
+    let applied = pose.applied.to_array();
+    let mut fingerprints = [NO_FINGERPRINT; LANES];
+    packet.for_each(
+        &mut rows.rests,
+        #[inline(always)]
+        |lane, rest, tick| {
+            let new = RestRotation::with_applied(rests[lane], applied[lane]);
+            if *rest != new {
+                *rest = new;
+                *tick = run.tick;
+            }
+            let model = rows.models.get(packet.row_of[lane]);
+            fingerprints[lane] = fingerprint(scales[lane], rest, model, parents.get(lane));
+        },
+    );
+    fingerprints
+}
+
+/// The part of each contact that only the next alignment reads, but for its hints.
+#[inline(always)]
+pub(super) fn write_states(
+    rows: &mut Rows,
+    packet: &PacketRows,
+    anchors: &Anchorx8,
+    fingerprints: &[u64; LANES],
+    Results { plane, pose, .. }: Results,
+) {
+    packet.for_each(
+        &mut rows.contacts,
+        #[inline(always)]
+        |lane, contact, _| {
+            let state = &mut contact.state;
+            state.anchor = anchors.at(lane);
+            state.fingerprint = fingerprints[lane];
+            state.translation = pose.translation.at(lane);
+            state.placed = pose.placed.at(lane);
+            state.sink_depth = pose.sink_depth.at(lane);
+            state.step_lag = pose.step_lag.at(lane);
+            state.remembered_heights = pose.remembered_heights[lane];
+            state.top = pose.tops[lane];
+        },
+    );
+    for (lanes, footing) in
+        [(!pose.straddles, Footing::OneSurface), (pose.straddles, Footing::Several)]
+    {
+        let standing = packet.only(plane.holds() & lanes);
+        standing.for_each(&mut rows.contacts, |_, contact, _| contact.state.footing = footing);
+    }
+    for lane in packet.lanes & pose.is_teleported {
+        let state = &mut rows.contacts.values[packet.row_of[lane]].state;
+        state.teleports = state.teleports.wrapping_add(1);
+    }
+}
+
+/// The part of each contact that the game reads.
+#[inline(always)]
+pub(super) fn write_answers(
+    rows: &mut Rows,
+    packet: &PacketRows,
+    surfaces: &[Entity; LANES],
+    Results { plane, pose, .. }: Results,
+    run: Run,
+) {
+    let points = pose.point.as_vec3();
+    packet.only(plane.holds()).for_each(
+        &mut rows.contacts,
+        #[inline(always)]
+        |lane, contact, tick| {
+            let (point, normal) = (points.at(lane), plane.normal.at(lane));
+            let is_changed =
+                contact.set_hit(surfaces[lane], point, normal, pose.chord_squared.at(lane));
+            if is_changed || run.is_for_rollback {
+                *tick = run.tick;
+            }
+        },
+    );
+    for lane in packet.lanes & !plane.holds() {
+        let (contact, tick) = rows.row(packet.row_of[lane]).contact;
+        contact.surface = surfaces[lane];
+        contact.point = points.at(lane);
+        if contact.set_miss(plane.reason(lane)) || run.is_for_rollback {
+            *tick = run.tick;
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn write_sleeps(
+    rows: &mut Rows,
+    packet: &PacketRows,
+    Results { plane, pose, .. }: Results,
+    run: Run,
+) {
+    let is_plain = plane.holds() & !pose.is_on_planet & pose.settled;
+    if let Some(first) = packet.only(is_plain).first_of_run() {
+        return rows.sleeps[first..first + LANES].fill(Sleep::after(run, true, false, false));
+    }
+    for lane in packet.lanes {
+        let has_ground = plane.holds().test(lane);
+        let is_easing = !pose.settled.test(lane);
+        rows.sleeps[packet.row_of[lane]] =
+            Sleep::after(run, has_ground, pose.is_on_planet.test(lane), is_easing);
+    }
+}
