@@ -27,7 +27,12 @@ fn each_stage_answers_its_question() {
     let (mut contact, transforms) = (GroundContact::default(), [start]);
     contact.state.options = Options::of(&settings);
     let (mut packets, ground) = (Vec::new(), Ground::default());
-    Components::unspawned(&settings, &transforms, &contact).gather(&ground, |_| None, &mut packets);
+    Gathered::make_room(&mut packets, 1, &settings, &contact, &ground);
+    Components::unspawned(&settings, &transforms, &contact).gather(
+        &ground,
+        |_| None,
+        &mut packets[0],
+    );
     let (mut rests, mut pose) = ([default()], default());
     let mut batch = BatchRays::default();
 
@@ -81,7 +86,8 @@ pub(crate) fn vertical_of_gather_stage(
     };
     let ground = Ground::default();
     let mut packets = Vec::new();
-    components.gather(&ground, |_| centre, &mut packets);
+    Gathered::make_room(&mut packets, 1, settings, &contact, &ground);
+    components.gather(&ground, |_| centre, &mut packets[0]);
     let up = &packets[0].placement.up;
     Vertical { up: up.direction.at(0), depth: up.radius.at(0) }
 }

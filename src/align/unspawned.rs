@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 
-use super::{gather::Components, pipeline::Pipeline, vertical::Centre, write::Results};
+use super::gather::{Components, Gathered};
+use super::{pipeline::Pipeline, vertical::Centre, write::Results};
 use crate::contact::{GroundContact, GroundHit, GroundMiss, state::Options};
 use crate::ground::{BATCH, Ground};
 use crate::{settings::AlignToNormal, simd::*};
@@ -44,12 +45,12 @@ pub(crate) fn pose_transforms(
     pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
     let mut packets = Vec::new();
     for batch in transforms.chunks(BATCH) {
-        packets.clear();
-        for packet in batch.chunks(LANES) {
-            Components::unspawned(settings, packet, &contact).gather(
+        Gathered::make_room(&mut packets, batch.len().div_ceil(LANES), settings, &contact, ground);
+        for (transforms, packet) in batch.chunks(LANES).zip(&mut packets) {
+            Components::unspawned(settings, transforms, &contact).gather(
                 ground,
                 |_| centre,
-                &mut packets,
+                packet,
             );
         }
         pipeline.run(&packets);

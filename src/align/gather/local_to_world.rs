@@ -8,7 +8,7 @@ use super::settings::Settings;
 use crate::ground::SurfaceFrames;
 use crate::{align::options::Uses, math::rotation_arc, simd::*, world::hierarchy::WorldTransform};
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct LocalToWorld<'a> {
     parents: Option<Parents<'a>>,
     /// The lanes whose `model_up` is not +Y, and the rotation that takes +Y onto it.

@@ -27,7 +27,7 @@ pub(crate) use previous::Previous;
 pub(crate) use settings::Settings;
 
 use self::ground_move::GroundMove;
-use crate::align::ecs::{HierarchyCache, Rows, Run};
+use crate::align::ecs::{HierarchyCache, RayCache, Rows, Run};
 use crate::align::wake::{Awake, Cause, Surroundings};
 use crate::align::{fingerprint::fingerprint, options::Uses, vertical::Centre};
 use crate::settings::{AlignToNormal, RestRotation};
@@ -37,6 +37,7 @@ use crate::{
 };
 
 /// A packet of entities, as the later stages see it.
+#[derive(Clone, Copy)]
 pub(crate) struct Gathered<'a> {
     /// What each asks for.
     pub settings: Settings<'a>,
@@ -46,6 +47,32 @@ pub(crate) struct Gathered<'a> {
     pub previous: Previous<'a>,
     /// How it has moved since.
     pub motion: Motion,
+}
+
+impl<'a> Gathered<'a> {
+    /// Fills `packets` with `count` that have no active lane. They refer to the components of any one entity.
+    ///
+    /// A packet is too large to be built and then moved, so [`Components::gather`] fills each in where it lies.
+    #[inline(always)]
+    pub fn make_room(
+        packets: &mut Vec<Self>,
+        count: usize,
+        settings: &'a AlignToNormal,
+        contact: &'a GroundContact,
+        ground: &'a Ground,
+    ) {
+        packets.clear();
+        packets.reserve(count);
+        packets.push(Self {
+            settings: Settings::blank(settings),
+            placement: Placement::default(),
+            previous: Previous::blank(contact, ground),
+            motion: Motion::default(),
+        });
+        while packets.len() < count {
+            packets.extend_from_within(..1);
+        }
+    }
 }
 
 /// The components of `count` entities. A lane beyond those repeats the last.
@@ -60,7 +87,8 @@ pub(crate) struct Components<'a> {
     pub transforms: [&'a Transform; LANES],
     pub rests: [&'a RestRotation; LANES],
     pub contacts: [&'a GroundContact; LANES],
-    pub models: [Option<&'a ModelShape>; LANES],
+    pub caches: Option<[&'a RayCache; LANES]>,
+    pub models: Option<[&'a ModelShape; LANES]>,
     /// Either all have a parent, or none has.
     pub parents: Option<[&'a WorldTransform; LANES]>,
 }
@@ -83,29 +111,24 @@ impl<'a> Components<'a> {
             transforms: padded(transforms),
             rests: [NO_REST; LANES],
             contacts: [contact; LANES],
-            models: [None; LANES],
+            caches: None,
+            models: None,
             parents: None,
         }
     }
 
-    /// Adds a packet to `packets`. `centre` gives the centre of the planet of a lane that has one.
+    /// Fills in a blank `packet`. `centre` gives the centre of the planet of a lane that has one.
     #[inline(always)]
     pub fn gather(
         &self,
-        ground: &'a Ground,
+        ground: &Ground,
         mut centre: impl FnMut(usize) -> Option<Centre>,
-        packets: &mut Vec<Gathered<'a>>,
+        packet: &mut Gathered<'a>,
     ) {
-        // A packet is large, so it is filled in where it lies.
-        let packet = packets.push_mut(Gathered {
-            settings: Settings::new(self.settings, self.contacts),
-            placement: Placement::default(),
-            previous: Previous::new(self.rests, self.contacts, ground),
-            motion: Motion::default(),
-        });
         let Gathered { settings, placement, previous, motion } = packet;
+        settings.read(&self.settings, &self.contacts);
         settings.active = Mask::first(self.count) & placement.local.read(self.transforms);
-        previous.keep_only(settings.active);
+        previous.read(&self.rests, &self.contacts, &self.caches, settings.active);
         placement.read(self.parents, self.models, settings, previous, &mut centre);
         if settings.uses(Uses::Underside).any() {
             underside::lay_down(settings, previous, ground, placement);
@@ -126,7 +149,7 @@ impl<'a> Components<'a> {
         let parent = self.parents.as_ref().map(|parents| parents[lane]);
         let scale = self.transforms[lane].scale;
         self.is_reset.test(lane)
-            || fingerprint(scale, self.rests[lane], self.models[lane], parent)
+            || fingerprint(scale, self.rests[lane], self.models.map(|models| models[lane]), parent)
                 != self.contacts[lane].state.fingerprint
     }
 
@@ -159,18 +182,22 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
     packets: &mut Vec<Gathered<'a>>,
 ) {
     let (mut parents, ground) = (parents.chunks(LANES), hierarchy.ground);
-    for (index, packet) in batch.chunks(LANES).enumerate() {
-        let (awake, parents) = (padded(packet), parents.next().map(padded));
-        let contacts = each(|lane| &rows.contacts.values[awake[lane].row]);
+    let count = batch.len().div_ceil(LANES);
+    Gathered::make_room(packets, count, &rows.settings[0], &rows.contacts.values[0], ground);
+    for (awake, packet) in batch.chunks(LANES).zip(packets) {
+        let places = Awake::rows_of(awake);
+        let parents = parents.next().map(padded);
+        let contacts = places.get(rows.contacts.values);
         let (mut is_reset, mut was_restored) = (Mask::NONE, Mask::NONE);
         if !only_moved {
+            let (awake, ticks) = (padded(awake), places.get(rows.contacts.ticks));
             is_reset = Mask::from_fn(|lane| awake[lane].cause >= Cause::Reset);
-            was_restored = Mask::from_fn(|lane| run.is_new(rows.contacts.ticks[awake[lane].row]));
+            was_restored = Mask::from_fn(|lane| run.is_new(*ticks[lane]));
         }
         let is_listed =
             || Mask::from_fn(|lane| ground.changes.moved.contains_key(&contacts[lane].surface));
         let components = Components {
-            count: packet.len(),
+            count: awake.len(),
             is_reset,
             ground_may_have_moved: match parents {
                 Some(_) => Mask::ALL,
@@ -178,17 +205,18 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
                 None => is_reset | was_restored | is_listed(),
             },
             may_guess: run.may_guess,
-            settings: each(|lane| &rows.settings[awake[lane].row]),
-            transforms: each(|lane| &rows.transforms.values[awake[lane].row]),
-            rests: each(|lane| &rows.rests.values[awake[lane].row]),
+            settings: places.get(rows.settings),
+            transforms: places.get(rows.transforms.values),
+            rests: places.get(rows.rests.values),
             contacts,
-            models: each(|lane| rows.models.get(awake[lane].row)),
+            caches: (!rows.caches.values.is_empty()).then(|| places.get(rows.caches.values)),
+            models: (!rows.models.is_empty()).then(|| places.get(rows.models)),
             parents,
         };
         let centre = |lane: usize| hierarchy.centre(components.settings[lane].up).ok().flatten();
-        components.gather(ground, centre, packets);
+        components.gather(ground, centre, packet);
 
-        let Gathered { settings, motion, .. } = &mut packets[index];
+        let Gathered { settings, motion, .. } = packet;
         motion.was_restored = was_restored;
         motion.reuses_hit = motion.reuses_hit.filter(|lane| {
             awake[lane].cause == Cause::Touched
@@ -200,7 +228,7 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
         motion.reuses_hit &=
             !settings.uses_any([Uses::Underside, Uses::Support]) | settings.uses(Uses::Cling);
         if !ground.changes.edited.is_empty() {
-            follow_edits(&mut packets[index], ground);
+            follow_edits(packet, ground);
         }
     }
 }

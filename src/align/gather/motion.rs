@@ -8,7 +8,7 @@ use super::placement::{Placement, Up};
 use super::{previous::Previous, settings::Settings};
 use crate::{align::options::Uses, simd::*};
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Motion {
     /// The lanes of each [`Move`].
     moves: [Mask; 5],

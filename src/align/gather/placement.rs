@@ -10,7 +10,7 @@ use crate::{
 };
 use crate::{model::ModelShape, settings::AlignUp, simd::*, world::hierarchy::WorldTransform};
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Placement<'a> {
     pub local: LocalPose,
     pub space: LocalToWorld<'a>,
@@ -46,13 +46,15 @@ impl<'a> Placement<'a> {
     pub fn read(
         &mut self,
         parents: Option<[&'a WorldTransform; LANES]>,
-        models: [Option<&'a ModelShape>; LANES],
+        models: Option<[&'a ModelShape; LANES]>,
         settings: &Settings<'a>,
         previous: &Previous,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
         self.space.read(parents, settings);
-        self.models = models;
+        if let Some(models) = models {
+            self.models = models.map(Some);
+        }
         self.has_foot = settings.uses(Uses::Foot);
         for lane in self.has_foot {
             let point = self.pattern(settings, lane).foot();

@@ -1,12 +1,15 @@
 //! What the last alignment left for each entity of a packet.
 
+use crate::align::ecs::RayCache;
 use crate::contact::state::State;
 use crate::ground::{Ground, SurfaceFrames};
 use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],
     pub had_ground: Mask,
+    pub caches: Option<[&'a RayCache; LANES]>,
     ground: &'a Ground,
     /// How far an edit of the ground has moved the point of the last hit.
     pub moved_by_edit: Vec3x8,
@@ -19,32 +22,37 @@ pub(crate) struct Previous<'a> {
 }
 
 impl<'a> Previous<'a> {
-    #[inline(always)]
-    pub fn new(
-        rests: [&RestRotation; LANES],
-        contacts: [&'a GroundContact; LANES],
-        ground: &'a Ground,
-    ) -> Self {
-        let had_ground = Mask::from_fn(|lane| contacts[lane].is_hit());
-        let rest = Quatx8::from_fn(|lane| rests[lane].parts().0);
-        let applied = Quatx8::from_fn(|lane| rests[lane].parts().1);
-        let is_set = |it: Quatx8| !it.simd_eq(Quatx8::splat(RestRotation::UNSET));
+    pub fn blank(any: &'a GroundContact, ground: &'a Ground) -> Self {
         Self {
-            contacts,
-            had_ground,
+            contacts: [any; LANES],
+            had_ground: Mask::NONE,
+            caches: None,
             ground,
             moved_by_edit: Vec3x8::default(),
-            rest,
-            has_rest: is_set(rest),
-            applied,
-            has_applied: is_set(applied),
+            rest: Quatx8::default(),
+            has_rest: Mask::NONE,
+            applied: Quatx8::default(),
+            has_applied: Mask::NONE,
         }
     }
 
-    pub fn keep_only(&mut self, lanes: Mask) {
-        for mask in [&mut self.had_ground, &mut self.has_rest, &mut self.has_applied] {
-            *mask &= lanes;
-        }
+    /// A lane that is not `active` is taken to have had nothing.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
+        rests: &[&RestRotation; LANES],
+        contacts: &[&'a GroundContact; LANES],
+        caches: &Option<[&'a RayCache; LANES]>,
+        active: Mask,
+    ) {
+        let is_set = |rotation: Quatx8| !rotation.simd_eq(Quatx8::splat(RestRotation::UNSET));
+        self.contacts = *contacts;
+        self.caches = *caches;
+        self.had_ground = active & Mask::from_fn(|lane| contacts[lane].is_hit());
+        self.rest = Quatx8::from_fn(|lane| rests[lane].parts().0);
+        self.has_rest = active & is_set(self.rest);
+        self.applied = Quatx8::from_fn(|lane| rests[lane].parts().1);
+        self.has_applied = active & is_set(self.applied);
     }
 
     /// The surfaces that the anchors are on.

@@ -4,6 +4,7 @@ use wide::u32x8;
 
 use crate::{align::options::Uses, contact::GroundContact, settings::AlignToNormal, simd::*};
 
+#[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
     /// The lanes that hold an entity with a usable `Transform`, and with work to do.
     pub active: Mask,
@@ -17,18 +18,31 @@ pub(crate) struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    #[inline(always)]
-    pub fn new(settings: [&'a AlignToNormal; LANES], contacts: [&GroundContact; LANES]) -> Self {
-        let options = each(|lane| &contacts[lane].state.options);
-        let bits = each(|lane| options[lane].bits);
+    pub fn blank(any: &'a AlignToNormal) -> Self {
         Self {
             active: Mask::NONE,
-            each: settings,
-            fraction: f32x8::from_fn(|lane| options[lane].fraction),
-            step_height: f32x8::from_fn(|lane| options[lane].step_height),
-            layers: each(|lane| options[lane].layers),
-            bits: (u32x8::from_array(bits), bits.into_iter().fold(0, |any, bits| any | bits)),
+            each: [any; LANES],
+            fraction: f32x8::ZERO,
+            step_height: f32x8::ZERO,
+            layers: [0; LANES],
+            bits: (u32x8::ZERO, 0),
         }
+    }
+
+    /// Fills in all but the `active` lanes.
+    #[inline(always)]
+    pub fn read(
+        &mut self,
+        settings: &[&'a AlignToNormal; LANES],
+        contacts: &[&GroundContact; LANES],
+    ) {
+        let options = each(|lane| &contacts[lane].state.options);
+        let bits = each(|lane| options[lane].bits);
+        self.each = *settings;
+        self.fraction = f32x8::from_fn(|lane| options[lane].fraction);
+        self.step_height = f32x8::from_fn(|lane| options[lane].step_height);
+        self.layers = each(|lane| options[lane].layers);
+        self.bits = (u32x8::from_array(bits), bits.into_iter().fold(0, |any, bits| any | bits));
     }
 
     /// The lanes that use an option.

@@ -113,6 +113,8 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
     ) {
         let Self { run, around, hierarchy, pipeline, report, .. } = self;
         report.awake += batch.len();
+        let awake = batch.iter().map(|awake| awake.row);
+        wake::drop_stale_triangles(rows, awake, around, hierarchy.ground, *run);
         let mut packets = core::mem::take(&mut self.packets);
         gather::gather_rows(
             (rows, batch, parents),

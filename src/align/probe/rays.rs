@@ -15,6 +15,14 @@ pub(crate) struct RaysAndHits {
     pub hits: Vec<Hitx8>,
 }
 
+impl RaysAndHits {
+    /// Gives each ray a miss.
+    pub fn clear_hits(&mut self) {
+        self.hits.clear();
+        self.hits.resize_with(self.rays.len(), default);
+    }
+}
+
 /// Rays that are aimed one at a time, and cast together.
 #[derive(Default)]
 pub(crate) struct RayList {

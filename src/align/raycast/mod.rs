@@ -4,10 +4,12 @@
 //! - Gives: their hits. A ray that is cast again from elsewhere, as a clinger's may be, is replaced too.
 
 mod cling;
+mod from_cache;
 mod left_alone;
 mod overhead;
 mod raycaster;
 
+pub(crate) use from_cache::answer_from_cache;
 pub(crate) use raycaster::Raycaster;
 
 use self::{cling::go_round_corners, left_alone::stay_under_old_ground, overhead::pass_under};
@@ -15,7 +17,7 @@ use crate::align::probe::{BatchRays, RaysAndHits, rise_of_ground};
 use crate::ground::{Hitx8, Ray, Rayx8, Surface};
 use crate::simd::*;
 use crate::{
-    align::{gather::Gathered, options::Uses},
+    align::{gather::Gathered, options::Uses, pattern::RayPattern},
     contact::state::RememberedHeights,
 };
 
@@ -37,7 +39,12 @@ pub(crate) fn cast_centres(
             }
         }
     }
-    raycaster.cast_all(centres);
+    centres.clear_hits();
+    for (index, packet) in packets.iter().enumerate() {
+        let (rays, hits) = (&centres.rays[index..=index], &mut centres.hits[index..=index]);
+        answer_from_cache(packet, 0, Mask::ALL, rays, hits);
+    }
+    raycaster.cast_unanswered(centres);
     for ((packet, rays), hits) in packets.iter().zip(&mut centres.rays).zip(&mut centres.hits) {
         leave_ground_that_has_gone(packet, rays, hits, raycaster);
         stay_under_old_ground(packet, rays, hits, raycaster);
@@ -57,7 +64,23 @@ pub(crate) fn cast_rims(
     BatchRays { centres, rims, rim_ends, .. }: &mut BatchRays,
     raycaster: &mut Raycaster,
 ) {
-    raycaster.cast_all(rims);
+    if rims.rays.is_empty() {
+        return rims.hits.clear();
+    }
+    rims.clear_hits();
+    let mut start = 0;
+    for (packet, &end) in packets.iter().zip(&*rim_ends) {
+        let corners = start..end.min(start + RayPattern::CORNERS);
+        answer_from_cache(
+            packet,
+            1,
+            Mask::ALL,
+            &rims.rays[corners.clone()],
+            &mut rims.hits[corners],
+        );
+        start = end;
+    }
+    raycaster.cast_unanswered(rims);
     let mut start = 0;
     for ((packet, centre), &end) in packets.iter().zip(&centres.rays).zip(&*rim_ends) {
         for index in core::mem::replace(&mut start, end)..end {

@@ -19,9 +19,13 @@ impl<'a> Raycaster<'a> {
         Self { ground, filter: &|_| true, ray_count: 0, surfaces_hit: None }
     }
 
-    pub fn cast_all(&mut self, RaysAndHits { rays, hits }: &mut RaysAndHits) {
-        hits.clear();
-        hits.resize_with(rays.len(), default);
+    pub fn cast_all(&mut self, batch: &mut RaysAndHits) {
+        batch.clear_hits();
+        self.cast_unanswered(batch);
+    }
+
+    /// Casts the rays that have not been answered by their cached triangles. All of them are counted.
+    pub fn cast_unanswered(&mut self, RaysAndHits { rays, hits }: &mut RaysAndHits) {
         for (rays, hits) in rays.chunks_mut(PACKETS).zip(hits.chunks_mut(PACKETS)) {
             self.ground.find_all(rays, self.filter, hits);
         }

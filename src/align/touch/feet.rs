@@ -1,8 +1,11 @@
 //! The ground under a foot that the tilt has swung aside.
 
+use core::slice;
+
 use super::contact::{Tilted, Touch};
 use crate::align::probe::{RaysAndHits, are_walls};
-use crate::align::{gather::Gathered, options::Uses, raycast::Raycaster};
+use crate::align::raycast::{Raycaster, answer_from_cache};
+use crate::align::{gather::Gathered, options::Uses};
 use crate::ground::{Packets, Rayx8};
 use crate::simd::*;
 
@@ -27,7 +30,14 @@ pub(super) fn touch_with_feet(
     if aimed.is_empty() {
         return;
     }
-    raycaster.cast_all(feet);
+    feet.clear_hits();
+    for ((&index, rays), hits) in aimed.iter().zip(&feet.rays).zip(&mut feet.hits) {
+        // Each ray has the hint of the ray through its foot at rest. That is the cached one, unless it has just changed.
+        let Tilted { packet, rays: first, .. } = batch[index];
+        let lanes = first.centre_hits.from_cache;
+        answer_from_cache(packet, 0, lanes, slice::from_ref(rays), slice::from_mut(hits));
+    }
+    raycaster.cast_unanswered(feet);
     for ((index, rays), hits) in aimed.into_iter().zip(&feet.rays).zip(&feet.hits) {
         let Tilted { packet, plane, .. } = batch[index];
         let touch = &mut touches[index];

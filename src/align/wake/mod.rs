@@ -6,6 +6,7 @@
 mod dirty_ground;
 mod rigid_moves;
 mod sleeper_grid;
+mod stale_triangles;
 mod surroundings;
 
 use core::ops::Range;
@@ -13,6 +14,7 @@ use core::ops::Range;
 use bevy::ecs::{change_detection::Tick, query::QueryFilter};
 
 pub(crate) use dirty_ground::RayBounds;
+pub(crate) use stale_triangles::drop_stale_triangles;
 pub(crate) use surroundings::{Lookout, Surroundings};
 
 use crate::align::ecs::{Ancestor, HierarchyCache, PacketRows, Rows, Run, Sleep};

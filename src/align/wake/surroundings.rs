@@ -13,6 +13,8 @@ pub(crate) struct Surroundings {
     pub has_grid: bool,
     pub planets_are_still: bool,
     pub rigid_moves: RigidMoves,
+    /// How many ticks ago the last earlier run was that saw any change of the ground.
+    pub quiet_ticks: u32,
 }
 
 impl Surroundings {
@@ -55,11 +57,18 @@ pub(crate) struct Lookout {
     sleepers: SleeperGrid,
     /// Every planet that an entity's settings have named, while it lasts.
     planets: EntityHashSet,
+    /// For how many ticks the ground had been unchanged by the end of the last run.
+    quiet_ticks: u32,
 }
 
 impl Lookout {
     pub fn survey(&mut self, access: &mut Access, ground: &Ground, run: Run) -> Surroundings {
+        /// Bevy stops the age of a component at a few times this.
+        const LONGEST_QUIET: u32 = 1 << 30;
+
         let dirty = ground.changes.read(&mut self.cursor);
+        let quiet_ticks = self.quiet_ticks.saturating_add(run.ticks_since_last).min(LONGEST_QUIET);
+        self.quiet_ticks = if dirty.is_empty() { quiet_ticks } else { 0 };
         let has_grid = self.sleepers.unflag_near(&dirty, access, ground, run);
         let (hierarchy, mut planets_are_still) = (access.p0(), true);
         self.planets.retain(|&planet| {
@@ -74,6 +83,7 @@ impl Lookout {
             has_grid,
             planets_are_still,
             rigid_moves: RigidMoves::new(ground, &hierarchy),
+            quiet_ticks,
         }
     }
 
