@@ -7,7 +7,10 @@ use core::ops::ControlFlow;
 
 use bevy::{
     ecs::{
-        entity::EntityHashMap, entity_disabling::Disabled, query::QueryFilter, system::SystemParam,
+        entity::EntityHashMap,
+        entity_disabling::Disabled,
+        query::{QueryData, QueryFilter},
+        system::SystemParam,
     },
     math::{DAffine3, DMat3, DQuat, DVec3},
     prelude::*,
@@ -48,6 +51,30 @@ pub(crate) struct WorldTransform {
 }
 
 impl WorldTransform {
+    /// Of an entity with no parent.
+    #[inline(always)]
+    fn of(&Transform { translation, rotation, scale }: &Transform) -> Self {
+        // The same matrix as Bevy makes, but without the rounding of a quaternion that is not quite unit.
+        let turn = rotation.as_dquat().normalize();
+        let is_even = scale.x > 0.0 && scale == Vec3::splat(scale.x);
+        Self {
+            affine: DAffine3::from_scale_rotation_translation(
+                scale.as_dvec3(),
+                turn,
+                translation.as_dvec3(),
+            ),
+            rotation: is_even.then(|| turn.as_quat()),
+            body: None,
+            extent: translation.abs(),
+        }
+    }
+
+    /// Applies the matrix and the rotation of a `parent`.
+    fn put_below(&mut self, parent: &Self) {
+        self.affine = parent.affine * self.affine;
+        self.rotation = parent.rotation.zip(self.rotation).map(|(outer, inner)| outer * inner);
+    }
+
     /// The linear part, with a Z axis even if a 2D game has scaled that to zero.
     pub fn matrix(&self) -> DMat3 {
         with_depth(self.affine.matrix3)
@@ -73,6 +100,7 @@ impl WorldTransform {
     }
 
     /// False if the transform is not finite, or flattens what is below it.
+    #[inline]
     pub fn is_invertible(&self) -> bool {
         let size = match self.rotation {
             Some(_) => self.affine.matrix3.x_axis.length_squared(),
@@ -95,13 +123,16 @@ pub(crate) struct GridOrigin(pub DAffine3);
 
 type Link =
     (Option<Ref<'static, Transform>>, Option<&'static ChildOf>, Option<Ref<'static, GridOrigin>>);
-type Node = (
-    Option<&'static Transform>,
-    Option<&'static ChildOf>,
-    Option<&'static CellFrame>,
-    Option<&'static Body>,
-    Has<AlignSurface>,
-);
+
+#[derive(QueryData)]
+struct Node {
+    entity: Entity,
+    transform: Option<Ref<'static, Transform>>,
+    child_of: Option<&'static ChildOf>,
+    cell: Option<&'static CellFrame>,
+    body: Option<&'static Body>,
+    is_marked: Has<AlignSurface>,
+}
 
 /// Reads chains of ancestors. Its methods give `None` if the chain holds an entity that is gone, or
 /// that `F` leaves out.
@@ -114,42 +145,55 @@ pub(crate) struct Hierarchy<'w, 's, F: QueryFilter + 'static = ()> {
     links: Query<'w, 's, Link, (Allow<Disabled>, F)>,
 }
 
-impl<F: QueryFilter> Hierarchy<'_, '_, F> {
-    pub fn world_transform(&self, mut entity: Entity) -> Option<WorldTransform> {
-        let mut world = WorldTransform { rotation: Some(Quat::IDENTITY), ..default() };
-        for step in 0..MOST_ANCESTORS {
-            let (transform, child_of, cell, body, marked) = self.nodes.get(entity).ok()?;
-            if let Some(Transform { translation, rotation, scale }) = transform {
-                // The same matrix as Bevy makes, but without the rounding of a quaternion that is not
-                // quite unit.
-                let turn = rotation.as_dquat().normalize();
-                let own = DAffine3::from_scale_rotation_translation(
-                    scale.as_dvec3(),
-                    turn,
-                    translation.as_dvec3(),
-                );
-                world.extent = (*rotation * (*scale * world.extent)).abs() + translation.abs();
-                let is_even = scale.x > 0.0 && *scale == Vec3::splat(scale.x);
-                let turn = is_even.then(|| turn.as_quat());
-                (world.affine, world.rotation) = match step {
-                    0 => (own, turn),
-                    _ => (own * world.affine, turn.zip(world.rotation).map(|(a, b)| a * b)),
-                };
-            }
+impl<'s, F: QueryFilter> Hierarchy<'_, 's, F> {
+    pub fn world_transform(&self, entity: Entity) -> Option<WorldTransform> {
+        let node = self.nodes.get(entity).ok()?;
+        let mut world =
+            WorldTransform::of(node.transform.as_deref().unwrap_or(&Transform::IDENTITY));
+        self.climb_from(node, &mut world)?;
+        Some(world)
+    }
+
+    /// Adds the world transform of an entity to a `list`, if its own `Transform` was written since the system last ran
+    /// and the result [is invertible](WorldTransform::is_invertible). It is built where it lies, being large.
+    #[inline(always)]
+    pub fn add_if_written(&self, entity: Entity, list: &mut Vec<WorldTransform>) -> bool {
+        let Ok(node) = self.nodes.get(entity) else { return false };
+        let Some(transform) = node.transform.as_ref().filter(|transform| transform.is_changed())
+        else {
+            return false;
+        };
+        let world = list.push_mut(WorldTransform::of(transform));
+        let is_usable = self.climb_from(node, world).is_some() && world.is_invertible();
+        if !is_usable {
+            list.pop();
+        }
+        is_usable
+    }
+
+    /// Takes `world` from the space of a node's parent into that of the world.
+    #[inline(always)]
+    fn climb_from<'a>(
+        &'a self,
+        mut node: NodeItem<'a, 's>,
+        world: &mut WorldTransform,
+    ) -> Option<()> {
+        for _ in 0..MOST_ANCESTORS {
             // A kinematic body that is itself marked is a platform, and carries its children.
-            if body.is_some_and(|&body| body == Body::Dynamic || !marked) {
-                world.body.get_or_insert(entity);
+            if node.body.is_some_and(|&body| body == Body::Dynamic || !node.is_marked) {
+                world.body.get_or_insert(node.entity);
             }
-            if let Some(CellFrame(cell)) = cell {
-                let rotation = cell.rotation.zip(world.rotation).map(|(a, b)| a * b);
-                return Some(WorldTransform {
-                    affine: cell.affine * world.affine,
-                    rotation,
-                    ..world
-                });
+            if let Some(CellFrame(cell)) = node.cell {
+                world.put_below(cell);
+                return Some(());
             }
-            let Some(child_of) = child_of else { return Some(world) };
-            entity = child_of.parent();
+            let Some(child_of) = node.child_of else { return Some(()) };
+            node = self.nodes.get(child_of.parent()).ok()?;
+            if let Some(transform) = &node.transform {
+                let Transform { translation, rotation, scale } = **transform;
+                world.extent = (rotation * (scale * world.extent)).abs() + translation.abs();
+                world.put_below(&WorldTransform::of(transform));
+            }
         }
         None
     }

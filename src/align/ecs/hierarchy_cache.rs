@@ -80,6 +80,12 @@ impl<'a, F: QueryFilter> HierarchyCache<'a, F> {
         self.parent.get(parent, look_up).as_ref().ok_or_else(fault)
     }
 
+    /// Adds the world transform of a `parent` to `parents`, if its own `Transform` was written and it is usable.
+    #[inline(always)]
+    pub fn add_if_written(&self, parent: Entity, parents: &mut Vec<WorldTransform>) -> bool {
+        !self.has_cells && self.hierarchy.add_if_written(parent, parents)
+    }
+
     /// The centre of the planet, if this `up` has one.
     pub fn centre(&mut self, up: AlignUp) -> Result<Option<Centre>, Fault> {
         let Some(planet) = up.planet() else { return Ok(None) };
