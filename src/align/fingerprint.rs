@@ -104,7 +104,12 @@ pub(crate) fn hash_settings(settings: &AlignToNormal) -> u64 {
 
 #[inline(always)]
 fn hash_floats<const N: usize>(floats: [f32; N], hasher: &mut impl Hasher) {
-    for float in floats {
+    // Two at a time, which is how they lie in memory.
+    let (pairs, odd) = floats.as_chunks::<2>();
+    for [low, high] in pairs {
+        hasher.write_u64(u64::from(low.to_bits()) | u64::from(high.to_bits()) << 32);
+    }
+    for float in odd {
         hasher.write_u32(float.to_bits());
     }
 }

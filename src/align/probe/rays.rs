@@ -127,12 +127,16 @@ pub(crate) struct PacketRays<'a> {
 impl BatchRays {
     #[inline(always)]
     pub fn of(&self, packet: usize) -> PacketRays<'_> {
-        let rim = self.rim_of(packet);
+        let (mut rim, mut rim_hits) = (&[][..], &[][..]);
+        if !self.rims.rays.is_empty() {
+            rim = &self.rims.rays[self.rim_of(packet)];
+            rim_hits = &self.rims.hits[self.rim_of(packet)];
+        }
         PacketRays {
             centre: &self.centres.rays[packet],
             centre_hits: &self.centres.hits[packet],
-            rim: &self.rims.rays[rim.clone()],
-            rim_hits: &self.rims.hits[rim],
+            rim,
+            rim_hits,
             vantage: &self.vantage,
         }
     }

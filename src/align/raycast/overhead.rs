@@ -13,7 +13,20 @@ use crate::{contact::GroundMiss, simd::*};
 /// Replaces each hit that is above a jumping entity's foot, unless the foot has gone into that ground.
 ///
 /// A corner of a footprint may have been in a ramp for some frames, so the way from its centre counts too.
+#[inline(always)]
 pub(crate) fn pass_under(
+    packet: &Gathered,
+    centres: &Rayx8,
+    rays: &Rayx8,
+    hits: &mut Hitx8,
+    raycaster: &mut Raycaster,
+) {
+    if packet.settings.uses(Uses::Floor).any() {
+        replace_hits_overhead(packet, centres, rays, hits, raycaster);
+    }
+}
+
+fn replace_hits_overhead(
     Gathered { settings, placement, previous, motion, .. }: &Gathered,
     centres: &Rayx8,
     rays: &Rayx8,
