@@ -66,7 +66,7 @@ impl<'a> Pipeline<'a> {
         let planes = &self.supports.planes;
         for (index, packet) in packets.iter().enumerate() {
             let rest = &mut self.rests[index];
-            self.tilts[index] = tilt::solve_tilt(packet, rest, &planes[index], self.seconds);
+            tilt::solve_tilt(packet, rest, &planes[index], self.seconds, &mut self.tilts[index]);
         }
         let mut batch = Packets::new();
         for (index, packet) in packets.iter().enumerate() {

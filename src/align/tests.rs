@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::gather::{Components, Gathered};
+use super::gather::{Components, Gathered, GatheredBatch};
 use super::vertical::{Centre, Vertical};
 use super::{pose, probe, rest, tilt};
 use super::{probe::BatchRays, raycast::Raycaster, support::Supports, touch::Tilted};
@@ -26,13 +26,10 @@ fn each_stage_answers_its_question() {
         Transform::from_xyz(1.0, 0.5, 0.0).with_rotation(Quat::from_rotation_y(90f32.to_radians()));
     let (mut contact, transforms) = (GroundContact::default(), [start]);
     contact.state.options = Options::of(&settings);
-    let (mut packets, ground) = (Vec::new(), Ground::default());
-    Gathered::make_room(&mut packets, 1, &settings, &contact, &ground);
-    Components::unspawned(&settings, &transforms, &contact).gather(
-        &ground,
-        |_| None,
-        &mut packets[0],
-    );
+    let (mut storage, ground) = (Vec::new(), Ground::default());
+    let mut gathered = GatheredBatch::new(&mut storage);
+    gathered.add(&Components::unspawned(&settings, &transforms, &contact), &ground, &mut None);
+    let packets = gathered.packets();
     let (mut rests, mut pose) = ([default()], default());
     let mut batch = BatchRays::default();
 
@@ -59,7 +56,8 @@ fn each_stage_answers_its_question() {
     assert!(plane.point.at(0).abs_diff_eq(DVec3::new(1.0, 1.0, 0.0), 1e-6));
     assert!(plane.normal.at(0).abs_diff_eq(vec3(-1.0, 1.0, 0.0).normalize(), 1e-6));
 
-    let tilt = tilt::solve_tilt(&packets[0], &mut rests[0], plane, 0.0);
+    let mut tilt = default();
+    tilt::solve_tilt(&packets[0], &mut rests[0], plane, 0.0, &mut tilt);
     let tilted =
         Tilted { packet: &packets[0], rest: &rests[0], rays: batch.of(0), plane, tilt: &tilt };
     pose::solve_pose(&tilted, &default(), 0.0, &mut pose);
@@ -74,7 +72,7 @@ pub(crate) fn vertical_of_gather_stage(
     transform: Transform,
     rest: &RestRotation,
     parent: Option<&WorldTransform>,
-    centre: Option<Centre>,
+    mut centre: Option<Centre>,
 ) -> Vertical {
     let mut contact = GroundContact::default();
     contact.state.options = Options::of(settings);
@@ -85,9 +83,9 @@ pub(crate) fn vertical_of_gather_stage(
         ..Components::unspawned(settings, &transforms, &contact)
     };
     let ground = Ground::default();
-    let mut packets = Vec::new();
-    Gathered::make_room(&mut packets, 1, settings, &contact, &ground);
-    components.gather(&ground, |_| centre, &mut packets[0]);
-    let up = &packets[0].placement.up;
+    let mut storage = Vec::new();
+    let mut gathered = GatheredBatch::new(&mut storage);
+    gathered.add(&components, &ground, &mut centre);
+    let up = gathered.packets()[0].placement.up;
     Vertical { up: up.direction.at(0), depth: up.radius.at(0) }
 }

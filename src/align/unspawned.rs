@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::gather::{Components, Gathered};
+use super::gather::{Components, GatheredBatch};
 use super::{pipeline::Pipeline, vertical::Centre, write::Results};
 use crate::contact::{GroundContact, GroundHit, GroundMiss, state::Options};
 use crate::ground::{BATCH, Ground};
@@ -37,23 +37,20 @@ pub(crate) fn pose_transforms(
     use_hints: bool,
     mut give: impl FnMut(Result<Posed, GroundMiss>),
 ) {
-    let (Ok(()), Ok(centre)) = (settings.check(), Centre::among_ground(settings.up, ground)) else {
+    let (Ok(()), Ok(mut centre)) = (settings.check(), Centre::among_ground(settings.up, ground))
+    else {
         return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
     };
     let (mut contact, mut pipeline) = (GroundContact::default(), Pipeline::new(ground, 0.0));
     contact.state.options = Options::of(settings);
     pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
-    let mut packets = Vec::new();
+    let mut storage = Vec::new();
     for batch in transforms.chunks(BATCH) {
-        Gathered::make_room(&mut packets, batch.len().div_ceil(LANES), settings, &contact, ground);
-        for (transforms, packet) in batch.chunks(LANES).zip(&mut packets) {
-            Components::unspawned(settings, transforms, &contact).gather(
-                ground,
-                |_| centre,
-                packet,
-            );
+        let mut gathered = GatheredBatch::new(&mut storage);
+        for packet in batch.chunks(LANES) {
+            gathered.add(&Components::unspawned(settings, packet, &contact), ground, &mut centre);
         }
-        pipeline.run(&packets);
+        pipeline.run(&gathered.packets());
         for (index, packet) in batch.chunks(LANES).enumerate() {
             let results @ Results { pose, .. } = pipeline.results(index);
             for (lane, start) in (0..LANES).zip(packet) {

@@ -14,8 +14,8 @@ mod surfaces;
 
 pub(crate) use index::{AabbIndex, Grid, Segment, transformed_box};
 pub(crate) use raycast::{
-    BATCH, Batch, CachedTriangle, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray,
-    RayResult, Rayx8, Sides,
+    BATCH, CachedTriangle, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult,
+    Rayx8, Sides,
 };
 pub(crate) use shapes::Lattice;
 #[allow(unused_imports, reason = "for the integrations")]

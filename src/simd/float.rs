@@ -75,7 +75,6 @@ macro_rules! float {
 
         impl $lanes {
             pub const ZERO: Self = Self(wide::$lanes::ZERO);
-            pub const ONE: Self = Self(wide::$lanes::ONE);
             pub const INFINITY: Self = Self(wide::$lanes::INFINITY);
         }
 
@@ -159,6 +158,8 @@ float!(f32x8, f32);
 float!(f64x8, f64);
 
 impl f32x8 {
+    pub const ONE: Self = Self(wide::f32x8::ONE);
+
     /// By way of Bevy, since the bits of wide's own depend on whether the processor has FMA.
     pub fn exp2(self) -> Self {
         Self::from_fn(|lane| bevy::math::ops::exp2(self.at(lane)))

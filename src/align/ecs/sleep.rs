@@ -36,15 +36,9 @@ impl Run {
         *self
     }
 
-    /// How many ticks ago something changed.
-    #[inline(always)]
-    pub fn age_of(self, changed: Tick) -> u32 {
-        self.tick.get().wrapping_sub(changed.get())
-    }
-
     /// As Bevy's `is_changed`, in a form that the compiler can vectorise.
     pub fn is_new(self, changed: Tick) -> bool {
-        self.age_of(changed) < self.ticks_since_last
+        self.tick.get().wrapping_sub(changed.get()) < self.ticks_since_last
     }
 }
 

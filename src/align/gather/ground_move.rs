@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{placement::Placement, previous::Previous};
+use super::{local_to_world::rounding_at, placement::Placement, previous::Previous};
 use crate::simd::*;
 
 /// Vectors are along the axes of the world.
@@ -32,12 +32,12 @@ impl GroundMove {
         // An anchor means nothing once its surface is gone.
         let is_gone =
             (!surfaces.found).filter(|lane| previous.contacts[lane].surface != Entity::PLACEHOLDER);
-        let slip =
-            (anchor - space.point_in_world(in_parent)).as_vec3().replace_where(is_gone, default);
-        let mut tolerance = (tolerance.fast_max(rounding_at(space.vector_in_world(in_parent))))
-            .fast_max(
-                surfaces.found.select(rounding_at((anchor - surfaces.origin).as_vec3()), tolerance),
-            );
+        let mut carried = DVec3x8::default();
+        let rounding_in_parent = space.place(&in_parent, &mut carried);
+        let slip = (anchor - carried).as_vec3().replace_where(is_gone, default);
+        let mut tolerance = (tolerance.fast_max(rounding_in_parent)).fast_max(
+            surfaces.found.select(rounding_at(surfaces.offset_of(anchor).as_vec3()), tolerance),
+        );
         let (slipped, mut in_world) = (slip.max_abs_element().simd_gt(tolerance), slip);
         if space.has_parent() && slipped.any() {
             // The last contact was rounded in the world. Within that, either the ground or the parent stood still.
@@ -62,9 +62,4 @@ impl GroundMove {
             tolerance: tolerance.fast_max(rounding_at(in_world)),
         }
     }
-}
-
-/// How far a few operations in `f32` can move a point.
-pub(crate) fn rounding_at(point: Vec3x8) -> f32x8 {
-    8.0 * f32::EPSILON * point.max_abs_element().fast_max(f32x8::ONE)
 }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use crate::simd::*;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(crate) struct LocalPose {
     /// Where alignment starts from. A rider's has gone along with its ground.
     pub translation: Vec3x8,

@@ -2,37 +2,29 @@
 //!
 //! A *world rotation* takes +Y to the entity's up axis and −Z to its forward, whatever its `model_up`.
 
-use bevy::{math::DMat3, prelude::*};
+use bevy::prelude::*;
 
-use super::settings::Settings;
+use super::{parents::Parents, settings::Settings};
 use crate::ground::SurfaceFrames;
 use crate::{align::options::Uses, math::rotation_arc, simd::*, world::hierarchy::WorldTransform};
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct LocalToWorld<'a> {
-    parents: Option<Parents<'a>>,
+#[derive(Default)]
+pub(crate) struct LocalToWorld {
+    has_parent: bool,
+    /// They are left from an earlier packet unless this one `has_parent`.
+    parents: Parents,
     /// The lanes whose `model_up` is not +Y, and the rotation that takes +Y onto it.
     model: Option<(Mask, Quatx8)>,
 }
 
-#[derive(Clone, Copy)]
-struct Parents<'a> {
-    each: [&'a WorldTransform; LANES],
-    rotation: Quatx8,
-    /// The lanes whose parent stretches, shears or mirrors, which its `rotation` leaves out.
-    skewed: Mask,
-}
-
-impl<'a> LocalToWorld<'a> {
+impl LocalToWorld {
     #[inline(always)]
-    pub fn read(&mut self, parents: Option<[&'a WorldTransform; LANES]>, settings: &Settings) {
-        if let Some(each) = parents {
-            self.parents = Some(Parents {
-                each,
-                rotation: Quatx8::from_fn(|lane| each[lane].orientation()),
-                skewed: Mask::from_fn(|lane| each[lane].rotation.is_none()),
-            });
+    pub fn read(&mut self, parents: &Option<[&WorldTransform; LANES]>, settings: &Settings) {
+        self.has_parent = parents.is_some();
+        if let Some(parents) = parents {
+            self.parents.read(parents);
         }
+        self.model = None;
         let lanes = settings.uses(Uses::ModelUp);
         if lanes.any() {
             self.model = Some((lanes, settings.get(|it| arc_from_y(*it.model_up))));
@@ -48,17 +40,21 @@ impl<'a> LocalToWorld<'a> {
 
     /// The matrix that takes a vector from the parent's space of one lane into the world.
     pub fn parent_matrix(&self, lane: usize) -> Mat3A {
-        let of = |it: &Parents| it.each[lane].affine.matrix3.as_mat3().into();
-        self.parents.as_ref().map_or(Mat3A::IDENTITY, of)
+        self.parents().map_or(Mat3A::IDENTITY, |parents| parents.matrix(lane).as_mat3().into())
     }
 
     pub fn has_parent(&self) -> bool {
-        self.parents.is_some()
+        self.has_parent
+    }
+
+    #[inline(always)]
+    fn parents(&self) -> Option<&Parents> {
+        self.has_parent.then_some(&self.parents)
     }
 
     /// The orientation of each parent in the world.
-    pub fn parent_rotation(&self) -> Option<Quatx8> {
-        self.parents.as_ref().map(|it| it.rotation)
+    pub fn parent_rotation(&self) -> Option<&Quatx8> {
+        self.parents().map(|parents| &parents.rotation)
     }
 
     /// The rotation of each surface in the parent's space.
@@ -69,27 +65,40 @@ impl<'a> LocalToWorld<'a> {
     }
 
     /// The moving body that each entity hangs from.
-    pub fn bodies(&self) -> [Option<Entity>; LANES] {
-        self.parents.as_ref().map_or([None; LANES], |it| each(|lane| it.each[lane].body))
+    #[inline(always)]
+    pub fn bodies(&self) -> &[Option<Entity>; LANES] {
+        self.parents().map_or(&[None; LANES], |parents| &parents.bodies)
     }
 
     #[inline(always)]
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
-        let Some(parents) = &self.parents else { return point.as_dvec3() };
-        parents.apply(&point.as_dvec3())
-            + DVec3x8::from_fn(|lane| parents.each[lane].affine.translation)
+        let Some(parents) = self.parents() else { return point.as_dvec3() };
+        parents.apply(&point) + parents.translation
+    }
+
+    /// Puts a point in the world, as [`point_in_world`](Self::point_in_world) does. Returns the distance within which
+    /// the rounding of its coordinates in the parent's space hides a move.
+    #[inline(always)]
+    pub fn place(&self, point: &Vec3x8, in_world: &mut DVec3x8) -> f32x8 {
+        let Some(parents) = self.parents() else {
+            *in_world = point.as_dvec3();
+            return rounding_at(*point);
+        };
+        let from_parent = parents.apply(point);
+        *in_world = from_parent + parents.translation;
+        rounding_at(from_parent.as_vec3())
     }
 
     #[inline(always)]
     pub fn vector_in_world(&self, vector: Vec3x8) -> Vec3x8 {
-        let Some(parents) = &self.parents else { return vector };
-        parents.apply(&vector.as_dvec3()).as_vec3()
+        let Some(parents) = self.parents() else { return vector };
+        parents.apply(&vector).as_vec3()
     }
 
     /// Takes a vector from the world into the parent's space.
     #[inline(always)]
     pub fn put_in_parent(&self, vector: &mut DVec3x8) {
-        if let Some(parents) = &self.parents {
+        if let Some(parents) = self.parents() {
             parents.undo(vector);
         }
     }
@@ -111,18 +120,18 @@ impl<'a> LocalToWorld<'a> {
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| it * *model);
         }
-        if let Some(parents) = &self.parents {
+        if let Some(parents) = self.parents() {
             it.map_where(!parents.skewed, |it| parents.rotation * it);
-            it.map_where(parents.skewed, |it| parents.skew(WorldTransform::matrix, it));
+            it.map_where(parents.skewed, |it| parents.skew(|matrix| matrix, it));
         }
     }
 
     /// Turns a world rotation into one in the parent's space.
     #[inline(always)]
     pub fn make_local(&self, it: &mut Quatx8) {
-        if let Some(parents) = &self.parents {
+        if let Some(parents) = self.parents() {
             it.map_where(!parents.skewed, |it| (parents.rotation.conjugate() * it).normalize());
-            it.map_where(parents.skewed, |it| parents.skew(|of| of.matrix().inverse(), it));
+            it.map_where(parents.skewed, |it| parents.skew(|matrix| matrix.inverse(), it));
         }
         if let Some((lanes, model)) = &self.model {
             it.map_where(*lanes, |it| (it * model.conjugate()).normalize());
@@ -138,34 +147,8 @@ fn arc_from_y(up: Vec3) -> Quat {
     }
 }
 
-impl Parents<'_> {
-    fn column(&self, axis: usize) -> DVec3x8 {
-        DVec3x8::from_fn(|lane| self.each[lane].affine.matrix3.col(axis))
-    }
-
-    fn apply(&self, vector: &DVec3x8) -> DVec3x8 {
-        vector.transformed(each(|lane| &self.each[lane].affine.matrix3))
-    }
-
-    /// Undoes [`apply`](Self::apply). Unless the parent is skewed, the transpose does that.
-    fn undo(&self, it: &mut DVec3x8) {
-        let (vector, x) = (*it, self.column(0));
-        let turned =
-            DVec3x8::new(x.dot(vector), self.column(1).dot(vector), self.column(2).dot(vector));
-        *it = turned * (1.0 / x.length_squared());
-        it.set_each(self.skewed, |lane| self.each[lane].matrix().inverse() * vector.at(lane));
-    }
-
-    /// Maps the up axis, and the half-plane that forward lies in. The inverse matrix undoes that exactly.
-    fn skew(&self, matrix: fn(&WorldTransform) -> DMat3, rotation: Quatx8) -> Quatx8 {
-        let map = |mut axis: Vec3x8| {
-            for lane in self.skewed {
-                let mapped = matrix(self.each[lane]) * axis.at(lane).as_dvec3();
-                axis.set(lane, mapped.normalize_or_zero().as_vec3());
-            }
-            axis
-        };
-        let (world, exists) = Quatx8::from_up_forward(map(rotation.up()), map(rotation.forward()));
-        exists.select(world, rotation)
-    }
+/// How far a few operations in `f32` can move a point.
+#[inline(always)]
+pub(crate) fn rounding_at(point: Vec3x8) -> f32x8 {
+    8.0 * f32::EPSILON * point.max_abs_element().fast_max(f32x8::ONE)
 }

@@ -1,14 +1,15 @@
 //! What has happened to each entity of a packet since its last alignment.
 
-use bevy::math::Vec3A;
+use bevy::math::{Vec3, Vec3A};
 
 use super::decision::{Evidence, Move, decide};
-use super::ground_move::{GroundMove, rounding_at};
+use super::ground_move::GroundMove;
 use super::placement::{Placement, Up};
 use super::{previous::Previous, settings::Settings};
 use crate::{align::options::Uses, simd::*};
 
-#[derive(Clone, Copy, Default)]
+/// It is refilled for each packet, so [`read`](Self::read) must leave nothing of the packet before.
+#[derive(Default)]
 pub(crate) struct Motion {
     /// The lanes of each [`Move`].
     moves: [Mask; 5],
@@ -25,6 +26,8 @@ pub(crate) struct Motion {
     pub displacement: Vec3x8,
     /// How far the ground has moved or been edited, in world space, less any move that the entity shared.
     pub ground_displacement: Vec3x8,
+    /// The lanes in which that may be other than zero.
+    pub ground_has_moved: Mask,
     /// The distance within which rounding hides a displacement, in world units.
     pub tolerance: f32x8,
     /// How far above the foot the ground is that the entity was last put on.
@@ -45,39 +48,56 @@ impl Motion {
         on_still_ground: Mask,
     ) -> Mask {
         let Placement { local, space, .. } = placement;
-        self.displacement =
-            space.vector_in_world(local.translation - previous.get::<Vec3x8>(|it| it.translation));
-        (self.tolerance, self.placed) =
-            (rounding_at(space.vector_in_world(local.translation)), local.translation);
+        self.moves = [Mask::NONE; _];
+        self.is_edited = Mask::NONE;
+        self.is_anchored = Mask::NONE;
+        self.reuses_hit = Mask::NONE;
+        if core::mem::take(&mut self.ground_has_moved).any() {
+            self.ground_displacement = Vec3x8::default();
+        }
+        let last_translation = previous.get::<Vec3x8>(|state| state.translation);
+        self.displacement = space.vector_in_world(local.translation - last_translation);
+        self.tolerance = placement.rounding;
+        self.placed = local.translation;
         self.sink_depth =
             settings.uses(Uses::Snap).select(previous.get(|it| it.sink_depth), f32x8::ZERO);
-        let longest = settings.step_height.fast_max(f32x8::ONE);
-        let is_short = self.displacement.length_squared().simd_le(longest * longest);
+        let is_new = settings.active & !self.displacement.x.simd_eq(self.displacement.x);
+        self.moves[Move::Teleported as usize] = is_new;
+        self.sink_depth.set_where(is_new, || f32x8::ZERO);
         let walked = on_still_ground
-            & previous.had_ground
-            & !settings.uses(Uses::Riding)
-            & is_short
-            & self.was_moved();
+            .and(|| steps(&self.displacement, settings, previous) & self.was_moved());
         self.moves[Move::Walked as usize] = walked;
-        settings.active & !walked
+        settings.active & !(walked | is_new)
     }
 
     /// Decides some `lanes`, and puts each child that starts again back where the game placed it.
     pub fn decide(
         &mut self,
         (lanes, may_guess): (Mask, bool),
+        is_edited: impl FnMut(usize) -> bool,
         ground: &GroundMove,
         settings: &Settings,
         placement: &mut Placement,
         previous: &Previous,
     ) {
-        let (written, up, mut restarts) = (self.displacement, placement.up.axis, Mask::NONE);
+        let (written, up) = (self.displacement, placement.up.axis);
         let (riders, fallers) =
             (settings.uses(Uses::Riding) & previous.had_ground, settings.uses(Uses::Floor));
         let can_restart = settings.uses(Uses::Snap) & !settings.uses(Uses::Cling);
         let slip = ground.slipped.select(ground.slip, Vec3x8::default());
         self.tolerance = (lanes & ground.slipped).select(ground.tolerance, self.tolerance);
-        for lane in lanes {
+        let over_ground = written - slip;
+        let is_long = |vector: &Vec3x8| vector.max_abs_element().simd_gt(self.tolerance);
+        // A crowd of children is known to have walked, or to have been carried, once its ground is known to be still.
+        let stepped = (lanes & (!ground.slipped | ground.in_world.simd_eq(Vec3x8::default())))
+            .and(|| steps(&over_ground, settings, previous) & is_long(&over_ground));
+        let mut restarts = (stepped & can_restart).and(|| is_long(&slip));
+        self.moves[Move::Restarted as usize] |= restarts;
+        self.moves[Move::Walked as usize] |= stepped & !restarts;
+        self.displacement.set_where(stepped, || over_ground);
+
+        self.is_edited = (lanes & !stepped).filter(is_edited);
+        for lane in lanes & !stepped {
             let evidence = Evidence {
                 written: written.at(lane).into(),
                 slip: slip.at(lane).into(),
@@ -95,7 +115,7 @@ impl Motion {
             self.moves[what as usize] |= Mask::of(lane);
             self.displacement.set(lane, own.into());
             if of_ground != Vec3A::ZERO {
-                self.ground_displacement.set(lane, of_ground.into());
+                self.move_ground(lane, of_ground.into());
             }
             restarts.set(
                 lane,
@@ -116,6 +136,12 @@ impl Motion {
             self.placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
             placement.local.translation.set_where(restarts, || self.placed);
         }
+    }
+
+    /// Adds to the `ground_displacement` of a lane.
+    pub fn move_ground(&mut self, lane: usize, by: Vec3) {
+        self.ground_displacement.set(lane, self.ground_displacement.at(lane) + by);
+        self.ground_has_moved |= Mask::of(lane);
     }
 
     /// The lanes to which this has happened.
@@ -155,4 +181,14 @@ impl Motion {
         let fall = previous.had_ground.select(f32x8::ZERO, met) - self.displacement.dot(up.axis);
         (fall.simd_gt(0.0) & !self.is(Move::Teleported)).select(fall, f32x8::ZERO)
     }
+}
+
+/// The lanes for which so short a move over still ground is a step, whatever else has happened to them.
+///
+/// A model that lies is left out, since an edit may have given it another foot.
+#[inline(always)]
+fn steps(moved: &Vec3x8, settings: &Settings, previous: &Previous) -> Mask {
+    let longest = settings.step_height.fast_max(f32x8::ONE);
+    let is_short = moved.length_squared().simd_le(longest * longest);
+    is_short & previous.had_ground & !settings.uses_any([Uses::Riding, Uses::Underside])
 }

@@ -5,23 +5,25 @@ use bevy::{math::DVec3, prelude::*};
 use super::settings::Settings;
 use super::{local_pose::LocalPose, local_to_world::LocalToWorld, previous::Previous};
 use crate::{
-    align::{options::Uses, pattern::RayPattern, vertical::Centre},
+    align::{options::Uses, vertical::Centre},
     contact::state::PackedDirection,
 };
-use crate::{model::ModelShape, settings::AlignUp, simd::*, world::hierarchy::WorldTransform};
+use crate::{settings::AlignUp, simd::*, world::hierarchy::WorldTransform};
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Placement<'a> {
+/// It is refilled for each packet, so [`read`](Self::read) must leave nothing of the packet before.
+#[derive(Default)]
+pub(crate) struct Placement {
     pub local: LocalPose,
-    pub space: LocalToWorld<'a>,
+    pub space: LocalToWorld,
     /// The entity's origin, in world space.
     pub position: DVec3x8,
+    /// The distance within which rounding hides a move of that, in world units.
+    pub rounding: f32x8,
     pub up: Up,
     /// The point that a snap puts on the ground: in the entity's own space, but scaled.
     pub foot: Vec3x8,
     /// The lanes whose foot need not be their origin.
     pub has_foot: Mask,
-    pub models: [Option<&'a ModelShape>; LANES],
     /// For the lanes that lie as they are turned: the direction of their own space that is up at rest.
     pub tops: [PackedDirection; LANES],
     /// With `Foot::Underside`, the scaled height of the model along that direction.
@@ -29,7 +31,7 @@ pub(crate) struct Placement<'a> {
 }
 
 /// The direction against gravity, in world space.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Up {
     /// Of unit length. It is `f64` so that a ray along it passes exactly through a planet's centre.
     pub direction: DVec3x8,
@@ -38,37 +40,45 @@ pub(crate) struct Up {
     /// The distance to the centre of the planet. Infinite in a lane that is not `radial`.
     pub radius: f64x8,
     pub radial: Mask,
+    /// Whether it is known to be +Y in every lane.
+    pub is_y: bool,
 }
 
-impl<'a> Placement<'a> {
+impl Default for Up {
+    fn default() -> Self {
+        Self {
+            direction: DVec3x8::splat(DVec3::Y),
+            axis: Vec3x8::splat(Vec3::Y),
+            radius: f64x8::INFINITY,
+            radial: Mask::NONE,
+            is_y: true,
+        }
+    }
+}
+
+impl Placement {
     /// Fills in all but the `local` pose, which has been read.
     #[inline(always)]
     pub fn read(
         &mut self,
-        parents: Option<[&'a WorldTransform; LANES]>,
-        models: Option<[&'a ModelShape; LANES]>,
-        settings: &Settings<'a>,
+        parents: &Option<[&WorldTransform; LANES]>,
+        settings: &Settings,
         previous: &Previous,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
         self.space.read(parents, settings);
-        if let Some(models) = models {
-            self.models = models.map(Some);
-        }
+        self.tops = default();
+        self.lying_height = f32x8::ZERO;
+        self.foot = default();
         self.has_foot = settings.uses(Uses::Foot);
-        for lane in self.has_foot {
-            let point = self.pattern(settings, lane).foot();
-            self.foot.set(lane, self.local.scale.at(lane) * point.unwrap_or_default());
+        if self.has_foot.any() {
+            let feet = Vec3x8::from_fn(|lane| settings.pattern(lane).foot().unwrap_or_default());
+            self.foot.set_where(self.has_foot, || self.local.scale * feet);
         }
-        (self.up.axis.y, self.up.direction.y, self.up.radius) =
-            (f32x8::ONE, f64x8::ONE, f64x8::INFINITY);
+        if !self.up.is_y {
+            self.up = default();
+        }
         self.locate(settings, previous, centre);
-    }
-
-    /// Where the rays of the entity in a lane are.
-    #[inline(always)]
-    pub fn pattern(&self, settings: &Settings<'a>, lane: usize) -> RayPattern<'a> {
-        RayPattern::new(settings.each[lane], self.models[lane])
     }
 
     /// The direction of one entity's own space that is up at rest.
@@ -84,10 +94,8 @@ impl<'a> Placement<'a> {
         previous: &Previous,
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
-        self.position = self.space.point_in_world(self.local.translation);
-        if (settings.uses(Uses::OtherUp) | settings.uses(Uses::Planet) | settings.uses(Uses::Cling))
-            .any()
-        {
+        self.rounding = self.space.place(&self.local.translation, &mut self.position);
+        if settings.uses_any([Uses::OtherUp, Uses::Planet, Uses::Cling]).any() {
             self.find_up(settings, previous, centre);
         }
     }
@@ -99,6 +107,7 @@ impl<'a> Placement<'a> {
         centre: &mut dyn FnMut(usize) -> Option<Centre>,
     ) {
         let (up, mut offset) = (&mut self.up, DVec3x8::default());
+        up.is_y = false;
         up.axis.set_each(settings.uses(Uses::OtherUp), |lane| match settings.each[lane].up {
             AlignUp::Fixed(direction) => *direction,
             _ => Vec3::Y,

@@ -5,7 +5,6 @@ use crate::contact::state::State;
 use crate::ground::{Ground, SurfaceFrames};
 use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],
     pub had_ground: Mask,
@@ -22,40 +21,33 @@ pub(crate) struct Previous<'a> {
 }
 
 impl<'a> Previous<'a> {
-    pub fn blank(any: &'a GroundContact, ground: &'a Ground) -> Self {
-        Self {
-            contacts: [any; LANES],
-            had_ground: Mask::NONE,
-            caches: None,
-            ground,
-            moved_by_edit: Vec3x8::default(),
-            rest: Quatx8::default(),
-            has_rest: Mask::NONE,
-            applied: Quatx8::default(),
-            has_applied: Mask::NONE,
-        }
-    }
-
     /// A lane that is not `active` is taken to have had nothing.
     #[inline(always)]
-    pub fn read(
-        &mut self,
+    pub fn new(
         rests: &[&RestRotation; LANES],
         contacts: &[&'a GroundContact; LANES],
         caches: &Option<[&'a RayCache; LANES]>,
+        ground: &'a Ground,
         active: Mask,
-    ) {
+    ) -> Self {
         let is_set = |rotation: Quatx8| !rotation.simd_eq(Quatx8::splat(RestRotation::UNSET));
-        self.contacts = *contacts;
-        self.caches = *caches;
-        self.had_ground = active & Mask::from_fn(|lane| contacts[lane].is_hit());
-        self.rest = Quatx8::from_fn(|lane| rests[lane].parts().0);
-        self.has_rest = active & is_set(self.rest);
-        self.applied = Quatx8::from_fn(|lane| rests[lane].parts().1);
-        self.has_applied = active & is_set(self.applied);
+        let rest = Quatx8::from_fn(|lane| rests[lane].parts().0);
+        let applied = Quatx8::from_fn(|lane| rests[lane].parts().1);
+        Self {
+            contacts: *contacts,
+            had_ground: active & Mask::from_fn(|lane| contacts[lane].is_hit()),
+            caches: *caches,
+            ground,
+            moved_by_edit: Vec3x8::default(),
+            rest,
+            has_rest: active & is_set(rest),
+            applied,
+            has_applied: active & is_set(applied),
+        }
     }
 
     /// The surfaces that the anchors are on.
+    #[inline(always)]
     pub fn surfaces(&self) -> SurfaceFrames<'a> {
         SurfaceFrames::new(self.ground, each(|lane| self.contacts[lane].surface))
     }

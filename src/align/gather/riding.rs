@@ -22,18 +22,18 @@ pub(crate) fn go_with_ground(
     // An entity that the ground has slid under was only steered, whichever way.
     let mut turn = ground.turn;
     let turned_alike = || {
-        let slid =
-            motion.ground_displacement.reject_from_normalized(placement.up.axis).max_abs_element();
-        let likeness = |it: Quatx8| placement.local.rotation.dot(it).abs();
-        !placement.local.written_rotation.simd_eq(previous.applied)
-            & slid.simd_le(motion.tolerance)
-            & likeness(turn * previous.applied).simd_gt(likeness(previous.applied))
+        (!placement.local.written_rotation.simd_eq(previous.applied)).and(|| {
+            let slid = motion.ground_displacement.reject_from_normalized(placement.up.axis);
+            let likeness = |rotation: Quatx8| placement.local.rotation.dot(rotation).abs();
+            slid.max_abs_element().simd_le(motion.tolerance)
+                & likeness(turn * previous.applied).simd_gt(likeness(previous.applied))
+        })
     };
     let lanes = (ground.has_turned & previous.has_applied & !motion.is(Move::Teleported))
         .and(|| rides | turned_alike());
     // Under a fixed up, rest takes only the heading, since the lean comes from the percentage.
     turn.map_where(lanes & !settings.uses_any([Uses::Planet, Uses::Cling]), |turn| {
-        let Some(parent) = placement.space.parent_rotation() else {
+        let Some(&parent) = placement.space.parent_rotation() else {
             return yaw_of(turn, placement, previous);
         };
         parent.conjugate()

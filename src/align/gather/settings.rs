@@ -2,13 +2,15 @@
 
 use wide::u32x8;
 
-use crate::{align::options::Uses, contact::GroundContact, settings::AlignToNormal, simd::*};
+use crate::align::{options::Uses, pattern::RayPattern};
+use crate::{contact::GroundContact, model::ModelShape, settings::AlignToNormal, simd::*};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Settings<'a> {
     /// The lanes that hold an entity with a usable `Transform`, and with work to do.
     pub active: Mask,
     pub each: [&'a AlignToNormal; LANES],
+    /// Either all have a measured model, or none has.
+    models: Option<[&'a ModelShape; LANES]>,
     /// The percentage, as a fraction.
     pub fraction: f32x8,
     pub step_height: f32x8,
@@ -18,31 +20,35 @@ pub(crate) struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub fn blank(any: &'a AlignToNormal) -> Self {
+    #[inline(always)]
+    pub fn new(
+        settings: &[&'a AlignToNormal; LANES],
+        models: &Option<[&'a ModelShape; LANES]>,
+        contacts: &[&GroundContact; LANES],
+        active: Mask,
+    ) -> Self {
+        let options = each(|lane| &contacts[lane].state.options);
+        let bits = each(|lane| options[lane].bits);
         Self {
-            active: Mask::NONE,
-            each: [any; LANES],
-            fraction: f32x8::ZERO,
-            step_height: f32x8::ZERO,
-            layers: [0; LANES],
-            bits: (u32x8::ZERO, 0),
+            active,
+            each: *settings,
+            models: *models,
+            fraction: f32x8::from_fn(|lane| options[lane].fraction),
+            step_height: f32x8::from_fn(|lane| options[lane].step_height),
+            layers: each(|lane| options[lane].layers),
+            bits: (u32x8::from_array(bits), bits.into_iter().fold(0, |any, bits| any | bits)),
         }
     }
 
-    /// Fills in all but the `active` lanes.
     #[inline(always)]
-    pub fn read(
-        &mut self,
-        settings: &[&'a AlignToNormal; LANES],
-        contacts: &[&GroundContact; LANES],
-    ) {
-        let options = each(|lane| &contacts[lane].state.options);
-        let bits = each(|lane| options[lane].bits);
-        self.each = *settings;
-        self.fraction = f32x8::from_fn(|lane| options[lane].fraction);
-        self.step_height = f32x8::from_fn(|lane| options[lane].step_height);
-        self.layers = each(|lane| options[lane].layers);
-        self.bits = (u32x8::from_array(bits), bits.into_iter().fold(0, |any, bits| any | bits));
+    pub fn model(&self, lane: usize) -> Option<&'a ModelShape> {
+        self.models.as_ref().map(|models| models[lane])
+    }
+
+    /// Where the rays of the entity in a lane are.
+    #[inline(always)]
+    pub fn pattern(&self, lane: usize) -> RayPattern<'a> {
+        RayPattern::new(self.each[lane], self.model(lane))
     }
 
     /// The lanes that use an option.

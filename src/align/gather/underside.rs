@@ -27,7 +27,7 @@ pub(crate) fn lay_down(
             top = placement.tops[lane].get().unwrap_or(top);
             placement.space.set_model_up(lane, top);
         }
-        if let Some(shape) = placement.pattern(settings, lane).shape() {
+        if let Some(shape) = settings.pattern(lane).shape() {
             let (low, high) = shape.extent_along(placement.local.scale.at(lane) * top);
             let middle = placement.foot.at(lane);
             placement.foot.set(lane, middle + top * (low - middle.dot(top)));
@@ -83,7 +83,7 @@ fn find_top_of_clinger(
     let rest = previous.has_rest.select(previous.rest, placement.local.rotation).normalize();
     let to_world = placement.space.parent_matrix(lane) * Mat3A::from_quat(rest.at(lane));
     let middle = placement.position.at(lane) + (to_world * placement.foot.at(lane)).as_dvec3();
-    let shape = placement.pattern(settings, lane).shape();
+    let shape = settings.pattern(lane).shape();
     let length = shape.map_or(0.0, |shape| shape.length_through(placement.matrix(lane, &rest)));
     let step = settings.step_height.at(lane);
     let from_upright = rotation_arc(Vec3::Y, *settings.each[lane].model_up);

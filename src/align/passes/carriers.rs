@@ -166,8 +166,7 @@ impl Pass<'_, '_, '_> {
         let raycaster = &mut worker.pipeline.raycaster;
         (raycaster.filter, raycaster.surfaces_hit, raycaster.ray_count) =
             (&filter, Some(Vec::new()), report.rays);
-        worker
-            .align(&mut copy.rows(), &mut [Awake { row: 0, cause: *cause }].into_iter().collect());
+        worker.align_one(&mut copy.rows(), Awake { row: 0, cause: *cause });
         let (stood_on, rays_before) = (worker.pipeline.raycaster.surfaces_hit.take(), report.rays);
         *report = worker.finish();
         // A carrier that had nothing to do casts no ray, and stands where it stood.

@@ -6,7 +6,6 @@ use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
 use crate::contact::state::{NO_FINGERPRINT, Options};
-use crate::ground::Batch;
 use crate::world::hierarchy::{Body, WorldTransform};
 
 /// Settings that found ground, and have not been touched since, are known to be good.
@@ -24,7 +23,7 @@ pub(crate) fn validate(
     awake @ Awake { row, .. }: Awake,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
-    parents: &mut Batch<WorldTransform>,
+    parents: &mut Vec<WorldTransform>,
     report: &mut Report,
 ) -> Result<(), Fault> {
     if !has_good_options(rows, awake, run) {

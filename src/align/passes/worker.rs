@@ -1,17 +1,16 @@
 //! Collecting awake entities into batches, and taking each batch through the stages.
 
+use core::ops::Range;
+
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
 use super::validation::validate;
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
-use crate::align::wake::{Awake, Cause, Surroundings, Verdict};
-use crate::align::{gather, wake, write};
-use crate::align::{gather::Gathered, pipeline::Pipeline};
-use crate::ground::{BATCH, Batch, Ground};
-use crate::{
-    simd::*,
-    world::hierarchy::{Hierarchy, WorldTransform},
-};
+use crate::align::gather::{GatheredBatch, PacketStorage};
+use crate::align::wake::{Awake, AwakeBatch, Cause, Surroundings, Verdict};
+use crate::align::{gather, pipeline::Pipeline, wake, write};
+use crate::ground::{BATCH, Ground};
+use crate::world::hierarchy::Hierarchy;
 
 /// One task's share of a pass.
 pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
@@ -19,8 +18,7 @@ pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
     around: &'a Surroundings,
     hierarchy: HierarchyCache<'a, F>,
     pub pipeline: Pipeline<'a>,
-    /// Empty between batches. It is kept for its memory.
-    packets: Vec<Gathered<'a>>,
+    storage: Vec<PacketStorage>,
     report: Report,
     /// Whether the hierarchy leaves out aligned entities, so that those below one must wait for a later pass.
     pub defers: bool,
@@ -33,14 +31,12 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         around: &'a Surroundings,
         run: Run,
     ) -> Self {
-        let (hierarchy, pipeline) =
-            (HierarchyCache::new(hierarchy, ground), Pipeline::new(ground, run.seconds));
         Self {
             run,
             around,
-            hierarchy,
-            pipeline,
-            packets: Vec::new(),
+            hierarchy: HierarchyCache::new(hierarchy, ground),
+            pipeline: Pipeline::new(ground, run.seconds),
+            storage: Vec::new(),
             report: default(),
             defers: false,
         }
@@ -48,97 +44,122 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
 
     /// Aligns the rows that are awake.
     pub fn align_awake(mut self, mut rows: Rows) -> Report {
-        let (mut batch, count, run, around) =
-            (Batch::new(), rows.entities.len(), self.run, self.around);
+        let mut batch = AwakeBatch::default();
+        let count = rows.entities.len();
+        let run = self.run;
         for block in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
-            if wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy, around) {
+            if wake::all_sleep(&rows, block.clone(), run, &mut self.hierarchy, self.around) {
                 rows.sleeps[block].iter_mut().for_each(|sleep| sleep.sleep_through(run));
-                continue;
-            }
-            if wake::all_moved(&rows, block.clone(), run) {
+            } else if wake::all_moved(&rows, block.clone(), run) {
                 self.align(&mut rows, &mut batch);
-                batch.extend(block.map(|row| Awake { row, cause: Cause::Touched }));
-                self.align_valid(&mut rows, &mut batch, &[], true);
-                continue;
-            }
-            for row in block {
-                let verdict = wake::judge(&rows, row, run, &mut self.hierarchy, around);
-                if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
-                    self.report.deferred.push(rows.entities[row]);
-                } else if matches!(verdict, Verdict::MovedWithGround) {
-                    write::move_contact(rows.row(row), self.hierarchy.ground, run);
-                } else if let Some(cause) = verdict.cause() {
-                    if batch.last().is_none_or(|last: &Awake| last.row + 1 != row) {
-                        rows.prefetch(row);
-                    }
-                    batch.push(Awake { row, cause });
-                } else {
-                    self.report.tested +=
-                        usize::from(self.defers && matches!(verdict, Verdict::Tested));
-                    rows.sleeps[row].sleep_through(run);
-                }
-                if batch.is_full() {
-                    self.align(&mut rows, &mut batch);
-                }
+                batch.fill(block);
+                self.align(&mut rows, &mut batch);
+            } else {
+                self.judge_each(&mut rows, block, &mut batch);
             }
         }
         self.align(&mut rows, &mut batch);
-        let is_missing = |it: &Sleep| u32::from(it.was_seen_in(run) & it.has_any(Sleep::NO_GROUND));
+        let is_missing =
+            |sleep: &Sleep| u32::from(sleep.was_seen_in(run) & sleep.has_any(Sleep::NO_GROUND));
         self.report.missing = rows.sleeps.iter().map(is_missing).sum::<u32>() as usize;
         self.finish()
     }
 
-    /// Aligns a batch of rows, and empties it.
-    pub fn align(&mut self, rows: &mut Rows, batch: &mut Batch<Awake>) {
-        let (Self { run, hierarchy, report, .. }, mut parents) = (&mut *self, Batch::new());
-        batch.retain(|&mut awake| {
-            let valid = validate(rows, awake, *run, hierarchy, &mut parents, report);
-            report.awake += usize::from(valid.is_err());
-            valid
-                .map_err(|fault| write::write_fault(rows.row(awake.row), fault, *run, report))
-                .is_ok()
-        });
-        if !batch.is_empty() {
-            self.align_valid(rows, batch, &parents, false);
+    /// Aligns one row that is known to be awake, in a batch of its own.
+    pub fn align_one(&mut self, rows: &mut Rows, awake: Awake) {
+        let mut batch = AwakeBatch::default();
+        self.admit(rows, awake, &mut batch);
+        self.align(rows, &mut batch);
+    }
+
+    /// Adds the rows of a block that are awake to the `batch`, which is aligned whenever it is full.
+    fn judge_each(&mut self, rows: &mut Rows, block: Range<usize>, batch: &mut AwakeBatch) {
+        let (run, around) = (self.run, self.around);
+        let are_plain_children =
+            !rows.parents.is_empty() && wake::none_edited(rows, block.clone(), run);
+        // Neighbours in a table mostly move or sleep alike, and a wrong guess only costs a lookup.
+        let mut last_awake = block.start.wrapping_sub(1);
+        for row in block {
+            let follows_awake = last_awake.wrapping_add(1) == row;
+            if are_plain_children
+                && follows_awake
+                && wake::take_moved_parent(rows, row, &self.hierarchy, around, &mut batch.parents)
+            {
+                batch.push(Awake { row, cause: Cause::Touched });
+                last_awake = row;
+            } else if let Some(cause) = self.judge(rows, row) {
+                if !follows_awake {
+                    rows.prefetch(row);
+                }
+                self.admit(rows, Awake { row, cause }, batch);
+                last_awake = row;
+            }
+            if batch.is_full() {
+                self.align(rows, batch);
+            }
         }
     }
 
-    /// The same for rows that are known to be valid, with their `parents`. `only_moved` if `all_moved` holds.
-    fn align_valid(
-        &mut self,
-        rows: &mut Rows,
-        batch: &mut Batch<Awake>,
-        parents: &[WorldTransform],
-        only_moved: bool,
-    ) {
-        let Self { run, around, hierarchy, pipeline, report, .. } = self;
+    /// Why a row is awake. If it is not, this does all that there is to do for it.
+    #[inline(always)]
+    fn judge(&mut self, rows: &mut Rows, row: usize) -> Option<Cause> {
+        let verdict = wake::judge(rows, row, self.run, &mut self.hierarchy, self.around);
+        if self.defers && matches!(verdict, Verdict::AncestorNotFound(_)) {
+            self.report.deferred.push(rows.entities[row]);
+        } else if matches!(verdict, Verdict::MovedWithGround) {
+            write::move_contact(rows.row(row), self.hierarchy.ground, self.run);
+        } else if let Some(cause) = verdict.cause() {
+            return Some(cause);
+        } else {
+            self.report.tested += usize::from(self.defers && matches!(verdict, Verdict::Tested));
+            rows.sleeps[row].sleep_through(self.run);
+        }
+        None
+    }
+
+    /// Adds a row to the `batch` if it passes validation, and otherwise reports its fault.
+    #[inline(always)]
+    fn admit(&mut self, rows: &mut Rows, awake: Awake, batch: &mut AwakeBatch) {
+        let Self { run, hierarchy, report, .. } = self;
+        match validate(rows, awake, *run, hierarchy, &mut batch.parents, report) {
+            Ok(()) => batch.push(awake),
+            Err(fault) => {
+                report.awake += 1;
+                write::write_fault(rows.row(awake.row), fault, *run, report);
+            }
+        }
+    }
+
+    /// Takes a batch through the stages, and empties it.
+    fn align(&mut self, rows: &mut Rows, batch: &mut AwakeBatch) {
+        if batch.len() == 0 {
+            return;
+        }
+        let &mut Self { run, around, ref mut hierarchy, ref mut pipeline, ref mut report, .. } =
+            self;
+        let ground = hierarchy.ground;
         report.awake += batch.len();
-        let awake = batch.iter().map(|awake| awake.row);
-        wake::drop_stale_triangles(rows, awake, around, hierarchy.ground, *run);
-        let mut packets = core::mem::take(&mut self.packets);
-        gather::gather_rows(
-            (rows, batch, parents),
-            (*run, around, only_moved),
-            hierarchy,
-            &mut packets,
-        );
-        pipeline.run(&packets);
-        // Collecting nothing in place keeps the memory, and ends the packets' borrow of the rows.
-        self.packets = packets.into_iter().map_while(|_| None).collect();
-        for (index, awake) in batch.chunks(LANES).enumerate() {
-            let packet = Awake::rows_of(awake);
-            if let Some(first) = packet.first_of_run() {
+        for packet in batch.packets() {
+            wake::drop_stale_triangles(rows, &packet.rows, batch.only_moved, around, ground, run);
+        }
+        {
+            let mut gathered = GatheredBatch::new(&mut self.storage);
+            gather::gather_rows(rows, batch, run, around, hierarchy, &mut gathered);
+            pipeline.run(&gathered.packets());
+        }
+        for (index, packet) in batch.packets().iter().enumerate() {
+            if let Some(first) = packet.rows.first_of_run() {
                 // In a crowd, these rows come next.
                 rows.prefetch_run(first + BATCH);
             }
             write::write_packet(
                 rows,
-                packet,
-                parents.get(index * LANES..).unwrap_or_default(),
+                &packet.rows,
+                batch.parents_of(index),
                 pipeline.results(index),
-                hierarchy.ground,
+                ground,
                 around.dirty.is_empty(),
-                *run,
+                run,
                 report,
             );
         }

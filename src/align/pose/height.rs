@@ -24,10 +24,14 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
     let Gathered { settings, placement, previous, motion, .. } = packet;
     let (snapped, clings) = (settings.uses(Uses::Snap) & plane.found, settings.uses(Uses::Cling));
     let up = placement.up.axis.replace_where(clings, || plane.normal);
-    let foot = rest.foot(settings, placement, || {
-        (clings & plane.holds()).select(up.as_dvec3(), placement.up.direction)
+    let mut shift = plane.point - placement.position;
+    shift.set_where(placement.has_foot | settings.uses(Uses::SnapOffset), || {
+        let mut foot = placement.position;
+        rest.move_to_foot(&mut foot, settings, placement, || {
+            (clings & plane.holds()).select(up.as_dvec3(), placement.up.direction)
+        });
+        plane.point - foot
     });
-    let mut shift = plane.point - foot;
     let mut under = plane.normal;
     let supported = snapped & settings.uses(Uses::Support);
     under.set_where(supported, || placement.space.rotation_in_world(tilt.rotation).up());
@@ -87,7 +91,9 @@ fn sink(
     rest: &Rest,
     tilt: &Tilt,
 ) -> f32x8 {
-    let rim = settings.get::<f32x8>(|it| it.base_radius) * tilt.goal.cross(*normal).length();
+    let rim = f32x8::ZERO.replace_where(settings.uses(Uses::BaseRadius), || {
+        settings.get::<f32x8>(|settings| settings.base_radius) * tilt.goal.cross(*normal).length()
+    });
     let mut embed = f32x8::ZERO;
     embed.set_each(settings.uses(Uses::Embed), |lane| {
         settings.each[lane].embed * rest.model_height(settings, placement, lane)

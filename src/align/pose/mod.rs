@@ -6,6 +6,8 @@
 mod height;
 mod remembered_heights;
 
+use bevy::math::Quat;
+
 use self::{height::solve_height, remembered_heights::remember_heights};
 use crate::align::gather::{Gathered, Move};
 use crate::align::touch::{Tilted, Touch};
@@ -40,7 +42,7 @@ pub(crate) struct Pose {
     /// The point of the contact, in world space and in the parent's. With no ground, it is the entity's origin.
     pub point: DVec3x8,
     pub point_in_parent: Vec3x8,
-    pub parent_rotation: Option<Quatx8>,
+    pub parent_rotations: Option<[Quat; LANES]>,
     pub is_teleported: Mask,
     /// The lanes whose rays may have met more than one surface.
     pub straddles: Mask,
@@ -73,10 +75,12 @@ pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mu
     pose.chord_squared = (plane.normal - placement.up.axis).length_squared();
 
     let space = &placement.space;
-    pose.point =
-        plane.point.replace_where(!plane.holds(), || space.point_in_world(pose.translation));
-    (pose.point_in_parent, pose.parent_rotation) = (pose.point.as_vec3(), space.parent_rotation());
-    if space.has_parent() {
+    pose.point = plane.point;
+    pose.point.set_where(!plane.holds(), || space.point_in_world(pose.translation));
+    pose.point_in_parent = pose.point.as_vec3();
+    pose.parent_rotations = None;
+    if let Some(rotation) = space.parent_rotation() {
+        pose.parent_rotations = Some(rotation.to_array());
         let mut from_origin = pose.point - placement.position;
         space.put_in_parent(&mut from_origin);
         pose.point_in_parent = (placement.local.translation.as_dvec3() + from_origin).as_vec3();

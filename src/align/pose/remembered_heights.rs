@@ -8,6 +8,7 @@ use crate::{
 };
 
 /// The heights to remember after an alignment that found this `plane`, a `rise` above the last one.
+#[inline(always)]
 pub(crate) fn remember_heights(
     packet: &Gathered,
     plane: &GroundPlane,

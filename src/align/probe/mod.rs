@@ -42,13 +42,16 @@ fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
     let up = &placement.up;
     (rays.used, rays.radial, rays.smooth) =
         (settings.active, up.radial, settings.uses(Uses::SmoothNormals));
-    (rays.origin, rays.up) = (rest.foot(settings, placement, || up.direction), up.direction);
+    rays.up = up.direction;
+    rays.origin = placement.position;
+    rest.move_to_foot(&mut rays.origin, settings, placement, || up.direction);
     rays.min_height = -f64x8::INFINITY;
     rays.min_height
         .set_where(up.radial, || (placement.position - rays.origin).dot(up.direction) - up.radius);
     (rays.step, rays.reach) = (settings.step_height, settings.reach());
     rays.tolerance = motion.tolerance;
-    (rays.layers, rays.body) = (settings.layers, placement.space.bodies());
+    rays.layers = settings.layers;
+    rays.body = *placement.space.bodies();
 
     // The ray starts on the ground that the entity stood on, and not at a foot that was sunk into it.
     let height = motion.sink_depth + rise_of_ground(packet);
@@ -94,8 +97,10 @@ fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
 pub(crate) fn rise_of_ground(
     Gathered { settings, placement, previous, motion, .. }: &Gathered,
 ) -> f32x8 {
-    let (up, lanes) = (placement.up.axis, settings.uses(Uses::Snap) & motion.is_standing(previous));
-    f32x8::ZERO.replace_where(lanes & !motion.ground_displacement.simd_eq(default()), || {
+    let lanes =
+        (motion.ground_has_moved).and(|| settings.uses(Uses::Snap) & motion.is_standing(previous));
+    f32x8::ZERO.replace_where(lanes, || {
+        let up = placement.up.axis;
         let rise =
             motion.ground_displacement.dot(up) - motion.displacement.dot(up).max(f32x8::ZERO);
         (rise.simd_gt(0.0) & rise.simd_le(settings.reach())).select(rise, f32x8::ZERO)
@@ -111,7 +116,7 @@ fn choose_hints(
     rays.hints = previous.get(|it| it.hints[0]);
     rays.last_surface = each(|lane| previous.contacts[lane].surface.index_u32());
     let travels = previous.had_ground & !motion.is(Move::Still);
-    let has_travelled = Mask::from_fn(|lane| rays.hints[lane] != NO_HINT);
+    let has_travelled = (!(always | travels)).filter(|lane| rays.hints[lane] != NO_HINT);
     rays.uses_hint = (always | travels | has_travelled) & !settings.uses(Uses::Cling);
 }
 
@@ -148,8 +153,7 @@ fn aim_rim(
 ) {
     let Gathered { settings, placement, previous, .. } = packet;
     let (up, zero) = (centre.up.as_vec3(), f32x8::ZERO);
-    let half =
-        Vec3x8::from_fn(|lane| placement.pattern(settings, lane).half_footprint().extend(0.0));
+    let half = Vec3x8::from_fn(|lane| settings.pattern(lane).half_footprint().extend(0.0));
     let side = |side| placement.model_vector_in_world(side, rest.local).reject_from_normalized(up);
     let (right, back) =
         (side(Vec3x8::new(half.x, zero, zero)), side(Vec3x8::new(zero, zero, half.y)));

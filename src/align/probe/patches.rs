@@ -36,7 +36,7 @@ impl ProbedModel<'_> {
     pub fn length(&self) -> f32 {
         let Gathered { settings, placement, .. } = self.packet;
         let matrix = placement.matrix(self.lane, &self.rest.local);
-        let shape = placement.pattern(settings, self.lane).shape();
+        let shape = settings.pattern(self.lane).shape();
         shape.map_or(0.0, |shape| shape.length_through(matrix))
     }
 
@@ -53,7 +53,7 @@ impl ProbedModel<'_> {
         let own_slope = self.rays.vantage.slope(self.packet, placement.up.axis).at(self.lane);
         let scale = placement.local.scale.at(self.lane);
         let top = placement.top(settings, self.lane);
-        let pattern = placement.pattern(settings, self.lane);
+        let pattern = settings.pattern(self.lane);
         for (index, patch) in pattern.low_patches(is_coarse, scale, top) {
             let offset = (matrix * Vec3A::from(patch.point) - foot).reject_from_normalized(up);
             let distance = offset.length();

@@ -22,6 +22,12 @@ pub(crate) fn answer_from_cache(
     }
     let surfaces = packet.previous.surfaces();
     for (hint, (rays, hits)) in (first..).zip(rays.iter().zip(hits)) {
-        hits.answer_from(each(|lane| caches[lane].get(hint)), &surfaces, rays, lanes);
+        hits.answer_from(
+            each(|lane| caches[lane].get(hint)),
+            &surfaces,
+            rays,
+            lanes,
+            packet.placement.up.is_y,
+        );
     }
 }

@@ -96,6 +96,9 @@ fn leave_ground_that_has_gone(
     hits: &mut Hitx8,
     raycaster: &mut Raycaster,
 ) {
+    if !packet.motion.ground_has_moved.any() {
+        return;
+    }
     let rise = rise_of_ground(packet);
     for lane in rise.simd_gt(0.0) {
         let (mut ray, last) = (rays.at(lane), packet.previous.contacts[lane].surface);

@@ -112,21 +112,20 @@ impl Rest {
         self.world.set_where(lanes, || *rotation);
     }
 
-    /// The point that a snap puts on the ground, in world space, if the entity were at rest.
+    /// Moves a `point` from each entity's origin to what a snap would put on the ground if the entity were at rest.
     #[inline(always)]
-    pub fn foot(
+    pub fn move_to_foot(
         &self,
+        point: &mut DVec3x8,
         settings: &Settings,
         placement: &Placement,
         up: impl FnOnce() -> DVec3x8,
-    ) -> DVec3x8 {
-        let mut point = placement.position;
-        let offset = || widen(settings.get(|it| it.snap.unwrap_or_default()));
-        point.map_where(settings.uses(Uses::SnapOffset), |it| it - up() * offset());
-        point.map_where(placement.has_foot, |it| {
-            it + placement.space.vector_in_world(self.local * placement.foot).as_dvec3()
+    ) {
+        let offset = || widen(settings.get(|settings| settings.snap.unwrap_or_default()));
+        point.map_where(settings.uses(Uses::SnapOffset), |point| point - up() * offset());
+        point.map_where(placement.has_foot, |point| {
+            point + placement.space.vector_in_world(self.local * placement.foot).as_dvec3()
         });
-        point
     }
 
     /// From the origin of one entity to its foot, in world space, if it were at rest.
@@ -138,7 +137,7 @@ impl Rest {
     /// The height of one entity's model in world units, as it lies at rest and is scaled.
     pub fn model_height(&self, settings: &Settings, placement: &Placement, lane: usize) -> f32 {
         let top = placement.top(settings, lane);
-        let own = match placement.models[lane] {
+        let own = match settings.model(lane) {
             _ if settings.uses(Uses::Underside).test(lane) => placement.lying_height.at(lane),
             Some(model) => model.height * (placement.local.scale.at(lane) * top).length(),
             None => 0.0,

@@ -59,7 +59,7 @@ pub(super) fn fit_model(
     }
 
     // The plane stands for the ground under the patches that had no ray.
-    let patch_count = placement.pattern(settings, lane).patches(is_coarse).len();
+    let patch_count = settings.pattern(lane).patches(is_coarse).len();
     let on_plane = Some(Sample::of_plane(plane.normal, surface));
     let mut faces: ArrayVec<_, _> = core::iter::repeat_n(on_plane, patch_count).collect();
     for aim in aims {

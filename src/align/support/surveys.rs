@@ -82,9 +82,9 @@ impl Surveys {
         self.all.clear();
         self.faces.clear();
         let mut due = Vec::new();
-        for (packet, Gathered { settings, placement, .. }) in packets.iter().enumerate() {
+        for (packet, Gathered { settings, .. }) in packets.iter().enumerate() {
             for lane in settings.uses_any([Uses::Planted, Uses::Underside]) {
-                let Some(shape) = placement.pattern(settings, lane).shape() else { continue };
+                let Some(shape) = settings.pattern(lane).shape() else { continue };
                 let is_due = needs_rays(&model_at(packet, lane));
                 if is_due {
                     due.push(self.all.len());

@@ -199,7 +199,7 @@ impl<'a> Stance<'a> {
         let right = self.suspension.right.at(lane) / HUBS_IN_MEASURED;
         let back = self.suspension.back.at(lane) / HUBS_IN_MEASURED;
         let along = if right.length_squared() > back.length_squared() { right } else { back };
-        let tyres = packet.placement.pattern(&packet.settings, lane).inner_tyres();
+        let tyres = packet.settings.pattern(lane).inner_tyres();
         let push = |tyre: &Vec2| {
             self.push_by_ground(lane, right * tyre.x + back * tyre.y, along, raycaster)
         };

@@ -25,7 +25,7 @@ const SMALLEST_STEP: f32 = 1e-6;
 pub(crate) struct Tilt {
     /// In the parent's space.
     pub rotation: Quatx8,
-    /// The up axis that easing is heading for, in world space.
+    /// The up axis that easing is heading for, in world space. It is set only for the options that need it.
     pub goal: Vec3x8,
     pub is_easing: Mask,
 }
@@ -35,7 +35,8 @@ pub(crate) fn solve_tilt(
     rest: &mut Rest,
     plane: &GroundPlane,
     seconds: f32,
-) -> Tilt {
+    tilt: &mut Tilt,
+) {
     let Gathered { settings, placement, .. } = packet;
     let clings = settings.uses(Uses::Cling) & plane.holds();
     if clings.any() {
@@ -45,29 +46,46 @@ pub(crate) fn solve_tilt(
     let mut normal = plane.normal;
     within_axes(&mut normal, settings.uses(Uses::OneAxis), settings, rest);
     let arc = arcs(rest.world.up(), normal, settings.fraction, leans);
-    let is_at_rest = !leans | arc.simd_eq(Quatx8::splat(Quat::IDENTITY));
-    let mut rotation = arc * rest.world;
-    rotation.set_where(is_at_rest, || rest.world);
+    let mut is_at_rest = !leans | arc.simd_eq(Quatx8::splat(Quat::IDENTITY));
+    tilt.rotation = arc * rest.world;
+    tilt.rotation.set_where(is_at_rest, || rest.world);
+    tilt.is_easing = Mask::NONE;
 
-    let mut goal = rotation.up();
+    let needs_axis = [Uses::Limits, Uses::Easing, Uses::KeepBearing, Uses::BaseRadius];
+    if settings.uses_any(needs_axis).any() {
+        is_at_rest &= !limit_and_ease(packet, rest, plane, seconds, is_at_rest, tilt);
+    }
+    placement.space.make_local(&mut tilt.rotation);
+    tilt.rotation.set_where(is_at_rest, || rest.local);
+}
+
+/// Sets the goal of a `tilt`, whose rotation is still a world rotation, and makes that rotation again for the options
+/// that change its up axis or keep its bearing. Returns the lanes that are limited or easing.
+fn limit_and_ease(
+    packet: &Gathered,
+    rest: &Rest,
+    plane: &GroundPlane,
+    seconds: f32,
+    is_at_rest: Mask,
+    tilt: &mut Tilt,
+) -> Mask {
+    let Gathered { settings, placement, .. } = packet;
+    let Tilt { rotation, goal, is_easing } = tilt;
+    *goal = rotation.up();
     let is_limited = settings.uses(Uses::Limits).filter(|lane| {
         let free = goal.at(lane);
         goal.set(lane, within_limits(free, rest.world.at(lane), settings.each[lane]));
         goal.at(lane) != free
     });
-    let mut axis = goal;
-    let is_easing =
-        settings.uses(Uses::Easing).and(|| ease(packet, rest, plane, seconds, &mut axis));
+    let mut axis = *goal;
+    *is_easing = settings.uses(Uses::Easing).and(|| ease(packet, rest, plane, seconds, &mut axis));
 
-    let (is_at_rest, keep) =
-        (is_at_rest & !(is_limited | is_easing), settings.uses(Uses::KeepBearing));
-    let redone = (is_limited | is_easing | keep) & !is_at_rest;
+    let keeps_bearing = settings.uses(Uses::KeepBearing);
+    let redone = is_limited | *is_easing | keeps_bearing & !is_at_rest;
     rotation.set_where(redone, || {
-        tilted(&rest.world, &axis.normalize(), &placement.up.axis, redone, keep)
+        tilted(&rest.world, &axis.normalize(), &placement.up.axis, redone, keeps_bearing)
     });
-    placement.space.make_local(&mut rotation);
-    rotation.set_where(is_at_rest, || rest.local);
-    Tilt { rotation, goal, is_easing }
+    is_limited | *is_easing
 }
 
 /// Moves an up `axis` from its goal back to where easing has got to. Returns the lanes that do not arrive.

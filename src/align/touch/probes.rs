@@ -174,7 +174,7 @@ impl<'a> TiltedModel<'a> {
     }
 
     fn pattern(&self) -> RayPattern<'a> {
-        self.packet.placement.pattern(&self.packet.settings, self.survey.lane)
+        self.packet.settings.pattern(self.survey.lane)
     }
 
     /// Each patch that has ground on the entity's level, and that ground. With no faces, the plane stands for all.

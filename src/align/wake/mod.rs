@@ -1,8 +1,9 @@
 //! Stage 1, wake: which entities need work in this run.
 //!
 //! - Needs: the change ticks and `Sleep` of each row, which ancestors moved, and the [`Surroundings`].
-//! - Gives: an [`Awake`] for each entity that must be aligned.
+//! - Gives: an [`AwakeBatch`] of the entities that must be aligned.
 
+mod awake;
 mod dirty_ground;
 mod rigid_moves;
 mod sleeper_grid;
@@ -13,42 +14,13 @@ use core::ops::Range;
 
 use bevy::ecs::{change_detection::Tick, query::QueryFilter};
 
+pub(crate) use awake::{Awake, AwakeBatch, AwakePacket, Cause};
 pub(crate) use dirty_ground::RayBounds;
 pub(crate) use stale_triangles::drop_stale_triangles;
 pub(crate) use surroundings::{Lookout, Surroundings};
 
-use crate::align::ecs::{Ancestor, HierarchyCache, PacketRows, Rows, Run, Sleep};
-use crate::{contact::GroundMiss, simd::*};
-
-/// Why an entity is awake. Each cause makes more of what the entity remembers doubtful than the last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Cause {
-    /// One of its components or an ancestor's `Transform` was written, or it is easing. Whether anything
-    /// differs is for the gather stage to find.
-    Touched,
-    /// The ground near it, or its planet, changed.
-    Ground,
-    /// It missed a run, or has new ancestors or a new model.
-    Reset,
-    /// It has just been given `AlignToNormal`.
-    Added,
-}
-
-/// A row that needs work.
-#[derive(Clone, Copy)]
-pub(crate) struct Awake {
-    pub row: usize,
-    pub cause: Cause,
-}
-
-impl Awake {
-    /// The rows of one to eight.
-    #[inline(always)]
-    pub fn rows_of(packet: &[Self]) -> PacketRows {
-        let padded = padded(packet);
-        PacketRows { row_of: each(|lane| padded[lane].row), lanes: Mask::first(packet.len()) }
-    }
-}
+use crate::align::ecs::{Ancestor, HierarchyCache, Rows, Run, Sleep};
+use crate::{contact::GroundMiss, world::hierarchy::WorldTransform};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Verdict {
@@ -87,10 +59,7 @@ pub(crate) fn all_sleep(
     }
     let required = if around.has_grid { Sleep::IN_GRID } else { 0 };
     let banned = Sleep::EASING | if around.planets_are_still { 0 } else { Sleep::ON_PLANET };
-    // A fold has no early exit, and so is vectorised.
-    let any_new = |ticks: &[Tick]| {
-        ticks[block.clone()].iter().fold(false, |any, &tick| any | run.is_new(tick))
-    };
+    let any_new = |ticks: &[Tick]| any_new(&ticks[block.clone()], run);
     let parents = rows.parents.get(block.clone()).unwrap_or_default();
     let mut families = parents.chunk_by(|a, b| a.parent() == b.parent());
     let is_written = any_new(rows.transforms.ticks)
@@ -105,23 +74,49 @@ pub(crate) fn all_sleep(
         && families.all(|it| hierarchy.parent_motion(it[0].parent()) == Ancestor::Still)
 }
 
-/// Whether each row of a block has been moved and no more, had ground, and has no parent or body. Such rows need
-/// no validation. This is all that a crowd costs.
+/// Whether each row of a block has been moved and no more, and has no parent. Such rows need no validation. This is
+/// all that a crowd costs.
 pub(crate) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
-    let count_new = |ticks: &[Tick]| {
-        ticks[block.clone()].iter().map(|&it| u32::from(run.is_new(it))).sum::<u32>()
-    };
+    let moves = &rows.transforms.ticks[block.clone()];
     rows.parents.is_empty()
-        && rows.bodies.is_empty()
-        && count_new(rows.transforms.ticks) as usize == block.len()
-        && count_new(rows.settings_changed)
-            + count_new(rows.rests.ticks)
-            + count_new(rows.contacts.ticks)
-            == 0
-        && rows.sleeps[block.clone()]
-            .iter()
-            .fold(0, |any, it| any | it.mismatch(run, 0, Sleep::ON_PLANET | Sleep::NO_GROUND))
-            == 0
+        && moves.iter().fold(true, |all, &tick| all & run.is_new(tick))
+        && none_edited(rows, block, run)
+}
+
+/// Whether the rows of a block would pass validation as they did in the last run, in which each had ground. Only their
+/// `Transform`s may have been written since.
+pub(crate) fn none_edited(rows: &Rows, block: Range<usize>, run: Run) -> bool {
+    let any_new = |ticks: &[Tick]| any_new(&ticks[block.clone()], run);
+    let mismatch = |sleep: &Sleep| sleep.mismatch(run, 0, Sleep::ON_PLANET | Sleep::NO_GROUND);
+    rows.bodies.is_empty()
+        && !(any_new(rows.settings_changed)
+            | any_new(rows.rests.ticks)
+            | any_new(rows.contacts.ticks))
+        && rows.sleeps[block].iter().fold(0, |any, sleep| any | mismatch(sleep)) == 0
+}
+
+/// A fold has no early exit, and so is vectorised.
+#[inline(always)]
+fn any_new(ticks: &[Tick], run: Run) -> bool {
+    ticks.iter().fold(false, |any, &tick| any | run.is_new(tick))
+}
+
+/// For a child of a block in which [`none_edited`] holds. If its parent has moved over the ground, this adds that to
+/// `parents`, with one lookup where [`judge`] and validation would take two. The row is then awake, and valid.
+#[inline(always)]
+pub(crate) fn take_moved_parent(
+    rows: &Rows,
+    row: usize,
+    hierarchy: &HierarchyCache<impl QueryFilter>,
+    around: &Surroundings,
+    parents: &mut Vec<WorldTransform>,
+) -> bool {
+    let parent = rows.parents[row].parent();
+    // Siblings are better served by the `HierarchyCache`, which remembers their parent.
+    let is_first_child = row == 0 || rows.parents[row - 1].parent() != parent;
+    is_first_child
+        && around.rigid_moves.mover_of(rows.contacts.values[row].surface) != Some(parent)
+        && hierarchy.add_if_written(parent, parents)
 }
 
 /// Whether the entity in a row must be aligned, and why.

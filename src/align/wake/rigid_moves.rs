@@ -38,6 +38,7 @@ impl RigidMoves {
     }
 
     /// The entity that a surface went with, if it has only moved rigidly.
+    #[inline]
     pub fn mover_of(&self, surface: Entity) -> Option<Entity> {
         self.moves.get(&surface).map(|it| it.0)
     }

@@ -34,8 +34,8 @@ impl<'a> Anchorx8<'a> {
         // A point that was made anew from rounded coordinates in each frame would creep.
         point.set_each(plane.is_at_anchor, |lane| last[lane].state.anchor.point);
         let mut surface_rotations = frames.rotations();
-        if let Some(parents) = &pose.parent_rotation {
-            for (rotation, parent) in surface_rotations.iter_mut().zip(parents.to_array()) {
+        if let Some(parents) = &pose.parent_rotations {
+            for (rotation, parent) in surface_rotations.iter_mut().zip(parents) {
                 *rotation = parent.conjugate() * *rotation;
             }
         }

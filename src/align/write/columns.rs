@@ -13,6 +13,7 @@ use crate::{settings::RestRotation, simd::*, world::hierarchy::WorldTransform};
 pub(super) fn write_transforms(
     rows: &mut Rows,
     packet: &PacketRows,
+    lanes: Mask,
     pose: &Pose,
     run: Run,
 ) -> [Vec3; LANES] {
@@ -20,6 +21,7 @@ pub(super) fn write_transforms(
     let mut scales = [Vec3::ZERO; LANES];
     packet.for_each(
         &mut rows.transforms,
+        lanes,
         #[inline(always)]
         |lane, transform, tick| {
             let translation = pose.translation.at(lane);
@@ -39,6 +41,7 @@ pub(super) fn write_transforms(
 pub(super) fn write_rests(
     rows: &mut Rows,
     packet: &PacketRows,
+    lanes: Mask,
     scales: &[Vec3; LANES],
     parents: &[WorldTransform],
     pose: &Pose,
@@ -49,6 +52,7 @@ pub(super) fn write_rests(
     let mut fingerprints = [NO_FINGERPRINT; LANES];
     packet.for_each(
         &mut rows.rests,
+        lanes,
         #[inline(always)]
         |lane, rest, tick| {
             let new = RestRotation::with_applied(rests[lane], applied[lane]);
@@ -68,12 +72,14 @@ pub(super) fn write_rests(
 pub(super) fn write_states(
     rows: &mut Rows,
     packet: &PacketRows,
+    lanes: Mask,
     anchors: &Anchorx8,
     fingerprints: &[u64; LANES],
     Results { plane, pose, .. }: Results,
 ) {
     packet.for_each(
         &mut rows.contacts,
+        lanes,
         #[inline(always)]
         |lane, contact, _| {
             let state = &mut contact.state;
@@ -87,13 +93,13 @@ pub(super) fn write_states(
             state.top = pose.tops[lane];
         },
     );
-    for (lanes, footing) in
-        [(!pose.straddles, Footing::OneSurface), (pose.straddles, Footing::Several)]
-    {
-        let standing = packet.only(plane.holds() & lanes);
-        standing.for_each(&mut rows.contacts, |_, contact, _| contact.state.footing = footing);
-    }
-    for lane in packet.lanes & pose.is_teleported {
+    let standing = lanes & plane.holds();
+    let mut set_footing = |lanes: Mask, footing: Footing| {
+        packet.for_each(&mut rows.contacts, lanes, |_, contact, _| contact.state.footing = footing);
+    };
+    set_footing(standing & !pose.straddles, Footing::OneSurface);
+    set_footing(standing & pose.straddles, Footing::Several);
+    for lane in lanes & pose.is_teleported {
         let state = &mut rows.contacts.values[packet.row_of[lane]].state;
         state.teleports = state.teleports.wrapping_add(1);
     }
@@ -104,13 +110,15 @@ pub(super) fn write_states(
 pub(super) fn write_answers(
     rows: &mut Rows,
     packet: &PacketRows,
+    lanes: Mask,
     surfaces: &[Entity; LANES],
     Results { plane, pose, .. }: Results,
     run: Run,
 ) {
     let points = pose.point.as_vec3();
-    packet.only(plane.holds()).for_each(
+    packet.for_each(
         &mut rows.contacts,
+        lanes & plane.holds(),
         #[inline(always)]
         |lane, contact, tick| {
             let (point, normal) = (points.at(lane), plane.normal.at(lane));
@@ -121,7 +129,7 @@ pub(super) fn write_answers(
             }
         },
     );
-    for lane in packet.lanes & !plane.holds() {
+    for lane in lanes & !plane.holds() {
         let (contact, tick) = rows.row(packet.row_of[lane]).contact;
         contact.surface = surfaces[lane];
         contact.point = points.at(lane);
@@ -135,14 +143,15 @@ pub(super) fn write_answers(
 pub(super) fn write_sleeps(
     rows: &mut Rows,
     packet: &PacketRows,
+    lanes: Mask,
     Results { plane, pose, .. }: Results,
     run: Run,
 ) {
     let is_plain = plane.holds() & !pose.is_on_planet & pose.settled;
-    if let Some(first) = packet.only(is_plain).first_of_run() {
+    if let Some(first) = packet.first_of_run().filter(|_| lanes & is_plain == Mask::ALL) {
         return rows.sleeps[first..first + LANES].fill(Sleep::after(run, true, false, false));
     }
-    for lane in packet.lanes {
+    for lane in lanes {
         let has_ground = plane.holds().test(lane);
         let is_easing = !pose.settled.test(lane);
         rows.sleeps[packet.row_of[lane]] =

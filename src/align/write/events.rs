@@ -9,13 +9,14 @@ use crate::{ground::Ray, simd::*};
 pub(super) fn report_events(
     rows: &Rows,
     packet: &PacketRows,
+    lanes: Mask,
     has_other_surface: Mask,
     results: Results,
     report: &mut Report,
 ) {
     let Results { plane, pose, .. } = results;
     let entity_of = |lane: usize| rows.entities[packet.row_of[lane]];
-    let has_ground = packet.lanes & plane.holds();
+    let has_ground = lanes & plane.holds();
     for lane in has_ground & (has_other_surface | !pose.had_ground) {
         note_arrival(lane, results, report);
         let transition = if pose.had_ground.test(lane) {
@@ -26,7 +27,7 @@ pub(super) fn report_events(
         };
         report.transitions.push((entity_of(lane), transition));
     }
-    for lane in packet.lanes & pose.had_ground & !has_ground {
+    for lane in lanes & pose.had_ground & !has_ground {
         report.transitions.push((entity_of(lane), Transition::Lost));
     }
     for lane in has_ground & pose.is_once & pose.settled {

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::results::Results;
 use crate::align::ecs::Rows;
-use crate::align::pattern::RayPattern;
+use crate::align::{pattern::RayPattern, probe::PacketRays};
 use crate::contact::state::NO_HINT;
 use crate::ground::{CachedTriangle, Ground, Hitx8, Rayx8};
 use crate::simd::*;
@@ -22,7 +22,10 @@ pub(super) fn write_hints(
     ground: &Ground,
     is_quiet: bool,
 ) {
-    for (ray, (rays, hits)) in results.rays.all().take(1 + RayPattern::CORNERS).enumerate() {
+    let PacketRays { centre, centre_hits, rim, rim_hits, .. } = results.rays;
+    for ray in 0..=rim.len().min(RayPattern::CORNERS) {
+        let (rays, hits) =
+            if ray == 0 { (centre, centre_hits) } else { (&rim[ray - 1], &rim_hits[ray - 1]) };
         for lane in lanes & rays.uses_hint & !hits.from_cache {
             let row = row_of[lane];
             let contact = &mut rows.contacts.values[row];

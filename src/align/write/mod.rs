@@ -27,7 +27,7 @@ use crate::{contact::GroundMiss, ground::Ground, simd::*};
 /// ground has changed in this run.
 pub(crate) fn write_packet(
     rows: &mut Rows,
-    mut packet: PacketRows,
+    packet: &PacketRows,
     parents: &[WorldTransform],
     results: Results,
     ground: &Ground,
@@ -45,26 +45,26 @@ pub(crate) fn write_packet(
     for lane in faulty {
         write_fault(rows.row(packet.row_of[lane]), Fault::Transform, run, report);
     }
-    packet.lanes &= !(idle | faulty);
-    if !packet.lanes.any() {
+    let lanes = packet.lanes & !(idle | faulty);
+    if !lanes.any() {
         return;
     }
 
     let last = packet.get(rows.contacts.values);
     let anchors = Anchorx8::new(plane, pose, ground, &last);
     let has_other_surface =
-        packet.lanes & Mask::from_fn(|lane| last[lane].surface != anchors.surfaces[lane]);
-    report_events(rows, &packet, has_other_surface, results, report);
+        lanes & Mask::from_fn(|lane| last[lane].surface != anchors.surfaces[lane]);
+    report_events(rows, packet, lanes, has_other_surface, results, report);
 
-    let scales = write_transforms(rows, &packet, pose, run);
-    let fingerprints = write_rests(rows, &packet, &scales, parents, pose, run);
-    write_states(rows, &packet, &anchors, &fingerprints, results);
-    write_answers(rows, &packet, &anchors.surfaces, results, run);
-    write_sleeps(rows, &packet, results, run);
+    let scales = write_transforms(rows, packet, lanes, pose, run);
+    let fingerprints = write_rests(rows, packet, lanes, &scales, parents, pose, run);
+    write_states(rows, packet, lanes, &anchors, &fingerprints, results);
+    write_answers(rows, packet, lanes, &anchors.surfaces, results, run);
+    write_sleeps(rows, packet, lanes, results, run);
     for lane in has_other_surface {
         if let Some(cache) = rows.caches.values.get_mut(packet.row_of[lane]) {
             cache.clear();
         }
     }
-    write_hints(rows, &packet.row_of, packet.lanes, results, ground, is_quiet);
+    write_hints(rows, &packet.row_of, lanes, results, ground, is_quiet);
 }

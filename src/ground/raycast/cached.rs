@@ -26,12 +26,31 @@ use crate::simd::*;
 /// chunk does, takes nothing from the headroom.
 pub(super) const MARGIN: f64 = 2e-3;
 
+/// What other ground there is in the column through a triangle.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Headroom {
+    /// There is none, over it or under. So the triangle wins, wherever a ray starts.
+    Alone,
+    /// There is none for so many world units over any point of it.
+    Clear(f64),
+}
+
+impl Headroom {
+    pub fn height(self) -> f64 {
+        match self {
+            Self::Alone => f64::INFINITY,
+            Self::Clear(height) => height,
+        }
+    }
+}
+
 /// An upward triangle of a surface, for rays with one direction and one set of layers.
 #[derive(Clone, Copy)]
 pub(crate) struct CachedTriangle {
     /// In the surface's space.
     corners: [Vec3; 3],
-    /// The bits of an `f32`, in world units. They are never all zero, which leaves an enum room for its tag.
+    /// The bits of an `f32`, in world units, which is infinite if the triangle is alone. They are never all zero, and
+    /// that leaves an enum room for its tag.
     headroom: NonZeroU32,
 }
 
@@ -40,9 +59,13 @@ impl CachedTriangle {
     pub const NONE: Self = Self { corners: [Vec3::ZERO; 3], headroom: NonZeroU32::MAX };
 
     /// A triangle with no headroom answers no ray. It only records that there is no need to measure it again.
-    pub(super) fn new(corners: [Vec3; 3], headroom: f64) -> Self {
-        let rounded_down = (headroom as f32).next_down();
-        let bits = if rounded_down > 0.0 { rounded_down } else { -1.0 }.to_bits();
+    #[inline(always)]
+    pub(super) fn new(corners: [Vec3; 3], headroom: Headroom) -> Self {
+        let headroom = match headroom {
+            Headroom::Alone => f32::INFINITY,
+            Headroom::Clear(height) => (height as f32).next_down(),
+        };
+        let bits = if headroom > 0.0 { headroom } else { -1.0 }.to_bits();
         Self { corners, headroom: NonZeroU32::new(bits).unwrap_or(NonZeroU32::MAX) }
     }
 
@@ -80,50 +103,69 @@ pub(super) fn column_through(corners: [DVec3; 3], surface: &Surface, up: DVec3) 
 
 impl Hitx8 {
     /// Answers the rays of some `lanes` that are still on their `triangles`, which are of these `surfaces`. For those
-    /// that have left, it notes by which edge.
+    /// that have left, it notes by which edge. `up_is_y` may be set only if every ray runs along +Y.
+    ///
+    /// The rays must be endless, as all but those on a planet are.
     pub fn answer_from(
         &mut self,
         triangles: [&CachedTriangle; LANES],
         surfaces: &SurfaceFrames,
         rays: &Rayx8,
         lanes: Mask,
+        up_is_y: bool,
     ) {
         let headroom = f32x8::from_fn(|lane| triangles[lane].headroom());
         let lanes = lanes & rays.used & rays.uses_hint & surfaces.found & headroom.simd_gt(0.0);
         if !lanes.any() {
             return;
         }
-        let mut origin = rays.origin - surfaces.origin;
-        let mut direction = None;
-        let local_up;
-        if surfaces.is_linear.any() {
-            origin = surfaces.vector_in_surface(origin);
-            local_up = surfaces.vector_in_surface(rays.up);
-            direction = Some(&local_up);
-        } else if rays.up.simd_eq(DVec3x8::splat(DVec3::Y)) != Mask::ALL {
-            direction = Some(&rays.up);
+        let offset = surfaces.offset_of(rays.origin);
+        if up_is_y && !surfaces.is_linear.any() {
+            let hits = TriangleHitsx8::new(corners_of(&triangles), offset, None);
+            return self.take(&hits, headroom, surfaces, rays, lanes);
         }
-        let corner = |corner: usize| Vec3x8::from_fn(|lane| triangles[lane].corners[corner]);
-        let mut hits = TriangleHitsx8::new([corner(0), corner(1), corner(2)], origin, direction);
-
-        let room_needed = widen(rays.step) + widen(rays.tolerance) - hits.distance;
-        self.from_cache = lanes
-            & hits.are_within(-MARGIN)
-            & room_needed.simd_ge(0.0)
-            & room_needed.simd_lt(widen(headroom))
-            & hits.distance.simd_ge(rays.min_height);
-        if self.from_cache != lanes {
-            self.exits = hits.exits(lanes & !hits.are_within(0.0) & hits.are_within(FAR));
-        }
-
+        let origin = surfaces.vector_in_surface(offset);
+        let up = surfaces.vector_in_surface(rays.up);
+        let mut hits = TriangleHitsx8::new(corners_of(&triangles), origin, Some(&up));
         for lane in surfaces.is_linear {
             let Some(surface) = surfaces.each[lane] else { continue };
             hits.normal.set(lane, surface.normal_in_world(hits.normal.at(lane)));
         }
+        self.take(&hits, headroom, surfaces, rays, lanes);
+    }
+
+    /// Takes the `hits` of some `lanes` that nothing else can beat. Their normals are in world space.
+    #[inline(always)]
+    fn take(
+        &mut self,
+        hits: &TriangleHitsx8,
+        headroom: f32x8,
+        surfaces: &SurfaceFrames,
+        rays: &Rayx8,
+        lanes: Mask,
+    ) {
+        self.from_cache = lanes & hits.are_within(-MARGIN);
+        self.from_cache &= !(self.from_cache & headroom.simd_lt(f32::INFINITY)).and(|| {
+            let room_needed = widen(rays.step) + widen(rays.tolerance) - hits.distance;
+            !(room_needed.simd_ge(0.0) & room_needed.simd_lt(widen(headroom)))
+        });
+        if self.from_cache != lanes {
+            self.exits = hits.exits(lanes & !hits.are_within(0.0) & hits.are_within(FAR));
+        }
+
         // The search of each other ray writes over its lane.
         self.found = self.from_cache;
         self.surface = surfaces.entities;
         self.height = hits.distance;
         self.normal = (hits.normal * (1.0 / hits.normal.length())).as_vec3();
     }
+}
+
+#[inline(always)]
+fn corners_of(triangles: &[&CachedTriangle; LANES]) -> [Vec3x8; 3] {
+    [
+        Vec3x8::from_fn(|lane| triangles[lane].corners[0]),
+        Vec3x8::from_fn(|lane| triangles[lane].corners[1]),
+        Vec3x8::from_fn(|lane| triangles[lane].corners[2]),
+    ]
 }

@@ -9,6 +9,7 @@ pub(super) struct TriangleHitsx8 {
     pub normal: DVec3x8,
     /// Barycentric, and not yet divided by their sum.
     weights: DVec3x8,
+    least_weight: f64x8,
     area: f64x8,
 }
 
@@ -33,15 +34,15 @@ impl TriangleHitsx8 {
             at_c = to_b.cross(from_a).y;
         }
         let weights = DVec3x8::new(area - at_b - at_c, at_b, at_c);
-        Self { distance: -normal.dot(from_a) / area, normal, weights, area }
+        let least_weight = weights.x.fast_min(at_b).fast_min(at_c);
+        Self { distance: -normal.dot(from_a) / area, normal, weights, least_weight, area }
     }
 
     /// The lanes whose ray is in an upward triangle, or within this `share` of the triangle's size of it. A negative
     /// share leaves out a margin along the edges.
     #[inline(always)]
     pub fn are_within(&self, share: f64) -> Mask {
-        let DVec3x8 { x, y, z } = self.weights;
-        x.fast_min(y).fast_min(z).simd_gt(-share * self.area)
+        self.least_weight.simd_gt(-share * self.area)
     }
 
     /// The exits of some `lanes`, whose rays are outside their triangles.

@@ -23,7 +23,7 @@ mod winding;
 
 pub(crate) use cached::CachedTriangle;
 pub(crate) use clear_faces::ClearFaces;
-pub(crate) use packet::{BATCH, Batch, Hitx8, PACKETS, Packets, Rayx8};
+pub(crate) use packet::{BATCH, Hitx8, PACKETS, Packets, Rayx8};
 pub(crate) use pieces::Piece;
 pub(crate) use ray::{Filter, Hit, Ray, RayResult};
 pub(crate) use single::Sides;

@@ -1,6 +1,9 @@
 //! The space of the surface in each lane.
 
-use bevy::{math::DMat3, prelude::*};
+use bevy::{
+    math::{DMat3, DVec3},
+    prelude::*,
+};
 
 use super::{ground::Ground, surface::Surface};
 use crate::simd::*;
@@ -12,40 +15,49 @@ pub(crate) struct SurfaceFrames<'a> {
     pub found: Mask,
     /// The lanes whose surface is rotated or scaled.
     pub is_linear: Mask,
-    pub origin: DVec3x8,
+    /// Whether all lanes have the same surface, as most packets do.
+    is_shared: bool,
 }
 
 impl<'a> SurfaceFrames<'a> {
     #[inline(always)]
     pub fn new(ground: &'a Ground, entities: [Entity; LANES]) -> Self {
-        let origin =
-            |it: Option<&Surface>| it.map(|it| it.to_world().translation).unwrap_or_default();
-        let is_linear = |it: Option<&Surface>| it.is_some_and(|it| !it.is_only_translated);
-        if entities.iter().fold(0, |any, it| any | it.to_bits() ^ entities[0].to_bits()) == 0 {
-            let (surface, all) =
-                (ground.surface(entities[0]), |is| if is { Mask::ALL } else { Mask::NONE });
-            let (found, is_linear) = (all(surface.is_some()), all(is_linear(surface)));
-            return Self {
-                entities,
-                each: [surface; LANES],
-                found,
-                is_linear,
-                origin: Simd::splat(origin(surface)),
-            };
+        let is_linear =
+            |surface: Option<&Surface>| surface.is_some_and(|surface| !surface.is_only_translated);
+        let first = entities[0].to_bits();
+        let is_shared = entities.iter().fold(0, |any, entity| any | entity.to_bits() ^ first) == 0;
+        if is_shared {
+            let surface = ground.surface(entities[0]);
+            let all_if = |is_so: bool| if is_so { Mask::ALL } else { Mask::NONE };
+            let (found, is_linear) = (all_if(surface.is_some()), all_if(is_linear(surface)));
+            return Self { entities, each: [surface; LANES], found, is_linear, is_shared };
         }
         let each = each(|lane| ground.surface(entities[lane]));
-        Self {
-            entities,
-            each,
-            found: Mask::from_fn(|lane| each[lane].is_some()),
-            is_linear: Mask::from_fn(|lane| is_linear(each[lane])),
-            origin: Simd::from_fn(|lane| origin(each[lane])),
+        let found = Mask::from_fn(|lane| each[lane].is_some());
+        let is_linear = Mask::from_fn(|lane| is_linear(each[lane]));
+        Self { entities, each, found, is_linear, is_shared }
+    }
+
+    #[inline(always)]
+    fn origin_of(&self, lane: usize) -> DVec3 {
+        *self.each[lane].map_or(&DVec3::ZERO, |surface| &surface.to_world().translation)
+    }
+
+    /// From the origin of each surface to a point, along the axes of the world.
+    #[inline(always)]
+    pub fn offset_of(&self, point: DVec3x8) -> DVec3x8 {
+        if self.is_shared {
+            // Apart from the other case, the origin stays in three registers.
+            return point - DVec3x8::splat(self.origin_of(0));
         }
+        point - DVec3x8::from_fn(|lane| self.origin_of(lane))
     }
 
     #[inline(always)]
     pub fn rotations(&self) -> [Quat; LANES] {
-        each(|lane| self.each[lane].map_or(Quat::IDENTITY, |surface| surface.rotation))
+        let rotation_of =
+            |lane: usize| self.each[lane].map_or(Quat::IDENTITY, |surface| surface.rotation);
+        if self.is_shared { [rotation_of(0); LANES] } else { each(rotation_of) }
     }
 
     pub fn rotation(&self) -> Quatx8 {
@@ -57,14 +69,19 @@ impl<'a> SurfaceFrames<'a> {
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let mut point = point.as_dvec3();
         point.map_where(self.is_linear, |point| self.apply(|it| &it.world.affine.matrix3, point));
-        point + self.origin
+        if self.is_shared {
+            return point + DVec3x8::splat(self.origin_of(0));
+        }
+        point + DVec3x8::from_fn(|lane| self.origin_of(lane))
     }
 
     #[inline(always)]
     pub fn point_in_surface(&self, point: DVec3x8) -> Vec3x8 {
-        match self.is_linear.any() {
-            true => self.vector_in_surface(point - self.origin).as_vec3(),
-            false => (point - self.origin).as_vec3(),
+        let offset = self.offset_of(point);
+        if self.is_linear.any() {
+            self.vector_in_surface(offset).as_vec3()
+        } else {
+            offset.as_vec3()
         }
     }
 
