@@ -15,7 +15,7 @@ mod surfaces;
 pub(crate) use index::{AabbIndex, Grid, Segment, transformed_box};
 pub(crate) use raycast::{
     BATCH, CachedTriangle, ClearFaces, Filter, Hit, Hitx8, PACKETS, Packets, Piece, Ray, RayResult,
-    Rayx8, Sides,
+    Rayx8, Sides, TriangleCopier,
 };
 pub(crate) use shapes::Lattice;
 #[allow(unused_imports, reason = "for the integrations")]

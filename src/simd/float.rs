@@ -162,6 +162,10 @@ impl f32x8 {
 
     /// By way of Bevy, since the bits of wide's own depend on whether the processor has FMA.
     pub fn exp2(self) -> Self {
+        // Most packets have one value in all lanes.
+        if self.simd_eq(self.at(0)) == Mask::ALL {
+            return Self::splat(bevy::math::ops::exp2(self.at(0)));
+        }
         Self::from_fn(|lane| bevy::math::ops::exp2(self.at(lane)))
     }
 }

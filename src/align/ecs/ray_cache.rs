@@ -39,6 +39,18 @@ impl RayCache {
         }
     }
 
+    /// The triangles of all rays but the first.
+    #[inline(always)]
+    pub fn corners(&self) -> &[CachedTriangle; HINTED_RAYS - 1] {
+        match self {
+            Self::Footprint(triangles) => {
+                let [_, corners @ ..] = &**triangles;
+                corners
+            }
+            Self::Centre(_) => &[CachedTriangle::NONE; _],
+        }
+    }
+
     #[inline(always)]
     pub fn set(&mut self, ray: usize, triangle: CachedTriangle) {
         match self {

@@ -9,7 +9,7 @@ use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::gather::{GatheredBatch, PacketStorage};
 use crate::align::wake::{Awake, AwakeBatch, Cause, Surroundings, Verdict};
 use crate::align::{gather, pipeline::Pipeline, wake, write};
-use crate::ground::{BATCH, Ground};
+use crate::ground::{BATCH, Ground, TriangleCopier};
 use crate::world::hierarchy::Hierarchy;
 
 /// One task's share of a pass.
@@ -147,6 +147,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             gather::gather_rows(rows, batch, run, around, hierarchy, &mut gathered);
             pipeline.run(&gathered.packets());
         }
+        let mut copier = TriangleCopier::new(ground);
         for (index, packet) in batch.packets().iter().enumerate() {
             if let Some(first) = packet.rows.first_of_run() {
                 // In a crowd, these rows come next.
@@ -158,6 +159,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
                 batch.parents_of(index),
                 pipeline.results(index),
                 ground,
+                &mut copier,
                 around.dirty.is_empty(),
                 run,
                 report,

@@ -1,6 +1,6 @@
 //! Putting an entity on the ground.
 
-use crate::align::gather::{Gathered, Move, Placement};
+use crate::align::gather::{Gathered, Move};
 use crate::align::touch::{Tilted, Touch};
 use crate::align::{options::Uses, probe::STEEPEST, rest::Rest, support::GroundPlane, tilt::Tilt};
 use crate::simd::*;
@@ -36,7 +36,7 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
     let supported = snapped & settings.uses(Uses::Support);
     under.set_where(supported, || placement.space.rotation_in_world(tilt.rotation).up());
     let mut lift = touch.under_foot;
-    lift.map_where(placement.has_foot, |it| it + swing_of_foot(&under, &up, placement, rest, tilt));
+    lift.map_where(placement.has_foot, |it| it + swing_of_foot(&under, &up, tilt));
     lift.set_where(touch.lies, || touch.first_contact);
     lift.map_where(settings.uses(Uses::BaseRadius) | settings.uses(Uses::Embed), |it| {
         it - sink(&under, &up, packet, rest, tilt)
@@ -71,15 +71,8 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
 }
 
 /// How far above ground with this `normal` the foot has to be at rest, for it to touch after tilting.
-fn swing_of_foot(
-    normal: &Vec3x8,
-    up: &Vec3x8,
-    placement: &Placement,
-    rest: &Rest,
-    tilt: &Tilt,
-) -> f32x8 {
-    let swing = rest.local * placement.foot - tilt.rotation * placement.foot;
-    placement.space.vector_in_world(swing).dot(*normal) / up.dot(*normal).fast_max(STEEPEST.into())
+fn swing_of_foot(normal: &Vec3x8, up: &Vec3x8, tilt: &Tilt) -> f32x8 {
+    -tilt.swing.dot(*normal) / up.dot(*normal).fast_max(STEEPEST.into())
 }
 
 /// How far to sink into ground with this `normal`: by the embed, or until the downhill rim of the base radius

@@ -9,15 +9,16 @@ mod left_alone;
 mod overhead;
 mod raycaster;
 
-pub(crate) use from_cache::answer_from_cache;
+pub(crate) use from_cache::answer_centre;
 pub(crate) use raycaster::Raycaster;
 
+use self::from_cache::answer_corners;
 use self::{cling::go_round_corners, left_alone::stay_under_old_ground, overhead::pass_under};
 use crate::align::probe::{BatchRays, RaysAndHits, rise_of_ground};
 use crate::ground::{Hitx8, Ray, Rayx8, Surface};
 use crate::simd::*;
 use crate::{
-    align::{gather::Gathered, options::Uses, pattern::RayPattern},
+    align::{gather::Gathered, options::Uses},
     contact::state::RememberedHeights,
 };
 
@@ -40,9 +41,8 @@ pub(crate) fn cast_centres(
         }
     }
     centres.clear_hits();
-    for (index, packet) in packets.iter().enumerate() {
-        let (rays, hits) = (&centres.rays[index..=index], &mut centres.hits[index..=index]);
-        answer_from_cache(packet, 0, Mask::ALL, rays, hits);
+    for ((packet, rays), hits) in packets.iter().zip(&centres.rays).zip(&mut centres.hits) {
+        answer_centre(packet, Mask::ALL, rays, hits);
     }
     raycaster.cast_unanswered(centres);
     for ((packet, rays), hits) in packets.iter().zip(&mut centres.rays).zip(&mut centres.hits) {
@@ -70,14 +70,7 @@ pub(crate) fn cast_rims(
     rims.clear_hits();
     let mut start = 0;
     for (packet, &end) in packets.iter().zip(&*rim_ends) {
-        let corners = start..end.min(start + RayPattern::CORNERS);
-        answer_from_cache(
-            packet,
-            1,
-            Mask::ALL,
-            &rims.rays[corners.clone()],
-            &mut rims.hits[corners],
-        );
+        answer_corners(packet, &rims.rays[start..end], &mut rims.hits[start..end]);
         start = end;
     }
     raycaster.cast_unanswered(rims);

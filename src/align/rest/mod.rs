@@ -22,6 +22,8 @@ pub(crate) struct Rest {
     pub local: Quatx8,
     /// `local` as a world rotation.
     pub world: Quatx8,
+    /// From the origin to the foot, in the parent's space. It is set only for the lanes that have one.
+    pub foot: Vec3x8,
 }
 
 pub(crate) fn resolve(
@@ -48,9 +50,18 @@ pub(crate) fn resolve(
         rest.stand_along(&placement.up.axis, upright, keep_bearing, &placement.space);
         rest.stored.set_where(has_fixed_up, || lean);
     }
+    rest.place_foot(placement);
 }
 
 impl Rest {
+    /// Works out the `foot`, once the rotations are known.
+    #[inline(always)]
+    pub fn place_foot(&mut self, placement: &Placement) {
+        if placement.has_foot.any() {
+            self.foot = self.local * placement.foot;
+        }
+    }
+
     fn take_written_heading(
         &mut self,
         settings: &Settings,
@@ -124,7 +135,7 @@ impl Rest {
         let offset = || widen(settings.get(|settings| settings.snap.unwrap_or_default()));
         point.map_where(settings.uses(Uses::SnapOffset), |point| point - up() * offset());
         point.map_where(placement.has_foot, |point| {
-            point + placement.space.vector_in_world(self.local * placement.foot).as_dvec3()
+            point + placement.space.vector_in_world(self.foot).as_dvec3()
         });
     }
 

@@ -28,6 +28,8 @@ pub(crate) struct Tilt {
     /// The up axis that easing is heading for, in world space. It is set only for the options that need it.
     pub goal: Vec3x8,
     pub is_easing: Mask,
+    /// How far the tilt moves the foot, in world space. It is set only for the lanes that have one.
+    pub swing: Vec3x8,
 }
 
 pub(crate) fn solve_tilt(
@@ -41,6 +43,7 @@ pub(crate) fn solve_tilt(
     let clings = settings.uses(Uses::Cling) & plane.holds();
     if clings.any() {
         rest.stand_along(&plane.normal, clings, Mask::NONE, &placement.space);
+        rest.place_foot(placement);
     }
     let leans = plane.holds() & settings.fraction.simd_gt(0.0) & !settings.uses(Uses::Cling);
     let mut normal = plane.normal;
@@ -57,6 +60,9 @@ pub(crate) fn solve_tilt(
     }
     placement.space.make_local(&mut tilt.rotation);
     tilt.rotation.set_where(is_at_rest, || rest.local);
+    if placement.has_foot.any() {
+        tilt.swing = placement.space.vector_in_world(tilt.rotation * placement.foot - rest.foot);
+    }
 }
 
 /// Sets the goal of a `tilt`, whose rotation is still a world rotation, and makes that rotation again for the options
@@ -70,7 +76,7 @@ fn limit_and_ease(
     tilt: &mut Tilt,
 ) -> Mask {
     let Gathered { settings, placement, .. } = packet;
-    let Tilt { rotation, goal, is_easing } = tilt;
+    let Tilt { rotation, goal, is_easing, .. } = tilt;
     *goal = rotation.up();
     let is_limited = settings.uses(Uses::Limits).filter(|lane| {
         let free = goal.at(lane);

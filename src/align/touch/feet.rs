@@ -1,10 +1,8 @@
 //! The ground under a foot that the tilt has swung aside.
 
-use core::slice;
-
 use super::contact::{Tilted, Touch};
 use crate::align::probe::{RaysAndHits, are_walls};
-use crate::align::raycast::{Raycaster, answer_from_cache};
+use crate::align::raycast::{Raycaster, answer_centre};
 use crate::align::{gather::Gathered, options::Uses};
 use crate::ground::{Packets, Rayx8};
 use crate::simd::*;
@@ -35,7 +33,7 @@ pub(super) fn touch_with_feet(
         // Each ray has the hint of the ray through its foot at rest. That is the cached one, unless it has just changed.
         let Tilted { packet, rays: first, .. } = batch[index];
         let lanes = first.centre_hits.from_cache;
-        answer_from_cache(packet, 0, lanes, slice::from_ref(rays), slice::from_mut(hits));
+        answer_centre(packet, lanes, rays, hits);
     }
     raycaster.cast_unanswered(feet);
     for ((index, rays), hits) in aimed.into_iter().zip(&feet.rays).zip(&feet.hits) {
@@ -46,13 +44,14 @@ pub(super) fn touch_with_feet(
         let is_wall = are_walls(hits.normal, || plane.normal, packet.placement.up.axis);
         let counts = hits.found & height.abs().simd_le(rays.step) & !is_wall;
         touch.under_foot = counts.select(height, touch.under_foot);
-        touch.straddles |= hits.found.filter(|lane| hits.surface[lane] != plane.surface[lane]);
+        touch.straddles |=
+            hits.found & Mask::from_fn(|lane| hits.surface[lane] != plane.surface[lane]);
     }
 }
 
 /// Each ray starts where the plane says that the ground is. `None` if no foot has swung aside.
 #[inline(always)]
-fn aim_under_feet(&Tilted { packet, rest, rays, plane, tilt }: &Tilted) -> Option<Rayx8> {
+fn aim_under_feet(&Tilted { packet, rays, plane, tilt, .. }: &Tilted) -> Option<Rayx8> {
     let Gathered { settings, placement, .. } = packet;
     let has_own_rays = || settings.uses_any([Uses::Footprint, Uses::Underside, Uses::Cling]);
     let lanes = (placement.has_foot & plane.found).and(|| !has_own_rays());
@@ -60,8 +59,7 @@ fn aim_under_feet(&Tilted { packet, rest, rays, plane, tilt }: &Tilted) -> Optio
         return None;
     }
     let up = placement.up.axis;
-    let swing = tilt.rotation * placement.foot - rest.local * placement.foot;
-    let run = placement.space.vector_in_world(swing).reject_from_normalized(up);
+    let run = tilt.swing.reject_from_normalized(up);
     let offset = run - up * (run.dot(plane.normal) / up.dot(plane.normal));
     let used = lanes & run.max_abs_element().simd_gt(LEAST_SWING) & offset.is_finite();
     used.any().then(|| Rayx8 {

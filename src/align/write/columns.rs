@@ -147,14 +147,17 @@ pub(super) fn write_sleeps(
     Results { plane, pose, .. }: Results,
     run: Run,
 ) {
-    let is_plain = plane.holds() & !pose.is_on_planet & pose.settled;
-    if let Some(first) = packet.first_of_run().filter(|_| lanes & is_plain == Mask::ALL) {
-        return rows.sleeps[first..first + LANES].fill(Sleep::after(run, true, false, false));
-    }
-    for lane in lanes {
-        let has_ground = plane.holds().test(lane);
-        let is_easing = !pose.settled.test(lane);
-        rows.sleeps[packet.row_of[lane]] =
-            Sleep::after(run, has_ground, pose.is_on_planet.test(lane), is_easing);
+    let is_plain = plane.holds() & !pose.is_on_planet;
+    for (lanes, is_easing) in [(lanes & pose.settled, false), (lanes & !pose.settled, true)] {
+        if let Some(first) = packet.first_of_run().filter(|_| lanes & is_plain == Mask::ALL) {
+            rows.sleeps[first..first + LANES].fill(Sleep::after(run, true, false, is_easing));
+            return;
+        }
+        for lane in lanes {
+            let (has_ground, is_on_planet) =
+                (plane.holds().test(lane), pose.is_on_planet.test(lane));
+            rows.sleeps[packet.row_of[lane]] =
+                Sleep::after(run, has_ground, is_on_planet, is_easing);
+        }
     }
 }

@@ -21,7 +21,11 @@ use self::columns::{write_answers, write_rests, write_sleeps, write_states, writ
 use self::{anchors::Anchorx8, events::report_events, hints::write_hints, unposed::write_idle};
 use crate::align::ecs::{Fault, PacketRows, Report, Rows, Run};
 use crate::world::hierarchy::WorldTransform;
-use crate::{contact::GroundMiss, ground::Ground, simd::*};
+use crate::{
+    contact::GroundMiss,
+    ground::{Ground, TriangleCopier},
+    simd::*,
+};
 
 /// Writes the entities of a packet. `parents` has the parent of each lane, or is empty. `is_quiet` says that no
 /// ground has changed in this run.
@@ -31,6 +35,7 @@ pub(crate) fn write_packet(
     parents: &[WorldTransform],
     results: Results,
     ground: &Ground,
+    copier: &mut TriangleCopier,
     is_quiet: bool,
     run: Run,
     report: &mut Report,
@@ -66,5 +71,5 @@ pub(crate) fn write_packet(
             cache.clear();
         }
     }
-    write_hints(rows, &packet.row_of, lanes, results, ground, is_quiet);
+    write_hints(rows, packet, lanes, results, copier, is_quiet);
 }

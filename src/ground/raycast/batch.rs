@@ -10,13 +10,12 @@
 //!
 //! Other kinds of ground, and the other surfaces on a ray that meets several, are searched a ray at a time.
 
-use bevy::{math::DVec3, prelude::*};
-
-use super::heights::{HeightRay, HeightView};
+use super::heights::HeightRay;
 use super::packet::{Batch, Hitx8, PACKETS, Rayx8};
-use super::ray::{Filter, Ray};
+use super::ray::Filter;
+use super::view::{LastView, View};
 use super::walk::{Walk, walk};
-use super::{lookup::look_up, mesh_ray::MeshRay, mesh_view::MeshView, nearby::Nearby};
+use super::{lookup::look_up, mesh_ray::MeshRay, nearby::Nearby};
 use crate::ground::shapes::MeshShape;
 use crate::ground::surfaces::{Ground, Surface};
 use crate::simd::*;
@@ -63,33 +62,6 @@ impl Ground {
     }
 }
 
-/// A surface that a batch can search for a ray.
-#[derive(Clone, Copy)]
-enum View<'a> {
-    Mesh(MeshView<'a>),
-    Heights(HeightView<'a>),
-}
-
-impl<'a> View<'a> {
-    #[inline(always)]
-    fn new(surface: &'a Surface, ray: &Ray, uses_hint: bool, filter: Filter) -> Option<Self> {
-        if !ray.accepts(surface) || !surface.carriers.is_empty() && !filter(surface) {
-            return None;
-        }
-        let mesh = MeshView::new(surface, ray, uses_hint).map(Self::Mesh);
-        mesh.or_else(|| HeightView::new(surface, ray).map(Self::Heights))
-    }
-}
-
-/// All that decides the [`View`] of a ray that is not radial.
-#[derive(PartialEq)]
-struct RayKind {
-    up: DVec3,
-    layers: u32,
-    body: Option<Entity>,
-    uses_hint: bool,
-}
-
 /// The rays of a batch, by how they are searched for.
 struct Queues<'a> {
     walks: Batch<Walk<'a>>,
@@ -110,20 +82,12 @@ impl<'a> Queues<'a> {
         }
     }
 
-    /// With only one surface, a ray shares the view of the ray before it if both are of one kind.
+    /// With only one surface, there is no broad phase.
     fn add_all(&mut self, surface: &'a Surface, rays: &[Rayx8], hits: &[Hitx8], filter: Filter) {
-        let mut last_kind = None;
-        let mut view = None;
+        let mut last_view = LastView::default();
         for (packet, (rays, hits)) in rays.iter().zip(hits).enumerate() {
             for lane in rays.used & !hits.found {
-                let ray = rays.at(lane);
-                let uses_hint = rays.uses_hint.test(lane);
-                let kind = RayKind { up: ray.up, layers: ray.layers, body: ray.body, uses_hint };
-                if ray.radial || last_kind.as_ref() != Some(&kind) {
-                    view = View::new(surface, &ray, uses_hint, filter);
-                    last_kind = (!ray.radial).then_some(kind);
-                }
-                match view {
+                match last_view.get(surface, rays, lane, filter) {
                     Some(view) => self.add(packet, lane, view, rays, hits),
                     None => self.unfinished[packet] |= Mask::of(lane),
                 }
@@ -160,7 +124,7 @@ impl<'a> Queues<'a> {
             } else {
                 view_of(nearby.surfaces(ground).next())
             };
-            if let Some(view) = view {
+            if let Some(view) = &view {
                 self.add(packet, lane, view, rays, hits);
             }
             self.unfinished[packet].set(lane, view.is_none() || nearby.is_shared());
@@ -168,15 +132,15 @@ impl<'a> Queues<'a> {
     }
 
     #[inline(always)]
-    fn add(&mut self, packet: usize, lane: usize, view: View<'a>, rays: &Rayx8, hits: &Hitx8) {
-        match view {
+    fn add(&mut self, packet: usize, lane: usize, view: &View<'a>, rays: &Rayx8, hits: &Hitx8) {
+        match *view {
             View::Heights(view) => self.heights.push(HeightRay::new(packet, lane, view, rays)),
             View::Mesh(view) => {
                 let mesh_ray = MeshRay::new(packet, lane, view, rays);
                 let Some(adjacency) = view.adjacency else { return self.lookups.push(mesh_ray) };
                 // A cached triangle is of the last surface, and says nothing of a way across another.
                 let is_last = view.surface.entity.index_u32() == rays.last_surface[lane];
-                let exit = hits.exits.at(lane).filter(|_| is_last);
+                let exit = hits.exits[lane].filter(|_| is_last);
                 self.walks.push(Walk::new(mesh_ray, adjacency, rays.hints[lane], exit));
             }
         }

@@ -24,7 +24,7 @@ use crate::simd::*;
 
 /// As a share of a triangle, how far inside its edges a ray must be. So ground that only meets an edge, as the next
 /// chunk does, takes nothing from the headroom.
-pub(super) const MARGIN: f64 = 2e-3;
+pub(super) const MARGIN: f64 = 1e-3;
 
 /// What other ground there is in the column through a triangle.
 #[derive(Clone, Copy, PartialEq)]
@@ -149,8 +149,10 @@ impl Hitx8 {
             let room_needed = widen(rays.step) + widen(rays.tolerance) - hits.distance;
             !(room_needed.simd_ge(0.0) & room_needed.simd_lt(widen(headroom)))
         });
-        if self.from_cache != lanes {
-            self.exits = hits.exits(lanes & !hits.are_within(0.0) & hits.are_within(FAR));
+        for lane in lanes & !self.from_cache {
+            let hit = hits.at(lane);
+            self.exits[lane] =
+                (!hit.is_within(0.0) && hit.is_within(FAR)).then(|| hit.exit() as u8);
         }
 
         // The search of each other ray writes over its lane.

@@ -1,6 +1,6 @@
-//! [`TriangleHit`](crate::ground::shapes::TriangleHit), with one ray and one triangle in each lane.
+//! [`TriangleHit`], with one ray and one triangle in each lane.
 
-use crate::simd::*;
+use crate::{ground::shapes::TriangleHit, simd::*};
 
 /// Where each ray passes through the plane of its triangle.
 pub(super) struct TriangleHitsx8 {
@@ -45,28 +45,9 @@ impl TriangleHitsx8 {
         self.least_weight.simd_gt(-share * self.area)
     }
 
-    /// The exits of some `lanes`, whose rays are outside their triangles.
     #[inline(always)]
-    pub fn exits(&self, lanes: Mask) -> Exits {
-        let DVec3x8 { x: a, y: b, z: c } = self.weights;
-        Exits { lanes, b_before_a: b.simd_lt(a), c_first: c.simd_lt(a.fast_min(b)) }
-    }
-}
-
-/// The edges that the rays of some lanes are farthest outside.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Exits {
-    lanes: Mask,
-    b_before_a: Mask,
-    c_first: Mask,
-}
-
-impl Exits {
-    /// The corner that is opposite that edge.
-    #[inline(always)]
-    pub(super) fn at(self, lane: usize) -> Option<usize> {
-        let corner = if self.c_first.test(lane) { 2 } else { self.b_before_a.test(lane).into() };
-        self.lanes.test(lane).then_some(corner)
+    pub fn at(&self, lane: usize) -> TriangleHit {
+        TriangleHit { weights: self.weights.at(lane), area: self.area.at(lane) }
     }
 }
 
@@ -74,7 +55,7 @@ impl Exits {
 fn eight_rays_get_the_bits_that_one_does() {
     use bevy::math::{DVec3, Vec3};
 
-    use crate::ground::shapes::{LocalRay, TriangleHit};
+    use crate::ground::shapes::LocalRay;
 
     let mut dice = fastrand::Rng::with_seed(1);
     let mut point = || Vec3::from_array([(); 3].map(|()| 20.0 * dice.f32() - 10.0));
@@ -93,7 +74,7 @@ fn eight_rays_get_the_bits_that_one_does() {
             assert_eq!(hits.distance.at(lane), crossing.distance);
             assert_eq!(hits.normal.at(lane), crossing.normal);
             assert_eq!(hits.are_within(0.0).test(lane), hit.is_within(0.0));
-            assert_eq!(hits.exits(Mask::ALL).at(lane), Some(hit.exit()));
+            assert_eq!(hits.at(lane).weights, hit.weights);
             inside += usize::from(hit.is_inside());
         }
     }

@@ -9,7 +9,7 @@ use crate::ground::surfaces::{Surface, tolerance_at};
 
 impl Surface {
     /// World units by which a ray may miss an edge and still count.
-    fn tolerance(&self, ray: &Ray) -> f64 {
+    pub(super) fn tolerance(&self, ray: &Ray) -> f64 {
         let from_origin = ray.origin - self.to_world().translation;
         let sideways = from_origin - ray.up * from_origin.dot(ray.up);
         // Rounding along the ray opens no crack between two surfaces.

@@ -3,7 +3,6 @@
 use arrayvec::ArrayVec;
 use bevy::prelude::*;
 
-use super::intersect::Exits;
 use super::ray::{Hit, Ray, RayResult};
 use crate::contact::hit::GroundMiss;
 use crate::contact::state::{Hint, NO_HINT};
@@ -94,9 +93,10 @@ impl Rayx8 {
     /// Moves the origins of some rays along up.
     pub fn raise(&mut self, lanes: Mask, height: impl FnOnce(&Self) -> f64x8) {
         if lanes.any() {
-            let height = height(self);
-            self.origin = lanes.select(self.point_at(height), self.origin);
-            self.min_height = lanes.select(self.min_height - height, self.min_height);
+            let mut height = height(self);
+            height.set_where(!lanes, || f64x8::ZERO);
+            self.origin = self.point_at(height);
+            self.min_height = self.min_height - height;
         }
     }
 }
@@ -113,8 +113,8 @@ pub(crate) struct Hitx8 {
     pub miss: [GroundMiss; LANES],
     /// The lanes that were answered by their cached triangle, and so have kept their hint.
     pub from_cache: Mask,
-    /// Where the rays that have just left their cached triangle did so.
-    pub exits: Exits,
+    /// For a ray that has just left its cached triangle, the corner that is opposite the edge which it left by.
+    pub exits: [Option<u8>; LANES],
 }
 
 impl Default for Hitx8 {
@@ -127,7 +127,7 @@ impl Default for Hitx8 {
             upward: Mask::ALL,
             miss: [GroundMiss::Invalid; LANES],
             from_cache: Mask::NONE,
-            exits: default(),
+            exits: [None; LANES],
         }
     }
 }
@@ -169,6 +169,7 @@ impl Hitx8 {
     /// The hits that are well within the reach of their rays.
     #[inline(always)]
     pub fn within_reach(&self, rays: &Rayx8) -> Mask {
-        self.found & self.height.abs().simd_le(widen(rays.reach))
+        let is_limited = self.found & rays.reach.simd_lt(f32::INFINITY);
+        self.found & !is_limited.and(|| !self.height.abs().simd_le(widen(rays.reach)))
     }
 }

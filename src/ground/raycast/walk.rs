@@ -40,10 +40,10 @@ impl<'a> Walk<'a> {
         mesh_ray: MeshRay<'a>,
         adjacency: &'a Adjacency,
         hint: Hint,
-        exit: Option<usize>,
+        exit: Option<u8>,
     ) -> Self {
         let link = if adjacency.has(hint) {
-            exit.map(|exit| adjacency.neighbour(hint, exit))
+            exit.map(|exit| adjacency.neighbour(hint, exit.into()))
         } else {
             Some(mesh_ray.seed(adjacency))
         };

@@ -28,9 +28,9 @@ impl LocalRay {
 #[derive(Clone, Copy)]
 pub(crate) struct TriangleHit {
     /// Barycentric, and not yet divided by their sum.
-    weights: DVec3,
+    pub weights: DVec3,
     /// Their sum. It is negative if the triangle faces down.
-    area: f64,
+    pub area: f64,
 }
 
 impl TriangleHit {
