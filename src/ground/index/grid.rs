@@ -16,11 +16,15 @@ const STEP_BITS: u32 = 15;
 const LAST_STEP: u32 = (1 << STEP_BITS) - 1;
 /// A row with more entries than this is slower to read than a tree is to descend.
 const CROWDED: usize = u64::BITS as usize;
+/// Searches that are within so many cells of each other each way can read the grid together.
+const FEW_CELLS: u32 = 3;
 
 pub(crate) struct Grid {
     origin: Vec2,
     steps_per_unit: Vec2,
     size: UVec2,
+    /// The sides of [`FEW_CELLS`] cells.
+    few_cells: Vec2,
     /// Cell `i` has `entries[starts[i]..starts[i + 1]]`.
     starts: Vec<u32>,
     entries: Vec<Entry>,
@@ -49,6 +53,7 @@ impl Grid {
             origin: extent.min,
             steps_per_unit: LAST_STEP as f32 / sides,
             size: UVec2::ONE,
+            few_cells: Vec2::ZERO,
             starts: Vec::new(),
             entries: Vec::new(),
         };
@@ -66,6 +71,7 @@ impl Grid {
             if 2 * entries > CROWDED * grid.size.element_product() as usize {
                 return None;
             } else if entries <= listed.len() * entries_per_item {
+                grid.few_cells = FEW_CELLS as f32 * sides / grid.size.as_vec2();
                 grid.fill(&listed, entries);
                 return Some(grid);
             }
@@ -118,6 +124,12 @@ impl Grid {
         CellRange { grid: self, steps, first: first.saturating_sub(UVec2::ONE), last }
     }
 
+    /// Whether a rectangle is at most [`FEW_CELLS`] wide each way.
+    #[inline(always)]
+    pub fn is_within_few_cells(&self, rect: Rect) -> bool {
+        rect.size().cmple(self.few_cells).all()
+    }
+
     /// Never decreases as the rectangle moves on, so rectangles that touch get steps that touch.
     fn steps(&self, rect: Rect) -> Steps {
         let lanes = |low: Vec2, high: Vec2| f32x4::from_array([low.x, low.y, high.x, high.y]);
@@ -154,15 +166,22 @@ impl<'a> CellRange<'a> {
     ///
     /// Returns `false`, perhaps part of the way through, if a tree would be quicker.
     #[inline(always)]
-    pub fn visit(self, mut visit: impl FnMut(u32)) -> bool {
-        if (self.last - self.first).max_element() > 2 {
+    pub fn visit(self, visit: impl FnMut(u32)) -> bool {
+        self.visit_for(1, visit)
+    }
+
+    /// As [`visit`](Self::visit), for a rectangle that holds so many `searches`, which share the cost.
+    #[inline(always)]
+    pub fn visit_for(self, searches: usize, mut visit: impl FnMut(u32)) -> bool {
+        let widest = if searches > 1 { FEW_CELLS + 3 } else { 2 };
+        if (self.last - self.first).max_element() > widest {
             return false;
         }
         for entries in self.rows() {
-            if entries.len() > CROWDED {
+            if entries.len() > searches * CROWDED {
                 return false;
             }
-            self.among(entries, &mut visit);
+            entries.chunks(CROWDED).for_each(|entries| self.among(entries, &mut visit));
         }
         true
     }

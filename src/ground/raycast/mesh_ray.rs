@@ -1,5 +1,7 @@
 //! A ray of a batch, in the space of the mesh that is searched for it.
 
+use bevy::math::Vec2;
+
 use super::mesh_view::MeshView;
 use super::packet::{Hitx8, Rayx8};
 use crate::contact::state::Hint;
@@ -40,9 +42,15 @@ impl<'a> MeshRay<'a> {
         usize::from(self.lane) % LANES
     }
 
+    /// Where the ray is on the map of the grid.
+    #[inline(always)]
+    pub fn point_on_map(&self) -> Vec2 {
+        self.view.grid.point_of(self.local.origin, self.local.direction)
+    }
+
     /// A triangle near the ray.
     pub fn seed(&self, adjacency: &'a Adjacency) -> &'a Hint {
-        adjacency.seed(self.view.grid.point_of(self.local.origin, self.local.direction))
+        adjacency.seed(self.point_on_map())
     }
 
     /// Where the ray passes a triangle, and its crossing if it is inside.
@@ -56,6 +64,16 @@ impl<'a> MeshRay<'a> {
         }
         let normals = if self.smooth { mesh.corner_normals(triangle) } else { None };
         (hit, Some(hit.crossing(corners, normals, &self.local)))
+    }
+
+    /// Whether a ray that is outside an upward triangle, by this `hit`, may be within `slack` local units of it.
+    #[inline(always)]
+    pub fn may_graze(&self, triangle: u32, hit: &TriangleHit, slack: f64) -> bool {
+        let [a, b, c] = self.view.mesh.triangles().corners(triangle);
+        // A weight is the distance from an edge, times the lengths of that and of the ray's direction.
+        let size = f64::from(((b - a).abs() + (c - a).abs()).element_sum());
+        let least = -slack * size * self.local.direction.abs().element_sum();
+        hit.area > 0.0 && hit.weights.min_element() > least
     }
 
     /// Prefetches the vertices that [`intersect`](Self::intersect) will read.

@@ -3,6 +3,7 @@
 mod batch;
 mod cached;
 mod clear_faces;
+mod cluster;
 mod columns;
 mod copier;
 mod edits;
@@ -18,6 +19,7 @@ mod packet;
 mod pieces;
 mod ray;
 mod seams;
+mod sieve;
 mod single;
 mod view;
 mod walk;

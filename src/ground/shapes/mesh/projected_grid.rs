@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3};
+use bevy::math::{DVec2, DVec3, Rect, Vec2, Vec3, Vec3Swizzles};
 
 use super::adjacency::{Adjacency, Map};
 use super::triangles::Triangles;
@@ -133,6 +133,23 @@ impl ProjectedGrid {
     /// The cells that a ray passes over while it is within the mesh's `bounds`.
     #[inline(always)]
     pub fn cells_at(&self, line: &Segment, bounds: Aabb3d) -> CellRange<'_> {
+        self.cells_in(self.area_of(line, bounds))
+    }
+
+    /// The cells of an area of the map.
+    #[inline(always)]
+    pub fn cells_in(&self, area: Rect) -> CellRange<'_> {
+        self.grid.cells_at(area)
+    }
+
+    #[inline(always)]
+    pub fn is_within_few_cells(&self, area: Rect) -> bool {
+        self.grid.is_within_few_cells(area)
+    }
+
+    /// The area of the map that a ray passes over while it is within the mesh's `bounds`.
+    #[inline(always)]
+    pub fn area_of(&self, line: &Segment, bounds: Aabb3d) -> Rect {
         let axis = self.projection.axis();
         let (origin, height) = split(line.origin, axis);
         let (sideways, speed) = split(line.direction, axis);
@@ -151,7 +168,7 @@ impl ProjectedGrid {
                 (sideways / speed.abs(), DVec2::splat(tolerance))
             }
         };
-        self.grid.cells_at(Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() })
+        Rect { min: (at - padding).as_vec2(), max: (at + padding).as_vec2() }
     }
 
     pub fn prefetch(&self) {
@@ -165,8 +182,11 @@ impl ProjectedGrid {
     }
 
     /// Where a triangle is on the map.
-    #[inline]
+    #[inline(always)]
     pub fn flatten(&self, [a, b, c]: [Vec3; 3]) -> [Vec2; 3] {
+        if let GridProjection::Along(1) = self.projection {
+            return [a.zx(), b.zx(), c.zx()];
+        }
         [self.projection.flatten(a), self.projection.flatten(b), self.projection.flatten(c)]
     }
 
@@ -176,8 +196,10 @@ impl ProjectedGrid {
     }
 
     /// Where a ray is on the map.
+    #[inline(always)]
     pub fn point_of(&self, origin: DVec3, direction: DVec3) -> Vec2 {
         match self.projection {
+            GridProjection::Along(1) => origin.zx().as_vec2(),
             GridProjection::Along(_) => self.projection.flatten(origin.as_vec3()),
             GridProjection::Outward { .. } => self.projection.flatten(direction.as_vec3()),
         }
