@@ -20,7 +20,15 @@ pub(crate) struct Vector3<T> {
 pub(crate) type Vec3x8 = Vector3<f32x8>;
 pub(crate) type DVec3x8 = Vector3<f64x8>;
 
-impl<T: SimdFloat> Vector3<T> {
+/// A type that a vector can be made of.
+pub(crate) trait Number:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+{
+}
+
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Div<Output = T>> Number for T {}
+
+impl<T: Number> Vector3<T> {
     #[inline(always)]
     pub fn new(x: T, y: T, z: T) -> Self {
         Self { x, y, z }
@@ -36,7 +44,9 @@ impl<T: SimdFloat> Vector3<T> {
         let (a, b) = (self, other);
         Self::new(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
     }
+}
 
+impl<T: SimdFloat> Vector3<T> {
     #[inline(always)]
     pub fn length_squared(self) -> T {
         self.dot(self)
@@ -154,7 +164,7 @@ lanes!(f64x8, DVec3);
 /// An operator that works on each element, with another vector and with a number.
 macro_rules! operator {
     ($name:ident, $method:ident) => {
-        impl<T: SimdFloat> $name for Vector3<T> {
+        impl<T: Number> $name for Vector3<T> {
             type Output = Self;
 
             #[inline(always)]
@@ -163,7 +173,7 @@ macro_rules! operator {
             }
         }
 
-        impl<T: SimdFloat> $name<T> for Vector3<T> {
+        impl<T: Number> $name<T> for Vector3<T> {
             type Output = Self;
 
             #[inline(always)]

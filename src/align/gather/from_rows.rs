@@ -6,12 +6,13 @@ use super::packet::{Components, GatheredBatch, Neighbourhood};
 use crate::align::ecs::{HierarchyCache, Rows, Run};
 use crate::align::vertical::Centre;
 use crate::align::wake::{AwakeBatch, AwakePacket, Cause, Surroundings};
-use crate::{settings::AlignUp, simd::*};
+use crate::{ground::SurfaceFrames, settings::AlignUp, simd::*};
 
-/// Gathers each packet of a `batch` of rows.
+/// Gathers each packet of a `batch` of rows. `surfaces` has those of the last contacts of each packet.
 pub(crate) fn gather_rows<'a, 'b: 'a>(
     rows: &'a Rows,
     batch: &'a AwakeBatch,
+    surfaces: &'a [SurfaceFrames<'a>],
     run: Run,
     around: &Surroundings,
     hierarchy: &mut HierarchyCache<'b, impl QueryFilter>,
@@ -49,6 +50,7 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
             transforms: places.get(rows.transforms.values),
             rests: places.get(rows.rests.values),
             contacts,
+            surfaces: &surfaces[index],
             caches: (!rows.caches.values.is_empty()).then(|| places.get(rows.caches.values)),
             models: (!rows.models.is_empty()).then(|| places.get(rows.models)),
             parents,

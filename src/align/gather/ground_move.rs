@@ -26,7 +26,7 @@ impl GroundMove {
         /// Of a quaternion's parts, after a few products.
         const ROUNDING: f32 = 1e-6;
 
-        let surfaces = previous.surfaces();
+        let surfaces = previous.surfaces;
         let anchor = surfaces.point_in_world(previous.get(|it| it.anchor.point));
         let in_parent = previous.get(|it| it.anchor.point_in_parent);
         // An anchor means nothing once its surface is gone.
@@ -51,7 +51,7 @@ impl GroundMove {
             tolerance = both_moved.select(tolerance.fast_max(rounding), tolerance);
         }
         let before = previous.get::<Quatx8>(|it| Quat::from_array(it.anchor.surface_rotation));
-        let turn = space.rotation_of(&surfaces) * before.conjugate();
+        let turn = space.rotation_of(surfaces) * before.conjugate();
         let has_turned = surfaces.found & turn.xyz.max_abs_element().simd_gt(ROUNDING);
         Self {
             slip,

@@ -10,7 +10,7 @@ use crate::settings::{AlignToNormal, AlignUp, RestRotation};
 use crate::simd::*;
 use crate::{
     contact::GroundContact,
-    ground::{Ground, PACKETS, Packets},
+    ground::{Ground, PACKETS, Packets, SurfaceFrames},
     model::ModelShape,
     world::hierarchy::WorldTransform,
 };
@@ -65,7 +65,7 @@ impl<'a> GatheredBatch<'a> {
         let Components { contacts, rests, caches, models, .. } = components;
         let active = components.lanes & placement.local.read(components.transforms);
         self.settings.push(Settings::new(&components.settings, models, contacts, active));
-        self.previous.push(Previous::new(rests, contacts, caches, ground, active));
+        self.previous.push(Previous::new(rests, contacts, caches, components.surfaces, active));
         let (settings, previous) = (&mut self.settings[index], &mut self.previous[index]);
         components.fill_in(settings, placement, previous, motion, ground, around);
     }
@@ -117,6 +117,7 @@ pub(crate) struct Components<'a> {
     pub transforms: [&'a Transform; LANES],
     pub rests: [&'a RestRotation; LANES],
     pub contacts: [&'a GroundContact; LANES],
+    pub surfaces: &'a SurfaceFrames<'a>,
     pub caches: Option<[&'a RayCache; LANES]>,
     pub models: Option<[&'a ModelShape; LANES]>,
     /// Either all have a parent, or none has.
@@ -142,6 +143,7 @@ impl<'a> Components<'a> {
             transforms: padded(transforms),
             rests: [NO_REST; LANES],
             contacts: [contact; LANES],
+            surfaces: &SurfaceFrames::NONE,
             caches: None,
             models: None,
             parents: None,

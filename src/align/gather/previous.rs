@@ -2,14 +2,15 @@
 
 use crate::align::ecs::RayCache;
 use crate::contact::state::State;
-use crate::ground::{Ground, SurfaceFrames};
+use crate::ground::SurfaceFrames;
 use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],
     pub had_ground: Mask,
     pub caches: Option<[&'a RayCache; LANES]>,
-    ground: &'a Ground,
+    /// The surfaces of the last contacts, which the anchors are on.
+    pub surfaces: &'a SurfaceFrames<'a>,
     /// How far an edit of the ground has moved the point of the last hit.
     pub moved_by_edit: Vec3x8,
     /// The rest rotation, in the parent's space.
@@ -27,7 +28,7 @@ impl<'a> Previous<'a> {
         rests: &[&RestRotation; LANES],
         contacts: &[&'a GroundContact; LANES],
         caches: &Option<[&'a RayCache; LANES]>,
-        ground: &'a Ground,
+        surfaces: &'a SurfaceFrames<'a>,
         active: Mask,
     ) -> Self {
         let is_set = |rotation: Quatx8| !rotation.simd_eq(Quatx8::splat(RestRotation::UNSET));
@@ -37,7 +38,7 @@ impl<'a> Previous<'a> {
             contacts: *contacts,
             had_ground: active & Mask::from_fn(|lane| contacts[lane].is_hit()),
             caches: *caches,
-            ground,
+            surfaces,
             moved_by_edit: Vec3x8::default(),
             rest,
             has_rest: active & is_set(rest),
@@ -46,15 +47,9 @@ impl<'a> Previous<'a> {
         }
     }
 
-    /// The surfaces that the anchors are on.
-    #[inline(always)]
-    pub fn surfaces(&self) -> SurfaceFrames<'a> {
-        SurfaceFrames::new(self.ground, each(|lane| self.contacts[lane].surface))
-    }
-
     /// The point of the last hit, in world space, where its surface has taken it by now.
     pub fn point(&self) -> DVec3x8 {
-        let surfaces = self.surfaces();
+        let surfaces = self.surfaces;
         let mut point = surfaces.point_in_world(self.get(|it| it.anchor.point));
         point.set_each(!surfaces.found, |lane| self.contacts[lane].point.as_dvec3());
         point + self.moved_by_edit.as_dvec3()
@@ -62,7 +57,7 @@ impl<'a> Previous<'a> {
 
     /// The normal of the last hit, likewise.
     pub fn normal(&self) -> Vec3x8 {
-        let surfaces = self.surfaces();
+        let surfaces = self.surfaces;
         let mut normal = surfaces.direction_in_world(self.get(|it| it.anchor.normal));
         normal.set_each(!surfaces.found, |lane| self.contacts[lane].normal);
         normal

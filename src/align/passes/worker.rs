@@ -8,8 +8,9 @@ use super::validation::validate;
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::gather::{GatheredBatch, PacketStorage};
 use crate::align::wake::{Awake, AwakeBatch, Cause, Surroundings, Verdict};
-use crate::align::{gather, pipeline::Pipeline, wake, write};
-use crate::ground::{BATCH, Ground, TriangleCopier};
+use crate::align::{gather, pipeline::Pipeline, wake, write, write::Writer};
+use crate::ground::{BATCH, Ground, Packets, SurfaceFrames};
+use crate::simd::each;
 use crate::world::hierarchy::Hierarchy;
 
 /// One task's share of a pass.
@@ -139,31 +140,25 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             self;
         let ground = hierarchy.ground;
         report.awake += batch.len();
+        let mut surfaces = Packets::new();
         for packet in batch.packets() {
+            let contacts = packet.rows.get(rows.contacts.values);
+            surfaces.push(SurfaceFrames::new(ground, each(|lane| contacts[lane].surface)));
             wake::drop_stale_triangles(rows, &packet.rows, batch.only_moved, around, ground, run);
         }
         {
             let mut gathered = GatheredBatch::new(&mut self.storage);
-            gather::gather_rows(rows, batch, run, around, hierarchy, &mut gathered);
+            gather::gather_rows(rows, batch, &surfaces, run, around, hierarchy, &mut gathered);
             pipeline.run(&gathered.packets());
         }
-        let mut copier = TriangleCopier::new(ground);
-        for (index, packet) in batch.packets().iter().enumerate() {
+        let mut writer = Writer::new(ground, around.dirty.is_empty(), run, report);
+        for (index, (packet, surfaces)) in batch.packets().iter().zip(&mut surfaces).enumerate() {
             if let Some(first) = packet.rows.first_of_run() {
                 // In a crowd, these rows come next.
                 rows.prefetch_run(first + BATCH);
             }
-            write::write_packet(
-                rows,
-                &packet.rows,
-                batch.parents_of(index),
-                pipeline.results(index),
-                ground,
-                &mut copier,
-                around.dirty.is_empty(),
-                run,
-                report,
-            );
+            let parents = batch.parents_of(index);
+            writer.write_packet(rows, &packet.rows, parents, surfaces, pipeline.results(index));
         }
         batch.clear();
     }

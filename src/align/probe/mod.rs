@@ -114,7 +114,7 @@ fn choose_hints(
     rays: &mut Rayx8,
 ) {
     rays.hints = previous.get(|it| it.hints[0]);
-    rays.last_surface = each(|lane| previous.contacts[lane].surface.index_u32());
+    rays.last_surface = each(|lane| previous.surfaces.entities[lane].index_u32());
     let travels = previous.had_ground & !motion.is(Move::Still);
     let has_travelled = (!(always | travels)).filter(|lane| rays.hints[lane] != NO_HINT);
     rays.uses_hint = (always | travels | has_travelled) & !settings.uses(Uses::Cling);
@@ -176,14 +176,15 @@ fn aim_rim(
         let offset = right * f32x8::splat(place.x) + back * f32x8::splat(place.y);
         let rise = offset.dot(slope);
         let distance = offset.length();
-        rim.push(Rayx8 {
-            used,
-            origin: centre.origin + offset.as_dvec3(),
-            step: centre.step + rise.max(offset.dot(own_slope)).max(zero).min(distance),
-            reach: centre.reach + rise.abs().min(distance),
-            radial: Mask::NONE,
-            hints: previous.get(|it| it.hints[1 + index % RayPattern::CORNERS]),
-            ..*centre
-        });
+        // A packet of rays is large, so it is copied once and then edited where it lies.
+        let first = rim.len();
+        rim.extend_from_slice(core::slice::from_ref(centre));
+        let rays = &mut rim[first];
+        rays.used = used;
+        rays.origin = centre.origin + offset.as_dvec3();
+        rays.step = centre.step + rise.max(offset.dot(own_slope)).fast_max(zero).fast_min(distance);
+        rays.reach = centre.reach + rise.abs().min(distance);
+        rays.radial = Mask::NONE;
+        rays.hints = previous.get(|state| state.hints[1 + index % RayPattern::CORNERS]);
     }
 }

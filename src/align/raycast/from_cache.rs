@@ -10,7 +10,7 @@ pub(crate) fn answer_centre(packet: &Gathered, lanes: Mask, rays: &Rayx8, hits: 
     let Some(caches) = caches_of(packet, lanes, rays) else { return };
     let triangles = each(|lane| caches[lane].get(0));
     let up_is_y = packet.placement.up.is_y;
-    hits.answer_from(triangles, &packet.previous.surfaces(), rays, lanes, up_is_y);
+    hits.answer_from(triangles, packet.previous.surfaces, rays, lanes, up_is_y);
 }
 
 /// Tries the ray at each corner of a footprint against its own triangle.
@@ -20,10 +20,10 @@ pub(super) fn answer_corners(packet: &Gathered, rim: &[Rayx8], hits: &mut [Hitx8
         return;
     };
     let corners = each(|lane| caches[lane].corners());
-    let surfaces = packet.previous.surfaces();
+    let surfaces = packet.previous.surfaces;
     for (corner, (rays, hits)) in (0..RayPattern::CORNERS).zip(rim.iter().zip(hits)) {
         let triangles = each(|lane| &corners[lane][corner]);
-        hits.answer_from(triangles, &surfaces, rays, Mask::ALL, packet.placement.up.is_y);
+        hits.answer_from(triangles, surfaces, rays, Mask::ALL, packet.placement.up.is_y);
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn keep_last_plane(
     let normal = previous.normal();
     let clings = settings.uses(Uses::Cling);
     let tolerance =
-        motion.tolerance.fast_max(rounding_at(previous.surfaces().offset_of(point).as_vec3()));
+        motion.tolerance.fast_max(rounding_at(previous.surfaces.offset_of(point).as_vec3()));
     let is_at_anchor = (motion.is_anchored & plane.holds())
         & Mask::from_fn(|lane| plane.surface[lane] == previous.contacts[lane].surface)
         & (plane.point - point).as_vec3().max_abs_element().simd_le(tolerance);

@@ -95,7 +95,8 @@ pub(super) fn rest_on_tyres(
         most = most.fast_max(*push);
     }
     let is_on_crest = has_rays & stance.hump().simd_gt(stance.travel * LOWEST_CREST);
-    for lane in is_on_crest {
+    let has_inner_tyres = |lane| !packet.settings.pattern(lane).inner_tyres().is_empty();
+    for lane in is_on_crest.filter(has_inner_tyres) {
         // A tyre between the corners lifts them all.
         let inner = stance.push_of_inner_tyres(packet, lane, raycaster);
         for push in pushes.iter_mut().chain([&mut most]) {
@@ -120,6 +121,8 @@ struct Stance<'a> {
     plane: &'a Hitx8,
     up: Vec3x8,
     step_height: f32x8,
+    /// The step height, along the normal of the plane.
+    step_along_normal: f32x8,
     suspension: Suspension,
     /// In world units.
     radius: f32x8,
@@ -153,6 +156,7 @@ impl<'a> Stance<'a> {
             plane,
             up,
             step_height: settings.step_height,
+            step_along_normal: settings.step_height * plane.normal.dot(up),
             suspension: Suspension {
                 right: lay_in_plane(across, width),
                 back: lay_in_plane(along, length),
@@ -172,7 +176,7 @@ impl<'a> Stance<'a> {
         let hit = (rays.origin - self.rays.centre.origin).as_vec3()
             + self.up * narrow(hits.height - self.plane.height);
         let facing = normal.dot(hits.normal);
-        let is_on_level = hit.dot(normal).abs().simd_le(self.step_height * normal.dot(self.up));
+        let is_on_level = hit.dot(normal).abs().simd_le(self.step_along_normal);
         let counts = lanes
             & hits.found
             & is_on_level

@@ -3,14 +3,12 @@
 use bevy::prelude::*;
 
 use crate::align::{pose::Pose, support::GroundPlane};
-use crate::contact::{GroundContact, state::Anchor};
-use crate::ground::{Ground, SurfaceFrames};
+use crate::contact::state::Anchor;
+use crate::ground::SurfaceFrames;
 use crate::simd::*;
 
 /// An [`Anchor`] in each lane.
 pub(super) struct Anchorx8<'a> {
-    /// The surface that the ray hit, or else the last one. It is a placeholder if that is gone.
-    pub surfaces: [Entity; LANES],
     point: Vec3x8,
     normal: Vec3x8,
     point_in_parent: &'a Vec3x8,
@@ -22,17 +20,12 @@ impl<'a> Anchorx8<'a> {
     pub fn new(
         plane: &GroundPlane,
         pose: &'a Pose,
-        ground: &Ground,
-        last: &[&GroundContact; LANES],
+        frames: &SurfaceFrames,
+        last: impl Fn(usize) -> Anchor,
     ) -> Self {
-        let mut surfaces = plane.surface;
-        surfaces.set_each(!plane.has_surface, |lane| last[lane].surface);
-        let frames = SurfaceFrames::new(ground, surfaces);
-        surfaces.set_each(!frames.found, |_| Entity::PLACEHOLDER);
-
         let mut point = frames.point_in_surface(pose.point);
         // A point that was made anew from rounded coordinates in each frame would creep.
-        point.set_each(plane.is_at_anchor, |lane| last[lane].state.anchor.point);
+        point.set_each(plane.is_at_anchor, |lane| last(lane).point);
         let mut surface_rotations = frames.rotations();
         if let Some(parents) = &pose.parent_rotations {
             for (rotation, parent) in surface_rotations.iter_mut().zip(parents) {
@@ -40,7 +33,6 @@ impl<'a> Anchorx8<'a> {
             }
         }
         Self {
-            surfaces,
             point,
             normal: frames.direction_in_surface(plane.normal),
             point_in_parent: &pose.point_in_parent,

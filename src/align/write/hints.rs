@@ -4,20 +4,21 @@ use super::results::Results;
 use crate::align::ecs::{PacketRows, Rows};
 use crate::align::{pattern::RayPattern, probe::PacketRays};
 use crate::contact::state::NO_HINT;
-use crate::ground::{CachedTriangle, TriangleCopier};
+use crate::ground::{CachedTriangle, Surface, SurfaceFrames, TriangleCopier};
 use crate::simd::*;
 
-/// Writes the hints of some `lanes`, whose contacts have been written.
+/// Writes the hints of some `lanes`, whose contacts are now on these `surfaces`.
 ///
 /// A triangle is cached when its ray has just come onto it. One that was dropped is cached again only while the
 /// ground `is_quiet`, since on ground that keeps changing it would be dropped again in every run.
 #[inline(always)]
-pub(super) fn write_hints(
+pub(super) fn write_hints<'a>(
     rows: &mut Rows,
     packet: &PacketRows,
     lanes: Mask,
     results: Results,
-    copier: &mut TriangleCopier,
+    surfaces: &SurfaceFrames<'a>,
+    copier: &mut TriangleCopier<'a>,
     is_quiet: bool,
 ) {
     let PacketRays { centre, centre_hits, rim, rim_hits, .. } = results.rays;
@@ -35,10 +36,11 @@ pub(super) fn write_hints(
                 && let Some(cache) = rows.caches.values.get_mut(row)
                 && (is_new || is_quiet && hint != NO_HINT && cache.get(ray).is_none())
             {
-                let is_on_own_surface =
-                    hits.found.test(lane) && hits.surface[lane] == contact.surface;
-                let triangle =
-                    if is_on_own_surface { copier.copy(contact.surface, rays, lane) } else { None };
+                let is_hit = |surface: &&Surface| {
+                    hits.found.test(lane) && hits.surface[lane] == surface.entity
+                };
+                let own_surface = surfaces.each[lane].filter(is_hit);
+                let triangle = own_surface.and_then(|surface| copier.copy(surface, rays, lane));
                 cache.set(ray, triangle.unwrap_or(CachedTriangle::NONE));
             }
         }

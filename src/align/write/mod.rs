@@ -23,53 +23,70 @@ use crate::align::ecs::{Fault, PacketRows, Report, Rows, Run};
 use crate::world::hierarchy::WorldTransform;
 use crate::{
     contact::GroundMiss,
-    ground::{Ground, TriangleCopier},
-    simd::*,
+    ground::{Ground, SurfaceFrames, TriangleCopier},
 };
 
-/// Writes the entities of a packet. `parents` has the parent of each lane, or is empty. `is_quiet` says that no
-/// ground has changed in this run.
-pub(crate) fn write_packet(
-    rows: &mut Rows,
-    packet: &PacketRows,
-    parents: &[WorldTransform],
-    results: Results,
-    ground: &Ground,
-    copier: &mut TriangleCopier,
+/// Writes the packets of one batch.
+pub(crate) struct Writer<'a, 'r> {
+    ground: &'a Ground,
+    /// Whether no ground has changed in this run.
     is_quiet: bool,
     run: Run,
-    report: &mut Report,
-) {
-    let Results { plane, pose, .. } = results;
-    let idle = packet.lanes & pose.is_idle;
-    let faulty = (packet.lanes & !idle & (pose.has_overflowed | !plane.holds()))
-        .filter(|lane| results.miss(lane) == Some(GroundMiss::Invalid));
-    for lane in idle {
-        write_idle(rows.row(packet.row_of[lane]), ground, run, report);
-    }
-    for lane in faulty {
-        write_fault(rows.row(packet.row_of[lane]), Fault::Transform, run, report);
-    }
-    let lanes = packet.lanes & !(idle | faulty);
-    if !lanes.any() {
-        return;
+    report: &'r mut Report,
+    copier: TriangleCopier<'a>,
+}
+
+impl<'a, 'r> Writer<'a, 'r> {
+    pub fn new(ground: &'a Ground, is_quiet: bool, run: Run, report: &'r mut Report) -> Self {
+        Self { ground, is_quiet, run, report, copier: TriangleCopier::new(ground) }
     }
 
-    let last = packet.get(rows.contacts.values);
-    let anchors = Anchorx8::new(plane, pose, ground, &last);
-    let has_other_surface =
-        lanes & Mask::from_fn(|lane| last[lane].surface != anchors.surfaces[lane]);
-    report_events(rows, packet, lanes, has_other_surface, results, report);
-
-    let scales = write_transforms(rows, packet, lanes, pose, run);
-    let fingerprints = write_rests(rows, packet, lanes, &scales, parents, pose, run);
-    write_states(rows, packet, lanes, &anchors, &fingerprints, results);
-    write_answers(rows, packet, lanes, &anchors.surfaces, results, run);
-    write_sleeps(rows, packet, lanes, results, run);
-    for lane in has_other_surface {
-        if let Some(cache) = rows.caches.values.get_mut(packet.row_of[lane]) {
-            cache.clear();
+    /// `parents` has the parent of each lane, or is empty. `surfaces` has those of the last contacts, and is left with
+    /// those of the new ones.
+    pub fn write_packet(
+        &mut self,
+        rows: &mut Rows,
+        packet: &PacketRows,
+        parents: &[WorldTransform],
+        surfaces: &mut SurfaceFrames<'a>,
+        results: Results,
+    ) {
+        let &mut Self { ground, is_quiet, run, ref mut report, ref mut copier } = self;
+        let Results { plane, pose, .. } = results;
+        let idle = packet.lanes & pose.is_idle;
+        let faulty = (packet.lanes & !idle & (pose.has_overflowed | !plane.holds()))
+            .filter(|lane| results.miss(lane) == Some(GroundMiss::Invalid));
+        for lane in idle {
+            write_idle(rows.row(packet.row_of[lane]), ground, run, report);
         }
+        for lane in faulty {
+            write_fault(rows.row(packet.row_of[lane]), Fault::Transform, run, report);
+        }
+        let lanes = packet.lanes & !(idle | faulty);
+        if !lanes.any() {
+            return;
+        }
+
+        // An entity whose ray has hit nothing stays anchored to its last surface, unless that is gone.
+        let has_other_surface = lanes & plane.has_surface & surfaces.differ_from(&plane.surface);
+        for lane in has_other_surface {
+            surfaces.set(lane, ground, plane.surface[lane]);
+        }
+        surfaces.forget_gone();
+        let last_anchor = |lane: usize| rows.contacts.values[packet.row_of[lane]].state.anchor;
+        let anchors = Anchorx8::new(plane, pose, surfaces, last_anchor);
+        report_events(rows, packet, lanes, has_other_surface, results, report);
+
+        let scales = write_transforms(rows, packet, lanes, pose, run);
+        let fingerprints = write_rests(rows, packet, lanes, &scales, parents, pose, run);
+        write_states(rows, packet, lanes, &anchors, &fingerprints, results);
+        write_answers(rows, packet, lanes, &surfaces.entities, results, run);
+        write_sleeps(rows, packet, lanes, results, run);
+        for lane in has_other_surface {
+            if let Some(cache) = rows.caches.values.get_mut(packet.row_of[lane]) {
+                cache.clear();
+            }
+        }
+        write_hints(rows, packet, lanes, results, surfaces, copier, is_quiet);
     }
-    write_hints(rows, packet, lanes, results, copier, is_quiet);
 }

@@ -47,8 +47,8 @@ impl Headroom {
 /// An upward triangle of a surface, for rays with one direction and one set of layers.
 #[derive(Clone, Copy)]
 pub(crate) struct CachedTriangle {
-    /// In the surface's space.
-    corners: [Vec3; 3],
+    /// X, y and z of each corner in turn, in the surface's space.
+    corners: [f32; 9],
     /// The bits of an `f32`, in world units, which is infinite if the triangle is alone. They are never all zero, and
     /// that leaves an enum room for its tag.
     headroom: NonZeroU32,
@@ -56,7 +56,7 @@ pub(crate) struct CachedTriangle {
 
 impl CachedTriangle {
     /// No triangle. Its headroom is NaN.
-    pub const NONE: Self = Self { corners: [Vec3::ZERO; 3], headroom: NonZeroU32::MAX };
+    pub const NONE: Self = Self { corners: [0.0; 9], headroom: NonZeroU32::MAX };
 
     /// A triangle with no headroom answers no ray. It only records that there is no need to measure it again.
     #[inline(always)]
@@ -66,6 +66,8 @@ impl CachedTriangle {
             Headroom::Clear(height) => (height as f32).next_down(),
         };
         let bits = if headroom > 0.0 { headroom } else { -1.0 }.to_bits();
+        let [a, b, c] = corners;
+        let corners = [a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y, c.z];
         Self { corners, headroom: NonZeroU32::new(bits).unwrap_or(NonZeroU32::MAX) }
     }
 
@@ -80,7 +82,8 @@ impl CachedTriangle {
 
     /// All the space that is over or under the triangle. It may be stale once the ground there has changed.
     pub fn column(&self, surface: &Surface, up: DVec3) -> Segment {
-        column_through(self.corners.map(|corner| corner.as_dvec3()), surface, up)
+        let corner = |first: usize| Vec3::from_slice(&self.corners[first..]).as_dvec3();
+        column_through([corner(0), corner(3), corner(6)], surface, up)
     }
 }
 
@@ -119,14 +122,31 @@ impl Hitx8 {
         if !lanes.any() {
             return;
         }
-        let offset = surfaces.offset_of(rays.origin);
         if up_is_y && !surfaces.is_linear.any() {
-            let hits = TriangleHitsx8::new(corners_of(&triangles), offset, None);
+            let origins = surfaces.origins();
+            let offsets = |pair: usize| {
+                let (first, second) = (origins[2 * pair], origins[2 * pair + 1]);
+                let both = |axis: usize| f64x2::from_array([first[axis], second[axis]]);
+                rays.origin.pair(pair) - DVec3x2::new(both(0), both(1), both(2))
+            };
+            let hits = TriangleHitsx8::new(
+                #[inline(always)]
+                |pair| corners_of(&triangles, pair),
+                offsets,
+                None,
+                MARGIN,
+            );
             return self.take(&hits, headroom, surfaces, rays, lanes);
         }
-        let origin = surfaces.vector_in_surface(offset);
+        let origins = surfaces.vector_in_surface(surfaces.offset_of(rays.origin));
         let up = surfaces.vector_in_surface(rays.up);
-        let mut hits = TriangleHitsx8::new(corners_of(&triangles), origin, Some(&up));
+        let mut hits = TriangleHitsx8::new(
+            #[inline(always)]
+            |pair| corners_of(&triangles, pair),
+            |pair| origins.pair(pair),
+            Some(&up),
+            MARGIN,
+        );
         for lane in surfaces.is_linear {
             let Some(surface) = surfaces.each[lane] else { continue };
             hits.normal.set(lane, surface.normal_in_world(hits.normal.at(lane)));
@@ -144,7 +164,7 @@ impl Hitx8 {
         rays: &Rayx8,
         lanes: Mask,
     ) {
-        self.from_cache = lanes & hits.are_within(-MARGIN);
+        self.from_cache = lanes & hits.is_inside;
         self.from_cache &= !(self.from_cache & headroom.simd_lt(f32::INFINITY)).and(|| {
             let room_needed = widen(rays.step) + widen(rays.tolerance) - hits.distance;
             !(room_needed.simd_ge(0.0) & room_needed.simd_lt(widen(headroom)))
@@ -163,11 +183,11 @@ impl Hitx8 {
     }
 }
 
+/// The corners of the triangles of a pair of lanes.
 #[inline(always)]
-fn corners_of(triangles: &[&CachedTriangle; LANES]) -> [Vec3x8; 3] {
-    [
-        Vec3x8::from_fn(|lane| triangles[lane].corners[0]),
-        Vec3x8::from_fn(|lane| triangles[lane].corners[1]),
-        Vec3x8::from_fn(|lane| triangles[lane].corners[2]),
-    ]
+fn corners_of(triangles: &[&CachedTriangle; LANES], pair: usize) -> [DVec3x2; 3] {
+    let (first, second) = (&triangles[2 * pair].corners, &triangles[2 * pair + 1].corners);
+    let both = |index: usize| f64x2::from_array([first[index].into(), second[index].into()]);
+    let corner = |x: usize| DVec3x2::new(both(x), both(x + 1), both(x + 2));
+    [corner(0), corner(3), corner(6)]
 }

@@ -5,7 +5,10 @@ use bevy::{math::Vec3, prelude::*};
 use super::cached::{CachedTriangle, Headroom};
 use super::packet::Rayx8;
 use super::view::{LastView, View};
-use crate::{ground::surfaces::Ground, simd::*};
+use crate::{
+    ground::surfaces::{Ground, Surface},
+    simd::*,
+};
 
 /// Copies triangles for the rays of a batch, which mostly see their surface alike.
 pub(crate) struct TriangleCopier<'a> {
@@ -20,10 +23,16 @@ impl<'a> TriangleCopier<'a> {
 
     /// The triangle of the hint of a lane, on this `surface`. It serves the rays that have the same up and layers.
     #[inline(always)]
-    pub fn copy(&mut self, surface: Entity, rays: &Rayx8, lane: usize) -> Option<CachedTriangle> {
+    pub fn copy(
+        &mut self,
+        surface: &'a Surface,
+        rays: &Rayx8,
+        lane: usize,
+    ) -> Option<CachedTriangle> {
         // Whether a ray may stand on a moving body depends on the ray's own body, which can change at any time.
-        let surface =
-            self.ground.surface(surface).filter(|surface| surface.world.body.is_none())?;
+        if surface.world.body.is_some() {
+            return None;
+        }
         let view = self.last_view.get(surface, rays, lane, &|_| true)?;
         let (corners, mut headroom) = in_own_surface(view, rays, lane)?;
         if self.ground.len() > 1 && headroom.height() > 0.0 {

@@ -20,6 +20,14 @@ pub(crate) struct SurfaceFrames<'a> {
 }
 
 impl<'a> SurfaceFrames<'a> {
+    pub const NONE: Self = Self {
+        entities: [Entity::PLACEHOLDER; LANES],
+        each: [None; LANES],
+        found: Mask::NONE,
+        is_linear: Mask::NONE,
+        is_shared: true,
+    };
+
     #[inline(always)]
     pub fn new(ground: &'a Ground, entities: [Entity; LANES]) -> Self {
         let is_linear =
@@ -38,19 +46,46 @@ impl<'a> SurfaceFrames<'a> {
         Self { entities, each, found, is_linear, is_shared }
     }
 
+    /// Gives one lane another surface.
+    pub fn set(&mut self, lane: usize, ground: &'a Ground, entity: Entity) {
+        let surface = ground.surface(entity);
+        self.entities[lane] = entity;
+        self.each[lane] = surface;
+        self.found.set(lane, surface.is_some());
+        self.is_linear.set(lane, surface.is_some_and(|surface| !surface.is_only_translated));
+        self.is_shared = false;
+    }
+
+    /// Puts a placeholder for the entity of each surface that is not `found`.
     #[inline(always)]
-    fn origin_of(&self, lane: usize) -> DVec3 {
-        *self.each[lane].map_or(&DVec3::ZERO, |surface| &surface.to_world().translation)
+    pub fn forget_gone(&mut self) {
+        self.entities.set_each(!self.found, |_| Entity::PLACEHOLDER);
+    }
+
+    /// The lanes whose surface is not the one in `entities`.
+    #[inline(always)]
+    pub fn differ_from(&self, entities: &[Entity; LANES]) -> Mask {
+        let pairs = self.entities.iter().zip(entities);
+        if pairs.fold(0, |any, (own, other)| any | own.to_bits() ^ other.to_bits()) == 0 {
+            return Mask::NONE;
+        }
+        Mask::from_fn(|lane| self.entities[lane] != entities[lane])
+    }
+
+    /// The origin of each surface, in world space.
+    #[inline(always)]
+    pub fn origins(&self) -> [&'a DVec3; LANES] {
+        let origin_of = |lane: usize| {
+            self.each[lane].map_or(&DVec3::ZERO, |surface| &surface.to_world().translation)
+        };
+        if self.is_shared { [origin_of(0); LANES] } else { each(origin_of) }
     }
 
     /// From the origin of each surface to a point, along the axes of the world.
     #[inline(always)]
     pub fn offset_of(&self, point: DVec3x8) -> DVec3x8 {
-        if self.is_shared {
-            // Apart from the other case, the origin stays in three registers.
-            return point - DVec3x8::splat(self.origin_of(0));
-        }
-        point - DVec3x8::from_fn(|lane| self.origin_of(lane))
+        let origins = self.origins();
+        point - DVec3x8::from_fn(|lane| *origins[lane])
     }
 
     #[inline(always)]
@@ -69,10 +104,8 @@ impl<'a> SurfaceFrames<'a> {
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let mut point = point.as_dvec3();
         point.map_where(self.is_linear, |point| self.apply(|it| &it.world.affine.matrix3, point));
-        if self.is_shared {
-            return point + DVec3x8::splat(self.origin_of(0));
-        }
-        point + DVec3x8::from_fn(|lane| self.origin_of(lane))
+        let origins = self.origins();
+        point + DVec3x8::from_fn(|lane| *origins[lane])
     }
 
     #[inline(always)]
