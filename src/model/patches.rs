@@ -22,14 +22,21 @@ impl Patch {
         self.vertices.iter().flat_map(|it| (0..LANES).map(|lane| it.at(lane)))
     }
 
-    /// The vertices whose dot product with a `direction` is at most `limit`. Some may come twice.
-    pub fn vertices_up_to(&self, limit: f32, direction: Vec3) -> impl Iterator<Item = Vec3> {
-        let may_reach = self.point.dot(direction) - self.radius * direction.length() <= limit;
-        let packs = if may_reach { &self.vertices[..] } else { &[] };
+    /// Whether any point of it may have a dot product of at most `limit` with a `direction`, which has this `length`.
+    #[inline]
+    pub fn may_reach_down_to(&self, limit: f32, direction: Vec3, length: f32) -> bool {
+        self.point.dot(direction) - self.radius * length <= limit
+    }
+
+    /// Calls `visit` on the vertices whose dot product with a `direction` is at most `limit`. Some may come twice.
+    #[inline]
+    pub fn visit_vertices_up_to(&self, limit: f32, direction: Vec3, mut visit: impl FnMut(Vec3)) {
         let directions = Vec3x8::splat(direction);
-        packs.iter().flat_map(move |pack| {
-            pack.dot(directions).simd_le(limit).into_iter().map(|lane| pack.at(lane))
-        })
+        for pack in &self.vertices {
+            for lane in pack.dot(directions).simd_le(limit) {
+                visit(pack.at(lane));
+            }
+        }
     }
 
     /// The greatest dot product of a `direction` with a vertex.
@@ -128,7 +135,11 @@ pub(super) fn around(
     for vertex in vertices {
         let distance = |point: Vec3| point.distance_squared(vertex);
         let nearest = shares.iter_mut().min_by(|a, b| distance(a.0).total_cmp(&distance(b.0)));
-        nearest.into_iter().for_each(|it| it.1.push(vertex));
+        if let Some((_, own)) = nearest
+            && own.last() != Some(&vertex)
+        {
+            own.push(vertex);
+        }
     }
     let pack = |eight: &[Vec3]| Vec3x8::from_fn(|lane| *padded(eight)[lane]);
     let patch = |(point, own): (Vec3, Vec<Vec3>)| Patch {

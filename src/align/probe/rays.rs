@@ -37,17 +37,22 @@ impl RayList {
     }
 
     /// Adds a ray that most likely meets the surface `likely`. One that is not finite will have no hit.
+    #[inline(always)]
     pub fn push(&mut self, ray: &Ray, likely: Entity) {
-        self.packets.rays.resize_with(self.count / LANES + 1, default);
+        let (packet, lane) = (self.count / LANES, self.count % LANES);
+        if packet == self.packets.rays.len() {
+            self.packets.rays.push(default());
+        }
         if ray.origin.is_finite() {
-            self.packets.rays[self.count / LANES].set(self.count % LANES, ray, likely);
+            self.packets.rays[packet].set(lane, ray, likely);
         }
         self.count += 1;
     }
 
-    /// What each ray hit, in the order in which they were added.
-    pub fn hits(&self) -> impl Iterator<Item = Option<Hit>> {
-        (0..self.count).map(|index| self.packets.hits[index / LANES].at(index % LANES).ok())
+    /// What a ray hit, by the order in which they were added.
+    #[inline(always)]
+    pub fn hit(&self, index: usize) -> Option<Hit> {
+        self.packets.hits[index / LANES].at(index % LANES).ok()
     }
 }
 

@@ -1,6 +1,5 @@
 //! The one plane that the hits under the patches of a model amount to.
 
-use arrayvec::ArrayVec;
 use bevy::prelude::*;
 
 use super::levels::{Arrival, Levels, Samples};
@@ -8,32 +7,32 @@ use super::plane_fit::{Plane, Sample, Under, fit_plane};
 use super::springs::rest_on_springs;
 use crate::align::probe::{PatchAim, ProbedModel, rise};
 use crate::align::{gather::Gathered, options::Uses, raycast::Raycaster};
-use crate::{ground::Hit, model::ModelShape};
+use crate::ground::Hit;
 
-pub(super) struct ModelFit {
-    /// As a hit on the ray through the foot.
-    pub plane: Hit,
-    /// The ground that stands for each patch, or `None` where that is missing or on another level.
-    pub faces: ArrayVec<Option<Sample>, { ModelShape::SURFACE_PATCHES }>,
-}
-
-/// `None` if the rays found nothing, or were coarse and too few for this ground.
+/// The plane, as a hit on the ray through the foot. `None` if the rays found nothing, or were coarse and too few for
+/// this ground. `hit_of` gives the hit of one of the `aims`, by its index.
+///
+/// With a plane, it adds the ground that stands for each patch to `faces`, or `None` where that is missing or on
+/// another level.
 pub(super) fn fit_model(
     model: &ProbedModel,
     is_coarse: bool,
     aims: &[PatchAim],
-    hits: &[Option<Hit>],
+    hit_of: impl Fn(usize) -> Option<Hit>,
     raycaster: &mut Raycaster,
-) -> Option<ModelFit> {
+    faces: &mut Vec<Option<Sample>>,
+) -> Option<Hit> {
     let &ProbedModel { packet, rest, rays, lane } = model;
     let Gathered { settings, placement, .. } = packet;
     let centre = rays.centre_hits.at(lane).ok();
     // Heights are taken from the first hit, so that `f32` serves however far down the ground is.
-    let base = centre.or_else(|| hits.iter().find_map(|&hit| hit))?.height;
+    let base = centre.or_else(|| (0..aims.len()).find_map(&hit_of))?.height;
     let mut samples = Samples::new();
     samples.extend(centre.map(|hit| Sample::new(hit, base, Vec3A::ZERO, Under::Middle)));
-    for (aim, hit) in aims.iter().zip(hits) {
-        samples.extend(hit.map(|hit| Sample::new(hit, base, aim.offset, Under::Patch(aim.patch))));
+    for (index, aim) in aims.iter().enumerate() {
+        if let Some(hit) = hit_of(index) {
+            samples.push(Sample::new(hit, base, aim.offset, Under::Patch(aim.patch)));
+        }
     }
 
     let ray = rays.centre.at(lane);
@@ -61,7 +60,9 @@ pub(super) fn fit_model(
     // The plane stands for the ground under the patches that had no ray.
     let patch_count = settings.pattern(lane).patches(is_coarse).len();
     let on_plane = Some(Sample::of_plane(plane.normal, surface));
-    let mut faces: ArrayVec<_, _> = core::iter::repeat_n(on_plane, patch_count).collect();
+    let first = faces.len();
+    faces.resize(first + patch_count, on_plane);
+    let faces = &mut faces[first..];
     for aim in aims {
         faces[aim.patch] = None;
     }
@@ -70,7 +71,7 @@ pub(super) fn fit_model(
             faces[patch] = Some(Sample { height: sample.height - plane.height, ..*sample });
         }
     }
-    Some(ModelFit { plane: plane.as_hit(base, surface), faces })
+    Some(plane.as_hit(base, surface))
 }
 
 /// Whether the samples around a narrow base, and their faces, are so near its plane that more rays would change

@@ -121,17 +121,15 @@ impl Surveys {
         }
         raycaster.cast_all(&mut self.rays.packets);
 
-        let hits: Vec<_> = self.rays.hits().collect();
         for (&index, range) in due.iter().zip(ranges) {
             let survey = &mut self.all[index];
             let model = model_at(survey.packet, survey.lane);
             let aims = &self.aims[range.clone()];
-            if let Some(fit) = fit_model(&model, survey.is_coarse, aims, &hits[range], raycaster) {
-                let first = self.faces.len();
-                self.faces.extend_from_slice(&fit.faces);
-                survey.faces = first..self.faces.len();
-                survey.plane = Some(fit.plane);
-            }
+            let hit_of = |aim: usize| self.rays.hit(range.start + aim);
+            let first = self.faces.len();
+            survey.plane =
+                fit_model(&model, survey.is_coarse, aims, hit_of, raycaster, &mut self.faces);
+            survey.faces = first..self.faces.len();
         }
     }
 }

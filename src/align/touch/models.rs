@@ -37,10 +37,10 @@ pub(super) fn touch_with_models(
     }
     raycaster.cast_all(&mut rays.packets);
 
-    let mut hits = rays.hits();
     for (model, range) in models {
         let touch = &mut touches[model.survey.packet];
-        measure_gaps(&model, probes[range].iter().zip(hits.by_ref()), raycaster, touch);
+        let hits = range.map(|index| (&probes[index], rays.hit(index)));
+        measure_gaps(&model, hits, raycaster, touch);
     }
 }
 

@@ -37,10 +37,6 @@ impl Probe {
     pub fn expected_ground(&self, up: Vec3A) -> f32 {
         self.face.height_at(self.point.reject_from_normalized(up), up)
     }
-
-    fn expected_gap(&self, up: Vec3A) -> f32 {
-        self.point.dot(up) - self.expected_ground(up)
-    }
 }
 
 /// One model as it is tilted, and the ground that its survey found.
@@ -85,14 +81,14 @@ impl<'a> TiltedModel<'a> {
 
     fn probe_upright_base(&self, probes: &mut Vec<Probe>) {
         for (patch, face) in self.patches_over_ground() {
-            let away = self.away_from(&face);
+            let away = self.away_from(face);
             // The point of a quarter is beside the base, and not on it.
             let highest = if self.survey.is_coarse {
                 patch.farthest(away, f32::NEG_INFINITY)
             } else {
                 Some(farthest(patch, away))
             };
-            probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
+            probes.extend(highest.map(|point| self.probe(point, *face, Part::Base)));
         }
     }
 
@@ -106,27 +102,24 @@ impl<'a> TiltedModel<'a> {
 
         let up = self.ray.up.as_vec3a();
         let length = self.pattern().shape().map_or(0.0, |shape| shape.length_through(self.matrix));
-        let centres: ArrayVec<_, { ModelShape::SURFACE_PATCHES }> = self
-            .patches_over_ground()
-            .map(|(patch, face)| (patch, self.probe(patch.point, face, Part::Underside)))
-            .collect();
-        let is_off_plane = |probe: &Probe| {
-            let on_plane = self.plane.height_at(probe.point.reject_from_normalized(up), up);
-            (probe.expected_ground(up) - on_plane).abs() > ROUGH * length
-        };
-        let is_rough = centres.iter().any(|(_, centre)| is_off_plane(centre));
-        let gaps = centres.iter().map(|(_, centre)| centre.expected_gap(up));
-        let least = gaps.fold(f32::INFINITY, f32::min);
-        for (patch, centre) in centres {
+        let mut centres = ArrayVec::<_, { ModelShape::SURFACE_PATCHES }>::new();
+        let mut is_rough = false;
+        let mut least = f32::INFINITY;
+        for (patch, face) in self.patches_over_ground() {
+            let centre = self.place(patch.point);
+            let offset = centre.reject_from_normalized(up);
+            let ground = face.height_at(offset, up);
+            let gap = centre.dot(up) - ground;
+            is_rough |= (ground - self.plane.height_at(offset, up)).abs() > ROUGH * length;
+            least = least.min(gap);
+            centres.push((patch, face, offset, gap));
+        }
+        for &(patch, face, offset, gap) in &centres {
             // On a boulder, the tilt can take a patch far from the face that it found.
-            let face = if is_rough {
-                self.face_near(centre.point.reject_from_normalized(up))
-            } else {
-                centre.face
-            };
+            let face = if is_rough { self.face_near(offset) } else { *face };
             let away = self.away_from(&face);
             let deepest_vertex = patch.radius * away.length() / face.normal.dot(up);
-            if is_rough || centre.expected_gap(up) - deepest_vertex <= least + SURPRISE * length {
+            if is_rough || gap - deepest_vertex <= least + SURPRISE * length {
                 probes.push(self.probe(farthest(patch, -away), face, Part::Underside));
             }
         }
@@ -141,15 +134,27 @@ impl<'a> TiltedModel<'a> {
         let upward = placement.local.scale.at(lane) * top;
         let bottom = placement.foot.at(lane).dot(top);
         let top_of_base = bottom + BASE_HEIGHT * placement.lying_height.at(lane);
-        let is_in_base = |point: &Vec3| point.dot(upward) <= top_of_base;
+        let upward_length = upward.length();
         let press_flat =
             |point: Vec3| point - upward * ((point.dot(upward) - bottom) / upward.length_squared());
         for (patch, face) in self.patches_over_ground() {
-            let away = self.away_from(&face);
-            let own_point = Some(patch.point).filter(is_in_base);
-            let base = patch.vertices_up_to(top_of_base, upward).chain(own_point).map(press_flat);
-            let highest = base.max_by(|a, b| a.dot(away).total_cmp(&b.dot(away)));
-            probes.extend(highest.map(|point| self.probe(point, face, Part::Base)));
+            if !patch.may_reach_down_to(top_of_base, upward, upward_length) {
+                continue;
+            }
+            let away = self.away_from(face);
+            let mut highest: Option<(Vec3, f32)> = None;
+            let mut consider = |point: Vec3| {
+                let point = press_flat(point);
+                let height = point.dot(away);
+                if highest.is_none_or(|(_, greatest)| height >= greatest) {
+                    highest = Some((point, height));
+                }
+            };
+            patch.visit_vertices_up_to(top_of_base, upward, &mut consider);
+            if patch.point.dot(upward) <= top_of_base {
+                consider(patch.point);
+            }
+            probes.extend(highest.map(|(point, _)| self.probe(point, *face, Part::Base)));
         }
     }
 
@@ -178,10 +183,10 @@ impl<'a> TiltedModel<'a> {
     }
 
     /// Each patch that has ground on the entity's level, and that ground. With no faces, the plane stands for all.
-    fn patches_over_ground(&self) -> impl Iterator<Item = (&'a Patch, Sample)> {
+    fn patches_over_ground(&self) -> impl Iterator<Item = (&'a Patch, &Sample)> {
         let patches = self.pattern().patches(self.survey.is_coarse);
         patches.iter().enumerate().filter_map(|(index, patch)| {
-            let face = self.faces.get(index).copied().unwrap_or(Some(self.plane))?;
+            let face = self.faces.get(index).map_or(Some(&self.plane), Option::as_ref)?;
             Some((patch, face))
         })
     }

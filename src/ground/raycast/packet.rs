@@ -57,6 +57,7 @@ impl Rayx8 {
     }
 
     /// Puts a ray with no hint in one lane. It most likely meets the surface `likely`.
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, ray: &Ray, likely: Entity) {
         self.move_to(lane, ray);
         self.used.set(lane, true);
@@ -79,6 +80,7 @@ impl Rayx8 {
     }
 
     /// Moves the ray in one lane to where `ray` is.
+    #[inline(always)]
     pub fn move_to(&mut self, lane: usize, ray: &Ray) {
         self.origin.set(lane, ray.origin);
         self.up.set(lane, ray.up);
