@@ -3,7 +3,11 @@
 use core::ops::{ControlFlow, Deref};
 
 use bevy::{
-    ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
+    ecs::{
+        entity::{EntityHashMap, EntityHashSet},
+        entity_disabling::Disabled,
+        system::SystemParam,
+    },
     prelude::*,
 };
 
@@ -119,10 +123,28 @@ pub(crate) struct Owners<'w, 's> {
 impl Owners<'_, '_> {
     /// The nearest aligned entity at or above `part`.
     pub fn of(&self, part: Entity, nearest: &mut Nearest<Entity>) -> Option<Entity> {
-        nearest.find(part, |entity| match self.links.get(entity) {
+        nearest.find(part, |entity| self.step(entity))
+    }
+
+    /// The same, unless it is one of the `known` aligned entities, which need no lookup. `known` may only grow while
+    /// `nearest` is in use.
+    pub fn other_than(
+        &self,
+        known: &EntityHashSet,
+        part: Entity,
+        nearest: &mut Nearest<Entity>,
+    ) -> Option<Entity> {
+        let step = |entity| {
+            if known.contains(&entity) { ControlFlow::Break(None) } else { self.step(entity) }
+        };
+        nearest.find(part, step).filter(|owner| !known.contains(owner))
+    }
+
+    fn step(&self, entity: Entity) -> ControlFlow<Option<Entity>, Entity> {
+        match self.links.get(entity) {
             Ok((_, true)) => ControlFlow::Break(Some(entity)),
             Ok((Some(child_of), false)) => ControlFlow::Continue(child_of.parent()),
             _ => ControlFlow::Break(None),
-        })
+        }
     }
 }

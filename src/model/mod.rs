@@ -21,7 +21,10 @@ mod soles;
 #[cfg(feature = "sprite")]
 mod sprites;
 
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::{
+    ecs::{entity::EntityHashSet, entity_disabling::Disabled},
+    prelude::*,
+};
 use smallvec::SmallVec;
 
 pub(crate) use articulated::Articulated;
@@ -123,9 +126,16 @@ fn measure_models(
 ) {
     let mut due = Vec::new();
     edited_settings.for_each(|entity, settings| due.extend(Request::of(settings).map(|_| entity)));
+    // A new model is due for its settings, and again for each part that it has gained.
+    let mut is_due: EntityHashSet = due.iter().copied().collect();
     if !library.is_empty() || !edits.rearranged.revealed.is_empty() {
         let mut nearest = Nearest::new();
-        edits.for_each_edited(|part| due.extend(models.of(part, &mut nearest)));
+        edits.for_each_edited(|part| {
+            if let Some(owner) = models.other_than(&is_due, part, &mut nearest) {
+                is_due.insert(owner);
+                due.push(owner);
+            }
+        });
     } else {
         edits.skip();
     }
@@ -138,7 +148,9 @@ fn measure_models(
     // This order keeps siblings together in their next table.
     sort_and_dedup(&mut due);
 
-    let (mut parts, mut new) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut new = Vec::with_capacity(due.len());
+    let mut last: Option<(SharedParts, Request, ModelShape)> = None;
     for entity in due {
         let Ok((_, settings, known)) = owners.get_mut(entity) else { continue };
         let Some(request) = Request::of(settings) else { continue };
@@ -148,7 +160,14 @@ fn measure_models(
         if let Some((model, _)) = &known {
             finder.keep_first_poses(&entities, &mut parts, &model.entities, &model.parts);
         }
-        let (parts, shape) = library.measure(&parts, request, &assets);
+        // A forest has many of one model in a row, and to compare two lists is quicker than to hash one.
+        last.take_if(|(known, known_request, _)| *known_request != request || **known != *parts);
+        let (parts, _, shape) = last
+            .get_or_insert_with(|| {
+                let (parts, shape) = library.measure(&parts, request, &assets);
+                (parts, request, shape)
+            })
+            .clone();
         match known {
             Some((mut model, mut known_shape)) => {
                 *model = Model { entities, parts };
@@ -159,6 +178,7 @@ fn measure_models(
             None => new.push((entity, (Model { entities, parts }, shape))),
         }
     }
+    drop(last);
     library.drop_unused();
     if !new.is_empty() {
         commands.queue(|world: &mut World| _ = world.try_insert_batch(new));

@@ -5,7 +5,7 @@ use core::hash::{Hash, Hasher};
 use bevy::{
     asset::UntypedAssetId,
     camera::visibility::VisibilityRange,
-    ecs::{entity::EntityHashMap, entity_disabling::Disabled, system::SystemParam},
+    ecs::{entity_disabling::Disabled, system::SystemParam},
     math::Affine3A,
     mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
     prelude::*,
@@ -91,7 +91,9 @@ pub(super) struct PartFinder<'w, 's> {
     #[cfg(feature = "sprite")]
     sprites: Sprites<'w, 's>,
     /// The places of the nodes of the last model, among which its joints usually are.
-    places: Local<'s, EntityHashMap<Affine3A>>,
+    places: Local<'s, Vec<(Entity, Affine3A)>>,
+    /// The nodes that are still to be read, each with the place of its parent and whether that is visible.
+    pending: Local<'s, Vec<(Entity, Affine3A, bool)>>,
 }
 
 impl PartFinder<'_, '_> {
@@ -106,9 +108,9 @@ impl PartFinder<'_, '_> {
         parts: &mut Vec<Part>,
     ) {
         let mut skins = SmallVec::<[_; 8]>::new();
-        let mut pending = SmallVec::<[_; 16]>::from_iter([(root, Affine3A::IDENTITY, true)]);
+        self.pending.push((root, Affine3A::IDENTITY, true));
         self.places.clear();
-        while let Some((entity, mut place, mut is_visible)) = pending.pop() {
+        while let Some((entity, mut place, mut is_visible)) = self.pending.pop() {
             let Ok((
                 (transform, articulated),
                 children,
@@ -134,17 +136,18 @@ impl PartFinder<'_, '_> {
                     _ => is_visible,
                 };
             }
-            self.places.insert(entity, place);
+            self.places.push((entity, place));
             let is_shown = is_visible && !is_disabled && !is_far_detail(range);
             let solid = solid.filter(|_| !self.built_in.contains::<Mesh3d>(entity));
             let flat = flat.filter(|_| !self.built_in.contains::<Mesh2d>(entity));
-            for mesh in solid.map(|it| it.id()).into_iter().chain(flat.map(|it| it.id())) {
+            for mesh in [solid.map(|mesh| mesh.id()), flat.map(|mesh| mesh.id())] {
+                let Some(mesh) = mesh else { continue };
                 skins.extend(skin.map(|skin| (parts.len(), skin)));
                 entities.push(entity);
                 parts.push(Part {
                     source: Source::Mesh(mesh),
                     skin: None,
-                    places: [Place(place)].into(),
+                    places: SmallVec::from_buf([Place(place)]),
                     is_shown,
                 });
             }
@@ -154,13 +157,17 @@ impl PartFinder<'_, '_> {
                 parts.push(Part {
                     source: Source::Sprite(quad),
                     skin: None,
-                    places: [Place(place)].into(),
+                    places: SmallVec::from_buf([Place(place)]),
                     is_shown,
                 });
             }
             // Everything has one parent, so a cycle can only close at the root.
-            let children = children.into_iter().flatten().filter(|&&child| child != root);
-            pending.extend(children.map(|&child| (child, place, is_visible)));
+            for &child in children.into_iter().flatten().filter(|&&child| child != root) {
+                self.pending.push((child, place, is_visible));
+            }
+        }
+        if !skins.is_empty() {
+            self.places.sort_unstable_by_key(|&(entity, _)| entity);
         }
         for (part, skin) in skins {
             parts[part].skin = Some(skin.inverse_bindposes.id());
@@ -209,7 +216,10 @@ impl PartFinder<'_, '_> {
                 [root, joint].map(|it| self.hierarchy.world_transform(it).map(|it| it.affine));
             Some((root?.inverse() * joint?).as_affine3a())
         };
-        Place(self.places.get(&joint).copied().or_else(outside_model).unwrap_or(Affine3A::NAN))
+        let index = self.places.binary_search_by_key(&joint, |&(entity, _)| entity).ok();
+        Place(
+            index.map(|index| self.places[index].1).or_else(outside_model).unwrap_or(Affine3A::NAN),
+        )
     }
 }
 

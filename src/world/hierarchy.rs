@@ -262,11 +262,22 @@ impl<T: Copy> Nearest<T> {
         mut entity: Entity,
         step: impl Fn(Entity) -> ControlFlow<Option<T>, Entity>,
     ) -> Option<T> {
+        const SHORT_CLIMB: usize = 2;
+
+        // Most climbs are short, and need no memory.
+        for _ in 0..SHORT_CLIMB {
+            match step(entity) {
+                ControlFlow::Break(answer) => return answer,
+                ControlFlow::Continue(parent) => entity = parent,
+            }
+        }
         let mut path = SmallVec::<[Entity; 16]>::new();
         let answer = loop {
             match self.0.get(&entity).map_or_else(|| step(entity), |&it| ControlFlow::Break(it)) {
                 ControlFlow::Break(answer) => break answer,
-                ControlFlow::Continue(_) if path.len() == MOST_ANCESTORS => break None,
+                ControlFlow::Continue(_) if SHORT_CLIMB + path.len() == MOST_ANCESTORS => {
+                    break None;
+                }
                 ControlFlow::Continue(parent) => path.push(core::mem::replace(&mut entity, parent)),
             }
         };

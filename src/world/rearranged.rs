@@ -85,7 +85,9 @@ fn list_changes(
     };
     let reparented: Vec<_> = links.into_iter().filter_map(changed).collect();
 
-    let (mut affected, mut seen) = (Vec::new(), EntityHashSet::new());
+    let at_least = reparented.len() + marks.len();
+    let mut affected = Vec::with_capacity(at_least);
+    let mut seen = EntityHashSet::with_capacity(at_least);
     let mut add_subtrees = |mut pending: Vec<Entity>| {
         pending.reverse();
         while let Some(entity) = pending.pop() {
