@@ -79,12 +79,12 @@ pub(crate) fn hash_settings(settings: &AlignToNormal) -> u64 {
 
     let mut hasher = FixedHasher.build_hasher();
     let limits = [pitch_limits.nose_down, pitch_limits.nose_up];
-    hash_floats([percent, base_radius, step_height, embed], &mut hasher);
-    hash_floats(model_up.to_array(), &mut hasher);
-    hash_floats(footprint.to_array(), &mut hasher);
-    hash_floats(limits, &mut hasher);
+    hash_values([percent, base_radius, step_height, embed], &mut hasher);
+    hash_values(model_up.to_array(), &mut hasher);
+    hash_values(footprint.to_array(), &mut hasher);
+    hash_values(limits, &mut hasher);
     for optional in [snap, max_tilt, reach, max_slope] {
-        optional.map(f32::to_bits).hash(&mut hasher);
+        optional.map(|number| (number + 0.0).to_bits()).hash(&mut hasher);
     }
     (layers, upright, once, planted, riding).hash(&mut hasher);
     (normals, heading, axes, on_miss, support, snap_mode).hash(&mut hasher);
@@ -93,13 +93,18 @@ pub(crate) fn hash_settings(settings: &AlignToNormal) -> u64 {
 
     core::mem::discriminant(&up).hash(&mut hasher);
     if let AlignUp::Fixed(direction) = up {
-        hash_floats(direction.to_array(), &mut hasher);
+        hash_values(direction.to_array(), &mut hasher);
     }
     core::mem::discriminant(&foot).hash(&mut hasher);
     if let Foot::At(point) = foot {
-        hash_floats(point.to_array(), &mut hasher);
+        hash_values(point.to_array(), &mut hasher);
     }
     hasher.finish()
+}
+
+/// Settings that are equal must have one hash, and adding zero turns -0 into +0.
+fn hash_values<const N: usize>(numbers: [f32; N], hasher: &mut impl Hasher) {
+    hash_floats(numbers.map(|number| number + 0.0), hasher);
 }
 
 #[inline(always)]

@@ -6,7 +6,21 @@ use super::leaving::{new_fixed_up, stood_along};
 use crate::align::ecs::{Column, Fault, HierarchyCache, Report, Rows, Run};
 use crate::align::wake::{Awake, Cause};
 use crate::contact::state::{NO_FINGERPRINT, Options};
+use crate::settings::{AlignToNormal, InvalidSetting};
 use crate::world::hierarchy::{Body, WorldTransform};
+
+/// The settings that were validated last, and what came of that. A new forest has the same ones over and over.
+#[derive(Default)]
+pub(crate) struct LastSettings(Option<(AlignToNormal, Summary)>);
+
+type Summary = (Options, Result<(), InvalidSetting>);
+
+impl LastSettings {
+    fn summarise(&mut self, settings: &AlignToNormal) -> Summary {
+        self.0.take_if(|(last, _)| last != settings);
+        self.0.get_or_insert_with(|| (*settings, (Options::of(settings), settings.check()))).1
+    }
+}
 
 /// Settings that found ground, and have not been touched since, are known to be good.
 #[inline(always)]
@@ -23,15 +37,18 @@ pub(crate) fn validate(
     awake @ Awake { row, .. }: Awake,
     run: Run,
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
+    last_settings: &mut LastSettings,
     parents: &mut Vec<WorldTransform>,
     report: &mut Report,
 ) -> Result<(), Fault> {
     if !has_good_options(rows, awake, run) {
         stand_up_if_released(rows, row, run, hierarchy);
-        renew_options(rows, awake, run)?;
+        renew_options(rows, awake, run, last_settings)?;
         report.planets.extend(rows.settings[row].up.planet());
         hierarchy.centre(rows.settings[row].up)?;
-        if let Some(field) = rows.settings[row].fields_that_lack_a_snap().next() {
+        if rows.settings[row].snap.is_none()
+            && let Some(field) = rows.settings[row].fields_that_lack_a_snap().next()
+        {
             report.faults.push((rows.entities[row], Fault::NoSnap(field)));
         }
     }
@@ -62,19 +79,24 @@ fn stand_up_if_released(
     Some(())
 }
 
-fn renew_options(rows: &mut Rows, Awake { row, cause }: Awake, run: Run) -> Result<(), Fault> {
+fn renew_options(
+    rows: &mut Rows,
+    Awake { row, cause }: Awake,
+    run: Run,
+    last_settings: &mut LastSettings,
+) -> Result<(), Fault> {
     let (settings, rest) = (&rows.settings[row], &rows.rests.values[row]);
     let contact = &mut rows.contacts.values[row];
     // A contact that came with the settings was restored, as when rollback respawns an entity.
     if cause == Cause::Added && !run.is_new(rows.contacts.ticks[row]) {
         contact.state.teleports = core::mem::take(contact).state.teleports;
     }
-    let options = Options::of(settings);
+    let (options, verdict) = last_settings.summarise(settings);
     if !options.are_of_same_settings(&contact.state.options) {
         contact.state.fingerprint = NO_FINGERPRINT;
     }
     contact.state.options = options;
-    settings.check().map_err(Fault::Setting)?;
+    verdict.map_err(Fault::Setting)?;
     let is_rotation = |rotation: Quat| rotation.length_squared().is_normal();
     let is_usable = rest.get().is_none_or(is_rotation) && rest.applied().is_none_or(is_rotation);
     is_usable.then_some(()).ok_or(Fault::Rest)

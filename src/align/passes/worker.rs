@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use bevy::{ecs::query::QueryFilter, prelude::*};
 
-use super::validation::validate;
+use super::validation::{LastSettings, validate};
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::gather::{GatheredBatch, PacketStorage};
 use crate::align::wake::{Awake, AwakeBatch, Cause, Surroundings, Verdict};
@@ -19,6 +19,7 @@ pub(crate) struct Worker<'a, F: QueryFilter + 'static> {
     around: &'a Surroundings,
     hierarchy: HierarchyCache<'a, F>,
     pub pipeline: Pipeline<'a>,
+    last_settings: LastSettings,
     storage: Vec<PacketStorage>,
     report: Report,
     /// Whether the hierarchy leaves out aligned entities, so that those below one must wait for a later pass.
@@ -37,6 +38,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
             around,
             hierarchy: HierarchyCache::new(hierarchy, ground),
             pipeline: Pipeline::new(ground, run.seconds),
+            last_settings: default(),
             storage: Vec::new(),
             report: default(),
             defers: false,
@@ -121,8 +123,8 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
     /// Adds a row to the `batch` if it passes validation, and otherwise reports its fault.
     #[inline(always)]
     fn admit(&mut self, rows: &mut Rows, awake: Awake, batch: &mut AwakeBatch) {
-        let Self { run, hierarchy, report, .. } = self;
-        match validate(rows, awake, *run, hierarchy, &mut batch.parents, report) {
+        let Self { run, hierarchy, last_settings, report, .. } = self;
+        match validate(rows, awake, *run, hierarchy, last_settings, &mut batch.parents, report) {
             Ok(()) => batch.push(awake),
             Err(fault) => {
                 report.awake += 1;
