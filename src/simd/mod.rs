@@ -17,6 +17,6 @@ mod vector;
 pub(crate) use float::{SimdFloat, f32x8, f64x8, narrow, widen};
 pub(crate) use lanes::{Simd, padded};
 pub(crate) use mask::{LANES, Mask, each};
-pub(crate) use pairs::{DVec3x2, PAIRS, f64x2};
+pub(crate) use pairs::{DVec3x2, f64x2};
 pub(crate) use quat::Quatx8;
 pub(crate) use vector::{DVec3x8, Vec3x8};

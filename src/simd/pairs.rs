@@ -3,25 +3,31 @@
 //! An `f64x8` fills four of the sixteen registers that every x86-64 processor has. A long formula on such vectors spends
 //! half of its instructions on moving them to the stack and back. One pair of lanes at a time, it fits.
 
+use bevy::math::DVec3;
 pub(crate) use wide::f64x2;
 
 use super::{
     float::f64x8,
     lanes::Simd,
-    mask::LANES,
-    vector::{DVec3x8, Vector3},
+    vector::{DVec3x8, Vec3x8, Vector3},
 };
-
-pub(crate) const PAIRS: usize = LANES / 2;
 
 pub(crate) type DVec3x2 = Vector3<f64x2>;
 
-impl f64x8 {
+impl DVec3x2 {
     #[inline(always)]
-    pub fn pair(&self, pair: usize) -> f64x2 {
-        f64x2::from_array([self.at(2 * pair), self.at(2 * pair + 1)])
+    pub fn of([first, second]: [DVec3; 2]) -> Self {
+        let both = |axis: usize| f64x2::from_array([first[axis], second[axis]]);
+        Self::new(both(0), both(1), both(2))
     }
 
+    #[inline(always)]
+    pub fn at(&self, lane: usize) -> DVec3 {
+        DVec3::new(self.x.as_array()[lane], self.y.as_array()[lane], self.z.as_array()[lane])
+    }
+}
+
+impl f64x8 {
     #[inline(always)]
     pub fn set_pair(&mut self, pair: usize, values: f64x2) {
         let [first, second] = values.to_array();
@@ -33,13 +39,15 @@ impl f64x8 {
 impl DVec3x8 {
     #[inline(always)]
     pub fn pair(&self, pair: usize) -> DVec3x2 {
-        Vector3::new(self.x.pair(pair), self.y.pair(pair), self.z.pair(pair))
+        DVec3x2::of([self.at(2 * pair), self.at(2 * pair + 1)])
     }
+}
 
+impl Vec3x8 {
+    /// Rounds the `vectors` to `f32`.
     #[inline(always)]
     pub fn set_pair(&mut self, pair: usize, vectors: DVec3x2) {
-        self.x.set_pair(pair, vectors.x);
-        self.y.set_pair(pair, vectors.y);
-        self.z.set_pair(pair, vectors.z);
+        self.set(2 * pair, vectors.at(0).as_vec3());
+        self.set(2 * pair + 1, vectors.at(1).as_vec3());
     }
 }

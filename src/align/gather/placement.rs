@@ -133,7 +133,11 @@ impl Placement {
     /// The matrix that takes a vector of one entity's own space into the world, if it had this `rotation`.
     pub fn matrix(&self, lane: usize, rotation: &Quatx8) -> Mat3A {
         let scale = Mat3A::from_diagonal(self.local.scale.at(lane));
-        self.space.parent_matrix(lane) * Mat3A::from_quat(rotation.at(lane)) * scale
+        let mut turn = Mat3A::from_quat(rotation.at(lane));
+        if self.space.has_parent() {
+            turn = self.space.parent_matrix(lane) * turn;
+        }
+        turn * scale
     }
 
     /// A vector of the entity's model, in which +Y is up, in world space if the entity had this `rotation`.

@@ -143,9 +143,10 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         let ground = hierarchy.ground;
         report.awake += batch.len();
         let mut surfaces = Packets::new();
-        for packet in batch.packets() {
+        for (index, packet) in batch.packets().iter().enumerate() {
             let contacts = packet.rows.get(rows.contacts.values);
-            surfaces.push(SurfaceFrames::new(ground, each(|lane| contacts[lane].surface)));
+            surfaces.push(SurfaceFrames::NONE);
+            surfaces[index].fill(ground, each(|lane| contacts[lane].surface));
             wake::drop_stale_triangles(rows, &packet.rows, batch.only_moved, around, ground, run);
         }
         {

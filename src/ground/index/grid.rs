@@ -178,10 +178,13 @@ impl<'a> CellRange<'a> {
             return false;
         }
         for entries in self.rows() {
-            if entries.len() > searches * CROWDED {
+            if entries.len() <= CROWDED {
+                self.among(entries, &mut visit);
+            } else if entries.len() <= searches * CROWDED {
+                entries.chunks(CROWDED).for_each(|entries| self.among(entries, &mut visit));
+            } else {
                 return false;
             }
-            entries.chunks(CROWDED).for_each(|entries| self.among(entries, &mut visit));
         }
         true
     }

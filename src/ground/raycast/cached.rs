@@ -13,9 +13,9 @@
 
 use core::num::NonZeroU32;
 
-use bevy::math::{DVec3, Vec3};
+use bevy::math::{DMat3, DVec3, Vec3};
 
-use super::intersect::TriangleHitsx8;
+use super::intersect::TriangleHitsx2;
 use super::packet::{Hitx8, Rayx8};
 use super::walk::FAR;
 use crate::ground::index::Segment;
@@ -122,65 +122,72 @@ impl Hitx8 {
         if !lanes.any() {
             return;
         }
-        if up_is_y && !surfaces.is_linear.any() {
-            let origins = surfaces.origins();
-            let offsets = |pair: usize| {
-                let (first, second) = (origins[2 * pair], origins[2 * pair + 1]);
-                let both = |axis: usize| f64x2::from_array([first[axis], second[axis]]);
-                rays.origin.pair(pair) - DVec3x2::new(both(0), both(1), both(2))
+        // The search of each ray that is not answered writes over its lane.
+        self.surface = surfaces.entities;
+        let is_along_y = up_is_y && !surfaces.is_linear.any();
+        let mut is_inside = Mask::NONE;
+        for pair in 0..LANES / 2 {
+            let corners = corners_of(&triangles, pair);
+            let origins =
+                DVec3x2::of([*surfaces.origins[2 * pair], *surfaces.origins[2 * pair + 1]]);
+            let offset = rays.origin.pair(pair) - origins;
+            is_inside |= if is_along_y {
+                self.take_pair(pair, &TriangleHitsx2::new(corners, offset, None, MARGIN), lanes)
+            } else {
+                self.take_pair(
+                    pair,
+                    &intersect_in_surfaces(corners, offset, pair, surfaces, rays),
+                    lanes,
+                )
             };
-            let hits = TriangleHitsx8::new(
-                #[inline(always)]
-                |pair| corners_of(&triangles, pair),
-                offsets,
-                None,
-                MARGIN,
-            );
-            return self.take(&hits, headroom, surfaces, rays, lanes);
         }
-        let origins = surfaces.vector_in_surface(surfaces.offset_of(rays.origin));
-        let up = surfaces.vector_in_surface(rays.up);
-        let mut hits = TriangleHitsx8::new(
-            #[inline(always)]
-            |pair| corners_of(&triangles, pair),
-            |pair| origins.pair(pair),
-            Some(&up),
-            MARGIN,
-        );
-        for lane in surfaces.is_linear {
-            let Some(surface) = surfaces.each[lane] else { continue };
-            hits.normal.set(lane, surface.normal_in_world(hits.normal.at(lane)));
-        }
-        self.take(&hits, headroom, surfaces, rays, lanes);
-    }
 
-    /// Takes the `hits` of some `lanes` that nothing else can beat. Their normals are in world space.
-    #[inline(always)]
-    fn take(
-        &mut self,
-        hits: &TriangleHitsx8,
-        headroom: f32x8,
-        surfaces: &SurfaceFrames,
-        rays: &Rayx8,
-        lanes: Mask,
-    ) {
-        self.from_cache = lanes & hits.is_inside;
+        self.from_cache = lanes & is_inside;
         self.from_cache &= !(self.from_cache & headroom.simd_lt(f32::INFINITY)).and(|| {
-            let room_needed = widen(rays.step) + widen(rays.tolerance) - hits.distance;
+            let room_needed = widen(rays.step) + widen(rays.tolerance) - self.height;
             !(room_needed.simd_ge(0.0) & room_needed.simd_lt(widen(headroom)))
         });
-        for lane in lanes & !self.from_cache {
-            let hit = hits.at(lane);
-            self.exits[lane] =
-                (!hit.is_within(0.0) && hit.is_within(FAR)).then(|| hit.exit() as u8);
-        }
-
-        // The search of each other ray writes over its lane.
         self.found = self.from_cache;
-        self.surface = surfaces.entities;
-        self.height = hits.distance;
-        self.normal = (hits.normal * (1.0 / hits.normal.length())).as_vec3();
     }
+
+    /// Writes the heights and normals of a pair of lanes, and the exits of those that are among `lanes`. Returns the
+    /// lanes whose ray is inside its triangle.
+    #[inline(always)]
+    fn take_pair(&mut self, pair: usize, hits: &TriangleHitsx2, lanes: Mask) -> Mask {
+        self.height.set_pair(pair, hits.distance);
+        self.normal.set_pair(pair, hits.normal * (1.0 / hits.normal.dot(hits.normal).sqrt()));
+        for (member, lane) in [(0, 2 * pair), (1, 2 * pair + 1)] {
+            if hits.is_inside >> member & 1 == 0 && lanes.test(lane) {
+                let hit = hits.at(member);
+                let has_exit = !hit.is_within(0.0) && hit.is_within(FAR);
+                self.exits[lane] = has_exit.then(|| hit.exit() as u8);
+            }
+        }
+        Mask(hits.is_inside << (2 * pair))
+    }
+}
+
+/// The test for a pair of rays with any up, on surfaces that may be turned or scaled. Each is at an `offset` from the
+/// origin of its surface. The normals that it gives are in world space.
+#[inline(always)]
+fn intersect_in_surfaces(
+    corners: [DVec3x2; 3],
+    offset: DVec3x2,
+    pair: usize,
+    surfaces: &SurfaceFrames,
+    rays: &Rayx8,
+) -> TriangleHitsx2 {
+    let matrix_of =
+        |lane: usize| surfaces.each[lane].map_or(&DMat3::IDENTITY, |surface| &surface.to_local);
+    let (first, second) = (matrix_of(2 * pair), matrix_of(2 * pair + 1));
+    let column = |axis: usize| DVec3x2::of([first.col(axis), second.col(axis)]);
+    let (x, y, z) = (column(0), column(1), column(2));
+    let to_local = |vector: DVec3x2| x * vector.x + y * vector.y + z * vector.z;
+    let up = to_local(rays.up.pair(pair));
+    let mut hits = TriangleHitsx2::new(corners, to_local(offset), Some(up), MARGIN);
+    // Normals go by the inverse transpose.
+    hits.normal = DVec3x2::new(x.dot(hits.normal), y.dot(hits.normal), z.dot(hits.normal));
+    hits
 }
 
 /// The corners of the triangles of a pair of lanes.

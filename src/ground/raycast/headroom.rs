@@ -78,8 +78,8 @@ fn passes_beside(
     let mut are_all_apart = true;
     let is_complete = cells.visit(|number| {
         if are_all_apart {
-            let corners = view.mesh.triangles().corners(number).map(|corner| corner.as_dvec3());
-            let rival = from_above(other, corners);
+            let [a, b, c] = view.mesh.triangles().corners(number);
+            let rival = from_above(other, [a.as_dvec3(), b.as_dvec3(), c.as_dvec3()]);
             are_all_apart =
                 has_edge_between(triangle, rival, gap) || has_edge_between(rival, triangle, gap);
         }
@@ -88,12 +88,13 @@ fn passes_beside(
 }
 
 /// Whether all the `points` are more than a `gap` outside one edge of a triangle, whichever way that is wound.
+#[inline(always)]
 fn has_edge_between([a, b, c]: [DVec2; 3], points: [DVec2; 3], gap: f64) -> bool {
     let winding = 1f64.copysign((b - a).perp_dot(c - a));
     let separates = |from: DVec2, to: DVec2| {
         let outside = |point: DVec2| (point - from).perp_dot(to - from) * winding;
         let least = outside(points[0]).min(outside(points[1])).min(outside(points[2]));
-        least > gap * from.distance(to)
+        least > 0.0 && least * least > gap * gap * from.distance_squared(to)
     };
     separates(a, b) || separates(b, c) || separates(c, a)
 }

@@ -120,6 +120,7 @@ pub(crate) struct Hitx8 {
 }
 
 impl Default for Hitx8 {
+    #[inline(always)]
     fn default() -> Self {
         Self {
             found: Mask::NONE,

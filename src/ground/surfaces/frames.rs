@@ -15,8 +15,8 @@ pub(crate) struct SurfaceFrames<'a> {
     pub found: Mask,
     /// The lanes whose surface is rotated or scaled.
     pub is_linear: Mask,
-    /// Whether all lanes have the same surface, as most packets do.
-    is_shared: bool,
+    /// The origin of each surface, in world space.
+    pub origins: [&'a DVec3; LANES],
 }
 
 impl<'a> SurfaceFrames<'a> {
@@ -25,35 +25,48 @@ impl<'a> SurfaceFrames<'a> {
         each: [None; LANES],
         found: Mask::NONE,
         is_linear: Mask::NONE,
-        is_shared: true,
+        origins: [&DVec3::ZERO; LANES],
     };
 
+    /// Gives the lanes of blank frames their surfaces.
     #[inline(always)]
-    pub fn new(ground: &'a Ground, entities: [Entity; LANES]) -> Self {
-        let is_linear =
-            |surface: Option<&Surface>| surface.is_some_and(|surface| !surface.is_only_translated);
+    pub fn fill(&mut self, ground: &'a Ground, entities: [Entity; LANES]) {
+        self.entities = entities;
+        // Most packets are on one surface.
         let first = entities[0].to_bits();
-        let is_shared = entities.iter().fold(0, |any, entity| any | entity.to_bits() ^ first) == 0;
-        if is_shared {
-            let surface = ground.surface(entities[0]);
-            let all_if = |is_so: bool| if is_so { Mask::ALL } else { Mask::NONE };
-            let (found, is_linear) = (all_if(surface.is_some()), all_if(is_linear(surface)));
-            return Self { entities, each: [surface; LANES], found, is_linear, is_shared };
+        if entities.iter().fold(0, |any, entity| any | entity.to_bits() ^ first) != 0 {
+            each(
+                #[inline(always)]
+                |lane| self.find(lane, ground),
+            );
+        } else if let Some(surface) = ground.surface(entities[0]) {
+            self.each = [Some(surface); LANES];
+            self.found = Mask::ALL;
+            self.is_linear = if surface.is_only_translated { Mask::NONE } else { Mask::ALL };
+            self.origins = [&surface.to_world().translation; LANES];
         }
-        let each = each(|lane| ground.surface(entities[lane]));
-        let found = Mask::from_fn(|lane| each[lane].is_some());
-        let is_linear = Mask::from_fn(|lane| is_linear(each[lane]));
-        Self { entities, each, found, is_linear, is_shared }
     }
 
     /// Gives one lane another surface.
     pub fn set(&mut self, lane: usize, ground: &'a Ground, entity: Entity) {
-        let surface = ground.surface(entity);
         self.entities[lane] = entity;
-        self.each[lane] = surface;
-        self.found.set(lane, surface.is_some());
-        self.is_linear.set(lane, surface.is_some_and(|surface| !surface.is_only_translated));
-        self.is_shared = false;
+        self.each[lane] = None;
+        self.found.set(lane, false);
+        self.is_linear.set(lane, false);
+        self.origins[lane] = &DVec3::ZERO;
+        self.find(lane, ground);
+    }
+
+    /// Fills in a blank lane, whose entity has been set.
+    #[inline(always)]
+    fn find(&mut self, lane: usize, ground: &'a Ground) {
+        let Some(surface) = ground.surface(self.entities[lane]) else { return };
+        self.each[lane] = Some(surface);
+        self.found |= Mask::of(lane);
+        self.origins[lane] = &surface.to_world().translation;
+        if !surface.is_only_translated {
+            self.is_linear |= Mask::of(lane);
+        }
     }
 
     /// Puts a placeholder for the entity of each surface that is not `found`.
@@ -72,27 +85,19 @@ impl<'a> SurfaceFrames<'a> {
         Mask::from_fn(|lane| self.entities[lane] != entities[lane])
     }
 
-    /// The origin of each surface, in world space.
-    #[inline(always)]
-    pub fn origins(&self) -> [&'a DVec3; LANES] {
-        let origin_of = |lane: usize| {
-            self.each[lane].map_or(&DVec3::ZERO, |surface| &surface.to_world().translation)
-        };
-        if self.is_shared { [origin_of(0); LANES] } else { each(origin_of) }
-    }
-
     /// From the origin of each surface to a point, along the axes of the world.
     #[inline(always)]
     pub fn offset_of(&self, point: DVec3x8) -> DVec3x8 {
-        let origins = self.origins();
-        point - DVec3x8::from_fn(|lane| *origins[lane])
+        point - DVec3x8::from_fn(|lane| *self.origins[lane])
     }
 
     #[inline(always)]
     pub fn rotations(&self) -> [Quat; LANES] {
-        let rotation_of =
-            |lane: usize| self.each[lane].map_or(Quat::IDENTITY, |surface| surface.rotation);
-        if self.is_shared { [rotation_of(0); LANES] } else { each(rotation_of) }
+        let mut rotations = [Quat::IDENTITY; LANES];
+        rotations.set_each(self.is_linear, |lane| {
+            self.each[lane].map_or(Quat::IDENTITY, |surface| surface.rotation)
+        });
+        rotations
     }
 
     pub fn rotation(&self) -> Quatx8 {
@@ -104,8 +109,7 @@ impl<'a> SurfaceFrames<'a> {
     pub fn point_in_world(&self, point: Vec3x8) -> DVec3x8 {
         let mut point = point.as_dvec3();
         point.map_where(self.is_linear, |point| self.apply(|it| &it.world.affine.matrix3, point));
-        let origins = self.origins();
-        point + DVec3x8::from_fn(|lane| *origins[lane])
+        point + DVec3x8::from_fn(|lane| *self.origins[lane])
     }
 
     #[inline(always)]
@@ -118,7 +122,7 @@ impl<'a> SurfaceFrames<'a> {
         }
     }
 
-    pub fn vector_in_surface(&self, vector: DVec3x8) -> DVec3x8 {
+    fn vector_in_surface(&self, vector: DVec3x8) -> DVec3x8 {
         self.apply(|surface| &surface.to_local, vector)
     }
 
