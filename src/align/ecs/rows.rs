@@ -69,13 +69,29 @@ impl Rows<'_> {
         prefetch_element(self.caches.values, row as u32);
     }
 
-    /// The same for a packet of rows that follow one another.
+    /// Prefetches the contacts of a packet of rows that follow one another.
     #[inline(always)]
-    pub fn prefetch_run(&self, first: usize) {
+    pub fn prefetch_contacts(&self, first: usize) {
         prefetch_elements::<LANES, _>(self.contacts.values, first);
+    }
+
+    /// Prefetches all else that is read of them. The two are called at different times, since the processor can wait
+    /// for only so many lines at once.
+    #[inline(always)]
+    pub fn prefetch_others(&self, first: usize) {
         prefetch_elements::<LANES, _>(self.transforms.values, first);
         prefetch_elements::<LANES, _>(self.rests.values, first);
         prefetch_elements::<LANES, _>(self.caches.values, first);
+        prefetch_elements::<LANES, _>(self.sleeps, first);
+        for ticks in [
+            self.settings_changed,
+            self.transforms.ticks,
+            self.rests.ticks,
+            self.contacts.ticks,
+            self.caches.ticks,
+        ] {
+            prefetch_elements::<LANES, _>(ticks, first);
+        }
     }
 
     #[inline(always)]

@@ -6,7 +6,11 @@ use super::packet::{Components, GatheredBatch, Neighbourhood};
 use crate::align::ecs::{HierarchyCache, Rows, Run};
 use crate::align::vertical::Centre;
 use crate::align::wake::{AwakeBatch, AwakePacket, Cause, Surroundings};
-use crate::{ground::SurfaceFrames, settings::AlignUp, simd::*};
+use crate::{
+    ground::{BATCH, SurfaceFrames},
+    settings::AlignUp,
+    simd::*,
+};
 
 /// Gathers each packet of a `batch` of rows. `surfaces` has those of the last contacts of each packet.
 pub(crate) fn gather_rows<'a, 'b: 'a>(
@@ -21,6 +25,10 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
     let ground = hierarchy.ground;
     for (index, awake) in batch.packets().iter().enumerate() {
         let places = &awake.rows;
+        if let Some(first) = places.first_of_run() {
+            // In a crowd, these rows come next.
+            rows.prefetch_others(first + BATCH);
+        }
         let contacts = places.get(rows.contacts.values);
         let mut is_reset = Mask::NONE;
         let mut was_restored = Mask::NONE;

@@ -158,7 +158,7 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         for (index, (packet, surfaces)) in batch.packets().iter().zip(&mut surfaces).enumerate() {
             if let Some(first) = packet.rows.first_of_run() {
                 // In a crowd, these rows come next.
-                rows.prefetch_run(first + BATCH);
+                rows.prefetch_contacts(first + BATCH);
             }
             let parents = batch.parents_of(index);
             writer.write_packet(rows, &packet.rows, parents, surfaces, pipeline.results(index));
