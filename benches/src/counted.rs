@@ -9,9 +9,10 @@ use bevy_align::prelude::*;
 use fastrand::Rng;
 
 use crate::{
-    drapes, forests,
+    drapes, forests, frames,
     levels::{self, Level},
     measure::is_wanted,
+    memory,
     scene::{Crowd, Method, Plan, Scene, Size},
     shapes,
     terrain::{self, CELLS},
@@ -39,6 +40,7 @@ const ROWS: &[(&str, fn(Method) -> usize)] = &[
     ("Still drapes", |method| count_frames(drapes::props_with_rings(method == Method::Plugin))),
     ("Sleepers", |method| count_frames(forests::on_hills(Size::Counted, method))),
     ("Many poses", count_poses),
+    ("A brush edit", count_brush),
     ("Spawning a prop", |method| count_spawn(shapes::tree(), AlignToNormal::prop(30.0), method)),
     ("Spawning a tree", |method| count_spawn(shapes::tree(), AlignToNormal::tree(30.0), method)),
     ("Spawning a rock", |method| count_spawn(shapes::rock(), AlignToNormal::rock(60.0), method)),
@@ -115,6 +117,17 @@ fn count_poses(method: Method) -> usize {
         }
     });
     POSES
+}
+
+/// For each triangle of the mesh.
+fn count_brush(method: Method) -> usize {
+    let plan = Plan { entities: 100, ..hills(Crowd::Still) };
+    let mut scene = plan.build(method).after(3);
+    counted(|| {
+        frames::stroke(&mut scene, vec2(20.0, 13.0));
+        scene.app.update();
+    });
+    memory::triangle_count(&plan.meshes[0]) as usize
 }
 
 /// From the first spawn to the end of that frame. The ground has been indexed, and the model measured.

@@ -52,21 +52,24 @@ pub fn cold() {
     report_speed("Cold start", ours, peer, AtLeast(4.0));
 }
 
-/// The brush has a radius of 8 cells, which takes in about 200 vertices.
+/// Raises the first ground around a `centre`. The brush has a radius of 8 cells, which takes in about 200 vertices.
+pub fn stroke(scene: &mut Scene, centre: Vec2) {
+    let world = scene.app.world_mut();
+    let id = world.get::<Mesh3d>(scene.grounds[0]).unwrap().id();
+    for [x, y, z] in
+        terrain::positions(&mut world.resource_mut::<Assets<Mesh>>().get_mut(id).unwrap())
+    {
+        *y += 0.1 * (8.0 - centre.distance(vec2(*x, *z))).max(0.0);
+    }
+}
+
 pub fn brush() {
     let plan = Plan { crowd: Still, ..default() };
     let mut scenes = [Plugin, Peer].map(|method| (plan.build(method).after(3), 0.0));
     let [ours, peer] = race(3, |it| {
         let (scene, strokes) = &mut scenes[it];
         *strokes += 1.0;
-        let centre = vec2(20.0, 13.0) * *strokes;
-        let world = scene.app.world_mut();
-        let id = world.get::<Mesh3d>(scene.grounds[0]).unwrap().id();
-        for [x, y, z] in
-            terrain::positions(&mut world.resource_mut::<Assets<Mesh>>().get_mut(id).unwrap())
-        {
-            *y += 0.1 * (8.0 - centre.distance(vec2(*x, *z))).max(0.0);
-        }
+        stroke(scene, vec2(20.0, 13.0) * *strokes);
         scene.frame()
     });
     scenes[0].0.assert_agrees(&scenes[1].0);

@@ -44,11 +44,12 @@ impl FromTriangles for MeshShape {
             // Sculpting moves vertices along the projection, and so leaves the map as it was.
             for projection in (0..3).map(GridProjection::Along) {
                 let grid = &earlier.grids[projection.number()];
-                let mut pairs = shape.mesh.positions.iter().zip(&earlier.mesh.positions);
-                if grid.get().is_some()
-                    && pairs
-                        .all(|(&a, &b)| a == b || projection.flatten(a) == projection.flatten(b))
-                {
+                let is_same_on_map = |vertex: usize| {
+                    let [new, old] = [&shape, earlier].map(|shape| shape.mesh.positions[vertex]);
+                    projection.flatten(new) == projection.flatten(old)
+                };
+                let moved = || differences(&shape.mesh.positions, &earlier.mesh.positions);
+                if grid.get().is_some() && moved().all(is_same_on_map) {
                     shape.grids[projection.number()] = grid.clone();
                 }
             }
@@ -69,11 +70,12 @@ impl GroundShape for MeshShape {
     fn changes_since(&self, earlier: &dyn GroundShape) -> Option<Vec<Aabb3d>> {
         let earlier = earlier.downcast_ref::<Self>().filter(|it| self.is_joined_like(it))?;
         let (new, old) = (&self.mesh, &earlier.mesh);
-        let edited: Vec<bool> = (0..new.positions.len())
-            .map(|i| {
-                new.positions[i] != old.positions[i] || new.normals.get(i) != old.normals.get(i)
-            })
-            .collect();
+        let mut edited = vec![new.normals.len() != old.normals.len(); new.positions.len()];
+        for vertex in differences(&new.positions, &old.positions)
+            .chain(differences(&new.normals, &old.normals))
+        {
+            edited[vertex] = true;
+        }
         let mut regions = Regions::default();
         for (triangle, &[a, b, c]) in new.all().zip(&new.indices) {
             if edited[a as usize] | edited[b as usize] | edited[c as usize] {
@@ -239,4 +241,20 @@ impl MeshShape {
             });
         Some(Slab { normal, low: low.next_down(), high: high.next_up() })
     }
+}
+
+/// The indices at which two lists differ. An edit leaves most alone, so they are compared a block at a time.
+fn differences<'a>(new: &'a [Vec3], old: &'a [Vec3]) -> impl Iterator<Item = usize> + 'a {
+    const BLOCK: usize = 64;
+
+    let blocks = (0..).step_by(BLOCK).zip(new.chunks(BLOCK).zip(old.chunks(BLOCK)));
+    // A fold has no early exit, and so is vectorised.
+    let differs = |new: &[Vec3], old: &[Vec3]| {
+        let pairs = new.iter().zip(old);
+        pairs.fold(false, |any, (a, b)| any | (a.x != b.x) | (a.y != b.y) | (a.z != b.z))
+    };
+    blocks.filter(move |(_, (new, old))| differs(new, old)).flat_map(|(first, (new, old))| {
+        let pairs = (first..).zip(new.iter().zip(old));
+        pairs.filter(|(_, (a, b))| a != b).map(|(index, _)| index)
+    })
 }

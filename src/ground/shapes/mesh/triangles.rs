@@ -22,21 +22,30 @@ pub(crate) struct Triangles {
 impl Triangles {
     pub fn new(positions: Vec<Vec3>, mut indices: Vec<[u32; 3]>) -> Result<Self, MeshError> {
         within_limit(indices.len())?;
-        let (mut broken, mut skipped, mut kept) = (false, Vec::new(), 0);
-        indices.retain(|&[a, b, c]| {
-            let corner = |index: u32| positions.get(index as usize).map(|it| it.as_dvec3());
-            let area = match (corner(a), corner(b), corner(c)) {
+        let squared_area = |&[a, b, c]: &[u32; 3]| {
+            let corner = |index: u32| positions.get(index as usize).map(|corner| corner.as_dvec3());
+            match (corner(a), corner(b), corner(c)) {
                 (Some(a), Some(b), Some(c)) => (b - a).cross(c - a).length_squared(),
                 _ => f64::NAN,
-            };
-            broken |= !area.is_finite();
-            if area.is_normal() {
-                kept += 1
-            } else {
-                skipped.push(kept)
             }
-            area.is_normal()
-        });
+        };
+        let mut broken = false;
+        let mut skipped = Vec::new();
+        let is_usable = |area: f64| (f64::MIN_POSITIVE..f64::INFINITY).contains(&area);
+        // Most meshes lose nothing, and a loop that only reads finds that out sooner.
+        if !indices.iter().all(|triangle| is_usable(squared_area(triangle))) {
+            let mut kept = 0;
+            indices.retain(|triangle| {
+                let area = squared_area(triangle);
+                broken |= !area.is_finite();
+                if is_usable(area) {
+                    kept += 1
+                } else {
+                    skipped.push(kept)
+                }
+                is_usable(area)
+            });
+        }
         indices.shrink_to_fit();
         skipped.shrink_to_fit();
         Ok(Self { positions, normals: Vec::new(), indices, skipped, broken })
