@@ -149,6 +149,7 @@ pub struct AlignPlugin {
     after_asset_events: bool,
     may_guess: bool,
     is_for_rollback: bool,
+    takes_shortcuts: bool,
 }
 
 impl AlignPlugin {
@@ -162,6 +163,7 @@ impl AlignPlugin {
             after_asset_events: true,
             may_guess: true,
             is_for_rollback: false,
+            takes_shortcuts: true,
         }
     }
 
@@ -198,6 +200,15 @@ impl AlignPlugin {
         self.is_for_rollback = true;
         self
     }
+
+    /// For this crate's own tests, and no part of its API. No entity sleeps, every move is judged by the full rule,
+    /// and every ray is cast afresh. No pose may differ.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_shortcuts(mut self) -> Self {
+        self.takes_shortcuts = false;
+        self
+    }
 }
 
 impl Default for AlignPlugin {
@@ -230,7 +241,8 @@ impl Plugin for AlignPlugin {
         ground::build(app);
         integrations::build(app, self.schedule);
         model::build(app);
-        align::build(app, self.schedule, align::Run::new(self.may_guess, self.is_for_rollback));
+        let run = align::Run::new(self.may_guess, self.is_for_rollback, self.takes_shortcuts);
+        align::build(app, self.schedule, run);
         host::build(app);
         wheels::build(app);
         legs::build(app, self.schedule);

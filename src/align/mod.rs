@@ -9,6 +9,7 @@
 //! ```
 //!
 //! An entity that could find another plane from the one that it has found takes a [`second_look`] before its tilt.
+//! What it keeps when nothing has changed is decided in [`stillness`].
 //!
 //! A run has three [`passes`], so that whatever an entity depends on is aligned before it.
 
@@ -30,6 +31,7 @@ mod second_look;
 #[cfg(feature = "panel")]
 pub(crate) mod snapshot;
 mod stated_moves;
+mod stillness;
 mod support;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -5,15 +5,15 @@ use bevy::prelude::*;
 use super::touch::{Tilted, Touches};
 use super::{gather::Gathered, pose::Pose, raycast::Raycaster, rest::Rest, tilt::Tilt};
 use super::{pose, probe, raycast, rest, tilt};
-use super::{probe::BatchRays, second_look::SecondLook, support::Supports, write::Results};
+use super::{
+    probe::BatchRays, probe::Hints, second_look::SecondLook, support::Supports, write::Results,
+};
 use crate::ground::{Ground, Packets};
-use crate::simd::*;
 
 /// What each stage made of the last batch. The results are large, so each batch writes over the last.
 pub(crate) struct Pipeline<'a> {
     pub raycaster: Raycaster<'a>,
-    /// All lanes if there are so many rays that hints pay even for entities that have not moved.
-    pub always_hint: Mask,
+    hints: Hints,
     /// How long the frame is.
     seconds: f32,
     rests: Vec<Rest>,
@@ -26,10 +26,10 @@ pub(crate) struct Pipeline<'a> {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(ground: &'a Ground, seconds: f32) -> Self {
+    pub fn new(ground: &'a Ground, seconds: f32, hints: Hints) -> Self {
         Self {
             raycaster: Raycaster::new(ground),
-            always_hint: Mask::NONE,
+            hints,
             seconds,
             rests: default(),
             rays: default(),
@@ -50,7 +50,7 @@ impl<'a> Pipeline<'a> {
         for (packet, rest) in packets.iter().zip(&mut self.rests) {
             rest::resolve(&packet.settings, &packet.placement, &packet.previous, rest);
         }
-        probe::aim_centres(packets, &self.rests, self.always_hint, &mut self.rays);
+        probe::aim_centres(packets, &self.rests, self.hints, &mut self.rays);
         raycast::cast_centres(packets, &mut self.rays.centres, &mut self.raycaster);
         probe::aim_rims(packets, &self.rests, &mut self.rays);
         raycast::cast_rims(packets, &mut self.rays, &mut self.raycaster);

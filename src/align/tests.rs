@@ -37,7 +37,7 @@ fn each_stage_answers_its_question() {
     rest::resolve(settings, placement, previous, &mut rests[0]);
     assert_eq!(rests[0].local.at(0), start.rotation);
 
-    probe::aim_centres(&packets, &rests, Mask::NONE, &mut batch);
+    probe::aim_centres(&packets, &rests, probe::Hints::Never, &mut batch);
     assert_eq!(batch.centres.rays[0].origin.at(0), DVec3::X);
     batch.centres.hits = batch.centres.rays.iter().map(hits_on_slope).collect();
     probe::aim_rims(&packets, &rests, &mut batch);

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::gather::{Components, GatheredBatch};
-use super::{pipeline::Pipeline, vertical::Centre, write::Results};
+use super::{pipeline::Pipeline, probe::Hints, vertical::Centre, write::Results};
 use crate::contact::{GroundContact, GroundHit, GroundMiss, state::Options};
 use crate::ground::{BATCH, Ground};
 use crate::{settings::AlignToNormal, simd::*};
@@ -41,9 +41,10 @@ pub(crate) fn pose_transforms(
     else {
         return transforms.iter().for_each(|_| give(Err(GroundMiss::Invalid)));
     };
-    let (mut contact, mut pipeline) = (GroundContact::default(), Pipeline::new(ground, 0.0));
+    let mut contact = GroundContact::default();
     contact.state.options = Options::of(settings);
-    pipeline.always_hint = if use_hints { Mask::ALL } else { Mask::NONE };
+    let mut pipeline =
+        Pipeline::new(ground, 0.0, if use_hints { Hints::Always } else { Hints::Never });
     let mut storage = Vec::new();
     for batch in transforms.chunks(BATCH) {
         let mut gathered = GatheredBatch::new(&mut storage);

@@ -13,17 +13,18 @@ pub(crate) struct Run {
     pub seconds: f32,
     pub tick: Tick,
     pub ticks_since_last: u32,
-    /// The two choices of the `AlignPlugin`, which are the same in every run.
+    /// The choices of the `AlignPlugin`, which are the same in every run.
     pub may_guess: bool,
     pub is_for_rollback: bool,
+    pub takes_shortcuts: bool,
 }
 
 impl Run {
     const STEP: u32 = Sleep::FLAGS + 1;
 
     /// The one before the first.
-    pub fn new(may_guess: bool, is_for_rollback: bool) -> Self {
-        Self { may_guess, is_for_rollback, ..default() }
+    pub fn new(may_guess: bool, is_for_rollback: bool, takes_shortcuts: bool) -> Self {
+        Self { may_guess, is_for_rollback, takes_shortcuts, ..default() }
     }
 
     pub fn advance(&mut self, ticks: &SystemChangeTick, seconds: f32) -> Self {

@@ -53,7 +53,7 @@ pub(crate) fn gather_rows<'a, 'b: 'a>(
                 ground_may_have_moved
             },
             was_restored,
-            may_guess: run.may_guess,
+            run,
             settings: places.get(rows.settings),
             transforms: places.get(rows.transforms.values),
             rests: places.get(rows.rests.values),

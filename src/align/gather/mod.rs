@@ -4,19 +4,19 @@
 //! - Gives: a [`Gathered`] for each packet of eight, in which riders have gone along with their ground.
 //!   The stages up to pose read nothing else of the ECS.
 
-mod decision;
+pub(super) mod decision;
 mod from_rows;
-mod ground_move;
+pub(super) mod ground_move;
 mod guesses;
 mod local_pose;
 mod local_to_world;
-mod motion;
+pub(super) mod motion;
 mod packet;
 mod parents;
-mod placement;
-mod previous;
+pub(super) mod placement;
+pub(super) mod previous;
 mod riding;
-mod settings;
+pub(super) mod settings;
 mod underside;
 
 pub(crate) use decision::Move;

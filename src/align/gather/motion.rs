@@ -6,22 +6,14 @@ use super::decision::{Evidence, Move, decide};
 use super::ground_move::GroundMove;
 use super::placement::{Placement, Up};
 use super::{previous::Previous, settings::Settings};
-use crate::{align::options::Uses, simd::*};
+use crate::align::{ecs::Run, options::Uses};
+use crate::simd::*;
 
 /// It is refilled for each packet, so [`read`](Self::read) must leave nothing of the packet before.
 #[derive(Default)]
 pub(crate) struct Motion {
     /// The lanes of each [`Move`].
     moves: [Mask; 5],
-    /// The lanes whose settings, model, scale or rest are not what they were.
-    pub is_edited: Mask,
-    /// The lanes whose `GroundContact` the game has written, as a rollback does.
-    pub was_restored: Mask,
-    /// The lanes that the game has left alone, on ground that has not slid under them. They keep their anchor.
-    pub is_anchored: Mask,
-    /// Those of them around which nothing has changed either. They keep their last hit: where an entity looks
-    /// depends on its own pose, so to look again could send it to and fro for ever.
-    pub reuses_hit: Mask,
     /// How far the game has moved the entity, in world space, less any move that its ground shared. NaN if it is new.
     pub displacement: Vec3x8,
     /// How far the ground has moved or been edited, in world space, less any move that the entity shared.
@@ -37,21 +29,16 @@ pub(crate) struct Motion {
 }
 
 impl Motion {
-    /// Takes each short move for a walk, in the lanes whose ground is known to stand still. That is what
-    /// [`decide`] would say, and it is all that a crowd needs. Returns the lanes that are left to decide.
+    /// Finds the lanes that are new, and how far the game has moved each of the others. Returns those others.
     #[inline(always)]
     pub fn read(
         &mut self,
         settings: &Settings,
         placement: &Placement,
         previous: &Previous,
-        on_still_ground: Mask,
     ) -> Mask {
         let Placement { local, space, .. } = placement;
         self.moves = [Mask::NONE; _];
-        self.is_edited = Mask::NONE;
-        self.is_anchored = Mask::NONE;
-        self.reuses_hit = Mask::NONE;
         if core::mem::take(&mut self.ground_has_moved).any() {
             self.ground_displacement = Vec3x8::default();
         }
@@ -59,44 +46,54 @@ impl Motion {
         self.displacement = space.vector_in_world(local.translation - last_translation);
         self.tolerance = placement.rounding;
         self.placed = local.translation;
-        self.sink_depth =
-            settings.uses(Uses::Snap).select(previous.get(|it| it.sink_depth), f32x8::ZERO);
         let is_new = settings.active & !self.displacement.x.simd_eq(self.displacement.x);
         self.moves[Move::Teleported as usize] = is_new;
-        self.sink_depth.set_where(is_new, || f32x8::ZERO);
-        let walked = on_still_ground
-            .and(|| steps(&self.displacement, settings, previous) & self.was_moved());
-        self.moves[Move::Walked as usize] = walked;
-        settings.active & !(walked | is_new)
+        let is_sunk = settings.uses(Uses::Snap) & !is_new;
+        self.sink_depth = is_sunk.select(previous.get(|state| state.sink_depth), f32x8::ZERO);
+        settings.active & !is_new
     }
 
-    /// Decides some `lanes`, and puts each child that starts again back where the game placed it.
+    /// A shortcut for some `lanes` whose ground is known to stand still. It takes each short move for a walk, as
+    /// [`decide`] would, which is all that a crowd needs. Returns the lanes that have walked.
+    #[inline(always)]
+    pub fn take_steps(&mut self, lanes: Mask, settings: &Settings, previous: &Previous) -> Mask {
+        let walked = lanes.and(|| steps(&self.displacement, settings, previous) & self.was_moved());
+        self.moves[Move::Walked as usize] = walked;
+        walked
+    }
+
+    /// Decides some `lanes`, and puts each child that starts again back where the game placed it. Returns the lanes
+    /// that were not seen at once to have taken a plain step.
     pub fn decide(
         &mut self,
-        (lanes, may_guess): (Mask, bool),
-        is_edited: impl FnMut(usize) -> bool,
+        lanes: Mask,
+        run: Run,
         ground: &GroundMove,
         settings: &Settings,
         placement: &mut Placement,
         previous: &Previous,
-    ) {
-        let (written, up) = (self.displacement, placement.up.axis);
-        let (riders, fallers) =
-            (settings.uses(Uses::Riding) & previous.had_ground, settings.uses(Uses::Floor));
+    ) -> Mask {
+        let written = self.displacement;
+        let up = placement.up.axis;
+        let riders = settings.uses(Uses::Riding) & previous.had_ground;
+        let fallers = settings.uses(Uses::Floor);
         let can_restart = settings.uses(Uses::Snap) & !settings.uses(Uses::Cling);
         let slip = ground.slipped.select(ground.slip, Vec3x8::default());
         self.tolerance = (lanes & ground.slipped).select(ground.tolerance, self.tolerance);
-        let over_ground = written - slip;
-        let is_long = |vector: &Vec3x8| vector.max_abs_element().simd_gt(self.tolerance);
-        // A crowd of children is known to have walked, or to have been carried, once its ground is known to be still.
-        let stepped = (lanes & (!ground.slipped | ground.in_world.simd_eq(Vec3x8::default())))
-            .and(|| steps(&over_ground, settings, previous) & is_long(&over_ground));
-        let mut restarts = (stepped & can_restart).and(|| is_long(&slip));
-        self.moves[Move::Restarted as usize] |= restarts;
-        self.moves[Move::Walked as usize] |= stepped & !restarts;
-        self.displacement.set_where(stepped, || over_ground);
 
-        self.is_edited = (lanes & !stepped).filter(is_edited);
+        // The same shortcut as `take_steps`, for children, whose ground is only now known to stand still.
+        let (mut stepped, mut restarts) = (Mask::NONE, Mask::NONE);
+        if run.takes_shortcuts {
+            let over_ground = written - slip;
+            let is_long = |vector: &Vec3x8| vector.max_abs_element().simd_gt(self.tolerance);
+            stepped = (lanes & (!ground.slipped | ground.in_world.simd_eq(Vec3x8::default())))
+                .and(|| steps(&over_ground, settings, previous) & is_long(&over_ground));
+            restarts = (stepped & can_restart).and(|| is_long(&slip));
+            self.moves[Move::Restarted as usize] |= restarts;
+            self.moves[Move::Walked as usize] |= stepped & !restarts;
+            self.displacement.set_where(stepped, || over_ground);
+        }
+
         for lane in lanes & !stepped {
             let evidence = Evidence {
                 written: written.at(lane).into(),
@@ -109,7 +106,7 @@ impl Motion {
                 is_rider: riders.test(lane),
                 can_restart: can_restart.test(lane),
                 can_fall: fallers.test(lane),
-                may_guess,
+                may_guess: run.may_guess,
             };
             let (what, own, of_ground) = decide(&evidence);
             self.moves[what as usize] |= Mask::of(lane);
@@ -123,19 +120,28 @@ impl Motion {
             );
         }
         self.sink_depth.set_where(self.is(Move::Teleported) | restarts, || f32x8::ZERO);
-
-        let edit = self.placed - previous.get::<Vec3x8>(|it| it.translation);
-        let is_unwritten = edit.simd_eq(Vec3x8::default());
-        let holds_on = self.is(Move::Rode) | self.is(Move::Still) & !ground.slipped;
-        self.is_anchored = (is_unwritten & holds_on & previous.had_ground & !self.is_edited)
-            .and(|| previous.applied.simd_eq(placement.local.written_rotation));
-        self.reuses_hit = self.is_anchored & self.is(Move::Still) & !ground.has_turned;
         if placement.space.has_parent() {
-            let keeps_height = restarts.and(|| written.dot(up).abs().simd_le(self.tolerance));
-            let keeps = (keeps_height | is_unwritten) & !self.is(Move::Rode);
-            self.placed.set_where(keeps, || previous.get::<Vec3x8>(|it| it.placed) + edit);
-            placement.local.translation.set_where(restarts, || self.placed);
+            self.restart(restarts, &written, placement, previous);
         }
+        lanes & !stepped
+    }
+
+    /// Works out where the game has placed each child, before any snap, and has some `lanes` start from there.
+    /// `written` is what the game has added to each translation, in world space.
+    #[inline(always)]
+    fn restart(
+        &mut self,
+        lanes: Mask,
+        written: &Vec3x8,
+        placement: &mut Placement,
+        previous: &Previous,
+    ) {
+        let edit = self.placed - previous.get::<Vec3x8>(|state| state.translation);
+        let keeps_height =
+            lanes.and(|| written.dot(placement.up.axis).abs().simd_le(self.tolerance));
+        let keeps = (keeps_height | edit.simd_eq(Vec3x8::default())) & !self.is(Move::Rode);
+        self.placed.set_where(keeps, || previous.get::<Vec3x8>(|state| state.placed) + edit);
+        placement.local.translation.set_where(lanes, || self.placed);
     }
 
     /// Adds to the `ground_displacement` of a lane.

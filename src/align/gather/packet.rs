@@ -4,7 +4,8 @@ use bevy::prelude::*;
 
 use super::{ground_move::GroundMove, motion::Motion, placement::Placement};
 use super::{previous::Previous, riding, settings::Settings, underside};
-use crate::align::ecs::RayCache;
+use crate::align::ecs::{RayCache, Run};
+use crate::align::stillness::inputs::Stillness;
 use crate::align::{fingerprint::fingerprint, options::Uses, vertical::Centre};
 use crate::settings::{AlignToNormal, AlignUp, RestRotation};
 use crate::simd::*;
@@ -25,6 +26,8 @@ pub(crate) struct Gathered<'a> {
     pub previous: &'a Previous<'a>,
     /// How it has moved since.
     pub motion: &'a Motion,
+    /// What it may keep, because nothing has changed.
+    pub stillness: Stillness,
 }
 
 /// The large parts of a [`Gathered`], which refer to no component. They are kept from one batch to the next, and
@@ -33,6 +36,7 @@ pub(crate) struct Gathered<'a> {
 pub(crate) struct PacketStorage {
     placement: Placement,
     motion: Motion,
+    stillness: Stillness,
 }
 
 /// The packets of a batch. Each part of a packet is too large to be built and then moved, so it has its place here.
@@ -61,23 +65,24 @@ impl<'a> GatheredBatch<'a> {
             self.storage.reserve_exact(PACKETS - index);
             self.storage.push(default());
         }
-        let PacketStorage { placement, motion } = &mut self.storage[index];
+        let storage = &mut self.storage[index];
         let Components { contacts, rests, caches, models, .. } = components;
-        let active = components.lanes & placement.local.read(components.transforms);
+        let active = components.lanes & storage.placement.local.read(components.transforms);
         self.settings.push(Settings::new(&components.settings, models, contacts, active));
         self.previous.push(Previous::new(rests, contacts, caches, components.surfaces, active));
         let (settings, previous) = (&mut self.settings[index], &mut self.previous[index]);
-        components.fill_in(settings, placement, previous, motion, ground, around);
+        components.fill_in(settings, previous, storage, ground, around);
     }
 
     pub fn packets(&self) -> Packets<Gathered<'_>> {
         let parts = self.settings.iter().zip(&self.previous).zip(self.storage.iter());
         parts
-            .map(|((settings, previous), PacketStorage { placement, motion })| Gathered {
+            .map(|((settings, previous), storage)| Gathered {
                 settings,
-                placement,
+                placement: &storage.placement,
                 previous,
-                motion,
+                motion: &storage.motion,
+                stillness: storage.stillness,
             })
             .collect()
     }
@@ -112,7 +117,7 @@ pub(crate) struct Components<'a> {
     pub ground_may_have_moved: Mask,
     /// The lanes whose `GroundContact` the game has written.
     pub was_restored: Mask,
-    pub may_guess: bool,
+    pub run: Run,
     pub settings: [&'a AlignToNormal; LANES],
     pub transforms: [&'a Transform; LANES],
     pub rests: [&'a RestRotation; LANES],
@@ -138,7 +143,7 @@ impl<'a> Components<'a> {
             is_reset: Mask::ALL,
             ground_may_have_moved: Mask::ALL,
             was_restored: Mask::NONE,
-            may_guess: false,
+            run: Run::default(),
             settings: [settings; LANES],
             transforms: padded(transforms),
             rests: [NO_REST; LANES],
@@ -155,12 +160,13 @@ impl<'a> Components<'a> {
     fn fill_in(
         &self,
         settings: &mut Settings,
-        placement: &mut Placement,
         previous: &mut Previous,
-        motion: &mut Motion,
+        storage: &mut PacketStorage,
         ground: &Ground,
         around: &mut impl Neighbourhood,
     ) {
+        let PacketStorage { placement, motion, stillness } = storage;
+        previous.was_restored = self.was_restored;
         let mut centre = |lane: usize| around.centre(self.settings[lane].up);
         placement.read(&self.parents, settings, previous, &mut centre);
         if settings.uses(Uses::Underside).any() {
@@ -171,26 +177,19 @@ impl<'a> Components<'a> {
             }
         }
 
-        let undecided = motion.read(settings, placement, previous, !self.ground_may_have_moved);
-        motion.was_restored = self.was_restored;
-        if undecided.any() {
-            self.judge_against_ground(
-                undecided,
-                settings,
-                placement,
-                previous,
-                motion,
-                &mut centre,
-            );
+        let mut undecided = motion.read(settings, placement, previous);
+        if self.run.takes_shortcuts {
+            undecided &=
+                !motion.take_steps(undecided & !self.ground_may_have_moved, settings, previous);
         }
-        motion.reuses_hit = motion.reuses_hit.filter(|lane| !around.is_disturbed(lane));
-        settings.active &=
-            !motion.reuses_hit.and(|| !settings.uses_any([Uses::Easing, Uses::StepEasing]));
-        // The height of these comes from their rays, so while they are active their last plane is not enough.
-        motion.reuses_hit &=
-            !settings.uses_any([Uses::Underside, Uses::Support]) | settings.uses(Uses::Cling);
+        *stillness = Stillness::default();
+        if undecided.any() {
+            *stillness =
+                self.judge_against_ground(undecided, settings, placement, previous, motion, around);
+            settings.active &= !stillness.is_idle;
+        }
         if !ground.changes.edited.is_empty() {
-            follow_edits(settings, placement, previous, motion, ground);
+            follow_edits(!stillness.is_undisturbed, settings, placement, previous, motion, ground);
         }
     }
 
@@ -212,29 +211,38 @@ impl<'a> Components<'a> {
         placement: &mut Placement,
         previous: &mut Previous,
         motion: &mut Motion,
-        centre: &mut dyn FnMut(usize) -> Option<Centre>,
-    ) {
+        around: &mut impl Neighbourhood,
+    ) -> Stillness {
         let start = placement.local.translation;
         let mut ground = GroundMove::new(placement, previous, motion.tolerance);
         ground.has_turned &= lanes;
-        motion.decide(
-            (lanes, self.may_guess),
-            |lane| self.is_edited(lane),
-            &ground,
-            settings,
-            placement,
-            previous,
-        );
+        let may_be_still = motion.decide(lanes, self.run, &ground, settings, placement, previous);
+        let mut stillness = Stillness::default();
+        if may_be_still.any() {
+            let is_edited = may_be_still.filter(|lane| self.is_edited(lane));
+            let is_disturbed = |lane| !self.run.takes_shortcuts || around.is_disturbed(lane);
+            stillness = Stillness::judge(
+                is_edited,
+                is_disturbed,
+                &ground,
+                settings,
+                placement,
+                previous,
+                motion,
+            );
+        }
         riding::go_with_ground((&ground, motion), settings, placement, previous);
         let up_may_have_turned = ground.has_turned & settings.uses_any([Uses::Planet, Uses::Cling]);
         if (up_may_have_turned | !placement.local.translation.simd_eq(start)).any() {
-            placement.locate(settings, previous, centre);
+            placement.locate(settings, previous, &mut |lane| around.centre(self.settings[lane].up));
         }
+        stillness
     }
 }
 
-/// Moves the last hit of each snapped entity to where an edit of its ground has taken it.
+/// Moves the last hit of each snapped entity among some `lanes` to where an edit of its ground has taken it.
 fn follow_edits(
+    lanes: Mask,
     settings: &Settings,
     placement: &Placement,
     previous: &mut Previous,
@@ -242,7 +250,7 @@ fn follow_edits(
     ground: &Ground,
 ) {
     let points = previous.point();
-    for lane in settings.uses(Uses::Snap) & motion.is_standing(previous) & !motion.reuses_hit {
+    for lane in lanes & settings.uses(Uses::Snap) & motion.is_standing(previous) {
         let (point, up) = (points.at(lane), placement.up.direction.at(lane));
         if let Some(rise) = ground.rise_by_edit(previous.contacts[lane].surface, point, up) {
             previous.moved_by_edit.set(lane, (up * rise).as_vec3());

@@ -8,6 +8,8 @@ use crate::{contact::GroundContact, settings::RestRotation, simd::*};
 pub(crate) struct Previous<'a> {
     pub contacts: [&'a GroundContact; LANES],
     pub had_ground: Mask,
+    /// The lanes whose contact the game has written, as a rollback does.
+    pub was_restored: Mask,
     pub caches: Option<[&'a RayCache; LANES]>,
     /// The surfaces of the last contacts, which the anchors are on.
     pub surfaces: &'a SurfaceFrames<'a>,
@@ -37,6 +39,7 @@ impl<'a> Previous<'a> {
         Self {
             contacts: *contacts,
             had_ground: active & Mask::from_fn(|lane| contacts[lane].is_hit()),
+            was_restored: Mask::NONE,
             caches: *caches,
             surfaces,
             moved_by_edit: Vec3x8::default(),

@@ -8,7 +8,7 @@ use super::validation::{LastSettings, validate};
 use crate::align::ecs::{HierarchyCache, Report, Rows, Run, Sleep};
 use crate::align::gather::{GatheredBatch, PacketStorage};
 use crate::align::wake::{Awake, AwakeBatch, Cause, Surroundings, Verdict};
-use crate::align::{gather, pipeline::Pipeline, wake, write, write::Writer};
+use crate::align::{gather, pipeline::Pipeline, probe::Hints, wake, write, write::Writer};
 use crate::ground::{BATCH, Ground, Packets, SurfaceFrames};
 use crate::simd::each;
 use crate::world::hierarchy::Hierarchy;
@@ -33,11 +33,12 @@ impl<'a, F: QueryFilter> Worker<'a, F> {
         around: &'a Surroundings,
         run: Run,
     ) -> Self {
+        let hints = if run.takes_shortcuts { Hints::ForTravellers } else { Hints::Never };
         Self {
             run,
             around,
             hierarchy: HierarchyCache::new(hierarchy, ground),
-            pipeline: Pipeline::new(ground, run.seconds),
+            pipeline: Pipeline::new(ground, run.seconds, hints),
             last_settings: default(),
             storage: Vec::new(),
             report: default(),

@@ -1,6 +1,7 @@
 //! Putting an entity on the ground.
 
 use crate::align::gather::{Gathered, Move};
+use crate::align::stillness::pose::keeps_height;
 use crate::align::touch::{Tilted, Touch};
 use crate::align::{options::Uses, probe::STEEPEST, rest::Rest, support::GroundPlane, tilt::Tilt};
 use crate::simd::*;
@@ -21,7 +22,7 @@ pub(crate) struct Height {
 
 pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Height {
     let &Tilted { packet, rest, plane, tilt, .. } = tilted;
-    let Gathered { settings, placement, previous, motion, .. } = packet;
+    let Gathered { settings, placement, previous, motion, stillness } = packet;
     let (snapped, clings) = (settings.uses(Uses::Snap) & plane.found, settings.uses(Uses::Cling));
     let up = placement.up.axis.replace_where(clings, || plane.normal);
     let mut shift = plane.point - placement.position;
@@ -42,7 +43,7 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
         it - sink(&under, &up, packet, rest, tilt)
     });
     lift.map_where(touch.is_planted, |it| it.fast_min(touch.no_gap));
-    let stays = plane.is_reused & motion.is(Move::Still) & clings;
+    let stays = keeps_height(packet, plane);
     shift.set_where(stays, || (up * previous.get::<f32x8>(|it| it.sink_depth)).as_dvec3());
     lift.set_where(stays, || previous.get(|it| -it.sink_depth - it.step_lag));
 
@@ -54,7 +55,8 @@ pub(crate) fn solve_height(tilted: &Tilted, touch: &Touch, seconds: f32) -> Heig
     let step_lag = f32x8::ZERO.replace_where(eases, || {
         let mut step = sudden_rise(packet, plane, lift, up);
         // An edit, such as that which lays a creature down, gives it another foot. All that this changes is sudden.
-        let is_laid_down = settings.uses(Uses::Underside) & motion.is_edited & previous.had_ground;
+        let is_laid_down =
+            settings.uses(Uses::Underside) & stillness.is_edited & previous.had_ground;
         step.set_where(is_laid_down, || {
             shift.as_vec3().dot(up) + lift + previous.get::<f32x8>(|state| state.step_lag)
         });

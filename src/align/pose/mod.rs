@@ -10,13 +10,11 @@ use bevy::math::Quat;
 
 use self::{height::solve_height, remembered_heights::remember_heights};
 use crate::align::gather::{Gathered, Move};
+use crate::align::options::Uses;
+use crate::align::stillness::pose::{keeps_everything, keeps_pose};
 use crate::align::touch::{Tilted, Touch};
-use crate::align::{options::Uses, support::GroundPlane};
 use crate::contact::state::{PackedDirection, RememberedHeights};
 use crate::simd::*;
-
-/// Of the parts of a quaternion, after a fit or a trip through a matrix.
-const ROUNDING: f32 = 1e-5;
 
 /// What the components of a packet are to become.
 #[derive(Clone, Default)]
@@ -55,12 +53,13 @@ pub(crate) struct Pose {
 
 pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mut Pose) {
     let &Tilted { packet, rest, plane, tilt, .. } = tilted;
-    let Gathered { settings, placement, previous, motion } = packet;
+    let Gathered { settings, placement, previous, motion, .. } = packet;
     let height = solve_height(tilted, touch, seconds);
     (pose.translation, pose.rotation) = (height.translation, tilt.rotation);
     // With no ground, an entity keeps its rotation and its rest.
     let held = !plane.holds() & !settings.uses(Uses::UprightOnMiss);
-    let is_unchanged = is_same_but_for_rounding(packet, plane, pose) & !held & !tilt.is_easing;
+    let is_unchanged =
+        keeps_pose(packet, plane, &pose.translation, &pose.rotation) & !held & !tilt.is_easing;
     pose.translation.set_where(is_unchanged, || placement.local.translation);
     pose.rotation.set_where(held | is_unchanged, || placement.local.written_rotation);
     (pose.rest, pose.applied) = (rest.stored, pose.rotation);
@@ -85,9 +84,7 @@ pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mu
         space.put_in_parent(&mut from_origin);
         pose.point_in_parent = (placement.local.translation.as_dvec3() + from_origin).as_vec3();
     }
-    pose.is_idle = motion.reuses_hit & !settings.active
-        | (plane.is_reused & motion.is(Move::Still) & is_unchanged & pose.settled)
-            .and(|| previous.get::<f32x8>(|it| it.step_lag).simd_eq(0.0));
+    pose.is_idle = keeps_everything(packet, plane, is_unchanged & pose.settled);
     pose.had_ground = previous.had_ground;
     pose.is_on_planet = settings.uses(Uses::Planet);
     pose.is_once = settings.uses(Uses::Once);
@@ -108,27 +105,4 @@ pub(crate) fn solve_pose(tilted: &Tilted, touch: &Touch, seconds: f32, pose: &mu
     // Finite input can still overflow.
     let is_finite = (pose.rotation.xyz + pose.rotation.w + pose.translation).is_finite();
     pose.has_overflowed = settings.active & !is_finite;
-}
-
-/// Whether an entity that has not moved has its new pose already. To correct the rounding would make a second
-/// alignment differ from the first, and would have the plugin and Rapier take turns for ever.
-fn is_same_but_for_rounding(
-    Gathered { placement, motion, .. }: &Gathered,
-    plane: &GroundPlane,
-    pose: &Pose,
-) -> Mask {
-    motion.is(Move::Still).and(|| {
-        let (translation, rotation) =
-            (placement.local.translation, placement.local.written_rotation);
-        let is_close = (pose.translation - translation).max_abs_element().simd_le(motion.tolerance);
-        let is_in_place = match placement.space.has_parent() {
-            true => is_close,
-            false => is_close & plane.is_reused | pose.translation.simd_eq(translation),
-        };
-        let is_near = |sign: f32| {
-            let gap = rotation + pose.rotation * f32x8::splat(sign);
-            gap.xyz.max_abs_element().simd_le(ROUNDING) & gap.w.abs().simd_le(ROUNDING)
-        };
-        is_in_place & (is_near(1.0) | is_near(-1.0))
-    })
 }

@@ -23,22 +23,32 @@ use crate::{
     ground::{Hitx8, Rayx8},
 };
 
-/// Aims the ray through each foot. `always_hint` is for rays so many that hints pay even if none has moved.
+/// Which rays start from a hint. The first on a mesh has its adjacency built, which takes a while.
+#[derive(Clone, Copy)]
+pub(crate) enum Hints {
+    Never,
+    /// Those of entities that move, or have moved.
+    ForTravellers,
+    /// For rays that are so many that hints pay even if none has moved.
+    Always,
+}
+
+/// Aims the ray through each foot.
 pub(crate) fn aim_centres(
     packets: &[Gathered],
     rests: &[Rest],
-    always_hint: Mask,
+    hints: Hints,
     batch: &mut BatchRays,
 ) {
     batch.centres.rays.resize_with(packets.len(), default);
     for ((packet, rest), rays) in packets.iter().zip(rests).zip(&mut batch.centres.rays) {
         aim_centre(packet, rest, rays);
-        choose_hints(packet, always_hint, rays);
+        choose_hints(packet, hints, rays);
     }
 }
 
 fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
-    let Gathered { settings, placement, previous, motion, .. } = packet;
+    let Gathered { settings, placement, previous, motion, stillness } = packet;
     let up = &placement.up;
     (rays.used, rays.radial, rays.smooth) =
         (settings.active, up.radial, settings.uses(Uses::SmoothNormals));
@@ -60,7 +70,7 @@ fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
     // A foot that is new, or has never been put on the ground, may be anywhere under it. The storey that
     // is meant is the one that the entity stood on, or else the one at its origin.
     let has_new_foot = placement.has_foot
-        & (motion.is_edited | motion.is(Move::Teleported) | motion.is(Move::Restarted));
+        & (stillness.is_edited | motion.is(Move::Teleported) | motion.is(Move::Restarted));
     if has_new_foot.any() {
         let depth = narrow((placement.position - rays.origin).dot(rays.up)).max(f32x8::ZERO);
         let depth = (has_new_foot & (!motion.is_standing(previous) | motion.is(Move::Restarted)))
@@ -73,7 +83,7 @@ fn aim_centre(packet: &Gathered, rest: &Rest, rays: &mut Rayx8) {
 
     // A child of a deck that rolls is snapped along up, and would wander if its ray left its point of contact.
     if placement.space.has_parent() {
-        let pinned = motion.is_anchored
+        let pinned = stillness.is_anchored
             & settings.uses(Uses::Snap)
             & !settings.uses_any([Uses::Planet, Uses::Cling]);
         rays.origin.map_where(pinned, |origin| {
@@ -110,14 +120,20 @@ pub(crate) fn rise_of_ground(
 /// Only an entity that travels gains from a hint, and not a clinger, whose up keeps changing.
 fn choose_hints(
     Gathered { settings, previous, motion, .. }: &Gathered,
-    always: Mask,
+    hints: Hints,
     rays: &mut Rayx8,
 ) {
     rays.hints = previous.get(|it| it.hints[0]);
     rays.last_surface = each(|lane| previous.surfaces.entities[lane].index_u32());
-    let travels = previous.had_ground & !motion.is(Move::Still);
-    let has_travelled = (!(always | travels)).filter(|lane| rays.hints[lane] != NO_HINT);
-    rays.uses_hint = (always | travels | has_travelled) & !settings.uses(Uses::Cling);
+    let lanes = match hints {
+        Hints::Never => Mask::NONE,
+        Hints::ForTravellers => {
+            let travels = previous.had_ground & !motion.is(Move::Still);
+            travels | (!travels).filter(|lane| rays.hints[lane] != NO_HINT)
+        }
+        Hints::Always => Mask::ALL,
+    };
+    rays.uses_hint = lanes & !settings.uses(Uses::Cling);
 }
 
 /// Aims the rays around each footprint.

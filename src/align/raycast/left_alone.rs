@@ -6,7 +6,7 @@
 use bevy::math::DVec3;
 
 use super::raycaster::Raycaster;
-use crate::align::gather::{Gathered, Move};
+use crate::align::gather::Gathered;
 use crate::align::{options::Uses, probe::can_look_again};
 use crate::ground::{Ground, Hit, Hitx8, Ray, Rayx8};
 use crate::simd::*;
@@ -24,9 +24,8 @@ pub(super) fn stay_under_old_ground(
     hits: &mut Hitx8,
     raycaster: &mut Raycaster,
 ) {
-    let Gathered { settings, previous, motion, .. } = packet;
-    let is_left_alone =
-        motion.is(Move::Still) & previous.had_ground & !motion.is_edited & !motion.reuses_hit;
+    let Gathered { settings, previous, stillness, .. } = packet;
+    let is_left_alone = stillness.is_left_alone & previous.had_ground & !stillness.is_undisturbed;
     let would_climb = is_left_alone.and(|| {
         settings.uses(Uses::Snap)
             & !can_look_again(settings)
@@ -78,7 +77,7 @@ fn approach_to(
     ray: &Ray,
     ground: &Ground,
 ) -> Option<DVec3> {
-    let Gathered { previous, motion, .. } = packet;
+    let Gathered { previous, .. } = packet;
     let contact = previous.contacts[lane];
     let by_edit = previous.moved_by_edit.at(lane).as_dvec3();
     if let Some(&of_higher) = ground.changes.moved.get(&higher.surface) {
@@ -91,7 +90,7 @@ fn approach_to(
         return Some(by_edit);
     }
     // A restored contact is older than the last run, so any ground that ever changes may have done so since.
-    let is_out_of_date = motion.was_restored.test(lane) || ground.changes.is_incomplete;
+    let is_out_of_date = previous.was_restored.test(lane) || ground.changes.is_incomplete;
     if is_out_of_date && ground.surface(higher.surface)?.has_changed {
         return None;
     }

@@ -18,8 +18,9 @@ pub(super) fn correct_for_roll(packet: &Gathered, plane: &GroundPlane) -> Correc
     /// Of the parts of a normal that has been through the space of its surface and back.
     const ROUNDING: f32 = 1e-6;
 
-    let Gathered { settings, previous, motion, .. } = packet;
-    let has_left_anchor = motion.is_anchored & !plane.is_at_anchor & !settings.uses(Uses::Planet);
+    let Gathered { settings, previous, stillness, .. } = packet;
+    let has_left_anchor =
+        stillness.is_anchored & !plane.is_at_anchor & !settings.uses(Uses::Planet);
     if !has_left_anchor.any() {
         return Correction::default();
     }

@@ -13,13 +13,13 @@ pub(super) fn are_unsettled(
     plane: &GroundPlane,
     corrected: Mask,
 ) -> Mask {
-    let Gathered { settings, placement, previous, motion } = packet;
+    let Gathered { settings, placement, previous, motion, .. } = packet;
     let is_standing = motion.is_standing(previous);
     // An entity that jumps or lands has a path, which a look from the ground knows nothing of.
     let is_in_flight = (settings.uses(Uses::Floor) & !motion.is(Move::Teleported))
         .and(|| !is_standing | motion.is_lifted(&placement.up, previous));
     let is_settled =
-        plane.is_reused | is_standing & have_followed_slope(packet, rays, plane) & !corrected;
+        plane.is_kept | is_standing & have_followed_slope(packet, rays, plane) & !corrected;
     can_look_again(settings) & plane.holds() & !(is_in_flight | is_settled)
 }
 

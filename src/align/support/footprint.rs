@@ -28,7 +28,7 @@ pub(super) fn fit_footprints(
     rays: PacketRays,
     raycaster: &mut Raycaster,
 ) -> Hitx8 {
-    let Gathered { settings, motion, .. } = packet;
+    let Gathered { settings, stillness, .. } = packet;
     let middle = rays.centre_hits;
     let up = rays.centre.up.as_vec3();
     let slope = middle.normal / middle.normal.dot(up);
@@ -59,7 +59,7 @@ pub(super) fn fit_footprints(
     fitted.height.set_where(is_even, || {
         middle.height + widen((a.height + b.height + c.height + d.height) * 0.25)
     });
-    for lane in settings.uses(Uses::Footprint) & !is_even & !motion.reuses_hit {
+    for lane in settings.uses(Uses::Footprint) & !is_even & !stillness.is_undisturbed {
         fitted.set(lane, fit_uneven(packet, lane, rays, raycaster));
     }
     fitted

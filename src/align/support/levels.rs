@@ -38,7 +38,7 @@ pub(super) struct Arrival {
 
 impl Arrival {
     pub fn of(packet: &Gathered, vantage: &Vantage, lane: usize) -> Self {
-        let Gathered { settings, placement, previous, motion } = packet;
+        let Gathered { settings, placement, previous, motion, .. } = packet;
         let can_fall = settings.uses(Uses::Floor).test(lane);
         if vantage.lanes.test(lane) {
             return Self { is_standing: true, fall: can_fall.then_some(0.0) };

@@ -6,10 +6,9 @@
 
 mod floor;
 mod footprint;
-mod last_plane;
 mod levels;
 mod model_plane;
-mod plane;
+pub(super) mod plane;
 mod plane_fit;
 mod springs;
 mod surveys;
@@ -22,8 +21,9 @@ pub(crate) use plane_fit::{Sample, Under};
 pub(crate) use surveys::{Survey, Surveys};
 
 use self::suspension::{are_animals, rest_on_tyres};
-use self::{floor::free_the_airborne, footprint::fit_footprints, last_plane::keep_last_plane};
+use self::{floor::free_the_airborne, footprint::fit_footprints};
 use crate::align::probe::{BatchRays, PacketRays};
+use crate::align::stillness::plane::keep_last_plane;
 use crate::align::{gather::Gathered, options::Uses, raycast::Raycaster, rest::Rest};
 use crate::{contact::GroundMiss, ground::Hitx8, math::portable_angle, simd::*};
 
@@ -64,7 +64,7 @@ fn find_plane(
     raycaster: &mut Raycaster,
     plane: &mut GroundPlane,
 ) {
-    let Gathered { settings, motion, .. } = packet;
+    let Gathered { settings, stillness, .. } = packet;
     plane.has_tyres = Mask::NONE;
     let fitted;
     let hits = if rays.rim.is_empty() && surveys.is_empty() {
@@ -77,7 +77,7 @@ fn find_plane(
     plane.miss = hits.miss;
     plane.surface = hits.surface;
     plane.straddles = settings.uses(Uses::Footprint) | settings.uses(Uses::Cling);
-    plane.has_surface = hits.found | motion.reuses_hit;
+    plane.has_surface = hits.found | stillness.is_undisturbed;
     plane.point = rays.centre.point_at(hits.height);
     plane.normal = hits.normal;
 
@@ -92,11 +92,7 @@ fn find_plane(
         (plane.found & plane.straddles).and(|| !(plane.point.as_vec3() + plane.normal).is_finite());
     plane.set_miss(is_absurd, GroundMiss::NothingBelow);
 
-    plane.is_at_anchor = Mask::NONE;
-    plane.is_reused = Mask::NONE;
-    if ((motion.is_anchored | settings.uses(Uses::Cling)) & settings.active).any() {
-        keep_last_plane(packet, rays.centre, raycaster.ground, plane);
-    }
+    keep_last_plane(packet, rays.centre, raycaster.ground, plane);
 }
 
 /// The hits under the feet, with those of footprints and surveyed models replaced by their planes. It also gives

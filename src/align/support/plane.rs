@@ -16,9 +16,10 @@ pub(crate) struct GroundPlane {
     pub surface: [Entity; LANES],
     /// The lanes whose other rays may have met another surface.
     pub straddles: Mask,
-    /// The lanes whose point is the one that they are anchored to, and those that have their last plane whole.
+    /// The lanes whose point is the one that they are anchored to.
     pub is_at_anchor: Mask,
-    pub is_reused: Mask,
+    /// The lanes that have kept their last plane whole. Only `stillness::plane` sets these two.
+    pub is_kept: Mask,
     /// Where the ray through the foot meets the plane.
     pub point: DVec3x8,
     pub normal: Vec3x8,
@@ -40,7 +41,7 @@ impl Default for GroundPlane {
             surface,
             straddles: Mask::NONE,
             is_at_anchor: Mask::NONE,
-            is_reused: Mask::NONE,
+            is_kept: Mask::NONE,
             point: default(),
             normal,
             has_tyres: Mask::NONE,
@@ -63,7 +64,7 @@ impl GroundPlane {
 
     /// The lanes that have been rested on their tyres in this run.
     pub fn vehicles(&self) -> Mask {
-        self.has_tyres & self.found & !self.is_reused
+        self.has_tyres & self.found & !self.is_kept
     }
 
     /// Why the entity in a lane that does not hold has no ground.

@@ -54,7 +54,7 @@ pub(crate) fn all_sleep(
     hierarchy: &mut HierarchyCache<impl QueryFilter>,
     around: &Surroundings,
 ) -> bool {
-    if !around.dirty.is_empty() && !around.has_grid {
+    if !run.takes_shortcuts || !around.dirty.is_empty() && !around.has_grid {
         return false;
     }
     let required = if around.has_grid { Sleep::IN_GRID } else { 0 };
@@ -88,7 +88,8 @@ pub(crate) fn all_moved(rows: &Rows, block: Range<usize>, run: Run) -> bool {
 pub(crate) fn none_edited(rows: &Rows, block: Range<usize>, run: Run) -> bool {
     let any_new = |ticks: &[Tick]| any_new(&ticks[block.clone()], run);
     let mismatch = |sleep: &Sleep| sleep.mismatch(run, 0, Sleep::ON_PLANET | Sleep::NO_GROUND);
-    rows.bodies.is_empty()
+    run.takes_shortcuts
+        && rows.bodies.is_empty()
         && !(any_new(rows.settings_changed)
             | any_new(rows.rests.ticks)
             | any_new(rows.contacts.ticks))
@@ -141,6 +142,7 @@ pub(crate) fn judge(
         rows.parents.get(row).map_or(Ancestor::Still, |it| hierarchy.parent_motion(it.parent()));
     let planet = planet.flatten().map_or(Ancestor::Still, |it| hierarchy.planet_motion(it));
     let is_written = edited
+        | !run.takes_shortcuts
         | run.is_new(rows.transforms.ticks[row])
         | (run.is_for_rollback && run.is_new(rows.contacts.ticks[row]));
     let added = (edited && run.is_new(rows.settings_added[row])).then_some(Cause::Added);

@@ -25,6 +25,8 @@ enum Twist {
     EqualWrites,
     /// In each tick, the last few are played again.
     Rollback,
+    /// Nothing sleeps, and no work is skipped.
+    NoShortcuts,
 }
 
 #[derive(Clone, Copy)]
@@ -65,7 +67,13 @@ fn some_settings(dice: &mut Dice, planet: Entity) -> AlignToNormal {
 
 impl Game {
     fn new(seed: u64, twist: Twist) -> Self {
-        let (mut stage, mut dice) = (Stage::new(), Dice::new(seed));
+        let mut stage = match twist {
+            Twist::NoShortcuts => {
+                Stage::with(|app| _ = app.add_plugins(AlignPlugin::default().without_shortcuts()))
+            }
+            _ => Stage::new(),
+        };
+        let mut dice = Dice::new(seed);
         let far_part = shapes::deck(4.0).translated_by(Vec3::splat(1500.0));
         let land = stage.ground(shapes::merged(shapes::rough(36, &mut dice), far_part), default());
         stage.ground(Cuboid::new(3.0, 0.6, 30.0), Transform::from_xyz(-3.0, 1.5, 0.0));
@@ -266,4 +274,9 @@ fn histories_do_not_depend_on_equal_writes_or_on_sleep() {
 #[test]
 fn histories_do_not_depend_on_rollback() {
     assert_changes_nothing(Twist::Rollback);
+}
+
+#[test]
+fn histories_do_not_depend_on_shortcuts() {
+    assert_changes_nothing(Twist::NoShortcuts);
 }
