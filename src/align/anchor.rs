@@ -13,14 +13,14 @@ impl GroundContact {
         Some((point.as_vec3(), surface.rotation * anchor.normal))
     }
 
-    /// Whether that is where they are, but for rounding.
+    /// Whether that is where they are, but for rounding. A miss has only a point.
     pub(super) fn is_at_anchor(&self, ground: &Ground) -> bool {
         const ROUNDING: f32 = 8.0 * f32::EPSILON;
 
         let size = self.point.abs().max(self.state.anchor.point.abs()).max_element().max(1.0);
         self.at_anchor(ground).is_some_and(|(point, normal)| {
             point.abs_diff_eq(self.point, ROUNDING * size)
-                && normal.abs_diff_eq(self.normal, ROUNDING)
+                && (!self.is_hit() || normal.abs_diff_eq(self.normal, ROUNDING))
         })
     }
 }

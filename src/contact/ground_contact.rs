@@ -3,7 +3,7 @@
 use bevy::{ecs::entity::MapEntities, math::ops, prelude::*};
 
 use super::hit::{GroundHit, GroundMiss};
-use super::state::State;
+use super::state::{Stamp, State};
 
 /// The ground under an aligned entity. It comes with [`AlignToNormal`](crate::AlignToNormal), and
 /// keeps its last value when that is removed.
@@ -23,11 +23,15 @@ pub struct GroundContact {
     pub(crate) point: Vec3,
     pub(crate) normal: Vec3,
     /// The squared distance from up to the normal. The slope is worked out only when asked for.
+    ///
+    /// A miss has no slope, and keeps the [`digest`] of the entity's rotation here.
     #[reflect(ignore)]
     chord_squared: f32,
     /// It travels here so that a game which restores the contact, for rollback, restores all of it.
     #[reflect(ignore)]
     pub(crate) state: State,
+    #[reflect(ignore)]
+    pub(crate) stamp: Stamp,
 }
 
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +51,7 @@ impl Default for GroundContact {
             normal: Vec3::Y,
             chord_squared: 0.0,
             state: State::default(),
+            stamp: Stamp::default(),
         }
     }
 }
@@ -57,7 +62,9 @@ impl PartialEq for GroundContact {
         let all = |contact: &Self| {
             (contact.status, contact.surface, contact.point, contact.normal, contact.chord_squared)
         };
-        all(self) == all(other) && self.state == other.state
+        all(self) == all(other)
+            && self.state == other.state
+            && self.stamp.is_easing() == other.stamp.is_easing()
     }
 }
 
@@ -118,9 +125,27 @@ impl GroundContact {
         core::mem::replace(&mut self.status, Status::Miss(reason)) != self.status
     }
 
+    /// Notes the rotation that an entity with no ground is left with. Its `RestRotation` does not follow that.
+    pub(crate) fn note_held(&mut self, rotation: Quat) {
+        self.chord_squared = digest(rotation);
+    }
+
+    /// Whether it is a miss, which left its entity with this `rotation`.
+    pub(crate) fn was_held_with(&self, rotation: Quat) -> bool {
+        self.miss().is_some() && self.chord_squared == digest(rotation)
+    }
+
     /// Whether a game could tell the two apart.
     pub(crate) fn answers_like(&self, other: &Self) -> bool {
         let hit = |it: &Self| (it.surface, it.point, it.normal, it.chord_squared);
         self.status == other.status && (!self.is_hit() || hit(self) == hit(other))
     }
+}
+
+/// A number that a turn of the `rotation` changes, unless it is too small to matter.
+fn digest(rotation: Quat) -> f32 {
+    /// No two of them are in a simple ratio, so no usual axis of a turn is lost.
+    const WEIGHTS: Vec4 = vec4(0.318, 0.707, 0.577, 0.262);
+
+    Vec4::from(rotation).dot(WEIGHTS)
 }

@@ -107,6 +107,30 @@ impl Options {
     }
 }
 
+/// Two facts about an entity's last alignment, packed into the three bytes that a contact would otherwise pad.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stamp([u8; 3]);
+
+impl Stamp {
+    /// `ground` is the fingerprint of all the ground, of which it keeps 23 bits.
+    #[inline(always)]
+    pub fn new(ground: u64, is_easing: bool) -> Self {
+        let [first, second, third, ..] = ground.to_le_bytes();
+        Self([first & !1 | u8::from(is_easing), second, third])
+    }
+
+    /// Whether the entity had yet to arrive at its pose.
+    #[inline(always)]
+    pub fn is_easing(self) -> bool {
+        self.0[0] & 1 != 0
+    }
+
+    /// Whether the ground had this fingerprint.
+    pub fn is_of(self, ground: u64) -> bool {
+        self.0 == Self::new(ground, self.is_easing()).0
+    }
+}
+
 /// What an entity stood on when it last had ground.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Footing {

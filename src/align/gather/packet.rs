@@ -189,7 +189,7 @@ impl<'a> Components<'a> {
             settings.active &= !stillness.is_idle;
         }
         if !ground.changes.edited.is_empty() {
-            follow_edits(!stillness.is_undisturbed, settings, placement, previous, motion, ground);
+            follow_edits(!stillness.keeps_plane, settings, placement, previous, motion, ground);
         }
     }
 
@@ -220,7 +220,7 @@ impl<'a> Components<'a> {
         let mut stillness = Stillness::default();
         if may_be_still.any() {
             let is_edited = may_be_still.filter(|lane| self.is_edited(lane));
-            let is_disturbed = |lane| !self.run.takes_shortcuts || around.is_disturbed(lane);
+            let is_disturbed = |lane| around.is_disturbed(lane);
             stillness = Stillness::judge(
                 is_edited,
                 is_disturbed,

@@ -25,7 +25,7 @@ pub(super) fn stay_under_old_ground(
     raycaster: &mut Raycaster,
 ) {
     let Gathered { settings, previous, stillness, .. } = packet;
-    let is_left_alone = stillness.is_left_alone & previous.had_ground & !stillness.is_undisturbed;
+    let is_left_alone = stillness.is_left_alone & previous.had_ground & !stillness.keeps_plane;
     let would_climb = is_left_alone.and(|| {
         settings.uses(Uses::Snap)
             & !can_look_again(settings)

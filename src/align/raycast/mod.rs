@@ -48,7 +48,7 @@ pub(crate) fn cast_centres(
     for ((packet, rays), hits) in packets.iter().zip(&mut centres.rays).zip(&mut centres.hits) {
         leave_ground_that_has_gone(packet, rays, hits, raycaster);
         stay_under_old_ground(packet, rays, hits, raycaster);
-        for lane in packet.settings.uses(Uses::Cling) & !packet.stillness.is_undisturbed {
+        for lane in packet.settings.uses(Uses::Cling) & !packet.stillness.keeps_plane {
             let (mut ray, mut hit) = (rays.at(lane), hits.at(lane));
             go_round_corners(packet, lane, &mut ray, &mut hit, raycaster);
             rays.move_to(lane, &ray);

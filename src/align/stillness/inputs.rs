@@ -16,9 +16,10 @@ pub(crate) struct Stillness {
     /// The lanes whose `Transform` is as the plugin left it, on ground that has not slid under them. A rider whose
     /// ground has taken it along is one.
     pub is_anchored: Mask,
-    /// The anchored lanes around which nothing has changed either. They keep their last plane.
-    pub is_undisturbed: Mask,
-    /// The undisturbed lanes that have nothing to do at all, and are no longer active.
+    /// The anchored lanes around which nothing has changed either, and which are easing toward their last plane.
+    pub keeps_plane: Mask,
+    /// The lanes around which nothing has changed, with ground or without, and which have arrived. They are no longer
+    /// active.
     pub is_idle: Mask,
 }
 
@@ -35,28 +36,33 @@ impl Stillness {
         motion: &Motion,
     ) -> Self {
         let is_still = motion.is(Move::Still);
-        let holds_on = motion.is(Move::Rode) | is_still & !ground.slipped;
-        let is_anchored =
-            (holds_on & previous.had_ground & !is_edited).and(|| is_unwritten(placement, previous));
-        let is_undisturbed =
-            (is_anchored & is_still & !ground.has_turned).filter(|lane| !is_disturbed(lane));
-        let eases = settings.uses_any([Uses::Easing, Uses::StepEasing]);
+        // An entity with no ground and no parent has nothing to do with where its last ground has gone.
+        let is_tied = if placement.space.has_parent() { Mask::ALL } else { previous.had_ground };
+        let holds_on = motion.is(Move::Rode) | is_still & !(ground.slipped & is_tied);
+        let is_in_place = (holds_on & !is_edited).and(|| is_unwritten(placement, previous));
+        let is_undisturbed = (is_in_place & is_still & !(ground.has_turned & is_tied))
+            .filter(|lane| !is_disturbed(lane));
+        let is_easing = is_undisturbed.filter(|lane| previous.contacts[lane].stamp.is_easing());
         // The height of these comes from their rays, so while they ease their last plane is not enough.
         let needs_rays =
             settings.uses_any([Uses::Underside, Uses::Support]) & !settings.uses(Uses::Cling);
         Self {
             is_edited,
             is_left_alone: is_still & !is_edited,
-            is_anchored,
-            is_undisturbed: is_undisturbed & !(eases & needs_rays),
-            is_idle: is_undisturbed & !eases,
+            is_anchored: is_in_place & previous.had_ground,
+            keeps_plane: is_easing & previous.had_ground & !needs_rays,
+            is_idle: is_undisturbed & !is_easing,
         }
     }
 }
 
-/// The lanes whose `Transform` has the very bits that the plugin left in it.
+/// The lanes whose `Transform` is as the last alignment left it.
 fn is_unwritten(placement: &Placement, previous: &Previous) -> Mask {
+    let local = &placement.local;
     let translation = previous.get::<Vec3x8>(|state| state.translation);
-    placement.local.written_translation.simd_eq(translation)
-        & placement.local.written_rotation.simd_eq(previous.applied)
+    let was_held =
+        |lane: usize| previous.contacts[lane].was_held_with(local.written_rotation.at(lane));
+    local.written_translation.simd_eq(translation)
+        & (previous.had_ground & local.written_rotation.simd_eq(previous.applied)
+            | (!previous.had_ground).filter(was_held))
 }

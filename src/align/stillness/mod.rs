@@ -8,14 +8,14 @@
 //! | When | In | The entity | And so it keeps |
 //! |---|---|---|---|
 //! | After gather | [`inputs`] | *is anchored:* the game has left it alone, and its ground has not slid under it | Its anchor, if its ray comes back to that |
-//! | | | *is undisturbed:* it is anchored, and no ground near it has changed | Its plane, whatever its rays find |
-//! | | | *is idle:* it is undisturbed, and does not ease | Everything. It casts no ray |
+//! | | | is easing, and no ground near it has changed either | Its plane, whatever its rays find |
+//! | | | *is idle:* it has arrived, and no ground near it has changed | Everything. It casts no ray |
 //! | After support | [`plane`] | has found its last plane again | That plane |
 //! | After the tilt | [`pose`] | has found its last pose again | That pose |
 //!
-//! The first row and the last two are rules, which decide results. The other two are shortcuts, as sleep is: without
-//! them, the rules would keep the same. `AlignPlugin::without_shortcuts` turns off all shortcuts, and
-//! `tests/suite/align/rules.rs` checks that no bit changes.
+//! These are rules, which go by values and decide results. Sleep is only a shortcut, which goes by change ticks: a
+//! sleeper that is woken for nothing must turn out to be idle. `AlignPlugin::without_shortcuts` turns off sleep and every
+//! other shortcut, and `tests/suite/align/rules.rs` checks that no bit changes.
 //!
 //! The stages call these modules by their full paths, since each module needs the types of an earlier stage.
 

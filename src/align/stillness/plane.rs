@@ -8,7 +8,7 @@ use crate::align::support::plane::GroundPlane;
 use crate::ground::{Ground, Rayx8};
 use crate::{contact::GroundMiss, simd::*};
 
-/// Gives their last plane to the lanes that are undisturbed, and to those that have found it again with other rounding.
+/// Gives their last plane to the lanes that keep it unseen, and to those that have found it again with other rounding.
 #[inline(always)]
 pub(crate) fn keep_last_plane(
     packet: &Gathered,
@@ -27,19 +27,22 @@ pub(crate) fn keep_last_plane(
 fn compare_with_last(packet: &Gathered, rays: &Rayx8, ground: &Ground, plane: &mut GroundPlane) {
     /// Of the parts of a normal that was fitted to rays.
     const ROUNDING: f32 = 1e-5;
+    /// As a share of the tolerance. The rest is room for the rounding of the stored point, which the next run must not
+    /// take for a slip of the ground.
+    const NEAR_ANCHOR: f32 = 0.75;
 
     let Gathered { settings, previous, motion, stillness, .. } = packet;
     let point = previous.point();
     let normal = previous.normal();
-    let tolerance =
-        motion.tolerance.fast_max(rounding_at(previous.surfaces.offset_of(point).as_vec3()));
+    let rounding = rounding_at(previous.surfaces.offset_of(point).as_vec3());
+    let tolerance = NEAR_ANCHOR * motion.tolerance.fast_max(rounding);
     let is_at_anchor = (stillness.is_anchored & plane.holds())
         & !previous.surfaces.differ_from(&plane.surface)
         & (plane.point - point).as_vec3().max_abs_element().simd_le(tolerance);
     let is_found_again = is_at_anchor & (plane.normal - normal).max_abs_element().simd_le(ROUNDING);
     let holds_on = hold_on_to_last_answer(packet, ground, plane) & stillness.is_anchored;
 
-    let lanes = (stillness.is_undisturbed | is_found_again | holds_on) & settings.active;
+    let lanes = (stillness.keeps_plane | is_found_again | holds_on) & settings.active;
     // The point was stored in `f32`, so it is put back on the ray. A clinger's ray has turned, and need not meet it.
     plane.point.set_where(lanes, || {
         let on_ray = rays.point_at((point - rays.origin).dot(rays.up));
@@ -50,7 +53,8 @@ fn compare_with_last(packet: &Gathered, rays: &Rayx8, ground: &Ground, plane: &m
     plane.found |= lanes;
     plane.has_surface |= lanes;
     plane.too_steep &= !lanes;
-    plane.is_at_anchor = is_at_anchor | lanes;
+    // An edit of the ground has left the old anchor behind.
+    plane.is_at_anchor = (is_at_anchor | lanes) & previous.moved_by_edit.simd_eq(default());
     plane.is_kept = lanes;
 }
 

@@ -59,7 +59,7 @@ pub(super) fn fit_footprints(
     fitted.height.set_where(is_even, || {
         middle.height + widen((a.height + b.height + c.height + d.height) * 0.25)
     });
-    for lane in settings.uses(Uses::Footprint) & !is_even & !stillness.is_undisturbed {
+    for lane in settings.uses(Uses::Footprint) & !is_even & !stillness.keeps_plane {
         fitted.set(lane, fit_uneven(packet, lane, rays, raycaster));
     }
     fitted

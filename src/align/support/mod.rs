@@ -77,7 +77,7 @@ fn find_plane(
     plane.miss = hits.miss;
     plane.surface = hits.surface;
     plane.straddles = settings.uses(Uses::Footprint) | settings.uses(Uses::Cling);
-    plane.has_surface = hits.found | stillness.is_undisturbed;
+    plane.has_surface = hits.found | stillness.keeps_plane;
     plane.point = rays.centre.point_at(hits.height);
     plane.normal = hits.normal;
 

@@ -81,7 +81,7 @@ pub(super) fn rest_on_tyres(
     raycaster: &mut Raycaster,
 ) -> Suspension {
     let mut stance = Stance::new(packet, rays, fitted);
-    let has_rays = lanes & !packet.stillness.is_undisturbed;
+    let has_rays = lanes & !packet.stillness.keeps_plane;
     let mut pushes = [f32x8::ZERO; RayPattern::CORNERS];
     let mut most = f32x8::ZERO;
     for (corner, push) in pushes.iter_mut().enumerate() {

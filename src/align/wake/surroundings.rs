@@ -1,6 +1,9 @@
 //! What has happened around the entities since the last run.
 
-use bevy::ecs::{entity::EntityHashSet, query::QueryFilter};
+use bevy::ecs::{
+    entity::{Entity, EntityHashSet},
+    query::QueryFilter,
+};
 
 use super::{dirty_ground::RayBounds, rigid_moves::RigidMoves, sleeper_grid::SleeperGrid};
 use crate::align::ecs::{Access, HierarchyCache, Report, Rows, Run};
@@ -27,17 +30,29 @@ impl Surroundings {
         hierarchy: &mut HierarchyCache<impl QueryFilter>,
     ) -> bool {
         let (ground, contact) = (hierarchy.ground, &rows.contacts.values[row]);
-        let mover = self.rigid_moves.mover_of(contact.surface);
-        if !run.is_new(rows.contacts.ticks[row]) {
-            let has_gone_along =
-                mover.is_some_and(|it| self.rigid_moves.include(rows, row, it, hierarchy));
-            return !has_gone_along
-                && !self.dirty.is_empty()
-                && RayBounds::of(rows, row, hierarchy)
-                    .is_none_or(|it| it.meet(&self.dirty, rows, row));
+        let is_tied = contact.is_hit() || !rows.parents.is_empty();
+        if is_tied
+            && contact.surface != Entity::PLACEHOLDER
+            && ground.surface(contact.surface).is_none()
+        {
+            return true;
         }
-        // A restored contact is older than the last run, so the moves since that run say nothing. Its own surface
-        // is judged by where it is, and any other that ever moves may have done so.
+        if !run.is_new(rows.contacts.ticks[row]) {
+            // An entity that has moved with its ground has left behind what has changed where it was.
+            if is_tied && ground.changes.moved.contains_key(&contact.surface) {
+                let mover = self.rigid_moves.mover_of(contact.surface).filter(|_| contact.is_hit());
+                return !mover
+                    .is_some_and(|mover| self.rigid_moves.include(rows, row, mover, hierarchy));
+            }
+            return !self.dirty.is_empty()
+                && RayBounds::of(rows, row, hierarchy)
+                    .is_none_or(|bounds| bounds.meet(&self.dirty, rows, row));
+        }
+        // A restored contact is older than the last run, so the moves since that run say nothing. Unless all the
+        // ground is as it was, its own surface is judged by where it is, and any other that ever moves may have done so.
+        if contact.stamp.is_of(ground.fingerprint) {
+            return false;
+        }
         let Some(bounds) = RayBounds::of(rows, row, hierarchy) else { return true };
         let is_rearranged = ground.changes.any_added() || ground.changes.any_removed;
         let mut is_disturbed =

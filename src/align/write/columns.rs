@@ -5,8 +5,8 @@ use bevy::prelude::*;
 use super::{anchors::Anchorx8, results::Results};
 use crate::align::ecs::{PacketRows, Rows, Run, Sleep};
 use crate::align::{fingerprint::fingerprint, pose::Pose};
-use crate::contact::state::{Footing, NO_FINGERPRINT};
-use crate::{settings::RestRotation, simd::*, world::hierarchy::WorldTransform};
+use crate::contact::state::{Footing, NO_FINGERPRINT, Stamp};
+use crate::{ground::Ground, settings::RestRotation, simd::*, world::hierarchy::WorldTransform};
 
 /// Returns the scale of each.
 #[inline(always)]
@@ -75,13 +75,16 @@ pub(super) fn write_states(
     lanes: Mask,
     anchors: &Anchorx8,
     fingerprints: &[u64; LANES],
+    ground: &Ground,
     Results { plane, pose, .. }: Results,
 ) {
+    let settled = Stamp::new(ground.fingerprint, false);
     packet.for_each(
         &mut rows.contacts,
         lanes,
         #[inline(always)]
         |lane, contact, _| {
+            contact.stamp = settled;
             let state = &mut contact.state;
             state.anchor = anchors.at(lane);
             state.fingerprint = fingerprints[lane];
@@ -93,6 +96,10 @@ pub(super) fn write_states(
             state.top = pose.tops[lane];
         },
     );
+    let easing = Stamp::new(ground.fingerprint, true);
+    packet.for_each(&mut rows.contacts, lanes & !pose.settled, |_, contact, _| {
+        contact.stamp = easing
+    });
     let standing = lanes & plane.holds();
     let mut set_footing = |lanes: Mask, footing: Footing| {
         packet.for_each(&mut rows.contacts, lanes, |_, contact, _| contact.state.footing = footing);
@@ -133,6 +140,7 @@ pub(super) fn write_answers(
         let (contact, tick) = rows.row(packet.row_of[lane]).contact;
         contact.surface = surfaces[lane];
         contact.point = points.at(lane);
+        contact.note_held(pose.rotation.at(lane));
         if contact.set_miss(plane.reason(lane)) || run.is_for_rollback {
             *tick = run.tick;
         }

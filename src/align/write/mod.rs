@@ -79,7 +79,7 @@ impl<'a, 'r> Writer<'a, 'r> {
 
         let scales = write_transforms(rows, packet, lanes, pose, run);
         let fingerprints = write_rests(rows, packet, lanes, &scales, parents, pose, run);
-        write_states(rows, packet, lanes, &anchors, &fingerprints, results);
+        write_states(rows, packet, lanes, &anchors, &fingerprints, ground, results);
         write_answers(rows, packet, lanes, &surfaces.entities, results, run);
         write_sleeps(rows, packet, lanes, results, run);
         for lane in has_other_surface {

@@ -4,19 +4,27 @@ use bevy::prelude::*;
 
 use crate::align::ecs::{Fault, Report, Row, Run, Sleep, Transition};
 use crate::align::options::Uses;
-use crate::{contact::GroundMiss, ground::Ground};
+use crate::{
+    contact::{GroundMiss, state::Stamp},
+    ground::Ground,
+};
 
 /// Lets an entity sleep that was woken for nothing.
 pub(super) fn write_idle(row: Row, ground: &Ground, run: Run, report: &mut Report) {
     let Row { entity, contact: (contact, tick), sleep } = row;
+    let has_ground = contact.is_hit();
     // On ground that stands still, the anchor would give the same contact with other rounding.
-    if let Some(hit) = contact.at_anchor(ground).filter(|_| !contact.is_at_anchor(ground)) {
+    if has_ground
+        && !contact.is_at_anchor(ground)
+        && let Some(hit) = contact.at_anchor(ground)
+    {
         (contact.point, contact.normal) = hit;
         *tick = run.tick;
     }
+    contact.stamp = Stamp::new(ground.fingerprint, false);
     let options = &contact.state.options;
-    *sleep = Sleep::after(run, true, options.uses(Uses::Planet), false);
-    if options.uses(Uses::Once) {
+    *sleep = Sleep::after(run, has_ground, options.uses(Uses::Planet), false);
+    if has_ground && options.uses(Uses::Once) {
         report.baked.push(entity);
     }
 }
@@ -32,6 +40,7 @@ pub(crate) fn move_contact(
     {
         ((contact.point, contact.normal), *tick) = (hit, run.tick);
     }
+    contact.stamp = Stamp::new(ground.fingerprint, false);
     sleep.sleep_through(run);
     sleep.set(Sleep::IN_GRID, false);
 }

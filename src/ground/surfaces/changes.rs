@@ -15,7 +15,7 @@ use crate::compat::bounding::Aabb3d;
 use crate::ground::index::{AabbIndex, EVERYWHERE, Segment};
 
 /// A place in the log: the number of regions that had ever been noted by then.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Hash)]
 pub(crate) struct ChangeCursor(u64);
 
 /// A region in which something has changed.

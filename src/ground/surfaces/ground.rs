@@ -1,12 +1,20 @@
 //! All the ground in the world.
 
+use core::hash::BuildHasher;
+use std::sync::Arc;
+
 use bevy::{
     ecs::entity::{EntityHashMap, EntityHashSet},
     math::DVec3,
+    platform::hash::FixedHasher,
     prelude::*,
 };
 
-use super::{broad_phase::BroadPhase, changes::Changes, surface::Surface};
+use super::{
+    broad_phase::BroadPhase,
+    changes::{ChangeCursor, Changes},
+    surface::Surface,
+};
 use crate::{ground::index::Segment, simd::prefetch::prefetch, world::hierarchy::Hierarchy};
 
 /// On each aligned entity that is ground, or has ground below it, such as a raft. It gives them tables of their own.
@@ -35,6 +43,8 @@ pub(crate) struct Ground {
     /// The same for marks that have no layers, and so make no ground.
     pub roots_without_layers: EntityHashMap<DVec3>,
     pub changes: Changes,
+    /// It is the same again when the same shapes are back in the same places, as after a rollback.
+    pub fingerprint: u64,
 }
 
 impl Ground {
@@ -97,6 +107,11 @@ impl Ground {
         if !self.changes.note(self.slots[slot as usize].as_ref(), Some(&new)) {
             return;
         }
+        self.fingerprint ^= change_of_fingerprint(
+            self.slots[slot as usize].as_ref(),
+            Some(&new),
+            self.changes.end(),
+        );
         new.has_changed = self.slots[slot as usize].is_some();
         let old = self.slots[slot as usize].as_ref();
         new.has_moved = old.is_some_and(|it| it.has_moved || !it.is_placed_like(&new));
@@ -148,7 +163,9 @@ impl Ground {
     pub fn remove(&mut self, entity: Entity) {
         if self.surface(entity).is_some() {
             let slot = self.slot_of[entity.index_u32() as usize];
-            self.changes.note(self.slots[slot as usize].take().as_ref(), None);
+            let old = self.slots[slot as usize].take();
+            self.changes.note(old.as_ref(), None);
+            self.fingerprint ^= change_of_fingerprint(old.as_ref(), None, self.changes.end());
             self.broad_phase.set(slot, None);
             self.free_slots.push(slot);
             self.carriers_are_stale |= self.on_carriers.remove(&entity);
@@ -203,5 +220,18 @@ impl Ground {
     /// The surface in a slot, if the segment touches its AABB.
     pub fn touched(&self, slot: u32, segment: &Segment) -> Option<&Surface> {
         self.broad_phase.touches(slot, segment).then(|| self.in_slot(slot))?
+    }
+}
+
+/// The bits to flip when one surface takes the place of another. A move can be undone. A shape that comes, goes or is
+/// edited cannot, so that is told apart by the `place` in the log at which it happened.
+fn change_of_fingerprint(old: Option<&Surface>, new: Option<&Surface>, place: ChangeCursor) -> u64 {
+    let placing = |surface: &Surface| {
+        let matrix = surface.to_world().to_cols_array().map(f64::to_bits);
+        FixedHasher.hash_one((surface.entity, matrix, surface.mark.layers, surface.mark.two_sided))
+    };
+    match old.zip(new).filter(|(old, new)| Arc::ptr_eq(&old.shape, &new.shape)) {
+        Some((old, new)) => placing(old) ^ placing(new),
+        None => FixedHasher.hash_one(place),
     }
 }

@@ -112,12 +112,14 @@ fn things_among_boulders_stay_where_they_are_when_they_are_woken() {
 #[test]
 fn nothing_that_eases_moves_when_it_is_only_marked_as_changed() {
     let mut quarry = Quarry::new(0, AlignToNormal::lying().with_half_life(0.15));
-    let jumps = quarry.count_jumps(Vec3::ZERO, |quarry| {
-        for &thing in &quarry.things {
-            quarry.stage.edit(thing).set_changed();
-        }
-    });
-    assert_eq!(jumps, 0);
+    let before = quarry.poses();
+    for &thing in &quarry.things {
+        quarry.stage.edit(thing).set_changed();
+    }
+    quarry.stage.step(1);
+    assert_eq!(quarry.stage.stats().awake, quarry.things.len());
+    quarry.stage.step(40);
+    assert!(quarry.poses() == before);
 }
 
 #[test]
