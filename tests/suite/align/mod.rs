@@ -19,6 +19,7 @@ pub mod robustness;
 pub mod rough_ground;
 pub mod rules;
 pub mod scenery;
+pub mod shortcuts;
 pub mod sleep;
 pub mod stability;
 pub mod standing;
