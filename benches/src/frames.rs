@@ -8,7 +8,7 @@ use bevy_align::prelude::*;
 use crate::{
     measure::{Target::*, *},
     peer,
-    scene::{Crowd::*, ENTITIES, Method::*, *},
+    scene::{Crowd::*, ENTITIES, Method::*, Scene, *},
     terrain,
 };
 

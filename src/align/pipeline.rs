@@ -48,7 +48,7 @@ impl<'a> Pipeline<'a> {
         self.poses.resize_with(packets.len(), default);
 
         for (packet, rest) in packets.iter().zip(&mut self.rests) {
-            rest::resolve(&packet.settings, &packet.placement, &packet.previous, rest);
+            rest::resolve(packet.settings, packet.placement, packet.previous, rest);
         }
         probe::aim_centres(packets, &self.rests, self.hints, &mut self.rays);
         raycast::cast_centres(packets, &mut self.rays.centres, &mut self.raycaster);

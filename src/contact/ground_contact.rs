@@ -145,7 +145,7 @@ impl GroundContact {
 /// A number that a turn of the `rotation` changes, unless it is too small to matter.
 fn digest(rotation: Quat) -> f32 {
     /// No two of them are in a simple ratio, so no usual axis of a turn is lost.
-    const WEIGHTS: Vec4 = vec4(0.318, 0.707, 0.577, 0.262);
+    const WEIGHTS: Vec4 = vec4(0.331, 0.707, 0.577, 0.262);
 
     Vec4::from(rotation).dot(WEIGHTS)
 }

@@ -80,7 +80,7 @@ impl Vantage {
     /// The lanes that look from ground which they stand on.
     #[inline(always)]
     pub fn is_standing(&self, packet: &Gathered) -> Mask {
-        self.lanes | packet.motion.is_standing(&packet.previous)
+        self.lanes | packet.motion.is_standing(packet.previous)
     }
 
     /// The normal of that ground.
@@ -97,7 +97,7 @@ impl Vantage {
     pub fn slope(&self, packet: &Gathered, up: Vec3x8) -> Vec3x8 {
         let normal = packet.previous.normal_as_found().replace_where(self.lanes, || self.normal);
         let facing = normal.dot(up);
-        let lanes = self.is_standing(packet) & can_look_again(&packet.settings);
+        let lanes = self.is_standing(packet) & can_look_again(packet.settings);
         (lanes & facing.simd_gt(0.0)).select(normal / -facing, default())
     }
 }

@@ -37,7 +37,7 @@ impl SecondLook {
         raycaster: &mut Raycaster,
     ) {
         for (index, packet) in packets.iter().enumerate() {
-            if !probe::can_look_again(&packet.settings).any() {
+            if !probe::can_look_again(packet.settings).any() {
                 continue;
             }
             let plane = &supports.planes[index];

@@ -64,7 +64,7 @@ impl<'a> TiltedModel<'a> {
             plane: Sample::of_plane(plane.normal.at(lane).into(), plane.surface[lane]),
             faces,
             matrix: packet.placement.matrix(lane, &tilt.rotation),
-            foot: rest.foot_offset(&packet.placement, lane),
+            foot: rest.foot_offset(packet.placement, lane),
         }
     }
 
