@@ -14,8 +14,8 @@
 //! | After the tilt | [`pose`] | has found its last pose again | That pose |
 //!
 //! These are rules, which go by values and decide results. Sleep is only a shortcut, which goes by change ticks: a
-//! sleeper that is woken for nothing must turn out to be idle. `AlignPlugin::without_shortcuts` turns off sleep and every
-//! other shortcut, and `tests/suite/align/rules.rs` checks that no bit changes.
+//! sleeper that is woken for nothing must turn out to be idle. `AlignPlugin::without_shortcuts` turns off sleep among other
+//! shortcuts, and `tests/suite/align/rules.rs` checks that no bit changes.
 //!
 //! The stages call these modules by their full paths, since each module needs the types of an earlier stage.
 

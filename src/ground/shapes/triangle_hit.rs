@@ -1,7 +1,7 @@
 //! The quick ray-triangle test, which knows only the upward side of a triangle, clear of its edges.
 //!
 //! It does half the work of [`GroundLine::report_triangle`](crate::GroundLine::report_triangle), and leaves edges and
-//! undersides to that. `raycast/intersect.rs` has the same test for eight rays, and gives the same bits.
+//! undersides to that. `raycast/intersect.rs` has the same test for two rays, and gives the same bits.
 
 use bevy::math::{DVec3, Vec3};
 
